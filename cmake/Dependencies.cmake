@@ -1,0 +1,60 @@
+find_package(deal.II 9.4 QUIET HINTS ${DEAL_II_DIR} $ENV{DEAL_II_DIR})
+if(NOT deal.II_FOUND)
+  message(FATAL_ERROR
+    "deal.II 9.4 to 9.7 was not found. Install it (Debian: libdeal.ii-dev) or set DEAL_II_DIR.")
+endif()
+if(NOT (DEAL_II_WITH_MPI AND DEAL_II_WITH_TRILINOS))
+  message(FATAL_ERROR "The deal.II in ${DEAL_II_PATH} lacks MPI or Trilinos, which tetwave needs.")
+endif()
+
+if(NOT TARGET ${DEAL_II_TARGET_RELEASE})
+  include(${DEAL_II_TARGET_CONFIG})
+endif()
+
+find_package(Boost 1.74 REQUIRED)
+find_package(CLI11 REQUIRED)
+find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+find_package(fmt 9 REQUIRED)
+find_package(hwy REQUIRED)
+find_package(LAPACK REQUIRED)
+find_package(nlohmann_json 3.9 REQUIRED)
+find_package(OpenMP REQUIRED COMPONENTS CXX)
+find_library(LAPACKE_LIBRARY lapacke REQUIRED)
+find_library(MUPARSER_LIBRARY muparser REQUIRED)
+find_library(NLOPT_LIBRARY nlopt REQUIRED)
+
+# What tetwave's own code compiles and links with; none of it reaches a user's target.
+add_library(tetwave_private INTERFACE)
+target_compile_features(tetwave_private INTERFACE cxx_std_17)
+target_include_directories(tetwave_private INTERFACE
+  ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/source)
+target_include_directories(tetwave_private SYSTEM INTERFACE ${DEAL_II_INCLUDE_DIRS})
+target_compile_definitions(tetwave_private INTERFACE
+  EIGEN_USE_BLAS EIGEN_DONT_PARALLELIZE EIGEN_NO_DEBUG OMPI_SKIP_MPICXX
+  TETWAVE_VERSION="${PROJECT_VERSION}")
+target_compile_options(tetwave_private INTERFACE
+  -Wall -Wextra -Wpedantic $<$<BOOL:${TETWAVE_WARNINGS_AS_ERRORS}>:-Werror>)
+target_link_options(tetwave_private INTERFACE LINKER:--as-needed)
+target_link_libraries(tetwave_private INTERFACE
+  Boost::headers Eigen3::Eigen fmt::fmt hwy::hwy nlohmann_json::nlohmann_json OpenMP::OpenMP_CXX
+  ${LAPACKE_LIBRARY} LAPACK::LAPACK ${MUPARSER_LIBRARY} ${NLOPT_LIBRARY} ${CMAKE_DL_LIBS})
+
+# Makes `target` and its users compile against one flavour (DEBUG or RELEASE) of deal.II.
+function(tetwave_use_dealii target flavour)
+  target_include_directories(${target} SYSTEM PUBLIC ${DEAL_II_INCLUDE_DIRS})
+  target_compile_definitions(${target} PUBLIC
+    ${DEAL_II_USER_DEFINITIONS} ${DEAL_II_USER_DEFINITIONS_${flavour}})
+  # Instruction sets change the layout of deal.II's classes.
+  string(REGEX MATCHALL "(^| )-m[^ ]+" machine_flags "${DEAL_II_CXX_FLAGS}")
+  list(TRANSFORM machine_flags STRIP)
+  target_compile_options(${target} PUBLIC ${machine_flags})
+  target_link_libraries(${target} PUBLIC ${DEAL_II_TARGET_${flavour}})
+endfunction()
+
+# Headers that nearly every file includes; PRECOMPILE=OFF serves tools that cannot read GCC's.
+function(tetwave_precompile target)
+  if(TETWAVE_PRECOMPILE)
+    target_precompile_headers(${target} PRIVATE
+      <Eigen/Core> <Eigen/Geometry> <fmt/format.h> <filesystem> <map> <optional> ${ARGN})
+  endif()
+endfunction()

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <tetwave/fe/internal/fe_bases.h>
+
+namespace tetwave {
+
+/// Discontinuous polynomials of degree 1 to 4 on tetrahedra, in an orthogonal basis: the mass
+/// matrix of a straight cell is its volume times the identity. The first shape function is 1, and
+/// the basis of each degree begins with that of the degree below.
+///
+/// There are no support points, so project instead of interpolating. `FESystem` is safe.
+template <int dim>
+class FE_SimplexOrthogonalDG : public internal::ScalarSimplexElement<dim> {
+public:
+  explicit FE_SimplexOrthogonalDG(unsigned degree);
+
+  std::string get_name() const override;
+  std::unique_ptr<dealii::FiniteElement<dim>> clone() const override;
+  std::pair<dealii::Table<2, bool>, std::vector<unsigned>> get_constant_modes() const override;
+  bool has_support_on_face(unsigned shape_index, unsigned face) const override;
+  dealii::FiniteElementDomination::Domination
+  compare_for_domination(const dealii::FiniteElement<dim> &other, unsigned codim) const override;
+};
+
+} // namespace tetwave

@@ -1,0 +1,96 @@
+#pragma once
+
+// What the public elements share. These names are not part of the interface.
+
+#include <tetwave/fe/element_definition.h>
+#include <tetwave/fe/internal/dealii_versions.h>
+
+namespace tetwave::internal {
+
+struct Basis;
+
+template <int dim>
+class ScalarSimplexElement : public PortableSimplexPoly<dim> {
+protected:
+  ScalarSimplexElement(const Basis &basis, const std::vector<unsigned> &dofs_per_object);
+};
+
+/// `dim` copies of a scalar element, without FESystem.
+template <int dim>
+class VectorSimplexElement : public dealii::FE_Poly<dim> {
+public:
+  const dealii::FiniteElement<dim> &base_element(unsigned index) const override;
+  const dealii::FiniteElement<dim> &get_sub_fe(unsigned first_component,
+                                               unsigned n_components) const override;
+  using dealii::FiniteElement<dim>::get_sub_fe;
+
+  double shape_value_component(unsigned i, const dealii::Point<dim> &p,
+                               unsigned component) const override;
+  dealii::Tensor<1, dim> shape_grad_component(unsigned i, const dealii::Point<dim> &p,
+                                              unsigned component) const override;
+  dealii::Tensor<2, dim> shape_grad_grad_component(unsigned i, const dealii::Point<dim> &p,
+                                                   unsigned component) const override;
+  std::pair<dealii::Table<2, bool>, std::vector<unsigned>> get_constant_modes() const override;
+  bool hp_constraints_are_implemented() const override { return true; }
+  void convert_generalized_support_point_values_to_dof_values(
+      const std::vector<dealii::Vector<double>> &values,
+      std::vector<double> &nodal_values) const override;
+
+protected:
+  VectorSimplexElement(const Basis &basis,
+                       std::shared_ptr<const dealii::FiniteElement<dim>> scalar_element);
+
+private:
+  std::shared_ptr<const dealii::FiniteElement<dim>> scalar;
+};
+
+/// Gives either of the above the nodes and orientation tables of a mass-lumped element.
+template <int dim, typename Base>
+class ConformingElement : public Base {
+public:
+  /// The element's nodes, weights and space.
+  const ElementDefinition<dim> &definition() const { return element; }
+
+  unsigned face_to_cell_index(unsigned face_index, unsigned face,
+                              TETWAVE_ORIENTATION_PARAMETERS) const override {
+    return face_to_cell[TETWAVE_ORIENTATION_CODE][face][face_index];
+  }
+
+  bool has_support_on_face(unsigned shape_index, unsigned face) const override;
+  dealii::FiniteElementDomination::Domination
+  compare_for_domination(const dealii::FiniteElement<dim> &other, unsigned codim) const override;
+
+protected:
+  template <typename... Arguments>
+  explicit ConformingElement(const ElementDefinition<dim> &element, const Arguments &...arguments)
+      : Base(arguments...), element(element) {
+    fill_tables();
+  }
+
+  using CellIterator = typename dealii::Triangulation<dim>::cell_iterator;
+  using MappingInternal = typename dealii::Mapping<dim>::InternalDataBase;
+  using ElementInternal = typename dealii::FiniteElement<dim>::InternalDataBase;
+
+  void fill_fe_values(const CellIterator &cell, dealii::CellSimilarity::Similarity similarity,
+                      const dealii::Quadrature<dim> &quadrature,
+                      const dealii::Mapping<dim> &mapping, const MappingInternal &mapping_internal,
+                      const MappingData<dim> &mapping_data, const ElementInternal &internal,
+                      ElementData<dim> &output) const override;
+
+  using Base::fill_fe_face_values;
+  void fill_fe_face_values(const CellIterator &cell, unsigned face,
+                           const dealii::hp::QCollection<dim - 1> &quadrature,
+                           const dealii::Mapping<dim> &mapping,
+                           const MappingInternal &mapping_internal,
+                           const MappingData<dim> &mapping_data, const ElementInternal &internal,
+                           ElementData<dim> &output) const override;
+
+private:
+  void fill_tables();
+
+  ElementDefinition<dim> element;
+  /// By orientation code, face and face unknown.
+  std::array<std::array<std::vector<unsigned>, dim + 1>, 6> face_to_cell;
+};
+
+} // namespace tetwave::internal

@@ -1,0 +1,81 @@
+file(GLOB element_files CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/elements/*.json)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${element_files})
+foreach(file IN LISTS element_files)
+  cmake_path(GET file STEM name)
+  file(READ ${file} text)
+  string(APPEND element_entries "      {\"${name}\", R\"element(${text})element\"},\n")
+endforeach()
+configure_file(${PROJECT_SOURCE_DIR}/cmake/built_in_elements.cc.in built_in_elements.cc @ONLY)
+
+# The files that include deal.II are compiled once for each of its flavours, and the rest once.
+set(dealii_sources
+  fe/conformity.cc
+  fe/dealii_versions.cc
+  fe/fe_bases.cc
+  fe/fe_simplex_mass_lumped.cc
+  fe/fe_simplex_orthogonal_dg.cc
+  fe/quadrature.cc
+  physics/face_traces.cc
+  physics/forms.cc
+  physics/local_assembler.cc
+  physics/sipdg.cc
+  mesh/bloch_constraints.cc
+  dispersion/bloch_assembly.cc)
+file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.cc)
+list(FILTER core_sources EXCLUDE REGEX "^app/")
+list(REMOVE_ITEM core_sources ${dealii_sources})
+
+add_library(tetwave_core OBJECT ${core_sources} ${CMAKE_CURRENT_BINARY_DIR}/built_in_elements.cc)
+target_link_libraries(tetwave_core PRIVATE tetwave_private)
+tetwave_precompile(tetwave_core)
+
+function(tetwave_add_flavour target flavour)
+  add_library(${target} SHARED ${dealii_sources} $<TARGET_OBJECTS:tetwave_core>)
+  target_compile_features(${target} PUBLIC cxx_std_17)
+  target_include_directories(${target} PUBLIC
+    $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+  target_link_libraries(${target} PRIVATE $<BUILD_INTERFACE:tetwave_private>)
+  # Our instances of Eigen's templates call BLAS; a user's own must not replace them.
+  target_link_options(${target} PRIVATE LINKER:-Bsymbolic-functions)
+  tetwave_use_dealii(${target} ${flavour})
+  tetwave_precompile(${target} <deal.II/dofs/dof_accessor.h> <deal.II/fe/fe_values.h>)
+  set_target_properties(${target} PROPERTIES
+    VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR}
+    LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
+  if(NOT PROJECT_IS_TOP_LEVEL)
+    set_target_properties(${target} PROPERTIES EXCLUDE_FROM_ALL ON)
+  endif()
+endfunction()
+
+tetwave_add_flavour(tetwave RELEASE)
+set_target_properties(tetwave PROPERTIES EXPORT_NAME release)
+set(debug_library tetwave)
+if(DEAL_II_BUILD_TYPE MATCHES Debug)
+  set(debug_library tetwave_debug)
+  tetwave_add_flavour(tetwave_debug DEBUG)
+  target_compile_options(tetwave_debug PRIVATE -O1)
+  set_target_properties(tetwave_debug PROPERTIES EXPORT_NAME debug OUTPUT_NAME tetwave.g)
+endif()
+
+# What users link: the flavour that matches the deal.II of their build type.
+add_library(tetwave_matching INTERFACE)
+target_link_libraries(tetwave_matching INTERFACE
+  $<$<CONFIG:Debug>:${debug_library}> $<$<NOT:$<CONFIG:Debug>>:tetwave>)
+set_target_properties(tetwave_matching PROPERTIES EXPORT_NAME tetwave)
+add_library(tetwave::tetwave ALIAS tetwave_matching)
+
+file(GLOB_RECURSE app_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} app/*.cc)
+list(REMOVE_ITEM app_sources app/main.cc)
+add_library(tetwave_app STATIC ${app_sources})
+target_link_libraries(tetwave_app PUBLIC tetwave tetwave_private)
+target_compile_options(tetwave_app PRIVATE -O1)
+tetwave_precompile(tetwave_app <nlohmann/json.hpp>)
+
+add_executable(tetwave_program app/main.cc)
+target_link_libraries(tetwave_program PRIVATE tetwave_app CLI11::CLI11)
+target_compile_options(tetwave_program PRIVATE -O1)
+set_target_properties(tetwave_program PROPERTIES
+  OUTPUT_NAME tetwave RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+if(NOT PROJECT_IS_TOP_LEVEL)
+  set_target_properties(tetwave_core tetwave_app tetwave_program PROPERTIES EXCLUDE_FROM_ALL ON)
+endif()

@@ -1,0 +1,63 @@
+#include "base/parallel.h"
+
+#include <sched.h>
+
+#include <algorithm>
+#include <atomic>
+#include <exception>
+#include <mutex>
+
+// Null with any other BLAS.
+extern "C" {
+__attribute__((weak)) int openblas_get_num_threads();
+__attribute__((weak)) void openblas_set_num_threads(int);
+}
+
+namespace tetwave::internal {
+
+unsigned thread_count(unsigned requested) {
+  if (requested > 0)
+    return std::min(requested, max_threads);
+  cpu_set_t cores;
+  return sched_getaffinity(0, sizeof cores, &cores) == 0 ? CPU_COUNT(&cores) : 1;
+}
+
+void parallel_for(std::size_t n, unsigned n_threads, const std::function<void(std::size_t)> &work) {
+  if (n_threads == 1 || n == 1) {
+    for (std::size_t i = 0; i < n; ++i)
+      work(i);
+    return;
+  }
+  std::atomic<std::size_t> first_failed = n;
+  std::exception_ptr failure;
+  std::mutex mutex;
+#pragma omp parallel for num_threads(n_threads) schedule(dynamic, 1 + n / (64 * n_threads))
+  for (std::size_t i = 0; i < n; ++i) {
+    try {
+      if (i < first_failed)
+        work(i);
+    } catch (...) {
+      const std::lock_guard lock(mutex);
+      if (i < first_failed) {
+        first_failed = i;
+        failure = std::current_exception();
+      }
+    }
+  }
+  if (failure)
+    std::rethrow_exception(failure);
+}
+
+SerialBlas::SerialBlas() {
+  if (openblas_get_num_threads != nullptr)
+    previous = openblas_get_num_threads();
+  if (previous != 1)
+    openblas_set_num_threads(1);
+}
+
+SerialBlas::~SerialBlas() {
+  if (previous != 1)
+    openblas_set_num_threads(previous);
+}
+
+} // namespace tetwave::internal

@@ -1,0 +1,167 @@
+#include "fe/conformity.h"
+
+#include "base/lanczos.h"
+#include "fe/dealii_conversions.h"
+
+#include <tetwave/fe.h>
+
+#include <deal.II/dofs/dof_renumbering.h>
+#include <deal.II/fe/fe_values.h>
+#include <deal.II/fe/mapping_fe.h>
+#include <deal.II/grid/grid_generator.h>
+
+#include <numeric>
+#include <random>
+
+namespace tetwave::internal {
+namespace {
+
+using DofIndices = std::vector<dealii::types::global_dof_index>;
+
+double largest_jump(const dealii::DoFHandler<3> &handler, const dealii::Mapping<3> &mapping) {
+  const dealii::FiniteElement<3> &fe = handler.get_fe();
+  dealii::Vector<double> function(handler.n_dofs());
+  for (unsigned i = 0; i < function.size(); ++i)
+    function(i) = noise(i);
+  dealii::FEFaceValues<3> face(mapping, fe, QSymmetricFace<3>(9),
+                               dealii::update_values | dealii::update_quadrature_points);
+  std::map<int, std::vector<std::pair<dealii::Point<3>, dealii::Vector<double>>>> first_side;
+  std::vector<dealii::Vector<double>> values(face.n_quadrature_points,
+                                             dealii::Vector<double>(fe.n_components()));
+  double jump = 0;
+  for (const auto &cell : handler.active_cell_iterators())
+    for (const unsigned f : cell->face_indices()) {
+      face.reinit(cell, f);
+      face.get_function_values(function, values);
+      auto &seen = first_side[cell->face(f)->index()];
+      for (const unsigned q : face.quadrature_point_indices()) {
+        const dealii::Point<3> &x = face.quadrature_point(q);
+        if (seen.size() < values.size()) {
+          seen.emplace_back(x, values[q]);
+          continue;
+        }
+        const auto nearest = std::min_element(seen.begin(), seen.end(), [&](auto &a, auto &b) {
+          return x.distance(a.first) < x.distance(b.first);
+        });
+        values[q] -= nearest->second;
+        jump = std::max(jump, values[q].linfty_norm());
+      }
+    }
+  return jump;
+}
+
+double support_point_spread(const dealii::DoFHandler<3> &handler,
+                            const dealii::Mapping<3> &mapping) {
+  const dealii::FiniteElement<3> &fe = handler.get_fe();
+  std::map<dealii::types::global_dof_index, std::pair<dealii::Point<3>, unsigned>> first_seen;
+  double spread = 0;
+  const auto record = [&](dealii::types::global_dof_index dof, const dealii::Point<3> &x,
+                          unsigned component) {
+    const auto &[known, known_component] = first_seen.try_emplace(dof, x, component).first->second;
+    spread = std::max(spread, component == known_component ? x.distance(known) : 1.0);
+  };
+  dealii::FEValues<3> values(mapping, fe, dealii::Quadrature<3>(fe.get_unit_support_points()),
+                             dealii::update_quadrature_points);
+  DofIndices dofs(fe.n_dofs_per_cell());
+  DofIndices face_dofs(fe.n_dofs_per_face());
+  for (const auto &cell : handler.active_cell_iterators()) {
+    values.reinit(cell);
+    cell->get_dof_indices(dofs);
+    for (unsigned i = 0; i < dofs.size(); ++i)
+      record(dofs[i], values.quadrature_point(i), fe.system_to_component_index(i).first);
+    for (const auto &face : cell->face_iterators()) {
+      face->get_dof_indices(face_dofs);
+      for (unsigned i = 0; i < face_dofs.size(); ++i) {
+        const dealii::Point<2> &p = fe.get_unit_face_support_points()[i];
+        record(face_dofs[i],
+               face->vertex(0) + p[0] * (face->vertex(1) - face->vertex(0)) +
+                   p[1] * (face->vertex(2) - face->vertex(0)),
+               fe.face_system_to_component_index(i).first);
+      }
+    }
+  }
+  return first_seen.size() == handler.n_dofs() ? spread : 1.0;
+}
+
+double off_diagonal_mass(const dealii::DoFHandler<3> &handler, const dealii::Mapping<3> &mapping,
+                         const ElementDefinition<3> &element) {
+  const dealii::FiniteElement<3> &fe = handler.get_fe();
+  dealii::FEValues<3> values(mapping, fe, QMassLumped<3>(element),
+                             dealii::update_values | dealii::update_JxW_values);
+  double worst = 0;
+  for (const auto &cell : handler.active_cell_iterators()) {
+    values.reinit(cell);
+    for (unsigned component = 0; component < fe.n_components(); ++component) {
+      const RealMatrix shapes =
+          RealMatrix::NullaryExpr(element.n_nodes(), element.n_nodes(), [&](Index q, Index node) {
+            return values.shape_value_component(fe.component_to_system_index(component, node), q,
+                                                component);
+          });
+      RealMatrix mass =
+          shapes.transpose() *
+          Eigen::Map<const RealVector>(values.get_JxW_values().data(), shapes.rows()).asDiagonal() *
+          shapes;
+      const double least = mass.diagonal().minCoeff();
+      mass.diagonal().setZero();
+      worst = std::max(worst, least > 0 ? mass.cwiseAbs().maxCoeff() / least
+                                        : std::numeric_limits<double>::infinity());
+    }
+  }
+  return worst;
+}
+
+} // namespace
+
+void make_shuffled_mesh(dealii::Triangulation<3> &triangulation, unsigned n, unsigned seed) {
+  dealii::Triangulation<3> regular;
+  dealii::GridGenerator::subdivided_hyper_cube_with_simplices(regular, n);
+  std::mt19937 random(seed);
+  std::vector<unsigned> new_index(regular.n_vertices());
+  std::iota(new_index.begin(), new_index.end(), 0);
+  std::shuffle(new_index.begin(), new_index.end(), random);
+  std::vector<dealii::Point<3>> vertices(new_index.size());
+  for (unsigned v = 0; v < vertices.size(); ++v) {
+    dealii::Point<3> &x = vertices[new_index[v]] = regular.get_vertices()[v];
+    for (unsigned d = 0; d < 3; ++d)
+      if (x[d] > 1e-9 && x[d] < 1 - 1e-9)
+        x[d] += 0.17 / n * noise(random());
+  }
+  std::vector<dealii::CellData<3>> cells;
+  for (const auto &cell : regular.active_cell_iterators()) {
+    auto &corners = cells.emplace_back(4).vertices;
+    for (unsigned k = 0; k < 4; ++k)
+      corners[k] = new_index[cell->vertex_index(k)];
+    std::shuffle(corners.begin(), corners.end(), random);
+    const auto at = [&](unsigned k) { return to_vec3(vertices[corners[k]]); };
+    if (Tetrahedron{{at(0), at(1), at(2), at(3)}}.signed_volume() < 0)
+      std::swap(corners[0], corners[1]);
+  }
+  std::shuffle(cells.begin(), cells.end(), random);
+  triangulation.create_triangulation(vertices, cells, {});
+}
+
+ConformityErrors measure_conformity(const dealii::DoFHandler<3> &dof_handler,
+                                    const ElementDefinition<3> &element) {
+  const dealii::MappingFE<3> mapping(dealii::FE_SimplexP<3>(1));
+  return {largest_jump(dof_handler, mapping), support_point_spread(dof_handler, mapping),
+          off_diagonal_mass(dof_handler, mapping, element)};
+}
+
+ConformityErrors measure_conformity(const ElementDefinition<3> &element) {
+  dealii::Triangulation<3> triangulation;
+  make_shuffled_mesh(triangulation, 2, 1);
+  const auto measure = [&](const dealii::FiniteElement<3> &fe) {
+    dealii::DoFHandler<3> handler(triangulation);
+    handler.distribute_dofs(fe);
+    dealii::DoFRenumbering::random(handler);
+    orient_edge_dofs(handler);
+    return measure_conformity(handler, element);
+  };
+  const ConformityErrors scalar = measure(FE_SimplexMassLumped<3>(element));
+  const ConformityErrors vector = measure(FE_SimplexMassLumpedVector<3>(element));
+  return {std::max(scalar.jump, vector.jump),
+          std::max(scalar.support_points, vector.support_points),
+          std::max(scalar.off_diagonal_mass, vector.off_diagonal_mass)};
+}
+
+} // namespace tetwave::internal

@@ -1,0 +1,74 @@
+#include <tetwave/fe/element_definition.h>
+
+#include "base/errors.h"
+#include "base/text.h"
+#include "fe/lumped_element.h"
+
+#include <map>
+#include <mutex>
+
+namespace tetwave {
+
+template <int dim>
+ElementDefinition<dim>::ElementDefinition(const std::string &name_or_file) {
+  const std::vector<std::string> names = built_in_names();
+  const std::optional<std::size_t> index = internal::find_name(name_or_file, names);
+  if (!index) {
+    std::error_code ignored;
+    if (!std::filesystem::exists(name_or_file, ignored))
+      internal::reject("'{}' is neither a built-in element nor a file; {}", name_or_file,
+                       internal::suggest(name_or_file, names));
+    element = from_file(name_or_file).element;
+    return;
+  }
+  static std::mutex mutex;
+  static std::map<std::size_t, std::shared_ptr<const internal::LumpedElement>> verified;
+  const std::lock_guard lock(mutex);
+  if (verified.count(*index) == 0)
+    verified[*index] =
+        from_text(std::string(internal::built_in_element_files()[*index].second), names[*index])
+            .element;
+  element = verified[*index];
+}
+
+template <int dim>
+ElementDefinition<dim> ElementDefinition<dim>::from_file(const std::filesystem::path &file) {
+  const std::string text = internal::read_text(file);
+  return internal::in_context(file.string(), [&] { return from_text(text, file.stem().string()); });
+}
+
+template <int dim>
+ElementDefinition<dim> ElementDefinition<dim>::from_text(const std::string &text,
+                                                         const std::string &default_name) {
+  internal::ElementFile file = internal::parse_element_file(text);
+  if (file.name.empty())
+    file.name = default_name;
+  return ElementDefinition(std::make_shared<const internal::LumpedElement>(file));
+}
+
+template <int dim>
+std::vector<std::string> ElementDefinition<dim>::built_in_names() {
+  std::vector<std::string> names;
+  for (const auto &file : internal::built_in_element_files())
+    names.emplace_back(file.first);
+  return names;
+}
+
+template <int dim>
+const std::string &ElementDefinition<dim>::name() const {
+  return element->name;
+}
+
+template <int dim>
+unsigned ElementDefinition<dim>::degree() const {
+  return element->degree;
+}
+
+template <int dim>
+unsigned ElementDefinition<dim>::n_nodes() const {
+  return element->nodes.points.size();
+}
+
+template class ElementDefinition<3>;
+
+} // namespace tetwave

@@ -1,0 +1,233 @@
+#include <tetwave/fe/internal/fe_bases.h>
+
+#include "fe/dealii_conversions.h"
+#include "fe/lumped_element.h"
+
+#include <deal.II/fe/fe_tools.h>
+
+#include <numeric>
+
+namespace tetwave::internal {
+namespace {
+
+/// The functions of `basis` in the given order, with repeats.
+dealii::BarycentricPolynomials<3> to_polynomials(const Basis &basis,
+                                                 const std::vector<unsigned> &functions) {
+  std::vector<dealii::BarycentricPolynomial<3>> polynomials(functions.size());
+  for (std::size_t i = 0; i < functions.size(); ++i)
+    for (Index m = 0; m < length(basis.monomials); ++m) {
+      const Exponents &e = basis.monomials[m];
+      const auto coefficient = static_cast<double>(basis.coefficients(m, functions[i]));
+      polynomials[i] =
+          polynomials[i] + dealii::BarycentricPolynomial<3>(
+                               dealii::TableIndices<4>(e[0], e[1], e[2], e[3]), coefficient);
+    }
+  return {polynomials};
+}
+
+std::vector<unsigned> all_functions(const Basis &basis) {
+  std::vector<unsigned> functions(basis.size());
+  std::iota(functions.begin(), functions.end(), 0);
+  return functions;
+}
+
+/// The scalar function behind each vector one: by vertex, edge, face or cell, then by component.
+std::vector<unsigned> functions_of_vector(const dealii::FiniteElement<3> &scalar) {
+  std::vector<unsigned> functions;
+  unsigned first = 0;
+  for (const auto &[n_objects, n_dofs] : {std::pair{4U, scalar.n_dofs_per_vertex()},
+                                          {6U, scalar.n_dofs_per_line()},
+                                          {4U, scalar.n_dofs_per_quad()},
+                                          {1U, scalar.n_dofs_per_hex()}})
+    for (unsigned object = 0; object < n_objects; ++object, first += n_dofs)
+      for (unsigned i = 0; i < 3 * n_dofs; ++i)
+        functions.push_back(first + i % n_dofs);
+  return functions;
+}
+
+std::vector<dealii::ComponentMask> components_of_vector(const dealii::FiniteElement<3> &scalar) {
+  std::vector<unsigned> seen(scalar.n_dofs_per_cell());
+  std::vector<dealii::ComponentMask> masks;
+  for (const unsigned function : functions_of_vector(scalar)) {
+    masks.emplace_back(3, false);
+    masks.back().set(seen[function]++, true);
+  }
+  return masks;
+}
+
+} // namespace
+
+template <int dim>
+ScalarSimplexElement<dim>::ScalarSimplexElement(const Basis &basis,
+                                                const std::vector<unsigned> &dofs_per_object)
+    : PortableSimplexPoly<dim>(to_polynomials(basis, all_functions(basis)),
+                               dealii::FiniteElementData<dim>(
+                                   dofs_per_object, dealii::ReferenceCells::Tetrahedron, 1,
+                                   basis.max_degree(),
+                                   dofs_per_object[0] > 0 ? dealii::FiniteElementData<dim>::H1
+                                                          : dealii::FiniteElementData<dim>::L2)) {}
+
+template <int dim>
+VectorSimplexElement<dim>::VectorSimplexElement(
+    const Basis &basis, std::shared_ptr<const dealii::FiniteElement<dim>> scalar_element)
+    : dealii::FE_Poly<dim>(
+          to_polynomials(basis, functions_of_vector(*scalar_element)),
+          dealii::FETools::Compositing::multiply_dof_numbers<dim, dim>(
+              std::vector<const dealii::FiniteElement<dim> *>{scalar_element.get()},
+              std::vector<unsigned>{dim}),
+          std::vector<bool>(1, false), components_of_vector(*scalar_element)),
+      scalar(std::move(scalar_element)) {
+  this->base_to_block_indices.reinit(0, 0);
+  this->base_to_block_indices.push_back(dim);
+  dealii::FETools::Compositing::build_cell_tables(this->system_to_base_table,
+                                                  this->system_to_component_table,
+                                                  this->component_to_base_table, *this);
+  dealii::FETools::Compositing::build_face_tables(
+      this->face_system_to_base_table[0], this->face_system_to_component_table[0], *this, true, 0);
+}
+
+template <int dim>
+const dealii::FiniteElement<dim> &
+VectorSimplexElement<dim>::base_element(unsigned /*index*/) const {
+  return *scalar;
+}
+
+template <int dim>
+const dealii::FiniteElement<dim> &
+VectorSimplexElement<dim>::get_sub_fe(unsigned first_component, unsigned n_components) const {
+  return n_components == 1 ? *scalar
+                           : dealii::FiniteElement<dim>::get_sub_fe(first_component, n_components);
+}
+
+template <int dim>
+double VectorSimplexElement<dim>::shape_value_component(unsigned i, const dealii::Point<dim> &p,
+                                                        unsigned component) const {
+  return this->system_to_component_index(i).first == component ? this->shape_value(i, p) : 0.0;
+}
+
+template <int dim>
+dealii::Tensor<1, dim> VectorSimplexElement<dim>::shape_grad_component(unsigned i,
+                                                                       const dealii::Point<dim> &p,
+                                                                       unsigned component) const {
+  return this->system_to_component_index(i).first == component ? this->shape_grad(i, p)
+                                                               : dealii::Tensor<1, dim>();
+}
+
+template <int dim>
+dealii::Tensor<2, dim>
+VectorSimplexElement<dim>::shape_grad_grad_component(unsigned i, const dealii::Point<dim> &p,
+                                                     unsigned component) const {
+  return this->system_to_component_index(i).first == component ? this->shape_grad_grad(i, p)
+                                                               : dealii::Tensor<2, dim>();
+}
+
+template <int dim>
+std::pair<dealii::Table<2, bool>, std::vector<unsigned>>
+VectorSimplexElement<dim>::get_constant_modes() const {
+  dealii::Table<2, bool> modes(dim, this->n_dofs_per_cell());
+  for (unsigned i = 0; i < this->n_dofs_per_cell(); ++i)
+    modes(this->system_to_component_index(i).first, i) = true;
+  std::vector<unsigned> components(dim);
+  std::iota(components.begin(), components.end(), 0);
+  return {modes, components};
+}
+
+template <int dim>
+void VectorSimplexElement<dim>::convert_generalized_support_point_values_to_dof_values(
+    const std::vector<dealii::Vector<double>> &values, std::vector<double> &nodal_values) const {
+  for (unsigned i = 0; i < this->n_dofs_per_cell(); ++i)
+    nodal_values[i] = values[i][this->system_to_component_index(i).first];
+}
+
+template <int dim, typename Base>
+void ConformingElement<dim, Base>::fill_tables() {
+  const LumpedElement &data = element.data();
+  require_orientable_edges(data.name, data.nodes_per_edge);
+  for (unsigned i = 0; i < this->n_dofs_per_cell(); ++i)
+    this->unit_support_points.push_back(
+        reference_point(data.nodes.points[this->system_to_component_index(i).second]));
+
+  const unsigned n_line = data.nodes_per_edge;
+  for (unsigned i = 0; i < this->n_dofs_per_line(); ++i)
+    this->adjust_line_dof_index_for_line_orientation_table[i] =
+        static_cast<int>(n_line - 1) - static_cast<int>(2 * (i % n_line));
+
+  // The unknowns of a face are those of face 0, whose vertices are 0, 1 and 2.
+  std::vector<unsigned> cell_index(this->n_components() * data.nodes.points.size());
+  for (unsigned i = 0; i < this->n_dofs_per_cell(); ++i) {
+    const auto [component, node] = this->system_to_component_index(i);
+    cell_index[node * this->n_components() + component] = i;
+  }
+  const std::vector<unsigned> face_nodes = data.nodes_of_face(0);
+  const dealii::ReferenceCell tetrahedron = this->reference_cell();
+  const unsigned first_inside = this->n_dofs_per_face() - this->n_dofs_per_quad();
+  for (unsigned i = 0; i < this->n_dofs_per_face(); ++i) {
+    const auto [component, face_node] = this->face_system_to_component_table[0][i];
+    const Barycentric &point = data.nodes.points[face_nodes[face_node]];
+    this->unit_face_support_points[0].emplace_back(point[1], point[2]);
+    for (unsigned char code = 0; code < 6; ++code) {
+      for (unsigned face = 0; face < 4; ++face) {
+        Barycentric in_cell{};
+        for (unsigned k = 0; k < 3; ++k)
+          in_cell[tetrahedron.face_to_cell_vertices(face, k, code)] = point[k];
+        face_to_cell[code][face].push_back(
+            cell_index[data.node_at(in_cell) * this->n_components() + component]);
+      }
+      if (i < first_inside || face_table_column(code) >= 6)
+        continue;
+      Barycentric stored{};
+      for (unsigned k = 0; k < 3; ++k)
+        stored[tetrahedron.standard_to_real_face_vertex(k, 0, code)] = point[k];
+      this->adjust_quad_dof_index_for_face_orientation_table[0](i - first_inside,
+                                                                face_table_column(code)) =
+          static_cast<int>(data.node_at(stored)) - static_cast<int>(face_nodes[face_node]);
+    }
+  }
+}
+
+template <int dim, typename Base>
+bool ConformingElement<dim, Base>::has_support_on_face(unsigned shape_index, unsigned face) const {
+  return element.data().nodes.points[this->system_to_component_index(shape_index).second]
+                                    [vertex_opposite(face)] == 0;
+}
+
+template <int dim, typename Base>
+dealii::FiniteElementDomination::Domination
+ConformingElement<dim, Base>::compare_for_domination(const dealii::FiniteElement<dim> &other,
+                                                     unsigned codim) const {
+  if (codim > 0 && other.n_dofs_per_face() == 0)
+    return dealii::FiniteElementDomination::no_requirements;
+  AssertThrow(
+      other.get_name() == this->get_name(),
+      dealii::ExcMessage(this->get_name() + " cannot be joined to " + other.get_name() + "."));
+  return dealii::FiniteElementDomination::either_element_can_dominate;
+}
+
+template <int dim, typename Base>
+void ConformingElement<dim, Base>::fill_fe_values(
+    const CellIterator &cell, dealii::CellSimilarity::Similarity similarity,
+    const dealii::Quadrature<dim> &quadrature, const dealii::Mapping<dim> &mapping,
+    const MappingInternal &mapping_internal, const MappingData<dim> &mapping_data,
+    const ElementInternal &internal, ElementData<dim> &output) const {
+  require_oriented_edges(*this, output);
+  Base::fill_fe_values(cell, similarity, quadrature, mapping, mapping_internal, mapping_data,
+                       internal, output);
+}
+
+template <int dim, typename Base>
+void ConformingElement<dim, Base>::fill_fe_face_values(
+    const CellIterator &cell, unsigned face, const dealii::hp::QCollection<dim - 1> &quadrature,
+    const dealii::Mapping<dim> &mapping, const MappingInternal &mapping_internal,
+    const MappingData<dim> &mapping_data, const ElementInternal &internal,
+    ElementData<dim> &output) const {
+  require_oriented_edges(*this, output);
+  Base::fill_fe_face_values(cell, face, quadrature, mapping, mapping_internal, mapping_data,
+                            internal, output);
+}
+
+template class ScalarSimplexElement<3>;
+template class VectorSimplexElement<3>;
+template class ConformingElement<3, ScalarSimplexElement<3>>;
+template class ConformingElement<3, VectorSimplexElement<3>>;
+
+} // namespace tetwave::internal

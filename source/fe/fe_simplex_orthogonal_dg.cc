@@ -1,0 +1,51 @@
+#include <tetwave/fe/fe_simplex_orthogonal_dg.h>
+
+#include "fe/polynomials.h"
+
+namespace tetwave {
+
+template <int dim>
+FE_SimplexOrthogonalDG<dim>::FE_SimplexOrthogonalDG(unsigned degree)
+    : internal::ScalarSimplexElement<dim>(internal::orthonormal_basis(degree),
+                                          {0, 0, 0, internal::n_polynomials(degree)}) {}
+
+template <int dim>
+std::string FE_SimplexOrthogonalDG<dim>::get_name() const {
+  return "FE_SimplexOrthogonalDG<" + std::to_string(dim) + ">(" + std::to_string(this->degree) +
+         ")";
+}
+
+template <int dim>
+std::unique_ptr<dealii::FiniteElement<dim>> FE_SimplexOrthogonalDG<dim>::clone() const {
+  return std::make_unique<FE_SimplexOrthogonalDG>(*this);
+}
+
+template <int dim>
+std::pair<dealii::Table<2, bool>, std::vector<unsigned>>
+FE_SimplexOrthogonalDG<dim>::get_constant_modes() const {
+  dealii::Table<2, bool> modes(1, this->n_dofs_per_cell());
+  modes(0, 0) = true;
+  return {modes, {0}};
+}
+
+template <int dim>
+bool FE_SimplexOrthogonalDG<dim>::has_support_on_face(unsigned /*shape_index*/,
+                                                      unsigned /*face*/) const {
+  return true;
+}
+
+template <int dim>
+dealii::FiniteElementDomination::Domination
+FE_SimplexOrthogonalDG<dim>::compare_for_domination(const dealii::FiniteElement<dim> &other,
+                                                    unsigned codim) const {
+  using namespace dealii::FiniteElementDomination;
+  if (codim > 0)
+    return no_requirements;
+  if (this->degree == other.degree)
+    return either_element_can_dominate;
+  return this->degree < other.degree ? this_element_dominates : other_element_dominates;
+}
+
+template class FE_SimplexOrthogonalDG<3>;
+
+} // namespace tetwave

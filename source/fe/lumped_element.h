@@ -1,0 +1,31 @@
+#pragma once
+
+#include "fe/element_file.h"
+
+namespace tetwave::internal {
+
+/// A verified element, with its nodes in deal.II's order: vertices, edges, faces, interior.
+struct LumpedElement {
+  /// Throws an InputError that lists the checks that fail.
+  explicit LumpedElement(const ElementFile &file);
+
+  std::string name;
+  std::string reference;
+  unsigned degree = 0;
+  unsigned nodes_per_edge = 0;
+  unsigned nodes_per_face = 0;
+  unsigned nodes_inside = 0;
+  CellRule nodes;
+  Basis basis;
+  /// For materials that vary within a cell.
+  CellRule stiffness_rule;
+  /// Each check by name, with what it found.
+  std::vector<std::pair<std::string, std::string>> checks;
+
+  unsigned node_at(const Barycentric &point) const;
+
+  /// The nodes on the closure of a face. Those of face 0 are in deal.II's order of face unknowns.
+  std::vector<unsigned> nodes_of_face(unsigned face) const;
+};
+
+} // namespace tetwave::internal

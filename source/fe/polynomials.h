@@ -1,0 +1,61 @@
+#pragma once
+
+#include "base/tetrahedron.h"
+
+#include <vector>
+
+// Polynomials in barycentric monomials. Bases are computed in extended precision, because their
+// Vandermonde and Gram matrices are ill-conditioned.
+namespace tetwave::internal {
+
+using Exponents = std::array<unsigned, 4>;
+using PreciseMatrix = Eigen::Matrix<long double, Eigen::Dynamic, Eigen::Dynamic>;
+
+inline unsigned degree_of(const Exponents &e) {
+  return e[0] + e[1] + e[2] + e[3];
+}
+
+inline Exponents product_of(const Exponents &a, const Exponents &b) {
+  return {a[0] + b[0], a[1] + b[1], a[2] + b[2], a[3] + b[3]};
+}
+
+/// The dimension of P_degree on a tetrahedron.
+constexpr unsigned n_polynomials(unsigned degree) {
+  return (degree + 1) * (degree + 2) * (degree + 3) / 6;
+}
+
+/// All monomials of exactly this degree; they span P_degree.
+std::vector<Exponents> homogeneous_monomials(unsigned degree);
+
+long double monomial_value(const Exponents &e, const Barycentric &point);
+
+/// The mean value over the tetrahedron.
+long double monomial_mean(const Exponents &e);
+
+/// One column for each monomial: its coefficients in homogeneous_monomials(degree).
+PreciseMatrix homogenize(const std::vector<Exponents> &monomials, unsigned degree);
+
+/// Shape functions on the reference tetrahedron.
+struct Basis {
+  std::vector<Exponents> monomials;
+  PreciseMatrix coefficients; ///< a row for each monomial, a column for each function
+
+  Index size() const { return coefficients.cols(); }
+  unsigned max_degree() const;
+
+  /// A row for each point and a column for each function.
+  RealMatrix values(const std::vector<Barycentric> &points) const;
+  /// Likewise, for the derivatives by the three reference coordinates.
+  std::array<RealMatrix, 3> gradients(const std::vector<Barycentric> &points) const;
+};
+
+constexpr unsigned max_dg_degree = 4;
+
+/// The basis of P_degree whose products have mean values 0 or 1. It begins with the basis of each
+/// lower degree, and so with the constant 1.
+const Basis &orthonormal_basis(unsigned degree);
+
+/// The gradients of orthonormal_basis(degree) as columns of coefficients in that of degree - 1.
+const std::array<RealMatrix, 3> &orthonormal_gradients(unsigned degree);
+
+} // namespace tetwave::internal

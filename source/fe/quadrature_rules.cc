@@ -1,0 +1,82 @@
+#include "fe/quadrature_rules.h"
+
+#include <stdexcept>
+
+namespace tetwave::internal {
+namespace {
+
+/// Golub-Welsch for the weight (1 - x)^alpha on [0, 1]: pairs of point and normalized weight.
+std::vector<std::pair<double, double>> gauss_jacobi(unsigned degree, double alpha) {
+  const Index n = degree / 2 + 1;
+  RealMatrix jacobi = RealMatrix::Zero(n, n);
+  jacobi(0, 0) = -alpha / (alpha + 2);
+  for (Index i = 1; i < n; ++i) {
+    const auto k = static_cast<double>(i);
+    const double s = 2 * k + alpha;
+    jacobi(i, i) = -alpha * alpha / (s * (s + 2));
+    jacobi(i, i - 1) = 2 * k * (k + alpha) / (s * std::sqrt(s * s - 1));
+  }
+  const auto [nodes, vectors] = eigenpairs(jacobi);
+  std::vector<std::pair<double, double>> rule;
+  for (Index i = 0; i < n; ++i)
+    rule.emplace_back((1 + nodes(i)) / 2, vectors(0, i) * vectors(0, i));
+  return rule;
+}
+
+} // namespace
+
+FaceRule gauss_face_rule(unsigned degree) {
+  FaceRule rule;
+  const auto inner = gauss_jacobi(degree, 0);
+  for (const auto &[y, y_weight] : gauss_jacobi(degree, 1))
+    for (const auto &[x, x_weight] : inner) {
+      rule.points.push_back({(1 - x) * (1 - y), x * (1 - y), y});
+      rule.weights.push_back(x_weight * y_weight);
+    }
+  return rule;
+}
+
+CellRule gauss_cell_rule(unsigned degree) {
+  CellRule rule;
+  const FaceRule base = gauss_face_rule(degree);
+  for (const auto &[z, z_weight] : gauss_jacobi(degree, 2))
+    for (std::size_t q = 0; q < base.points.size(); ++q) {
+      const auto &[a, b, c] = base.points[q];
+      rule.points.push_back({a * (1 - z), b * (1 - z), c * (1 - z), z});
+      rule.weights.push_back(base.weights[q] * z_weight);
+    }
+  return rule;
+}
+
+CellRule on_face(unsigned face, const FaceRule &rule) {
+  CellRule result{{}, rule.weights};
+  for (const auto &point : rule.points)
+    result.points.push_back(on_face(face, point));
+  return result;
+}
+
+CellRule published_projection_rule(unsigned p) {
+  CellRule rule;
+  const auto add = [&](double a, double b, double c, double weight) {
+    rule.add_orbit({a, b, c, 1 - a - b - c}, 6 * weight);
+  };
+  const auto add_four = [&](double a, double weight) { add(a, a, a, weight); };
+  if (p == 1) {
+    add_four(0.1381966011250105, 1.0 / 24);
+  } else if (p == 2) {
+    add_four(0.25, -74.0 / 5625);
+    add_four(1.0 / 14, 343.0 / 45000);
+    const double a = 0.1005964238332008;
+    rule.add_orbit({a, a, 0.5 - a, 0.5 - a}, 6 * 56.0 / 2250);
+  } else if (p == 3) {
+    add_four(0.21460287125915167, 0.006653791709694645);
+    add_four(0.04067395853461134, 0.0016795351758867763);
+    add_four(0.32233789014227565, 0.009226196923942399);
+    add(0.06366100187501753, 0.06366100187501753, 0.2696723314583159, 9.0 / 1120);
+  } else {
+    throw std::invalid_argument("the paper has no DG method of this degree");
+  }
+  return rule;
+}
+
+} // namespace tetwave::internal
