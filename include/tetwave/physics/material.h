@@ -1,0 +1,56 @@
+#pragma once
+
+#include <tetwave/base/types.h>
+
+#include <vector>
+
+namespace tetwave {
+
+/// The coefficients of \f$ \rho\,\partial_t^2 u = \nabla\cdot C:\nabla u + f \f$ at one point.
+/// An unphysical material is an InputError.
+template <int dim>
+class Material {
+public:
+  /// Stress from strain, in the order xx, yy, zz, yz, xz, xy.
+  using VoigtMatrix = std::array<std::array<double, 6>, 6>;
+
+  /// u is the pressure, rho = 1 / (density speed^2) and C = I / density.
+  static Material acoustic(double density, double speed);
+
+  /// u is the displacement, as in the other elastic materials.
+  static Material elastic(double density, double p_speed, double s_speed);
+
+  /// Transversely isotropic about z, from the vertical speeds and Thomsen's parameters.
+  static Material vti(double density, double p_speed, double s_speed, double epsilon, double delta,
+                      double gamma);
+
+  static Material anisotropic(double density, const VoigtMatrix &stiffness);
+
+  /// Any symmetric positive semi-definite C for one to `dim` components, row by row in the
+  /// indices (a, i) and (b, j) of stiffness(). The solver does not take these.
+  static Material general(unsigned n_components, double inertia,
+                          const std::vector<double> &stiffness);
+
+  unsigned n_components() const { return components; }
+
+  /// The coefficient rho.
+  double inertia() const { return rho; }
+
+  /// The energy is the sum of d_i u_a stiffness(a, i, b, j) d_j u_b / 2.
+  double stiffness(unsigned a, unsigned i, unsigned b, unsigned j) const {
+    return c[dim * a + i][dim * b + j];
+  }
+
+  /// The speeds of plane waves along a direction, slowest first, from Christoffel's equation.
+  std::vector<double> speeds(const Coordinates<dim> &direction) const;
+
+private:
+  Material(unsigned n_components, double inertia);
+  static Material from_voigt(double density, const VoigtMatrix &stiffness);
+
+  unsigned components;
+  double rho;
+  std::array<std::array<double, std::size_t{dim} * dim>, std::size_t{dim} * dim> c{};
+};
+
+} // namespace tetwave

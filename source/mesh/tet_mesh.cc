@@ -1,0 +1,163 @@
+#include "mesh/tet_mesh.h"
+
+#include "base/errors.h"
+#include "base/text.h"
+
+#include <numeric>
+#include <set>
+
+namespace tetwave::internal {
+
+std::uint32_t Tags::region_of(std::vector<int> tags) {
+  std::sort(tags.begin(), tags.end());
+  tags.erase(std::unique(tags.begin(), tags.end()), tags.end());
+  if (tags.size() > 1)
+    tags.erase(std::remove(tags.begin(), tags.end(), 0), tags.end());
+  if (tags.empty())
+    tags = {0};
+  const auto found = std::find(of_region.begin(), of_region.end(), tags);
+  if (found != of_region.end())
+    return found - of_region.begin();
+  constexpr std::size_t max_regions = 50'000;
+  if (of_region.size() == max_regions)
+    reject("the mesh has more than the limit of {} different tags", max_regions);
+  of_region.push_back(tags);
+  return of_region.size() - 1;
+}
+
+std::vector<int> Tags::find(const std::string &number_or_name) const {
+  std::set<int> known;
+  for (const std::vector<int> &tags : of_region)
+    known.insert(tags.begin(), tags.end());
+  std::vector<int> exact;
+  std::vector<int> alike;
+  std::vector<std::string> choices;
+  for (const int tag : known) {
+    const std::string name = names.count(tag) > 0 ? names.at(tag) : std::to_string(tag);
+    if (name == number_or_name)
+      exact.push_back(tag);
+    else if (fold_name(name) == fold_name(number_or_name) || std::to_string(tag) == number_or_name)
+      alike.push_back(tag);
+    choices.push_back(name);
+  }
+  if (exact.empty() && alike.empty()) {
+    if (parse_plain_number(number_or_name))
+      reject("the mesh has no tag {}; it has {}", number_or_name,
+             describe({known.begin(), known.end()}));
+    reject("the mesh has no tag '{}'; {}", number_or_name, suggest(number_or_name, choices));
+  }
+  if (exact.empty() && alike.size() > 1)
+    reject("the tag '{}' could be any of {}", number_or_name, describe(alike));
+  return exact.empty() ? alike : exact;
+}
+
+std::string Tags::describe(const std::vector<int> &tags) const {
+  constexpr std::size_t most = 12;
+  std::vector<std::string> parts;
+  for (std::size_t i = 0; i < std::min(tags.size(), most); ++i)
+    parts.push_back(names.count(tags[i]) > 0
+                        ? fmt::format("{} (\"{}\")", tags[i], names.at(tags[i]))
+                        : std::to_string(tags[i]));
+  return parts.empty()
+             ? "none"
+             : fmt::format("{}{}", fmt::join(parts, ", "), tags.size() > most ? ", ..." : "");
+}
+
+Triangle TetMesh::face(std::size_t cell, unsigned face) const {
+  const auto &[a, b, c] = face_vertices[face];
+  Triangle triangle{cells[cell][a], cells[cell][b], cells[cell][c]};
+  std::sort(triangle.begin(), triangle.end());
+  return triangle;
+}
+
+void TetMesh::orient_cells() {
+  for (std::size_t c = 0; c < cells.size(); ++c) {
+    const Tetrahedron shape = cell(c);
+    if (shape.is_flat())
+      reject("cell {} near ({:g}) is flat: it has no volume", cell_numbers[c],
+             fmt::join(to_coordinates(shape.centre()), ", "));
+    if (shape.signed_volume() < 0)
+      std::swap(cells[c][2], cells[c][3]);
+  }
+}
+
+std::vector<std::uint32_t> TetMesh::pair_faces() const {
+  std::vector<std::pair<Triangle, std::uint32_t>> sorted(4 * cells.size());
+  for (std::uint32_t i = 0; i < sorted.size(); ++i)
+    sorted[i] = {face(i / 4, i % 4), i};
+  std::sort(sorted.begin(), sorted.end());
+  std::vector<std::uint32_t> other(sorted.size());
+  std::iota(other.begin(), other.end(), 0);
+  for (std::size_t i = 1; i < sorted.size(); ++i) {
+    if (sorted[i].first != sorted[i - 1].first)
+      continue;
+    const std::uint32_t a = sorted[i - 1].second;
+    const std::uint32_t b = sorted[i].second;
+    if (other[a] != a || cell(a / 4).area_vector(a % 4).dot(cell(b / 4).area_vector(b % 4)) > 0)
+      reject("cells {} and {} overlap: they lie on the same side of a common face",
+             cell_numbers[a / 4], cell_numbers[b / 4]);
+    std::swap(other[a], other[b]);
+  }
+  return other;
+}
+
+namespace {
+
+void tag_box_faces(TetMesh &mesh, const Vec3 &lower, const Vec3 &upper) {
+  for (int side = 0; side < 6; ++side) {
+    mesh.face_tags.names[side + 1] =
+        fmt::format("{} {}", "xyz"[side / 2], side % 2 == 0 ? "min" : "max");
+    const std::uint32_t region = mesh.face_tags.region_of({side + 1});
+    const auto is_on_side = [&](std::uint32_t vertex) {
+      return mesh.vertices[vertex][side / 2] == (side % 2 == 0 ? lower : upper)[side / 2];
+    };
+    for (std::size_t c = 0; c < mesh.cells.size(); ++c) {
+      const VertexList &v = mesh.cells[c];
+      if (std::count_if(v.begin(), v.end(), is_on_side) == 3)
+        mesh.tagged_faces[mesh.face(
+            c, 3 - (std::find_if_not(v.begin(), v.end(), is_on_side) - v.begin()))] = region;
+    }
+  }
+}
+
+} // namespace
+
+TetMesh make_box(const Vec3 &lower, const Vec3 &upper,
+                 const std::array<unsigned, 3> &subdivisions) {
+  const auto &[nx, ny, nz] = subdivisions;
+  const double n_cells = 6.0 * nx * ny * nz;
+  if (n_cells == 0 || n_cells > max_cells)
+    reject("Subdivisions {}, {}, {} give {:g} cells; the limits are 6 and {}", nx, ny, nz, n_cells,
+           max_cells);
+  if (!((upper - lower).minCoeff() > 0) || !(lower.norm() + upper.norm() < 1e30))
+    reject("Box: each coordinate of the second corner must exceed that of the first, and be below "
+           "1e30");
+
+  TetMesh mesh;
+  const std::array<std::uint32_t, 3> strides{1, nx + 1, (nx + 1) * (ny + 1)};
+  for (std::uint32_t v = 0; v < strides[2] * (nz + 1); ++v) {
+    Vec3 &x = mesh.vertices.emplace_back();
+    bool starts_brick = true;
+    for (unsigned d = 0; d < 3; ++d) {
+      const unsigned i = v / strides[d] % (subdivisions[d] + 1);
+      x[d] =
+          i == subdivisions[d] ? upper[d] : lower[d] + (upper[d] - lower[d]) * i / subdivisions[d];
+      starts_brick = starts_brick && i < subdivisions[d];
+    }
+    if (!starts_brick)
+      continue;
+    std::array<std::uint32_t, 3> path = strides;
+    do
+      mesh.cells.push_back(
+          {v, v + path[0], v + path[0] + path[1], v + path[0] + path[1] + path[2]});
+    while (std::next_permutation(path.begin(), path.end()));
+  }
+  mesh.cell_regions.assign(mesh.cells.size(), mesh.cell_tags.region_of({1}));
+  mesh.cell_numbers.resize(mesh.cells.size());
+  std::iota(mesh.cell_numbers.begin(), mesh.cell_numbers.end(), 1);
+  mesh.orient_cells();
+  tag_box_faces(mesh, lower, upper);
+  return mesh;
+}
+
+} // namespace tetwave::internal

@@ -1,0 +1,66 @@
+#pragma once
+
+#include "base/tetrahedron.h"
+
+#include <cstdint>
+#include <map>
+#include <string>
+#include <vector>
+
+namespace tetwave::internal {
+
+constexpr std::size_t max_cells = 200'000'000;
+
+using VertexList = std::array<std::uint32_t, 4>;
+using Triangle = std::array<std::uint32_t, 3>;
+
+/// The tags of the cells or of the faces of a mesh. A cell or face belongs to one region, which is
+/// a set of tags; an untagged one has tag 0.
+struct Tags {
+  std::vector<std::vector<int>> of_region;
+  std::map<int, std::string> names;
+
+  /// Adds the region if it is new.
+  std::uint32_t region_of(std::vector<int> tags);
+
+  /// The tags that a user means by a number or name; an InputError if there are none.
+  std::vector<int> find(const std::string &number_or_name) const;
+
+  /// Such as `2 ("rock")`.
+  std::string describe(const std::vector<int> &tags) const;
+};
+
+/// A whole mesh as plain arrays.
+struct TetMesh {
+  std::vector<Vec3> vertices;
+  std::vector<VertexList> cells;
+  std::vector<std::uint32_t> cell_regions;
+  /// The numbers by which the user knows the cells.
+  std::vector<std::uint64_t> cell_numbers;
+  /// Regions by ascending vertices; interior faces may be among them.
+  std::map<Triangle, std::uint32_t> tagged_faces;
+  Tags cell_tags;
+  Tags face_tags;
+  /// What the user should be told of how the mesh was read.
+  std::vector<std::string> notes;
+
+  Tetrahedron cell(std::size_t index) const {
+    const VertexList &v = cells[index];
+    return {{vertices[v[0]], vertices[v[1]], vertices[v[2]], vertices[v[3]]}};
+  }
+
+  Triangle face(std::size_t cell, unsigned face) const;
+
+  /// Gives every cell a positive volume. A flat cell is an InputError.
+  void orient_cells();
+
+  /// For face f of cell c, entry 4 c + f is 4 c' + f' of its other side, or itself on the boundary.
+  /// Cells that overlap at a face are an InputError.
+  std::vector<std::uint32_t> pair_faces() const;
+};
+
+/// Bricks of six tetrahedra about their diagonals. Cells have tag 1; the faces have tags 1 to 6,
+/// named "x min", "x max", ... "z max".
+TetMesh make_box(const Vec3 &lower, const Vec3 &upper, const std::array<unsigned, 3> &subdivisions);
+
+} // namespace tetwave::internal

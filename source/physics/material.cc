@@ -1,0 +1,143 @@
+#include <tetwave/physics/material.h>
+
+#include "base/errors.h"
+#include "physics/material_tensors.h"
+
+namespace tetwave {
+using namespace internal;
+namespace {
+
+/// Beyond this range products of coefficients could overflow.
+void require_physical(std::string_view name, double value) {
+  require_positive(name, value);
+  if (value < 1e-30 || value > 1e30)
+    reject("{} must lie between 1e-30 and 1e30, but is {}", name, value);
+}
+
+/// The smallest eigenvalue over the largest.
+double definiteness(const RealMatrix &stiffness) {
+  if (!stiffness.allFinite() || !(stiffness.norm() > 0) || stiffness.norm() > 1e100)
+    reject("Stiffness must be finite and not zero");
+  if ((stiffness - stiffness.transpose()).norm() > 1e-12 * stiffness.norm())
+    reject("Stiffness must be a symmetric matrix");
+  const RealVector values = eigenpairs(stiffness).values;
+  return values(0) / values.cwiseAbs().maxCoeff();
+}
+
+bool is_definite(const Material<3>::VoigtMatrix &stiffness) {
+  RealMatrix matrix(6, 6);
+  for (unsigned i = 0; i < 6; ++i)
+    for (unsigned j = 0; j < 6; ++j)
+      matrix(i, j) = stiffness[i][j];
+  return definiteness(matrix) > 1e-12;
+}
+
+Material<3>::VoigtMatrix transverse_stiffness(double c11, double c33, double c13, double c44,
+                                              double c66) {
+  const double c12 = c11 - 2 * c66;
+  return {{{c11, c12, c13, 0, 0, 0},
+           {c12, c11, c13, 0, 0, 0},
+           {c13, c13, c33, 0, 0, 0},
+           {0, 0, 0, c44, 0, 0},
+           {0, 0, 0, 0, c44, 0},
+           {0, 0, 0, 0, 0, c66}}};
+}
+
+void check_elastic(double density, double p_speed, double s_speed) {
+  require_physical("Density", density);
+  require_physical("P wave speed", p_speed);
+  require_physical("S wave speed", s_speed);
+  if (3 * p_speed * p_speed <= 4 * s_speed * s_speed)
+    reject("P wave speed ({}) must exceed 1.155 times S wave speed ({}), or the bulk modulus is "
+           "not positive",
+           p_speed, s_speed);
+  if (p_speed > 1e4 * s_speed)
+    reject("P wave speed ({}) may be at most 10000 times S wave speed ({})", p_speed, s_speed);
+}
+
+} // namespace
+
+template <int dim>
+Material<dim>::Material(unsigned n_components, double inertia)
+    : components(n_components), rho(inertia) {}
+
+template <int dim>
+Material<dim> Material<dim>::acoustic(double density, double speed) {
+  require_physical("Density", density);
+  require_physical("P wave speed", speed);
+  Material material(1, 1 / (density * speed * speed));
+  for (unsigned i = 0; i < dim; ++i)
+    material.c[i][i] = 1 / density;
+  return material;
+}
+
+template <int dim>
+Material<dim> Material<dim>::from_voigt(double density, const VoigtMatrix &stiffness) {
+  const auto voigt = [](unsigned pair) {
+    return pair / 3 == pair % 3 ? pair / 3 : 6 - pair / 3 - pair % 3;
+  };
+  Material material(dim, density);
+  for (unsigned row = 0; row < dim * dim; ++row)
+    for (unsigned column = 0; column < dim * dim; ++column)
+      material.c[row][column] = stiffness[voigt(row)][voigt(column)];
+  return material;
+}
+
+template <int dim>
+Material<dim> Material<dim>::elastic(double density, double p_speed, double s_speed) {
+  check_elastic(density, p_speed, s_speed);
+  const double modulus = density * p_speed * p_speed;
+  const double mu = density * s_speed * s_speed;
+  return from_voigt(density, transverse_stiffness(modulus, modulus, modulus - 2 * mu, mu, mu));
+}
+
+template <int dim>
+Material<dim> Material<dim>::vti(double density, double p_speed, double s_speed, double epsilon,
+                                 double delta, double gamma) {
+  check_elastic(density, p_speed, s_speed);
+  const double c33 = density * p_speed * p_speed;
+  const double c44 = density * s_speed * s_speed;
+  const double square = (c33 - c44) * (c33 - c44 + 2 * delta * c33); // (c13 + c44)^2
+  const VoigtMatrix stiffness = transverse_stiffness(
+      c33 * (1 + 2 * epsilon), c33, std::sqrt(std::abs(square)) - c44, c44, c44 * (1 + 2 * gamma));
+  if (!(square >= 0) || !is_definite(stiffness))
+    reject("Thomsen epsilon {}, delta {} and gamma {} give no positive definite stiffness", epsilon,
+           delta, gamma);
+  return from_voigt(density, stiffness);
+}
+
+template <int dim>
+Material<dim> Material<dim>::anisotropic(double density, const VoigtMatrix &stiffness) {
+  require_physical("Density", density);
+  if (!is_definite(stiffness))
+    reject("Stiffness must be positive definite");
+  return from_voigt(density, stiffness);
+}
+
+template <int dim>
+Material<dim> Material<dim>::general(unsigned n_components, double inertia,
+                                     const std::vector<double> &stiffness) {
+  require_positive("the inertia", inertia);
+  const std::size_t n = std::size_t{dim} * n_components;
+  if (n_components < 1 || n_components > dim || stiffness.size() != n * n)
+    reject(
+        "a material has 1 to {0} components and ({0} * components)^2 coefficients, not {1} and {2}",
+        dim, n_components, stiffness.size());
+  Material material(n_components, inertia);
+  for (std::size_t k = 0; k < n * n; ++k)
+    material.c[k / n][k % n] = stiffness[k];
+  if (definiteness(stiffness_matrix(material)) < -1e-12)
+    reject("Stiffness must be positive semi-definite");
+  return material;
+}
+
+template <int dim>
+std::vector<double> Material<dim>::speeds(const Coordinates<dim> &direction) const {
+  require_positive("the length of a direction", to_vec3(direction).norm());
+  const RealVector values = plane_waves(*this, to_vec3(direction).normalized()).values;
+  return {values.begin(), values.end()};
+}
+
+template class Material<3>;
+
+} // namespace tetwave
