@@ -1,0 +1,130 @@
+#pragma once
+
+#include <tetwave/mesh/periodic_cell.h>
+#include <tetwave/physics/material.h>
+#include <tetwave/physics/method.h>
+
+namespace tetwave {
+
+/// How a plane wave is put into a DG space. Mass-lumped elements interpolate it.
+enum class Projection {
+  exact,
+  /// With the rules of degree 2p that reproduce the published tables; exact for degree 4.
+  published
+};
+
+/// How the numerical waves that stand for the physical ones are chosen.
+enum class ModeMatching {
+  speed,  ///< nearest in speed, which can pick a folded branch on a coarse mesh
+  overlap ///< largest overlap with the plane wave
+};
+
+/// Which waves of an elastic material are analysed.
+enum class Wave { shear, pressure };
+
+struct AnalysisOptions {
+  Projection projection = Projection::exact;
+  ModeMatching matching = ModeMatching::speed;
+  Wave wave = Wave::shear;
+  /// Of the Lax-Wendroff scheme; 0 means twice the method's degree.
+  unsigned time_order = 0;
+  /// Of the largest stable step; 0 gives the semi-discrete limit.
+  double step_fraction = 1;
+  bool group_speed = false;
+  /// Decompose every matrix in full: the slow reference for the default path.
+  bool dense = false;
+  /// 0 uses every core.
+  unsigned n_threads = 0;
+  Progress progress;
+};
+
+/// Relative errors. For shear waves each is the larger of the two waves'.
+struct WaveErrors {
+  double e_disp = 0; ///< of the phase speed
+  double e_vec = 0;  ///< the part of the plane wave that falls into other modes
+  /// Of the group velocity's component along the wave vector, if AnalysisOptions::group_speed.
+  double e_group = 0;
+};
+
+/// The errors tend to e_disp N_E^-disp_order and e_vec N_E^-vec_order.
+struct LeadingConstants {
+  double e_disp = 0;
+  double e_vec = 0;
+  unsigned disp_order = 0;
+  unsigned vec_order = 0;
+};
+
+/// What a resolution costs in a cube of one wavelength over one period.
+struct Cost {
+  double elements_per_wavelength = 0;
+  double n_vec = 0;  ///< unknowns
+  double n_mat = 0;  ///< non-zeros of the stiffness matrix
+  double n_dt = 0;   ///< time steps; of the largest stable size in the semi-discrete limit
+  double n_comp = 0; ///< n_mat times the number of matrix-vector products
+};
+
+/// Plane-wave (Bloch) analysis of one method on a periodic mesh of one material.
+///
+/// Resolutions are elements per wavelength, N_E: the wavelength over PeriodicCell::element_size().
+/// The constructor assembles the cell's operator and searches the Brillouin zone for s_max.
+template <int dim>
+class DispersionAnalysis {
+public:
+  static constexpr std::size_t max_unknowns = 8000;
+  static constexpr double min_resolution = 1;
+  static constexpr double max_resolution = 1e5;
+
+  DispersionAnalysis(const Method<dim> &method, const Material<dim> &material,
+                     const PeriodicCell<dim> &cell = PeriodicCell<dim>(),
+                     const AnalysisOptions &options = {});
+
+  /// Of one periodic cell.
+  std::size_t n_unknowns() const;
+  std::size_t n_nonzeros() const;
+
+  /// The largest eigenvalue of M^-1 A on the infinite mesh, and a wave vector that has it.
+  double s_max() const;
+  Coordinates<dim> s_max_wave_vector() const;
+
+  double stable_step() const;
+  /// The step that the errors are for.
+  double step() const;
+
+  /// All eigenvalues of M^-1 A at a wave vector, ascending.
+  std::vector<double> eigenvalues(const Coordinates<dim> &wave_vector) const;
+  /// The angular frequencies of those modes under time stepping.
+  std::vector<double> frequencies(const Coordinates<dim> &wave_vector) const;
+
+  /// The speeds of the numerical waves that match the physical ones, slowest first.
+  std::vector<double> phase_speeds(const Coordinates<dim> &wave_vector) const;
+
+  WaveErrors errors(const Coordinates<dim> &wave_vector) const;
+  WaveErrors errors(double elements_per_wavelength, const Coordinates<dim> &direction) const;
+
+  /// The maximum of each error over all directions.
+  WaveErrors worst_errors(double elements_per_wavelength) const;
+
+  /// At and below this resolution, folded branches cross the physical one in some directions. The
+  /// modes mix there, and e_vec approaches 0.7 or more on thin ridges.
+  double mixing_resolution() const;
+
+  /// The e_disp below which round-off may dominate.
+  double round_off(double elements_per_wavelength) const;
+
+  /// Extrapolated from the finest resolutions that round-off allows; computed once.
+  LeadingConstants constants() const;
+
+  /// The resolution at which the worst e_disp equals `target`, according to constants().
+  double asymptotic_resolution(double target) const;
+
+  /// The same, solved with the true errors; min_resolution if even that meets the target.
+  double direct_resolution(double target) const;
+
+  Cost cost(double elements_per_wavelength) const;
+
+private:
+  struct Implementation;
+  std::shared_ptr<Implementation> self;
+};
+
+} // namespace tetwave

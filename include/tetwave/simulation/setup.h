@@ -1,0 +1,106 @@
+#pragma once
+
+/// \file
+/// The description of a simulation. Tags are numbers or names, written as text.
+
+#include <tetwave/physics/material.h>
+#include <tetwave/physics/method.h>
+#include <tetwave/simulation/wavelet.h>
+
+namespace tetwave {
+
+/// The material of the cells that have all of `tags`. The region with the most such tags wins, so
+/// one without tags serves all other cells.
+template <int dim>
+struct MaterialRegion {
+  using Field = std::function<Material<dim>(const Coordinates<dim> &)>;
+
+  MaterialRegion(const Material<dim> &material, std::vector<std::string> tags = {})
+      : tags(std::move(tags)), at([material](const Coordinates<dim> &) { return material; }),
+        varies(false) {}
+
+  /// The function is called from one thread at a time.
+  MaterialRegion(Field field, std::vector<std::string> tags = {})
+      : tags(std::move(tags)), at(std::move(field)), varies(true) {}
+
+  std::vector<std::string> tags;
+  Field at;
+  bool varies;
+};
+
+enum class Boundary {
+  neumann,
+  dirichlet,
+  /// Dirichlet for pressure, Neumann for displacement.
+  free_surface,
+  /// First order: traction = -impedance * velocity.
+  absorbing,
+  /// Absorbing, behind a damping layer inside the mesh.
+  sponge
+};
+
+struct Boundaries {
+  /// For faces without a listed tag.
+  Boundary others = Boundary::neumann;
+  std::vector<std::pair<std::string, Boundary>> by_tag;
+  double sponge_width = 0;
+  /// What is left of a short P wave that crosses the layer twice at right angles.
+  double sponge_attenuation = 0.01;
+};
+
+/// The right-hand side wavelet(t) (force_a delta - moment_ai d_i delta) for component a. The
+/// strength of a pressure source is force[0].
+template <int dim>
+struct Source {
+  Coordinates<dim> position{};
+  Coordinates<dim> force{};
+  std::array<Coordinates<dim>, dim> moment{};
+  Wavelet wavelet;
+};
+
+template <int dim>
+struct Receiver {
+  std::string name;
+  Coordinates<dim> position{};
+};
+
+/// A field's components at a point; pressure is the first.
+template <int dim>
+using FieldFunction = std::function<Coordinates<dim>(const Coordinates<dim> &)>;
+
+enum class OperatorKind {
+  matrix_free,
+  /// A Trilinos matrix: the reference.
+  assembled
+};
+
+struct TimeSettings {
+  double end_time = 1;
+  /// 0 chooses a step up to `step_fraction` of the stable one that ends at `end_time`.
+  double step = 0;
+  double step_fraction = 0.9;
+  /// Of the Lax-Wendroff scheme; 0 means twice the method's degree.
+  unsigned order = 0;
+  /// Whether a step past the stable one is refused.
+  bool check_step = true;
+};
+
+template <int dim>
+struct SimulationSetup {
+  Method<dim> method = Method<dim>("ML3n32");
+  std::vector<MaterialRegion<dim>> materials;
+  Boundaries boundaries;
+  std::vector<Source<dim>> sources;
+  /// Empty functions are zero.
+  FieldFunction<dim> initial_value;
+  FieldFunction<dim> initial_velocity;
+  std::vector<Receiver<dim>> receivers;
+  /// 0 samples every step.
+  double sampling_interval = 0;
+  TimeSettings time;
+  OperatorKind operator_kind = OperatorKind::matrix_free;
+  /// For each rank. 0 uses every core with one rank, and one thread with several.
+  unsigned n_threads = 0;
+};
+
+} // namespace tetwave

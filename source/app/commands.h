@@ -1,0 +1,29 @@
+#pragma once
+
+#include "app/input/parameters.h"
+
+namespace tetwave::app {
+
+/// What the command line says besides the parameters.
+struct RunOptions {
+  std::filesystem::path output = "output";
+  unsigned n_threads = 0;
+  bool resume = false;
+};
+
+void declare_dispersion(Parameters &parameters);
+void run_dispersion(Parameters &parameters, const RunOptions &options);
+
+void declare_simulate(Parameters &parameters);
+void run_simulate(Parameters &parameters, const RunOptions &options);
+
+void declare_advise(Parameters &parameters);
+void run_advise(Parameters &parameters, const RunOptions &options);
+
+/// Lists the methods, or verifies and describes one.
+void run_elements(const std::string &name_or_file);
+
+/// Proves on the deal.II at hand that the elements conform; returns whether all do.
+bool run_self_check();
+
+} // namespace tetwave::app

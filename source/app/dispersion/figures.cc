@@ -1,0 +1,147 @@
+#include "app/dispersion/figures.h"
+
+namespace tetwave::app {
+using namespace internal;
+namespace {
+
+/// An empty series for each method that has a run.
+std::vector<Series> method_series(const Study &study, const Json &runs) {
+  std::vector<unsigned> degrees;
+  for (const Method<3> &method : study.methods)
+    degrees.push_back(method.degree());
+  const std::vector<Style> styles = styles_by_degree(degrees);
+  std::vector<Series> series;
+  for (std::size_t m = 0; m < std::min(styles.size(), runs.size()); ++m)
+    series.push_back({study.methods[m].name(), styles[m], {}});
+  return series;
+}
+
+/// One field of `errors` against another.
+LinePlot error_plot(const Study &study, const Json &runs, const std::string &x_field, const Axis &x,
+                    const std::string &field, const std::string &title) {
+  LinePlot plot{title + (study.swept_key.empty()
+                             ? ""
+                             : fmt::format(", {} = {}", study.swept_key, study.swept_value)),
+                x,
+                {field + " in the worst direction", true},
+                method_series(study, runs),
+                {}};
+  for (std::size_t m = 0; m < plot.series.size(); ++m) {
+    for (const Json &errors : runs[m]["errors"])
+      if (errors.contains(field) && !(errors["near_round_off"] && field != "e_vec"))
+        plot.series[m].points.emplace_back(errors[x_field], errors[field]);
+    std::sort(plot.series[m].points.begin(), plot.series[m].points.end());
+  }
+  return plot;
+}
+
+void add_convergence(Report &report, const Study &study, const Json &runs, const std::string &field,
+                     const std::string &title) {
+  LinePlot plot = error_plot(study, runs, "elements_per_wavelength",
+                             {"elements per wavelength", true}, field, title);
+  std::map<unsigned, std::size_t> lowest_of_order;
+  for (std::size_t m = 0; m < plot.series.size(); ++m) {
+    const unsigned p = study.methods[m].degree();
+    const bool time_limits = study.options.time_order > 0 && study.options.step_fraction > 0;
+    const unsigned order = field == "e_vec" ? p + 1
+                           : time_limits    ? std::min(2 * p, study.options.time_order)
+                                            : 2 * p;
+    if (plot.series[m].points.empty() || plot.series[m].points.back().second == 0)
+      continue;
+    std::size_t &lowest = lowest_of_order.try_emplace(order, m).first->second;
+    if (plot.series[m].points.back().second < plot.series[lowest].points.back().second)
+      lowest = m;
+  }
+  for (const auto &[order, m] : lowest_of_order)
+    plot.slopes.emplace_back(m, order);
+  report.add(plot.draw(field));
+}
+
+void add_cost(Report &report, const Study &study, const Json &runs) {
+  LinePlot plot = error_plot(study, runs, "n_comp",
+                             {"n_comp: matrix entries used per cubic wavelength and period", true},
+                             "e_disp", "Dispersion error against cost");
+  for (std::size_t m = 0; m < plot.series.size(); ++m) {
+    for (const Json &target : runs[m]["targets"])
+      plot.series[m].points.emplace_back(target["direct"]["n_comp"], target["target"]);
+    std::sort(plot.series[m].points.begin(), plot.series[m].points.end());
+  }
+  report.add(plot.draw("cost"));
+}
+
+void add_sweep(Report &report, const Study &study, const Json &runs) {
+  const std::size_t n = study.methods.size();
+  LinePlot errors{"Dispersion error relative to " + study.swept_key + " = " + study.swept_value,
+                  {study.swept_key},
+                  {"relative e_disp", true},
+                  method_series(study, runs),
+                  {}};
+  const bool numeric = std::all_of(runs.begin(), runs.end(), [](const Json &run) {
+    return parse_plain_number(run["sweep"]["value"].get<std::string>());
+  });
+  if (!numeric)
+    errors.x.label += ": number of the value";
+  LinePlot steps{"Stable step", errors.x, {"dt", true}, errors.series, {}};
+  for (std::size_t i = 0; i < runs.size(); ++i) {
+    const std::size_t number = i / n + 1;
+    const double x = numeric ? *parse_plain_number(runs[i]["sweep"]["value"].get<std::string>())
+                             : static_cast<double>(number);
+    steps.series[i % n].points.emplace_back(x, runs[i]["stable_dt"]);
+    if (!runs[i]["errors"].empty())
+      errors.series[i % n].points.emplace_back(
+          x, runs[i]["errors"].back().value("e_disp_relative", 0.0));
+  }
+  for (LinePlot *plot : {&errors, &steps})
+    for (Series &series : plot->series)
+      std::sort(series.points.begin(), series.points.end());
+  report.add(errors.draw("sweep"));
+  report.add(steps.draw("sweep_step"));
+}
+
+std::optional<Figure> draw_bands(const Json &run, const std::string &name) {
+  LinePlot plot{"Bands of " + run["method"].get<std::string>(),
+                {"distance along the path of wave vectors"},
+                {"angular frequency"},
+                {},
+                {}};
+  for (const std::string field : {"frequencies", "exact"})
+    for (std::size_t band = 0; band < run["bands"][0][field].size(); ++band) {
+      plot.series.push_back({band > 0           ? ""
+                             : field == "exact" ? "exact"
+                                                : "numerical",
+                             field == "exact" ? Style{1, 1} : Style{},
+                             {},
+                             false});
+      for (const Json &point : run["bands"])
+        plot.series.back().points.emplace_back(point["distance"], point[field][band]);
+    }
+  return plot.draw(name);
+}
+
+} // namespace
+
+void add_dispersion_figures(Report &report, const Study &study, const Json &runs) {
+  if (!study.swept_key.empty())
+    add_sweep(report, study, runs);
+  if (study.swept_key.empty() || study.resolutions.size() > 1) {
+    add_convergence(report, study, runs, "e_disp", "Dispersion error");
+    add_convergence(report, study, runs, "e_vec", "Eigenvector error");
+    add_convergence(report, study, runs, "e_group", "Group-speed error");
+    add_cost(report, study, runs);
+  }
+  // Files are numbered, because an element's name may not suit a file.
+  for (std::size_t i = 0; i < runs.size(); ++i) {
+    if (runs[i].contains("direction_map")) {
+      DirectionMap map;
+      map.title = fmt::format("e_disp of {} at {:g} elements per wavelength",
+                              runs[i]["method"].get<std::string>(), study.resolutions.back());
+      for (std::size_t p = 0; p < map.patches.size(); ++p)
+        map.patches[p].value = runs[i]["direction_map"][p];
+      report.add(map.draw(fmt::format("directions_{}", i + 1)));
+    }
+    if (runs[i].contains("bands"))
+      report.add(draw_bands(runs[i], fmt::format("bands_{}", i + 1)));
+  }
+}
+
+} // namespace tetwave::app

@@ -1,0 +1,174 @@
+#include "app/commands.h"
+#include "app/dispersion/study.h"
+#include "app/input/common_keys.h"
+#include "base/text.h"
+
+namespace tetwave::app {
+using namespace internal;
+namespace {
+
+using Analysis = DispersionAnalysis<3>;
+
+PeriodicCell<3> read_cell(Parameters &parameters) {
+  const Value &vectors = parameters["Cell/Lattice"];
+  const Value &z_scale = parameters["Cell/Z scale"];
+  const Value &distortion = parameters["Cell/Distortion"];
+  PeriodicCell<3>::Lattice lattice = PeriodicCell<3>::disphenoid_lattice();
+  if (!vectors.empty()) {
+    const std::vector<double> numbers = vectors.tuple({9});
+    for (unsigned k = 0; k < 9; ++k)
+      lattice[k / 3][k % 3] = numbers[k];
+    vectors.blame([&] { return PeriodicCell<3>(lattice); });
+  }
+  if (Value &file = parameters["Cell/File"]; !file.empty()) {
+    if (z_scale.number() != 1 || distortion.number() != 0)
+      file.fail("a cell from a file takes no Z scale or Distortion");
+    return file.blame([&] {
+      return PeriodicCell<3>::from_gmsh(file.resolve_path(),
+                                        vectors.empty() ? std::nullopt : std::optional(lattice));
+    });
+  }
+  for (Coordinates<3> &vector : lattice)
+    vector[2] *= z_scale.positive();
+  z_scale.blame([&] { return PeriodicCell<3>(lattice); });
+  const double amount = distortion.number();
+  return distortion.blame([&] { return PeriodicCell<3>(lattice, amount); });
+}
+
+AnalysisOptions read_options(Parameters &parameters) {
+  AnalysisOptions options;
+  options.projection =
+      static_cast<Projection>(parameters["Analysis/Projection"].choice({"exact", "published"}));
+  options.matching =
+      static_cast<ModeMatching>(parameters["Analysis/Mode matching"].choice({"speed", "overlap"}));
+  options.wave = parameters["Analysis/Wave"].choice({"S", "P", "shear", "pressure"}) % 2 == 0
+                     ? Wave::shear
+                     : Wave::pressure;
+  options.group_speed = parameters["Analysis/Group speed"].flag();
+  options.dense = parameters["Analysis/Eigensolver"].choice({"fast", "dense"}) == 1;
+  options.time_order = read_time_order(parameters["Time/Order"]);
+  options.step_fraction = parameters["Time/Step fraction"].number(0, 1);
+  return options;
+}
+
+std::vector<std::string> sweep_values(const Value &values) {
+  if (values.text.find('|') != std::string::npos)
+    return split(values.text, "|");
+  if (values.text.find_first_not_of("0123456789+-.,;eE \t") != std::string::npos)
+    return values.names();
+  std::vector<std::string> texts;
+  for (const double number : values.numbers())
+    texts.push_back(fmt::format("{}", number));
+  return texts;
+}
+
+} // namespace
+
+void declare_dispersion(Parameters &parameters) {
+  const auto key = [&](const char *name, const char *text, const char *meaning) {
+    parameters.declare(name, text, meaning);
+  };
+  key("Methods", "paper", "Names, element files, 'paper' (its ten methods) or 'all'.");
+  declare_material(parameters, false);
+  key("Cell/Z scale", "1", "Scales the z coordinates of the cell.");
+  key("Cell/Distortion", "0",
+      "From 0 to 0.9999. Above 0, the cell has 48 tetrahedra and its middle vertex is moved this "
+      "fraction of the way to a corner.");
+  key("Cell/Lattice", "",
+      "Three lattice vectors, 'x, y, z; x, y, z; x, y, z'. Empty gives the disphenoid honeycomb, "
+      "or the bounding box of File.");
+  key("Cell/File", "", "A Gmsh mesh whose opposite faces match, with at most 8000 unknowns.");
+  key("Analysis/Elements per wavelength", "8",
+      "The resolutions N_E to report, from 1 to 100000: the wavelength over the cube root of the "
+      "mean cell volume. May be empty.");
+  key("Analysis/Directions", "", "Reported beside the worst case: 'x, y, z; x, y, z'.");
+  key("Analysis/Constants", "true", "Whether to extrapolate the leading constants of the errors.");
+  key("Analysis/Target errors", "",
+      "Dispersion errors, from 1e-10 to 0.5, for which to find the resolution and its cost.");
+  key("Analysis/Projection", "exact",
+      "Of the plane wave into a DG space: exact, or published for the rules that give the paper's "
+      "tables.");
+  key("Analysis/Mode matching", "speed",
+      "speed takes the nearest modes, as the paper does; overlap takes those most like the plane "
+      "wave.");
+  key("Analysis/Wave", "S", "For elastic materials: S (the worse of the two shear waves) or P.");
+  key("Analysis/Group speed", "false", "Whether to report the error of the group speed too.");
+  key("Analysis/Direction maps", "first",
+      "For which methods to draw the error over directions, at the last resolution: none, first or "
+      "all.");
+  key("Analysis/Eigensolver", "fast",
+      "fast, or dense for the full decomposition that is its reference.");
+  declare_time_order(parameters);
+  key("Time/Step fraction", "1", "Of the largest stable step; 0 gives the semi-discrete limit.");
+  key("Bands/Path", "",
+      "Corners of a path for a band diagram, in fractions of the reciprocal lattice vectors: '0, "
+      "0, 0; 0.5, 0, 0'.");
+  key("Bands/Points per segment", "24", "From 1 to 1000.");
+  key("Bands/Count", "12", "How many of the lowest bands to keep.");
+  key("Sweep/Key", "",
+      "Any key of another subsection, such as Cell/Z scale. Errors are also given relative to "
+      "those at its first value.");
+  key("Sweep/Values", "",
+      "Separated by commas, or by | if they contain commas. Results are saved after each method "
+      "and value.");
+  key("Sweep/Hold", "wavelength",
+      "What stays fixed when a sweep changes the volume of the cell: wavelength or elements per "
+      "wavelength.");
+}
+
+Study::Study(Parameters &parameters)
+    : methods(read_methods(parameters["Methods"])), model(material_model(parameters)),
+      material(read_uniform_material(parameters)), cell(read_cell(parameters)),
+      options(read_options(parameters)),
+      resolutions(parameters["Analysis/Elements per wavelength"].numbers(Analysis::min_resolution,
+                                                                         Analysis::max_resolution)),
+      directions(parameters["Analysis/Directions"].points()),
+      constants(parameters["Analysis/Constants"].flag()),
+      targets(parameters["Analysis/Target errors"].numbers(1e-10, 0.5)),
+      n_mapped_methods(std::array<std::size_t, 3>{
+          0, 1,
+          methods.size()}[parameters["Analysis/Direction maps"].choice({"none", "first", "all"})]),
+      band_path(parameters["Bands/Path"].points()),
+      band_points(parameters["Bands/Points per segment"].integer(1, 1000)),
+      n_bands(parameters["Bands/Count"].integer(1, Analysis::max_unknowns)) {
+  if (std::count(directions.begin(), directions.end(), Coordinates<3>{}) > 0 ||
+      directions.size() > 10000)
+    parameters["Analysis/Directions"].fail(
+        "there may be at most 10000 directions, and none may be zero");
+  if (band_path.size() == 1 || band_path.size() > 100)
+    parameters["Bands/Path"].fail("a path has 2 to 100 corners");
+}
+
+std::vector<Study> read_studies(Parameters &parameters) {
+  const Value &key = parameters["Sweep/Key"];
+  const Value &values = parameters["Sweep/Values"];
+  const bool hold_wavelength =
+      parameters["Sweep/Hold"].choice({"wavelength", "elements per wavelength"}) == 0;
+  if (key.empty() != values.empty())
+    (key.empty() ? values : key).fail("a sweep needs both Key and Values");
+  if (key.empty())
+    return {Study(parameters)};
+
+  Value &swept = key.blame([&]() -> Value & { return parameters[key.text]; });
+  if (swept.key == "Methods" || swept.key.rfind("Sweep/", 0) == 0)
+    key.fail("{} cannot be swept", swept.key);
+  const Value original = swept;
+  std::vector<Study> studies;
+  for (const std::string &text : sweep_values(values)) {
+    parameters.set({swept.key, text, values.origin, values.folder});
+    Study &study = studies.emplace_back(parameters);
+    study.swept_key = swept.key;
+    study.swept_value = text;
+    if (studies.size() > 1)
+      study.n_mapped_methods = 0;
+    for (double &resolution : study.resolutions)
+      resolution *=
+          hold_wavelength ? std::cbrt(studies.front().cell.volume() / study.cell.volume()) : 1;
+  }
+  if (studies.empty())
+    values.fail("a value is needed");
+  swept = original;
+  return studies;
+}
+
+} // namespace tetwave::app

@@ -1,0 +1,198 @@
+#include "app/commands.h"
+#include "app/dispersion/study.h"
+#include "app/output/progress_line.h"
+#include "base/files.h"
+#include "base/parallel.h"
+#include "mesh/periodic_mesh.h"
+#include "physics/penalty.h"
+
+#include <iostream>
+
+namespace tetwave::app {
+using namespace internal;
+namespace {
+
+using Analysis = DispersionAnalysis<3>;
+
+Json errors_as_json(const WaveErrors &errors, const Study &study) {
+  Json entry{{"e_disp", errors.e_disp}, {"e_vec", errors.e_vec}};
+  if (study.options.group_speed)
+    entry["e_group"] = errors.e_group;
+  return entry;
+}
+
+Json cost_as_json(const Cost &cost) {
+  return {
+      {"n_vec", cost.n_vec}, {"n_mat", cost.n_mat}, {"N_dt", cost.n_dt}, {"n_comp", cost.n_comp}};
+}
+
+Json at_resolution(const Analysis &analysis, const Study &study, double resolution) {
+  const WaveErrors worst = analysis.worst_errors(resolution);
+  Json entry{{"elements_per_wavelength", resolution}};
+  entry.update(errors_as_json(worst, study));
+  entry.update(cost_as_json(analysis.cost(resolution)));
+  entry["modes_mix"] = resolution <= analysis.mixing_resolution();
+  entry["near_round_off"] = worst.e_disp < 3 * analysis.round_off(resolution);
+  entry["directions"] = Json::array();
+  for (const Coordinates<3> &direction : study.directions) {
+    entry["directions"].push_back({{"direction", direction}});
+    entry["directions"].back().update(
+        errors_as_json(analysis.errors(resolution, direction), study));
+  }
+  return entry;
+}
+
+Json for_target(const Analysis &analysis, double target) {
+  const auto row = [&](double resolution, double e_vec) {
+    Json entry{{"N_E", resolution}};
+    entry.update(cost_as_json(analysis.cost(resolution)));
+    entry["e_vec"] = e_vec;
+    entry["modes_mix"] = resolution <= analysis.mixing_resolution();
+    return entry;
+  };
+  const LeadingConstants constants = analysis.constants();
+  const double asymptotic = analysis.asymptotic_resolution(target);
+  const double direct = analysis.direct_resolution(target);
+  return {
+      {"target", target},
+      {"asymptotic", row(asymptotic, constants.e_vec / std::pow(asymptotic, constants.vec_order))},
+      {"direct", row(direct, analysis.worst_errors(direct).e_vec)}};
+}
+
+Json bands(const Analysis &analysis, const Study &study) {
+  const Mat3 reciprocal = 2 * pi * study.cell.data().lattice.inverse().transpose();
+  std::vector<Vec3> path{reciprocal * to_vec3(study.band_path[0])};
+  for (std::size_t corner = 1; corner < study.band_path.size(); ++corner) {
+    const Vec3 stride =
+        (reciprocal * to_vec3(study.band_path[corner]) - path.back()) / study.band_points;
+    for (unsigned i = 0; i < study.band_points; ++i)
+      path.emplace_back(path.back() + stride);
+  }
+  std::vector<std::vector<double>> frequencies(path.size());
+  parallel_for(path.size(), thread_count(study.options.n_threads), [&](std::size_t i) {
+    frequencies[i] = analysis.frequencies(to_coordinates(path[i]));
+  });
+  Json points = Json::array();
+  double distance = 0;
+  for (std::size_t i = 0; i < path.size(); ++i) {
+    distance += i > 0 ? (path[i] - path[i - 1]).norm() : 0;
+    frequencies[i].resize(std::min<std::size_t>(frequencies[i].size(), study.n_bands));
+    std::vector<double> exact =
+        study.material.speeds(to_coordinates(path[i].norm() > 1e-100 ? path[i] : Vec3::UnitZ()));
+    for (double &value : exact)
+      value *= path[i].norm();
+    points.push_back({{"distance", distance},
+                      {"wave_vector", to_coordinates(path[i])},
+                      {"frequencies", frequencies[i]},
+                      {"exact", exact}});
+  }
+  return points;
+}
+
+Json direction_map(const Analysis &analysis, const Study &study) {
+  DirectionMap map;
+  std::vector<double> values(map.patches.size());
+  parallel_for(values.size(), thread_count(study.options.n_threads), [&](std::size_t i) {
+    values[i] = analysis.errors(study.resolutions.back(), map.patches[i].direction()).e_disp;
+  });
+  return values;
+}
+
+} // namespace
+
+Json analyse(const Study &study, std::size_t method_index, const Progress &progress) {
+  const Method<3> &method = study.methods[method_index];
+  AnalysisOptions options = study.options;
+  options.progress = progress;
+  const Analysis analysis(method, study.material, study.cell, options);
+  Json run{{"method", method.name()},
+           {"model", study.model},
+           {"degree", method.degree()},
+           {"n0", analysis.n_unknowns()},
+           {"nonzeros", analysis.n_nonzeros()},
+           {"s_max", analysis.s_max()},
+           {"s_max_wave_vector", analysis.s_max_wave_vector()},
+           {"dt", analysis.step()},
+           {"stable_dt", analysis.stable_step()},
+           {"mixing_resolution", analysis.mixing_resolution()},
+           {"errors", Json::array()},
+           {"targets", Json::array()}};
+  if (!method.is_mass_lumped()) {
+    const PenaltyRule rule(method.degree(), method.penalty());
+    double largest = 0;
+    for (std::size_t c = 0; c < study.cell.n_tetrahedra(); ++c)
+      for (const double value : rule.on_cell(study.cell.data().cell(c), {study.material, {}}))
+        largest = std::max(largest, rule.on_interior_face(value, value));
+    run["penalty"] = largest;
+  }
+  if (!study.swept_key.empty())
+    run["sweep"] = {{"key", study.swept_key}, {"value", study.swept_value}};
+  for (const double resolution : study.resolutions)
+    run["errors"].push_back(at_resolution(analysis, study, resolution));
+  if (study.constants) {
+    const LeadingConstants constants = analysis.constants();
+    run["constants"] = {{"e_disp", constants.e_disp},
+                        {"e_vec", constants.e_vec},
+                        {"e_disp_order", constants.disp_order},
+                        {"e_vec_order", constants.vec_order}};
+  }
+  for (const double target : study.targets)
+    run["targets"].push_back(for_target(analysis, target));
+  if (!study.band_path.empty())
+    run["bands"] = bands(analysis, study);
+  if (method_index < study.n_mapped_methods && !study.resolutions.empty())
+    run["direction_map"] = direction_map(analysis, study);
+  return run;
+}
+
+void run_dispersion(Parameters &parameters, const RunOptions &options) {
+  std::vector<Study> studies = read_studies(parameters);
+  prepare_folder(options.output);
+  const std::size_t n_methods = studies.front().methods.size();
+  const std::size_t n_runs = studies.size() * n_methods;
+  Json runs = Json::array();
+  ProgressLine line;
+  for (std::size_t i = 0; i < n_runs; ++i) {
+    Study &study = studies[i / n_methods];
+    study.options.n_threads = options.n_threads;
+    const std::string name = study.methods[i % n_methods].name();
+    line.note(fmt::format("[{}/{}] {}{}", i + 1, n_runs, name,
+                          study.swept_key.empty()
+                              ? ""
+                              : fmt::format(", {} = {}", study.swept_key, study.swept_value)));
+    Json run = in_context(name, [&] {
+      return analyse(study, i % n_methods,
+                     [&](const std::string &stage, double done) { line.update(stage, done); });
+    });
+
+    const Json &first = i < n_methods ? run : runs[i % n_methods];
+    for (std::size_t e = 0;
+         !study.swept_key.empty() && e < std::min(run["errors"].size(), first["errors"].size());
+         ++e)
+      if (const double base = first["errors"][e]["e_disp"]; base > 0)
+        run["errors"][e]["e_disp_relative"] = run["errors"][e]["e_disp"].get<double>() / base;
+    runs.push_back(run);
+
+    const bool complete = i + 1 == n_runs;
+    if (!complete && study.swept_key.empty())
+      continue;
+    Report report = report_dispersion(studies, runs);
+    if (!complete)
+      report.conclusion.insert(
+          report.conclusion.begin(),
+          fmt::format("This sweep is unfinished: {} of {} runs are done.", i + 1, n_runs));
+    report.parameters = parameters.print(false);
+    Json saved = runs;
+    for (Json &each : saved)
+      each.erase("direction_map");
+    report.add_json("results.json", {{"complete", complete}, {"runs", saved}});
+    report.save(options.output, "dispersion");
+    if (complete) {
+      line.note("");
+      std::cout << report.as_text() << "Results are in "
+                << (options.output / "report.html").string() << "\n";
+    }
+  }
+}
+
+} // namespace tetwave::app

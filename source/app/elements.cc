@@ -1,0 +1,86 @@
+#include "app/commands.h"
+#include "app/output/table.h"
+#include "fe/conformity.h"
+#include "physics/method_data.h"
+
+#include <iostream>
+
+namespace tetwave::app {
+using namespace internal;
+namespace {
+
+std::string describe_origin(const Method<3> &method) {
+  if (method.is_mass_lumped())
+    return method.element().data().reference;
+  return method.penalty() == Penalty::sharp ? "SIPDG, penalty (a): sharp trace inequality"
+                                            : "SIPDG, penalty (b): inscribed sphere";
+}
+
+void list_methods() {
+  Table table{"", "Methods", {"name", "degree", "per cell", "origin"}, {}};
+  for (const std::string &name : Method<3>::names()) {
+    const Method<3> method(name);
+    table.rows.push_back(
+        {name, 1.0 * method.degree(), 1.0 * method.n_dofs_per_cell(), describe_origin(method)});
+  }
+  std::cout << table.as_text();
+}
+
+} // namespace
+
+void run_elements(const std::string &name_or_file) {
+  if (name_or_file.empty()) {
+    list_methods();
+    return;
+  }
+  const Method<3> method(name_or_file);
+  fmt::print("{}: degree {}, {} unknowns per cell and component\n{}\n", method.name(),
+             method.degree(), method.n_dofs_per_cell(), describe_origin(method));
+  if (!method.is_mass_lumped()) {
+    const CellRule rule = mass_rule(method);
+    const RealMatrix values = basis_of(method).values(rule.points);
+    const RealMatrix mass = values.transpose() * rule.weight_vector().asDiagonal() * values;
+    fmt::print("The basis is orthonormal to {:.1e}\n",
+               (mass - RealMatrix::Identity(mass.rows(), mass.cols())).cwiseAbs().maxCoeff());
+    return;
+  }
+  const LumpedElement &element = method.element().data();
+  fmt::print("Nodes: 1 per vertex, {} per edge, {} per face, {} inside. The space has degrees up "
+             "to {}.\n\n",
+             element.nodes_per_edge, element.nodes_per_face, element.nodes_inside,
+             element.basis.max_degree());
+  Table orbits{"", "Orbits", {"barycentric point", "weight"}, {}};
+  for (std::size_t q = 0; q < element.nodes.points.size(); ++q)
+    if (const Barycentric &point = element.nodes.points[q];
+        std::is_sorted(point.rbegin(), point.rend()))
+      orbits.rows.push_back({fmt::format("{:.12f}", fmt::join(point, " ")),
+                             fmt::format("{:.12e}", element.nodes.weights[q] / 6)});
+  fmt::print("{}\n", orbits.as_text());
+  for (const auto &[check, finding] : element.checks)
+    fmt::print("passed {}: {}\n", check, finding);
+}
+
+bool run_self_check() {
+  Table table{"",
+              "Largest errors on a shuffled mesh",
+              {"element", "jump", "support points", "off-diagonal mass", "result"},
+              {}};
+  bool all_conform = true;
+  for (const std::string &name : ElementDefinition<3>::built_in_names()) {
+    try {
+      const ConformityErrors errors = measure_conformity(name);
+      const bool conforms =
+          std::max({errors.jump, errors.support_points, errors.off_diagonal_mass}) < 1e-10;
+      table.rows.push_back({name, errors.jump, errors.support_points, errors.off_diagonal_mass,
+                            conforms ? "passed" : "FAILED"});
+      all_conform = all_conform && conforms;
+    } catch (const InputError &refusal) {
+      table.rows.push_back({name, "", "", "", fmt::format("refused: {}", refusal.what())});
+      all_conform = false;
+    }
+  }
+  std::cout << table.as_text();
+  return all_conform;
+}
+
+} // namespace tetwave::app

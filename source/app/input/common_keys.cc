@@ -1,0 +1,229 @@
+#include "app/input/common_keys.h"
+
+#include "app/input/expression.h"
+#include "base/text.h"
+
+#include <tetwave/time/lax_wendroff.h>
+
+#include <set>
+
+namespace tetwave::app {
+using namespace internal;
+namespace {
+
+enum class Model { acoustic, elastic, vti, anisotropic };
+const std::vector<std::string> model_names{"acoustic", "elastic", "vti", "anisotropic"};
+
+Model read_model(Parameters &parameters) {
+  return static_cast<Model>(parameters["Material/Model"].choice(model_names));
+}
+
+/// Pairs of tag and text. The tag is empty for the value that serves all other cells.
+std::vector<std::pair<std::string, std::string>> split_by_tag(const Value &value) {
+  std::vector<std::pair<std::string, std::string>> entries;
+  int depth = 0;
+  bool quoted = false;
+  std::size_t start = 0;
+  const std::string text = value.text + ",";
+  for (std::size_t i = 0; i < text.size(); ++i) {
+    quoted = quoted != (text[i] == '"');
+    depth += quoted ? 0 : static_cast<int>(text[i] == '(') - static_cast<int>(text[i] == ')');
+    if ((text[i] != ',' && text[i] != ';') || ((depth != 0 || quoted) && i + 1 < text.size()))
+      continue;
+    const std::string piece = text.substr(start, i - start);
+    const std::size_t quote = piece.rfind('"');
+    const std::size_t mark = piece.find_first_of(":?", quote == std::string::npos ? 0 : quote);
+    if (mark != std::string::npos && piece[mark] == ':') {
+      const std::string tag = trim(piece.substr(0, mark));
+      entries.emplace_back(fold_name(tag) == "default" ? "" : unquote(tag),
+                           trim(piece.substr(mark + 1)));
+    } else if (entries.empty()) {
+      entries.emplace_back("", trim(piece));
+    } else if (!trim(piece).empty()) {
+      entries.back().second += text[start - 1] + piece; // a list, or a decimal comma
+    }
+    start = i + 1;
+  }
+  return entries;
+}
+
+/// The part of a value that is for cells with these tags.
+Value for_region(const Value &value, const Tags &tags, const std::vector<int> &region) {
+  std::set<std::string> named;
+  std::set<std::string> otherwise;
+  for (const auto &entry : split_by_tag(value)) {
+    if (entry.first.empty()) {
+      otherwise.insert(entry.second);
+      continue;
+    }
+    const std::vector<int> meant = value.blame([&] { return tags.find(entry.first); });
+    if (std::find_first_of(region.begin(), region.end(), meant.begin(), meant.end()) !=
+        region.end())
+      named.insert(entry.second);
+  }
+  const std::set<std::string> &found = named.empty() ? otherwise : named;
+  if (found.size() != 1)
+    value.fail("the cells with tag {} have {} material value", tags.describe(region),
+               found.empty() ? "no" : "more than one");
+  return value.part(*found.begin());
+}
+
+Material<3>::VoigtMatrix read_stiffness(const Value &value) {
+  const std::vector<double> numbers = value.tuple({21, 36});
+  Material<3>::VoigtMatrix matrix{};
+  auto next = numbers.begin();
+  for (unsigned i = 0; i < 6; ++i)
+    for (unsigned j = 0; j < 6; ++j)
+      matrix[i][j] = numbers.size() == 21 && j < i ? matrix[j][i] : *next++;
+  return matrix;
+}
+
+/// `select` narrows each key's value to one region.
+MaterialRegion<3> read_region(Parameters &parameters,
+                              const std::function<Value(const Value &)> &select) {
+  const Model model = read_model(parameters);
+  const std::array<std::string, 7> keys{"Density",         "P wave speed",  "S wave speed",
+                                        "Thomsen epsilon", "Thomsen delta", "Thomsen gamma",
+                                        "Stiffness"};
+  const std::size_t n_fields = std::array{2, 3, 6, 1}[static_cast<int>(model)];
+  for (std::size_t k = 3; k < keys.size(); ++k)
+    if (model != (k < 6 ? Model::vti : Model::anisotropic) &&
+        !parameters.is_default("Material/" + keys[k]))
+      parameters["Material/" + keys[k]].fail("has no meaning for Model = {}",
+                                             material_model(parameters));
+
+  std::vector<Value> values;
+  std::vector<Expression> fields;
+  for (std::size_t k = 0; k < n_fields; ++k) {
+    const Value &value = values.emplace_back(select(parameters["Material/" + keys[k]]));
+    fields.push_back(value.blame([&] { return Expression(value.text); }));
+  }
+  Material<3>::VoigtMatrix stiffness{};
+  if (model == Model::anisotropic)
+    stiffness = read_stiffness(values.emplace_back(select(parameters["Material/Stiffness"])));
+
+  const bool varies = std::any_of(fields.begin(), fields.end(),
+                                  [](const Expression &field) { return field.varies(); });
+  const auto at = [=](const Coordinates<3> &x) {
+    std::array<double, 6> v{};
+    std::size_t k = 0;
+    try {
+      for (; k < fields.size(); ++k)
+        v[k] = fields[k](x);
+      switch (model) {
+      case Model::acoustic:
+        return Material<3>::acoustic(v[0], v[1]);
+      case Model::elastic:
+        return Material<3>::elastic(v[0], v[1], v[2]);
+      case Model::vti:
+        return Material<3>::vti(v[0], v[1], v[2], v[3], v[4], v[5]);
+      default:
+        return Material<3>::anisotropic(v[0], stiffness);
+      }
+    } catch (const InputError &error) {
+      const std::string message = error.what();
+      if (k < fields.size())
+        values[k].fail("{}", message);
+      // The message begins with the quantity that is wrong.
+      const auto named = std::find_if(values.begin(), values.end(), [&](const Value &value) {
+        return ("Material/" + message).rfind(value.key, 0) == 0;
+      });
+      const std::string &origin = (named == values.end() ? values.back() : *named).origin;
+      reject("{}Material/{}{}", origin.empty() ? "" : origin + ": ", message,
+             varies ? fmt::format(" at ({:g})", fmt::join(x, ", ")) : "");
+    }
+  };
+  return varies ? MaterialRegion<3>(at) : MaterialRegion<3>(at({}));
+}
+
+} // namespace
+
+void declare_material(Parameters &parameters, bool by_tag) {
+  parameters.declare("Material/Model", "acoustic",
+                     "acoustic, elastic, vti (transversely isotropic about z) or anisotropic.");
+  parameters.declare("Material/Density", "1",
+                     std::string("In any consistent units.") +
+                         (by_tag ? " With a mesh, each material key takes one value, or 'tag: "
+                                   "value, tag: value' by number or name, with 'default' for all "
+                                   "other tags. A value may be an expression of x, y and z."
+                                 : ""));
+  parameters.declare("Material/P wave speed", "1",
+                     "The acoustic speed; for vti, the vertical one.");
+  parameters.declare("Material/S wave speed", "0.5",
+                     "For elastic and vti; below 0.866 times the P wave speed.");
+  for (const char *name : {"epsilon", "delta", "gamma"})
+    parameters.declare(fmt::format("Material/Thomsen {}", name), "0", "For vti.");
+  parameters.declare("Material/Stiffness", "",
+                     "For anisotropic: the Voigt matrix (xx, yy, zz, yz, xz, xy) by rows, as 36 "
+                     "numbers or the 21 of its upper triangle.");
+}
+
+std::string material_model(Parameters &parameters) {
+  return model_names[static_cast<int>(read_model(parameters))];
+}
+
+Material<3> read_uniform_material(Parameters &parameters) {
+  return read_region(parameters,
+                     [](const Value &value) {
+                       if (!split_by_tag(value).front().first.empty() ||
+                           (value.key != "Material/Stiffness" &&
+                            value.blame([&] { return Expression(value.text).varies(); })))
+                         value.fail(
+                             "without a mesh this must be one number, with no tag, x, y or z");
+                       return value;
+                     })
+      .at({});
+}
+
+std::vector<MaterialRegion<3>> read_materials(Parameters &parameters, const Tags &tags) {
+  std::vector<MaterialRegion<3>> materials;
+  for (const std::vector<int> &region : tags.of_region) {
+    materials.push_back(read_region(
+        parameters, [&](const Value &value) { return for_region(value, tags, region); }));
+    for (const int tag : region)
+      materials.back().tags.push_back(std::to_string(tag));
+  }
+  return materials;
+}
+
+void declare_time_order(Parameters &parameters) {
+  parameters.declare(
+      "Time/Order", "0",
+      "Of the Lax-Wendroff scheme: even, up to 40. 0 means twice the degree of the method.");
+}
+
+unsigned read_time_order(const Value &value) {
+  const unsigned order = value.integer(0, LaxWendroff::max_order);
+  return order == 0 ? 0 : value.blame([&] { return LaxWendroff(order).order(); });
+}
+
+std::vector<Method<3>> read_methods(Value &value) {
+  std::vector<Method<3>> methods;
+  std::vector<std::string> resolved;
+  std::vector<std::string> known = Method<3>::names();
+  known.insert(known.end(), {"paper", "all"});
+  for (const std::string &name : value.names()) {
+    std::vector<std::string> meant{name};
+    if (fold_name(name) == "paper" || fold_name(name) == "all") {
+      meant = fold_name(name) == "all" ? Method<3>::names() : Method<3>::paper_names();
+    } else if (!find_name(name, known)) {
+      meant = {value.part(name).resolve_path().string()};
+      if (std::error_code ignored; !std::filesystem::exists(meant[0], ignored))
+        value.fail("'{}' is neither a method nor an element file; {}", name, suggest(name, known));
+    }
+    for (const std::string &each : meant) {
+      const std::string entry =
+          find_name(each, known) ? known[*find_name(each, known)] : '"' + each + '"';
+      if (std::count(resolved.begin(), resolved.end(), entry) > 0)
+        continue;
+      resolved.push_back(entry);
+      methods.push_back(value.blame([&] { return Method<3>(each); }));
+    }
+  }
+  if (methods.empty())
+    value.fail("a method is needed");
+  value.text = fmt::format("{}", fmt::join(resolved, ", "));
+  return methods;
+}
+
+} // namespace tetwave::app

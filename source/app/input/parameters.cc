@@ -1,0 +1,250 @@
+#include "app/input/parameters.h"
+
+#include "base/json.h"
+#include "base/text.h"
+
+#include <boost/algorithm/string/replace.hpp>
+
+#include <algorithm>
+#include <set>
+
+namespace tetwave::app {
+using namespace internal;
+namespace {
+
+std::string section_of(const std::string &key) {
+  const std::size_t slash = key.rfind('/');
+  return slash == std::string::npos ? "" : trim(key.substr(0, slash));
+}
+
+std::string name_of(const std::string &key) {
+  return trim(key.substr(key.rfind('/') + 1));
+}
+
+std::string join_key(const std::string &section, const std::string &name) {
+  return section.empty() ? name : section + "/" + name;
+}
+
+std::string without_comment(const std::string &line) {
+  std::size_t hash = line.find('#');
+  while (hash != std::string::npos && hash > 0 && line[hash - 1] == '\\')
+    hash = line.find('#', hash + 1);
+  return trim(boost::replace_all_copy(line.substr(0, hash), "\\#", "#"));
+}
+
+std::string as_comment(const std::string &text, const std::string &indent) {
+  std::string lines;
+  std::string line = indent + "#";
+  for (const std::string &word : split_words(text)) {
+    if (line.size() + word.size() >= 96) {
+      lines += line + "\n";
+      line = indent + "#";
+    }
+    line += " " + word;
+  }
+  return lines + line + "\n";
+}
+
+/// Lists are joined by commas, and lists of lists by semicolons.
+std::string json_to_text(const Json &value) {
+  if (!value.is_structured())
+    return value.is_string() ? value.get<std::string>() : value.is_null() ? "" : value.dump();
+  if (value.is_object() && value.contains("value")) // as ParameterHandler prints it
+    return json_to_text(value["value"]);
+  std::string text;
+  for (const auto &item : value.items())
+    text += (text.empty()              ? ""
+             : item.value().is_array() ? "; "
+                                       : ", ") +
+            (value.is_object() ? item.key() + ": " : "") + json_to_text(item.value());
+  return text;
+}
+
+} // namespace
+
+void Parameters::declare(const std::string &key, const std::string &default_text,
+                         const std::string &description) {
+  entries.push_back({{key, default_text, "", ""}, default_text, description});
+}
+
+std::vector<std::string> Parameters::sections() const {
+  std::vector<std::string> names{""};
+  for (const Entry &entry : entries)
+    if (const std::string section = section_of(entry.value.key);
+        std::count(names.begin(), names.end(), section) == 0)
+      names.push_back(section);
+  return names;
+}
+
+std::vector<std::string> Parameters::copies() const {
+  std::vector<std::string> names;
+  for (const std::string &section : sections())
+    if (!repeatable.empty() && section.rfind(repeatable, 0) == 0)
+      names.push_back(section);
+  return names;
+}
+
+std::string Parameters::resolve_section(const std::string &name) {
+  const std::vector<std::string> known = sections();
+  if (const std::optional<std::size_t> index = find_name(name, known))
+    return known[*index];
+  const std::size_t n = repeatable.size();
+  if (n == 0 || name.size() <= n || fold_name(name.substr(0, n)) != fold_name(repeatable) ||
+      std::isalpha(static_cast<unsigned char>(name[n])) != 0 || name.find('/') != std::string::npos)
+    reject("unknown subsection '{}'; {}", excerpt(name),
+           suggest(name, {known.begin() + 1, known.end()}));
+  constexpr std::size_t max_copies = 200;
+  if (copies().size() >= max_copies)
+    reject("there may be at most {} subsections '{}'; list many positions in one of them",
+           max_copies, repeatable);
+  std::string section = repeatable + " " + trim(name.substr(n));
+  for (const Entry &entry : std::deque(entries))
+    if (section_of(entry.value.key) == repeatable)
+      declare(join_key(section, name_of(entry.value.key)), entry.default_text, entry.description);
+  return section;
+}
+
+Parameters::Entry &Parameters::find(const std::string &key) {
+  for (Entry &entry : entries)
+    if (entry.value.key == key)
+      return entry;
+  const std::string section = resolve_section(section_of(key));
+  std::vector<std::string> names;
+  std::string elsewhere;
+  for (Entry &entry : entries) {
+    const bool has_name = fold_name(name_of(entry.value.key)) == fold_name(name_of(key));
+    if (section_of(entry.value.key) == section && has_name)
+      return entry;
+    if (section_of(entry.value.key) == section)
+      names.push_back(name_of(entry.value.key));
+    else if (has_name)
+      elsewhere = fmt::format("did you mean '{}'?", entry.value.key);
+  }
+  reject("unknown key '{}'; {}", excerpt(key),
+         elsewhere.empty() ? suggest(name_of(key), names) : elsewhere);
+}
+
+void Parameters::set(const Value &value) {
+  Value &target = in_context(value.origin, [&]() -> Value & { return find(value.key).value; });
+  std::string text = unquote(trim(value.text));
+  std::replace(text.begin(), text.end(), '\n', ' ');
+  target = {target.key, text, value.origin, value.folder};
+}
+
+void Parameters::set_from_command_line(const std::string &assignment) {
+  const std::size_t equals = assignment.find('=');
+  if (equals == std::string::npos)
+    reject("--set: '{}' is not of the form Section/Key=value", excerpt(assignment));
+  set({trim(assignment.substr(0, equals)), decode_text(assignment.substr(equals + 1)), "--set",
+       ""});
+}
+
+void Parameters::read(const std::filesystem::path &file) {
+  parse(read_text(file), file);
+}
+
+void Parameters::parse(const std::string &text, const std::filesystem::path &file) {
+  if (trim(text).rfind('{', 0) == 0)
+    parse_json(text, file);
+  else
+    parse_prm(text, file);
+}
+
+void Parameters::parse_prm(const std::string &text, const std::filesystem::path &file) {
+  const std::vector<std::string> lines = split(text, "\n");
+  std::string section;
+  std::string section_origin;
+  std::set<std::string> set_in_copies;
+  for (std::size_t i = 0; i < lines.size(); ++i) {
+    const std::string origin = fmt::format("{}:{}", file.string(), i + 1);
+    std::string line = without_comment(lines[i]);
+    while (!line.empty() && line.back() == '\\' && i + 1 < lines.size())
+      line.replace(line.size() - 1, 1, without_comment(lines[++i]));
+    if (line.empty())
+      continue;
+    const std::size_t space = std::min(line.find_first_of(" \t"), line.size());
+    const std::string keyword = fold_name(line.substr(0, space));
+    const std::string rest = trim(line.substr(space));
+    const std::size_t equals = rest.find('=');
+    if (keyword == "set" && equals != std::string::npos) {
+      const std::string key = join_key(section, trim(rest.substr(0, equals)));
+      set({key, rest.substr(equals + 1), origin, file.parent_path()});
+      if (!repeatable.empty() && section.rfind(repeatable, 0) == 0 &&
+          !set_in_copies.insert(fold_name(key)).second)
+        reject("{}: '{}' is set twice; for another one, open 'subsection {} 2'", origin, key,
+               repeatable);
+    } else if (keyword == "subsection" && !rest.empty()) {
+      if (!section.empty())
+        reject("{}: 'subsection {}' needs its 'end' before another begins", origin, section);
+      section = in_context(origin, [&] { return resolve_section(rest); });
+      section_origin = origin;
+    } else if (keyword == "end" && rest.empty()) {
+      if (section.empty())
+        reject("{}: this 'end' has no subsection", origin);
+      section.clear();
+    } else {
+      reject(
+          "{}: expected 'set Key = value', 'subsection Name', 'end' or a # comment, but found '{}'",
+          origin, excerpt(line));
+    }
+  }
+  if (!section.empty())
+    reject("{}: 'subsection {}' has no 'end'", section_origin, section);
+}
+
+void Parameters::parse_json(const std::string &text, const std::filesystem::path &file) {
+  const Json root = in_context(file.string(), [&] { return internal::parse_json(text); });
+  // The parser keeps no positions, but it keeps the order of the keys.
+  std::size_t position = 0;
+  std::size_t line = 1;
+  const auto origin_of = [&](const std::string &name) {
+    if (const std::size_t found = text.find('"' + name + '"', position); found != std::string::npos)
+      for (; position < found; ++position)
+        line += text[position] == '\n' ? 1 : 0;
+    return fmt::format("{}:{}", file.string(), line);
+  };
+  const auto set_key = [&](const std::string &section, const std::string &name, const Json &value) {
+    set({join_key(section, boost::replace_all_copy(name, "_20", " ")), json_to_text(value),
+         origin_of(name), file.parent_path()});
+  };
+  for (const auto &item : root.items()) {
+    if (!item.value().is_object() || item.value().contains("value")) {
+      set_key("", item.key(), item.value());
+      continue;
+    }
+    const std::string section = in_context(origin_of(item.key()), [&] {
+      return resolve_section(boost::replace_all_copy(item.key(), "_20", " "));
+    });
+    for (const auto &inner : item.value().items())
+      set_key(section, inner.key(), inner.value());
+  }
+}
+
+std::string Parameters::print(bool with_descriptions) const {
+  std::string text;
+  for (const std::string &section : sections()) {
+    const std::string indent = section.empty() ? "" : "  ";
+    if (!section.empty())
+      text += fmt::format("\nsubsection {}\n", section);
+    for (const Entry &entry : entries)
+      if (section_of(entry.value.key) == section)
+        text += (with_descriptions ? as_comment(entry.description, indent) : "") + indent +
+                trim(fmt::format("set {} = {}", name_of(entry.value.key),
+                                 boost::replace_all_copy(entry.value.text, "#", "\\#"))) +
+                "\n";
+    if (!section.empty())
+      text += "end\n";
+  }
+  return text;
+}
+
+std::string Parameters::reference() const {
+  std::string table = "| Key | Default | Meaning |\n|---|---|---|\n";
+  for (const Entry &entry : entries)
+    table += fmt::format("| `{}` | {} | {} |\n", entry.value.key,
+                         entry.default_text.empty() ? "" : "`" + entry.default_text + "`",
+                         boost::replace_all_copy(entry.description, "|", "\\|"));
+  return table;
+}
+
+} // namespace tetwave::app

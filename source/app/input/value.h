@@ -1,0 +1,60 @@
+#pragma once
+
+#include "base/errors.h"
+
+#include <tetwave/base/types.h>
+
+#include <filesystem>
+#include <vector>
+
+namespace tetwave::app {
+
+/// The text of one parameter and where it was set. Each conversion names that place if it fails.
+struct Value {
+  std::string key; ///< "Section/Key"
+  std::string text;
+  std::string origin;           ///< "file:line" or "--set"; empty for a default
+  std::filesystem::path folder; ///< what paths are relative to
+
+  std::string place() const { return origin.empty() ? key : origin + ": " + key; }
+  bool empty() const { return text.empty(); }
+
+  template <typename... Args>
+  [[noreturn]] void fail(fmt::format_string<Args...> message, Args &&...args) const {
+    internal::reject("{}: {}", place(), fmt::format(message, std::forward<Args>(args)...));
+  }
+
+  /// Runs `work`, and names this place in any InputError.
+  template <typename Work>
+  decltype(auto) blame(const Work &work) const {
+    return internal::in_context(place(), work);
+  }
+
+  /// A part of the text, from the same place.
+  Value part(const std::string &piece) const { return {key, piece, origin, folder}; }
+
+  static constexpr double huge = 1e100;
+
+  double number(double least = -huge, double most = huge) const;
+  double positive() const;
+  unsigned integer(unsigned least, unsigned most) const;
+  bool flag() const;
+  std::vector<double> numbers(double least = -huge, double most = huge) const;
+  std::vector<double> tuple(const std::vector<std::size_t> &lengths) const;
+  Coordinates<3> point() const;
+  /// Separated by semicolons.
+  std::vector<Coordinates<3>> points() const;
+  /// Separated by commas or semicolons, and without their quotes.
+  std::vector<std::string> names() const;
+
+  /// The position of the text among `choices`, in any letter case.
+  std::size_t choice(const std::vector<std::string> &choices) const;
+
+  /// Makes the text absolute, so that saved parameters work from anywhere.
+  std::filesystem::path resolve_path();
+};
+
+/// The text without a pair of quotes around it.
+std::string unquote(const std::string &text);
+
+} // namespace tetwave::app

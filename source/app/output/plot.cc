@@ -1,0 +1,274 @@
+#include "app/output/plot.h"
+
+#include "app/output/table.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <map>
+
+namespace tetwave::app {
+namespace {
+
+constexpr double full_turn = 6.283185307179586;
+constexpr double plot_left = 78;
+constexpr double plot_right = 610;
+constexpr double plot_top = 40;
+constexpr double plot_bottom = 410;
+
+std::string label_at(double x, double y, const std::string &text, const char *anchor,
+                     const char *more = "") {
+  return fmt::format("<text x=\"{:.1f}\" y=\"{:.1f}\" text-anchor=\"{}\"{}>{}</text>\n", x, y,
+                     anchor, more, escape_markup(text));
+}
+
+Figure framed(const std::string &name, const std::string &title, double height,
+              const std::string &body) {
+  return {name,
+          fmt::format(
+              "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 790 {0}\" width=\"790\" "
+              "height=\"{0}\" role=\"img\" "
+              "font-family=\"Helvetica, Arial, sans-serif\" font-size=\"13\">\n<title>{1}</title>\n"
+              "<rect width=\"790\" height=\"{0}\" fill=\"#fff\"/>\n{2}{3}</svg>\n",
+              height, escape_markup(title),
+              label_at(plot_left, 24, title, "start", " font-size=\"15\" font-weight=\"bold\""),
+              body)};
+}
+
+std::string stroke(const std::string &path, const std::string &attributes) {
+  return fmt::format("<path d=\"{}\" fill=\"none\" {}/>\n", path, attributes);
+}
+
+const char *colour_of(const Style &style) {
+  constexpr std::array colours{"#0072B2", "#E69F00", "#009E73", "#000000",
+                               "#CC79A7", "#56B4E9", "#D55E00"};
+  return colours[style.colour % colours.size()];
+}
+
+std::string line_in(const Style &style, const std::string &path) {
+  constexpr std::array dashes{"none", "8 4", "2 3", "10 3 2 3", "4 4", "14 4"};
+  return stroke(path, fmt::format(R"(stroke="{}" stroke-width="1.6" stroke-dasharray="{}")",
+                                  colour_of(style), dashes[style.variant % dashes.size()]));
+}
+
+std::string marker_in(const Style &style, double x, double y) {
+  constexpr std::array shapes{"m-3.5 0a3.5 3.5 0 1 0 7 0a3.5 3.5 0 1 0-7 0",
+                              "m-3.3-3.3h6.6v6.6h-6.6z",
+                              "m0-4.5l4.2 7.5h-8.4z",
+                              "m0-4.8l4.8 4.8l-4.8 4.8l-4.8-4.8z",
+                              "m-4-4l8 8m0-8l-8 8",
+                              "m0 4.5l4.2-7.5h-8.4z"};
+  return fmt::format(
+      "<path d=\"M{:.1f} {:.1f}{}\" stroke=\"{}\" stroke-width=\"1.3\" fill=\"{}\"/>\n", x, y,
+      shapes[style.variant % shapes.size()], colour_of(style),
+      style.variant % 2 == 0 ? colour_of(style) : "#fff");
+}
+
+/// Maps values to pixels.
+class Scale {
+public:
+  Scale(const Axis &axis, double start, double end)
+      : logarithmic(axis.logarithmic), start(start), end(end) {}
+
+  bool can_show(double value) const { return std::isfinite(value) && (!logarithmic || value > 0); }
+
+  void include(double value) {
+    low = std::min(low, transform(value));
+    high = std::max(high, transform(value));
+  }
+
+  void add_margin() {
+    const double margin = high - low > 1e-9 * std::abs(high) ? 0.04 * (high - low)
+                          : logarithmic                      ? 0.3
+                          : high == 0                        ? 1
+                                                             : 0.05 * std::abs(high);
+    low -= margin;
+    high += margin;
+  }
+
+  double operator()(double value) const {
+    return start + (end - start) * (transform(value) - low) / (high - low);
+  }
+
+  std::vector<double> ticks() const {
+    std::vector<double> values;
+    if (logarithmic && high - low > 0.5) {
+      const int stride = 1 + static_cast<int>((high - low) / 10);
+      for (auto decade = static_cast<int>(std::floor(low)); decade <= high; decade += stride)
+        for (const double digit : high - low > 2.5   ? std::vector{1.0}
+                                  : high - low > 1.3 ? std::vector{1.0, 2.0, 5.0}
+                                                     : std::vector{1.0, 2.0, 3.0, 5.0, 7.0})
+          if (decade + std::log10(digit) >= low && decade + std::log10(digit) <= high)
+            values.push_back(digit * std::pow(10.0, decade));
+      return values;
+    }
+    const double first = logarithmic ? std::pow(10.0, low) : low;
+    const double last = logarithmic ? std::pow(10.0, high) : high;
+    const double decade = std::pow(10.0, std::floor(std::log10((last - first) / 4)));
+    const double step = decade * (last - first > 20 * decade  ? 5
+                                  : last - first > 8 * decade ? 2
+                                                              : 1);
+    for (int i = 0; i < 20 && (std::ceil(first / step) + i) * step <= last; ++i)
+      values.push_back((std::ceil(first / step) + i) * step + 0.0);
+    return values;
+  }
+
+private:
+  double transform(double value) const { return logarithmic ? std::log10(value) : value; }
+
+  bool logarithmic;
+  double start;
+  double end;
+  double low = std::numeric_limits<double>::infinity();
+  double high = -std::numeric_limits<double>::infinity();
+};
+
+std::string draw_axes(const LinePlot &plot, const Scale &x, const Scale &y) {
+  std::string svg;
+  for (const double tick : x.ticks())
+    svg +=
+        stroke(fmt::format("M{:.1f} {}V{}", x(tick), plot_top, plot_bottom), "stroke=\"#e4e4e4\"") +
+        label_at(x(tick), plot_bottom + 18, fmt::format("{:.5g}", tick), "middle");
+  for (const double tick : y.ticks())
+    svg +=
+        stroke(fmt::format("M{} {:.1f}H{}", plot_left, y(tick), plot_right), "stroke=\"#e4e4e4\"") +
+        label_at(plot_left - 6, y(tick) + 4, fmt::format("{:.5g}", tick), "end");
+  return svg +
+         stroke(fmt::format("M{0} {1}H{2}V{3}H{0}z", plot_left, plot_top, plot_right, plot_bottom),
+                "stroke=\"#444\"") +
+         label_at((plot_left + plot_right) / 2, plot_bottom + 40, plot.x.label, "middle") +
+         label_at(-(plot_top + plot_bottom) / 2, 16, plot.y.label, "middle",
+                  " transform=\"rotate(-90)\"");
+}
+
+/// A colour of the viridis scale, for a value from 0 to 1.
+std::string shade(double value) {
+  constexpr std::array<std::array<double, 3>, 5> stops{
+      {{68, 1, 84}, {59, 82, 139}, {33, 145, 140}, {94, 201, 98}, {253, 231, 37}}};
+  const double position = std::clamp(value, 0.0, 0.9999) * 4;
+  const auto k = static_cast<std::size_t>(position);
+  std::string colour = "#";
+  for (unsigned c = 0; c < 3; ++c)
+    colour += fmt::format("{:02x}", std::lround(stops[k][c] + (position - std::floor(position)) *
+                                                                  (stops[k + 1][c] - stops[k][c])));
+  return colour;
+}
+
+} // namespace
+
+std::vector<Style> styles_by_degree(const std::vector<unsigned> &degrees) {
+  std::map<unsigned, unsigned> used;
+  std::vector<Style> styles;
+  styles.reserve(degrees.size());
+  for (const unsigned degree : degrees)
+    styles.push_back({degree - 1, used[degree]++});
+  return styles;
+}
+
+std::optional<Figure> LinePlot::draw(const std::string &name) const {
+  Scale across(x, plot_left, plot_right);
+  Scale up(y, plot_bottom, plot_top);
+  std::vector<Series> shown = series;
+  for (Series &each : shown)
+    each.points.erase(std::remove_if(each.points.begin(), each.points.end(),
+                                     [&](const auto &p) {
+                                       return !across.can_show(p.first) || !up.can_show(p.second);
+                                     }),
+                      each.points.end());
+  std::vector<Series> guides;
+  for (const auto &[index, order] : slopes)
+    if (const auto &points = shown[index].points; points.size() > 1) {
+      const auto [x_end, y_end] = points.back();
+      const double ratio = std::pow(x_end / points.front().first, 0.3);
+      guides.push_back({fmt::format("slope \u2212{}", order),
+                        {},
+                        {{x_end / ratio, y_end / 3 * std::pow(ratio, order)}, {x_end, y_end / 3}}});
+    }
+  bool any = false;
+  for (const std::vector<Series> *list : {&shown, &guides})
+    for (const Series &each : *list)
+      for (const auto &[px, py] : each.points) {
+        across.include(px);
+        up.include(py);
+        any = true;
+      }
+  if (!any)
+    return std::nullopt;
+  across.add_margin();
+  up.add_margin();
+
+  const auto path_of = [&](const Series &each) {
+    std::string path;
+    for (const auto &[px, py] : each.points)
+      path += fmt::format("{}{:.1f} {:.1f}", path.empty() ? 'M' : 'L', across(px), up(py));
+    return path;
+  };
+  std::string svg = draw_axes(*this, across, up);
+  for (const Series &guide : guides)
+    svg += stroke(path_of(guide), R"(stroke="#888" stroke-width="1")") +
+           label_at(across(guide.points[1].first) - 30, up(guide.points[1].second) + 8, guide.label,
+                    "end", R"( fill="#555" font-size="12")");
+  double legend_y = plot_top + 8;
+  for (const Series &each : shown) {
+    if (each.points.empty())
+      continue;
+    svg += line_in(each.style, path_of(each));
+    for (std::size_t i = 0; each.markers && i < each.points.size(); ++i)
+      svg += marker_in(each.style, across(each.points[i].first), up(each.points[i].second));
+    if (each.label.empty())
+      continue;
+    svg += line_in(each.style, fmt::format("M{} {}h44", plot_right + 12, legend_y)) +
+           (each.markers ? marker_in(each.style, plot_right + 34, legend_y) : "") +
+           label_at(plot_right + 62, legend_y + 4, each.label, "start");
+    legend_y += 21;
+  }
+  return framed(name, title, std::max(plot_bottom + 52, legend_y), svg);
+}
+
+DirectionMap::DirectionMap() {
+  constexpr int n_rings = 9;
+  for (int ring = 0; ring < n_rings; ++ring)
+    for (int i = 0, n = 4 * (2 * ring + 1); i < n; ++i)
+      patches.push_back({1.0 * ring / n_rings, (ring + 1.0) / n_rings, full_turn * i / n,
+                         full_turn * (i + 1) / n});
+}
+
+std::array<double, 3> DirectionMap::Patch::direction() const {
+  const double z = 1 - std::pow((inner + outer) / 2, 2);
+  const double radius = std::sqrt(1 - z * z);
+  return {radius * std::cos((from + to) / 2), radius * std::sin((from + to) / 2), z};
+}
+
+Figure DirectionMap::draw(const std::string &name) const {
+  constexpr double radius = 185;
+  constexpr double centre_x = 300;
+  constexpr double centre_y = 250;
+  const auto at = [&](double r, double angle) {
+    return fmt::format("{:.1f} {:.1f}", centre_x + radius * r * std::cos(angle),
+                       centre_y - radius * r * std::sin(angle));
+  };
+  double largest = std::numeric_limits<double>::min();
+  for (const Patch &patch : patches)
+    largest = std::max(largest, patch.value);
+  std::string svg;
+  for (const Patch &p : patches)
+    svg +=
+        fmt::format("<path d=\"M{0}L{1}A{2:.1f} {2:.1f} 0 0 0 {3}L{4}A{5:.1f} {5:.1f} 0 0 1 {0}\" "
+                    "fill=\"{6}\" stroke=\"{6}\"/>\n",
+                    at(p.inner, p.from), at(p.outer, p.from), radius * p.outer, at(p.outer, p.to),
+                    at(p.inner, p.to), radius * p.inner, shade(p.value / largest));
+  for (int i = 0; i < 60; ++i)
+    svg += fmt::format("<rect x=\"580\" y=\"{}\" width=\"20\" height=\"6\" fill=\"{}\"/>\n",
+                       395 - 5 * i, shade(i / 59.0));
+  for (int i = 0; i <= 4; ++i)
+    svg += label_at(608, 404 - 75 * i, fmt::format("{:.2g}", largest * i / 4), "start");
+  return framed(name, title, 470,
+                svg + label_at(centre_x + radius + 8, centre_y + 4, "+x", "start") +
+                    label_at(centre_x, centre_y - radius - 8, "+y", "middle") +
+                    label_at(centre_x, 458,
+                             "Equal-area view of the directions; +z is at the centre.", "middle"));
+}
+
+} // namespace tetwave::app

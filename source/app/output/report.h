@@ -1,0 +1,47 @@
+#pragma once
+
+#include "app/output/plot.h"
+#include "app/output/table.h"
+#include "base/json.h"
+
+#include <filesystem>
+#include <map>
+
+namespace tetwave::app {
+
+/// Everything that a run has to say.
+struct Report {
+  std::string title;
+  /// Paragraphs; they come first.
+  std::vector<std::string> conclusion;
+  /// Shown on the screen and the page, and saved as CSV.
+  std::vector<Table> tables;
+  /// Shown on the page, and saved as SVG.
+  std::vector<Figure> figures;
+  /// Further files, by name.
+  std::map<std::string, std::string> files;
+  std::string parameters;
+
+  void add(const std::optional<Figure> &figure) {
+    if (figure)
+      figures.push_back(*figure);
+  }
+
+  /// A table without rows is left out.
+  void add(Table table) {
+    if (!table.rows.empty())
+      tables.push_back(std::move(table));
+  }
+
+  /// Adds a JSON file with its format version. A number that is not finite is an error.
+  void add_json(const std::string &name, const internal::Json &contents);
+
+  std::string as_text() const;
+  std::string as_html() const;
+
+  /// Writes all files as drafts, and only then moves them into place. Files that an earlier run of
+  /// the same command left in the folder, and that this one does not write, are removed.
+  void save(const std::filesystem::path &folder, const std::string &command) const;
+};
+
+} // namespace tetwave::app

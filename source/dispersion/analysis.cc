@@ -1,0 +1,307 @@
+#include <tetwave/dispersion/analysis.h>
+
+#include "base/errors.h"
+#include "base/parallel.h"
+#include "dispersion/global_search.h"
+#include "dispersion/mode_matching.h"
+#include "dispersion/resolution.h"
+#include "dispersion/symmetry.h"
+#include "physics/material_tensors.h"
+
+namespace tetwave {
+using namespace internal;
+
+template <int dim>
+struct DispersionAnalysis<dim>::Implementation {
+  Implementation(const Method<dim> &method, const Material<dim> &material,
+                 const PeriodicCell<dim> &cell, const AnalysisOptions &options)
+      : degree(method.degree()), material(material), cell(cell), options(options),
+        scheme(options.time_order > 0 ? options.time_order : 2 * degree),
+        n_waves(options.wave == Wave::shear ? std::max(material.n_components(), 2U) - 1 : 1),
+        first_wave(options.wave == Wave::shear ? 0 : material.n_components() - 1),
+        speeds(speed_range(material, first_wave).first,
+               speed_range(material, first_wave + n_waves - 1).second),
+        search{{}, thread_count(options.n_threads), options.progress} {
+    if (!(options.step_fraction >= 0 && options.step_fraction <= 1))
+      reject("the step fraction must be from 0 to 1, but is {}", options.step_fraction);
+    const double slowest = speed_range(material, 0).first;
+    require_positive("the slowest wave speed", slowest);
+    op = assemble_bloch_operator(method, material, cell, options.projection);
+    constexpr Index smallest_worth_iterating = 30;
+    if (!options.dense && op.size() >= smallest_worth_iterating)
+      condensed.emplace(op);
+
+    const PeriodicMesh &mesh = cell.data();
+    search.symmetries = find_symmetries(mesh, material);
+    const auto largest = [&](const Vec3 &k) {
+      return condensed ? op.largest_eigenvalue(k) : internal::eigenvalues(op.dense(k)).maxCoeff();
+    };
+    top = maximize_over_zone(largest, mesh.lattice,
+                             mesh.cells.size() < 48    ? 8
+                             : mesh.cells.size() < 200 ? 6
+                                                       : 4,
+                             search);
+    step = options.step_fraction * scheme.max_step(top.value);
+    // A folded branch meets ours where |k - G| slowest = |k| fastest.
+    mixing = 2 * pi * (1 + speeds.second / slowest) /
+             (shortest_reciprocal_vector(mesh.lattice) * cell.element_size());
+  }
+
+  double wave_number(double resolution) const {
+    if (!(resolution >= min_resolution && resolution <= max_resolution))
+      reject("the elements per wavelength must be from {} to {}, but are {}", min_resolution,
+             max_resolution, resolution);
+    return 2 * pi / (resolution * cell.element_size());
+  }
+
+  std::pair<MatchingProblem, Modes> match(const Vec3 &k) const {
+    require_positive("the length of a wave vector or direction", k.norm());
+    const auto [all_speeds, polarizations] = plane_waves(material, k.normalized());
+    const MatchingProblem problem{k,
+                                  k.norm() * all_speeds.segment(first_wave, n_waves),
+                                  op.plane_waves(k, polarizations.middleCols(first_wave, n_waves)),
+                                  options.matching,
+                                  scheme,
+                                  step,
+                                  top.value};
+    const std::optional<Modes> modes =
+        condensed ? match_iteratively(*condensed, problem) : std::nullopt;
+    return {problem, modes ? *modes : match_dense(op, problem)};
+  }
+
+  /// e_disp, e_vec and, if asked for, e_group.
+  RealVector errors(const Vec3 &k) const {
+    const auto [problem, modes] = match(k);
+    RealVector result = RealVector::Zero(options.group_speed ? 3 : 2);
+    for (Index wave = 0; wave < n_waves; ++wave) {
+      const double s = modes.values(wave);
+      result(0) =
+          std::max(result(0), std::abs(scheme.frequency(s, step) / problem.frequencies(wave) - 1));
+      if (!options.group_speed)
+        continue;
+      // An eigenvalue's derivative is its eigenvector's mean of the matrix's derivative.
+      ComplexVector slope(op.size());
+      op.apply(op.phase_slopes(k, k), modes.vectors.col(wave), slope);
+      const double omega_slope =
+          scheme.frequency_slope(s, step) * modes.vectors.col(wave).dot(slope).real();
+      result(2) = std::max(result(2), std::isfinite(omega_slope)
+                                          ? std::abs(omega_slope / problem.frequencies(wave) - 1)
+                                          : 1);
+    }
+    if (op.size() > n_waves) {
+      const ComplexMatrix rest =
+          problem.waves - modes.vectors * (modes.vectors.adjoint() * problem.waves);
+      result(1) =
+          std::sqrt(std::clamp(internal::eigenvalues(rest.adjoint() * rest).maxCoeff(), 0.0, 1.0));
+    }
+    return result;
+  }
+
+  /// The first `n_errors` of errors(), each at its worst.
+  std::vector<Maximum> worst(double resolution, Index n_errors) const {
+    const double k = wave_number(resolution);
+    return maximize_over_directions(
+        [&](const Vec3 &d) { return RealVector(errors(k * d).head(n_errors)); },
+        resolution <= mixing, search);
+  }
+
+  double round_off(double resolution) const {
+    return std::numeric_limits<double>::epsilon() * top.value /
+           std::pow(wave_number(resolution) * speeds.first, 2);
+  }
+
+  unsigned disp_order() const {
+    return step > 0 ? std::min(2 * degree, scheme.order()) : 2 * degree;
+  }
+
+  /// Fine enough for the leading term to dominate, yet well above round-off.
+  double extrapolation_resolution() const {
+    constexpr double growth = 1.3;
+    const double fall = std::pow(growth, disp_order());
+    double resolution = 2.5 * mixing;
+    for (; resolution * growth < max_resolution; resolution *= growth) {
+      double error = 0;
+      for (const Vec3 &direction :
+           {Vec3(1, 2, 3), Vec3(5, -1, 0.5), Vec3(-1, 4, -1), Vec3(0.1, 0.3, 1)})
+        error = std::max(error, errors(wave_number(resolution) * direction.normalized())(0));
+      if (error / fall < 1e3 * round_off(resolution * growth) ||
+          (error < 1e-5 && resolution > 10 * mixing))
+        break;
+    }
+    return std::min(resolution, max_resolution);
+  }
+
+  LeadingConstants extrapolate() const {
+    const double finest = extrapolation_resolution();
+    const std::vector<Maximum> maxima = worst(finest, 2);
+    const auto limit = [&](Index which, unsigned order) {
+      return extrapolate_constant(
+          [&](double n) { return errors(wave_number(n) * maxima[which].position)(which); }, order,
+          finest);
+    };
+    return {limit(0, disp_order()), limit(1, degree + 1), disp_order(), degree + 1};
+  }
+
+  static WaveErrors named(const RealVector &errors) {
+    return {errors(0), errors(1), errors.size() > 2 ? errors(2) : 0};
+  }
+
+  const unsigned degree;
+  const Material<dim> material;
+  const PeriodicCell<dim> cell;
+  const AnalysisOptions options;
+  const LaxWendroff scheme;
+  const Index n_waves;
+  const Index first_wave;
+  const std::pair<double, double> speeds; ///< the least and greatest of the analysed waves
+  SearchSettings search;
+  BlochOperator op;
+  std::optional<CondensedOperator> condensed;
+  Maximum top;
+  double step = 0;
+  double mixing = 0;
+  std::once_flag constants_computed;
+  LeadingConstants constants;
+};
+
+template <int dim>
+DispersionAnalysis<dim>::DispersionAnalysis(const Method<dim> &method,
+                                            const Material<dim> &material,
+                                            const PeriodicCell<dim> &cell,
+                                            const AnalysisOptions &options) {
+  const SerialBlas serial;
+  self = std::make_shared<Implementation>(method, material, cell, options);
+}
+
+template <int dim>
+std::size_t DispersionAnalysis<dim>::n_unknowns() const {
+  return self->op.size();
+}
+
+template <int dim>
+std::size_t DispersionAnalysis<dim>::n_nonzeros() const {
+  return self->op.matrix.nonZeros();
+}
+
+template <int dim>
+double DispersionAnalysis<dim>::s_max() const {
+  return self->top.value;
+}
+
+template <int dim>
+Coordinates<dim> DispersionAnalysis<dim>::s_max_wave_vector() const {
+  return to_coordinates(self->top.position);
+}
+
+template <int dim>
+double DispersionAnalysis<dim>::stable_step() const {
+  return self->scheme.max_step(s_max());
+}
+
+template <int dim>
+double DispersionAnalysis<dim>::step() const {
+  return self->step;
+}
+
+template <int dim>
+std::vector<double>
+DispersionAnalysis<dim>::eigenvalues(const Coordinates<dim> &wave_vector) const {
+  const RealVector values = internal::eigenvalues(self->op.dense(to_vec3(wave_vector)));
+  return {values.begin(), values.end()};
+}
+
+template <int dim>
+std::vector<double>
+DispersionAnalysis<dim>::frequencies(const Coordinates<dim> &wave_vector) const {
+  std::vector<double> values = eigenvalues(wave_vector);
+  for (double &value : values)
+    value = self->scheme.frequency(value, step());
+  return values;
+}
+
+template <int dim>
+std::vector<double>
+DispersionAnalysis<dim>::phase_speeds(const Coordinates<dim> &wave_vector) const {
+  const SerialBlas serial;
+  const Modes modes = self->match(to_vec3(wave_vector)).second;
+  std::vector<double> speeds;
+  for (const double eigenvalue : modes.values)
+    speeds.push_back(self->scheme.frequency(eigenvalue, step()) / to_vec3(wave_vector).norm());
+  return speeds;
+}
+
+template <int dim>
+WaveErrors DispersionAnalysis<dim>::errors(const Coordinates<dim> &wave_vector) const {
+  const SerialBlas serial;
+  return Implementation::named(self->errors(to_vec3(wave_vector)));
+}
+
+template <int dim>
+WaveErrors DispersionAnalysis<dim>::errors(double elements_per_wavelength,
+                                           const Coordinates<dim> &direction) const {
+  return errors(to_coordinates(self->wave_number(elements_per_wavelength) *
+                               to_vec3(direction).stableNormalized()));
+}
+
+template <int dim>
+WaveErrors DispersionAnalysis<dim>::worst_errors(double elements_per_wavelength) const {
+  const SerialBlas serial;
+  const std::vector<Maximum> maxima =
+      self->worst(elements_per_wavelength, self->options.group_speed ? 3 : 2);
+  return Implementation::named(
+      RealVector::NullaryExpr(length(maxima), [&](Index i) { return maxima[i].value; }));
+}
+
+template <int dim>
+double DispersionAnalysis<dim>::mixing_resolution() const {
+  return self->mixing;
+}
+
+template <int dim>
+double DispersionAnalysis<dim>::round_off(double elements_per_wavelength) const {
+  return self->round_off(elements_per_wavelength);
+}
+
+template <int dim>
+LeadingConstants DispersionAnalysis<dim>::constants() const {
+  const SerialBlas serial;
+  std::call_once(self->constants_computed, [&] { self->constants = self->extrapolate(); });
+  return self->constants;
+}
+
+template <int dim>
+double DispersionAnalysis<dim>::asymptotic_resolution(double target) const {
+  require_positive("a target error", target);
+  return std::pow(constants().e_disp / target, 1.0 / constants().disp_order);
+}
+
+template <int dim>
+double DispersionAnalysis<dim>::direct_resolution(double target) const {
+  const SerialBlas serial;
+  const double guess = std::clamp(asymptotic_resolution(target), min_resolution, max_resolution);
+  const double resolution =
+      target < round_off(guess)
+          ? std::numeric_limits<double>::infinity()
+          : solve_for_resolution([&](double n) { return self->worst(n, 1)[0].value; }, target,
+                                 self->disp_order(), guess, min_resolution, max_resolution);
+  if (!std::isfinite(resolution))
+    reject(
+        "the target error {} is lost in round-off, or needs more than {} elements per wavelength",
+        target, max_resolution);
+  return resolution;
+}
+
+template <int dim>
+Cost DispersionAnalysis<dim>::cost(double elements_per_wavelength) const {
+  require_positive("the elements per wavelength", elements_per_wavelength);
+  const double wavelength = elements_per_wavelength * self->cell.element_size();
+  const double n_cells = std::pow(wavelength, 3) / self->cell.volume();
+  const double n_mat = n_cells * static_cast<double>(n_nonzeros());
+  const double n_dt = wavelength / (self->speeds.first * (step() > 0 ? step() : stable_step()));
+  return {elements_per_wavelength, n_cells * static_cast<double>(n_unknowns()), n_mat, n_dt,
+          n_mat * self->scheme.n_stages() * n_dt};
+}
+
+template class DispersionAnalysis<3>;
+
+} // namespace tetwave

@@ -1,0 +1,51 @@
+#pragma once
+
+#include "base/linear_algebra.h"
+
+#include <tetwave/dispersion/analysis.h>
+
+#include <Eigen/SparseCore>
+
+namespace tetwave::internal {
+
+/// S(k) = M^-1/2 A(k) M^-1/2 on a periodic cell. It is stored as one real matrix from the unknowns
+/// of the cell and of its neighbours ("images") to those of the cell; the wave vector enters only
+/// through the phases of the images. Unknowns are ordered by component.
+struct BlochOperator {
+  struct Image {
+    Index unknown;
+    Vec3 offset; ///< a lattice vector
+  };
+
+  /// The first size() images are the cell's own unknowns.
+  std::vector<Image> images;
+  Eigen::SparseMatrix<double, Eigen::RowMajor> matrix;
+  RealVector root_mass;
+
+  /// A function's coefficients are `projection` times its values at each consecutive group of
+  /// `projection.cols()` points.
+  RealMatrix projection;
+  Eigen::Matrix3Xd points;
+
+  Index size() const { return matrix.rows(); }
+
+  /// The factor of each image.
+  ComplexVector phases(const Vec3 &wave_vector) const;
+
+  /// The derivative of phases() along a direction, which makes apply() that of S.
+  ComplexVector phase_slopes(const Vec3 &wave_vector, const Vec3 &direction) const;
+
+  void apply(const ComplexVector &factors, const ComplexVector &x, ComplexVector &y) const;
+
+  ComplexMatrix dense(const Vec3 &wave_vector) const;
+
+  double largest_eigenvalue(const Vec3 &wave_vector) const;
+
+  /// An orthonormal basis of the projected plane waves with these polarizations.
+  ComplexMatrix plane_waves(const Vec3 &wave_vector, const RealMatrix &polarizations) const;
+};
+
+BlochOperator assemble_bloch_operator(const Method<3> &method, const Material<3> &material,
+                                      const PeriodicCell<3> &cell, Projection projection);
+
+} // namespace tetwave::internal
