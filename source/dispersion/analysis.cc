@@ -135,6 +135,8 @@ struct DispersionAnalysis<dim>::Implementation {
     const double finest = extrapolation_resolution();
     const std::vector<Maximum> maxima = worst(finest, 2);
     const auto limit = [&](Index which, unsigned order) {
+      if (options.projection == Projection::published)
+        return maxima[which].value * std::pow(finest, order);
       return extrapolate_constant(
           [&](double n) { return errors(wave_number(n) * maxima[which].position)(which); }, order,
           finest);

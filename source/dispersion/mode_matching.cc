@@ -8,7 +8,8 @@ namespace tetwave::internal {
 namespace {
 
 Modes subset(const Modes &modes, const std::vector<Index> &indices) {
-  return {modes.values(indices), modes.vectors(Eigen::all, indices)};
+  const Eigen::Map<const Eigen::ArrayX<Index>> list(indices.data(), length(indices));
+  return {modes.values(list), modes.vectors(Eigen::all, list)};
 }
 
 RealVector overlaps(const Modes &modes, const ComplexMatrix &waves) {
@@ -34,7 +35,8 @@ Modes choose(const Modes &modes, const ComplexMatrix &waves, const MatchingProbl
       badness = modes.values.unaryExpr([&](double s) {
         return speed_error(s, wave, problem) + (is_aliased(s, problem) ? 1e6 : 0);
       });
-    badness(chosen).setConstant(std::numeric_limits<double>::infinity());
+    for (const Index taken : chosen)
+      badness(taken) = std::numeric_limits<double>::infinity();
     badness.minCoeff(&chosen.emplace_back());
   }
   std::sort(chosen.begin(), chosen.end());

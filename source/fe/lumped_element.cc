@@ -4,6 +4,8 @@
 
 #include <Eigen/LU>
 
+#include <numeric>
+
 namespace tetwave::internal {
 namespace {
 
@@ -72,11 +74,17 @@ std::vector<Exponents> independent_monomials(const ElementFile &file, Findings &
 }
 
 void sort_nodes(const CellRule &given, LumpedElement &element) {
+  // In this order the nodes of an edge run along it, so reversing the edge reverses them.
+  std::vector<std::size_t> order(given.points.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::sort(order.begin(), order.end(),
+            [&](auto a, auto b) { return given.points[a] > given.points[b]; });
+
   // Adds the nodes inside the edge, face or cell of `model`'s vertices, moved to `vertices`.
   const auto add = [&](const auto &vertices) {
     const std::size_t n = vertices.size();
     unsigned count = 0;
-    for (std::size_t q = given.points.size(); q-- > 0;) {
+    for (const std::size_t q : order) {
       const Barycentric &model = given.points[q];
       bool inside = true;
       for (std::size_t k = 0; k < 4; ++k)

@@ -10,7 +10,7 @@ namespace tetwave {
 
 /// A point or vector, in the interfaces that need no deal.II header.
 template <int dim>
-using Coordinates = std::array<double, dim>;
+using Coordinates = std::array<double, static_cast<std::size_t>(dim)>;
 
 /// Told of a long computation's stage and of the fraction of that stage that is done.
 using Progress = std::function<void(const std::string &stage, double fraction)>;

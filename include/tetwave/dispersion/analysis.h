@@ -9,7 +9,8 @@ namespace tetwave {
 /// How a plane wave is put into a DG space. Mass-lumped elements interpolate it.
 enum class Projection {
   exact,
-  /// With the rules of degree 2p that reproduce the published tables; exact for degree 4.
+  /// The conventions of the published tables: the rules of degree 2p (exact for degree 4), and
+  /// leading constants that are read at a finite resolution instead of being extrapolated.
   published
 };
 

@@ -86,8 +86,8 @@ void declare_dispersion(Parameters &parameters) {
   key("Analysis/Target errors", "",
       "Dispersion errors, from 1e-10 to 0.5, for which to find the resolution and its cost.");
   key("Analysis/Projection", "exact",
-      "Of the plane wave into a DG space: exact, or published for the rules that give the paper's "
-      "tables.");
+      "Of the plane wave into a DG space: exact, or published for the paper's conventions: its "
+      "quadrature rules, and constants read at a finite resolution.");
   key("Analysis/Mode matching", "speed",
       "speed takes the nearest modes, as the paper does; overlap takes those most like the plane "
       "wave.");

@@ -1,0 +1,47 @@
+find_package(GTest REQUIRED)
+find_package(MPI REQUIRED COMPONENTS C)
+set(TETWAVE_OUTSIDE_FILES "" CACHE PATH
+  "A folder with other projects' meshes in meshes/, which enables the tests on them")
+
+add_library(test_support STATIC support/main.cc support/program.cc)
+target_link_libraries(test_support PUBLIC tetwave_private GTest::gtest)
+target_include_directories(test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+target_compile_options(test_support PUBLIC -O1)
+target_compile_definitions(test_support PRIVATE
+  SOURCE_DIR="${PROJECT_SOURCE_DIR}" PROGRAM="$<TARGET_FILE:tetwave_program>"
+  MPIEXEC="${MPIEXEC_EXECUTABLE}")
+
+# An executable from test files, with one ctest entry for each of their suites.
+function(tetwave_add_tests target)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "LIBRARY;SUFFIX" "FILES;HEADERS")
+  file(GLOB files CONFIGURE_DEPENDS ${arg_FILES})
+  add_executable(${target} ${files})
+  target_link_libraries(${target} PRIVATE test_support ${arg_LIBRARY})
+  tetwave_precompile(${target} <gtest/gtest.h> ${arg_HEADERS})
+  add_dependencies(${target} tetwave_program)
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${files})
+  foreach(file IN LISTS files)
+    file(STRINGS ${file} lines REGEX "^TEST(_[FP])?\\(")
+    list(TRANSFORM lines REPLACE "^[A-Z_]+\\(([A-Za-z0-9]+),.*" "\\1")
+    list(APPEND suites ${lines})
+  endforeach()
+  list(REMOVE_DUPLICATES suites)
+  if(NOT TETWAVE_OUTSIDE_FILES)
+    list(FILTER suites EXCLUDE REGEX "^Outside")
+  endif()
+  foreach(suite IN LISTS suites)
+    add_test(NAME ${suite}${arg_SUFFIX}
+      COMMAND ${target} --gtest_brief=1 --gtest_filter=${suite}.*)
+    set_tests_properties(${suite}${arg_SUFFIX} PROPERTIES TIMEOUT 900 ENVIRONMENT
+      "OMP_NUM_THREADS=1;OPENBLAS_NUM_THREADS=1;TETWAVE_OUTSIDE_FILES=${TETWAVE_OUTSIDE_FILES}")
+  endforeach()
+endfunction()
+
+tetwave_add_tests(library_tests LIBRARY tetwave_app HEADERS <nlohmann/json.hpp>
+  FILES app/*.cc base/*.cc dispersion/*.cc mesh/*.cc simulation/*.cc time/*.cc)
+
+set(dealii_tests FILES fe/*.cc physics/*.cc HEADERS "support/dealii.h")
+tetwave_add_tests(dealii_tests LIBRARY tetwave ${dealii_tests})
+if(TARGET tetwave_debug)
+  tetwave_add_tests(dealii_debug_tests LIBRARY tetwave_debug SUFFIX .debug ${dealii_tests})
+endif()
