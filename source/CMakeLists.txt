@@ -20,7 +20,9 @@ set(dealii_sources
   physics/local_assembler.cc
   physics/sipdg.cc
   mesh/bloch_constraints.cc
-  dispersion/bloch_assembly.cc)
+  dispersion/bloch_assembly.cc
+  simulation/assembled_operator.cc
+  simulation/triangulation.cc)
 file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.cc)
 list(FILTER core_sources EXCLUDE REGEX "^app/")
 list(REMOVE_ITEM core_sources ${dealii_sources})
@@ -28,6 +30,7 @@ list(REMOVE_ITEM core_sources ${dealii_sources})
 add_library(tetwave_core OBJECT ${core_sources} ${CMAKE_CURRENT_BINARY_DIR}/built_in_elements.cc)
 target_link_libraries(tetwave_core PRIVATE tetwave_private)
 tetwave_precompile(tetwave_core)
+set_source_files_properties(simulation/kernels.cc PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
 
 function(tetwave_add_flavour target flavour)
   add_library(${target} SHARED ${dealii_sources} $<TARGET_OBJECTS:tetwave_core>)

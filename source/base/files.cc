@@ -36,18 +36,22 @@ std::filesystem::path draft_of(const std::filesystem::path &file) {
   return file.parent_path() / ("." + file.filename().string() + ".part");
 }
 
-void write_atomically(const std::filesystem::path &file, std::string_view contents) {
+void move_into_place(const std::filesystem::path &file, bool complete) {
   const std::filesystem::path draft = draft_of(file);
-  std::ofstream out(draft, std::ios::binary);
-  out.write(contents.data(), static_cast<std::streamsize>(contents.size()));
-  out.close();
-  if (!out) {
+  if (!complete) {
     const std::string reason = std::strerror(errno);
     std::error_code ignored;
     std::filesystem::remove(draft, ignored);
     throw std::runtime_error(fmt::format("{}: cannot be written ({})", file.string(), reason));
   }
   std::filesystem::rename(draft, file);
+}
+
+void write_atomically(const std::filesystem::path &file, std::string_view contents) {
+  std::ofstream out(draft_of(file), std::ios::binary);
+  out << contents;
+  out.close();
+  move_into_place(file, out.good());
 }
 
 void prepare_folder(const std::filesystem::path &folder) {

@@ -183,4 +183,14 @@ std::string excerpt(std::string_view text) {
   return line.size() > 60 ? line.substr(0, 57) + "..." : line;
 }
 
+std::string escape_markup(const std::string &text) {
+  std::string escaped = text;
+  std::replace_if(
+      escaped.begin(), escaped.end(), [](unsigned char c) { return c < ' ' && c != '\n'; }, ' ');
+  for (const auto &[from, to] :
+       {std::pair{"&", "&amp;"}, {"<", "&lt;"}, {">", "&gt;"}, {"\"", "&quot;"}, {"'", "&#39;"}})
+    boost::replace_all(escaped, from, to);
+  return escaped;
+}
+
 } // namespace tetwave::internal

@@ -45,4 +45,7 @@ double parse_number(std::string_view text);
 /// At most 60 characters of one line, to quote in a message.
 std::string excerpt(std::string_view text);
 
+/// For XML and HTML.
+std::string escape_markup(const std::string &text);
+
 } // namespace tetwave::internal

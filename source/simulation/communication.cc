@@ -54,6 +54,30 @@ void broadcast(MPI_Comm comm, std::string &bytes, int root) {
   MPI_Bcast(bytes.data(), static_cast<int>(size), MPI_BYTE, root, comm);
 }
 
+namespace {
+constexpr std::size_t piece_size = std::size_t{1} << 30U;
+constexpr int piece_tag = 7100;
+} // namespace
+
+// A piece that is not full ends the message.
+void send_bytes(MPI_Comm comm, int to, std::string_view bytes) {
+  for (std::size_t first = 0; first <= bytes.size(); first += piece_size)
+    MPI_Send(bytes.data() + first, static_cast<int>(std::min(piece_size, bytes.size() - first)),
+             MPI_BYTE, to, piece_tag, comm);
+}
+
+std::string receive_bytes(MPI_Comm comm, int from) {
+  std::string bytes;
+  for (int count = piece_size; count == piece_size;) {
+    MPI_Status status;
+    MPI_Probe(from, piece_tag, comm, &status);
+    MPI_Get_count(&status, MPI_BYTE, &count);
+    bytes.resize(bytes.size() + count);
+    MPI_Recv(bytes.data() + bytes.size() - count, count, MPI_BYTE, from, piece_tag, comm, &status);
+  }
+  return bytes;
+}
+
 std::vector<double> gather_all(MPI_Comm comm, const std::vector<double> &values) {
   const int count = static_cast<int>(values.size());
   std::vector<int> counts(n_ranks(comm));

@@ -29,6 +29,9 @@ std::uint64_t sum_before(MPI_Comm comm, std::uint64_t value);
 
 void broadcast(MPI_Comm comm, std::string &bytes, int root = 0);
 
+/// Messages of any size.
+void send_bytes(MPI_Comm comm, int to, std::string_view bytes);
+std::string receive_bytes(MPI_Comm comm, int from);
 /// The lists of all ranks, one after another.
 std::vector<double> gather_all(MPI_Comm comm, const std::vector<double> &values);
 

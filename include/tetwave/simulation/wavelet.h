@@ -14,26 +14,27 @@ public:
 
   /// (1 - 2a) exp(-a)
   static Wavelet ricker(double frequency, double delay);
-
   /// exp(-a), whose standard deviation is 1 / (sqrt(2) pi frequency).
   static Wavelet gaussian(double frequency, double delay);
-
   /// The integral of the Gaussian, scaled to rise from 0 to 1.
   static Wavelet smooth_step(double frequency, double delay);
-
-  /// Local polynomials through ten samples at ascending times. Before and after the samples the
-  /// wavelet keeps the first and the last value.
+  /// Between evenly spaced samples, polynomials through the nearest ten; between others, straight
+  /// lines. Before and after the samples the wavelet keeps the first and the last value.
   static Wavelet sampled(std::vector<double> times, std::vector<double> values);
 
-  double operator()(double time, unsigned derivative = 0) const {
-    return evaluate ? evaluate(time, derivative) : 0;
+  double operator()(double time) const { return taylor_terms(time, 1, 1)[0]; }
+
+  /// Entry k of `count` is the derivative of order k times step^k. For a sampled wavelet these are
+  /// differences over `step`, so that noise in the samples is not amplified.
+  std::vector<double> taylor_terms(double time, double step, unsigned count) const {
+    return terms ? terms(time, step, count) : std::vector<double>(count);
   }
 
 private:
-  explicit Wavelet(std::function<double(double, unsigned)> evaluate)
-      : evaluate(std::move(evaluate)) {}
+  using Terms = std::function<std::vector<double>(double, double, unsigned)>;
+  explicit Wavelet(Terms terms) : terms(std::move(terms)) {}
 
-  std::function<double(double, unsigned)> evaluate;
+  Terms terms;
 };
 
 } // namespace tetwave

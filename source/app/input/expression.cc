@@ -13,6 +13,7 @@ using namespace internal;
 struct Expression::Parser {
   mu::Parser engine;
   Coordinates<3> point{};
+  double time = 0;
   std::string text;
 
   double evaluate() {
@@ -24,7 +25,7 @@ struct Expression::Parser {
   }
 };
 
-Expression::Expression(const std::string &text) {
+Expression::Expression(const std::string &text, bool with_time) {
   if (text.find_first_not_of("0123456789+-.,eEdD") == std::string::npos &&
       (text.find(',') != std::string::npos || parse_plain_number(text))) {
     constant = parse_number(text);
@@ -39,6 +40,8 @@ Expression::Expression(const std::string &text) {
     mu::Parser &engine = parser->engine;
     for (unsigned d = 0; d < 3; ++d)
       engine.DefineVar(std::string(1, "xyz"[d]), &parser->point[d]);
+    if (with_time)
+      engine.DefineVar("t", &parser->time);
     engine.DefineConst("pi", std::acos(-1.0));
     engine.DefineFun(
         "if", +[](double condition, double a, double b) { return condition != 0 ? a : b; });
@@ -59,10 +62,11 @@ Expression::Expression(const std::string &text) {
   }
 }
 
-double Expression::operator()(const Coordinates<3> &point) const {
+double Expression::operator()(const Coordinates<3> &point, double time) const {
   if (!parser)
     return constant;
   parser->point = point;
+  parser->time = time;
   return parser->evaluate();
 }
 

@@ -7,15 +7,16 @@
 
 namespace tetwave::app {
 
-/// A number, or a muParser expression of x, y, z and pi. It is not for several threads at once.
+/// A number, or a muParser expression of x, y, z, pi and perhaps t. It is not for several threads
+/// at once.
 class Expression {
 public:
-  explicit Expression(const std::string &text);
+  explicit Expression(const std::string &text, bool with_time = false);
 
   bool varies() const { return parser != nullptr; }
 
   /// A result that is not finite is an InputError.
-  double operator()(const Coordinates<3> &point) const;
+  double operator()(const Coordinates<3> &point, double time = 0) const;
 
 private:
   struct Parser;

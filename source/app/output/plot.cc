@@ -2,6 +2,8 @@
 
 #include "app/output/table.h"
 
+#include "base/text.h"
+
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -10,6 +12,8 @@
 #include <map>
 
 namespace tetwave::app {
+
+using internal::escape_markup;
 namespace {
 
 constexpr double full_turn = 6.283185307179586;

@@ -1,5 +1,7 @@
 #include "app/output/table.h"
 
+#include "base/text.h"
+
 #include <boost/algorithm/string/replace.hpp>
 #include <fmt/format.h>
 
@@ -7,6 +9,8 @@
 #include <cmath>
 
 namespace tetwave::app {
+
+using internal::escape_markup;
 namespace {
 
 std::string for_reading(const Table::Cell &cell) {
@@ -21,16 +25,6 @@ std::string for_reading(const Table::Cell &cell) {
 }
 
 } // namespace
-
-std::string escape_markup(const std::string &text) {
-  std::string escaped = text;
-  std::replace_if(
-      escaped.begin(), escaped.end(), [](unsigned char c) { return c < ' ' && c != '\n'; }, ' ');
-  for (const auto &[from, to] :
-       {std::pair{"&", "&amp;"}, {"<", "&lt;"}, {">", "&gt;"}, {"\"", "&quot;"}, {"'", "&#39;"}})
-    boost::replace_all(escaped, from, to);
-  return escaped;
-}
 
 std::string csv_field(const std::string &text) {
   const std::string inert = text.find_first_of("=+-@\t\r") == 0 ? "'" + text : text;

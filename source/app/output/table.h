@@ -21,8 +21,6 @@ struct Table {
   std::string as_html() const;
 };
 
-std::string escape_markup(const std::string &text);
-
 std::string csv_field(const std::string &text);
 
 } // namespace tetwave::app

@@ -1,0 +1,71 @@
+#pragma once
+
+#include <tetwave/simulation/setup.h>
+#include <tetwave/simulation/simulation_mesh.h>
+
+namespace tetwave {
+
+/// What the receivers have recorded.
+struct Traces {
+  std::vector<double> times;
+  /// By time, then receiver, then component.
+  std::vector<double> values;
+};
+
+/// An acoustic or elastic wave simulation with Lax-Wendroff time stepping.
+///
+/// The constructor, and every function that computes or writes something, is collective. Bad input
+/// is an InputError on every rank, and a field that blows up a `std::runtime_error`.
+template <int dim>
+class Simulation {
+public:
+  static constexpr std::uint64_t max_steps = 100'000'000;
+  static constexpr std::uint64_t max_trace_values = 50'000'000;
+
+  Simulation(const SimulationMesh<dim> &mesh, const SimulationSetup<dim> &setup,
+             const Progress &progress = {});
+  Simulation(Simulation &&other) noexcept;
+  Simulation &operator=(Simulation &&other) noexcept;
+  ~Simulation();
+
+  unsigned n_components() const;
+  std::uint64_t n_unknowns() const;
+  double step() const;
+  /// From an estimate of the largest eigenvalue, enlarged by 0.5%.
+  double stable_step() const;
+  /// How many steps reach the end time.
+  std::uint64_t n_steps() const;
+  std::uint64_t n_steps_done() const;
+  double time() const;
+
+  /// Takes so many steps, but none past the end time.
+  void advance(std::uint64_t count = 1);
+  void run() { advance(n_steps()); }
+
+  /// The samples up to time(), on every rank.
+  Traces traces() const;
+  /// The discrete energy half a step before time(), which the scheme conserves if there is no
+  /// source and no damping. Before the first step, that of the initial conditions. It costs one
+  /// step.
+  double energy() const;
+  /// Pairs of time and energy(): after the first and last steps, and at most 200 times in between.
+  const std::vector<std::array<double, 2>> &energy_history() const;
+  /// The L2 norm of the field at time() minus `reference`, which may be empty.
+  double l2_distance(const FieldFunction<dim> &reference) const;
+
+  /// Writes the field to `stem`.vtu, or with several ranks to pieces and `stem`.pvtu. Returns the
+  /// file to open.
+  std::filesystem::path write_snapshot(const std::filesystem::path &stem) const;
+
+  /// Replaces the file in one step.
+  void save_checkpoint(const std::filesystem::path &file) const;
+  /// Goes on from a checkpoint of the same problem, with its step. The number of ranks and threads,
+  /// the operator and the end time may differ; anything else, or damage, is an InputError.
+  void load_checkpoint(const std::filesystem::path &file);
+
+private:
+  struct Implementation;
+  std::unique_ptr<Implementation> self;
+};
+
+} // namespace tetwave

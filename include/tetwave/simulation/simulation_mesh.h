@@ -1,0 +1,56 @@
+#pragma once
+
+#include <tetwave/base/types.h>
+
+#include <mpi.h>
+
+#include <cstdint>
+#include <filesystem>
+#include <memory>
+#include <vector>
+
+namespace dealii {
+template <int dim, int spacedim>
+class Triangulation;
+}
+
+namespace tetwave {
+
+namespace internal {
+struct MeshPart;
+}
+
+/// A mesh of straight tetrahedra, spread over the ranks of a communicator. Only the first rank ever
+/// holds all of it. Making one is collective, and MPI must be running. Copies are cheap.
+template <int dim>
+class SimulationMesh {
+public:
+  /// Bricks of six tetrahedra. Cells have tag 1, and the sides have tags 1 to 6, named "x min",
+  /// "x max", ... "z max". Opposite sides are joined in the `periodic` directions.
+  static SimulationMesh box(const Coordinates<dim> &lower, const Coordinates<dim> &upper,
+                            const std::array<unsigned, dim> &subdivisions,
+                            const std::array<bool, dim> &periodic = {},
+                            MPI_Comm comm = MPI_COMM_WORLD);
+
+  /// From Gmsh's format 2.2 or 4.1, ASCII or binary. Tags are its physical groups.
+  static SimulationMesh from_gmsh(const std::filesystem::path &file,
+                                  MPI_Comm comm = MPI_COMM_WORLD);
+
+  /// From the first rank's serial triangulation. Tags are its material and boundary ids.
+  static SimulationMesh from_triangulation(const dealii::Triangulation<dim, dim> &triangulation,
+                                           MPI_Comm comm = MPI_COMM_WORLD);
+
+  std::uint64_t n_cells() const;
+  /// What users should be told of how the mesh was read.
+  const std::vector<std::string> &notes() const;
+
+  /// For the library's own use.
+  const internal::MeshPart &data() const { return *part; }
+
+private:
+  explicit SimulationMesh(internal::MeshPart &&own_part);
+
+  std::shared_ptr<const internal::MeshPart> part;
+};
+
+} // namespace tetwave

@@ -1,0 +1,37 @@
+#pragma once
+
+#include "app/input/parameters.h"
+#include "app/output/report.h"
+
+#include <tetwave/simulation/simulation.h>
+
+namespace tetwave::app {
+
+/// What the parameters of `simulate` ask for. Reading them is collective.
+struct Job {
+  explicit Job(Parameters &parameters);
+
+  SimulationSetup<3> setup;
+  SimulationMesh<3> mesh;
+  std::string model;
+  /// At the end time; may be empty.
+  std::function<Coordinates<3>(const Coordinates<3> &, double time)> exact_solution;
+  double snapshot_interval = 0;
+  double checkpoint_interval = 0;
+  double checkpoint_minutes = 0;
+
+  /// The material, if it is the same everywhere.
+  std::optional<Material<3>> uniform_material() const;
+};
+
+std::array<unsigned, 3> read_subdivisions(const Value &value);
+
+void declare_sources_and_receivers(Parameters &parameters);
+std::vector<Source<3>> read_sources(Parameters &parameters, bool acoustic);
+std::vector<Receiver<3>> read_receivers(Parameters &parameters);
+
+/// Adds the traces and the energy, as files and figures, and their figures to the summary.
+void add_simulation_results(Report &report, internal::Json &summary, const Job &job,
+                            const Simulation<3> &simulation, const Traces &traces);
+
+} // namespace tetwave::app

@@ -1,0 +1,230 @@
+#include "app/commands.h"
+#include "app/input/common_keys.h"
+#include "app/input/expression.h"
+#include "app/simulate/job.h"
+#include "app/simulate/plane_wave.h"
+#include "base/text.h"
+#include "physics/material_tensors.h"
+#include "simulation/footprint.h"
+#include "simulation/mesh_part.h"
+
+namespace tetwave::app {
+
+using namespace internal;
+
+namespace {
+
+/// In the order of the enumeration.
+const std::vector<std::string> boundary_names{"Neumann", "Dirichlet", "Free surface", "Absorbing",
+                                              "Sponge"};
+
+unsigned n_components(Parameters &parameters) {
+  return material_model(parameters) == "acoustic" ? 1 : 3;
+}
+
+SimulationSetup<3> read_settings(Parameters &parameters) {
+  SimulationSetup<3> setup;
+  const std::vector<Method<3>> methods = read_methods(parameters["Method"]);
+  if (methods.size() != 1)
+    parameters["Method"].fail("a simulation takes one method");
+  setup.method = methods[0];
+  setup.time = {parameters["Time/End time"].positive(), parameters["Time/Step"].number(0),
+                parameters["Time/Step fraction"].positive(),
+                read_time_order(parameters["Time/Order"]), parameters["Time/Check step"].flag()};
+  setup.operator_kind =
+      static_cast<OperatorKind>(parameters["Solver/Operator"].choice({"matrix-free", "assembled"}));
+  setup.sources = read_sources(parameters, n_components(parameters) == 1);
+  setup.receivers = read_receivers(parameters);
+  const Value &interval = parameters["Receivers/Sampling interval"];
+  setup.sampling_interval = interval.number(0);
+  if (setup.sampling_interval > 0 &&
+      setup.time.end_time / setup.sampling_interval * static_cast<double>(setup.receivers.size()) >
+          Simulation<3>::max_trace_values)
+    interval.fail("up to Time/End time the traces would have more than the limit of {} values",
+                  Simulation<3>::max_trace_values);
+  return setup;
+}
+
+void require_memory(Parameters &parameters, const Value &blamed, const SimulationSetup<3> &setup,
+                    double n_cells) {
+  const double m = n_components(parameters);
+  double bytes = n_cells * bytes_per_cell(setup.method, n_components(parameters));
+  if (setup.operator_kind == OperatorKind::assembled)
+    bytes += n_cells * 12 * std::pow(m * setup.method.n_dofs_per_cell(), 2) *
+             (setup.method.is_mass_lumped() ? 1 : 5);
+  const double available = sum_over(MPI_COMM_WORLD, physical_memory());
+  if (n_cells > max_cells)
+    blamed.fail("{:g} cells are more than the limit of {}", n_cells, max_cells);
+  if (bytes > available)
+    blamed.fail(
+        "{:g} cells need about {:.3g} GB with {}, more than the limit of {:.3g} GB of memory here",
+        n_cells, bytes / 1e9, setup.method.name(), available / 1e9);
+}
+
+Periodicity read_periodicity(const Value &value) {
+  if (value.text.find_first_not_of("xyzXYZ,; \t") != std::string::npos)
+    return value.flag() ? Periodicity{true, true, true} : Periodicity{};
+  const auto has = [&](const char *letters) {
+    return value.text.find_first_of(letters) != std::string::npos;
+  };
+  return {has("xX"), has("yY"), has("zZ")};
+}
+
+SimulationMesh<3> read_mesh(Parameters &parameters, const SimulationSetup<3> &setup) {
+  const Periodicity periodic = read_periodicity(parameters["Mesh/Periodic"]);
+  if (Value &file = parameters["Mesh/File"]; !file.empty()) {
+    if (periodic != Periodicity{})
+      parameters["Mesh/Periodic"].fail("only the built-in box can be periodic");
+    SimulationMesh<3> mesh =
+        file.blame([&] { return SimulationMesh<3>::from_gmsh(file.resolve_path()); });
+    require_memory(parameters, file, setup, static_cast<double>(mesh.n_cells()));
+    return mesh;
+  }
+  const Value &box = parameters["Mesh/Box"];
+  const std::vector<double> corners = box.tuple({6});
+  const Value &subdivisions = parameters["Mesh/Subdivisions"];
+  const std::array<unsigned, 3> counts = read_subdivisions(subdivisions);
+  require_memory(parameters, subdivisions, setup, 6.0 * counts[0] * counts[1] * counts[2]);
+  return box.blame([&] {
+    return SimulationMesh<3>::box({corners[0], corners[1], corners[2]},
+                                  {corners[3], corners[4], corners[5]}, counts, periodic);
+  });
+}
+
+Boundaries read_boundaries(Parameters &parameters, const Tags &tags) {
+  Boundaries boundaries{
+      static_cast<Boundary>(parameters["Boundary/Default"].choice(boundary_names)),
+      {},
+      parameters["Boundary/Sponge width"].number(0),
+      parameters["Boundary/Sponge attenuation"].number(1e-12, 0.99)};
+  for (std::size_t kind = 0; kind < boundary_names.size(); ++kind) {
+    const Value &list = parameters["Boundary/" + boundary_names[kind]];
+    for (const std::string &tag : list.names()) {
+      list.blame([&] { return tags.find(tag); });
+      boundaries.by_tag.emplace_back(tag, static_cast<Boundary>(kind));
+    }
+  }
+  return boundaries;
+}
+
+/// Components are separated by semicolons.
+decltype(Job::exact_solution) read_field(const Value &value, std::size_t n_components,
+                                         bool with_time) {
+  if (value.empty() || value.text == "0")
+    return {};
+  std::vector<Expression> components;
+  for (const std::string &text : split(value.text, ";"))
+    components.push_back(value.blame([&] { return Expression(text, with_time); }));
+  if (components.size() != n_components)
+    value.fail("this model needs {} components, separated by semicolons, not {}", n_components,
+               components.size());
+  return [components](const Coordinates<3> &x, double time) {
+    Coordinates<3> field{};
+    for (std::size_t a = 0; a < components.size(); ++a)
+      field[a] = components[a](x, time);
+    return field;
+  };
+}
+
+FieldFunction<3> read_initial_field(const Value &value, std::size_t n_components) {
+  const auto field = read_field(value, n_components, false);
+  return field ? [field](const Coordinates<3> &x) { return field(x, 0); } : FieldFunction<3>();
+}
+
+} // namespace
+
+std::array<unsigned, 3> read_subdivisions(const Value &value) {
+  std::vector<double> numbers = value.tuple({3, 1});
+  numbers.resize(3, numbers[0]);
+  std::array<unsigned, 3> counts{};
+  for (unsigned d = 0; d < 3; ++d)
+    counts[d] = value.part(fmt::format("{}", numbers[d])).integer(1, max_cells / 6);
+  return counts;
+}
+
+void declare_simulate(Parameters &parameters) {
+  parameters.declare("Method", "ML3n32", "A name or an element file; see tetwave elements.");
+  parameters.declare("Mesh/File", "", "A Gmsh mesh of tetrahedra. Empty gives the box.");
+  parameters.declare(
+      "Mesh/Box", "-1, -1, -1; 1, 1, 1",
+      "Two opposite corners. The sides have tags 1 to 6, named x min, x max, ... z max.");
+  parameters.declare("Mesh/Subdivisions", "8, 8, 8",
+                     "Bricks along each axis, of six tetrahedra each.");
+  parameters.declare(
+      "Mesh/Periodic", "false",
+      "Whether opposite sides of the box are joined: true, false, or some of x, y, z.");
+  declare_material(parameters, true);
+  parameters.declare("Boundary/Default", "neumann",
+                     "For the faces that no other key lists: neumann, dirichlet, free surface, "
+                     "absorbing or sponge.");
+  const std::array meanings{"with no normal gradient or traction", "where the field is zero",
+                            "that are free: Dirichlet for pressure, Neumann for displacement",
+                            "that absorb to first order", "that absorb behind a damping layer"};
+  for (std::size_t kind = 0; kind < meanings.size(); ++kind)
+    parameters.declare("Boundary/" + boundary_names[kind], "",
+                       fmt::format("The tags, by number or name, of faces {}.", meanings[kind]));
+  parameters.declare("Boundary/Sponge width", "0",
+                     "Of the layer, which lies inside the mesh. Take two wavelengths or more.");
+  parameters.declare("Boundary/Sponge attenuation", "0.01",
+                     "What is left of a short P wave that crosses the layer twice.");
+  parameters.declare(
+      "Initial conditions/Value", "0",
+      "An expression of x, y and z; for displacement three, separated by semicolons.");
+  parameters.declare("Initial conditions/Velocity", "0", "The time derivative, likewise.");
+  declare_sources_and_receivers(parameters);
+  parameters.declare("Time/End time", "1", "The run starts at 0, and may take up to 1e8 steps.");
+  parameters.declare("Time/Step", "0", "0 is automatic, and ends exactly at End time.");
+  parameters.declare("Time/Step fraction", "0.9",
+                     "The automatic step is at most this fraction of the stable one.");
+  declare_time_order(parameters);
+  parameters.declare("Time/Check step", "true", "Whether a step past the stable one is refused.");
+  parameters.declare("Solver/Operator", "matrix-free",
+                     "matrix-free, or assembled for the Trilinos matrix that is its reference.");
+  parameters.declare("Output/Snapshot interval", "0",
+                     "The time between VTU files, of which there may be 100000. 0 writes none.");
+  parameters.declare(
+      "Output/Checkpoint interval", "0",
+      "The simulated time between checkpoints; if it is not 0, there is one at the end too.");
+  parameters.declare("Output/Checkpoint minutes", "10",
+                     "The longest time on the clock without a checkpoint. 0 means no limit.");
+  parameters.declare(
+      "Output/Exact solution", "",
+      "Expressions of x, y, z and t, against which the L2 error at the end is reported.");
+  declare_plane_wave(parameters);
+}
+
+Job::Job(Parameters &parameters)
+    : setup(read_settings(parameters)), mesh(read_mesh(parameters, setup)),
+      model(material_model(parameters)),
+      exact_solution(
+          read_field(parameters["Output/Exact solution"], n_components(parameters), true)),
+      snapshot_interval(parameters["Output/Snapshot interval"].number(0)),
+      checkpoint_interval(parameters["Output/Checkpoint interval"].number(0)),
+      checkpoint_minutes(parameters["Output/Checkpoint minutes"].number(0)) {
+  setup.materials = read_materials(parameters, mesh.data().cell_tags);
+  setup.boundaries = read_boundaries(parameters, mesh.data().face_tags);
+  setup.initial_value =
+      read_initial_field(parameters["Initial conditions/Value"], n_components(parameters));
+  setup.initial_velocity =
+      read_initial_field(parameters["Initial conditions/Velocity"], n_components(parameters));
+  constexpr double max_snapshots = 100000;
+  if (snapshot_interval > 0 && setup.time.end_time / snapshot_interval > max_snapshots)
+    parameters["Output/Snapshot interval"].fail(
+        "there would be more than the limit of {} snapshots", max_snapshots);
+}
+
+std::optional<Material<3>> Job::uniform_material() const {
+  std::optional<Material<3>> found;
+  for (const MaterialRegion<3> &region : setup.materials) {
+    if (region.varies)
+      return std::nullopt;
+    const Material<3> material = region.at({});
+    if (found && (found->inertia() != material.inertia() ||
+                  stiffness_matrix(*found) != stiffness_matrix(material)))
+      return std::nullopt;
+    found = material;
+  }
+  return found;
+}
+
+} // namespace tetwave::app

@@ -1,0 +1,123 @@
+#include "app/simulate/job.h"
+#include "physics/material_tensors.h"
+#include "simulation/free_space.h"
+
+namespace tetwave::app {
+
+using namespace internal;
+
+namespace {
+
+constexpr std::size_t max_plotted_receivers = 8;
+constexpr std::size_t max_plotted_samples = 2000;
+
+std::string traces_as_csv(const std::vector<Receiver<3>> &receivers, std::size_t m,
+                          const Traces &traces) {
+  std::string text = "time";
+  for (const Receiver<3> &receiver : receivers)
+    for (std::size_t a = 0; a < m; ++a)
+      text += "," + csv_field(m == 1 ? receiver.name : receiver.name + "_" + "xyz"[a]);
+  const std::size_t n = m * receivers.size();
+  for (std::size_t k = 0; k < traces.times.size(); ++k)
+    fmt::format_to(std::back_inserter(text), "\n{:.15g},{}", traces.times[k],
+                   fmt::join(&traces.values[k * n], &traces.values[k * n] + n, ","));
+  return text + "\n";
+}
+
+/// The material, if the sources in it have a known solution in free space.
+std::optional<Material<3>> free_space_material(const Job &job) {
+  const SimulationSetup<3> &setup = job.setup;
+  const std::optional<Material<3>> material = job.uniform_material();
+  const bool known = material && is_isotropic(*material) && !setup.sources.empty() &&
+                     setup.sources.size() <= 10 && !setup.initial_value && !setup.initial_velocity;
+  return known ? material : std::nullopt;
+}
+
+/// Returns the relative L2 difference from the exact trace, if there is one.
+std::optional<double> plot_trace(Report &report, const Job &job, std::size_t index, std::size_t m,
+                                 const Traces &traces) {
+  const Receiver<3> &receiver = job.setup.receivers[index];
+  const std::optional<Material<3>> material = free_space_material(job);
+  const auto exact_at = [&](double time) -> Vec3 {
+    if (job.exact_solution)
+      return to_vec3(job.exact_solution(receiver.position, time));
+    Vec3 sum = Vec3::Zero();
+    for (const Source<3> &source : job.setup.sources)
+      sum += free_space_field(*material, source, to_vec3(receiver.position), time);
+    return sum;
+  };
+  const bool has_exact = job.exact_solution || (material && exact_at(0).allFinite());
+
+  LinePlot plot{
+      "Receiver " + receiver.name, {"time"}, {m == 1 ? "pressure" : "displacement"}, {}, {}};
+  for (unsigned k = 0; k < (has_exact ? 2 : 1) * m; ++k) {
+    const std::string component = m == 1 ? "" : std::string(1, "xyz"[k % m]) + ", ";
+    plot.series.push_back(
+        {component + (k < m ? "computed" : (job.exact_solution ? "exact" : "free space")),
+         {m == 1 ? k : k % 3, k < m ? 0U : 1U},
+         {},
+         false});
+  }
+  double difference = 0;
+  double norm = 0;
+  for (std::size_t k = 0; k < traces.times.size();
+       k += traces.times.size() / max_plotted_samples + 1) {
+    const Vec3 exact = has_exact ? exact_at(traces.times[k]) : Vec3::Zero();
+    for (unsigned a = 0; a < m; ++a) {
+      const double value = traces.values[(k * job.setup.receivers.size() + index) * m + a];
+      plot.series[a].points.emplace_back(traces.times[k], value);
+      if (has_exact)
+        plot.series[m + a].points.emplace_back(traces.times[k], exact[a]);
+      difference += std::pow(value - exact[a], 2);
+      norm += std::pow(exact[a], 2);
+    }
+  }
+  report.add(plot.draw(fmt::format("trace_{}", index + 1)));
+  return std::isfinite(difference / norm) ? std::optional(std::sqrt(difference / norm))
+                                          : std::nullopt;
+}
+
+void add_energy(Report &report, Json &summary, const std::vector<std::array<double, 2>> &history) {
+  LinePlot plot{"Discrete energy", {"time"}, {"energy"}, {{"", {}, {}, false}}, {}};
+  double least = history.front()[1];
+  double peak = least;
+  for (const auto &[time, energy] : history) {
+    plot.series[0].points.emplace_back(time, energy);
+    least = std::min(least, energy);
+    peak = std::max(peak, energy);
+  }
+  report.add(plot.draw("energy"));
+  summary["energy"] = {{"first", history.front()[1]},
+                       {"last", history.back()[1]},
+                       {"peak", peak},
+                       {"relative_range", peak > 0 ? 1 - least / peak : 0},
+                       {"history", history}};
+}
+
+} // namespace
+
+void add_simulation_results(Report &report, Json &summary, const Job &job,
+                            const Simulation<3> &simulation, const Traces &traces) {
+  const std::vector<Receiver<3>> &receivers = job.setup.receivers;
+  report.files["traces.csv"] = traces_as_csv(receivers, simulation.n_components(), traces);
+  Table table{"misfits",
+              job.exact_solution ? "Traces against the exact solution"
+                                 : "Traces against free space, which has no reflections",
+              {"receiver", "relative L2 difference"},
+              {}};
+  for (std::size_t k = 0; k < std::min(receivers.size(), max_plotted_receivers); ++k)
+    if (const std::optional<double> misfit =
+            plot_trace(report, job, k, simulation.n_components(), traces)) {
+      table.rows.push_back({receivers[k].name, *misfit});
+      summary["misfits"].push_back({{"receiver", receivers[k].name}, {"relative_l2", *misfit}});
+    }
+  report.add(table);
+  if (receivers.size() > max_plotted_receivers)
+    report.conclusion.push_back(
+        fmt::format("The first {} of {} receivers are plotted; traces.csv has all.",
+                    max_plotted_receivers, receivers.size()));
+  if (!simulation.energy_history().empty())
+    add_energy(report, summary, simulation.energy_history());
+}
+
+} // namespace tetwave::app

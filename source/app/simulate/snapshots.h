@@ -1,0 +1,31 @@
+#pragma once
+
+#include <tetwave/simulation/simulation.h>
+
+namespace tetwave::app {
+
+/// The VTU files of a run, at the steps nearest to multiples of an interval, with their index.
+/// They gather in a folder of their own, which replaces that of an earlier run only at the end.
+/// Every function is collective.
+class Snapshots {
+public:
+  /// A resumed run keeps the files up to its present step.
+  Snapshots(const Simulation<3> &simulation, double interval, const std::filesystem::path &output);
+
+  /// The step of the next file.
+  std::uint64_t next_step() const;
+  void write_if_due();
+  void finish() const;
+
+private:
+  std::filesystem::path stem() const;
+
+  const Simulation<3> &simulation;
+  const double steps_apart;
+  const std::filesystem::path folder;
+  const std::filesystem::path final_folder;
+  std::uint64_t index = 0;
+  std::vector<std::pair<double, std::string>> files;
+};
+
+} // namespace tetwave::app

@@ -1,0 +1,13 @@
+#pragma once
+
+#include "simulation/space.h"
+
+#include <deal.II/lac/trilinos_sparse_matrix.h>
+
+namespace tetwave::internal {
+
+/// The stiffness matrix, assembled through the public elements and forms. Component a of the node
+/// with global index i is in row m i + a.
+void assemble_stiffness(const Space &space, dealii::TrilinosWrappers::SparseMatrix &matrix);
+
+} // namespace tetwave::internal

@@ -1,0 +1,17 @@
+#pragma once
+
+#include <tetwave/physics/method.h>
+
+// How large a simulation is, before it is made.
+namespace tetwave::internal {
+
+/// For one component, far from the boundary of a typical mesh.
+double unknowns_per_cell(const Method<3> &method);
+
+/// An estimate of the peak memory of a run with the matrix-free operator.
+double bytes_per_cell(const Method<3> &method, unsigned n_components);
+
+/// Of this machine.
+double physical_memory();
+
+} // namespace tetwave::internal

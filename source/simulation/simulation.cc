@@ -1,0 +1,253 @@
+#include <tetwave/simulation/simulation.h>
+
+#include "base/errors.h"
+#include "base/parallel.h"
+#include "simulation/checkpoint.h"
+#include "simulation/recorder.h"
+#include "simulation/snapshot.h"
+#include "simulation/stepper.h"
+
+namespace tetwave {
+
+using namespace internal;
+
+namespace {
+
+const SimulationSetup<3> &checked(const SimulationSetup<3> &setup) {
+  const TimeSettings &time = setup.time;
+  require_positive("Time/End time", time.end_time);
+  if (time.step != 0)
+    require_positive("Time/Step", time.step);
+  if (setup.sampling_interval != 0)
+    require_positive("Receivers/Sampling interval", setup.sampling_interval);
+  if (!(time.step_fraction > 0) || (time.step_fraction > 1 && time.check_step))
+    reject("Time/Step fraction must be above 0 and at most 1, but is {}", time.step_fraction);
+  return setup;
+}
+
+bool nearly_equal(const Json &stored, const std::vector<double> &own) {
+  const auto near = [](const Json &a, double b) {
+    return a.is_number() && std::abs(a.get<double>() - b) <= 1e-9 * std::abs(b);
+  };
+  return std::equal(stored.begin(), stored.end(), own.begin(), own.end(), near);
+}
+
+} // namespace
+
+template <int dim>
+struct Simulation<dim>::Implementation {
+  Implementation(const SimulationMesh<dim> &mesh, const SimulationSetup<dim> &given,
+                 const Progress &progress)
+      : setup(checked(given)), space(mesh, setup), recorder(space, setup.receivers),
+        op(make_operator(space, setup.operator_kind)),
+        s_max(largest_eigenvalue(space, *op, progress)), stepper(space, *op, setup) {
+    if (!(s_max > 0) || !std::isfinite(s_max))
+      reject("the mesh has no unknown that is free to move, or the sizes of its cells and "
+             "materials overflow");
+    const TimeSettings &time = setup.time;
+    const double largest = time.step_fraction * stable_step();
+    start(time.step > 0 ? time.step
+                        : time.end_time / std::max(std::ceil(time.end_time / largest),
+                                                   time.end_time < 10 * largest ? 10.0 : 1.0));
+    recorder.record(stepper.current, 0);
+  }
+
+  double stable_step() const { return stepper.scheme.max_step(s_max); }
+
+  void start(double step) {
+    if (setup.time.check_step && step > stable_step())
+      reject("Time/Step: {} is past the stability limit of {:.6g}; 0 chooses a step", step,
+             stable_step());
+    const double count = std::max(std::ceil(setup.time.end_time / step - 1e-6), 1.0);
+    if (!(count <= max_steps))
+      reject("Time/End time: {:g} takes {:.3g} steps of {:.3g}, more than the limit of {}",
+             setup.time.end_time, count, step, max_steps);
+    n_steps = static_cast<std::uint64_t>(count);
+    recorder.start(step, setup.sampling_interval);
+    if (const double size =
+            recorder.n_samples(count * step) * static_cast<double>(recorder.n_columns());
+        size > max_trace_values)
+      reject("Receivers/Sampling interval: the traces would have {:.3g} values, more than the "
+             "limit of {}",
+             size, max_trace_values);
+    stepper.set_step(step);
+  }
+
+  /// The kinetic part of a stable field is bounded by a modest multiple of its energy. An unstable
+  /// mode grows without adding to that energy.
+  void watch_energy() {
+    const Stepper::Energy energy = stepper.energy();
+    const double time = static_cast<double>(stepper.n_done) * stepper.step;
+    double peak = energy.total;
+    for (const std::array<double, 2> &earlier : history)
+      peak = std::max(peak, earlier[1]);
+    if (!std::isfinite(energy.total) || (energy.kinetic > 1e6 * peak && energy.kinetic > 1e-250))
+      throw SharedFailure(fmt::format(
+          "the field has blown up by step {} (time {:g}); the step is {:.4g} times the stable one",
+          stepper.n_done, time, stepper.step / stable_step()));
+    history.push_back({time - stepper.step / 2, energy.total});
+  }
+
+  std::map<std::string, std::vector<double>> fingerprint() {
+    auto numbers = stepper.fingerprint();
+    std::vector<double> &positions = numbers["set of receivers"];
+    for (const Receiver<dim> &receiver : setup.receivers)
+      positions.insert(positions.end(), receiver.position.begin(), receiver.position.end());
+    numbers["sampling interval"] = {setup.sampling_interval};
+    return numbers;
+  }
+
+  void resume(const std::filesystem::path &file) {
+    Checkpoint checkpoint = read_checkpoint(file, space);
+    const Json &header = checkpoint.header;
+    const double step = header.at("step");
+    const std::uint64_t n_done = header.at("steps done");
+    if (setup.time.step > 0 && setup.time.step != step)
+      reject("the checkpoint is of a run with another step, {}", step);
+    if (static_cast<double>(n_done) - 1 >= setup.time.end_time / step)
+      reject("the checkpoint is at time {:g}, after the end time",
+             static_cast<double>(n_done) * step);
+
+    // The fingerprint depends on the step and the time; a refusal puts them back.
+    const std::tuple before{stepper.step, stepper.n_done, recorder.state};
+    try {
+      start(step);
+      stepper.n_done = n_done;
+      for (const auto &[name, numbers] : fingerprint())
+        if (!nearly_equal(header.at("fingerprint").at(name), numbers))
+          reject("the checkpoint is of a run with another {}", name);
+    } catch (...) {
+      start(std::get<0>(before));
+      std::tie(stepper.step, stepper.n_done, recorder.state) = before;
+      throw;
+    }
+    header.at("energy").get_to(history);
+    stepper.current = std::move(checkpoint.fields[0]);
+    stepper.previous = std::move(checkpoint.fields[1]);
+    recorder.state = std::move(checkpoint.numbers);
+    recorder.state.resize(header.at("numbers"));
+  }
+
+  const SimulationSetup<dim> setup;
+  const Space space;
+  Recorder recorder;
+  const std::unique_ptr<Operator> op;
+  const double s_max;
+  Stepper stepper;
+  std::uint64_t n_steps = 0;
+  std::vector<std::array<double, 2>> history;
+};
+
+template <int dim>
+Simulation<dim>::Simulation(const SimulationMesh<dim> &mesh, const SimulationSetup<dim> &setup,
+                            const Progress &progress) {
+  const SerialBlas serial;
+  self = std::make_unique<Implementation>(mesh, setup, progress);
+}
+
+template <int dim>
+Simulation<dim>::Simulation(Simulation &&) noexcept = default;
+
+template <int dim>
+Simulation<dim> &Simulation<dim>::operator=(Simulation &&) noexcept = default;
+
+template <int dim>
+Simulation<dim>::~Simulation() = default;
+
+template <int dim>
+unsigned Simulation<dim>::n_components() const {
+  return self->space.n_components;
+}
+
+template <int dim>
+std::uint64_t Simulation<dim>::n_unknowns() const {
+  return n_components() * self->space.layout.n_global;
+}
+
+template <int dim>
+double Simulation<dim>::step() const {
+  return self->stepper.step;
+}
+
+template <int dim>
+double Simulation<dim>::stable_step() const {
+  return self->stable_step();
+}
+
+template <int dim>
+std::uint64_t Simulation<dim>::n_steps() const {
+  return self->n_steps;
+}
+
+template <int dim>
+std::uint64_t Simulation<dim>::n_steps_done() const {
+  return self->stepper.n_done;
+}
+
+template <int dim>
+double Simulation<dim>::time() const {
+  return static_cast<double>(n_steps_done()) * step();
+}
+
+template <int dim>
+void Simulation<dim>::advance(std::uint64_t count) {
+  const std::uint64_t energy_period = std::max<std::uint64_t>(25, n_steps() / 200 + 1);
+  for (; count > 0 && n_steps_done() < n_steps(); --count) {
+    self->stepper.advance();
+    self->recorder.record(self->stepper.current, n_steps_done());
+    if (n_steps_done() % energy_period == 1 || n_steps_done() == n_steps())
+      self->watch_energy();
+  }
+}
+
+template <int dim>
+Traces Simulation<dim>::traces() const {
+  return self->recorder.traces(n_steps_done(), self->setup.time.end_time);
+}
+
+template <int dim>
+double Simulation<dim>::energy() const {
+  return self->stepper.energy().total;
+}
+
+template <int dim>
+const std::vector<std::array<double, 2>> &Simulation<dim>::energy_history() const {
+  return self->history;
+}
+
+template <int dim>
+double Simulation<dim>::l2_distance(const FieldFunction<dim> &reference) const {
+  return self->space.l2_distance(self->stepper.current, reference);
+}
+
+template <int dim>
+std::filesystem::path Simulation<dim>::write_snapshot(const std::filesystem::path &stem) const {
+  return internal::write_snapshot(self->space, self->stepper.current, stem);
+}
+
+template <int dim>
+void Simulation<dim>::save_checkpoint(const std::filesystem::path &file) const {
+  std::vector<double> recorded = self->recorder.state;
+  sum_over(self->space.part.comm, recorded);
+  const Json header{{"step", step()},
+                    {"steps done", n_steps_done()},
+                    {"fingerprint", self->fingerprint()},
+                    {"energy", self->history}};
+  write_checkpoint(file, self->space, header, recorded,
+                   {&self->stepper.current, &self->stepper.previous});
+}
+
+template <int dim>
+void Simulation<dim>::load_checkpoint(const std::filesystem::path &file) {
+  in_context(file.string(), [&] {
+    try {
+      self->resume(file);
+    } catch (const Json::exception &error) {
+      reject("the checkpoint's header is damaged ({})", error.what());
+    }
+  });
+}
+
+template class Simulation<3>;
+
+} // namespace tetwave
