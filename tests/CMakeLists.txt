@@ -45,3 +45,5 @@ tetwave_add_tests(dealii_tests LIBRARY tetwave ${dealii_tests})
 if(TARGET tetwave_debug)
   tetwave_add_tests(dealii_debug_tests LIBRARY tetwave_debug SUFFIX .debug ${dealii_tests})
 endif()
+
+add_subdirectory(benchmarks)

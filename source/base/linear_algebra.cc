@@ -28,6 +28,29 @@ void check(int status, const char *routine) {
                              std::to_string(status));
 }
 
+/// OpenBLAS 0.3.21's zgemv reads one entry past its vector. Where LAPACK passes a row, that is a
+/// column past the matrix, so complex matrices and work arrays get one to spare.
+void add_spare_column(ComplexMatrix &matrix) {
+  matrix.conservativeResize(Eigen::NoChange, matrix.cols() + 1);
+}
+
+/// With `job` 'V', replaces the matrix by its eigenvectors.
+RealVector decompose(ComplexMatrix &hermitian, char job) {
+  const int n = n_rows(hermitian);
+  add_spare_column(hermitian);
+  const int n_work = (job == 'V' ? n + 66 : 64) * n + 4160;
+  ComplexVector work(n_work + n + 1);
+  RealVector reals(job == 'V' ? 1 + (5 + 2 * n) * n : n);
+  std::vector<int> integers(3 + 5 * n);
+  RealVector values(n);
+  check(LAPACKE_zheevd_work(by_columns, job, 'L', n, hermitian.data(), n, values.data(),
+                            work.data(), n_work, reals.data(), n_rows(reals), integers.data(),
+                            3 + 5 * n),
+        "zheevd");
+  hermitian.conservativeResize(n, n);
+  return values;
+}
+
 RealMatrix side_by_side(const ComplexMatrix &matrix) {
   RealMatrix parts(matrix.rows(), 2 * matrix.cols());
   parts << matrix.real(), matrix.imag();
@@ -52,17 +75,12 @@ Eigenpairs<RealMatrix> eigenpairs(RealMatrix symmetric) {
 }
 
 Eigenpairs<ComplexMatrix> eigenpairs(ComplexMatrix hermitian) {
-  const int n = n_rows(hermitian);
-  RealVector values(n);
-  check(LAPACKE_zheevd(by_columns, 'V', 'L', n, hermitian.data(), n, values.data()), "zheevd");
+  const RealVector values = decompose(hermitian, 'V');
   return {values, std::move(hermitian)};
 }
 
 RealVector eigenvalues(ComplexMatrix hermitian) {
-  const int n = n_rows(hermitian);
-  RealVector values(n);
-  check(LAPACKE_zheevd(by_columns, 'N', 'L', n, hermitian.data(), n, values.data()), "zheevd");
-  return values;
+  return decompose(hermitian, 'N');
 }
 
 double max_quotient(const RealMatrix &a, RealMatrix b) {
@@ -110,9 +128,10 @@ ComplexMatrix orthonormalize(ComplexMatrix columns) {
   const int m = n_rows(columns);
   const int n = n_cols(columns);
   ComplexVector scales(n);
+  add_spare_column(columns);
   check(LAPACKE_zgeqrf(by_columns, m, n, columns.data(), m, scales.data()), "zgeqrf");
   check(LAPACKE_zungqr(by_columns, m, n, n, columns.data(), m, scales.data()), "zungqr");
-  return columns;
+  return columns.leftCols(n);
 }
 
 RealMatrix echelon_factor(const RealMatrix &a) {
@@ -141,19 +160,22 @@ ComplexMatrix multiply_transposed(const RealMatrix &a, const ComplexMatrix &b) {
 HermitianFactors::HermitianFactors(ComplexMatrix matrix)
     : factors(std::move(matrix)), pivots(factors.rows()) {
   const int n = n_rows(factors);
-  ComplexVector work(Index{64} * n);
+  add_spare_column(factors);
+  ComplexVector work(Index{65} * n + 1);
   // A zero pivot is no failure here: the inertia is still right.
   check(std::min(0, LAPACKE_zhetrf_work(by_columns, 'L', n, factors.data(), n, pivots.data(),
-                                        work.data(), n_rows(work))),
+                                        work.data(), 64 * n)),
         "zhetrf");
 }
 
 ComplexMatrix HermitianFactors::solve(ComplexMatrix right_hand_sides) const {
   const int n = n_rows(factors);
-  check(LAPACKE_zhetrs_work(by_columns, 'L', n, n_cols(right_hand_sides), factors.data(), n,
-                            pivots.data(), right_hand_sides.data(), n),
+  const int n_columns = n_cols(right_hand_sides);
+  add_spare_column(right_hand_sides);
+  check(LAPACKE_zhetrs_work(by_columns, 'L', n, n_columns, factors.data(), n, pivots.data(),
+                            right_hand_sides.data(), n),
         "zhetrs");
-  return right_hand_sides;
+  return right_hand_sides.leftCols(n_columns);
 }
 
 Index HermitianFactors::n_negative_eigenvalues() const {

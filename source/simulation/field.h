@@ -19,7 +19,7 @@ struct KernelAllocator {
 
   static Item *allocate(std::size_t n) {
     const std::size_t bytes = (n * sizeof(Item) / 64 + 1) * 64;
-    void *memory = std::aligned_alloc(64, bytes);
+    void *memory = bytes < std::size_t{1} << 62U ? std::aligned_alloc(64, bytes) : nullptr;
     if (memory == nullptr)
       throw std::bad_alloc();
 #ifdef MADV_HUGEPAGE

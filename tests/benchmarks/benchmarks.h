@@ -1,0 +1,44 @@
+#pragma once
+
+#include <base/json.h>
+#include <simulation/mesh_part.h>
+#include <tetwave/physics/method.h>
+
+#include <chrono>
+
+namespace tetwave::benchmark {
+
+/// The median seconds of each task. They take turns, so that a busy spell slows them alike, and
+/// each runs twice in its turn, so that the one that is timed finds its own data in the cache.
+inline std::vector<double> median_seconds(const std::vector<std::function<void()>> &tasks,
+                                          std::size_t n_rounds = 9) {
+  std::vector<std::vector<double>> times(tasks.size());
+  for (std::size_t k = 0; k < n_rounds * tasks.size(); ++k) {
+    tasks[k % tasks.size()]();
+    const auto start = std::chrono::steady_clock::now();
+    tasks[k % tasks.size()]();
+    times[k % tasks.size()].push_back(
+        std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());
+  }
+  std::vector<double> medians;
+  for (std::vector<double> &samples : times) {
+    std::sort(samples.begin(), samples.end());
+    medians.push_back(samples[n_rounds / 2]);
+  }
+  return medians;
+}
+
+/// What one core can do.
+double multiply_adds_per_second();
+double bytes_per_second();
+
+/// One operator application and one step, against the assembled products if `compare`.
+internal::Json time_operator(const std::string &mesh_file, const Method<3> &method, bool elastic,
+                             bool compare);
+
+/// One application of the Laplacian by deal.II's MatrixFree with FE_SimplexP_Bubbles of degree 2.
+double dealii_matrix_free_seconds(const internal::MeshPart &part);
+
+internal::Json time_analysis();
+
+} // namespace tetwave::benchmark

@@ -1,0 +1,36 @@
+#include <benchmarks/benchmarks.h>
+
+#include <base/parallel.h>
+
+#include <CLI/CLI.hpp>
+#include <deal.II/base/mpi.h>
+
+#include <iostream>
+
+// Prints one measurement as JSON. scripts/benchmark runs them all.
+int main(int argc, char **argv) try {
+  using namespace tetwave;
+  CLI::App app("tetwave's benchmarks, on one thread");
+  std::string mesh;
+  std::string method;
+  bool elastic = false;
+  bool alone = false;
+  app.require_subcommand(1);
+  CLI::App *product = app.add_subcommand("operator", "The solver's operator on a Gmsh mesh");
+  product->add_option("MESH", mesh)->required();
+  product->add_option("METHOD", method)->required();
+  product->add_flag("--elastic", elastic);
+  product->add_flag("--alone", alone, "Leave out the assembled products");
+  app.add_subcommand("analysis", "The dispersion analysis");
+  CLI11_PARSE(app, argc, argv);
+
+  const dealii::Utilities::MPI::MPI_InitFinalize mpi(argc, argv, 1);
+  const internal::SerialBlas serial;
+  std::cout << (product->parsed() ? benchmark::time_operator(mesh, method, elastic, !alone)
+                                  : benchmark::time_analysis())
+            << '\n';
+  return 0;
+} catch (const std::exception &error) {
+  std::cerr << error.what() << '\n';
+  return 1;
+}

@@ -1,0 +1,150 @@
+#include <benchmarks/benchmarks.h>
+
+#include <simulation/assembled_operator.h>
+#include <simulation/kernel_tables.h>
+#include <simulation/stepper.h>
+
+#include <deal.II/lac/sparse_matrix.h>
+#include <deal.II/lac/trilinos_vector.h>
+
+namespace tetwave::benchmark {
+
+using namespace internal;
+
+namespace {
+
+/// The same matrix in Trilinos's and in deal.II's own format, with nodes as the cells touch them.
+struct Assembled {
+  explicit Assembled(const Space &space) {
+    assemble_stiffness(space, trilinos);
+    const Epetra_CrsMatrix &rows = trilinos.trilinos_matrix();
+    std::vector<std::vector<dealii::types::global_dof_index>> columns(trilinos.m());
+    for (int row = 0; row < rows.NumMyRows(); ++row)
+      columns[row].assign(rows.Graph()[row], rows.Graph()[row] + rows.NumMyEntries(row));
+    pattern.copy_from(trilinos.m(), trilinos.n(), columns.begin(), columns.end());
+    native.reinit(pattern);
+    for (int row = 0; row < rows.NumMyRows(); ++row)
+      native.add(row, columns[row].size(), columns[row].data(), rows[row], false, true);
+
+    x.reinit(trilinos.m());
+    x = 1;
+    y = x;
+    trilinos_x.reinit(trilinos.locally_owned_range_indices(), space.part.comm);
+    trilinos_x = 1;
+    trilinos_y = trilinos_x;
+  }
+
+  dealii::TrilinosWrappers::SparseMatrix trilinos;
+  dealii::TrilinosWrappers::MPI::Vector trilinos_x;
+  dealii::TrilinosWrappers::MPI::Vector trilinos_y;
+  dealii::SparsityPattern pattern;
+  dealii::SparseMatrix<double> native;
+  dealii::Vector<double> x;
+  dealii::Vector<double> y;
+};
+
+/// For one application: the multiply-adds, and the bytes if each array is passed over once.
+std::pair<double, double> count_work(const Space &space) {
+  const std::size_t m = space.n_components;
+  const std::size_t n = space.layout.nodes_per_cell;
+  const auto cells = static_cast<double>(space.part.n_owned);
+  const auto nodes = static_cast<double>(space.layout.n_nodes);
+  const auto of_law = [&](const Law &law, std::size_t n_changed) {
+    return m == 1 ? 9 * law.n_points : 39 * law.n_points + 18 * n_changed;
+  };
+  const double vectors =
+      nodes * static_cast<double>(8 + 24 * m); // x, the mass, and out read and written
+  if (!space.method.is_mass_lumped()) {
+    const DgKernel k = make_dg_kernel(space.method, m, false, space.layout.lanes);
+    const std::size_t products = 2 * k.gradient.values.size() + k.values.values.size() +
+                                 k.tractions.values.size() + k.lift.values.size() +
+                                 k.test.values.size();
+    return {cells * static_cast<double>(m * (products + k.n_trace_rows()) +
+                                        2 * of_law(k.law, k.n_fluxes) + 4 * m * m * k.n_values),
+            vectors + cells * static_cast<double>(32 + 8 * k.n_coefficient_rows() +
+                                                  16 * m * k.n_trace_rows())};
+  }
+  const double with_sums = vectors + nodes * static_cast<double>(16 * m);
+  if (n == 4) {
+    const double blocks = 3 * nodes + 2 * cells; // by Euler's formula
+    return {blocks * static_cast<double>(m * m),
+            with_sums + blocks * static_cast<double>(4 + 8 * m * m)};
+  }
+  const LumpedKernel k = make_lumped_kernel(space.method, m, false);
+  return {cells * static_cast<double>(
+                      m * (k.gradient.values.size() + k.divergence.values.size() + 4 * n) +
+                      of_law(k.law, n)),
+          with_sums + cells * static_cast<double>(4 * n + 8 * k.law.n_rows())};
+}
+
+/// The lumped kernel with its arithmetic taken out.
+double gather_and_scatter_seconds(const Space &space, const Field &x) {
+  LumpedKernel empty;
+  empty.n_nodes = space.layout.nodes_per_cell;
+  empty.law.n_components = space.n_components;
+  const Field coefficients(space.layout.lanes * empty.law.n_rows());
+  Field scratch(space.layout.lanes * empty.n_scratch_rows());
+  Field sums(x.size());
+  const Operands operands{x.data(), space.layout.stride, coefficients.data(), nullptr,
+                          scratch.data()};
+  const auto add_lumped = kernels().add_lumped;
+  return median_seconds({[&] {
+    for (std::size_t entry = 0; entry < space.layout.table.size();
+         entry += space.layout.lanes * empty.n_nodes)
+      add_lumped(empty, operands, &space.layout.table[entry], 0, 1, sums.data());
+  }})[0];
+}
+
+} // namespace
+
+Json time_operator(const std::string &mesh_file, const Method<3> &method, bool elastic,
+                   bool compare) {
+  SimulationSetup<3> setup;
+  setup.method = method;
+  setup.materials = {elastic ? Material<3>::elastic(1, 2, 1) : Material<3>::acoustic(1, 1)};
+  setup.n_threads = 1;
+  const Space space(SimulationMesh<3>::from_gmsh(mesh_file), setup);
+  const std::unique_ptr<Operator> op = make_operator(space, OperatorKind::matrix_free);
+  const Field x = space.noise_field();
+  Field y(x.size());
+  Stepper stepper(space, *op, setup);
+  stepper.set_step(1e-6);
+  stepper.current = x;
+
+  std::vector<std::function<void()>> tasks{[&] {
+                                             op->apply(x.data(), {y.data(), x.data()});
+                                           },
+                                           [&] { stepper.advance(); }};
+  std::optional<Assembled> matrix;
+  if (compare) {
+    matrix.emplace(space);
+    tasks.emplace_back([&] { matrix->trilinos.vmult(matrix->trilinos_y, matrix->trilinos_x); });
+    tasks.emplace_back([&] { matrix->native.vmult(matrix->y, matrix->x); });
+  }
+  const std::vector<double> seconds = median_seconds(tasks);
+  const auto [multiply_adds, bytes] = count_work(space);
+  const double peak = multiply_adds_per_second();
+  const double bandwidth = bytes_per_second();
+  Json result{{"method", method.name()},
+              {"model", elastic ? "elastic" : "acoustic"},
+              {"instructions", kernels().instruction_set},
+              {"cells", space.part.n_global},
+              {"unknowns", space.n_components * space.layout.n_global},
+              {"ns_per_cell", 1e9 * seconds[0] / space.part.n_global},
+              {"step_over_applications", seconds[1] / (stepper.scheme.n_stages() * seconds[0])},
+              {"peak_multiply_adds", peak},
+              {"share_of_peak", multiply_adds / seconds[0] / peak},
+              {"bandwidth", bandwidth},
+              {"share_of_bandwidth", bytes / seconds[0] / bandwidth}};
+  if (method.is_mass_lumped() && method.n_dofs_per_cell() > 4)
+    result["share_in_gather_and_scatter"] = gather_and_scatter_seconds(space, x) / seconds[0];
+  if (compare)
+    result.update({{"over_trilinos", seconds[2] / seconds[0]},
+                   {"over_dealii", seconds[3] / seconds[0]},
+                   {"speedup", std::min(seconds[2], seconds[3]) / seconds[0]}});
+  if (compare && method.name() == "ML2n15" && !elastic)
+    result["over_dealii_matrix_free"] = dealii_matrix_free_seconds(space.part) / seconds[0];
+  return result;
+}
+
+} // namespace tetwave::benchmark
