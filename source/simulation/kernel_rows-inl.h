@@ -10,6 +10,9 @@
 
 #include <hwy/highway.h>
 
+#include <algorithm>
+#include <utility>
+
 #define TETWAVE_UNROLL _Pragma("GCC unroll 21")
 
 HWY_BEFORE_NAMESPACE();
@@ -32,9 +35,56 @@ HWY_INLINE void store(Vector value, double *to) {
   hn::StoreU(value, Tag(), to);
 }
 
+/// Cache lines that are needed soon. The products fetch one for each column that they multiply:
+/// fetched in a burst, the lines would hold up the processor instead of arriving while it works.
+class Lookahead {
+public:
+  HWY_INLINE void clear() { next = end = lines.data(); }
+
+  HWY_INLINE void add(const double *first, size_t n) {
+    constexpr size_t line = 8;
+    const double **to = end;
+    for (size_t k = 0; k < std::min(n, line * room()); k += line)
+      *to++ = first + k;
+    end = to;
+  }
+
+  HWY_INLINE void add(const double *base, const std::uint32_t *offsets, size_t n) {
+    end = std::transform(offsets, offsets + std::min(n, room()), end,
+                         [=](size_t k) { return base + k; });
+  }
+
+  /// The entries that an update reads and writes, besides x.
+  HWY_INLINE void add(const Update &update, const double *x, size_t first, size_t n) {
+    add(update.out + first, n);
+    if (update.base != x)
+      add(update.base + first, n);
+  }
+
+private:
+  HWY_INLINE size_t room() const { return lines.data() + lines.size() - end; }
+
+  std::array<const double *, 2048> lines;
+
+public:
+  const double **next = lines.data();
+  const double **end = next;
+};
+
+/// From scalar loads, which beat the gather instruction where they were measured.
+template <size_t... lane>
+HWY_INLINE void gather_vector(const double *from, const std::uint32_t *indices, double *to,
+                              std::index_sequence<lane...> /*lanes*/) {
+  using Pack = double __attribute__((vector_size(sizeof(double) * width), may_alias));
+  *reinterpret_cast<Pack *>(to) = Pack{from[indices[lane]]...};
+}
+
 template <size_t n_rows, bool add>
 HWY_INLINE void multiply_panel(size_t n_columns, const std::uint32_t *indices, const double *values,
-                               const double *HWY_RESTRICT in, double *HWY_RESTRICT out) {
+                               const double *HWY_RESTRICT in, double *HWY_RESTRICT out,
+                               Lookahead &soon) {
+  const double **next = soon.next;
+  const double *const *end = soon.end;
   Vector left[n_rows];
   Vector right[n_rows];
   TETWAVE_UNROLL
@@ -44,6 +94,8 @@ HWY_INLINE void multiply_panel(size_t n_columns, const std::uint32_t *indices, c
   }
   for (size_t c = 0; c < n_columns; ++c, values += n_rows) {
     const double *row = in + indices[n_rows + c] * lanes;
+    if (next < end)
+      __builtin_prefetch(*next++);
     const Vector in_left = load(row);
     const Vector in_right = load(row + width);
     TETWAVE_UNROLL
@@ -53,6 +105,7 @@ HWY_INLINE void multiply_panel(size_t n_columns, const std::uint32_t *indices, c
       right[r] = hn::MulAdd(value, in_right, right[r]);
     }
   }
+  soon.next = next;
   TETWAVE_UNROLL
   for (size_t r = 0; r < n_rows; ++r) {
     double *row = out + indices[r] * lanes;
@@ -62,28 +115,28 @@ HWY_INLINE void multiply_panel(size_t n_columns, const std::uint32_t *indices, c
 }
 
 template <bool add = false>
-HWY_NOINLINE void multiply(const Product &product, const double *in, double *out) {
+HWY_NOINLINE void multiply(const Product &product, const double *in, double *out, Lookahead &soon) {
   const std::uint32_t *indices = product.indices.data();
   const double *values = product.values.data();
   for (const Product::Panel panel : product.panels) {
     switch (panel.n_rows) {
     case 1:
-      multiply_panel<1, add>(panel.n_columns, indices, values, in, out);
+      multiply_panel<1, add>(panel.n_columns, indices, values, in, out, soon);
       break;
     case 2:
-      multiply_panel<2, add>(panel.n_columns, indices, values, in, out);
+      multiply_panel<2, add>(panel.n_columns, indices, values, in, out, soon);
       break;
     case 3:
-      multiply_panel<3, add>(panel.n_columns, indices, values, in, out);
+      multiply_panel<3, add>(panel.n_columns, indices, values, in, out, soon);
       break;
     case 4:
-      multiply_panel<4, add>(panel.n_columns, indices, values, in, out);
+      multiply_panel<4, add>(panel.n_columns, indices, values, in, out, soon);
       break;
     case 5:
-      multiply_panel<5, add>(panel.n_columns, indices, values, in, out);
+      multiply_panel<5, add>(panel.n_columns, indices, values, in, out, soon);
       break;
     default:
-      multiply_panel<Product::max_panel_rows, add>(panel.n_columns, indices, values, in, out);
+      multiply_panel<Product::max_panel_rows, add>(panel.n_columns, indices, values, in, out, soon);
     }
     indices += panel.n_rows + panel.n_columns;
     values += size_t{panel.n_rows} * panel.n_columns;

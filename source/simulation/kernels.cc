@@ -65,37 +65,20 @@ HWY_INLINE void hadamard(const LumpedKernel &kernel, double *rows) {
 }
 
 template <size_t m>
-HWY_INLINE void add_lumped_batch(const LumpedKernel &kernel, const Operands &operands,
-                                 const std::uint32_t *nodes, const double *coefficients,
-                                 double *sums) {
-  const size_t n = kernel.n_nodes * lanes;
-  const size_t n_gradients = 3 * kernel.law.n_points * lanes;
-  const size_t stride = operands.stride;
-  const double *x = operands.x;
-  double *values = operands.scratch;
-  double *gradients = values + m * n;
-
-  for (size_t row = 0; row < n; row += lanes) {
+HWY_INLINE void gather(const std::uint32_t *nodes, size_t n, const double *x, size_t stride,
+                       double *values) {
+  for (size_t k = 0; k < n; k += width) {
     TETWAVE_UNROLL
-    for (size_t k = row; k < row + lanes; ++k) {
-      TETWAVE_UNROLL
-      for (size_t a = 0; a < m; ++a)
-        values[a * n + k] = x[a * stride + nodes[k]];
-    }
+    for (size_t a = 0; a < m; ++a)
+      gather_vector(x + a * stride, nodes + k, values + a * n + k,
+                    std::make_index_sequence<width>());
   }
-  for (size_t a = 0; a < m; ++a)
-    hadamard(kernel, values + a * n);
-  if (m == 3)
-    change_components<true>(coefficients, kernel.n_nodes, n, values);
-  for (size_t a = 0; a < m; ++a)
-    multiply(kernel.gradient, values + a * n, gradients + a * n_gradients);
-  apply_law<m>(kernel.law, coefficients, n_gradients, gradients);
-  for (size_t a = 0; a < m; ++a)
-    multiply(kernel.divergence, gradients + a * n_gradients, values + a * n);
-  if (m == 3)
-    change_components<false>(coefficients, kernel.n_nodes, n, values);
-  for (size_t a = 0; a < m; ++a)
-    hadamard(kernel, values + a * n);
+}
+
+/// One by one, since a row may hold a node twice.
+template <size_t m>
+HWY_INLINE void scatter(const std::uint32_t *nodes, size_t n, const double *values, size_t stride,
+                        double *sums) {
   for (size_t row = 0; row < n; row += lanes) {
     TETWAVE_UNROLL
     for (size_t k = row; k < row + lanes; ++k) {
@@ -106,16 +89,59 @@ HWY_INLINE void add_lumped_batch(const LumpedKernel &kernel, const Operands &ope
   }
 }
 
-void add_lumped(const LumpedKernel &kernel, const Operands &operands, const std::uint32_t *table,
-                size_t first_batch, size_t last_batch, double *sums) {
-  for (size_t batch = first_batch; batch < last_batch; ++batch) {
-    const std::uint32_t *nodes = table + batch * kernel.n_nodes * lanes;
+template <size_t m>
+HWY_INLINE void add_lumped_as(const LumpedKernel &kernel, const Operands &operands,
+                              const LumpedChunk &chunk, const Update &update, double *sums) {
+  const size_t n = kernel.n_nodes * lanes;
+  const size_t n_gradients = 3 * kernel.law.n_points * lanes;
+  const size_t stride = operands.stride;
+  const size_t share =
+      (chunk.last_node - chunk.first_node) / (chunk.last_batch - chunk.first_batch);
+  double *values = operands.scratch;
+  double *gradients = values + m * n;
+  Lookahead soon;
+
+  for (size_t batch = chunk.first_batch; batch < chunk.last_batch; ++batch) {
+    const std::uint32_t *nodes = chunk.table + batch * n;
     const double *coefficients = operands.coefficients + batch * kernel.law.n_rows() * lanes;
-    if (kernel.law.n_components == 1)
-      add_lumped_batch<1>(kernel, operands, nodes, coefficients, sums);
-    else
-      add_lumped_batch<3>(kernel, operands, nodes, coefficients, sums);
+    const size_t soon_finished = chunk.first_node + (batch - chunk.first_batch) * share;
+    soon.clear();
+    soon.add(coefficients + kernel.law.n_rows() * lanes, kernel.law.n_rows() * lanes);
+    soon.add(reinterpret_cast<const double *>(nodes + n), n / 2);
+    soon.add(operands.inverse_mass + soon_finished, share);
+    for (size_t a = 0; a < m; ++a) {
+      for (const double *field : {operands.x, static_cast<const double *>(sums)})
+        soon.add(field + a * stride, chunk.lines + chunk.first_line[batch],
+                 chunk.first_line[batch + 1] - chunk.first_line[batch]);
+      soon.add(update, operands.x, a * stride + soon_finished, share);
+    }
+    gather<m>(nodes, n, operands.x, stride, values);
+    for (size_t a = 0; a < m; ++a)
+      hadamard(kernel, values + a * n);
+    if (m == 3)
+      change_components<true>(coefficients, kernel.n_nodes, n, values);
+    for (size_t a = 0; a < m; ++a) {
+      multiply(kernel.gradient, values + a * n, gradients + a * n_gradients, soon);
+    }
+    apply_law<m>(kernel.law, coefficients, n_gradients, gradients);
+    for (size_t a = 0; a < m; ++a) {
+      multiply(kernel.divergence, gradients + a * n_gradients, values + a * n, soon);
+    }
+    if (m == 3)
+      change_components<false>(coefficients, kernel.n_nodes, n, values);
+    for (size_t a = 0; a < m; ++a) {
+      hadamard(kernel, values + a * n);
+    }
+    scatter<m>(nodes, n, values, stride, sums);
   }
+}
+
+void add_lumped(const LumpedKernel &kernel, const Operands &operands, const LumpedChunk &chunk,
+                const Update &update, double *sums) {
+  if (kernel.law.n_components == 1)
+    add_lumped_as<1>(kernel, operands, chunk, update, sums);
+  else
+    add_lumped_as<3>(kernel, operands, chunk, update, sums);
 }
 
 /// One batch of DG cells. For each component, the scratch rows are fluxes and then face terms.
@@ -128,31 +154,41 @@ public:
         distance(kernel.n_fluxes * lanes + trace_size),
         coefficients(operands.coefficients + batch * kernel.n_coefficient_rows() * lanes),
         fluxes(operands.scratch), on_faces(fluxes + kernel.n_fluxes * lanes),
-        spare(fluxes + m * distance) {
-    for (size_t a = 0; a < m; ++a)
-      multiply(kernel.gradient, x(a), fluxes + a * distance);
-  }
+        spare(fluxes + m * distance) {}
 
-  HWY_INLINE void write_traces(double *traces) const {
+  HWY_INLINE void write_traces(double *traces) {
+    const size_t n = kernel.n_functions * lanes;
+    const size_t n_coefficients = kernel.n_coefficient_rows() * lanes;
+    soon.add(traces + first_trace, m * trace_size);
+    soon.add(coefficients + n_coefficients, n_coefficients);
+    for (size_t a = 0; a < m; ++a) {
+      soon.add(x(a) + n, n);
+      multiply(kernel.gradient, x(a), fluxes + a * distance, soon);
+    }
     gradients_to_fluxes();
     for (size_t a = 0; a < m; ++a) {
       double *own = traces + first_trace + a * trace_size;
-      multiply(kernel.values, x(a), own);
-      multiply(kernel.tractions, fluxes + a * distance, own + 4 * kernel.n_values * lanes);
+      multiply(kernel.values, x(a), own, soon);
+      multiply(kernel.tractions, fluxes + a * distance, own + 4 * kernel.n_values * lanes, soon);
     }
   }
 
   HWY_INLINE void complete(const double *traces, const DgKernel::Link *links,
-                           const Update &update) const {
+                           const Update &update) {
+    soon.add(operands.inverse_mass + first, kernel.n_functions * lanes);
+    for (size_t a = 0; a < m; ++a) {
+      soon.add(update, operands.x, a * operands.stride + first, kernel.n_functions * lanes);
+      multiply(kernel.gradient, x(a), fluxes + a * distance, soon);
+    }
     gather_other_sides(traces, links);
     for (size_t a = 0; a < m; ++a) {
       take_jumps(traces + first_trace + a * trace_size, on_faces + a * distance);
-      multiply<true>(kernel.lift, on_faces + a * distance, fluxes + a * distance);
+      multiply<true>(kernel.lift, on_faces + a * distance, fluxes + a * distance, soon);
     }
     gradients_to_fluxes();
     penalize_jumps();
     for (size_t a = 0; a < m; ++a) {
-      multiply(kernel.test, fluxes + a * distance, spare);
+      multiply(kernel.test, fluxes + a * distance, spare, soon);
       finish(update, a * operands.stride + first, kernel.n_functions * lanes,
              operands.inverse_mass + first, spare);
     }
@@ -165,16 +201,16 @@ private:
     return coefficients + (kernel.law.n_rows() + face * kernel.n_face_rows()) * lanes;
   }
 
-  HWY_INLINE void gradients_to_fluxes() const {
+  HWY_INLINE void gradients_to_fluxes() {
     if (m == 3)
       change_components<true>(coefficients, kernel.n_fluxes, distance, fluxes);
     if (kernel.law.sampled) {
       const size_t n = 3 * kernel.law.n_points * lanes;
       for (size_t a = 0; a < m; ++a)
-        multiply(kernel.to_points, fluxes + a * distance, spare + a * n);
+        multiply(kernel.to_points, fluxes + a * distance, spare + a * n, soon);
       apply_law<m>(kernel.law, coefficients, n, spare);
       for (size_t a = 0; a < m; ++a)
-        multiply(kernel.from_points, spare + a * n, fluxes + a * distance);
+        multiply(kernel.from_points, spare + a * n, fluxes + a * distance, soon);
     } else {
       apply_law<m>(kernel.law, coefficients, distance, fluxes);
     }
@@ -183,20 +219,32 @@ private:
   }
 
   HWY_INLINE void gather_other_sides(const double *traces, const DgKernel::Link *links) const {
-    const size_t n = kernel.n_values + kernel.n_tractions;
-    for (size_t face = 0; face < 4; ++face) {
-      const std::uint32_t *own = kernel.offsets.data() + 6 * face * n;
-      for (size_t lane = 0; lane < lanes; ++lane) {
-        const DgKernel::Link link = links[face * lanes + lane];
-        const double *from = traces + link.slot / lanes * m * trace_size + link.slot % lanes;
-        const std::uint32_t *other = kernel.offsets.data() + link.first_offset;
-        for (size_t k = 0; k < n; ++k) {
-          TETWAVE_UNROLL
-          for (size_t a = 0; a < m; ++a)
-            on_faces[a * distance + own[k] + lane] = from[a * trace_size + other[k]];
-        }
+    const size_t n_values = kernel.n_values;
+    const size_t n_tractions = kernel.n_tractions;
+    for (size_t face = 0; face < 4; ++face)
+      for (size_t lane = 0; lane < lanes; lane += 2) {
+        const DgKernel::Link *pair = links + face * lanes + lane;
+        const auto start = [&](size_t k) HWY_ATTR {
+          return traces + pair[k].slot / lanes * m * trace_size + pair[k].slot % lanes;
+        };
+        const double *from[2] = {start(0), start(1)};
+        const std::uint32_t *offsets[2] = {&kernel.offsets[pair[0].first_offset],
+                                           &kernel.offsets[pair[1].first_offset]};
+        const auto copy = [&](size_t first_row, size_t begin, size_t end) HWY_ATTR {
+          double *to = on_faces + first_row * lanes + lane;
+          for (size_t k = begin; k < end; ++k, to += lanes) {
+            const double *left = from[0] + offsets[0][k];
+            const double *right = from[1] + offsets[1][k];
+            TETWAVE_UNROLL
+            for (size_t a = 0; a < m; ++a) {
+              to[a * distance] = left[a * trace_size];
+              to[a * distance + 1] = right[a * trace_size];
+            }
+          }
+        };
+        copy(face * n_values, 0, n_values);
+        copy(4 * n_values + face * n_tractions, n_values, n_values + n_tractions);
       }
-    }
   }
 
   HWY_INLINE void take_jumps(const double *own, double *other) const {
@@ -239,6 +287,7 @@ private:
   double *const fluxes;
   double *const on_faces;
   double *const spare;
+  Lookahead soon;
 };
 
 void dg_traces(const DgKernel &kernel, const Operands &operands, size_t batch, double *traces) {

@@ -102,13 +102,27 @@ struct Operands {
   double *scratch = nullptr;
 };
 
+/// Some batches of lumped cells.
+struct LumpedChunk {
+  const std::uint32_t *table = nullptr;
+  /// Entries `first_line[b]` to `first_line[b + 1]` are nodes that batch b + 1 needs, one for each
+  /// cache line that batch b does not touch.
+  const std::uint32_t *lines = nullptr;
+  const std::size_t *first_line = nullptr;
+  std::size_t first_batch = 0;
+  std::size_t last_batch = 0;
+  /// The nodes that the update will be applied to next.
+  std::size_t first_node = 0;
+  std::size_t last_node = 0;
+};
+
 struct Kernels {
   const char *instruction_set;
   unsigned lanes;
 
-  /// Adds A x of some batches to `sums`.
-  void (*add_lumped)(const LumpedKernel &, const Operands &, const std::uint32_t *table,
-                     std::size_t first_batch, std::size_t last_batch, double *sums);
+  /// Adds A x to `sums`, and meanwhile fetches what the update needs.
+  void (*add_lumped)(const LumpedKernel &, const Operands &, const LumpedChunk &, const Update &,
+                     double *sums);
   /// Applies the update to `n` entries from `first` on, and clears their sums.
   void (*finish)(const Update &, std::size_t first, std::size_t n, const double *inverse_mass,
                  double *sums);

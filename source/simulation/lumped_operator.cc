@@ -20,6 +20,7 @@ public:
       return law_coefficients(symmetric_jacobian(shape), shape.volume(),
                               space.medium.in_cell(cell, rule), rule);
     });
+    list_cache_lines();
     for (const NodeLayout::Worker &worker : layout.workers) {
       scratch.emplace_back(kernel.n_scratch_rows() * layout.lanes);
       // Pages that a worker never touches take no memory.
@@ -67,12 +68,29 @@ public:
   }
 
 private:
+  void list_cache_lines() {
+    constexpr std::size_t line = 8;
+    const std::size_t batch_size = layout.lanes * layout.nodes_per_cell;
+    std::vector<std::uint32_t> last_batch(layout.n_nodes / line + 1, NodeLayout::none - 1);
+    for (std::size_t k = 0; k < layout.table.size(); ++k) {
+      const std::uint32_t batch = k / batch_size;
+      if (k % batch_size == 0 && batch > 0)
+        first_line.push_back(lines.size());
+      if (const std::uint32_t before = std::exchange(last_batch[layout.table[k] / line], batch);
+          batch > 0 && batch - before > 1)
+        lines.push_back(layout.table[k]);
+    }
+    first_line.insert(first_line.end(), 2, lines.size());
+  }
   void work_on(const std::vector<NodeLayout::Chunk> &chunks, std::size_t worker, const double *x,
                const Update &update) {
-    const Operands operands{x, layout.stride, coefficients.data(), nullptr, scratch[worker].data()};
+    const Operands operands{x, layout.stride, coefficients.data(), space.inverse_mass.data(),
+                            scratch[worker].data()};
     for (const NodeLayout::Chunk &chunk : chunks) {
-      kernels().add_lumped(kernel, operands, layout.table.data(), chunk.first_batch,
-                           chunk.last_batch, sums[worker].get());
+      kernels().add_lumped(kernel, operands,
+                           {layout.table.data(), lines.data(), first_line.data(), chunk.first_batch,
+                            chunk.last_batch, chunk.first_node, chunk.last_node},
+                           update, sums[worker].get());
       finish_nodes(space, update, chunk.first_node, chunk.last_node, sums[worker].get());
     }
   }
@@ -91,6 +109,8 @@ private:
   const NodeLayout &layout;
   const LumpedKernel kernel;
   Field coefficients;
+  std::vector<std::uint32_t> lines;
+  std::vector<std::size_t> first_line;
   std::vector<Field> scratch;
   std::vector<std::unique_ptr<double, void (*)(void *)>> sums;
 };

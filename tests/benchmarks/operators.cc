@@ -82,16 +82,15 @@ double gather_and_scatter_seconds(const Space &space, const Field &x) {
   LumpedKernel empty;
   empty.n_nodes = space.layout.nodes_per_cell;
   empty.law.n_components = space.n_components;
-  const Field coefficients(space.layout.lanes * empty.law.n_rows());
-  Field scratch(space.layout.lanes * empty.n_scratch_rows());
+  const NodeLayout &layout = space.layout;
+  const Field coefficients(layout.cell_in_slot.size() * empty.law.n_rows());
+  Field scratch(layout.lanes * empty.n_scratch_rows());
   Field sums(x.size());
-  const Operands operands{x.data(), space.layout.stride, coefficients.data(), nullptr,
-                          scratch.data()};
-  const auto add_lumped = kernels().add_lumped;
+  const std::vector<std::size_t> no_lines(layout.cell_in_slot.size() / layout.lanes + 1);
+  const Operands operands{x.data(), layout.stride, coefficients.data(), x.data(), scratch.data()};
+  const LumpedChunk all{layout.table.data(), nullptr, no_lines.data(), 0, no_lines.size() - 1};
   return median_seconds({[&] {
-    for (std::size_t entry = 0; entry < space.layout.table.size();
-         entry += space.layout.lanes * empty.n_nodes)
-      add_lumped(empty, operands, &space.layout.table[entry], 0, 1, sums.data());
+    kernels().add_lumped(empty, operands, all, {sums.data(), x.data()}, sums.data());
   }})[0];
 }
 
