@@ -23,6 +23,16 @@ find_library(LAPACKE_LIBRARY lapacke REQUIRED)
 find_library(MUPARSER_LIBRARY muparser REQUIRED)
 find_library(NLOPT_LIBRARY nlopt REQUIRED)
 
+# GNU ld takes minutes over deal.II's libraries.
+include(CheckLinkerFlag)
+foreach(linker mold gold)
+  check_linker_flag(CXX -fuse-ld=${linker} TETWAVE_HAS_${linker})
+  if(TETWAVE_HAS_${linker})
+    add_link_options(-fuse-ld=${linker})
+    break()
+  endif()
+endforeach()
+
 # What tetwave's own code compiles and links with; none of it reaches a user's target.
 add_library(tetwave_private INTERFACE)
 target_compile_features(tetwave_private INTERFACE cxx_std_17)

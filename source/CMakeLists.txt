@@ -64,7 +64,7 @@ endif()
 add_library(tetwave_matching INTERFACE)
 target_link_libraries(tetwave_matching INTERFACE
   $<$<CONFIG:Debug>:${debug_library}> $<$<NOT:$<CONFIG:Debug>>:tetwave>)
-set_target_properties(tetwave_matching PROPERTIES EXPORT_NAME tetwave)
+
 add_library(tetwave::tetwave ALIAS tetwave_matching)
 
 file(GLOB_RECURSE app_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} app/*.cc)

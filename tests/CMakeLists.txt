@@ -46,4 +46,20 @@ if(TARGET tetwave_debug)
   tetwave_add_tests(dealii_debug_tests LIBRARY tetwave_debug SUFFIX .debug ${dealii_tests})
 endif()
 
+add_test(NAME InstalledPackage
+  COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/package/installed ${PROJECT_SOURCE_DIR} ${PROJECT_BINARY_DIR})
+set_tests_properties(InstalledPackage PROPERTIES COST 1000)
+if(TARGET doxygen)
+  add_test(NAME Doxygen COMMAND ${DOXYGEN_EXECUTABLE} ${PROJECT_BINARY_DIR}/Doxyfile.doxygen
+    WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
+endif()
+
 add_subdirectory(benchmarks)
+
+# For scripts/lint: flags with which every file compiles.
+set(folders $<TARGET_PROPERTY:dealii_tests,INCLUDE_DIRECTORIES>)
+list(TRANSFORM DEAL_II_INCLUDE_DIRS PREPEND -isystem OUTPUT_VARIABLE system_folders)
+list(JOIN system_folders "\n" system_folders)
+file(GENERATE OUTPUT ${PROJECT_BINARY_DIR}/lint/compile_flags.txt CONTENT
+  "-std=c++17\n-fopenmp\n${system_folders}\n-isystem${EIGEN3_INCLUDE_DIR}\n-I$<JOIN:${folders},\n-I>
+-D$<JOIN:$<TARGET_PROPERTY:test_support,COMPILE_DEFINITIONS>,\n-D>\n")

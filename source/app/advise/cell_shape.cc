@@ -1,0 +1,75 @@
+#include "app/advise/cell_shape.h"
+
+#include "fe/polynomials.h"
+#include "fe/quadrature_rules.h"
+#include "mesh/periodic_mesh.h"
+#include "physics/material_tensors.h"
+
+#include <tetwave/mesh/periodic_cell.h>
+
+namespace tetwave::app {
+
+using namespace internal;
+
+EffectiveSize::EffectiveSize(unsigned degree) : degree(degree) {
+  const Basis lower{homogeneous_monomials(degree),
+                    PreciseMatrix::Identity(n_polynomials(degree), n_polynomials(degree))};
+  std::vector<Barycentric> nodes;
+  for (const Exponents &e : lower.monomials)
+    nodes.push_back(
+        {1.0 * e[0] / degree, 1.0 * e[1] / degree, 1.0 * e[2] / degree, 1.0 * e[3] / degree});
+  Basis higher;
+  for (const Exponents &e : homogeneous_monomials(degree + 1))
+    if (e[0] == 0) {
+      higher.monomials.push_back(e);
+      exponents.push_back({e[1], e[2], e[3]});
+    }
+  higher.coefficients = PreciseMatrix::Zero(length(exponents), length(exponents));
+  for (Index k = 0; k < higher.size(); ++k) // as in the expansion of a power of a sum
+    higher.coefficients(k, k) =
+        1 / (std::tgamma(exponents[k][0] + 1) * std::tgamma(exponents[k][1] + 1) *
+             std::tgamma(exponents[k][2] + 1));
+
+  const CellRule rule = gauss_cell_rule(2 * degree);
+  const RealMatrix interpolant = inverse(lower.values(nodes)) * higher.values(nodes);
+  std::array<RealMatrix, 3> errors = higher.gradients(rule.points);
+  for (unsigned d = 0; d < 3; ++d)
+    errors[d] -= lower.gradients(rule.points)[d] * interpolant;
+  for (unsigned k = 0; k < 9; ++k)
+    products[k] = errors[k / 3].transpose() * rule.weight_vector().asDiagonal() * errors[k % 3];
+
+  const PeriodicCell<3> honeycomb;
+  reference = energy(honeycomb.data().cell(0)) / std::pow(honeycomb.element_size(), 2 * degree);
+}
+
+double EffectiveSize::energy(const Tetrahedron &cell) const {
+  constexpr Index n_directions = 24;
+  static const Eigen::Matrix3Xd directions = Eigen::Matrix3Xd::NullaryExpr(
+      3, n_directions, [](Index d, Index k) { return sphere_point(k, 2 * n_directions)[d]; });
+  const Mat3 jacobian = cell.jacobian();
+  const Mat3 metric = (jacobian.transpose() * jacobian).inverse();
+  const Eigen::Array3Xd slopes = jacobian.transpose().lazyProduct(directions);
+  RealMatrix waves = RealMatrix::Ones(n_directions, length(exponents));
+  for (Index k = 0; k < waves.cols(); ++k)
+    for (Index d = 0; d < 3; ++d)
+      for (unsigned power = 0; power < exponents[k][d]; ++power)
+        waves.col(k).array() *= slopes.row(d).transpose();
+  const RealMatrix moments = waves.transpose() * waves;
+  double sum = 0;
+  for (Index k = 0; k < 9; ++k)
+    sum += metric(k) * products[k].cwiseProduct(moments).sum();
+  return sum;
+}
+
+double EffectiveSize::operator()(const Tetrahedron &cell) const {
+  return std::pow(energy(cell) / reference, 0.5 / degree);
+}
+
+double step_length(const Tetrahedron &cell) {
+  Mat3 sum = Mat3::Zero();
+  for (unsigned face = 0; face < 4; ++face)
+    sum += cell.area_vector(face) * cell.area_vector(face).transpose();
+  return 1.5 * cell.volume() / std::sqrt(eigenpairs(RealMatrix(sum)).values(2));
+}
+
+} // namespace tetwave::app

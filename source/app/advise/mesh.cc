@@ -1,0 +1,182 @@
+#include "app/advise/advice.h"
+#include "app/advise/cell_shape.h"
+#include "base/errors.h"
+#include "base/parallel.h"
+#include "mesh/vtu.h"
+#include "simulation/footprint.h"
+#include "simulation/medium.h"
+
+#include <tetwave/simulation/simulation.h>
+
+#include <numeric>
+
+namespace tetwave::app {
+
+using namespace internal;
+
+namespace {
+
+Json least_cells(const MeshPart &part, const RealVector &values) {
+  std::vector<Index> order(values.size());
+  std::iota(order.begin(), order.end(), 0);
+  const auto last = order.begin() + std::min<Index>(5, values.size());
+  std::partial_sort(order.begin(), last, order.end(),
+                    [&](Index a, Index b) { return values(a) < values(b); });
+  Json cells = Json::array();
+  for (auto cell = order.begin(); cell != last; ++cell)
+    cells.push_back({{"cell", part.cell_numbers[*cell]},
+                     {"value", values(*cell)},
+                     {"centre", to_coordinates(part.cell(*cell).centre())}});
+  return cells;
+}
+
+/// A wave gathers the errors of the cells that it crosses, so each region has the frequency at
+/// which their mean meets the tolerance. Returns the least, and its region.
+std::pair<double, std::uint32_t> resolved_frequency(const MeshPart &part,
+                                                    const RealVector &frequencies, unsigned order) {
+  const double least = frequencies.minCoeff();
+  std::map<std::uint32_t, std::pair<double, double>> sums;
+  for (Index cell = 0; cell < frequencies.size(); ++cell) {
+    auto &[volume, error] = sums[part.cell_regions[cell]];
+    volume += part.cell(cell).volume();
+    error += part.cell(cell).volume() * std::pow(least / frequencies(cell), order);
+  }
+  std::pair<double, std::uint32_t> worst{std::numeric_limits<double>::infinity(), 0};
+  for (const auto &[region, sum] : sums)
+    worst = std::min(worst, {least * std::pow(sum.first / sum.second, 1.0 / order), region});
+  return worst;
+}
+
+VtuGrid::Array cell_array(const std::string &name, const RealVector &values) {
+  const Eigen::VectorXf rounded = values.cast<float>();
+  return {name, 1, {rounded.begin(), rounded.end()}};
+}
+
+Json assess(const Question &question, const SimulationMesh<3> &mesh,
+            const SimulationSetup<3> &setup, const CellSpeeds &speeds, Report &report) {
+  const MeshPart &part = mesh.data();
+  const Method<3> &method = setup.method;
+  const double n_cells = part.n_owned;
+  const double bytes = n_cells * bytes_per_cell(method, speeds.hardest.n_components());
+  if (bytes > physical_memory())
+    reject("the mesh needs about {:.3g} GB, more than the limit of this machine's memory",
+           bytes / 1e9);
+  const Simulation<3> simulation(mesh, setup);
+
+  const EffectiveSize effective_size(method.degree());
+  RealVector crossing_times(part.n_owned);
+  RealVector steps(part.n_owned);
+  parallel_for(part.n_owned, thread_count(question.n_threads), [&](std::size_t c) {
+    const auto cell = static_cast<Index>(c);
+    crossing_times(cell) = effective_size(part.cell(c)) / speeds.slowest(cell);
+    steps(cell) = step_length(part.cell(c)) / speeds.fastest(cell);
+  });
+  steps *= simulation.stable_step() / steps.minCoeff();
+  const Resolution resolution(
+      question, method, speeds.hardest,
+      std::min(1.0, simulation.stable_step() / steps.mean() * setup.time.step_fraction));
+  const RealVector frequencies =
+      (resolution.elements_per_wavelength * crossing_times).cwiseInverse();
+  const auto [frequency, region] = resolved_frequency(part, frequencies, 2 * method.degree());
+
+  const std::string file = fmt::format("cells_{}.vtu", report.files.size() + 1);
+  report.files[file] =
+      VtuGrid{part.vertices,
+              part.cells,
+              {},
+              {cell_array("frequency", frequencies), cell_array("stable_dt", steps)}}
+          .as_vtu();
+  const Speed speed(method, speeds.hardest, n_cells, question.n_threads);
+  const double n_steps =
+      std::ceil(question.duration / (setup.time.step_fraction * simulation.stable_step()));
+  return {{"method", method.name()},
+          {"frequency", frequency},
+          {"worst_cell_frequency", frequencies.minCoeff()},
+          {"limiting_tag", part.cell_tags.describe(part.cell_tags.of_region[region])},
+          {"resolves", frequency >= question.frequency},
+          {"stable_dt", simulation.stable_step()},
+          {"unknowns", simulation.n_unknowns()},
+          {"memory_bytes", std::round(bytes)},
+          {"seconds", n_cells * (speed.setup + n_steps * speed.per_step)},
+          {"limited_by", resolution.limited_by},
+          {"frequency_cells", least_cells(part, frequencies)},
+          {"step_cells", least_cells(part, steps)},
+          {"file", file}};
+}
+
+} // namespace
+
+CellSpeeds::CellSpeeds(const MeshPart &part, std::vector<MaterialRegion<3>> regions)
+    : materials(std::move(regions)), slowest(part.n_owned), fastest(part.n_owned) {
+  const Medium medium(part, materials);
+  std::map<std::uint32_t, std::pair<double, double>> of_region;
+  double greatest_ratio = 0;
+  for (Index cell = 0; cell < slowest.size(); ++cell) {
+    auto [known, is_new] = of_region.try_emplace(part.cell_regions[cell]);
+    auto &[least, most] = known->second;
+    if (is_new || medium.varies_in(cell)) {
+      const Material<3> material = medium.at(cell);
+      least = std::numeric_limits<double>::infinity();
+      most = 0;
+      const std::size_t n = is_isotropic(material) ? 1 : 50;
+      for (std::size_t k = 0; k < n; ++k) {
+        const RealVector speeds = plane_waves(material, sphere_point(k, 2 * n)).values;
+        least = std::min(least, speeds.minCoeff());
+        most = std::max(most, speeds.maxCoeff());
+      }
+      if (most / least > greatest_ratio) {
+        greatest_ratio = most / least;
+        hardest = material;
+      }
+    }
+    slowest(cell) = least;
+    fastest(cell) = most;
+  }
+}
+
+Json advise_on_mesh(const Question &question, const SimulationMesh<3> &mesh,
+                    const CellSpeeds &speeds, Report &report, ProgressLine &line) {
+  SimulationSetup<3> setup;
+  setup.materials = speeds.materials;
+  setup.n_threads = question.n_threads;
+  setup.time.end_time = std::numeric_limits<float>::min(); // no step is taken
+  Json entries = Json::array();
+  Table cells{"limiting_cells",
+              "The cells that set the limits",
+              {"method", "limits", "cell", "value", "x", "y", "z"},
+              {}};
+  for (const Method<3> &method : question.methods) {
+    line.note(
+        fmt::format("[{}/{}] {}", entries.size() + 1, question.methods.size(), method.name()));
+    setup.method = method;
+    const Json entry =
+        in_context(method.name(), [&] { return assess(question, mesh, setup, speeds, report); });
+    entries.push_back(entry);
+    for (const std::string limit : {"frequency", "step"})
+      for (const Json &cell : entry[limit + "_cells"]) {
+        const Coordinates<3> centre = cell["centre"];
+        cells.rows.push_back({method.name(), limit, cell["cell"].dump(),
+                              cell["value"].get<double>(), centre[0], centre[1], centre[2]});
+      }
+    report.conclusion.push_back(fmt::format(
+        "With {} the mesh resolves frequencies up to {:.4g}, which is {} for {:g}. The cells with "
+        "tag {} set that; the worst, cell {}, would alone allow {:.4g}. The stable step is {:.4g}, "
+        "limited by cell {}.",
+        method.name(), entry["frequency"].get<double>(),
+        entry["resolves"] ? "enough" : "not enough", question.frequency,
+        entry["limiting_tag"].get<std::string>(), entry["frequency_cells"][0]["cell"].dump(),
+        entry["worst_cell_frequency"].get<double>(), entry["stable_dt"].get<double>(),
+        entry["step_cells"][0]["cell"].dump()));
+  }
+  report.conclusion.insert(report.conclusion.end(), mesh.notes().begin(), mesh.notes().end());
+  report.add(
+      tabulate({"mesh",
+                "What the mesh allows",
+                {"method", "frequency", "stable_dt", "unknowns", "memory_bytes", "seconds", "file"},
+                {}},
+               entries));
+  report.add(cells);
+  return {{"cells", mesh.n_cells()}, {"methods", entries}};
+}
+
+} // namespace tetwave::app

@@ -1,0 +1,123 @@
+#include "app/advise/advice.h"
+#include "app/commands.h"
+#include "app/input/common_keys.h"
+#include "base/files.h"
+#include "physics/material_tensors.h"
+#include "simulation/mesh_part.h"
+
+#include <iostream>
+
+namespace tetwave::app {
+
+using namespace internal;
+
+namespace {
+
+constexpr double least_tolerance = 1e-8;
+
+Question read_question(Parameters &parameters) {
+  Question question;
+  Value &methods = parameters["Methods"];
+  if (methods.empty())
+    methods.text = parameters["Mesh/File"].empty() ? "all" : "ML3n32";
+  question.methods = read_methods(methods);
+  question.frequency = parameters["Problem/Highest frequency"].number(1e-20, 1e20);
+  question.duration = parameters["Problem/Duration"].number(1e-20, 1e20);
+  const Value &domain = parameters["Problem/Domain size"];
+  const std::vector<double> sides = domain.tuple({3, 1});
+  for (unsigned d = 0; d < 3; ++d)
+    question.domain[d] =
+        domain.part(fmt::format("{}", sides[d % sides.size()])).number(1e-20, 1e20);
+  question.dispersion = parameters["Tolerance/Dispersion"].number(least_tolerance, 0.1);
+  if (const Value &eigenvector = parameters["Tolerance/Eigenvector"]; !eigenvector.empty())
+    question.eigenvector = eigenvector.number(least_tolerance, 1);
+  return question;
+}
+
+/// A relative error e of the speed shifts the phase by 2 pi e for each wavelength.
+void apply_phase_tolerance(Parameters &parameters, double slowest_speed, Question &question) {
+  const Value &phase = parameters["Tolerance/Phase error"];
+  const Value &distance = parameters["Tolerance/Distance"];
+  if (phase.empty()) {
+    if (!distance.empty())
+      distance.fail("a distance needs a Phase error");
+    return;
+  }
+  const double travel_time =
+      distance.empty() ? question.duration : distance.positive() / slowest_speed;
+  const double implied =
+      std::min(phase.positive() / (2 * pi * question.frequency * travel_time), 0.1);
+  if (implied < least_tolerance)
+    phase.fail("this means a dispersion error of {:.2g}, below the limit of {}", implied,
+               least_tolerance);
+  question.dispersion = parameters.is_default("Tolerance/Dispersion")
+                            ? implied
+                            : std::min(implied, question.dispersion);
+}
+
+} // namespace
+
+Table tabulate(Table table, const Json &entries) {
+  for (const Json &entry : entries) {
+    table.rows.emplace_back();
+    for (const std::string &column : table.columns)
+      table.rows.back().push_back(entry[column].is_string()
+                                      ? Table::Cell(entry[column].get<std::string>())
+                                      : Table::Cell(entry[column].get<double>()));
+  }
+  return table;
+}
+
+void declare_advise(Parameters &parameters) {
+  parameters.declare(
+      "Methods", "",
+      "Names, element files, 'paper' or 'all'. Empty means all, or with a mesh ML3n32.");
+  declare_material(parameters, true);
+  parameters.declare("Problem/Highest frequency", "1",
+                     "Not angular. For a Ricker wavelet take 2.5 times its Frequency.");
+  parameters.declare("Problem/Domain size", "10, 10, 10",
+                     "The sides of the domain; not used with a mesh.");
+  parameters.declare("Problem/Duration", "10", "The simulated time.");
+  parameters.declare("Tolerance/Dispersion", "0.001",
+                     "The relative error of the slowest wave's phase speed, from 1e-8 to 0.1.");
+  parameters.declare("Tolerance/Phase error", "",
+                     "In radians, after Distance. It replaces Dispersion, unless that is changed "
+                     "too and is stricter.");
+  parameters.declare("Tolerance/Distance", "",
+                     "Empty means as far as the slowest wave travels in Duration.");
+  parameters.declare(
+      "Tolerance/Eigenvector", "",
+      "The part of a plane wave that may fall into other modes. Empty sets no limit.");
+  parameters.declare("Mesh/File", "", "A Gmsh mesh to assess, instead of ranking the methods.");
+}
+
+void run_advise(Parameters &parameters, const RunOptions &options) {
+  Question question = read_question(parameters);
+  question.n_threads = options.n_threads;
+  Report report;
+  report.title = "Advice";
+  ProgressLine line;
+  Json advice;
+  if (Value &file = parameters["Mesh/File"]; file.empty()) {
+    const Material<3> material = read_uniform_material(parameters);
+    apply_phase_tolerance(parameters, speed_range(material, 0).first, question);
+    prepare_folder(options.output);
+    advice = advise_on_methods(question, material, report, line);
+  } else {
+    const SimulationMesh<3> mesh = file.blame(
+        [&] { return SimulationMesh<3>::from_gmsh(file.resolve_path(), MPI_COMM_SELF); });
+    const CellSpeeds speeds(mesh.data(), read_materials(parameters, mesh.data().cell_tags));
+    apply_phase_tolerance(parameters, speeds.slowest.minCoeff(), question);
+    prepare_folder(options.output);
+    advice = advise_on_mesh(question, mesh, speeds, report, line);
+  }
+  advice["dispersion_tolerance"] = question.dispersion;
+  report.parameters = parameters.print(false);
+  report.add_json("advice.json", advice);
+  report.save(options.output, "advise");
+  line.note("");
+  std::cout << report.as_text() << "Results are in " << (options.output / "report.html").string()
+            << "\n";
+}
+
+} // namespace tetwave::app

@@ -1,5 +1,0 @@
-#include "app/commands.h"
-namespace tetwave::app {
-void declare_advise(Parameters &) {}
-void run_advise(Parameters &, const RunOptions &) {}
-} // namespace tetwave::app

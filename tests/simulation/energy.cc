@@ -1,0 +1,97 @@
+#include <support/simulations.h>
+
+namespace tetwave::test {
+namespace {
+
+using namespace internal;
+
+TEST(Energy, IsKeptOverAHundredThousandSteps) {
+  const Mesh mesh = box(2);
+  for (const auto &[name, elastic] : {std::pair{"ML1", true},
+                                      {"ML3n32", false},
+                                      {"ML2n15", true},
+                                      {"ML4n60", false},
+                                      {"DG2a", false},
+                                      {"DG1b", true}}) {
+    SimulationSetup<3> setup = plain_setup(name, elastic, 1);
+    setup.initial_value = bump;
+    setup.time.step = 0.9 * Simulation<3>(mesh, setup).stable_step();
+    setup.time.end_time = 100000 * setup.time.step;
+    Simulation<3> simulation(mesh, setup);
+    simulation.run();
+    ASSERT_EQ(simulation.n_steps_done(), 100000U);
+    double drift = 0;
+    for (const auto &[time, energy] : simulation.energy_history())
+      drift = std::max(drift, std::abs(energy / simulation.energy_history()[0][1] - 1));
+    EXPECT_LT(drift, 1e-9) << name;
+    std::cout << name << ": drift " << drift << '\n';
+  }
+}
+
+TEST(Energy, NeverGrowsWithDamping) {
+  const Mesh mesh = box(2);
+  for (const std::string &name : Method<3>::names())
+    for (const bool elastic : {false, true}) {
+      SimulationSetup<3> setup = plain_setup(name, elastic, 6);
+      setup.initial_value = bump;
+      setup.boundaries = {Boundary::absorbing,
+                          {{"x max", Boundary::sponge}, {"z max", Boundary::free_surface}},
+                          0.3};
+      setup.time.step_fraction = 1;
+      Simulation<3> simulation(mesh, setup);
+      simulation.run();
+      const auto &history = simulation.energy_history();
+      for (std::size_t k = 1; k < history.size(); ++k)
+        ASSERT_LE(history[k][1], history[k - 1][1] + 1e-13 * history[0][1]) << name;
+      EXPECT_LT(history.back()[1], 0.7 * history[0][1]) << name;
+    }
+}
+
+/// The amplitude that is left of a wave packet after it has met the far end of a periodic channel
+/// at an angle. The wavelength is 1, and has about seven elements.
+double reflection(const char *method, Boundary kind, double degrees) {
+  start_mpi();
+  const double along = 2 * pi * std::cos(degrees * pi / 180);
+  const double across = 2 * pi * std::sin(degrees * pi / 180);
+  const double width = across > 0 ? 2 * pi / across : 0.25;
+  const double length = kind == Boundary::sponge ? 18 : 16;
+  const Mesh mesh = Mesh::box(
+      {0, 0, 0}, {length, width, 0.25},
+      {static_cast<unsigned>(4 * length), static_cast<unsigned>(std::round(4 * width)), 1},
+      {false, true, true});
+  SimulationSetup<3> setup = plain_setup(method, false, length * 2 * pi / along);
+  setup.boundaries = {Boundary::neumann, {{"x max", kind}}, 2};
+  // A sum of plane waves that all travel to the right.
+  const auto packet = [=](const Coordinates<3> &x, bool velocity) {
+    double sum = 0;
+    for (int j = -25; j <= 25; ++j) {
+      const double k = along + 0.15 * j;
+      const double phase = k * (x[0] - 8) + across * x[1];
+      sum += std::exp(-std::pow(0.15 * j, 2)) *
+             (velocity ? std::hypot(k, across) * std::sin(phase) : std::cos(phase));
+    }
+    return Coordinates<3>{sum};
+  };
+  setup.initial_value = [&](const Coordinates<3> &x) { return packet(x, false); };
+  setup.initial_velocity = [&](const Coordinates<3> &x) { return packet(x, true); };
+  Simulation<3> simulation(mesh, setup);
+  const double before = simulation.l2_distance({});
+  simulation.run();
+  const double ratio = simulation.l2_distance({}) / before;
+  std::cout << method << (kind == Boundary::sponge ? " sponge " : " absorbing ") << degrees << ": "
+            << ratio << '\n';
+  return ratio;
+}
+
+TEST(Reflection, FollowsTheFirstOrderFormulaAndIsLessBehindASponge) {
+  for (const char *method : {"ML3n32", "DG3a"})
+    for (const double degrees : {0, 30, 45}) {
+      const double cosine = std::cos(degrees * pi / 180);
+      EXPECT_NEAR(reflection(method, Boundary::absorbing, degrees), (1 - cosine) / (1 + cosine),
+                  0.01);
+      EXPECT_LT(reflection(method, Boundary::sponge, degrees), 0.03);
+    }
+}
+
+} // namespace
+} // namespace tetwave::test

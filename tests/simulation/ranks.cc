@@ -1,0 +1,93 @@
+#include <support/layers.h>
+
+namespace tetwave::test {
+namespace {
+
+TEST(Ranks, AndOperatorsAgree) {
+  const Layers space;
+  const std::string periodic =
+      " --set Mesh/File= --set 'Mesh/Box=0,0,0;1,1,1' --set Mesh/Subdivisions=4,2,2 --set "
+      "Mesh/Periodic=x,y --set Material/Density=1 --set 'Material/P wave speed=2' --set "
+      "Boundary/Dirichlet= --set 'Boundary/Sponge=z max' --set 'Boundary/Sponge width=0.4'";
+  for (const std::string &arguments : {std::string("--set Method=ML3n32"),
+                                       {"--set Method=DG2a"},
+                                       {"--set Method=ML1"},
+                                       "--set Method=ML4n65" + periodic,
+                                       "--set Method=DG1b" + periodic}) {
+    const std::vector<double> expected = space.traces(arguments);
+    for (const auto &[ranks, more] :
+         {std::pair{2, " --threads 2"}, {3, ""}, {3, " --set Solver/Operator=assembled"}}) {
+      const double difference =
+          relative_difference(space.traces(arguments + more, ranks), expected);
+      EXPECT_LT(difference, 1e-9) << arguments << more << ranks;
+      std::cout << "difference " << difference << '\n';
+    }
+  }
+}
+
+TEST(Ranks, PrintAnErrorOnce) {
+  const Layers space;
+  for (const char *mistake : {"Receivers/Positions=5,5,5", "Material/Density=z-0.1",
+                              "Mesh/File=none.msh", "Time/Ste=1"}) {
+    const Outcome outcome =
+        space.shell(fmt::format("mpirun -n 3 tetwave simulate layers.prm --set '{}'", mistake));
+    EXPECT_EQ(outcome.status, 2);
+    EXPECT_TRUE(contains(outcome.error, "tetwave: "));
+    EXPECT_EQ(outcome.error.find("tetwave: "), outcome.error.rfind("tetwave: ")) << outcome.error;
+  }
+}
+
+TEST(Checkpoints, AKilledRunResumesOnOtherRanks) {
+  const Layers space;
+  for (const std::string method : {"ML3n32", "DG2b"}) {
+    const std::string arguments = "--set Method=" + method +
+                                  " --set 'Time/End time=3' --set 'Output/Checkpoint interval=0.4' "
+                                  "--set 'Output/Snapshot interval=0.5'";
+    const std::vector<double> expected = space.traces(arguments);
+    space.run(
+        "rm -r output; tetwave simulate layers.prm " + arguments +
+        " & until [ -e output/checkpoint.bin ]; do sleep 0.01; done; kill -KILL $! || true; wait");
+    EXPECT_LT(relative_difference(space.traces(arguments + " --resume", 3), expected), 1e-9);
+    EXPECT_EQ(space.run("grep -c DataSet output/snapshots/snapshots.pvd"), "7\n");
+  }
+}
+
+TEST(Checkpoints, DamageAndOtherProblemsAreRefused) {
+  const Layers space;
+  space.traces("--set 'Output/Checkpoint interval=0.5'", 2);
+  const std::string resume = "tetwave simulate layers.prm --resume ";
+  for (const auto &[change, cause] : {std::pair{"Method=ML2n15", "method"},
+                                      {"Material/S wave speed=0.99", "material"},
+                                      {"Boundary/Default=neumann", "boundary"},
+                                      {"Source/Frequency=3.1", "wavelet"},
+                                      {"Source 2/Amplitude=2", "source"},
+                                      {"Receivers/Positions=0.1,0.1,0.1", "receivers"},
+                                      {"Time/Step=0.0001", "step"},
+                                      {"Time/End time=0.1", "end time"}})
+    EXPECT_TRUE(space.refuses(resume + fmt::format("--set '{}'", change), cause));
+
+  std::string bytes = contents(space / "output/checkpoint.bin");
+  bytes[bytes.size() / 2] ^= 1;
+  for (const std::string &damaged : {bytes, bytes.substr(0, 5000), std::string()}) {
+    space.write("output/checkpoint.bin", damaged);
+    EXPECT_TRUE(space.refuses(resume, "damaged"));
+  }
+}
+
+TEST(Checkpoints, OfFormatOneStillOpen) {
+  const Workspace space;
+  for (const char *method : {"ML3n32", "DG2a"}) {
+    const std::string command = fmt::format("tetwave simulate $SOURCE/tests/data/format-1/run.prm "
+                                            "--set Method={} --set 'Time/End time=1'",
+                                            method);
+    space.run(command);
+    const std::vector<double> expected = saved_traces(space);
+    space.run(
+        fmt::format("cp $SOURCE/tests/data/format-1/{}.bin output/checkpoint.bin; {} --resume",
+                    method, command));
+    EXPECT_LT(relative_difference(saved_traces(space), expected), 1e-9);
+  }
+}
+
+} // namespace
+} // namespace tetwave::test
