@@ -17,7 +17,9 @@ function(tetwave_add_tests target)
   file(GLOB files CONFIGURE_DEPENDS ${arg_FILES})
   add_executable(${target} ${files})
   target_link_libraries(${target} PRIVATE test_support ${arg_LIBRARY})
-  tetwave_precompile(${target} <gtest/gtest.h> ${arg_HEADERS})
+  if(arg_HEADERS)
+    tetwave_precompile(${target} <gtest/gtest.h> ${arg_HEADERS})
+  endif()
   add_dependencies(${target} tetwave_program)
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${files})
   foreach(file IN LISTS files)
@@ -33,17 +35,16 @@ function(tetwave_add_tests target)
     add_test(NAME ${suite}${arg_SUFFIX}
       COMMAND ${target} --gtest_brief=1 --gtest_filter=${suite}.*)
     set_tests_properties(${suite}${arg_SUFFIX} PROPERTIES TIMEOUT 900 ENVIRONMENT
-      "OMP_NUM_THREADS=1;OPENBLAS_NUM_THREADS=1;TETWAVE_OUTSIDE_FILES=${TETWAVE_OUTSIDE_FILES}")
+      "OMP_NUM_THREADS=1;OMP_WAIT_POLICY=passive;TETWAVE_OUTSIDE_FILES=${TETWAVE_OUTSIDE_FILES}")
   endforeach()
 endfunction()
 
 tetwave_add_tests(library_tests LIBRARY tetwave_app HEADERS <nlohmann/json.hpp>
   FILES app/*.cc base/*.cc dispersion/*.cc mesh/*.cc simulation/*.cc time/*.cc)
 
-set(dealii_tests FILES fe/*.cc physics/*.cc HEADERS "support/dealii.h")
-tetwave_add_tests(dealii_tests LIBRARY tetwave ${dealii_tests})
+tetwave_add_tests(dealii_tests LIBRARY tetwave FILES fe/*.cc physics/*.cc)
 if(TARGET tetwave_debug)
-  tetwave_add_tests(dealii_debug_tests LIBRARY tetwave_debug SUFFIX .debug ${dealii_tests})
+  tetwave_add_tests(dealii_debug_tests LIBRARY tetwave_debug SUFFIX .debug FILES fe/*.cc)
 endif()
 
 add_test(NAME InstalledPackage

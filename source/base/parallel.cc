@@ -1,6 +1,6 @@
 #include "base/parallel.h"
 
-#include <sched.h>
+#include <omp.h>
 
 #include <algorithm>
 #include <atomic>
@@ -18,8 +18,7 @@ namespace tetwave::internal {
 unsigned thread_count(unsigned requested) {
   if (requested > 0)
     return std::min(requested, max_threads);
-  cpu_set_t cores;
-  return sched_getaffinity(0, sizeof cores, &cores) == 0 ? CPU_COUNT(&cores) : 1;
+  return std::min<unsigned>(omp_get_max_threads(), max_threads);
 }
 
 void parallel_for(std::size_t n, unsigned n_threads, const std::function<void(std::size_t)> &work) {

@@ -7,7 +7,7 @@ namespace tetwave::internal {
 
 constexpr unsigned max_threads = 1024;
 
-/// `requested`, or for 0 the number of cores that this process may use.
+/// `requested`, or for 0 OMP_NUM_THREADS or else the number of cores that this process may use.
 unsigned thread_count(unsigned requested);
 
 /// Calls `work(i)` for each i below `n`, and rethrows the exception of the lowest i that threw.

@@ -12,6 +12,7 @@
 #include <execinfo.h>
 
 #include <cstring>
+#include <iostream>
 
 namespace tetwave {
 namespace internal {
@@ -101,16 +102,18 @@ const dealii::FEValuesBase<3> &owner_of(const ElementData<3> &output) {
 void refuse_fe_system(const dealii::FiniteElement<3> &fe) {
   if (fe.n_dofs_per_quad() == 0 && nodes_per_edge(fe) < 2)
     return;
-  // clone() is the only virtual function that FESystem calls before it does the damage.
+  // clone() is the only virtual function that FESystem calls before it does the damage, and it does
+  // so in a task that swallows exceptions.
   std::array<void *, 6> frames{};
   const int n_frames = backtrace(frames.data(), frames.size());
   for (int i = 0; i < n_frames; ++i) {
     Dl_info caller{};
     if (dladdr(frames[i], &caller) != 0 && caller.dli_sname != nullptr &&
-        std::strstr(caller.dli_sname, "6dealii8FESystemILi3ELi3EE10initialize") != nullptr)
-      AssertThrow(false, dealii::ExcMessage("FESystem of deal.II 9.4 corrupts memory with " +
-                                            fe.get_name() +
-                                            ". Use tetwave::FE_SimplexMassLumpedVector instead."));
+        std::strstr(caller.dli_sname, "6dealii8FESystemILi3ELi3EE10initialize") != nullptr) {
+      std::cerr << "FESystem of deal.II 9.4 corrupts memory with " << fe.get_name()
+                << ". Use tetwave::FE_SimplexMassLumpedVector instead.\n";
+      std::abort();
+    }
   }
 }
 

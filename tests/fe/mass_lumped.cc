@@ -117,9 +117,8 @@ TEST(MassLumped, ForgottenOrientationIsLoud) {
 }
 
 TEST(MassLumped, FESystemIsRefused) {
-  EXPECT_TRUE(refuses<ExceptionBase>(
-      [] { return FESystem<3>(FE_SimplexMassLumped<3>("ML3n32"), 3).degree; },
-      "FE_SimplexMassLumpedVector"));
+  GTEST_FLAG_SET(death_test_style, "threadsafe");
+  EXPECT_DEATH(FESystem<3>(FE_SimplexMassLumped<3>("ML3n32"), 3), "FE_SimplexMassLumpedVector");
 }
 #endif
 

@@ -154,7 +154,7 @@ TEST(Accuracy, ASourceOnAVertexEdgeOrFaceCountsOnce) {
 /// Five elements for each wavelength at 2.5 times the wavelet's frequency.
 double free_space_misfit(const char *method, bool elastic, const Source<3> &source) {
   SimulationSetup<3> setup = plain_setup(method, elastic, 2.3);
-  setup.boundaries = {Boundary::sponge, {}, 0.5, 0.1};
+  setup.boundaries = {Boundary::absorbing, {}};
   setup.sources = {source};
   setup.receivers = {{"", {0.3, 0.25, -0.2}}};
   setup.sampling_interval = 0.02;

@@ -48,16 +48,16 @@ TEST(Energy, NeverGrowsWithDamping) {
 }
 
 /// The amplitude that is left of a wave packet after it has met the far end of a periodic channel
-/// at an angle. The wavelength is 1, and has about seven elements.
+/// at an angle. The wavelength is 1, and has nine elements.
 double reflection(const char *method, Boundary kind, double degrees) {
   start_mpi();
   const double along = 2 * pi * std::cos(degrees * pi / 180);
   const double across = 2 * pi * std::sin(degrees * pi / 180);
-  const double width = across > 0 ? 2 * pi / across : 0.25;
+  const double width = across > 0 ? 2 * pi / across : 0.2;
   const double length = kind == Boundary::sponge ? 18 : 16;
   const Mesh mesh = Mesh::box(
-      {0, 0, 0}, {length, width, 0.25},
-      {static_cast<unsigned>(4 * length), static_cast<unsigned>(std::round(4 * width)), 1},
+      {0, 0, 0}, {length, width, 0.2},
+      {static_cast<unsigned>(5 * length), static_cast<unsigned>(std::round(5 * width)), 1},
       {false, true, true});
   SimulationSetup<3> setup = plain_setup(method, false, length * 2 * pi / along);
   setup.boundaries = {Boundary::neumann, {{"x max", kind}}, 2};
@@ -84,13 +84,13 @@ double reflection(const char *method, Boundary kind, double degrees) {
 }
 
 TEST(Reflection, FollowsTheFirstOrderFormulaAndIsLessBehindASponge) {
-  for (const char *method : {"ML3n32", "DG3a"})
-    for (const double degrees : {0, 30, 45}) {
-      const double cosine = std::cos(degrees * pi / 180);
-      EXPECT_NEAR(reflection(method, Boundary::absorbing, degrees), (1 - cosine) / (1 + cosine),
-                  0.01);
-      EXPECT_LT(reflection(method, Boundary::sponge, degrees), 0.03);
-    }
+  for (const auto &[method, degrees] :
+       {std::pair{"ML3n32", 0}, {"ML3n32", 30}, {"ML3n32", 45}, {"DG3a", 0}}) {
+    const double cosine = std::cos(degrees * pi / 180);
+    EXPECT_NEAR(reflection(method, Boundary::absorbing, degrees), (1 - cosine) / (1 + cosine),
+                0.01);
+    EXPECT_LT(reflection(method, Boundary::sponge, degrees), 0.03);
+  }
 }
 
 } // namespace

@@ -9,7 +9,8 @@ namespace tetwave {
 ///
 /// Call orient_edge_dofs() after distributing or renumbering unknowns. For three components use
 /// FE_SimplexMassLumpedVector: deal.II 9.4's `FESystem` corrupts memory with any tetrahedral
-/// element that has face unknowns, so making one from this element throws.
+/// element that has face unknowns, so making one from this element stops the program with a
+/// message.
 ///
 /// As with `FE_SimplexP_Bubbles`, the member `degree` is the highest degree of any shape function;
 /// the degree of approximation is `definition().degree()`. Hanging nodes, hp and inverted cells are

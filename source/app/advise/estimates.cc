@@ -1,4 +1,5 @@
 #include "app/advise/advice.h"
+#include "base/errors.h"
 #include "dispersion/resolution.h"
 #include "physics/penalty.h"
 #include "simulation/footprint.h"

@@ -53,7 +53,7 @@ unsigned face_table_column(unsigned code);
 /// Throws on deal.II 9.5 for an element with several nodes on an edge.
 void require_orientable_edges(const std::string &element_name, unsigned nodes_per_edge);
 
-/// To be called in clone(): throws if the caller is an FESystem that would corrupt memory.
+/// To be called in clone(): aborts if the caller is an FESystem that would corrupt memory.
 void refuse_fe_system(const dealii::FiniteElement<3> &fe);
 
 /// To be called in fill_fe_values(): throws if the unknowns on the current cell of the FEValues

@@ -1,0 +1,66 @@
+#include <support/program.h>
+
+#include <fmt/format.h>
+#include <unistd.h>
+
+namespace tetwave::test {
+namespace {
+
+/// Opens output/report.html in Chromium, and returns what a script finds wrong with it.
+std::string faults_in_browser(const Workspace &space, unsigned least_figures) {
+  space.write("page.html",
+              contents(space / "output/report.html") +
+                  fmt::format("<script>const least = {};{}</script>", least_figures, R"js(
+    const faults = [];
+    const figures = [...document.querySelectorAll('svg')];
+    if (figures.length < least) faults.push('only ' + figures.length + ' figures');
+    if (document.scripts.length != 1 || document.querySelector('[src], link, img')) faults.push('active content');
+    if (document.documentElement.scrollWidth > innerWidth) faults.push('too wide');
+    for (const figure of figures) {
+      const frame = figure.getBoundingClientRect();
+      const labels = [...figure.querySelectorAll('text')].map(t => [t.textContent, t.getBoundingClientRect()]);
+      labels.forEach(([text, a], i) => {
+        if (a.left < frame.left - 1 || a.right > frame.right + 1 || a.top < frame.top - 1 || a.bottom > frame.bottom + 1)
+          faults.push('cut off: ' + text);
+        for (const [other, b] of labels.slice(0, i))
+          if (Math.min(a.right, b.right) - Math.max(a.left, b.left) > 2 && Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top) > 4)
+            faults.push(text + ' covers ' + other);
+      });
+    }
+    document.documentElement.textContent = 'FAULTS[' + faults.join('; ') + ']';
+  )js"));
+  const std::string page = space.run(fmt::format(
+      "chromium --headless --disable-gpu --disable-quic --no-first-run "
+      "--disable-background-networking --disable-component-update --disable-sync "
+      "--user-data-dir=profile --window-size=1100,900 {} --dump-dom \"file://$PWD/page.html\"",
+      geteuid() == 0 ? "--no-sandbox" : ""));
+  const std::size_t start = page.find("FAULTS[");
+  return start == std::string::npos ? page : page.substr(start + 7, page.rfind(']') - start - 7);
+}
+
+TEST(Report, IsLegibleWithSeventeenMethods) {
+  const Workspace space;
+  space.run("tetwave dispersion $SOURCE/prm/convergence.prm --set 'Analysis/Elements per "
+            "wavelength=5,10' --set 'Analysis/Target errors='");
+  EXPECT_EQ(faults_in_browser(space, 4), "");
+  EXPECT_TRUE(contains(contents(space / "output/e_disp.svg"), "ML4n65"));
+}
+
+TEST(Report, ShowsBands) {
+  const Workspace space;
+  space.run("tetwave dispersion $SOURCE/prm/anisotropy.prm --set Methods=ML2n15");
+  EXPECT_EQ(faults_in_browser(space, 5), "");
+}
+
+TEST(Report, KeepsUsersTextAsText) {
+  const Workspace space;
+  space.write("r.csv", "<script>alert(1)</script>,0,0,500\n\"=1+2, \"\"x\"\"\",500,0,0\n");
+  space.run("tetwave simulate $SOURCE/prm/point-source.prm --set Mesh/Subdivisions=6 --set "
+            "Receivers/File=r.csv");
+  EXPECT_EQ(faults_in_browser(space, 3), "");
+  EXPECT_TRUE(contains(contents(space / "output/traces.csv"),
+                       "time,<script>alert(1)</script>,\"'=1+2, \"\"x\"\"\"\n"));
+}
+
+} // namespace
+} // namespace tetwave::test

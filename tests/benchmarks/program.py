@@ -1,0 +1,90 @@
+"""Gmsh meshes and runs of build/tetwave, for the benchmarks and the check of the advice."""
+
+import cmath
+import json
+import math
+import os
+import subprocess
+from pathlib import Path
+from typing import Any
+
+ROOT = Path(__file__).resolve().parents[2]
+WORK = ROOT / "build" / "benchmark-results"
+Result = dict[str, Any]
+
+
+def start(command: list[str]) -> "subprocess.Popen[str]":
+    allowed = {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1"}
+    pipe = subprocess.PIPE
+    return subprocess.Popen(command, stdout=pipe, stderr=pipe, text=True, env=os.environ | allowed)
+
+
+def finish(process: "subprocess.Popen[str]") -> str:
+    out, error = process.communicate()
+    if process.returncode != 0:
+        raise RuntimeError(f"{process.args!r} failed: {error}")
+    return out
+
+
+def cube(size: float, side: float = 1) -> Path:
+    """An unstructured mesh of a cube about the origin; it is kept for later runs."""
+    file = WORK / f"cube-{side:g}-{size:.4g}.msh"
+    if not file.exists():
+        WORK.mkdir(parents=True, exist_ok=True)
+        numbers = ["-setnumber", "size", f"{size:.4g}", "-setnumber", "side", str(side)]
+        # The default algorithm is slow for millions of cells.
+        algorithm = ["-algo", "hxt"] if side / size > 50 else []
+        draft = file.with_name("draft.msh")
+        script = str(ROOT / "prm" / "cube.geo")
+        finish(start(["gmsh", "-3", script, "-bin", "-o", str(draft), *numbers, *algorithm]))
+        draft.rename(file)
+    return file
+
+
+def command_line(command: str, keys: Result, threads: int = 1, folder: str = "run") -> list[str]:
+    settings = [word for key, value in keys.items() for word in ("--set", f"{key}={value}")]
+    (WORK / folder).mkdir(parents=True, exist_ok=True)
+    empty = WORK / "empty.prm"
+    empty.write_text("subsection Material\nend\n")
+    options = ["--threads", str(threads), "--output", str(WORK / folder)]
+    return [str(ROOT / "build" / "tetwave"), command, str(empty), *options, *settings]
+
+
+def read_result(name: str, folder: str = "run") -> Result:
+    result: Result = json.loads((WORK / folder / name).read_text())
+    return result
+
+
+def simulate(keys: Result, threads: int = 1, ranks: int = 1) -> Result:
+    launcher = ["mpirun", "-n", str(ranks)] if ranks > 1 else []
+    finish(start(launcher + command_line("simulate", keys, threads)))
+    return read_result("summary.json")
+
+
+def standing_wave(side: float, counts: tuple[int, int, int], elastic: bool) -> tuple[Result, float]:
+    """The keys for a mode of the free cube, and its wave number.
+
+    The elastic one is Lame's shear mode, for which the counts must be (n, n, 0).
+    """
+    x, y, z = (f"({n}*pi*({axis}/{side}+0.5))" for n, axis in zip(counts, "xyz"))
+    shear = f"cos{x}*sin{y}; -sin{x}*cos{y}; 0"
+    keys = {
+        "Initial conditions/Value": shear if elastic else f"cos{x}*cos{y}*cos{z}",
+        "Receivers/Positions": f"{-side / 2}, {side / (2 * counts[1]) - side / 2 if elastic else -side / 2}, {-side / 2}",
+    }
+    return keys, math.pi * math.hypot(*counts) / side
+
+
+def measured_frequency_error(omega: float) -> float:
+    """Of the last run's first trace, from the drift of its phase between its two halves."""
+    lines = (WORK / "run" / "traces.csv").read_text().splitlines()[1:]
+    samples = [[float(field) for field in line.split(",")[:2]] for line in lines]
+    n = len(samples) // 2
+    first, second = (
+        sum(
+            math.sin(math.pi * (k + 0.5) / n) ** 8 * value * cmath.exp(1j * omega * time)
+            for k, (time, value) in enumerate(half)
+        )
+        for half in (samples[:n], samples[n : 2 * n])
+    )
+    return -cmath.phase(second / first) / (omega * samples[n][0])

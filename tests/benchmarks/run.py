@@ -1,0 +1,156 @@
+"""Runs the benchmarks named on the command line, or all; see docs/performance.md.
+
+Each prints lines of JSON, and keeps them in build/benchmark-results/NAME.jsonl.
+"""
+
+import json
+import math
+import sys
+from collections.abc import Callable, Iterator
+
+from program import (
+    ROOT, WORK, Result, command_line, cube, finish, measured_frequency_error, read_result, simulate,
+    standing_wave, start,
+)
+
+UNKNOWNS_PER_CELL = {
+    "ML2n15": 4.33, "ML3n32": 12.5, "ML4n65": 32.7, "DG3a": 20, "ML2": 8.33, "ML3a": 24.5,
+    "ML3b": 24.5, "ML4n60": 29.7, "ML4n61": 30.7, "DG1a": 4, "DG1b": 4, "DG2a": 10, "DG2b": 10,
+    "DG3b": 20, "DG4a": 35, "DG4b": 35, "ML1": 0.16,
+}
+
+
+def mesh_for(method: str, unknowns: float) -> str:
+    """A cube with at least so many nodes. Sizes come from a ladder, so that methods share meshes."""
+    size = (4.5 * UNKNOWNS_PER_CELL[method] / unknowns) ** (1 / 3)
+    return str(cube(1.04 ** math.floor(math.log(size, 1.04))))
+
+
+def measure(*arguments: str) -> Result:
+    program = ROOT / "build" / "tests" / "benchmarks" / "benchmarks"
+    result: Result = json.loads(finish(start([str(program), *arguments])))
+    return result
+
+
+def operators_of(methods: list[str]) -> Iterator[Result]:
+    for method in methods:
+        yield measure("operator", mesh_for(method, 1e6), method)
+        yield measure("operator", mesh_for(method, 1e6 / 3), method, "--elastic")
+
+
+def analysis() -> Iterator[Result]:
+    yield measure("analysis")
+
+
+def timed_run(unknowns: float, n_steps: int) -> Result:
+    keys = {"Mesh/File": mesh_for("ML3n32", unknowns), "Initial conditions/Value": "x"}
+    return keys | {"Time/Step": 1e-5, "Time/End time": 1e-5 * n_steps}
+
+
+def sizes() -> Iterator[Result]:
+    for unknowns in (1e6, 5e6, 1e7):
+        run = simulate(timed_run(unknowns, max(30, int(1e8 / unknowns))))
+        per_step = run["seconds_stepping"] / run["steps"]
+        yield {
+            "unknowns": run["unknowns"],
+            "ns_per_unknown_and_step": 1e9 * per_step / run["unknowns"],
+            "bytes_per_unknown": run["peak_memory_bytes"] / run["unknowns"],
+            "setup_in_steps": run["seconds_setup"] / per_step,
+        }
+
+
+def cores() -> Iterator[Result]:
+    keys = timed_run(2e6, 60)
+    for _ in range(3):
+        alone = simulate(keys)["seconds_stepping"]
+        pair = [start(command_line("simulate", keys, folder=name)) for name in "ab"]
+        for process in pair:
+            finish(process)
+        yield {
+            "independent": sum(alone / read_result("summary.json", f)["seconds_stepping"] for f in "ab"),
+            "threads": alone / simulate(keys, threads=2)["seconds_stepping"],
+            "ranks": alone / simulate(keys, ranks=2)["seconds_stepping"],
+        }
+
+
+def ranking() -> Iterator[Result]:
+    """The time in which each method runs 20 periods of a standing wave with a phase error of 0.1%."""
+    keys, omega = standing_wave(1, (5, 4, 3), False)
+    keys["Time/End time"] = 20 * 2 * math.pi / omega
+    finish(start(command_line("dispersion", {"Methods": "all", "Analysis/Target errors": 0.001}, 0)))
+    for plan in read_result("results.json")["runs"]:
+        target = plan["targets"][0]["asymptotic"]
+        degree = plan["degree"]
+        # Degree 1 is run coarser and scaled, by the orders of the error and of the work.
+        size = 2 * math.pi / omega / min(target["N_E"], 14) / 0.68
+        mesh = cube(1.04 ** round(math.log(size, 1.04)))
+        run = simulate(keys | {"Method": plan["method"], "Mesh/File": mesh})
+        error = abs(measured_frequency_error(omega))
+        yield {
+            "method": plan["method"],
+            "measured_error": error,
+            "measured_seconds": run["seconds_stepping"],
+            "seconds": run["seconds_stepping"] * (error / 0.001) ** (2 / degree),
+            "n_comp": target["n_comp"],
+        }
+
+
+def advice() -> Iterator[Result]:
+    """Follows the advice for unlike cases, and measures what comes of it."""
+    for method, p_speed, speed, side, counts, tolerance in (
+        ("ML3n32", None, 1500, 3000, (9, 7, 4), 2e-4),
+        ("ML2n15", 3600, 2000, 1000, (4, 4, 0), 2e-3),
+        ("DG2a", None, 340, 2, (6, 2, 3), 1e-3),
+        ("ML1", None, 1, 1, (3, 2, 1), 4e-3),
+        ("ML4n65", 3, 1, 1, (4, 4, 0), 2e-5),
+        ("DG3a", 2, 1, 1, (4, 4, 0), 3e-4),
+    ):
+        keys, wave_number = standing_wave(side, counts, p_speed is not None)
+        frequency = speed * wave_number / (2 * math.pi)
+        material: Result = {"Material/P wave speed": p_speed or speed}
+        if p_speed:
+            material |= {"Material/Model": "elastic", "Material/S wave speed": speed}
+        question = {
+            "Methods": method, "Problem/Highest frequency": frequency, "Problem/Domain size": side,
+            "Problem/Duration": 24 / frequency, "Tolerance/Dispersion": tolerance,
+        }
+        finish(start(command_line("advise", material | question)))
+        plan = read_result("advice.json")["methods"][0]
+        keys |= {"Method": method, "Time/End time": 24 / frequency}
+        run = simulate(keys | material | {"Mesh/File": cube(plan["element_size"], side)})
+        yield {
+            "method": method,
+            "model": run["model"],
+            "error_over_tolerance": abs(measured_frequency_error(speed * wave_number)) / tolerance,
+            "time_over_prediction": (run["seconds_setup"] + run["seconds_stepping"]) / plan["seconds"],
+            "step_over_prediction": run["dt"] / plan["dt"],
+            "unknowns_over_prediction": run["unknowns"] / plan["unknowns"],
+        }
+
+
+BENCHMARKS: dict[str, Callable[[], Iterator[Result]]] = {
+    "operators": lambda: operators_of(list(UNKNOWNS_PER_CELL)[:4]),
+    "other-operators": lambda: operators_of(list(UNKNOWNS_PER_CELL)[4:]),
+    "analysis": analysis,
+    "sizes": sizes,
+    "cores": cores,
+    "ranking": ranking,
+    "advice": advice,
+}
+
+
+def main(names: list[str]) -> int:
+    if not set(names) <= set(BENCHMARKS):
+        print("the benchmarks are", ", ".join(BENCHMARKS), file=sys.stderr)
+        return 2
+    WORK.mkdir(parents=True, exist_ok=True)
+    for name in names or BENCHMARKS:
+        with (WORK / f"{name}.jsonl").open("w") as file:
+            for result in BENCHMARKS[name]():
+                for stream in (file, sys.stdout):
+                    print(json.dumps(result), file=stream, flush=True)
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
