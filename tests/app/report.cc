@@ -8,9 +8,11 @@ namespace {
 
 /// Opens output/report.html in Chromium, and returns what a script finds wrong with it.
 std::string faults_in_browser(const Workspace &space, unsigned least_figures) {
+  // The page forbids all scripts, and so would this one.
+  std::string html = contents(space / "output/report.html");
+  html.erase(html.find("Content-Security-Policy"), 1);
   space.write("page.html",
-              contents(space / "output/report.html") +
-                  fmt::format("<script>const least = {};{}</script>", least_figures, R"js(
+              html + fmt::format("<script>const least = {};{}</script>", least_figures, R"js(
     const faults = [];
     const figures = [...document.querySelectorAll('svg')];
     if (figures.length < least) faults.push('only ' + figures.length + ' figures');

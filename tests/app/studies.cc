@@ -29,7 +29,8 @@ TEST(Studies, FlatteningCostsWhatThePaperSays) {
 
 TEST(Studies, AHighSpeedRatioCostsWhatThePaperSays) {
   const std::map<std::string, double> factors =
-      growth("speed-ratio.prm --set Methods=ML1,DG1a,ML2,DG2a --set Sweep/Values=2,10");
+      growth("speed-ratio.prm --set Methods=ML1,DG1a,ML2,DG2a --set Sweep/Values=2,10 --set "
+             "'Analysis/Elements per wavelength=80'");
   for (const auto &[method, expected] :
        {std::pair{"ML1", 39.0}, {"DG1a", 1.3}, {"ML2", 3.2}, {"DG2a", 1.5}})
     EXPECT_TRUE(is_close(factors.at(method), expected, 0.05)) << method;
@@ -38,7 +39,7 @@ TEST(Studies, AHighSpeedRatioCostsWhatThePaperSays) {
 TEST(Studies, OrdersHoldOnADistortedMesh) {
   const Workspace space;
   space.run("tetwave dispersion $SOURCE/prm/distorted-convergence.prm --set "
-            "Methods=ML1,DG1a,ML2n15 --set 'Analysis/Elements per wavelength=20,40'");
+            "Methods=ML1,DG1a,ML2n15 --set 'Analysis/Elements per wavelength=40,80'");
   const Json results = space.json("output/results.json");
   ASSERT_EQ(results["runs"].size(), 3U);
   for (const Json &run : results["runs"]) {

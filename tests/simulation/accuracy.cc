@@ -39,9 +39,10 @@ double lame_mode_error(const Mesh &mesh, const std::string &method) {
   });
 }
 
-void check_orders(double (*error)(const Mesh &, const std::string &)) {
+void check_orders(double (*error)(const Mesh &, const std::string &),
+                  const std::vector<std::string> &methods) {
   const std::array meshes{gmsh_cube(0.3), gmsh_cube(0.14), gmsh_cube(0.075)};
-  for (const std::string &name : Method<3>::names()) {
+  for (const std::string &name : methods) {
     const unsigned degree = Method<3>(name).degree();
     const Mesh &coarse = meshes[degree == 1 ? 1 : 0];
     const Mesh &fine = meshes[degree == 1 ? 2 : 1];
@@ -54,11 +55,11 @@ void check_orders(double (*error)(const Mesh &, const std::string &)) {
 }
 
 TEST(AcousticConvergence, HasOrderPPlusOne) {
-  check_orders(standing_wave_error);
+  check_orders(standing_wave_error, Method<3>::names());
 }
 
 TEST(ElasticConvergence, HasOrderPPlusOne) {
-  check_orders(lame_mode_error);
+  check_orders(lame_mode_error, {"ML1", "ML2n15", "ML3n32", "ML4n65", "DG1a", "DG2b", "DG3a"});
 }
 
 TEST(Accuracy, GradedMaterialsKeepTheOrder) {

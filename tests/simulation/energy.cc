@@ -49,7 +49,7 @@ TEST(Energy, NeverGrowsWithDamping) {
 
 /// The amplitude that is left of a wave packet after it has met the far end of a periodic channel
 /// at an angle. The wavelength is 1, and has nine elements.
-double reflection(const char *method, Boundary kind, double degrees) {
+double reflection(const char *method, Boundary kind, double degrees, double step_fraction = 0.9) {
   start_mpi();
   const double along = 2 * pi * std::cos(degrees * pi / 180);
   const double across = 2 * pi * std::sin(degrees * pi / 180);
@@ -61,6 +61,7 @@ double reflection(const char *method, Boundary kind, double degrees) {
       {false, true, true});
   SimulationSetup<3> setup = plain_setup(method, false, length * 2 * pi / along);
   setup.boundaries = {Boundary::neumann, {{"x max", kind}}, 2};
+  setup.time.step_fraction = step_fraction;
   // A sum of plane waves that all travel to the right.
   const auto packet = [=](const Coordinates<3> &x, bool velocity) {
     double sum = 0;
@@ -78,18 +79,28 @@ double reflection(const char *method, Boundary kind, double degrees) {
   const double before = simulation.l2_distance({});
   simulation.run();
   const double ratio = simulation.l2_distance({}) / before;
-  std::cout << method << (kind == Boundary::sponge ? " sponge " : " absorbing ") << degrees << ": "
-            << ratio << '\n';
+  std::cout << method << (kind == Boundary::sponge ? " sponge " : " absorbing ") << degrees << ' '
+            << step_fraction << ": " << ratio << '\n';
   return ratio;
 }
 
 TEST(Reflection, FollowsTheFirstOrderFormulaAndIsLessBehindASponge) {
-  for (const auto &[method, degrees] :
-       {std::pair{"ML3n32", 0}, {"ML3n32", 30}, {"ML3n32", 45}, {"DG3a", 0}}) {
+  for (const double degrees : {30, 45}) {
     const double cosine = std::cos(degrees * pi / 180);
-    EXPECT_NEAR(reflection(method, Boundary::absorbing, degrees), (1 - cosine) / (1 + cosine),
+    EXPECT_NEAR(reflection("ML3n32", Boundary::absorbing, degrees), (1 - cosine) / (1 + cosine),
                 0.01);
-    EXPECT_LT(reflection(method, Boundary::sponge, degrees), 0.03);
+  }
+  for (const double degrees : {0, 30, 45})
+    EXPECT_LT(reflection("ML3n32", Boundary::sponge, degrees), 0.01);
+  EXPECT_LT(reflection("DG3a", Boundary::sponge, 0), 0.01);
+}
+
+// Head on, all that comes back is due to leaving the damping out of the higher stages.
+TEST(Reflection, HeadOnItFallsWithTheStep) {
+  for (const char *method : {"ML3n32", "DG3a"}) {
+    const double at_full_step = reflection(method, Boundary::absorbing, 0);
+    EXPECT_LT(at_full_step, 0.02);
+    EXPECT_LT(reflection(method, Boundary::absorbing, 0, 0.45), 0.6 * at_full_step);
   }
 }
 

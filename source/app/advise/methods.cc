@@ -14,19 +14,17 @@ namespace {
 namespace gmsh {
 
 /// In a volume of size^3, and beyond those for a boundary area of size^2.
-constexpr double cells_per_volume = 4.45;
-constexpr double cells_per_area = 0.9;
+constexpr double cells_per_volume = 4.6;
+constexpr double cells_per_area = 0.5;
 
 /// The volume-weighted EffectiveSize over the mesh size.
 double effective_size(unsigned degree) {
-  return std::array{0.73, 0.73, 0.73, 0.73}[std::min(degree, 4U) - 1];
+  return std::array{0.755, 0.72, 0.725, 0.73}[std::min(degree, 4U) - 1];
 }
 
 /// The stable step over that of disphenoids whose element size is the mesh size.
 double step_ratio(const Method<3> &method) {
-  if (!method.is_mass_lumped())
-    return 0.2;
-  return method.n_dofs_per_cell() == 4 ? 0.4 : 0.2;
+  return method.is_mass_lumped() && method.degree() == 1 ? 0.37 : 0.22;
 }
 
 } // namespace gmsh

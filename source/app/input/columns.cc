@@ -70,6 +70,7 @@ std::string usual_names(const ColumnLayout &layout) {
 std::vector<std::size_t> find_places(const Fields &header, const Fields &first,
                                      const ColumnLayout &layout) {
   const std::size_t n = layout.numbers.size();
+  const Fields name_titles{"name", "station", "receiver", "id", "label"};
   std::vector<std::size_t> places;
   const auto place_of = [&](const Fields &words) -> std::size_t {
     return std::find_if(header.begin(), header.end(),
@@ -82,7 +83,7 @@ std::vector<std::size_t> find_places(const Fields &header, const Fields &first,
     if (place_of(words) < header.size())
       places.push_back(place_of(words));
   if (places.size() == n) {
-    std::size_t other = place_of({"name", "station", "receiver", "id", "label"});
+    std::size_t other = place_of(name_titles);
     if (header.size() == n + 1)
       other = n * (n + 1) / 2 - std::accumulate(places.begin(), places.end(), std::size_t{0});
     places.push_back(layout.named ? other : header.size());
@@ -90,7 +91,7 @@ std::vector<std::size_t> find_places(const Fields &header, const Fields &first,
   }
   const bool has_name =
       layout.named && first.size() == n + 1 &&
-      (count_numbers(first) == n || place_of({"name", "station", "receiver", "id", "label"}) == 0);
+      (count_numbers(first) == n || (!header.empty() && place_of(name_titles) == 0));
   if (first.size() != n && !has_name)
     reject("there are {} columns; give {}, or a header that names them (decimal commas need "
            "semicolons between the columns)",

@@ -75,7 +75,8 @@ std::vector<double> parse_tuple(std::string text, const std::vector<std::size_t>
     return std::count(lengths.begin(), lengths.end(), list.size()) > 0;
   };
   const std::vector<std::string> words = split_at_clear_separators(text);
-  if (fits(words))
+  const auto is_a_list = [](const std::string &word) { return word.find(',') != word.rfind(','); };
+  if (fits(words) && std::none_of(words.begin(), words.end(), is_a_list))
     return to_numbers(words);
   const std::vector<std::string> pieces = split_at_commas(words);
   if (!fits(pieces) || std::any_of(pieces.begin(), pieces.end(), has_leading_zero))
