@@ -1,6 +1,5 @@
 #include "app/commands.h"
 #include "app/output/table.h"
-#include "fe/conformity.h"
 #include "physics/method_data.h"
 
 #include <iostream>
@@ -58,29 +57,6 @@ void run_elements(const std::string &name_or_file) {
   fmt::print("{}\n", orbits.as_text());
   for (const auto &[check, finding] : element.checks)
     fmt::print("passed {}: {}\n", check, finding);
-}
-
-bool run_self_check() {
-  Table table{"",
-              "Largest errors on a shuffled mesh",
-              {"element", "jump", "support points", "off-diagonal mass", "result"},
-              {}};
-  bool all_conform = true;
-  for (const std::string &name : ElementDefinition<3>::built_in_names()) {
-    try {
-      const ConformityErrors errors = measure_conformity(name);
-      const bool conforms =
-          std::max({errors.jump, errors.support_points, errors.off_diagonal_mass}) < 1e-10;
-      table.rows.push_back({name, errors.jump, errors.support_points, errors.off_diagonal_mass,
-                            conforms ? "passed" : "FAILED"});
-      all_conform = all_conform && conforms;
-    } catch (const InputError &refusal) {
-      table.rows.push_back({name, "", "", "", fmt::format("refused: {}", refusal.what())});
-      all_conform = false;
-    }
-  }
-  std::cout << table.as_text();
-  return all_conform;
 }
 
 } // namespace tetwave::app

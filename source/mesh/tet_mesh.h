@@ -63,4 +63,8 @@ struct TetMesh {
 /// named "x min", "x max", ... "z max".
 TetMesh make_box(const Vec3 &lower, const Vec3 &upper, const std::array<unsigned, 3> &subdivisions);
 
+inline bool share_a_tag(const std::vector<int> &a, const std::vector<int> &b) {
+  return std::find_first_of(a.begin(), a.end(), b.begin(), b.end()) != a.end();
+}
+
 } // namespace tetwave::internal

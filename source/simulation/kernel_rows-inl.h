@@ -227,6 +227,36 @@ HWY_INLINE void apply_law(const Law &law, const double *coefficients, size_t dis
     apply_law_as<m, false>(law.n_points, matrices, distance, rows);
 }
 
+template <bool has_previous>
+HWY_INLINE void finish_as(const Update &update, size_t first, size_t n, const double *inverse_mass,
+                          double *sums) {
+  double *out = update.out + first;
+  const double *base = update.base + first;
+  const double *previous = has_previous ? update.previous + first : nullptr;
+  const double keep = update.keep;
+  const double factor = update.factor;
+  const auto at = [&](auto tag, size_t i) HWY_ATTR {
+    const auto y = hn::Mul(hn::LoadU(tag, sums + i), hn::LoadU(tag, inverse_mass + i));
+    const auto kept = hn::MulSub(hn::Set(tag, keep), hn::LoadU(tag, base + i),
+                                 has_previous ? hn::LoadU(tag, previous + i) : hn::Zero(tag));
+    hn::StoreU(hn::MulAdd(hn::Set(tag, factor), y, kept), tag, out + i);
+    hn::StoreU(hn::Zero(tag), tag, sums + i);
+  };
+  size_t i = 0;
+  for (; i + width <= n; i += width)
+    at(Tag(), i);
+  for (; i < n; ++i)
+    at(hn::CappedTag<double, 1>(), i);
+}
+
+inline void finish(const Update &update, size_t first, size_t n, const double *inverse_mass,
+                   double *sums) {
+  if (update.previous != nullptr)
+    finish_as<true>(update, first, n, inverse_mass, sums);
+  else
+    finish_as<false>(update, first, n, inverse_mass, sums);
+}
+
 } // namespace tetwave::internal::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 

@@ -82,6 +82,7 @@ private:
     }
     first_line.insert(first_line.end(), 2, lines.size());
   }
+
   void work_on(const std::vector<NodeLayout::Chunk> &chunks, std::size_t worker, const double *x,
                const Update &update) {
     const Operands operands{x, layout.stride, coefficients.data(), space.inverse_mass.data(),

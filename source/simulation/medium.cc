@@ -6,10 +6,6 @@ namespace tetwave::internal {
 
 namespace {
 
-bool intersect(const std::vector<int> &a, const std::vector<int> &b) {
-  return std::find_first_of(a.begin(), a.end(), b.begin(), b.end()) != a.end();
-}
-
 std::vector<MaterialRegion<3>> by_region(const Tags &tags,
                                          const std::vector<MaterialRegion<3>> &materials) {
   std::vector<std::vector<std::vector<int>>> meant;
@@ -23,7 +19,7 @@ std::vector<MaterialRegion<3>> by_region(const Tags &tags,
     std::multimap<std::size_t, std::size_t, std::greater<>> fitting; // by their number of tags
     for (std::size_t k = 0; k < materials.size(); ++k)
       if (std::all_of(meant[k].begin(), meant[k].end(),
-                      [&](const auto &any) { return intersect(any, region); }))
+                      [&](const auto &any) { return share_a_tag(any, region); }))
         fitting.emplace(meant[k].size(), k);
     if (fitting.empty() || fitting.count(fitting.begin()->first) > 1)
       reject("the cells with tag {} have {} material", tags.describe(region),
@@ -86,50 +82,6 @@ RealVector Medium::mass_weights(std::size_t cell, const CellRule &rule) const {
   for (Index q = 0; q < weights.size(); ++q)
     weights(q) *= at(cell, rule.points[q]).inertia();
   return weights;
-}
-
-BoundaryMap::BoundaryMap(const MeshPart &part, const Boundaries &boundaries,
-                         unsigned n_components) {
-  const auto resolved = [&](Boundary kind) {
-    const Boundary surface = n_components == 1 ? Boundary::dirichlet : Boundary::neumann;
-    return kind == Boundary::free_surface ? surface : kind;
-  };
-  std::vector<std::vector<int>> meant;
-  for (const auto &entry : boundaries.by_tag)
-    meant.push_back(in_context("Boundary", [&] { return part.face_tags.find(entry.first); }));
-  std::vector<double> n_faces(meant.size());
-  collectively(part.comm, [&] {
-    for (std::uint32_t side = 0; side < part.other_side.size(); ++side) {
-      if (part.other_side[side] != side)
-        continue;
-      const std::vector<int> tags = part.tags_of_face(side / 4, side % 4);
-      std::optional<Boundary> kind;
-      for (std::size_t k = 0; k < meant.size(); ++k) {
-        if (!intersect(meant[k], tags))
-          continue;
-        if (kind && kind != resolved(boundaries.by_tag[k].second))
-          reject("Boundary: the faces with tag {} have more than one condition",
-                 part.face_tags.describe(tags));
-        kind = resolved(boundaries.by_tag[k].second);
-        ++n_faces[k];
-      }
-      faces.push_back({side / 4, side % 4, kind.value_or(resolved(boundaries.others))});
-    }
-  });
-  sum_over(part.comm, n_faces);
-  for (std::size_t k = 0; k < meant.size(); ++k)
-    if (n_faces[k] == 0)
-      reject(
-          "Boundary: no face with tag {} is on the boundary; they are inside the mesh, or periodic",
-          part.face_tags.describe(meant[k]));
-}
-
-bool BoundaryMap::is_dirichlet(std::size_t cell, unsigned face) const {
-  const auto found = std::partition_point(faces.begin(), faces.end(), [&](const Face &each) {
-    return std::tie(each.cell, each.face) < std::tie(cell, face);
-  });
-  return found != faces.end() && found->cell == cell && found->face == face &&
-         found->kind == Boundary::dirichlet;
 }
 
 } // namespace tetwave::internal

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "fe/polynomials.h"
+#include "simulation/boundary_map.h"
 #include "simulation/medium.h"
 #include "simulation/node_layout.h"
 

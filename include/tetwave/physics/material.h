@@ -6,7 +6,7 @@
 
 namespace tetwave {
 
-/// The coefficients of \f$ \rho\,\partial_t^2 u = \nabla\cdot C:\nabla u + f \f$ at one point.
+/// The coefficients of rho u'' = div(C : grad u) + f at one point.
 /// An unphysical material is an InputError.
 template <int dim>
 class Material {

@@ -32,7 +32,8 @@ Resolution::Resolution(const Question &question, const Method<3> &method,
   };
   const double coarsest = 1.1 * analysis.mixing_resolution();
   const double guess = std::max(coarsest, std::pow(3 / question.dispersion, 1.0 / order));
-  elements_per_wavelength = solve_for_resolution(excess, 1, order, guess, coarsest,
+  constexpr double aim = 0.98; // the root is found only roughly
+  elements_per_wavelength = solve_for_resolution(excess, aim, order, guess, coarsest,
                                                  DispersionAnalysis<3>::max_resolution);
   if (!std::isfinite(elements_per_wavelength))
     reject("the tolerances need more than {} elements per wavelength",

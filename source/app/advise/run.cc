@@ -1,6 +1,7 @@
 #include "app/advise/advice.h"
 #include "app/commands.h"
-#include "app/input/common_keys.h"
+#include "app/input/material_keys.h"
+#include "app/input/method_keys.h"
 #include "base/files.h"
 #include "physics/material_tensors.h"
 #include "simulation/mesh_part.h"

@@ -1,4 +1,6 @@
-#include "app/dispersion/figures.h"
+#include "app/dispersion/study.h"
+#include "app/output/direction_map.h"
+#include "base/text.h"
 
 namespace tetwave::app {
 using namespace internal;

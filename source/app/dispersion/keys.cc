@@ -1,6 +1,7 @@
 #include "app/commands.h"
 #include "app/dispersion/study.h"
-#include "app/input/common_keys.h"
+#include "app/input/material_keys.h"
+#include "app/input/method_keys.h"
 #include "base/text.h"
 
 namespace tetwave::app {

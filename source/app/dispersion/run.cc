@@ -1,5 +1,6 @@
 #include "app/commands.h"
 #include "app/dispersion/study.h"
+#include "app/output/direction_map.h"
 #include "app/output/progress_line.h"
 #include "base/files.h"
 #include "base/parallel.h"

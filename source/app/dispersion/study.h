@@ -39,4 +39,8 @@ internal::Json analyse(const Study &study, std::size_t method, const Progress &p
 /// Tables, figures and the conclusion, from the finished runs.
 Report report_dispersion(const std::vector<Study> &studies, const internal::Json &runs);
 
+// Parts of that report. `study` is the first of a sweep; `runs` are by value, and then by method.
+std::vector<std::string> conclude(const Study &study, const internal::Json &runs);
+void add_dispersion_figures(Report &report, const Study &study, const internal::Json &runs);
+
 } // namespace tetwave::app

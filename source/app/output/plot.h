@@ -1,18 +1,14 @@
 #pragma once
 
-#include <functional>
+#include "app/output/svg.h"
+
 #include <optional>
 #include <string>
 #include <vector>
 
-// SVG figures. Colours are Okabe and Ito's, which colour-blind readers can tell apart, and series
+// Line plots. Colours are Okabe and Ito's, which colour-blind readers can tell apart, and series
 // of one colour differ in both marker and dashes.
 namespace tetwave::app {
-
-struct Figure {
-  std::string name; ///< of its file
-  std::string svg;
-};
 
 struct Style {
   unsigned colour = 0;
@@ -44,26 +40,6 @@ struct LinePlot {
 
   /// Nothing if no point can be shown on the axes.
   std::optional<Figure> draw(const std::string &name) const;
-};
-
-/// Values over the upper hemisphere, in patches of equal area.
-struct DirectionMap {
-  struct Patch {
-    double inner; ///< radii in Lambert's projection, 1 at the equator
-    double outer;
-    double from; ///< azimuths
-    double to;
-    double value = 0;
-
-    std::array<double, 3> direction() const;
-  };
-
-  DirectionMap();
-
-  std::string title;
-  std::vector<Patch> patches;
-
-  Figure draw(const std::string &name) const;
 };
 
 } // namespace tetwave::app

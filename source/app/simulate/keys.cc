@@ -1,6 +1,7 @@
 #include "app/commands.h"
-#include "app/input/common_keys.h"
 #include "app/input/expression.h"
+#include "app/input/material_keys.h"
+#include "app/input/method_keys.h"
 #include "app/simulate/job.h"
 #include "app/simulate/plane_wave.h"
 #include "base/text.h"

@@ -1,9 +1,7 @@
-#include "app/input/common_keys.h"
+#include "app/input/material_keys.h"
 
 #include "app/input/expression.h"
 #include "base/text.h"
-
-#include <tetwave/time/lax_wendroff.h>
 
 #include <set>
 
@@ -57,8 +55,7 @@ Value for_region(const Value &value, const Tags &tags, const std::vector<int> &r
       continue;
     }
     const std::vector<int> meant = value.blame([&] { return tags.find(entry.first); });
-    if (std::find_first_of(region.begin(), region.end(), meant.begin(), meant.end()) !=
-        region.end())
+    if (share_a_tag(region, meant))
       named.insert(entry.second);
   }
   const std::set<std::string> &found = named.empty() ? otherwise : named;
@@ -184,46 +181,6 @@ std::vector<MaterialRegion<3>> read_materials(Parameters &parameters, const Tags
       materials.back().tags.push_back(std::to_string(tag));
   }
   return materials;
-}
-
-void declare_time_order(Parameters &parameters) {
-  parameters.declare(
-      "Time/Order", "0",
-      "Of the Lax-Wendroff scheme: even, up to 40. 0 means twice the degree of the method.");
-}
-
-unsigned read_time_order(const Value &value) {
-  const unsigned order = value.integer(0, LaxWendroff::max_order);
-  return order == 0 ? 0 : value.blame([&] { return LaxWendroff(order).order(); });
-}
-
-std::vector<Method<3>> read_methods(Value &value) {
-  std::vector<Method<3>> methods;
-  std::vector<std::string> resolved;
-  std::vector<std::string> known = Method<3>::names();
-  known.insert(known.end(), {"paper", "all"});
-  for (const std::string &name : value.names()) {
-    std::vector<std::string> meant{name};
-    if (fold_name(name) == "paper" || fold_name(name) == "all") {
-      meant = fold_name(name) == "all" ? Method<3>::names() : Method<3>::paper_names();
-    } else if (!find_name(name, known)) {
-      meant = {value.part(name).resolve_path().string()};
-      if (std::error_code ignored; !std::filesystem::exists(meant[0], ignored))
-        value.fail("'{}' is neither a method nor an element file; {}", name, suggest(name, known));
-    }
-    for (const std::string &each : meant) {
-      const std::string entry =
-          find_name(each, known) ? known[*find_name(each, known)] : '"' + each + '"';
-      if (std::count(resolved.begin(), resolved.end(), entry) > 0)
-        continue;
-      resolved.push_back(entry);
-      methods.push_back(value.blame([&] { return Method<3>(each); }));
-    }
-  }
-  if (methods.empty())
-    value.fail("a method is needed");
-  value.text = fmt::format("{}", fmt::join(resolved, ", "));
-  return methods;
 }
 
 } // namespace tetwave::app

@@ -1,0 +1,66 @@
+#include "app/dispersion/study.h"
+
+namespace tetwave::app {
+using namespace internal;
+namespace {
+
+/// The run with the least value at a JSON pointer, among the first `n` that have it.
+const Json *least(const Json &runs, std::size_t n, const std::string &pointer) {
+  const Json::json_pointer field(pointer);
+  const Json *best = nullptr;
+  for (std::size_t i = 0; i < std::min(n, runs.size()); ++i)
+    if (runs[i].contains(field) && (best == nullptr || runs[i][field] < (*best)[field]))
+      best = &runs[i];
+  return best;
+}
+
+} // namespace
+
+std::vector<std::string> conclude(const Study &study, const Json &runs) {
+  std::vector<std::string> paragraphs;
+  const auto name = [](const Json &run) { return run["method"].get<std::string>(); };
+  const std::size_t n = study.methods.size();
+  for (std::size_t m = 0;
+       !study.swept_key.empty() && !study.resolutions.empty() && m < n && m + n < runs.size();
+       ++m) {
+    const Json &last = runs[m + (runs.size() - 1 - m) / n * n];
+    if (!last["errors"].empty() && last["errors"].back().contains("e_disp_relative"))
+      paragraphs.push_back(
+          fmt::format("{}: {} = {} gives {:.3g} times the dispersion error of {}, and {:.3g} times "
+                      "the stable step.",
+                      name(last), study.swept_key, last["sweep"]["value"].get<std::string>(),
+                      last["errors"].back()["e_disp_relative"].get<double>(), study.swept_value,
+                      last["stable_dt"].get<double>() / runs[m]["stable_dt"].get<double>()));
+  }
+  for (std::size_t t = 0; t < study.targets.size(); ++t) {
+    const Json &run = *least(runs, n, fmt::format("/targets/{}/direct/n_comp", t));
+    const Json &cost = run["targets"][t]["direct"];
+    paragraphs.push_back(fmt::format("For a dispersion error of {:g}, {} has the least n_comp: "
+                                     "{:.2g}, at {:.3g} elements per wavelength.",
+                                     study.targets[t], name(run), cost["n_comp"].get<double>(),
+                                     cost["N_E"].get<double>()));
+  }
+  if (paragraphs.empty() && !study.resolutions.empty()) {
+    const Json &run =
+        *least(runs, n, fmt::format("/errors/{}/e_disp", study.resolutions.size() - 1));
+    paragraphs.push_back(fmt::format("At {:g} elements per wavelength, {} has {} dispersion error "
+                                     "of {:.2g} in its worst direction.",
+                                     study.resolutions.back(), name(run),
+                                     n > 1 ? "the smallest" : "a",
+                                     run["errors"].back()["e_disp"].get<double>()));
+  }
+  if (paragraphs.empty()) {
+    const Json &run = *least(runs, n, "/s_max");
+    paragraphs.push_back(fmt::format("{} has {} s_max, {:.5g}, and a stable step of {:.4g}.",
+                                     name(run), n > 1 ? "the smallest" : "an",
+                                     run["s_max"].get<double>(), run["stable_dt"].get<double>()));
+  }
+  if (runs.dump().find("\"modes_mix\":true") != std::string::npos)
+    paragraphs.push_back(
+        fmt::format("Below {:.3g} elements per wavelength, folded branches cross the physical wave "
+                    "and the modes mix. Avoid the rows marked so.",
+                    runs.back()["mixing_resolution"].get<double>()));
+  return paragraphs;
+}
+
+} // namespace tetwave::app

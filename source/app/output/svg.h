@@ -1,0 +1,24 @@
+#pragma once
+
+#include <string>
+
+// What all figures share.
+namespace tetwave::app {
+
+struct Figure {
+  std::string name; ///< of its file
+  std::string svg;
+};
+
+/// Where titles and axes begin, in pixels.
+constexpr double plot_left = 78;
+
+/// A text element; `more` are further attributes.
+std::string label_at(double x, double y, const std::string &text, const char *anchor,
+                     const char *more = "");
+
+/// A whole SVG document around `body`.
+Figure framed(const std::string &name, const std::string &title, double height,
+              const std::string &body);
+
+} // namespace tetwave::app
