@@ -60,6 +60,7 @@ add_subdirectory(benchmarks)
 # For scripts/lint: flags with which every file compiles.
 set(folders $<TARGET_PROPERTY:dealii_tests,INCLUDE_DIRECTORIES>)
 list(TRANSFORM DEAL_II_INCLUDE_DIRS PREPEND -isystem OUTPUT_VARIABLE system_folders)
+list(REMOVE_ITEM system_folders -isystem/usr/include) # it would hide the C++ library's headers
 list(JOIN system_folders "\n" system_folders)
 file(GENERATE OUTPUT ${PROJECT_BINARY_DIR}/lint/compile_flags.txt CONTENT
   "-std=c++17\n-fopenmp\n${system_folders}\n-isystem${EIGEN3_INCLUDE_DIR}\n-I$<JOIN:${folders},\n-I>

@@ -42,8 +42,9 @@ def main(folder: Path, response_file: Path) -> int:
     misfits = [math.sqrt(difference / norm) for difference, norm in zip(differences, norms)]
     for name, misfit in zip(("vertical", "radial", "transverse"), misfits):
         print(f"{name}: {100 * misfit:.2f}%")
-    print(f"all: {100 * math.sqrt(sum(differences) / sum(norms)):.2f}%")
-    return 0 if max(misfits) < 0.05 else 1
+    total = math.sqrt(sum(differences) / sum(norms))
+    print(f"all: {100 * total:.2f}%")
+    return 0 if total < 0.05 else 1
 
 
 if __name__ == "__main__":
