@@ -26,7 +26,8 @@ std::array<unsigned, 3> match_vertices(const MeshPart &part, std::uint32_t side,
 }
 
 /// A batch is finished as soon as its neighbours have written their traces, while those are still
-/// in the cache. The traces that other workers or ranks need are written before all else.
+/// in the cache. The traces that other workers or ranks need are written before all else. All other
+/// traces give up their block once they have been read, so that few of them ever go to memory.
 class DgOperator : public Operator {
 public:
   explicit DgOperator(const Space &space)
@@ -35,8 +36,8 @@ public:
         kernel(make_dg_kernel(space.method, space.n_components, space.medium.varies(), lanes)),
         exchange(part.comm) {
     fill_coefficients();
-    link_faces();
     plan();
+    link_faces();
   }
 
   void apply(const double *x, const Update &update) override {
@@ -46,10 +47,11 @@ public:
         const Operands operands{x, layout.stride, coefficients.data(), space.inverse_mass.data(),
                                 worker.scratch.data()};
         for (const Task task : worker.stages[stage]) {
+          const DgKernel::Batch batch{task.batch, block_of_batch[task.batch], traces.data()};
           if (task.finishes)
-            kernels().dg_finish(kernel, operands, task.batch, traces.data(), links.data(), update);
+            kernels().dg_finish(kernel, operands, batch, links.data(), update);
           else
-            kernels().dg_traces(kernel, operands, task.batch, traces.data());
+            kernels().dg_traces(kernel, operands, batch);
         }
       }
     };
@@ -110,7 +112,13 @@ private:
         });
   }
 
-  /// Appends where the traces of one face of a slot are.
+  /// Where in the blocks of traces an owned cell is.
+  std::uint32_t trace_slot(std::size_t cell) const {
+    const std::uint32_t slot = layout.slot_of_cell[cell];
+    return block_of_batch[slot / lanes] * lanes + slot % lanes;
+  }
+
+  /// Appends where the traces of one face of such a slot are.
   void list_traces(std::size_t slot, unsigned face, std::vector<std::size_t> &entries) const {
     const std::size_t first =
         slot / lanes * space.n_components * kernel.n_trace_rows() * lanes + slot % lanes;
@@ -122,19 +130,20 @@ private:
   void link_faces() {
     links.resize(4 * layout.cell_in_slot.size());
     for (std::size_t k = 0; k < links.size(); ++k)
-      links[k] = {static_cast<std::uint32_t>(k / (4 * lanes) * lanes + k % lanes), 0};
-    std::uint32_t n_slots = layout.cell_in_slot.size();
+      links[k] = {static_cast<std::uint32_t>(block_of_batch[k / (4 * lanes)] * lanes + k % lanes),
+                  0};
+    std::uint32_t n_slots = n_blocks * lanes;
     std::map<std::uint32_t, std::uint32_t> ghost_sides; // and their slots
     for (std::uint32_t side = 0; side < part.other_side.size(); ++side) {
       const std::uint32_t other = part.other_side[side];
       const std::uint32_t slot = layout.slot_of_cell[side / 4];
       const bool remote = other / 4 >= part.n_owned;
       if (remote) {
-        list_traces(slot, side % 4, exchange.peers[part.owner(other / 4)].sent);
+        list_traces(trace_slot(side / 4), side % 4, exchange.peers[part.owner(other / 4)].sent);
         ghost_sides[other] = n_slots;
       }
       links[(slot / lanes * 4 + side % 4) * lanes + slot % lanes] = {
-          remote ? n_slots++ : layout.slot_of_cell[other / 4],
+          remote ? n_slots++ : trace_slot(other / 4),
           first_offset(kernel, remote ? 0 : other % 4, match_vertices(part, side, other))};
     }
     for (const auto &[side, slot] : ghost_sides)
@@ -143,29 +152,54 @@ private:
                   lanes);
   }
 
+  /// The batches whose traces a batch reads, and which read its own; ascending, with itself among
+  /// them, and with `n_batches` for other ranks.
+  std::vector<std::uint32_t> neighbours(std::uint32_t batch) const {
+    std::vector<std::uint32_t> found{batch};
+    for (std::size_t k = 0; k < 4 * lanes; ++k)
+      if (const std::size_t cell = layout.cell_in_slot[batch * lanes + k / 4];
+          cell != NodeLayout::none) {
+        const std::uint32_t other = part.other_side[4 * cell + k % 4] / 4;
+        found.push_back(other < part.n_owned ? layout.slot_of_cell[other] / lanes : n_batches);
+      }
+    std::sort(found.begin(), found.end());
+    found.erase(std::unique(found.begin(), found.end()), found.end());
+    return found;
+  }
+
   void plan() {
+    block_of_batch.resize(n_batches);
+    // Readers in other workers, or in the last stage, are never counted off.
+    std::vector<std::size_t> n_readers(n_batches);
     for (const NodeLayout::Worker &range : layout.workers) {
       Worker &worker = workers.emplace_back();
       worker.scratch.resize(kernel.n_scratch_rows() * lanes);
+      const auto is_own = [&](std::size_t batch) {
+        return batch >= range.first_batch && batch < range.last_batch;
+      };
+      std::vector<std::uint32_t> free_blocks;
+      const auto finish = [&](std::uint32_t batch) {
+        worker.stages[interior].push_back({batch, true});
+        for (const std::uint32_t other : neighbours(batch))
+          if (is_own(other) && --n_readers[other] == 0)
+            free_blocks.push_back(block_of_batch[other]);
+      };
       std::multimap<std::size_t, std::uint32_t> waiting; // by the last batch that each needs
       for (std::uint32_t batch = range.first_batch; batch < range.last_batch; ++batch) {
-        bool exported = false;
-        bool imports_traces = false;
-        std::size_t needed = batch;
-        for (std::size_t k = 0; k < 4 * lanes; ++k) {
-          const std::size_t other = links[4 * lanes * batch + k].slot / lanes;
-          const bool foreign = other < range.first_batch || other >= range.last_batch;
-          exported = exported || foreign;
-          imports_traces = imports_traces || other >= n_batches;
-          needed = foreign ? needed : std::max(needed, other);
-        }
+        const std::vector<std::uint32_t> others = neighbours(batch);
+        const bool exported = !is_own(others.front()) || !is_own(others.back());
         worker.stages[exported ? exports : interior].push_back({batch, false});
-        if (imports_traces)
+        n_readers[batch] = others.size();
+        if (exported || free_blocks.empty())
+          free_blocks.push_back(n_blocks++);
+        block_of_batch[batch] = free_blocks.back();
+        free_blocks.pop_back();
+        if (others.back() == n_batches)
           worker.stages[imports].push_back({batch, true});
         else
-          waiting.emplace(needed, batch);
+          waiting.emplace(*std::find_if(others.rbegin(), others.rend(), is_own), batch);
         for (; !waiting.empty() && waiting.begin()->first == batch; waiting.erase(waiting.begin()))
-          worker.stages[interior].push_back({waiting.begin()->second, true});
+          finish(waiting.begin()->second);
       }
     }
   }
@@ -178,7 +212,10 @@ private:
   const DgKernel kernel;
   Exchange exchange;
   Field coefficients;
+  /// Blocks of one batch's size, then the faces of ghosts.
   Field traces;
+  std::vector<std::uint32_t> block_of_batch;
+  std::uint32_t n_blocks = 0;
   /// By batch, face and lane.
   KernelArray<DgKernel::Link> links;
   std::vector<Worker> workers;

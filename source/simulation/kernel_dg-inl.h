@@ -15,15 +15,15 @@ namespace tetwave::internal::HWY_NAMESPACE {
 template <size_t m>
 class DgBatch {
 public:
-  HWY_INLINE DgBatch(const DgKernel &kernel, const Operands &operands, size_t batch)
-      : kernel(kernel), operands(operands), first(batch * kernel.n_functions * lanes),
-        trace_size(kernel.n_trace_rows() * lanes), first_trace(batch * m * trace_size),
-        distance(kernel.n_fluxes * lanes + trace_size),
-        coefficients(operands.coefficients + batch * kernel.n_coefficient_rows() * lanes),
+  HWY_INLINE DgBatch(const DgKernel &kernel, const Operands &operands, const DgKernel::Batch &batch)
+      : kernel(kernel), operands(operands), traces(batch.traces),
+        first(batch.index * kernel.n_functions * lanes), trace_size(kernel.n_trace_rows() * lanes),
+        first_trace(batch.block * m * trace_size), distance(kernel.n_fluxes * lanes + trace_size),
+        coefficients(operands.coefficients + batch.index * kernel.n_coefficient_rows() * lanes),
         fluxes(operands.scratch), on_faces(fluxes + kernel.n_fluxes * lanes),
         spare(fluxes + m * distance) {}
 
-  HWY_INLINE void write_traces(double *traces) {
+  HWY_INLINE void write_traces() {
     const size_t n = kernel.n_functions * lanes;
     const size_t n_coefficients = kernel.n_coefficient_rows() * lanes;
     soon.add(traces + first_trace, m * trace_size);
@@ -40,14 +40,14 @@ public:
     }
   }
 
-  HWY_INLINE void complete(const double *traces, const DgKernel::Link *links,
-                           const Update &update) {
+  HWY_INLINE void complete(const DgKernel::Link *links, const Update &update) {
+    soon.add(reinterpret_cast<const double *>(links), 4 * lanes);
     soon.add(operands.inverse_mass + first, kernel.n_functions * lanes);
     for (size_t a = 0; a < m; ++a) {
       soon.add(update, operands.x, a * operands.stride + first, kernel.n_functions * lanes);
       multiply(kernel.gradient, x(a), fluxes + a * distance, soon);
     }
-    gather_other_sides(traces, links);
+    gather_other_sides(links);
     for (size_t a = 0; a < m; ++a) {
       take_jumps(traces + first_trace + a * trace_size, on_faces + a * distance);
       multiply<true>(kernel.lift, on_faces + a * distance, fluxes + a * distance, soon);
@@ -85,7 +85,7 @@ private:
       change_components<false>(coefficients, kernel.n_fluxes, distance, fluxes);
   }
 
-  HWY_INLINE void gather_other_sides(const double *traces, const DgKernel::Link *links) const {
+  HWY_INLINE void gather_other_sides(const DgKernel::Link *links) const {
     const size_t n_values = kernel.n_values;
     const size_t n_tractions = kernel.n_tractions;
     for (size_t face = 0; face < 4; ++face)
@@ -146,6 +146,7 @@ private:
 
   const DgKernel &kernel;
   const Operands &operands;
+  double *const traces;
   const size_t first;
   const size_t trace_size;
   const size_t first_trace;
@@ -157,21 +158,22 @@ private:
   Lookahead soon;
 };
 
-inline void dg_traces(const DgKernel &kernel, const Operands &operands, size_t batch,
-                      double *traces) {
+inline void dg_traces(const DgKernel &kernel, const Operands &operands,
+                      const DgKernel::Batch &batch) {
   if (kernel.law.n_components == 1)
-    DgBatch<1>(kernel, operands, batch).write_traces(traces);
+    DgBatch<1>(kernel, operands, batch).write_traces();
   else
-    DgBatch<3>(kernel, operands, batch).write_traces(traces);
+    DgBatch<3>(kernel, operands, batch).write_traces();
 }
 
-inline void dg_finish(const DgKernel &kernel, const Operands &operands, size_t batch,
-                      const double *traces, const DgKernel::Link *links, const Update &update) {
-  links += 4 * lanes * batch;
+inline void dg_finish(const DgKernel &kernel, const Operands &operands,
+                      const DgKernel::Batch &batch, const DgKernel::Link *links,
+                      const Update &update) {
+  links += 4 * lanes * batch.index;
   if (kernel.law.n_components == 1)
-    DgBatch<1>(kernel, operands, batch).complete(traces, links, update);
+    DgBatch<1>(kernel, operands, batch).complete(links, update);
   else
-    DgBatch<3>(kernel, operands, batch).complete(traces, links, update);
+    DgBatch<3>(kernel, operands, batch).complete(links, update);
 }
 
 } // namespace tetwave::internal::HWY_NAMESPACE

@@ -50,8 +50,10 @@ public:
   }
 
   HWY_INLINE void add(const double *base, const std::uint32_t *offsets, size_t n) {
-    end = std::transform(offsets, offsets + std::min(n, room()), end,
-                         [=](size_t k) { return base + k; });
+    const double **to = end;
+    for (size_t k = 0, count = std::min(n, room()); k < count; ++k)
+      *to++ = base + offsets[k];
+    end = to;
   }
 
   /// The entries that an update reads and writes, besides x.

@@ -68,6 +68,13 @@ struct DgKernel {
     std::uint32_t first_offset; ///< in `offsets`
   };
 
+  /// A batch, and which block of `traces` is its own.
+  struct Batch {
+    std::size_t index;
+    std::size_t block;
+    double *traces;
+  };
+
   std::size_t n_functions = 0;
   std::size_t n_fluxes = 0;    ///< three times the dimension of P_{p-1}
   std::size_t n_values = 0;    ///< on one face
@@ -126,8 +133,8 @@ struct Kernels {
   /// Applies the update to `n` entries from `first` on, and clears their sums.
   void (*finish)(const Update &, std::size_t first, std::size_t n, const double *inverse_mass,
                  double *sums);
-  void (*dg_traces)(const DgKernel &, const Operands &, std::size_t batch, double *traces);
-  void (*dg_finish)(const DgKernel &, const Operands &, std::size_t batch, const double *traces,
+  void (*dg_traces)(const DgKernel &, const Operands &, const DgKernel::Batch &);
+  void (*dg_finish)(const DgKernel &, const Operands &, const DgKernel::Batch &,
                     const DgKernel::Link *links, const Update &);
 };
 

@@ -61,8 +61,7 @@ std::pair<double, double> count_work(const Space &space) {
                                  k.test.values.size();
     return {cells * static_cast<double>(m * (products + k.n_trace_rows()) +
                                         2 * of_law(k.law, k.n_fluxes) + 4 * m * m * k.n_values),
-            vectors + cells * static_cast<double>(32 + 8 * k.n_coefficient_rows() +
-                                                  16 * m * k.n_trace_rows())};
+            vectors + cells * static_cast<double>(32 + 8 * k.n_coefficient_rows())};
   }
   const double with_sums = vectors + nodes * static_cast<double>(16 * m);
   if (n == 4) {

@@ -32,7 +32,7 @@ public:
   double frequency_slope(double eigenvalue, double step) const;
 
   /// The inverse of frequency(), at most up to the aliasing threshold.
-  double eigenvalue(double frequency, double step) const;
+  double eigenvalue(double omega, double step) const;
 
 private:
   unsigned stages;
