@@ -13,17 +13,17 @@ double unknowns_per_cell(const Method<3> &method) {
   return (1.0 + 7 * element.nodes_per_edge) / 6 + 2 * element.nodes_per_face + element.nodes_inside;
 }
 
-double bytes_per_cell(const Method<3> &method, unsigned n_components) {
+double peak_bytes(const Method<3> &method, unsigned n_components, double n_cells) {
+  constexpr double libraries = 1.7e8;
+  // The rest is for each cell.
   constexpr double mesh = 100;
-  const double nodes = unknowns_per_cell(method);
-  const double fields = 8 * nodes * (2 + 5 * n_components);
+  const double fields = 8 * unknowns_per_cell(method) * (2 + 5 * n_components);
   const double law = n_components == 1 ? 48 : 240;
-  if (method.is_mass_lumped()) {
-    const double numbering = 900 + 16 * method.n_dofs_per_cell(); // deal.II's, freed before the run
-    return mesh + std::max(numbering, fields + law + 4 * method.n_dofs_per_cell());
-  }
-  const double traces = 32 * n_components * std::pow(method.degree() + 1, 2);
-  return mesh + fields + 2 * law + traces + 80;
+  if (!method.is_mass_lumped())
+    return libraries + n_cells * (mesh + fields + 2 * law + 80);
+  const double numbering = 900 + 16 * method.n_dofs_per_cell(); // deal.II's, freed before the run
+  return libraries +
+         n_cells * (mesh + std::max(numbering, fields + law + 4 * method.n_dofs_per_cell()));
 }
 
 double physical_memory() {

@@ -9,7 +9,7 @@ namespace tetwave::internal {
 double unknowns_per_cell(const Method<3> &method);
 
 /// An estimate of the peak memory of a run with the matrix-free operator.
-double bytes_per_cell(const Method<3> &method, unsigned n_components);
+double peak_bytes(const Method<3> &method, unsigned n_components, double n_cells);
 
 /// Of this machine.
 double physical_memory();

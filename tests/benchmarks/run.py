@@ -13,10 +13,10 @@ from program import (
     standing_wave, start,
 )
 
+# The two penalties share their kernels and their matrices' patterns, and so do ML3a and ML3b.
 UNKNOWNS_PER_CELL = {
-    "ML2n15": 4.33, "ML3n32": 12.5, "ML4n65": 32.7, "DG3a": 20, "ML2": 8.33, "ML3a": 24.5,
-    "ML3b": 24.5, "ML4n60": 29.7, "ML4n61": 30.7, "DG1a": 4, "DG1b": 4, "DG2a": 10, "DG2b": 10,
-    "DG3b": 20, "DG4a": 35, "DG4b": 35, "ML1": 0.16,
+    "ML2n15": 4.33, "ML3n32": 12.5, "ML4n65": 32.7, "DG3a": 20, "ML2": 8.33, "ML3b": 24.5,
+    "ML4n60": 29.7, "ML4n61": 30.7, "DG1b": 4, "DG2b": 10, "DG4b": 35, "ML1": 0.16,
 }
 
 
@@ -48,6 +48,7 @@ def timed_run(unknowns: float, n_steps: int) -> Result:
 
 
 def sizes() -> Iterator[Result]:
+    idle = simulate({"Mesh/Subdivisions": 1})["peak_memory_bytes"]
     for unknowns in (1e6, 5e6, 1e7):
         run = simulate(timed_run(unknowns, max(30, int(1e8 / unknowns))))
         per_step = run["seconds_stepping"] / run["steps"]
@@ -55,6 +56,7 @@ def sizes() -> Iterator[Result]:
             "unknowns": run["unknowns"],
             "ns_per_unknown_and_step": 1e9 * per_step / run["unknowns"],
             "bytes_per_unknown": run["peak_memory_bytes"] / run["unknowns"],
+            "bytes_per_unknown_without_libraries": (run["peak_memory_bytes"] - idle) / run["unknowns"],
             "setup_in_steps": run["seconds_setup"] / per_step,
         }
 
@@ -103,7 +105,7 @@ def advice() -> Iterator[Result]:
         ("DG2a", None, 340, 2, (6, 2, 3), 1e-3),
         ("ML1", None, 1, 1, (3, 2, 1), 4e-3),
         ("ML4n65", 3, 1, 1, (4, 4, 0), 2e-5),
-        ("DG3a", 2, 1, 1, (4, 4, 0), 3e-4),
+        ("DG3a", 2, 1, 1, (3, 3, 0), 3e-4),
     ):
         keys, wave_number = standing_wave(side, counts, p_speed is not None)
         frequency = speed * wave_number / (2 * math.pi)

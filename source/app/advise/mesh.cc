@@ -57,7 +57,7 @@ Json assess(const Question &question, const SimulationMesh<3> &mesh,
   const MeshPart &part = mesh.data();
   const Method<3> &method = setup.method;
   const double n_cells = part.n_owned;
-  const double bytes = n_cells * bytes_per_cell(method, speeds.hardest.n_components());
+  const double bytes = peak_bytes(method, speeds.hardest.n_components(), n_cells);
   if (bytes > physical_memory())
     reject("the mesh needs about {:.3g} GB, more than the limit of this machine's memory",
            bytes / 1e9);

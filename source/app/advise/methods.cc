@@ -39,10 +39,11 @@ Json design(const Question &question, const Method<3> &method, const Material<3>
   const double size = std::min(wavelength / (resolution.elements_per_wavelength * effective_size),
                                sides.minCoeff());
 
-  const Vec3 counts = sides / size;
+  const Vec3 counts = (sides / size).array().ceil(); // Gmsh cuts each edge evenly
   const double n_cells = counts.prod() * (gmsh::cells_per_volume +
                                           2 * gmsh::cells_per_area * counts.cwiseInverse().sum());
-  const double step = fraction * gmsh::step_ratio(method) * resolution.unit_step * size;
+  const double step = fraction * gmsh::step_ratio(method) * resolution.unit_step *
+                      sides.cwiseQuotient(counts).minCoeff();
   const double n_steps = std::ceil(question.duration / step);
   const Speed speed(method, material, n_cells, question.n_threads);
   return {{"method", method.name()},
@@ -51,7 +52,7 @@ Json design(const Question &question, const Method<3> &method, const Material<3>
           {"steps", n_steps},
           {"cells", std::round(n_cells)},
           {"unknowns", std::round(n_cells * unknowns_per_cell(method) * material.n_components())},
-          {"memory_bytes", std::round(n_cells * bytes_per_cell(method, material.n_components()))},
+          {"memory_bytes", std::round(peak_bytes(method, material.n_components(), n_cells))},
           {"seconds", n_cells * (speed.setup + n_steps * speed.per_step)},
           {"seconds_stepping", n_cells * n_steps * speed.per_step},
           {"elements_per_wavelength", resolution.elements_per_wavelength},

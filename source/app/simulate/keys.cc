@@ -49,7 +49,7 @@ SimulationSetup<3> read_settings(Parameters &parameters) {
 void require_memory(Parameters &parameters, const Value &blamed, const SimulationSetup<3> &setup,
                     double n_cells) {
   const double m = n_components(parameters);
-  double bytes = n_cells * bytes_per_cell(setup.method, n_components(parameters));
+  double bytes = peak_bytes(setup.method, n_components(parameters), n_cells);
   if (setup.operator_kind == OperatorKind::assembled)
     bytes += n_cells * 12 * std::pow(m * setup.method.n_dofs_per_cell(), 2) *
              (setup.method.is_mass_lumped() ? 1 : 5);
