@@ -47,9 +47,10 @@ public:
         const Operands operands{x, layout.stride, coefficients.data(), space.inverse_mass.data(),
                                 worker.scratch.data()};
         for (const Task task : worker.stages[stage]) {
-          const DgKernel::Batch batch{task.batch, block_of_batch[task.batch], traces.data()};
+          const DgKernel::Batch batch{task.batch, block_of_batch[task.batch], traces.data(),
+                                      &links[4 * lanes * task.batch]};
           if (task.finishes)
-            kernels().dg_finish(kernel, operands, batch, links.data(), update);
+            kernels().dg_finish(kernel, operands, batch, update);
           else
             kernels().dg_traces(kernel, operands, batch);
         }

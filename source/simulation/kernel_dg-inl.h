@@ -16,7 +16,7 @@ template <size_t m>
 class DgBatch {
 public:
   HWY_INLINE DgBatch(const DgKernel &kernel, const Operands &operands, const DgKernel::Batch &batch)
-      : kernel(kernel), operands(operands), traces(batch.traces),
+      : kernel(kernel), operands(operands), traces(batch.traces), links(batch.links),
         first(batch.index * kernel.n_functions * lanes), trace_size(kernel.n_trace_rows() * lanes),
         first_trace(batch.block * m * trace_size), distance(kernel.n_fluxes * lanes + trace_size),
         coefficients(operands.coefficients + batch.index * kernel.n_coefficient_rows() * lanes),
@@ -26,8 +26,8 @@ public:
   HWY_INLINE void write_traces() {
     const size_t n = kernel.n_functions * lanes;
     const size_t n_coefficients = kernel.n_coefficient_rows() * lanes;
-    soon.add(traces + first_trace, m * trace_size);
     soon.add(coefficients + n_coefficients, n_coefficients);
+    soon.add(reinterpret_cast<const double *>(links), 4 * lanes);
     for (size_t a = 0; a < m; ++a) {
       soon.add(x(a) + n, n);
       multiply(kernel.gradient, x(a), fluxes + a * distance, soon);
@@ -38,16 +38,19 @@ public:
       multiply(kernel.values, x(a), own, soon);
       multiply(kernel.tractions, fluxes + a * distance, own + 4 * kernel.n_values * lanes, soon);
     }
+    soon.fetch_rest();
   }
 
-  HWY_INLINE void complete(const DgKernel::Link *links, const Update &update) {
-    soon.add(reinterpret_cast<const double *>(links), 4 * lanes);
+  HWY_INLINE void complete(const Update &update) {
+    soon.add(face_coefficients(0), 4 * kernel.n_face_rows() * lanes);
     soon.add(operands.inverse_mass + first, kernel.n_functions * lanes);
     for (size_t a = 0; a < m; ++a) {
       soon.add(update, operands.x, a * operands.stride + first, kernel.n_functions * lanes);
       multiply(kernel.gradient, x(a), fluxes + a * distance, soon);
     }
-    gather_other_sides(links);
+    if (kernel.n_tractions == 1) // degree 1
+      soon.fetch_rest();
+    gather_other_sides();
     for (size_t a = 0; a < m; ++a) {
       take_jumps(traces + first_trace + a * trace_size, on_faces + a * distance);
       multiply<true>(kernel.lift, on_faces + a * distance, fluxes + a * distance, soon);
@@ -85,7 +88,7 @@ private:
       change_components<false>(coefficients, kernel.n_fluxes, distance, fluxes);
   }
 
-  HWY_INLINE void gather_other_sides(const DgKernel::Link *links) const {
+  HWY_INLINE void gather_other_sides() const {
     const size_t n_values = kernel.n_values;
     const size_t n_tractions = kernel.n_tractions;
     for (size_t face = 0; face < 4; ++face)
@@ -147,6 +150,7 @@ private:
   const DgKernel &kernel;
   const Operands &operands;
   double *const traces;
+  const DgKernel::Link *const links;
   const size_t first;
   const size_t trace_size;
   const size_t first_trace;
@@ -167,13 +171,11 @@ inline void dg_traces(const DgKernel &kernel, const Operands &operands,
 }
 
 inline void dg_finish(const DgKernel &kernel, const Operands &operands,
-                      const DgKernel::Batch &batch, const DgKernel::Link *links,
-                      const Update &update) {
-  links += 4 * lanes * batch.index;
+                      const DgKernel::Batch &batch, const Update &update) {
   if (kernel.law.n_components == 1)
-    DgBatch<1>(kernel, operands, batch).complete(links, update);
+    DgBatch<1>(kernel, operands, batch).complete(update);
   else
-    DgBatch<3>(kernel, operands, batch).complete(links, update);
+    DgBatch<3>(kernel, operands, batch).complete(update);
 }
 
 } // namespace tetwave::internal::HWY_NAMESPACE

@@ -63,6 +63,12 @@ public:
       add(update.base + first, n);
   }
 
+  /// Fetches what the products were too small to reach.
+  HWY_INLINE void fetch_rest() {
+    for (const double *const *line = std::exchange(next, end); line < end; ++line)
+      __builtin_prefetch(*line);
+  }
+
 private:
   HWY_INLINE size_t room() const { return lines.data() + lines.size() - end; }
 

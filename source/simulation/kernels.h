@@ -68,11 +68,12 @@ struct DgKernel {
     std::uint32_t first_offset; ///< in `offsets`
   };
 
-  /// A batch, and which block of `traces` is its own.
+  /// A batch, which block of `traces` is its own, and its links by face and lane.
   struct Batch {
     std::size_t index;
     std::size_t block;
     double *traces;
+    const Link *links;
   };
 
   std::size_t n_functions = 0;
@@ -134,8 +135,7 @@ struct Kernels {
   void (*finish)(const Update &, std::size_t first, std::size_t n, const double *inverse_mass,
                  double *sums);
   void (*dg_traces)(const DgKernel &, const Operands &, const DgKernel::Batch &);
-  void (*dg_finish)(const DgKernel &, const Operands &, const DgKernel::Batch &,
-                    const DgKernel::Link *links, const Update &);
+  void (*dg_finish)(const DgKernel &, const Operands &, const DgKernel::Batch &, const Update &);
 };
 
 /// Those for the best instruction set of this processor.

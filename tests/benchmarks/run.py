@@ -1,4 +1,4 @@
-"""Runs the benchmarks named on the command line, or all; see docs/performance.md.
+"""Runs the benchmarks named on the command line, or all. A method's name is one too; see docs/performance.md.
 
 Each prints lines of JSON, and keeps them in build/benchmark-results/NAME.jsonl.
 """
@@ -7,6 +7,7 @@ import json
 import math
 import sys
 from collections.abc import Callable, Iterator
+from functools import partial
 
 from program import (
     ROOT, WORK, Result, command_line, cube, finish, measured_frequency_error, read_result, simulate,
@@ -22,7 +23,8 @@ UNKNOWNS_PER_CELL = {
 
 def mesh_for(method: str, unknowns: float) -> str:
     """A cube with at least so many nodes. Sizes come from a ladder, so that methods share meshes."""
-    size = (4.5 * UNKNOWNS_PER_CELL[method] / unknowns) ** (1 / 3)
+    cells = unknowns / UNKNOWNS_PER_CELL[method]
+    size = ((4.5 if cells < 5e5 else 3.7) / cells) ** (1 / 3)  # large meshes come out coarser
     return str(cube(1.04 ** math.floor(math.log(size, 1.04))))
 
 
@@ -138,7 +140,7 @@ BENCHMARKS: dict[str, Callable[[], Iterator[Result]]] = {
     "cores": cores,
     "ranking": ranking,
     "advice": advice,
-}
+} | {method: partial(operators_of, [method]) for method in UNKNOWNS_PER_CELL}
 
 
 def main(names: list[str]) -> int:
@@ -146,7 +148,7 @@ def main(names: list[str]) -> int:
         print("the benchmarks are", ", ".join(BENCHMARKS), file=sys.stderr)
         return 2
     WORK.mkdir(parents=True, exist_ok=True)
-    for name in names or BENCHMARKS:
+    for name in names or [name for name in BENCHMARKS if name not in UNKNOWNS_PER_CELL]:
         with (WORK / f"{name}.jsonl").open("w") as file:
             for result in BENCHMARKS[name]():
                 for stream in (file, sys.stdout):
