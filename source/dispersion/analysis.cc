@@ -15,7 +15,9 @@ template <int dim>
 struct DispersionAnalysis<dim>::Implementation {
   Implementation(const Method<dim> &method, const Material<dim> &material,
                  const PeriodicCell<dim> &cell, const AnalysisOptions &options)
-      : degree(method.degree()), material(material), cell(cell), options(options),
+      : degree(method.degree()),
+        extrapolates(method.is_mass_lumped() || options.projection == Projection::exact),
+        material(material), cell(cell), options(options),
         scheme(options.time_order > 0 ? options.time_order : 2 * degree),
         n_waves(options.wave == Wave::shear ? std::max(material.n_components(), 2U) - 1 : 1),
         first_wave(options.wave == Wave::shear ? 0 : material.n_components() - 1),
@@ -135,7 +137,7 @@ struct DispersionAnalysis<dim>::Implementation {
     const double finest = extrapolation_resolution();
     const std::vector<Maximum> maxima = worst(finest, 2);
     const auto limit = [&](Index which, unsigned order) {
-      if (options.projection == Projection::published)
+      if (!extrapolates)
         return maxima[which].value * std::pow(finest, order);
       return extrapolate_constant(
           [&](double n) { return errors(wave_number(n) * maxima[which].position)(which); }, order,
@@ -149,6 +151,7 @@ struct DispersionAnalysis<dim>::Implementation {
   }
 
   const unsigned degree;
+  const bool extrapolates;
   const Material<dim> material;
   const PeriodicCell<dim> cell;
   const AnalysisOptions options;

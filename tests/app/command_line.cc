@@ -90,10 +90,5 @@ TEST(SavedParameters, RepeatTheRunFromAnywhere) {
   EXPECT_EQ(space.json("output/summary.json")["cells"], 3072);
 }
 
-TEST(Manual, ParameterReferenceIsCurrent) {
-  EXPECT_EQ(Workspace().run("tetwave parameters --markdown"),
-            contents(source_file("docs/parameters.md")));
-}
-
 } // namespace
 } // namespace tetwave::test

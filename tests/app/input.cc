@@ -2,6 +2,7 @@
 
 #include <app/commands.h>
 #include <app/input/columns.h>
+#include <app/input/numbers.h>
 #include <base/text.h>
 
 #include <boost/algorithm/string.hpp>
@@ -49,6 +50,8 @@ TEST(Input, DoubtfulColumnsAreRefused) {
                                     {"A,1,2,3\nB,4,5\n", "line 2"},
                                     {"1,2,3\n4,nan,6\n", "line 2"},
                                     {"1,2,3,4\n", "header"},
+                                    {"1,2,3\n#DIV/0!,5,6\n", "line 2"},
+                                    {"\"two\nlines\",1,2,3\nB,4,5,6\n", "quote"},
                                     {"x,y,z\n", "no line"}})
     EXPECT_TRUE(refuses([&, &bytes = text] { receivers(bytes); }, cause));
 }
@@ -82,7 +85,8 @@ TEST(Input, ParameterFilesAsPeopleSaveThem) {
        {clean, utf16(clean), boost::replace_all_copy(clean, "\n", "\r\n\r\n"),
         boost::replace_all_copy(clean, " ", "\t"), boost::to_upper_copy(clean),
         boost::replace_all_copy(clean, ".", ","), "\xEF\xBB\xBF" + clean.substr(7),
-        std::string(R"({"cell": {"z_scale": 0.5}, "Analysis": {"Directions": [[1, 2.5, 3]]}})")}) {
+        std::string(
+            R"(/* a */ {"cell": {"z_scale": 0.5}, "Analysis": {"Directions": [[1, 2.5, 3]]}})")}) {
     Parameters parameters;
     declare_dispersion(parameters);
     parameters.parse(internal::decode_text(bytes), "a.prm");
@@ -91,6 +95,15 @@ TEST(Input, ParameterFilesAsPeopleSaveThem) {
               (std::vector<Coordinates<3>>{{1, 2.5, 3}}))
         << bytes;
   }
+}
+
+TEST(Input, TuplesAreReadByTheirLength) {
+  EXPECT_EQ(parse_tuple("4,2,2", {3, 1}), (std::vector{4.0, 2.0, 2.0}));
+  EXPECT_EQ(parse_tuple("0,5 2 2,25", {3}), (std::vector{0.5, 2.0, 2.25}));
+  Parameters parameters;
+  declare_dispersion(parameters);
+  parameters.parse(R"({"Analysis": {"Target errors": [null, 0.01]}})", "a.json");
+  EXPECT_TRUE(refuses([&] { parameters["Analysis/Target errors"].numbers(); }, "null"));
 }
 
 } // namespace

@@ -6,7 +6,7 @@
 
 namespace tetwave {
 
-/// How a plane wave is put into a DG space. Mass-lumped elements interpolate it.
+/// How a plane wave is put into a DG space. Mass-lumped elements interpolate it in either case.
 enum class Projection {
   exact,
   /// The conventions of the published tables: the rules of degree 2p (exact for degree 4), and

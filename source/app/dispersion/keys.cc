@@ -87,7 +87,7 @@ void declare_dispersion(Parameters &parameters) {
   key("Analysis/Target errors", "",
       "Dispersion errors, from 1e-10 to 0.5, for which to find the resolution and its cost.");
   key("Analysis/Projection", "exact",
-      "Of the plane wave into a DG space: exact, or published for the paper's conventions: its "
+      "For SIPDG alone. exact, or published for the paper's conventions: a projection by its "
       "quadrature rules, and constants read at a finite resolution.");
   key("Analysis/Mode matching", "speed",
       "speed takes the nearest modes, as the paper does; overlap takes those most like the plane "

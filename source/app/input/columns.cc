@@ -44,6 +44,13 @@ std::size_t count_numbers(const Fields &fields) {
   return std::count_if(fields.begin(), fields.end(), looks_numeric);
 }
 
+/// A spreadsheet's errors, such as #DIV/0! and #N/A, are not comments.
+bool is_comment(const std::string &line) {
+  const std::string word = line.substr(0, line.find_first_of(",; \t"));
+  return line[0] == '#' &&
+         !find_name(word, {"#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"});
+}
+
 /// The first separator that finds enough numbers in a line of data.
 char find_separator(const std::string &line, std::size_t n_numbers) {
   for (const char separator : {';', '\t', ' ', ','}) {
@@ -126,7 +133,9 @@ std::vector<Record> parse_columns(const std::string &text, const ColumnLayout &l
     first = end + 1;
     if (line.find_first_not_of(",; \t") == std::string::npos)
       continue;
-    if (line[0] != '#')
+    if (!is_comment(line) && std::count(line.begin(), line.end(), '"') % 2 == 1)
+      reject("line {}: a quote is not closed on its line", number);
+    if (!is_comment(line))
       lines.emplace_back(number, line);
     else if (lines.empty())
       last_comment = trim(line.substr(1));

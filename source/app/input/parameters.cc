@@ -56,7 +56,8 @@ std::string json_to_text(const Json &value) {
     text += (text.empty()              ? ""
              : item.value().is_array() ? "; "
                                        : ", ") +
-            (value.is_object() ? item.key() + ": " : "") + json_to_text(item.value());
+            (value.is_object() ? item.key() + ": " : "") +
+            (item.value().is_null() ? "null" : json_to_text(item.value()));
   return text;
 }
 
@@ -144,7 +145,7 @@ void Parameters::read(const std::filesystem::path &file) {
 }
 
 void Parameters::parse(const std::string &text, const std::filesystem::path &file) {
-  if (trim(text).rfind('{', 0) == 0)
+  if (trim(text).find_first_of("{/") == 0) // JSON may begin with a comment
     parse_json(text, file);
   else
     parse_prm(text, file);
