@@ -45,6 +45,7 @@ tetwave_add_tests(library_tests LIBRARY tetwave_app HEADERS <nlohmann/json.hpp>
 tetwave_add_tests(dealii_tests LIBRARY tetwave FILES fe/*.cc physics/*.cc)
 if(TARGET tetwave_debug)
   tetwave_add_tests(dealii_debug_tests LIBRARY tetwave_debug SUFFIX .debug FILES fe/*.cc)
+  set_tests_properties(MassLumped.debug PROPERTIES COST 1000) # the long tests start first
 endif()
 
 add_test(NAME InstalledPackage

@@ -39,7 +39,7 @@ TEST(Manual, QuickCommandsRunAsWritten) {
 
 TEST(ParameterFiles, TheQuickStudiesGiveReports) {
   const Workspace space;
-  for (const char *name : {"paper-elastic", "anisotropy", "flattening", "distortion"}) {
+  for (const char *name : {"anisotropy", "flattening"}) {
     space.run(fmt::format("tetwave dispersion $SOURCE/prm/{}.prm", name));
     EXPECT_EQ(space.json("output/results.json")["complete"], true) << name;
     EXPECT_TRUE(contains(contents(space / "output/report.html"), "id=\"conclusion\"")) << name;

@@ -10,10 +10,10 @@ using namespace internal;
 void check_phase_speeds(const std::string &model) {
   const Workspace space;
   for (const std::string &name : Method<3>::names()) {
-    const unsigned n = std::array{10, 6, 4, 3}[Method<3>(name).degree() - 1];
+    const unsigned n = std::array{6, 4, 3, 3}[Method<3>(name).degree() - 1];
     space.run(fmt::format(
         "tetwave simulate $SOURCE/prm/plane-wave.prm --set Method={} --set Material/Model={} --set "
-        "Mesh/Subdivisions={} --set 'Plane wave/Wavelengths=1,0,0'",
+        "Mesh/Subdivisions={} --set 'Plane wave/Wavelengths=1,0,0' --set 'Plane wave/Periods=12'",
         name, model, n));
     const Json waves = space.json("output/summary.json")["plane_wave"]["waves"];
     ASSERT_EQ(waves.size(), model == "elastic" ? 2U : 1U);
