@@ -1,7 +1,8 @@
 #include "simulation/kernels.h"
 
-// Vectors of unknown length cannot be kept in arrays.
-#define HWY_DISABLED_TARGETS (HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV | HWY_SSSE3)
+#include "simulation/kernel_targets.h"
+
+// Highway reads this file again for each instruction set.
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "simulation/kernels.cc"
 #include <hwy/foreach_target.h>
