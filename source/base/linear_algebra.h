@@ -60,7 +60,7 @@ RealMatrix echelon_factor(const RealMatrix &a);
 ComplexMatrix multiply(const RealMatrix &a, const ComplexMatrix &b);
 ComplexMatrix multiply_transposed(const RealMatrix &a, const ComplexMatrix &b);
 
-/// The LDL' factors of an indefinite Hermitian matrix.
+/// The LDL' factors of an indefinite Hermitian matrix, from its lower triangle.
 class HermitianFactors {
 public:
   explicit HermitianFactors(ComplexMatrix matrix);

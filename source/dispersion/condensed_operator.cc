@@ -1,6 +1,7 @@
 #include "dispersion/condensed_operator.h"
 
 #include <numeric>
+#include <set>
 
 namespace tetwave::internal {
 namespace {
@@ -40,12 +41,15 @@ CondensedOperator::CondensedOperator(const BlochOperator &original)
   std::vector<Index> column_of(original.images.size(), -1);
   for (Index i = 0; i < length(inner); ++i)
     column_of[inner[i]] = i;
+  std::set<std::pair<Index, Index>> linked;
   for (const Index row : inner)
     for (Entry entry(original.matrix, row); entry; ++entry)
-      if (column_of[entry.col()] < 0) {
-        column_of[entry.col()] = length(inner) + length(links);
-        links.push_back({entry.col(), position_in_outer[original.images[entry.col()].unknown]});
-      }
+      if (column_of[entry.col()] < 0)
+        linked.emplace(position_in_outer[original.images[entry.col()].unknown], entry.col());
+  for (const auto &[position, image] : linked) {
+    column_of[image] = length(inner) + length(links);
+    links.push_back({image, position});
+  }
   RealMatrix rows = RealMatrix::Zero(length(inner), length(inner) + length(links));
   for (Index i = 0; i < length(inner); ++i)
     for (Entry entry(original.matrix, inner[i]); entry; ++entry)
@@ -129,13 +133,20 @@ ComplexMatrix CondensedOperator::AtWaveVector::apply(const ComplexMatrix &x) con
 }
 
 HermitianFactors CondensedOperator::AtWaveVector::factorize(const Level &level) const {
-  ComplexMatrix folded = ComplexMatrix::Zero(link_phases.size(), outer_block.cols());
-  for (Index g = 0; g < link_phases.size(); ++g)
-    folded.col(parent.links[g].outer) += link_phases(g) * level.correction.col(g);
-  const ComplexMatrix half = folded.adjoint();
+  // Only the lower triangle is read, and the links are in the order of their outer unknowns.
   ComplexMatrix complement = outer_block;
-  for (Index g = 0; g < link_phases.size(); ++g)
-    complement.col(parent.links[g].outer) -= link_phases(g) * half.col(g);
+  const Index n_links = link_phases.size();
+  ComplexVector column(n_links);
+  for (Index first = 0, last = 0; first < n_links; first = last) {
+    const Index j = parent.links[first].outer;
+    const Index n = n_links - first;
+    column.tail(n).setZero();
+    for (; last < n_links && parent.links[last].outer == j; ++last)
+      column.tail(n) += link_phases(last) * level.correction.col(last).tail(n);
+    column.tail(n).array() *= link_phases.tail(n).array().conjugate();
+    for (Index g = first; g < n_links; ++g)
+      complement(parent.links[g].outer, j) -= column(g);
+  }
   complement.diagonal().array() -= level.shift;
   return HermitianFactors(std::move(complement));
 }

@@ -1,8 +1,6 @@
-"""Gmsh meshes and runs of build/tetwave, for the benchmarks and the check of the advice."""
+"""Gmsh meshes and runs of build/tetwave, for the benchmarks."""
 
-import cmath
 import json
-import math
 import os
 import subprocess
 from pathlib import Path
@@ -59,32 +57,3 @@ def simulate(keys: Result, threads: int = 1, ranks: int = 1) -> Result:
     launcher = ["mpirun", "-n", str(ranks)] if ranks > 1 else []
     finish(start(launcher + command_line("simulate", keys, threads)))
     return read_result("summary.json")
-
-
-def standing_wave(side: float, counts: tuple[int, int, int], elastic: bool) -> tuple[Result, float]:
-    """The keys for a mode of the free cube, and its wave number.
-
-    The elastic one is Lame's shear mode, for which the counts must be (n, n, 0).
-    """
-    x, y, z = (f"({n}*pi*({axis}/{side}+0.5))" for n, axis in zip(counts, "xyz"))
-    shear = f"cos{x}*sin{y}; -sin{x}*cos{y}; 0"
-    keys = {
-        "Initial conditions/Value": shear if elastic else f"cos{x}*cos{y}*cos{z}",
-        "Receivers/Positions": f"{-side / 2}, {side / (2 * counts[1]) - side / 2 if elastic else -side / 2}, {-side / 2}",
-    }
-    return keys, math.pi * math.hypot(*counts) / side
-
-
-def measured_frequency_error(omega: float) -> float:
-    """Of the last run's first trace, from the drift of its phase between its two halves."""
-    lines = (WORK / "run" / "traces.csv").read_text().splitlines()[1:]
-    samples = [[float(field) for field in line.split(",")[:2]] for line in lines]
-    n = len(samples) // 2
-    first, second = (
-        sum(
-            math.sin(math.pi * (k + 0.5) / n) ** 8 * value * cmath.exp(1j * omega * time)
-            for k, (time, value) in enumerate(half)
-        )
-        for half in (samples[:n], samples[n : 2 * n])
-    )
-    return -cmath.phase(second / first) / (omega * samples[n][0])

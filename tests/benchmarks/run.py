@@ -1,6 +1,6 @@
-"""Runs the benchmarks named on the command line, or all. A method's name is one too; see docs/performance.md.
+"""Runs the benchmarks of docs/performance.md that are named on the command line, or all.
 
-Each prints lines of JSON, and keeps them in build/benchmark-results/NAME.jsonl.
+A method's name is one too. Each prints lines of JSON, and keeps them in build/benchmark-results/NAME.jsonl.
 """
 
 import json
@@ -9,10 +9,8 @@ import sys
 from collections.abc import Callable, Iterator
 from functools import partial
 
-from program import (
-    ROOT, WORK, Result, command_line, cube, finish, measured_frequency_error, read_result, simulate,
-    standing_wave, start,
-)
+from accuracy import advice, ranking
+from program import ROOT, WORK, Result, command_line, cube, finish, read_result, simulate, start
 
 # The two penalties share their kernels and their matrices' patterns, and so do ML3a and ML3b.
 UNKNOWNS_PER_CELL = {
@@ -74,61 +72,6 @@ def cores() -> Iterator[Result]:
             "independent": sum(alone / read_result("summary.json", f)["seconds_stepping"] for f in "ab"),
             "threads": alone / simulate(keys, threads=2)["seconds_stepping"],
             "ranks": alone / simulate(keys, ranks=2)["seconds_stepping"],
-        }
-
-
-def ranking() -> Iterator[Result]:
-    """The time in which each method runs 20 periods of a standing wave with a phase error of 0.1%."""
-    keys, omega = standing_wave(1, (5, 4, 3), False)
-    keys["Time/End time"] = 20 * 2 * math.pi / omega
-    finish(start(command_line("dispersion", {"Methods": "all", "Analysis/Target errors": 0.001}, 0)))
-    for plan in read_result("results.json")["runs"]:
-        target = plan["targets"][0]["asymptotic"]
-        degree = plan["degree"]
-        # Degree 1 is run coarser and scaled, by the orders of the error and of the work.
-        size = 2 * math.pi / omega / min(target["N_E"], 14) / 0.68
-        mesh = cube(1.04 ** round(math.log(size, 1.04)))
-        run = simulate(keys | {"Method": plan["method"], "Mesh/File": mesh})
-        error = abs(measured_frequency_error(omega))
-        yield {
-            "method": plan["method"],
-            "measured_error": error,
-            "measured_seconds": run["seconds_stepping"],
-            "seconds": run["seconds_stepping"] * (error / 0.001) ** (2 / degree),
-            "n_comp": target["n_comp"],
-        }
-
-
-def advice() -> Iterator[Result]:
-    """Follows the advice for unlike cases, and measures what comes of it."""
-    for method, p_speed, speed, side, counts, tolerance in (
-        ("ML3n32", None, 1500, 3000, (9, 7, 4), 2e-4),
-        ("ML2n15", 3600, 2000, 1000, (4, 4, 0), 2e-3),
-        ("DG2a", None, 340, 2, (6, 2, 3), 1e-3),
-        ("ML1", None, 1, 1, (3, 2, 1), 4e-3),
-        ("ML4n65", 3, 1, 1, (4, 4, 0), 2e-5),
-        ("DG3a", 2, 1, 1, (3, 3, 0), 3e-4),
-    ):
-        keys, wave_number = standing_wave(side, counts, p_speed is not None)
-        frequency = speed * wave_number / (2 * math.pi)
-        material: Result = {"Material/P wave speed": p_speed or speed}
-        if p_speed:
-            material |= {"Material/Model": "elastic", "Material/S wave speed": speed}
-        question = {
-            "Methods": method, "Problem/Highest frequency": frequency, "Problem/Domain size": side,
-            "Problem/Duration": 24 / frequency, "Tolerance/Dispersion": tolerance,
-        }
-        finish(start(command_line("advise", material | question)))
-        plan = read_result("advice.json")["methods"][0]
-        keys |= {"Method": method, "Time/End time": 24 / frequency}
-        run = simulate(keys | material | {"Mesh/File": cube(plan["element_size"], side)})
-        yield {
-            "method": method,
-            "model": run["model"],
-            "error_over_tolerance": abs(measured_frequency_error(speed * wave_number)) / tolerance,
-            "time_over_prediction": (run["seconds_setup"] + run["seconds_stepping"]) / plan["seconds"],
-            "step_over_prediction": run["dt"] / plan["dt"],
-            "unknowns_over_prediction": run["unknowns"] / plan["unknowns"],
         }
 
 
