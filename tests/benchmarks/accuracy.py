@@ -12,19 +12,20 @@ N_PERIODS = 16
 
 @dataclass
 class StandingWaves:
-    """A sum of modes. Each has a receiver at which the others vanish."""
+    """A sum of modes of one frequency. Each has a receiver at which the others vanish."""
 
     keys: Result
-    frequencies: list[float]
+    frequency: float
+    n_components: int
 
     def errors(self) -> list[float]:
         """Of the last run's frequencies, from the drift of each phase between the run's halves."""
         lines = (WORK / "run" / "traces.csv").read_text().splitlines()[1:]
         rows = [[float(field) for field in line.split(",")] for line in lines]
         n = len(rows) // 2
+        omega = 2 * math.pi * self.frequency
         errors = []
-        for column, frequency in enumerate(self.frequencies, 1):
-            omega = 2 * math.pi * frequency
+        for column in range(1, len(rows[0]), self.n_components):
             first, second = (
                 sum(
                     math.sin(math.pi * (k + 0.5) / n) ** 8 * row[column] * cmath.exp(1j * omega * row[0])
@@ -37,23 +38,21 @@ class StandingWaves:
 
 
 def standing_waves(side: float, speed: float, shear: bool) -> StandingWaves:
-    """Pressure waves along an axis, a face's diagonal and the cube's, or else Lame's shear mode."""
+    """Pressure waves along (7, 1, 0), (5, 5, 0) and (5, 4, 3), or else Lame's shear mode."""
     x, y, z = (f"pi*({axis}/{side}+0.5)" for axis in "xyz")
     if shear:
         value = f"cos(4*{x})*sin(4*{y}); -sin(4*{x})*cos(4*{y}); 0"
-        squares = [32]
         receivers = [(0.0, 0.125, 0.0)]
     else:
-        value = f"cos(7*{x}) + cos(5*{y})*cos(5*{z}) + cos(4*{x})*cos(4*{y})*cos(4*{z})"
-        squares = [49, 50, 48]
-        receivers = [(0, 0.1, 0.125), (1 / 14, 0.375, 0), (0.5, 0.5, 0)]
-    frequencies = [speed * math.sqrt(square) / (2 * side) for square in squares]
+        value = f"cos(7*{x})*cos({y}) + cos(5*{x})*(cos(5*{y}) + cos(4*{y})*cos(3*{z}))"
+        receivers = [(0.3, 0, 0), (3 / 14, 0, 1 / 6), (3 / 14, 0.3, 0)]
+    frequency = speed * math.sqrt(32 if shear else 50) / (2 * side)
     keys = {
         "Initial conditions/Value": value,
         "Receivers/Positions": "; ".join(", ".join(str(side * (c - 0.5)) for c in r) for r in receivers),
-        "Time/End time": N_PERIODS / max(frequencies),
+        "Time/End time": N_PERIODS / frequency,
     }
-    return StandingWaves(keys, frequencies)
+    return StandingWaves(keys, frequency, 3 if shear else 1)
 
 
 def run_on_cube(method: str, edge_cells: int) -> Result:
@@ -110,7 +109,7 @@ def advice() -> Iterator[Result]:
         if p_speed:
             material |= {"Material/Model": "elastic", "Material/S wave speed": speed}
         question = {
-            "Methods": method, "Problem/Highest frequency": max(waves.frequencies),
+            "Methods": method, "Problem/Highest frequency": waves.frequency,
             "Problem/Domain size": side, "Problem/Duration": waves.keys["Time/End time"],
             "Tolerance/Dispersion": tolerance,
         }
