@@ -9,7 +9,7 @@
 namespace tetwave::internal {
 namespace {
 
-/// A JSON object whose keys are known, in any letter case.
+/// A JSON object whose keys are known, in any letter case. A null counts as absent.
 class Fields {
 public:
   Fields(const Json &object, const std::vector<std::string> &known) {
@@ -19,7 +19,8 @@ public:
       const std::optional<std::size_t> index = find_name(item.key(), known);
       if (!index)
         reject("unknown key '{}'; {}", excerpt(item.key()), suggest(item.key(), known));
-      values[known[*index]] = &item.value();
+      if (!item.value().is_null())
+        values[known[*index]] = &item.value();
     }
   }
 

@@ -67,6 +67,10 @@ TEST(ElementFiles, AreVerifiedAndServeAsMethods) {
   EXPECT_TRUE(is_close(wave["measured_error"], wave["predicted_error"], 0.01));
 
   const Json good = Json::parse(contents(source_file("elements/ML2n15.json")));
+  Json unnamed = good;
+  unnamed["name"] = nullptr;
+  space.write("mine.json", unnamed.dump());
+  EXPECT_TRUE(contains(space.run("tetwave elements mine.json"), "mine: degree 2"));
   for (const auto &[where, value, check] :
        {std::tuple{"/orbits/0/weight", Json(-0.003), "positive weights"},
         {"/orbits/3/weight", Json(0.05), "exactness"},
