@@ -51,6 +51,12 @@ TEST(Studies, OrdersHoldOnADistortedMesh) {
   }
 }
 
+TEST(Studies, TheConclusionStaysClearOfMixing) {
+  EXPECT_TRUE(contains(
+      Workspace().run("tetwave dispersion $SOURCE/prm/paper-acoustic.prm --set Methods=ML3b,DG3a"),
+      "0.001, DG3a has the least n_comp: 4e+06, at 3.24 elements"));
+}
+
 TEST(Studies, AnInterruptedSweepKeepsItsRows) {
   const Workspace space;
   space.run("tetwave dispersion $SOURCE/prm/distortion.prm & until [ -e output/results.json ]; do "

@@ -14,6 +14,26 @@ const Json *least(const Json &runs, std::size_t n, const std::string &pointer) {
   return best;
 }
 
+/// The cheapest of the first `n` runs for one target. One whose modes mix there is refined first.
+std::string conclude_on_target(const Json &runs, std::size_t n, std::size_t index, double target) {
+  Json costs = Json::array();
+  for (std::size_t i = 0; i < std::min(n, runs.size()); ++i) {
+    const Json &cost = runs[i]["targets"][index]["direct"];
+    const double resolution = cost["N_E"];
+    const double growth = std::max(1.0, runs[i]["mixing_resolution"].get<double>() / resolution);
+    costs.push_back({{"method", runs[i]["method"]},
+                     {"N_E", growth * resolution},
+                     {"n_comp", std::pow(growth, 4) * cost["n_comp"].get<double>()},
+                     {"refined", growth > 1}});
+  }
+  const Json &best = *least(costs, n, "/n_comp");
+  return fmt::format("For a dispersion error of {:g}, {} has the least n_comp: {:.2g}, at {:.3g} "
+                     "elements per wavelength{}.",
+                     target, best["method"].get<std::string>(), best["n_comp"].get<double>(),
+                     best["N_E"].get<double>(),
+                     best["refined"] ? ", below which its modes would mix" : "");
+}
+
 } // namespace
 
 std::vector<std::string> conclude(const Study &study, const Json &runs) {
@@ -32,14 +52,8 @@ std::vector<std::string> conclude(const Study &study, const Json &runs) {
                       last["errors"].back()["e_disp_relative"].get<double>(), study.swept_value,
                       last["stable_dt"].get<double>() / runs[m]["stable_dt"].get<double>()));
   }
-  for (std::size_t t = 0; t < study.targets.size(); ++t) {
-    const Json &run = *least(runs, n, fmt::format("/targets/{}/direct/n_comp", t));
-    const Json &cost = run["targets"][t]["direct"];
-    paragraphs.push_back(fmt::format("For a dispersion error of {:g}, {} has the least n_comp: "
-                                     "{:.2g}, at {:.3g} elements per wavelength.",
-                                     study.targets[t], name(run), cost["n_comp"].get<double>(),
-                                     cost["N_E"].get<double>()));
-  }
+  for (std::size_t t = 0; t < study.targets.size(); ++t)
+    paragraphs.push_back(conclude_on_target(runs, n, t, study.targets[t]));
   if (paragraphs.empty() && !study.resolutions.empty()) {
     const Json &run =
         *least(runs, n, fmt::format("/errors/{}/e_disp", study.resolutions.size() - 1));
