@@ -3,15 +3,14 @@ if(NOT deal.II_FOUND)
   message(FATAL_ERROR
     "deal.II 9.4 to 9.7 was not found. Install it (Debian: libdeal.ii-dev) or set DEAL_II_DIR.")
 endif()
-if(NOT (DEAL_II_WITH_MPI AND DEAL_II_WITH_TRILINOS))
-  message(FATAL_ERROR "The deal.II in ${DEAL_II_PATH} lacks MPI or Trilinos, which tetwave needs.")
+if(NOT DEAL_II_BUILD_TYPE MATCHES Release)
+  message(FATAL_ERROR "The deal.II in ${DEAL_II_PATH} has no Release library, which tetwave needs.")
 endif()
-
 if(NOT TARGET ${DEAL_II_TARGET_RELEASE})
   include(${DEAL_II_TARGET_CONFIG})
 endif()
 
-find_package(Boost 1.74 REQUIRED)
+find_package(Boost 1.74 REQUIRED CONFIG)
 find_package(CLI11 REQUIRED)
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(fmt 9 REQUIRED)
@@ -33,30 +32,32 @@ foreach(linker mold gold)
   endif()
 endforeach()
 
+# Instruction sets change the layout of deal.II's classes and of Eigen's, so all code takes deal.II's.
+string(REGEX MATCHALL "(^| )-m[^ ]+" machine_flags
+  "${DEAL_II_CXX_FLAGS} ${DEAL_II_CXX_FLAGS_RELEASE}")
+list(TRANSFORM machine_flags STRIP)
+
 # What tetwave's own code compiles and links with; none of it reaches a user's target.
 add_library(tetwave_private INTERFACE)
 target_compile_features(tetwave_private INTERFACE cxx_std_17)
 target_include_directories(tetwave_private INTERFACE
   ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/source)
-target_include_directories(tetwave_private SYSTEM INTERFACE ${DEAL_II_INCLUDE_DIRS})
 target_compile_definitions(tetwave_private INTERFACE
   EIGEN_USE_BLAS EIGEN_DONT_PARALLELIZE EIGEN_NO_DEBUG OMPI_SKIP_MPICXX
   TETWAVE_VERSION="${PROJECT_VERSION}")
 target_compile_options(tetwave_private INTERFACE
-  -Wall -Wextra -Wpedantic $<$<BOOL:${TETWAVE_WARNINGS_AS_ERRORS}>:-Werror>)
+  ${machine_flags} -Wall -Wextra -Wpedantic $<$<BOOL:${TETWAVE_WARNINGS_AS_ERRORS}>:-Werror>)
 target_link_options(tetwave_private INTERFACE LINKER:--as-needed)
 target_link_libraries(tetwave_private INTERFACE
   Boost::headers Eigen3::Eigen fmt::fmt hwy::hwy nlohmann_json::nlohmann_json OpenMP::OpenMP_CXX
-  ${LAPACKE_LIBRARY} LAPACK::LAPACK ${MUPARSER_LIBRARY} ${NLOPT_LIBRARY} ${CMAKE_DL_LIBS})
+  ${LAPACKE_LIBRARY} LAPACK::LAPACK ${NLOPT_LIBRARY} ${CMAKE_DL_LIBS})
 
-# Makes `target` and its users compile against one flavour (DEBUG or RELEASE) of deal.II.
+# Makes `target` and its users compile against one flavour (DEBUG or RELEASE) of deal.II. The
+# variables are those of 9.4; later versions leave them empty, and their targets bring all.
 function(tetwave_use_dealii target flavour)
   target_include_directories(${target} SYSTEM PUBLIC ${DEAL_II_INCLUDE_DIRS})
   target_compile_definitions(${target} PUBLIC
     ${DEAL_II_USER_DEFINITIONS} ${DEAL_II_USER_DEFINITIONS_${flavour}})
-  # Instruction sets change the layout of deal.II's classes.
-  string(REGEX MATCHALL "(^| )-m[^ ]+" machine_flags "${DEAL_II_CXX_FLAGS}")
-  list(TRANSFORM machine_flags STRIP)
   target_compile_options(${target} PUBLIC ${machine_flags})
   target_link_libraries(${target} PUBLIC ${DEAL_II_TARGET_${flavour}})
 endfunction()

@@ -43,11 +43,9 @@ int main(int argc, char **argv) {
   triangulation.create_triangulation(
       TriangulationDescription::Utilities::create_description_from_triangulation(serial, comm));
 
-  // This class takes the place of FESystem, which deal.II 9.4 cannot make of such elements.
   const tetwave::FE_SimplexMassLumpedVector<3> fe("ML3n32");
   DoFHandler<3> dof_handler(triangulation);
   dof_handler.distribute_dofs(fe);
-  tetwave::orient_edge_dofs(dof_handler);
 
   const IndexSet &owned = dof_handler.locally_owned_dofs();
   TrilinosWrappers::SparsityPattern pattern(owned, comm);

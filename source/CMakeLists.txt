@@ -8,29 +8,41 @@ endforeach()
 configure_file(${PROJECT_SOURCE_DIR}/cmake/built_in_elements.cc.in built_in_elements.cc @ONLY)
 
 # The files that include deal.II are compiled once for each of its flavours, and the rest once.
-set(dealii_sources
+file(GLOB dealii_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}
+  dealii/*.cc fe/fe_*.cc)
+list(APPEND dealii_sources
+  dispersion/bloch_assembly.cc
+  fe/basis_polynomials.cc
   fe/conformity.cc
-  fe/dealii_versions.cc
-  fe/fe_bases.cc
-  fe/fe_simplex_mass_lumped.cc
-  fe/fe_simplex_orthogonal_dg.cc
   fe/quadrature.cc
+  fe/simplex_element.cc
+  mesh/bloch_constraints.cc
+  mesh/triangulation.cc
+  numerics/periodicity.cc
+  numerics/point_evaluator.cc
+  numerics/vtu_output.cc
+  operators/assembled_operator.cc
+  operators/wave_operator.cc
   physics/face_traces.cc
   physics/forms.cc
   physics/local_assembler.cc
   physics/sipdg.cc
-  mesh/bloch_constraints.cc
-  dispersion/bloch_assembly.cc
-  simulation/assembled_operator.cc
-  simulation/triangulation.cc)
+  simulation/wave_stepper.cc
+  space/handler_part.cc)
+get_target_property(dealii_type ${DEAL_II_TARGET_RELEASE} TYPE)
+if(dealii_type STREQUAL SHARED_LIBRARY AND CMAKE_EXECUTABLE_FORMAT STREQUAL ELF)
+  file(GLOB interposed_sources CONFIGURE_DEPENDS dealii/interposed/*.cc)
+  list(APPEND dealii_sources ${interposed_sources})
+endif()
 file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.cc)
-list(FILTER core_sources EXCLUDE REGEX "^app/")
+list(FILTER core_sources EXCLUDE REGEX "^(app|dealii)/")
 list(REMOVE_ITEM core_sources ${dealii_sources})
 
 add_library(tetwave_core OBJECT ${core_sources} ${CMAKE_CURRENT_BINARY_DIR}/built_in_elements.cc)
 target_link_libraries(tetwave_core PRIVATE tetwave_private)
+tetwave_use_dealii(tetwave_core RELEASE) # for its configuration and its MPI
 tetwave_precompile(tetwave_core)
-set_source_files_properties(simulation/kernels.cc PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
+set_source_files_properties(operators/kernels/kernels.cc PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
 
 function(tetwave_add_flavour target flavour)
   add_library(${target} SHARED ${dealii_sources} $<TARGET_OBJECTS:tetwave_core>)
@@ -41,7 +53,8 @@ function(tetwave_add_flavour target flavour)
   # Our instances of Eigen's templates call BLAS; a user's own must not replace them.
   target_link_options(${target} PRIVATE LINKER:-Bsymbolic-functions)
   tetwave_use_dealii(${target} ${flavour})
-  tetwave_precompile(${target} <deal.II/dofs/dof_accessor.h> <deal.II/fe/fe_values.h>)
+  tetwave_precompile(${target} <deal.II/dofs/dof_accessor.h> <deal.II/fe/fe_values.h>
+    <deal.II/fe/fe_simplex_p.h> <deal.II/lac/la_parallel_vector.h>)
   set_target_properties(${target} PROPERTIES
     VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR}
     LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
@@ -70,7 +83,7 @@ add_library(tetwave::tetwave ALIAS tetwave_matching)
 file(GLOB_RECURSE app_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} app/*.cc)
 list(REMOVE_ITEM app_sources app/main.cc)
 add_library(tetwave_app STATIC ${app_sources})
-target_link_libraries(tetwave_app PUBLIC tetwave tetwave_private)
+target_link_libraries(tetwave_app PUBLIC tetwave tetwave_private ${MUPARSER_LIBRARY})
 target_compile_options(tetwave_app PRIVATE -O1)
 tetwave_precompile(tetwave_app <nlohmann/json.hpp>)
 

@@ -1,7 +1,7 @@
 #include "app/commands.h"
+#include "base/communication.h"
 #include "base/parallel.h"
 #include "base/text.h"
-#include "simulation/communication.h"
 
 #include <CLI/CLI.hpp>
 #include <deal.II/base/mpi.h>
@@ -64,8 +64,7 @@ int guarded(const std::function<int()> &work) {
     print_error(error.what());
   }
   // The other ranks know nothing of this failure, and would wait for ever.
-  if (internal::mpi_is_running() && internal::n_ranks(MPI_COMM_WORLD) > 1)
-    MPI_Abort(MPI_COMM_WORLD, other_failure);
+  internal::abort_other_ranks(other_failure);
   return other_failure;
 }
 
@@ -124,7 +123,10 @@ void describe_command_line(CLI::App &app, Arguments &arguments) {
   app.add_subcommand("selfcheck", "Prove that the elements conform with this deal.II");
 }
 
-int run_from_file(const Command &command, const Arguments &arguments, int argc, char **argv) {
+int run_from_file(const Command &command, const Arguments &arguments, char **argv) {
+  int argc = 1; // deal.II would hand our options to Kokkos and PETSc
+  std::array<char *, 2> name_alone{argv[0], nullptr};
+  argv = name_alone.data();
   std::optional<dealii::Utilities::MPI::MPI_InitFinalize> mpi;
   if (command.needs_mpi)
     mpi.emplace(argc, argv, 1);
@@ -162,8 +164,7 @@ int run_program(int argc, char **argv) {
   const std::string name = app.get_subcommands().front()->get_name();
   for (const Command &command : commands)
     if (name == command.name)
-      return command.needs_mpi || is_first_process() ? run_from_file(command, arguments, argc, argv)
-                                                     : 0;
+      return command.needs_mpi || is_first_process() ? run_from_file(command, arguments, argv) : 0;
   if (!is_first_process())
     return 0;
   if (name == "selfcheck")

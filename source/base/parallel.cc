@@ -47,6 +47,10 @@ void parallel_for(std::size_t n, unsigned n_threads, const std::function<void(st
     std::rethrow_exception(failure);
 }
 
+double wall_seconds() {
+  return omp_get_wtime();
+}
+
 SerialBlas::SerialBlas() {
   if (openblas_get_num_threads != nullptr)
     previous = openblas_get_num_threads();

@@ -13,6 +13,9 @@ unsigned thread_count(unsigned requested);
 /// Calls `work(i)` for each i below `n`, and rethrows the exception of the lowest i that threw.
 void parallel_for(std::size_t n, unsigned n_threads, const std::function<void(std::size_t)> &work);
 
+/// On a clock that only runs forward.
+double wall_seconds();
+
 /// Keeps OpenBLAS on one thread while it lives: our threads each call it on small matrices.
 class SerialBlas {
 public:

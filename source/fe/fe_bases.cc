@@ -1,29 +1,17 @@
 #include <tetwave/fe/internal/fe_bases.h>
 
+#include "dealii/versions.h"
+#include "fe/basis_polynomials.h"
 #include "fe/dealii_conversions.h"
 #include "fe/lumped_element.h"
 
+#include <deal.II/fe/fe_nothing.h>
 #include <deal.II/fe/fe_tools.h>
 
 #include <numeric>
 
 namespace tetwave::internal {
 namespace {
-
-/// The functions of `basis` in the given order, with repeats.
-dealii::BarycentricPolynomials<3> to_polynomials(const Basis &basis,
-                                                 const std::vector<unsigned> &functions) {
-  std::vector<dealii::BarycentricPolynomial<3>> polynomials(functions.size());
-  for (std::size_t i = 0; i < functions.size(); ++i)
-    for (Index m = 0; m < length(basis.monomials); ++m) {
-      const Exponents &e = basis.monomials[m];
-      const auto coefficient = static_cast<double>(basis.coefficients(m, functions[i]));
-      polynomials[i] =
-          polynomials[i] + dealii::BarycentricPolynomial<3>(
-                               dealii::TableIndices<4>(e[0], e[1], e[2], e[3]), coefficient);
-    }
-  return {polynomials};
-}
 
 std::vector<unsigned> all_functions(const Basis &basis) {
   std::vector<unsigned> functions(basis.size());
@@ -60,18 +48,18 @@ std::vector<dealii::ComponentMask> components_of_vector(const dealii::FiniteElem
 template <int dim>
 ScalarSimplexElement<dim>::ScalarSimplexElement(const Basis &basis,
                                                 const std::vector<unsigned> &dofs_per_object)
-    : PortableSimplexPoly<dim>(to_polynomials(basis, all_functions(basis)),
-                               dealii::FiniteElementData<dim>(
-                                   dofs_per_object, dealii::ReferenceCells::Tetrahedron, 1,
-                                   basis.max_degree(),
-                                   dofs_per_object[0] > 0 ? dealii::FiniteElementData<dim>::H1
-                                                          : dealii::FiniteElementData<dim>::L2)) {}
+    : SimplexElement<dim, PortableSimplexPoly<dim>>(
+          BasisPolynomials(basis, all_functions(basis)),
+          dealii::FiniteElementData<dim>(
+              dofs_per_object, dealii::ReferenceCells::Tetrahedron, 1, basis.max_degree(),
+              dofs_per_object[0] > 0 ? dealii::FiniteElementData<dim>::H1
+                                     : dealii::FiniteElementData<dim>::L2)) {}
 
 template <int dim>
 VectorSimplexElement<dim>::VectorSimplexElement(
     const Basis &basis, std::shared_ptr<const dealii::FiniteElement<dim>> scalar_element)
-    : dealii::FE_Poly<dim>(
-          to_polynomials(basis, functions_of_vector(*scalar_element)),
+    : SimplexElement<dim, dealii::FE_Poly<dim>>(
+          BasisPolynomials(basis, functions_of_vector(*scalar_element)),
           dealii::FETools::Compositing::multiply_dof_numbers<dim, dim>(
               std::vector<const dealii::FiniteElement<dim> *>{scalar_element.get()},
               std::vector<unsigned>{dim}),
@@ -133,6 +121,16 @@ VectorSimplexElement<dim>::get_constant_modes() const {
 }
 
 template <int dim>
+void VectorSimplexElement<dim>::get_face_interpolation_matrix(
+    const dealii::FiniteElement<dim> &source, dealii::FullMatrix<double> &matrix,
+    unsigned /*face*/) const {
+  if (source.n_dofs_per_face() > 0 &&
+      this->compare_for_domination(source, 1) ==
+          dealii::FiniteElementDomination::either_element_can_dominate)
+    matrix = dealii::IdentityMatrix(this->n_dofs_per_face());
+}
+
+template <int dim>
 void VectorSimplexElement<dim>::convert_generalized_support_point_values_to_dof_values(
     const std::vector<dealii::Vector<double>> &values, std::vector<double> &nodal_values) const {
   for (unsigned i = 0; i < this->n_dofs_per_cell(); ++i)
@@ -143,6 +141,7 @@ template <int dim, typename Base>
 void ConformingElement<dim, Base>::fill_tables() {
   const LumpedElement &data = element.data();
   require_orientable_edges(data.name, data.nodes_per_edge);
+  remember_by_name(element);
   for (unsigned i = 0; i < this->n_dofs_per_cell(); ++i)
     this->unit_support_points.push_back(
         reference_point(data.nodes.points[this->system_to_component_index(i).second]));
@@ -195,11 +194,15 @@ template <int dim, typename Base>
 dealii::FiniteElementDomination::Domination
 ConformingElement<dim, Base>::compare_for_domination(const dealii::FiniteElement<dim> &other,
                                                      unsigned codim) const {
-  if (codim > 0 && other.n_dofs_per_face() == 0)
+  if (const auto *nothing = dynamic_cast<const dealii::FE_Nothing<dim> *>(&other);
+      nothing != nullptr && nothing->is_dominating())
+    return dealii::FiniteElementDomination::other_element_dominates;
+  if (other.n_dofs_per_cell() == 0 || (codim > 0 && other.n_dofs_per_face() == 0))
     return dealii::FiniteElementDomination::no_requirements;
-  AssertThrow(
-      other.get_name() == this->get_name(),
-      dealii::ExcMessage(this->get_name() + " cannot be joined to " + other.get_name() + "."));
+  AssertThrow(other.get_name() == this->get_name(),
+              dealii::ExcMessage("tetwave::" + this->get_name() + " cannot be joined to " +
+                                 other.get_name() +
+                                 ", only to itself, FE_Nothing or a discontinuous element."));
   return dealii::FiniteElementDomination::either_element_can_dominate;
 }
 

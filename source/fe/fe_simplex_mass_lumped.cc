@@ -1,5 +1,6 @@
 #include <tetwave/fe/fe_simplex_mass_lumped.h>
 
+#include "dealii/versions.h"
 #include "fe/lumped_element.h"
 
 namespace tetwave {

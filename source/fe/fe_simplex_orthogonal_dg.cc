@@ -1,5 +1,6 @@
 #include <tetwave/fe/fe_simplex_orthogonal_dg.h>
 
+#include "fe/dealii_conversions.h"
 #include "fe/polynomials.h"
 
 namespace tetwave {
@@ -7,7 +8,23 @@ namespace tetwave {
 template <int dim>
 FE_SimplexOrthogonalDG<dim>::FE_SimplexOrthogonalDG(unsigned degree)
     : internal::ScalarSimplexElement<dim>(internal::orthonormal_basis(degree),
-                                          {0, 0, 0, internal::n_polynomials(degree)}) {}
+                                          {0, 0, 0, internal::n_polynomials(degree)}) {
+  const internal::CellRule rule = internal::gauss_cell_rule(2 * degree);
+  this->generalized_support_points = internal::to_quadrature(rule).get_points();
+  const internal::RealMatrix weighted =
+      rule.weight_vector().asDiagonal() * internal::orthonormal_basis(degree).values(rule.points);
+  projection = dealii::FullMatrix<double>(weighted.cols(), weighted.rows(), weighted.data());
+}
+
+template <int dim>
+void FE_SimplexOrthogonalDG<dim>::convert_generalized_support_point_values_to_dof_values(
+    const std::vector<dealii::Vector<double>> &values, std::vector<double> &coefficients) const {
+  for (unsigned i = 0; i < projection.m(); ++i) {
+    coefficients[i] = 0;
+    for (unsigned q = 0; q < projection.n(); ++q)
+      coefficients[i] += projection(i, q) * values[q][0];
+  }
+}
 
 template <int dim>
 std::string FE_SimplexOrthogonalDG<dim>::get_name() const {

@@ -3,11 +3,11 @@
 #include "base/errors.h"
 #include "fe/dealii_conversions.h"
 #include "mesh/periodic_mesh.h"
+#include "mesh/triangulation.h"
 
 #include <deal.II/dofs/dof_tools.h>
 #include <deal.II/fe/fe_simplex_p.h>
 #include <deal.II/fe/mapping_fe.h>
-#include <deal.II/grid/grid_tools.h>
 
 namespace tetwave {
 using namespace internal;
@@ -15,16 +15,7 @@ using namespace internal;
 template <int dim>
 void create_triangulation(const PeriodicCell<dim> &cell,
                           dealii::Triangulation<dim> &triangulation) {
-  const PeriodicMesh &mesh = cell.data();
-  std::vector<dealii::Point<dim>> vertices;
-  for (const Vec3 &vertex : mesh.vertices)
-    vertices.push_back(to_point(vertex));
-  std::vector<dealii::CellData<dim>> cells(mesh.cells.size());
-  for (std::size_t c = 0; c < cells.size(); ++c)
-    cells[c].vertices.assign(mesh.cells[c].begin(), mesh.cells[c].end());
-  dealii::SubCellData no_faces;
-  dealii::GridTools::delete_unused_vertices(vertices, cells, no_faces);
-  triangulation.create_triangulation(vertices, cells, no_faces);
+  fill_triangulation(cell.data(), triangulation);
 }
 
 template <int dim>
@@ -33,7 +24,9 @@ void make_bloch_constraints(const dealii::DoFHandler<dim> &dof_handler,
                             dealii::AffineConstraints<std::complex<double>> &constraints) {
   const dealii::FiniteElement<dim> &fe = dof_handler.get_fe();
   if (!fe.has_support_points() || fe.n_dofs_per_vertex() == 0)
-    reject("Bloch constraints need a continuous nodal element, not {}", fe.get_name());
+    reject("Bloch constraints need a continuous nodal element, not {}; for SIPDG use "
+           "tetwave::find_periodic_faces()",
+           fe.get_name());
   std::vector<dealii::Point<dim>> points(dof_handler.n_dofs());
   dealii::DoFTools::map_dofs_to_support_points(dealii::MappingFE<dim>(dealii::FE_SimplexP<dim>(1)),
                                                dof_handler, points);
@@ -60,6 +53,33 @@ void make_bloch_constraints(const dealii::DoFHandler<dim> &dof_handler,
   }
 }
 
+template <int dim>
+std::vector<PeriodicFace<dim>> find_periodic_faces(const dealii::DoFHandler<dim> &dof_handler,
+                                                   const PeriodicCell<dim> &cell) {
+  LatticePoints classes(cell.data().lattice);
+  std::vector<PeriodicFace<dim>> pairs;
+  for (const auto &tetrahedron : dof_handler.active_cell_iterators())
+    for (const unsigned face : tetrahedron->face_indices()) {
+      if (!tetrahedron->at_boundary(face))
+        continue;
+      const dealii::Point<dim> centre = tetrahedron->face(face)->center();
+      const unsigned index = classes.insert(to_vec3(centre)).index;
+      pairs.resize(classes.size(), {{tetrahedron, tetrahedron}, {face, face}, {}});
+      PeriodicFace<dim> &pair = pairs[index];
+      pair.cells[1] = tetrahedron;
+      pair.faces[1] = face;
+      pair.translation = centre - pair.cells[0]->face(pair.faces[0])->center();
+    }
+  for (const PeriodicFace<dim> &pair : pairs)
+    if (pair.translation.norm() == 0)
+      reject("a boundary face of cell {} has no image: the triangulation is not that of the "
+             "periodic cell",
+             pair.cells[0]->active_cell_index());
+  return pairs;
+}
+
+template std::vector<PeriodicFace<3>> find_periodic_faces(const dealii::DoFHandler<3> &,
+                                                          const PeriodicCell<3> &);
 template void create_triangulation(const PeriodicCell<3> &, dealii::Triangulation<3> &);
 template void make_bloch_constraints<3>(const dealii::DoFHandler<3> &, const PeriodicCell<3> &,
                                         const Coordinates<3> &,

@@ -29,7 +29,7 @@ std::string data_array(const char *type, const std::string &name, unsigned n_com
   encoded.append((3 - bytes.size() % 3) % 3, '=');
   return fmt::format("<DataArray type=\"{}\" Name=\"{}\" NumberOfComponents=\"{}\" "
                      "format=\"binary\">{}</DataArray>\n",
-                     type, name, n_components, encoded);
+                     type, escape_markup(name), n_components, encoded);
 }
 
 std::string data_arrays(const std::vector<VtuGrid::Array> &arrays) {
@@ -63,7 +63,7 @@ std::string VtuGrid::as_pvtu(const std::vector<std::string> &pieces) const {
       "<PPoints><PDataArray type=\"Float64\" NumberOfComponents=\"3\"/></PPoints>\n<PPointData>\n";
   for (const Array &array : point_data)
     body += fmt::format("<PDataArray type=\"Float32\" Name=\"{}\" NumberOfComponents=\"{}\"/>\n",
-                        array.name, array.n_components);
+                        escape_markup(array.name), array.n_components);
   body += "</PPointData>\n";
   for (const std::string &piece : pieces)
     body += fmt::format("<Piece Source=\"{}\"/>\n", escape_markup(piece));

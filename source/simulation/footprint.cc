@@ -21,9 +21,7 @@ double peak_bytes(const Method<3> &method, unsigned n_components, double n_cells
   const double law = n_components == 1 ? 48 : 240;
   if (!method.is_mass_lumped())
     return libraries + n_cells * (mesh + fields + 2 * law + 80);
-  const double numbering = 900 + 16 * method.n_dofs_per_cell(); // deal.II's, freed before the run
-  return libraries +
-         n_cells * (mesh + std::max(numbering, fields + law + 4 * method.n_dofs_per_cell()));
+  return libraries + n_cells * (mesh + fields + law + 4 * method.n_dofs_per_cell());
 }
 
 double physical_memory() {

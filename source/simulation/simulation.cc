@@ -2,10 +2,10 @@
 
 #include "base/errors.h"
 #include "base/parallel.h"
-#include "simulation/checkpoint.h"
-#include "simulation/recorder.h"
-#include "simulation/snapshot.h"
-#include "simulation/stepper.h"
+#include "simulation/output/checkpoint.h"
+#include "simulation/output/fingerprint.h"
+#include "simulation/output/snapshot.h"
+#include "simulation/receivers/recorder.h"
 
 namespace tetwave {
 
@@ -38,9 +38,9 @@ template <int dim>
 struct Simulation<dim>::Implementation {
   Implementation(const SimulationMesh<dim> &mesh, const SimulationSetup<dim> &given,
                  const Progress &progress)
-      : setup(checked(given)), space(mesh, setup), recorder(space, setup.receivers),
-        op(make_operator(space, setup.operator_kind)),
-        s_max(largest_eigenvalue(space, *op, progress)), stepper(space, *op, setup) {
+      : setup(checked(given)), problem(mesh, setup), recorder(space, setup.receivers),
+        s_max(largest_eigenvalue(space, *problem.op, progress)),
+        stepper(problem.make_stepper(setup)), fingerprint(problem, stepper, setup) {
     if (!(s_max > 0) || !std::isfinite(s_max))
       reject("the mesh has no unknown that is free to move, or the sizes of its cells and "
              "materials overflow");
@@ -70,7 +70,7 @@ struct Simulation<dim>::Implementation {
       reject("Receivers/Sampling interval: the traces would have {:.3g} values, more than the "
              "limit of {}",
              size, max_trace_values);
-    stepper.set_step(step);
+    problem.set_step(stepper, step);
   }
 
   /// The kinetic part of a stable field is bounded by a modest multiple of its energy. An unstable
@@ -86,15 +86,6 @@ struct Simulation<dim>::Implementation {
           "the field has blown up by step {} (time {:g}); the step is {:.4g} times the stable one",
           stepper.n_done, time, stepper.step / stable_step()));
     history.push_back({time - stepper.step / 2, energy.total});
-  }
-
-  std::map<std::string, std::vector<double>> fingerprint() {
-    auto numbers = stepper.fingerprint();
-    std::vector<double> &positions = numbers["set of receivers"];
-    for (const Receiver<dim> &receiver : setup.receivers)
-      positions.insert(positions.end(), receiver.position.begin(), receiver.position.end());
-    numbers["sampling interval"] = {setup.sampling_interval};
-    return numbers;
   }
 
   void resume(const std::filesystem::path &file) {
@@ -113,7 +104,7 @@ struct Simulation<dim>::Implementation {
     try {
       start(step);
       stepper.n_done = n_done;
-      for (const auto &[name, numbers] : fingerprint())
+      for (const auto &[name, numbers] : fingerprint.numbers())
         if (!nearly_equal(header.at("fingerprint").at(name), numbers))
           reject("the checkpoint is of a run with another {}", name);
     } catch (...) {
@@ -129,11 +120,12 @@ struct Simulation<dim>::Implementation {
   }
 
   const SimulationSetup<dim> setup;
-  const Space space;
+  const Problem problem;
+  const Space &space = problem.space;
   Recorder recorder;
-  const std::unique_ptr<Operator> op;
   const double s_max;
   Stepper stepper;
+  const Fingerprint fingerprint;
   std::uint64_t n_steps = 0;
   std::vector<std::array<double, 2>> history;
 };
@@ -231,7 +223,7 @@ void Simulation<dim>::save_checkpoint(const std::filesystem::path &file) const {
   sum_over(self->space.part.comm, recorded);
   const Json header{{"step", step()},
                     {"steps done", n_steps_done()},
-                    {"fingerprint", self->fingerprint()},
+                    {"fingerprint", self->fingerprint.numbers()},
                     {"energy", self->history}};
   write_checkpoint(file, self->space, header, recorded,
                    {&self->stepper.current, &self->stepper.previous});

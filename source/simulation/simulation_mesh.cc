@@ -1,7 +1,8 @@
 #include <tetwave/simulation/simulation_mesh.h>
 
 #include "mesh/gmsh_reader.h"
-#include "simulation/triangulation.h"
+#include "mesh/triangulation.h"
+#include "space/partition.h"
 
 namespace tetwave {
 

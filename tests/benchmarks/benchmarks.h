@@ -1,9 +1,10 @@
 #pragma once
 
 #include <base/json.h>
-#include <simulation/mesh_part.h>
+#include <tetwave/physics/material.h>
 #include <tetwave/physics/method.h>
 
+#include <algorithm>
 #include <chrono>
 
 namespace tetwave::benchmark {
@@ -32,12 +33,17 @@ inline std::vector<double> median_seconds(const std::vector<std::function<void()
 double multiply_adds_per_second();
 double bytes_per_second();
 
-/// One operator application and one step, against the assembled products if `compare`.
+/// One operator application and one step, against the assembled products if `compare`, and against
+/// public_tasks() if `with_public`.
 internal::Json time_operator(const std::string &mesh_file, const Method<3> &method, bool elastic,
-                             bool compare);
+                             bool compare, bool with_public);
 
-/// One application of the Laplacian by deal.II's MatrixFree with FE_SimplexP_Bubbles of degree 2.
-double dealii_matrix_free_seconds(const internal::MeshPart &part);
+using Tasks = std::vector<std::pair<std::string, std::function<void()>>>;
+
+/// What a deal.II user can run on a DoFHandler of their own, by name: one product with WaveOperator
+/// in several numberings and with MatrixFree, and one step of WaveStepper.
+Tasks public_tasks(const std::string &mesh_file, const Method<3> &method,
+                   const Material<3> &material);
 
 internal::Json time_analysis();
 

@@ -1,7 +1,7 @@
 #include <benchmarks/benchmarks.h>
 
-#include <simulation/field.h>
-#include <simulation/kernel_targets.h>
+#include <operators/kernels/targets.h>
+#include <space/field.h>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "benchmarks/limits.cc"

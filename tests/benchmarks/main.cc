@@ -15,19 +15,23 @@ int main(int argc, char **argv) try {
   std::string method;
   bool elastic = false;
   bool alone = false;
+  bool with_public = false;
   app.require_subcommand(1);
   CLI::App *product = app.add_subcommand("operator", "The solver's operator on a Gmsh mesh");
   product->add_option("MESH", mesh)->required();
   product->add_option("METHOD", method)->required();
   product->add_flag("--elastic", elastic);
   product->add_flag("--alone", alone, "Leave out the assembled products");
+  product->add_flag("--public", with_public, "Add WaveOperator, WaveStepper and MatrixFree");
   app.add_subcommand("analysis", "The dispersion analysis");
   CLI11_PARSE(app, argc, argv);
 
+  argc = 1; // deal.II would hand our options to Kokkos
   const dealii::Utilities::MPI::MPI_InitFinalize mpi(argc, argv, 1);
   const internal::SerialBlas serial;
-  std::cout << (product->parsed() ? benchmark::time_operator(mesh, method, elastic, !alone)
-                                  : benchmark::time_analysis())
+  std::cout << (product->parsed()
+                    ? benchmark::time_operator(mesh, method, elastic, !alone, with_public)
+                    : benchmark::time_analysis())
             << '\n';
   return 0;
 } catch (const std::exception &error) {

@@ -1,8 +1,8 @@
 #include <benchmarks/benchmarks.h>
 
-#include <simulation/assembled_operator.h>
-#include <simulation/kernel_tables.h>
-#include <simulation/stepper.h>
+#include <operators/assembled_operator.h>
+#include <operators/kernels/tables.h>
+#include <simulation/problem.h>
 
 #include <deal.II/lac/sparse_matrix.h>
 #include <deal.II/lac/trilinos_vector.h>
@@ -96,17 +96,20 @@ double gather_and_scatter_seconds(const Space &space, const Field &x) {
 } // namespace
 
 Json time_operator(const std::string &mesh_file, const Method<3> &method, bool elastic,
-                   bool compare) {
+                   bool compare, bool with_public) {
   SimulationSetup<3> setup;
   setup.method = method;
-  setup.materials = {elastic ? Material<3>::elastic(1, 2, 1) : Material<3>::acoustic(1, 1)};
+  const Material<3> material =
+      elastic ? Material<3>::elastic(1, 2, 1) : Material<3>::acoustic(1, 1);
+  setup.materials = {material};
   setup.n_threads = 1;
-  const Space space(SimulationMesh<3>::from_gmsh(mesh_file), setup);
-  const std::unique_ptr<Operator> op = make_operator(space, OperatorKind::matrix_free);
+  const Problem problem(SimulationMesh<3>::from_gmsh(mesh_file), setup);
+  const Space &space = problem.space;
+  const std::shared_ptr<Operator> &op = problem.op;
   const Field x = space.noise_field();
   Field y(x.size());
-  Stepper stepper(space, *op, setup);
-  stepper.set_step(1e-6);
+  Stepper stepper = problem.make_stepper(setup);
+  problem.set_step(stepper, 1e-6);
   stepper.current = x;
 
   std::vector<std::function<void()>> tasks{[&] {
@@ -119,7 +122,11 @@ Json time_operator(const std::string &mesh_file, const Method<3> &method, bool e
     tasks.emplace_back([&] { matrix->trilinos.vmult(matrix->trilinos_y, matrix->trilinos_x); });
     tasks.emplace_back([&] { matrix->native.vmult(matrix->y, matrix->x); });
   }
-  const std::vector<double> seconds = median_seconds(tasks);
+  const std::size_t first_public = tasks.size();
+  const Tasks of_public = with_public ? public_tasks(mesh_file, method, material) : Tasks();
+  for (const auto &task : of_public)
+    tasks.push_back(task.second);
+  const std::vector<double> seconds = median_seconds(tasks, with_public ? 21 : 9);
   const auto [multiply_adds, bytes] = count_work(space);
   const double peak = multiply_adds_per_second();
   const double bandwidth = bytes_per_second();
@@ -140,8 +147,9 @@ Json time_operator(const std::string &mesh_file, const Method<3> &method, bool e
     result.update({{"over_trilinos", seconds[2] / seconds[0]},
                    {"over_dealii", seconds[3] / seconds[0]},
                    {"speedup", std::min(seconds[2], seconds[3]) / seconds[0]}});
-  if (compare && method.name() == "ML2n15" && !elastic)
-    result["over_dealii_matrix_free"] = dealii_matrix_free_seconds(space.part) / seconds[0];
+  for (std::size_t k = 0; k < of_public.size(); ++k)
+    result["share_of_our_rate"][of_public[k].first] =
+        seconds[of_public[k].first == "WaveStepper" ? 1 : 0] / seconds[first_public + k];
   return result;
 }
 

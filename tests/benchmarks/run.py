@@ -38,6 +38,11 @@ def operators_of(methods: list[str]) -> Iterator[Result]:
         yield measure("operator", mesh_for(method, 1e6 / 3), method, "--elastic")
 
 
+def plugin() -> Iterator[Result]:
+    yield measure("operator", mesh_for("ML3n32", 1e6), "ML3n32", "--public")
+    yield measure("operator", mesh_for("ML3n32", 1e6 / 3), "ML3n32", "--public", "--elastic")
+
+
 def analysis() -> Iterator[Result]:
     yield measure("analysis")
 
@@ -78,6 +83,7 @@ def cores() -> Iterator[Result]:
 BENCHMARKS: dict[str, Callable[[], Iterator[Result]]] = {
     "operators": lambda: operators_of(list(UNKNOWNS_PER_CELL)[:4]),
     "other-operators": lambda: operators_of(list(UNKNOWNS_PER_CELL)[4:]),
+    "plugin": plugin,
     "analysis": analysis,
     "sizes": sizes,
     "cores": cores,

@@ -100,28 +100,6 @@ TEST(MassLumped, WritesThroughDataOut) {
       EXPECT_NEAR(patch.data(2, vertex), exact.value(patch.vertices[vertex], 2), 1e-5);
 }
 
-#if !DEAL_II_VERSION_GTE(9, 5, 0)
-TEST(MassLumped, ForgottenOrientationIsLoud) {
-  const FE_SimplexMassLumped<3> fe("ML3n32");
-  ShuffledSpace space(fe, 2, 5);
-  const auto visit_cells = [&] {
-    FEValues<3> values(linear_mapping(), fe, QMassLumped<3>("ML3n32"), update_values);
-    for (const auto &cell : space.handler.active_cell_iterators())
-      values.reinit(cell);
-  };
-  EXPECT_TRUE(refuses<ExceptionBase>(visit_cells, "orient_edge_dofs"));
-  orient_edge_dofs(space.handler);
-  EXPECT_NO_THROW(visit_cells());
-  DoFRenumbering::random(space.handler);
-  EXPECT_TRUE(refuses<ExceptionBase>(visit_cells, "orient_edge_dofs"));
-}
-
-TEST(MassLumped, FESystemIsRefused) {
-  GTEST_FLAG_SET(death_test_style, "threadsafe");
-  EXPECT_DEATH(FESystem<3>(FE_SimplexMassLumped<3>("ML3n32"), 3), "FE_SimplexMassLumpedVector");
-}
-#endif
-
 TEST(MassLumped, QuadratureHasItsDegree) {
   const auto factorial = [](unsigned n) { return std::tgamma(n + 1); };
   for (unsigned degree = 0; degree <= 20; ++degree) {

@@ -1,6 +1,6 @@
 #include <support/simulations.h>
 
-#include <simulation/operator.h>
+#include <simulation/problem.h>
 
 #include <hwy/targets.h>
 
@@ -17,12 +17,13 @@ Material<3> graded_material(bool elastic, const Coordinates<3> &x) {
 }
 
 /// L applied to the same noise, in the global order of the unknowns.
-std::vector<double> image_of_noise(const Mesh &mesh, const SimulationSetup<3> &setup,
-                                   OperatorKind kind) {
-  const Space space(mesh, setup);
+std::vector<double> image_of_noise(const Mesh &mesh, SimulationSetup<3> setup, OperatorKind kind) {
+  setup.operator_kind = kind;
+  const Problem problem(mesh, setup);
+  const Space &space = problem.space;
   const Field x = space.noise_field();
   Field y(x.size());
-  make_operator(space, kind)->apply(x.data(), {y.data(), x.data()});
+  problem.op->apply(x.data(), {y.data(), x.data()});
   std::vector<double> ordered(space.n_components * space.layout.n_global);
   for (std::size_t node = 0; node < space.layout.n_nodes; ++node)
     for (std::size_t a = 0; a < space.n_components && space.layout.owns(node); ++a)

@@ -1,7 +1,8 @@
 #include <support/program.h>
 
+#include <tetwave/base/mpi.h>
+
 #include <fmt/format.h>
-#include <mpi.h>
 #include <sys/wait.h>
 
 #include <fstream>
@@ -27,10 +28,12 @@ internal::Json test_data(const std::string &name) {
 }
 
 void start_mpi() {
+#ifdef DEAL_II_WITH_MPI
   int started = 0;
   MPI_Initialized(&started);
   if (started == 0)
     MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &started);
+#endif
 }
 
 Workspace::Workspace() {
@@ -72,6 +75,7 @@ Outcome Workspace::shell(const std::string &command) const {
   write(".command",
         fmt::format("export SOURCE='{}' PATH='{}':'{}':\"$PATH\" OMPI_ALLOW_RUN_AS_ROOT=1 "
                     "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1 "
+                    "PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe "
                     "OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_hwloc_base_binding_policy=none\n{}\n",
                     SOURCE_DIR, std::filesystem::path(PROGRAM).parent_path().string(),
                     std::filesystem::path(MPIEXEC).parent_path().string(), command));

@@ -4,12 +4,12 @@
 
 namespace tetwave {
 
-/// Makes neighbouring cells agree on the order of the unknowns along their common edges. Call it
-/// after `distribute_dofs()` and after every renumbering, before the unknowns are used.
+/// Makes neighbouring cells agree on the order of the unknowns along their common edges, which
+/// deal.II 9.4 does not.
 ///
-/// deal.II 9.4 takes every edge of a tetrahedron to be in standard orientation, which breaks
-/// continuity where an edge has two or more nodes. If the call is missing, `FEValues::reinit()`
-/// throws at the first cell that is affected.
+/// `distribute_dofs()` and `renumber_dofs()` do this themselves in a program that links tetwave
+/// ahead of deal.II, as the CMake target does. Any other program gets a warning, and must call this
+/// after each of them; if it does not, `FEValues::reinit()` throws.
 ///
 /// The call is idempotent, needs no communication, and does nothing for other elements or on
 /// deal.II 9.6 and later.

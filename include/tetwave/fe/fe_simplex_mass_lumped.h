@@ -7,14 +7,9 @@ namespace tetwave {
 
 /// A continuous nodal element on tetrahedra whose mass matrix is diagonal under QMassLumped.
 ///
-/// Call orient_edge_dofs() after distributing or renumbering unknowns. For three components use
-/// FE_SimplexMassLumpedVector: deal.II 9.4's `FESystem` corrupts memory with any tetrahedral
-/// element that has face unknowns, so making one from this element stops the program with a
-/// message.
-///
 /// As with `FE_SimplexP_Bubbles`, the member `degree` is the highest degree of any shape function;
-/// the degree of approximation is `definition().degree()`. Hanging nodes, hp and inverted cells are
-/// not supported.
+/// the degree of approximation is `definition().degree()`. In an `hp::FECollection` it goes with
+/// `FE_Nothing` and discontinuous elements. Hanging nodes and inverted cells are not supported.
 template <int dim>
 class FE_SimplexMassLumped
     : public internal::ConformingElement<dim, internal::ScalarSimplexElement<dim>> {
@@ -26,7 +21,7 @@ public:
   std::unique_ptr<dealii::FiniteElement<dim>> clone() const override;
 };
 
-/// `dim` copies of FE_SimplexMassLumped, numbered as `FESystem` would number them.
+/// `dim` copies of FE_SimplexMassLumped, numbered as `FESystem` numbers them.
 template <int dim>
 class FE_SimplexMassLumpedVector
     : public internal::ConformingElement<dim, internal::VectorSimplexElement<dim>> {

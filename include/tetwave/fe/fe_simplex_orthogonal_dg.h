@@ -8,7 +8,8 @@ namespace tetwave {
 /// matrix of a straight cell is its volume times the identity. The first shape function is 1, and
 /// the basis of each degree begins with that of the degree below.
 ///
-/// There are no support points, so project instead of interpolating. `FESystem` is safe.
+/// There are no nodes. Its generalized support points are those of a rule of twice the degree, so
+/// that `VectorTools::interpolate()` gives the L2 projection.
 template <int dim>
 class FE_SimplexOrthogonalDG : public internal::ScalarSimplexElement<dim> {
 public:
@@ -20,6 +21,12 @@ public:
   bool has_support_on_face(unsigned shape_index, unsigned face) const override;
   dealii::FiniteElementDomination::Domination
   compare_for_domination(const dealii::FiniteElement<dim> &other, unsigned codim) const override;
+  void convert_generalized_support_point_values_to_dof_values(
+      const std::vector<dealii::Vector<double>> &values,
+      std::vector<double> &coefficients) const override;
+
+private:
+  dealii::FullMatrix<double> projection;
 };
 
 } // namespace tetwave

@@ -5,6 +5,10 @@
 #include <deal.II/dofs/dof_handler.h>
 #include <deal.II/lac/affine_constraints.h>
 
+#ifndef DEAL_II_WITH_COMPLEX_VALUES
+#include <deal.II/lac/affine_constraints.templates.h>
+#endif
+
 #include <complex>
 
 namespace tetwave {
@@ -23,5 +27,20 @@ template <int dim>
 void make_bloch_constraints(const dealii::DoFHandler<dim> &dof_handler,
                             const PeriodicCell<dim> &cell, const Coordinates<dim> &wave_vector,
                             dealii::AffineConstraints<std::complex<double>> &constraints);
+
+/// Two boundary faces that are images of each other.
+template <int dim>
+struct PeriodicFace {
+  std::array<typename dealii::DoFHandler<dim>::active_cell_iterator, 2> cells;
+  std::array<unsigned, 2> faces;
+  /// The lattice vector a from the first face to the second. Beyond the first face, a Bloch wave is
+  /// exp(-i k . a) times that in the second cell.
+  dealii::Tensor<1, dim> translation;
+};
+
+/// Each pair once. For SIPDG these take the place of constraints, as interior faces.
+template <int dim>
+std::vector<PeriodicFace<dim>> find_periodic_faces(const dealii::DoFHandler<dim> &dof_handler,
+                                                   const PeriodicCell<dim> &cell);
 
 } // namespace tetwave

@@ -1,8 +1,7 @@
 #pragma once
 
+#include <tetwave/base/mpi.h>
 #include <tetwave/base/types.h>
-
-#include <mpi.h>
 
 #include <cstdint>
 #include <filesystem>
@@ -46,6 +45,7 @@ public:
 
   /// For the library's own use.
   const internal::MeshPart &data() const { return *part; }
+  const std::shared_ptr<const internal::MeshPart> &shared_data() const { return part; }
 
 private:
   explicit SimulationMesh(internal::MeshPart &&own_part);

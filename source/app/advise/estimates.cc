@@ -1,9 +1,10 @@
 #include "app/advise/advice.h"
 #include "base/errors.h"
+#include "base/parallel.h"
 #include "dispersion/resolution.h"
 #include "physics/penalty.h"
 #include "simulation/footprint.h"
-#include "simulation/stepper.h"
+#include "simulation/problem.h"
 
 namespace tetwave::app {
 
@@ -47,9 +48,9 @@ Resolution::Resolution(const Question &question, const Method<3> &method,
 Speed::Speed(const Method<3> &method, const Material<3> &material, double n_cells,
              unsigned n_threads) {
   const auto seconds_of = [](const auto &work) {
-    const double start = MPI_Wtime();
+    const double start = wall_seconds();
     work();
-    return MPI_Wtime() - start;
+    return wall_seconds() - start;
   };
   // The two penalties share a kernel; the costly set-up of the sharp one is timed apart.
   SimulationSetup<3> setup;
@@ -61,32 +62,31 @@ Speed::Speed(const Method<3> &method, const Material<3> &material, double n_cell
       std::min({n_cells, 60000.0, 5e5 / (unknowns_per_cell(method) * material.n_components())});
   const unsigned n = std::max(2U, static_cast<unsigned>(std::cbrt(sample / 6)));
 
-  std::optional<Space> space;
-  std::unique_ptr<Operator> op;
+  std::optional<Problem> problem;
   const double to_make = seconds_of([&] {
-    space.emplace(SimulationMesh<3>::box({0, 0, 0}, {1, 1, 1}, {n, n, n}, {}, MPI_COMM_SELF),
-                  setup);
-    op = make_operator(*space, OperatorKind::matrix_free);
+    problem.emplace(SimulationMesh<3>::box({0, 0, 0}, {1, 1, 1}, {n, n, n}, {}, MPI_COMM_SELF),
+                    setup);
   });
-  Stepper stepper(*space, *op, setup);
-  stepper.set_step(1e-30);
+  const Space &space = problem->space;
+  Stepper stepper = problem->make_stepper(setup);
+  problem->set_step(stepper, 1e-30);
   std::vector<double> times;
   for (double total = 0; total < 0.1 || times.size() < 5; total += times.back())
     times.push_back(seconds_of([&] { stepper.advance(); }));
   std::sort(times.begin(), times.end());
-  per_step = times[times.size() / 2] / space->part.n_global;
+  per_step = times[times.size() / 2] / space.part.n_global;
 
   constexpr double applications_for_the_step = 80;
   this->setup =
-      to_make / space->part.n_global + applications_for_the_step * per_step / method.degree();
+      to_make / space.part.n_global + applications_for_the_step * per_step / method.degree();
   if (!method.is_mass_lumped()) {
     const PenaltyRule rule(method.degree(), method.penalty());
     constexpr unsigned n_trials = 24;
     const auto compute_penalties = [&] {
       for (unsigned cell = 0; cell < n_trials; ++cell)
-        rule.on_cell(space->part.cell(cell), {material, {}});
+        rule.on_cell(space.part.cell(cell), {material, {}});
     };
-    this->setup += seconds_of(compute_penalties) / (n_trials * space->n_threads);
+    this->setup += seconds_of(compute_penalties) / (n_trials * space.n_threads);
   }
 }
 

@@ -4,7 +4,7 @@
 #include "base/parallel.h"
 #include "mesh/vtu.h"
 #include "simulation/footprint.h"
-#include "simulation/medium.h"
+#include "simulation/media/regions.h"
 
 #include <tetwave/simulation/simulation.h>
 
@@ -109,7 +109,7 @@ Json assess(const Question &question, const SimulationMesh<3> &mesh,
 
 CellSpeeds::CellSpeeds(const MeshPart &part, std::vector<MaterialRegion<3>> regions)
     : materials(std::move(regions)), slowest(part.n_owned), fastest(part.n_owned) {
-  const Medium medium(part, materials);
+  const Medium medium = medium_of_regions(part, materials);
   std::map<std::uint32_t, std::pair<double, double>> of_region;
   double greatest_ratio = 0;
   for (Index cell = 0; cell < slowest.size(); ++cell) {

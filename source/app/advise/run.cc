@@ -4,7 +4,7 @@
 #include "app/input/method_keys.h"
 #include "base/files.h"
 #include "physics/material_tensors.h"
-#include "simulation/mesh_part.h"
+#include "space/mesh_part.h"
 
 #include <iostream>
 

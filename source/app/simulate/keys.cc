@@ -7,7 +7,7 @@
 #include "base/text.h"
 #include "physics/material_tensors.h"
 #include "simulation/footprint.h"
-#include "simulation/mesh_part.h"
+#include "space/mesh_part.h"
 
 namespace tetwave::app {
 

@@ -1,7 +1,7 @@
 #include "app/simulate/plane_wave.h"
 
 #include "physics/material_tensors.h"
-#include "simulation/mesh_part.h"
+#include "space/mesh_part.h"
 
 #include <tetwave/dispersion/analysis.h>
 

@@ -1,6 +1,6 @@
 #include "app/simulate/job.h"
 #include "physics/material_tensors.h"
-#include "simulation/free_space.h"
+#include "simulation/sources/free_space.h"
 
 namespace tetwave::app {
 

@@ -3,8 +3,9 @@
 #include "app/simulate/job.h"
 #include "app/simulate/plane_wave.h"
 #include "app/simulate/snapshots.h"
+#include "base/communication.h"
 #include "base/files.h"
-#include "simulation/communication.h"
+#include "base/parallel.h"
 
 #include <sys/resource.h>
 
@@ -19,10 +20,10 @@ namespace {
 /// Of the slowest rank.
 class Stopwatch {
 public:
-  double seconds() const { return max_over(MPI_COMM_WORLD, MPI_Wtime() - start); }
+  double seconds() const { return max_over(MPI_COMM_WORLD, wall_seconds() - start); }
 
 private:
-  double start = MPI_Wtime();
+  double start = wall_seconds();
 };
 
 std::filesystem::path checkpoint_in(const RunOptions &options) {

@@ -1,8 +1,8 @@
 #include "app/simulate/snapshots.h"
 
+#include "base/communication.h"
 #include "base/files.h"
 #include "mesh/vtu.h"
-#include "simulation/communication.h"
 
 #include <fmt/format.h>
 

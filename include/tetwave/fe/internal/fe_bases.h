@@ -9,15 +9,57 @@ namespace tetwave::internal {
 
 struct Basis;
 
+/// What deal.II would compute with rules that stop short of these elements' degrees, or in the
+/// belief that a child's space holds its parent's. All follows from the element's interpolation.
+template <int dim, typename Base>
+class SimplexElement : public Base {
+public:
+  using Refinement = dealii::RefinementCase<dim>;
+  using Identities = std::vector<std::pair<unsigned, unsigned>>;
+
+  /// Interpolates the parent's function in the child. This is exact for P_p but not for bubbles.
+  const dealii::FullMatrix<double> &get_prolongation_matrix(
+      unsigned child,
+      const Refinement &refinement = Refinement::isotropic_refinement) const override;
+  /// Interpolates the children's function in the parent, or for DG projects it.
+  const dealii::FullMatrix<double> &get_restriction_matrix(
+      unsigned child,
+      const Refinement &refinement = Refinement::isotropic_refinement) const override;
+  void get_interpolation_matrix(const dealii::FiniteElement<dim> &source,
+                                dealii::FullMatrix<double> &matrix) const override;
+  /// Throws: there are no hanging nodes.
+  void get_subface_interpolation_matrix(const dealii::FiniteElement<dim> &source, unsigned subface,
+                                        dealii::FullMatrix<double> &matrix,
+                                        unsigned face) const override;
+
+  bool hp_constraints_are_implemented() const override { return true; }
+  Identities hp_vertex_dof_identities(const dealii::FiniteElement<dim> &other) const override;
+  Identities hp_line_dof_identities(const dealii::FiniteElement<dim> &other) const override;
+  Identities hp_quad_dof_identities(const dealii::FiniteElement<dim> &other,
+                                    unsigned face) const override;
+
+protected:
+  template <typename... Arguments>
+  explicit SimplexElement(const Arguments &...arguments) : Base(arguments...) {}
+
+  std::unique_ptr<typename dealii::FiniteElement<dim>::InternalDataBase>
+  get_data(dealii::UpdateFlags flags, const dealii::Mapping<dim> &mapping,
+           const dealii::Quadrature<dim> &quadrature, ElementData<dim> &output) const override;
+
+private:
+  void make_transfer_matrices(const Refinement &refinement) const;
+  Identities identities(const dealii::FiniteElement<dim> &other, unsigned n_dofs) const;
+};
+
 template <int dim>
-class ScalarSimplexElement : public PortableSimplexPoly<dim> {
+class ScalarSimplexElement : public SimplexElement<dim, PortableSimplexPoly<dim>> {
 protected:
   ScalarSimplexElement(const Basis &basis, const std::vector<unsigned> &dofs_per_object);
 };
 
 /// `dim` copies of a scalar element, without FESystem.
 template <int dim>
-class VectorSimplexElement : public dealii::FE_Poly<dim> {
+class VectorSimplexElement : public SimplexElement<dim, dealii::FE_Poly<dim>> {
 public:
   const dealii::FiniteElement<dim> &base_element(unsigned index) const override;
   const dealii::FiniteElement<dim> &get_sub_fe(unsigned first_component,
@@ -31,7 +73,9 @@ public:
   dealii::Tensor<2, dim> shape_grad_grad_component(unsigned i, const dealii::Point<dim> &p,
                                                    unsigned component) const override;
   std::pair<dealii::Table<2, bool>, std::vector<unsigned>> get_constant_modes() const override;
-  bool hp_constraints_are_implemented() const override { return true; }
+  void get_face_interpolation_matrix(const dealii::FiniteElement<dim> &source,
+                                     dealii::FullMatrix<double> &matrix,
+                                     unsigned face) const override;
   void convert_generalized_support_point_values_to_dof_values(
       const std::vector<dealii::Vector<double>> &values,
       std::vector<double> &nodal_values) const override;
@@ -44,7 +88,7 @@ private:
   std::shared_ptr<const dealii::FiniteElement<dim>> scalar;
 };
 
-/// Gives either of the above the nodes and orientation tables of a mass-lumped element.
+/// Gives a scalar or vector element the nodes and orientation tables of a mass-lumped element.
 template <int dim, typename Base>
 class ConformingElement : public Base {
 public:

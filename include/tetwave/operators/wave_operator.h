@@ -1,0 +1,151 @@
+#pragma once
+
+#include <tetwave/base/internal/vectors.h>
+#include <tetwave/fe/internal/dealii_versions.h>
+#include <tetwave/physics/material_map.h>
+#include <tetwave/physics/method.h>
+
+#include <deal.II/dofs/dof_handler.h>
+#include <deal.II/lac/affine_constraints.h>
+
+#include <set>
+
+namespace tetwave {
+
+namespace internal {
+class DofOperator;
+}
+
+/// The stiffness matrix A and the mass matrix M of M u'' + A u = f on your own DoFHandler, applied
+/// by the solver's vectorised kernels.
+///
+/// The element is FE_SimplexMassLumped or FE_SimplexOrthogonalDG, which gives SIPDG; for an elastic
+/// material it is an `FESystem` of three, or FE_SimplexMassLumpedVector. Cells are straight. The
+/// triangulation may be serial, shared or fully distributed. Vectors are `Vector<double>` on one
+/// rank, or `LinearAlgebra::distributed::Vector<double>`; they need no ghosts.
+///
+/// With constraints u = C u + g, the matrices are C'AC and C'MC, with ones on the diagonal of
+/// constrained rows. Only WaveStepper heeds g. All but vmult() needs C'MC to be diagonal, so each
+/// constraint may name one other unknown at most, as Dirichlet and periodic ones do.
+///
+/// Making and using one is collective, and for one thread at a time. Make a new one when the mesh
+/// or the numbering has changed. Copies share their data. Bad input is an InputError.
+template <int dim>
+class WaveOperator : public internal::Observable {
+public:
+  using value_type = double;
+  using size_type = dealii::types::global_dof_index;
+
+  struct AdditionalData {
+    /// Faces on which the field is zero. SIPDG needs this; lumped elements take constraints too.
+    std::set<dealii::types::boundary_id> dirichlet_ids;
+    /// For SIPDG.
+    Penalty penalty = Penalty::sharp;
+    /// For each rank; 0 takes deal.II's `MultithreadInfo::n_threads()`.
+    unsigned n_threads = 0;
+  };
+
+  /// M^-1 A as a matrix, for `linear_operator()` and eigenvalue solvers.
+  class WithInverseMass;
+
+  WaveOperator(const dealii::DoFHandler<dim> &dof_handler,
+               const dealii::AffineConstraints<double> &constraints,
+               const MaterialMap<dim> &materials, const AdditionalData &data = AdditionalData());
+
+  WaveOperator(const dealii::DoFHandler<dim> &dof_handler, const MaterialMap<dim> &materials,
+               const AdditionalData &data = AdditionalData())
+      : WaveOperator(dof_handler, dealii::AffineConstraints<double>(), materials, data) {}
+
+  size_type m() const { return partitioner->size(); }
+  size_type n() const { return m(); }
+  /// For the dispersion analysis.
+  const Method<dim> &method() const;
+
+  void initialize_dof_vector(dealii::Vector<double> &vector) const { vector.reinit(m()); }
+  /// With room for the locally relevant unknowns as ghosts.
+  void initialize_dof_vector(internal::DistributedVector &vector) const {
+    vector.reinit(partitioner);
+  }
+
+  /// dst = A src
+  template <typename VectorType>
+  void vmult(VectorType &dst, const VectorType &src) const {
+    apply(Product::stiffness, internal::writable_entries(dst), internal::entries(src));
+  }
+
+  template <typename VectorType>
+  void Tvmult(VectorType &dst, const VectorType &src) const {
+    vmult(dst, src);
+  }
+
+  /// `with_inverse_mass().vmult(dst, src)` is M^-1 A src, in one pass.
+  WithInverseMass with_inverse_mass() const { return WithInverseMass(*this); }
+
+  /// dst = M^-1 src, which may be one vector. The result meets the homogeneous constraints.
+  template <typename VectorType>
+  void apply_inverse_mass(VectorType &dst, const VectorType &src) const {
+    apply(Product::inverse_mass, internal::writable_entries(dst), internal::entries(src));
+  }
+
+  /// Sizes and fills a vector. Where the inertia varies within DG cells, M has blocks instead, and
+  /// this is an InputError.
+  template <typename VectorType>
+  void get_mass_diagonal(VectorType &diagonal) const {
+    initialize_dof_vector(diagonal);
+    fill_mass_diagonal(internal::writable_entries(diagonal));
+  }
+
+  /// Of M^-1 A: an estimate, enlarged by 0.5%. The first call costs about 60 products.
+  double largest_eigenvalue() const;
+  /// For the Lax-Wendroff scheme of an order: 2 is leap-frog, and 0 twice the method's degree.
+  double stable_step(unsigned time_order = 0) const;
+
+  /// For the library's own use.
+  const std::shared_ptr<internal::DofOperator> &data() const { return self; }
+
+private:
+  enum class Product { stiffness, inverse_mass, both, both_transposed };
+
+  void apply(Product product, const internal::Entries &dst,
+             const internal::ConstEntries &src) const;
+  void fill_mass_diagonal(const internal::Entries &diagonal) const;
+
+  std::shared_ptr<internal::DofOperator> self;
+  std::shared_ptr<const dealii::Utilities::MPI::Partitioner> partitioner;
+};
+
+/// The result of vmult() meets the homogeneous constraints.
+template <int dim>
+class WaveOperator<dim>::WithInverseMass : public internal::Observable {
+public:
+  explicit WithInverseMass(const WaveOperator &op) : op(op) {}
+
+  size_type m() const { return op.m(); }
+  size_type n() const { return op.n(); }
+
+  template <typename VectorType>
+  void initialize_dof_vector(VectorType &vector) const {
+    op.initialize_dof_vector(vector);
+  }
+
+  template <typename VectorType>
+  void vmult(VectorType &dst, const VectorType &src) const {
+    op.apply(Product::both, internal::writable_entries(dst), internal::entries(src));
+  }
+
+  template <typename VectorType>
+  void Tvmult(VectorType &dst, const VectorType &src) const {
+    op.apply(Product::both_transposed, internal::writable_entries(dst), internal::entries(src));
+  }
+
+private:
+  WaveOperator op;
+};
+
+/// Numbers the unknowns in the order in which a WaveOperator with so many threads visits them,
+/// which makes its products faster. WaveStepper has its full speed with any numbering. Call it
+/// before making constraints. The order depends on the processor's vector width.
+template <int dim>
+void renumber_for_wave_operator(dealii::DoFHandler<dim> &dof_handler, unsigned n_threads = 0);
+
+} // namespace tetwave

@@ -1,0 +1,104 @@
+#pragma once
+
+#include <tetwave/operators/wave_operator.h>
+#include <tetwave/simulation/setup.h>
+
+namespace tetwave {
+
+/// Lax-Wendroff steps for M u'' + B u' + A u = f with a WaveOperator, from time 0. B is that of
+/// absorbing faces. The operator's constraints hold throughout, with inhomogeneities that stay as
+/// they are.
+///
+/// It is the stepper of Simulation, and keeps the field in its own order, so its speed does not
+/// depend on your numbering. Every function that takes or gives values is collective. Bad input is
+/// an InputError.
+template <int dim>
+class WaveStepper {
+public:
+  struct AdditionalData {
+    /// Even; 2 is leap-frog, and 0 twice the method's degree.
+    unsigned order = 0;
+    /// 0 takes 0.9 of the stable step. A step past the stable one is refused.
+    double step = 0;
+    /// Faces with traction = -impedance * velocity.
+    std::set<dealii::types::boundary_id> absorbing_ids;
+    /// The same on every rank, like the receivers.
+    std::vector<Source<dim>> sources;
+    std::vector<Receiver<dim>> receivers;
+  };
+
+  /// The field starts at rest.
+  explicit WaveStepper(const WaveOperator<dim> &op, const AdditionalData &data = AdditionalData());
+  WaveStepper(WaveStepper &&other) noexcept;
+  WaveStepper &operator=(WaveStepper &&other) noexcept;
+  ~WaveStepper();
+
+  /// Goes to time 0.
+  template <typename VectorType>
+  void set_initial_values(const VectorType &value, const VectorType &velocity) {
+    set_fields(internal::entries(value), internal::entries(velocity), 0);
+  }
+
+  /// Adds `load` times the wavelet to f. A load has the integrals against the shape functions, as
+  /// from `VectorTools::create_right_hand_side()`.
+  template <typename VectorType>
+  void add_load(const VectorType &load, const Wavelet &wavelet) {
+    add_scaled_load(internal::entries(load), wavelet);
+  }
+
+  /// Adds any smooth function of time to f. `assemble(time, load)` is given a zero vector, once for
+  /// each step and up to `order - 2` steps ahead; the scheme's derivatives come from those values.
+  template <typename VectorType>
+  void add_right_hand_side(const std::function<void(double, VectorType &)> &assemble) {
+    const auto load = std::make_shared<VectorType>();
+    op.initialize_dof_vector(*load);
+    add_sampled_load([assemble, load](double time) {
+      *load = 0;
+      assemble(time, *load);
+      return internal::writable_entries(*load);
+    });
+  }
+
+  void advance(std::uint64_t n_steps = 1);
+
+  double step() const;
+  std::uint64_t n_steps_done() const;
+  double time() const { return step() * static_cast<double>(n_steps_done()); }
+
+  /// The field at time(), in a vector from WaveOperator::initialize_dof_vector().
+  template <typename VectorType>
+  void get_solution(VectorType &solution) const {
+    get_field(false, internal::writable_entries(solution));
+  }
+
+  /// The field one step earlier; before the first step, the initial velocity.
+  template <typename VectorType>
+  void get_previous_solution(VectorType &previous) const {
+    get_field(true, internal::writable_entries(previous));
+  }
+
+  /// Goes on from those two, of a stepper with the same step.
+  template <typename VectorType>
+  void resume(const VectorType &solution, const VectorType &previous, std::uint64_t n_steps_done) {
+    set_fields(internal::entries(solution), internal::entries(previous), n_steps_done);
+  }
+
+  /// At time(), on every rank: by receiver, and then by component.
+  std::vector<double> receiver_values() const;
+
+  /// As Simulation::energy(), of the field less its inhomogeneities.
+  double energy() const;
+
+private:
+  void set_fields(const internal::ConstEntries &current, const internal::ConstEntries &previous,
+                  std::uint64_t n_steps);
+  void get_field(bool previous, const internal::Entries &values) const;
+  void add_scaled_load(const internal::ConstEntries &load, const Wavelet &wavelet);
+  void add_sampled_load(const std::function<internal::Entries(double)> &assemble);
+
+  struct Implementation;
+  WaveOperator<dim> op;
+  std::unique_ptr<Implementation> self;
+};
+
+} // namespace tetwave

@@ -1,0 +1,11 @@
+#pragma once
+
+/// \file
+/// Everything for stepping waves on your own DoFHandler.
+
+#include <tetwave/fe.h>
+#include <tetwave/numerics/periodicity.h>
+#include <tetwave/numerics/point_evaluator.h>
+#include <tetwave/numerics/vtu_output.h>
+#include <tetwave/operators/wave_operator.h>
+#include <tetwave/simulation/wave_stepper.h>

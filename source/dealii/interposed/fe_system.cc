@@ -1,0 +1,53 @@
+// FESystem of deal.II 9.4 copies eight columns of the table of face permutations, of which
+// tetrahedra have six.
+
+#include "dealii/interposition.h"
+
+#include <deal.II/fe/fe_system.h>
+
+#if !DEAL_II_VERSION_GTE(9, 5, 0)
+namespace dealii {
+
+namespace {
+
+struct FaceTables : FiniteElement<3> {
+  static void set_columns(const FiniteElement<3> &fe, unsigned n_columns) {
+    if (fe.reference_cell() != ReferenceCells::Tetrahedron)
+      return;
+    for (Table<2, int> &table :
+         const_cast<FiniteElement<3> &>(fe).*
+             (&FaceTables::adjust_quad_dof_index_for_face_orientation_table)) {
+      Table<2, int> resized(table.n_rows(), n_columns);
+      for (unsigned k = 0; k < 6 * table.n_rows(); ++k)
+        resized(k / 6, k % 6) = table(k / 6, k % 6);
+      table = resized;
+    }
+  }
+};
+
+} // namespace
+
+template <>
+void FESystem<3>::initialize(const std::vector<const FiniteElement<3> *> &fes,
+                             const std::vector<unsigned> &multiplicities) {
+  static const auto fill = tetwave::internal::original(&FESystem::initialize);
+  if (reference_cell() != ReferenceCells::Tetrahedron || n_dofs_per_quad() == 0 ||
+      !tetwave::internal::is_interposed())
+    return fill(this, fes, multiplicities);
+  std::vector<std::unique_ptr<FiniteElement<3>>> copies(fes.size());
+  std::vector<const FiniteElement<3> *> widened = fes;
+  for (std::size_t k = 0; k < fes.size(); ++k)
+    if (multiplicities[k] > 0) {
+      copies[k] = fes[k]->clone();
+      FaceTables::set_columns(*copies[k], 8);
+      widened[k] = copies[k].get();
+    }
+  FaceTables::set_columns(*this, 8);
+  fill(this, widened, multiplicities);
+  FaceTables::set_columns(*this, 6);
+  for (unsigned k = 0; k < n_base_elements(); ++k)
+    FaceTables::set_columns(base_element(k), 6);
+}
+
+} // namespace dealii
+#endif

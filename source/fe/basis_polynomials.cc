@@ -1,0 +1,108 @@
+#include "fe/basis_polynomials.h"
+
+#include "fe/element_file.h"
+
+namespace tetwave::internal {
+
+namespace {
+
+using Powers = std::array<std::array<double, max_space_degree + 1>, 4>;
+
+/// The derivative by the reference coordinates in the first `order` of `axes`.
+double differentiate(const Exponents &e, const Powers &powers, const unsigned *axes,
+                     std::size_t order) {
+  if (order == 0)
+    return powers[0][e[0]] * powers[1][e[1]] * powers[2][e[2]] * powers[3][e[3]];
+  const auto by_barycentric = [&](unsigned k) {
+    Exponents lower = e;
+    return lower[k]-- == 0 ? 0 : e[k] * differentiate(lower, powers, axes + 1, order - 1);
+  };
+  return by_barycentric(*axes + 1) - by_barycentric(0);
+}
+
+} // namespace
+
+BasisPolynomials::BasisPolynomials(const Basis &basis, const std::vector<unsigned> &functions)
+    : dealii::ScalarPolynomialsBase<3>(basis.max_degree(), functions.size()),
+      monomials(basis.monomials),
+      coefficients(basis.coefficients(Eigen::all, functions).cast<double>()) {}
+
+RealVector BasisPolynomials::monomial_derivatives(const Point &point,
+                                                  const std::vector<unsigned> &axes) const {
+  const Barycentric at{1 - point[0] - point[1] - point[2], point[0], point[1], point[2]};
+  Powers powers;
+  for (unsigned k = 0; k < 4; ++k)
+    for (unsigned n = 0; n <= max_space_degree; ++n)
+      powers[k][n] = n == 0 ? 1 : at[k] * powers[k][n - 1];
+  return RealVector::NullaryExpr(length(monomials), [&](Index m) {
+    return differentiate(monomials[m], powers, axes.data(), axes.size());
+  });
+}
+
+template <int order>
+void BasisPolynomials::derivatives(const Point &point, Index first, Index count,
+                                   Tensor<order> *results) const {
+  std::vector<unsigned> axes(order);
+  for (unsigned entry = 0; entry < Tensor<order>::n_independent_components && count > 0; ++entry) {
+    const dealii::TableIndices<order> indices = Tensor<order>::unrolled_to_component_indices(entry);
+    for (unsigned k = 0; k < order; ++k)
+      axes[k] = indices[k];
+    const RealVector of_monomials = monomial_derivatives(point, axes);
+    for (Index i = 0; i < count; ++i)
+      results[i][indices] = coefficients.col(first + i).dot(of_monomials);
+  }
+}
+
+template <int order>
+BasisPolynomials::Tensor<order> BasisPolynomials::derivative(unsigned i, const Point &point) const {
+  Tensor<order> result;
+  derivatives(point, i, 1, &result);
+  return result;
+}
+
+void BasisPolynomials::evaluate(const Point &point, std::vector<double> &values,
+                                std::vector<Tensor<1>> &first, std::vector<Tensor<2>> &second,
+                                std::vector<Tensor<3>> &third,
+                                std::vector<Tensor<4>> &fourth) const {
+  const RealVector of_monomials = monomial_derivatives(point, {});
+  for (Index i = 0; i < length(values); ++i)
+    values[i] = coefficients.col(i).dot(of_monomials);
+  derivatives(point, 0, length(first), first.data());
+  derivatives(point, 0, length(second), second.data());
+  derivatives(point, 0, length(third), third.data());
+  derivatives(point, 0, length(fourth), fourth.data());
+}
+
+double BasisPolynomials::compute_value(unsigned i, const Point &point) const {
+  return coefficients.col(i).dot(monomial_derivatives(point, {}));
+}
+
+auto BasisPolynomials::compute_1st_derivative(unsigned i, const Point &point) const -> Tensor<1> {
+  return derivative<1>(i, point);
+}
+
+auto BasisPolynomials::compute_2nd_derivative(unsigned i, const Point &point) const -> Tensor<2> {
+  return derivative<2>(i, point);
+}
+
+auto BasisPolynomials::compute_3rd_derivative(unsigned i, const Point &point) const -> Tensor<3> {
+  return derivative<3>(i, point);
+}
+
+auto BasisPolynomials::compute_4th_derivative(unsigned i, const Point &point) const -> Tensor<4> {
+  return derivative<4>(i, point);
+}
+
+auto BasisPolynomials::compute_grad(unsigned i, const Point &point) const -> Tensor<1> {
+  return derivative<1>(i, point);
+}
+
+auto BasisPolynomials::compute_grad_grad(unsigned i, const Point &point) const -> Tensor<2> {
+  return derivative<2>(i, point);
+}
+
+std::unique_ptr<dealii::ScalarPolynomialsBase<3>> BasisPolynomials::clone() const {
+  return std::make_unique<BasisPolynomials>(*this);
+}
+
+} // namespace tetwave::internal

@@ -1,0 +1,47 @@
+#pragma once
+
+#include "fe/polynomials.h"
+
+#include <deal.II/base/scalar_polynomials_base.h>
+
+namespace tetwave::internal {
+
+/// A Basis as deal.II's elements want it. deal.II's BarycentricPolynomials keep a dense table of
+/// all exponents for each function and derivative, which at degree 8 takes seconds for one
+/// FEFaceValues.
+class BasisPolynomials : public dealii::ScalarPolynomialsBase<3> {
+public:
+  using Point = dealii::Point<3>;
+  template <int order>
+  using Tensor = dealii::Tensor<order, 3>;
+
+  /// The given functions of `basis`, with repeats.
+  BasisPolynomials(const Basis &basis, const std::vector<unsigned> &functions);
+
+  void evaluate(const Point &point, std::vector<double> &values, std::vector<Tensor<1>> &first,
+                std::vector<Tensor<2>> &second, std::vector<Tensor<3>> &third,
+                std::vector<Tensor<4>> &fourth) const override;
+  double compute_value(unsigned i, const Point &point) const override;
+  Tensor<1> compute_1st_derivative(unsigned i, const Point &point) const override;
+  Tensor<2> compute_2nd_derivative(unsigned i, const Point &point) const override;
+  Tensor<3> compute_3rd_derivative(unsigned i, const Point &point) const override;
+  Tensor<4> compute_4th_derivative(unsigned i, const Point &point) const override;
+  Tensor<1> compute_grad(unsigned i, const Point &point) const override;
+  Tensor<2> compute_grad_grad(unsigned i, const Point &point) const override;
+
+  std::unique_ptr<dealii::ScalarPolynomialsBase<3>> clone() const override;
+  std::string name() const override { return "tetwave::BasisPolynomials"; }
+
+private:
+  /// Of `count` functions from `first` on.
+  template <int order>
+  void derivatives(const Point &point, Index first, Index count, Tensor<order> *results) const;
+  template <int order>
+  Tensor<order> derivative(unsigned i, const Point &point) const;
+  RealVector monomial_derivatives(const Point &point, const std::vector<unsigned> &axes) const;
+
+  std::vector<Exponents> monomials;
+  RealMatrix coefficients;
+};
+
+} // namespace tetwave::internal

@@ -1,0 +1,56 @@
+#include "mesh/triangulation.h"
+
+#include "base/errors.h"
+#include "fe/dealii_conversions.h"
+
+#include <deal.II/grid/tria.h>
+#include <deal.II/grid/tria_accessor.h>
+#include <deal.II/grid/tria_description.h>
+
+namespace tetwave::internal {
+
+void fill_triangulation(const TetMesh &mesh, dealii::Triangulation<3> &triangulation) {
+  std::vector<bool> used(mesh.vertices.size());
+  for (const VertexList &cell : mesh.cells)
+    for (const std::uint32_t vertex : cell)
+      used[vertex] = true;
+  std::vector<dealii::Point<3>> vertices;
+  std::vector<unsigned> new_index(used.size());
+  for (std::size_t v = 0; v < used.size(); ++v)
+    if (used[v]) {
+      new_index[v] = vertices.size();
+      vertices.push_back(to_point(mesh.vertices[v]));
+    }
+  std::vector<dealii::CellData<3>> cells;
+  for (const VertexList &v : mesh.cells)
+    cells.emplace_back(4).vertices = {new_index[v[0]], new_index[v[1]], new_index[v[2]],
+                                      new_index[v[3]]};
+  triangulation.create_triangulation(vertices, cells, {});
+}
+
+TetMesh to_tet_mesh(const dealii::Triangulation<3> &triangulation) {
+  if (triangulation.n_active_cells() == 0 || triangulation.has_hanging_nodes() ||
+      triangulation.n_active_cells() != triangulation.n_global_active_cells())
+    reject(
+        "the triangulation must be whole on the first rank, and have cells but no hanging nodes");
+  TetMesh mesh;
+  for (const dealii::Point<3> &vertex : triangulation.get_vertices())
+    mesh.vertices.push_back(to_vec3(vertex));
+  for (const auto &cell : triangulation.active_cell_iterators()) {
+    const unsigned index = cell->active_cell_index();
+    if (cell->n_vertices() != 4)
+      reject("cell {} of the triangulation is not a tetrahedron", index);
+    mesh.cells.push_back({cell->vertex_index(0), cell->vertex_index(1), cell->vertex_index(2),
+                          cell->vertex_index(3)});
+    mesh.cell_regions.push_back(mesh.cell_tags.region_of({static_cast<int>(cell->material_id())}));
+    mesh.cell_numbers.push_back(index);
+    for (const unsigned face : cell->face_indices())
+      if (cell->at_boundary(face))
+        mesh.tagged_faces[mesh.face(index, face)] =
+            mesh.face_tags.region_of({static_cast<int>(cell->face(face)->boundary_id())});
+  }
+  mesh.orient_cells();
+  return mesh;
+}
+
+} // namespace tetwave::internal

@@ -1,0 +1,18 @@
+#pragma once
+
+#include "mesh/tet_mesh.h"
+
+namespace dealii {
+template <int dim, int spacedim>
+class Triangulation;
+}
+
+// Between deal.II's serial triangulations and plain meshes.
+namespace tetwave::internal {
+
+/// The cells keep their indices. Tags are left out.
+void fill_triangulation(const TetMesh &mesh, dealii::Triangulation<3, 3> &triangulation);
+
+TetMesh to_tet_mesh(const dealii::Triangulation<3, 3> &triangulation);
+
+} // namespace tetwave::internal

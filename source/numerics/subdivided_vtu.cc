@@ -1,0 +1,57 @@
+#include "numerics/subdivided_vtu.h"
+
+#include "base/files.h"
+#include "mesh/vtu.h"
+
+#include <fmt/format.h>
+
+namespace tetwave::internal {
+
+// The part x >= y >= z of a box of n^3 bricks is a tetrahedron cut into n^3.
+SubdividedVtu::SubdividedVtu(unsigned n) {
+  const TetMesh box = make_box(Vec3::Zero(), Vec3::Ones(), {n, n, n});
+  std::map<std::uint32_t, std::uint32_t> renumbered;
+  for (std::size_t c = 0; c < box.cells.size(); ++c) {
+    if (const Vec3 centre = box.cell(c).centre(); centre[0] < centre[1] || centre[1] < centre[2])
+      continue;
+    for (std::uint32_t &vertex : pieces.emplace_back(box.cells[c])) {
+      const Vec3 &x = box.vertices[vertex];
+      vertex = renumbered.try_emplace(vertex, points.size()).first->second;
+      points.resize(renumbered.size(), {1 - x[0], x[0] - x[1], x[1] - x[2], x[2]});
+    }
+  }
+}
+
+std::filesystem::path SubdividedVtu::write(const MeshPart &part, const std::string &name,
+                                           unsigned n_components,
+                                           const std::function<RealMatrix(std::size_t)> &values,
+                                           const std::filesystem::path &stem) const {
+  VtuGrid grid;
+  grid.point_data.push_back({name, n_components, {}});
+  for (std::size_t cell = 0; cell < part.n_owned; ++cell) {
+    const auto first = static_cast<std::uint32_t>(grid.points.size());
+    for (const VertexList &v : pieces)
+      grid.cells.push_back({first + v[0], first + v[1], first + v[2], first + v[3]});
+    const Tetrahedron shape = part.cell(cell);
+    for (const Barycentric &point : points)
+      grid.points.push_back(shape.point(point));
+    const Eigen::MatrixXf by_point = values(cell).transpose().cast<float>();
+    grid.point_data[0].values.insert(grid.point_data[0].values.end(), by_point.data(),
+                                     by_point.data() + by_point.size());
+  }
+
+  MPI_Comm comm = part.comm;
+  std::vector<std::string> names(n_ranks(comm));
+  for (std::size_t rank = 0; rank < names.size(); ++rank)
+    names[rank] =
+        stem.filename().string() + (names.size() == 1 ? ".vtu" : fmt::format(".{}.vtu", rank));
+  collectively(comm,
+               [&] { write_atomically(stem.parent_path() / names[rank_in(comm)], grid.as_vtu()); });
+  if (names.size() == 1)
+    return stem.parent_path() / names[0];
+  std::filesystem::path index = stem.string() + ".pvtu";
+  on_first_rank(comm, [&, &all = grid] { write_atomically(index, all.as_pvtu(names)); });
+  return index;
+}
+
+} // namespace tetwave::internal

@@ -1,0 +1,231 @@
+#include "operators/kernels/tables.h"
+#include "operators/operator.h"
+#include "physics/method_data.h"
+#include "physics/penalty.h"
+
+namespace tetwave::internal {
+
+namespace {
+
+/// For each vertex of one face, the vertex of the other that is at its place or a period away.
+std::array<unsigned, 3> match_vertices(const MeshPart &part, std::uint32_t side,
+                                       std::uint32_t other) {
+  const auto corners = [&](std::uint32_t of_side) {
+    const Tetrahedron cell = part.cell(of_side / 4);
+    Mat3 columns;
+    for (unsigned k = 0; k < 3; ++k)
+      columns.col(k) = cell.vertices[face_vertices[of_side % 4][k]] - cell.face_centre(of_side % 4);
+    return columns;
+  };
+  const Mat3 own = corners(side);
+  const Mat3 theirs = corners(other);
+  std::array<unsigned, 3> matching{};
+  for (unsigned k = 0; k < 3; ++k)
+    (theirs.colwise() - own.col(k)).colwise().squaredNorm().minCoeff(&matching[k]);
+  return matching;
+}
+
+/// A batch is finished as soon as its neighbours have written their traces, while those are still
+/// in the cache. The traces that other workers or ranks need are written before all else. All other
+/// traces give up their block once they have been read, so that few of them ever go to memory.
+class DgOperator : public Operator {
+public:
+  explicit DgOperator(const Space &space)
+      : space(space), part(space.part), layout(space.layout), lanes(layout.lanes),
+        n_batches(layout.cell_in_slot.size() / lanes),
+        kernel(make_dg_kernel(space.method, space.n_components, space.medium.varies(), lanes)),
+        exchange(part.comm) {
+    fill_coefficients();
+    plan();
+    link_faces();
+  }
+
+  void apply(const double *x, const Update &update) override {
+    const auto run = [&](std::size_t stage) {
+#pragma omp for schedule(static, 1) nowait
+      for (Worker &worker : workers) {
+        const Operands operands{x, layout.stride, coefficients.data(), space.inverse_mass.data(),
+                                worker.scratch.data()};
+        for (const Task task : worker.stages[stage]) {
+          const DgKernel::Batch batch{task.batch, block_of_batch[task.batch], traces.data(),
+                                      &links[4 * lanes * task.batch]};
+          if (task.finishes)
+            kernels().dg_finish(kernel, operands, batch, update);
+          else
+            kernels().dg_traces(kernel, operands, batch);
+        }
+      }
+    };
+#pragma omp parallel num_threads(workers.size())
+    {
+      const FlushSubnormals flush;
+      run(exports);
+#pragma omp barrier
+#pragma omp master
+      exchange.start(traces.data(), space.n_components, kernel.n_trace_rows() * lanes);
+      run(interior);
+      if (!exchange.peers.empty()) {
+#pragma omp master
+        exchange.finish_copying(traces.data());
+#pragma omp barrier
+        run(imports);
+      }
+    }
+  }
+
+private:
+  enum Stage : std::size_t { exports, interior, imports };
+  struct Task {
+    std::uint32_t batch;
+    bool finishes;
+  };
+  struct Worker {
+    std::array<std::vector<Task>, 3> stages;
+    Field scratch;
+  };
+
+  void fill_coefficients() {
+    const std::vector<std::array<double, 4>> penalties = cell_penalties(space);
+    const PenaltyRule rule(space.method.degree(), space.method.penalty());
+    const CellRule points = sampled_stiffness_rule(space.method);
+    coefficients =
+        interleave_coefficients(space, kernel.n_coefficient_rows(), [&](std::size_t cell) {
+          const Tetrahedron shape = part.cell(cell);
+          const CellMaterial material = space.medium.in_cell(cell, points);
+          std::vector<double> values =
+              law_coefficients(shape.jacobian(), shape.volume(), material, points);
+          for (unsigned face = 0; face < 4; ++face) {
+            // A boundary face is its own other side: mirrored for Dirichlet, and alike for Neumann.
+            const std::uint32_t other = part.other_side[4 * cell + face];
+            const double own = penalties[cell][face];
+            const double theirs = penalties[other / 4][other % 4];
+            const Vec3 area = shape.area_vector(face);
+            values.push_back(part.at_boundary(cell, face) && space.is_dirichlet(cell, face) ? -1
+                                                                                            : 1);
+            append_triangle(
+                (rule.on_interior_face(own, theirs) * normal_stiffness(material.mean, area) +
+                 rule.on_interior_face(theirs, own) *
+                     normal_stiffness(space.medium.at(other / 4), area)) /
+                    (2 * area.norm()),
+                values);
+          }
+          return values;
+        });
+  }
+
+  /// Where in the blocks of traces an owned cell is.
+  std::uint32_t trace_slot(std::size_t cell) const {
+    const std::uint32_t slot = layout.slot_of_cell[cell];
+    return block_of_batch[slot / lanes] * lanes + slot % lanes;
+  }
+
+  /// Appends where the traces of one face of such a slot are.
+  void list_traces(std::size_t slot, unsigned face, std::vector<std::size_t> &entries) const {
+    const std::size_t first =
+        slot / lanes * space.n_components * kernel.n_trace_rows() * lanes + slot % lanes;
+    for (std::size_t k = 0; k < kernel.n_values + kernel.n_tractions; ++k)
+      entries.push_back(first + kernel.offsets[first_offset(kernel, face, {0, 1, 2}) + k]);
+  }
+
+  /// A face of a ghost takes the place of face 0 in a slot after the real ones.
+  void link_faces() {
+    links.resize(4 * layout.cell_in_slot.size());
+    for (std::size_t k = 0; k < links.size(); ++k)
+      links[k] = {static_cast<std::uint32_t>(block_of_batch[k / (4 * lanes)] * lanes + k % lanes),
+                  0};
+    std::uint32_t n_slots = n_blocks * lanes;
+    std::map<std::uint32_t, std::uint32_t> ghost_sides; // and their slots
+    for (std::uint32_t side = 0; side < part.other_side.size(); ++side) {
+      const std::uint32_t other = part.other_side[side];
+      const std::uint32_t slot = layout.slot_of_cell[side / 4];
+      const bool remote = other / 4 >= part.n_owned;
+      if (remote) {
+        list_traces(trace_slot(side / 4), side % 4, exchange.peers[part.owner(other / 4)].sent);
+        ghost_sides[other] = n_slots;
+      }
+      links[(slot / lanes * 4 + side % 4) * lanes + slot % lanes] = {
+          remote ? n_slots++ : trace_slot(other / 4),
+          first_offset(kernel, remote ? 0 : other % 4, match_vertices(part, side, other))};
+    }
+    for (const auto &[side, slot] : ghost_sides)
+      list_traces(slot, 0, exchange.peers[part.owner(side / 4)].received);
+    traces.resize((n_slots + lanes - 1) / lanes * space.n_components * kernel.n_trace_rows() *
+                  lanes);
+  }
+
+  /// The batches whose traces a batch reads, and which read its own; ascending, with itself among
+  /// them, and with `n_batches` for other ranks.
+  std::vector<std::uint32_t> neighbours(std::uint32_t batch) const {
+    std::vector<std::uint32_t> found{batch};
+    for (std::size_t k = 0; k < 4 * lanes; ++k)
+      if (const std::size_t cell = layout.cell_in_slot[batch * lanes + k / 4];
+          cell != NodeLayout::none) {
+        const std::uint32_t other = part.other_side[4 * cell + k % 4] / 4;
+        found.push_back(other < part.n_owned ? layout.slot_of_cell[other] / lanes : n_batches);
+      }
+    std::sort(found.begin(), found.end());
+    found.erase(std::unique(found.begin(), found.end()), found.end());
+    return found;
+  }
+
+  void plan() {
+    block_of_batch.resize(n_batches);
+    // Readers in other workers, or in the last stage, are never counted off.
+    std::vector<std::size_t> n_readers(n_batches);
+    for (const NodeLayout::Worker &range : layout.workers) {
+      Worker &worker = workers.emplace_back();
+      worker.scratch.resize(kernel.n_scratch_rows() * lanes);
+      const auto is_own = [&](std::size_t batch) {
+        return batch >= range.first_batch && batch < range.last_batch;
+      };
+      std::vector<std::uint32_t> free_blocks;
+      const auto finish = [&](std::uint32_t batch) {
+        worker.stages[interior].push_back({batch, true});
+        for (const std::uint32_t other : neighbours(batch))
+          if (is_own(other) && --n_readers[other] == 0)
+            free_blocks.push_back(block_of_batch[other]);
+      };
+      std::multimap<std::size_t, std::uint32_t> waiting; // by the last batch that each needs
+      for (std::uint32_t batch = range.first_batch; batch < range.last_batch; ++batch) {
+        const std::vector<std::uint32_t> others = neighbours(batch);
+        const bool exported = !is_own(others.front()) || !is_own(others.back());
+        worker.stages[exported ? exports : interior].push_back({batch, false});
+        n_readers[batch] = others.size();
+        if (exported || free_blocks.empty())
+          free_blocks.push_back(n_blocks++);
+        block_of_batch[batch] = free_blocks.back();
+        free_blocks.pop_back();
+        if (others.back() == n_batches)
+          worker.stages[imports].push_back({batch, true});
+        else
+          waiting.emplace(*std::find_if(others.rbegin(), others.rend(), is_own), batch);
+        for (; !waiting.empty() && waiting.begin()->first == batch; waiting.erase(waiting.begin()))
+          finish(waiting.begin()->second);
+      }
+    }
+  }
+
+  const Space &space;
+  const MeshPart &part;
+  const NodeLayout &layout;
+  const std::size_t lanes;
+  const std::size_t n_batches;
+  const DgKernel kernel;
+  Exchange exchange;
+  Field coefficients;
+  /// Blocks of one batch's size, then the faces of ghosts.
+  Field traces;
+  std::vector<std::uint32_t> block_of_batch;
+  std::uint32_t n_blocks = 0;
+  /// By batch, face and lane.
+  KernelArray<DgKernel::Link> links;
+  std::vector<Worker> workers;
+};
+
+} // namespace
+
+std::unique_ptr<Operator> make_dg_operator(const Space &space) {
+  return std::make_unique<DgOperator>(space);
+}
+
+} // namespace tetwave::internal

@@ -1,0 +1,184 @@
+// The kernels of SIPDG. Highway includes this once for each instruction set.
+#if defined(TETWAVE_KERNEL_DG) == defined(HWY_TARGET_TOGGLE)
+#ifdef TETWAVE_KERNEL_DG
+#undef TETWAVE_KERNEL_DG
+#else
+#define TETWAVE_KERNEL_DG
+#endif
+
+#include "operators/kernels/rows-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace tetwave::internal::HWY_NAMESPACE {
+
+/// One batch of DG cells. For each component, the scratch rows are fluxes and then face terms.
+template <size_t m>
+class DgBatch {
+public:
+  HWY_INLINE DgBatch(const DgKernel &kernel, const Operands &operands, const DgKernel::Batch &batch)
+      : kernel(kernel), operands(operands), traces(batch.traces), links(batch.links),
+        first(batch.index * kernel.n_functions * lanes), trace_size(kernel.n_trace_rows() * lanes),
+        first_trace(batch.block * m * trace_size), distance(kernel.n_fluxes * lanes + trace_size),
+        coefficients(operands.coefficients + batch.index * kernel.n_coefficient_rows() * lanes),
+        fluxes(operands.scratch), on_faces(fluxes + kernel.n_fluxes * lanes),
+        spare(fluxes + m * distance) {}
+
+  HWY_INLINE void write_traces() {
+    const size_t n = kernel.n_functions * lanes;
+    const size_t n_coefficients = kernel.n_coefficient_rows() * lanes;
+    soon.add(coefficients + n_coefficients, n_coefficients);
+    soon.add(reinterpret_cast<const double *>(links), 4 * lanes);
+    for (size_t a = 0; a < m; ++a) {
+      soon.add(x(a) + n, n);
+      multiply(kernel.gradient, x(a), fluxes + a * distance, soon);
+    }
+    gradients_to_fluxes();
+    for (size_t a = 0; a < m; ++a) {
+      double *own = traces + first_trace + a * trace_size;
+      multiply(kernel.values, x(a), own, soon);
+      multiply(kernel.tractions, fluxes + a * distance, own + 4 * kernel.n_values * lanes, soon);
+    }
+    soon.fetch_rest();
+  }
+
+  HWY_INLINE void complete(const Update &update) {
+    soon.add(face_coefficients(0), 4 * kernel.n_face_rows() * lanes);
+    soon.add(operands.inverse_mass + first, kernel.n_functions * lanes);
+    for (size_t a = 0; a < m; ++a) {
+      soon.add(update, operands.x, a * operands.stride + first, kernel.n_functions * lanes);
+      multiply(kernel.gradient, x(a), fluxes + a * distance, soon);
+    }
+    if (kernel.n_tractions == 1) // degree 1
+      soon.fetch_rest();
+    gather_other_sides();
+    for (size_t a = 0; a < m; ++a) {
+      take_jumps(traces + first_trace + a * trace_size, on_faces + a * distance);
+      multiply<true>(kernel.lift, on_faces + a * distance, fluxes + a * distance, soon);
+    }
+    gradients_to_fluxes();
+    penalize_jumps();
+    for (size_t a = 0; a < m; ++a) {
+      multiply(kernel.test, fluxes + a * distance, spare, soon);
+      finish(update, a * operands.stride + first, kernel.n_functions * lanes,
+             operands.inverse_mass + first, spare);
+    }
+  }
+
+private:
+  HWY_INLINE const double *x(size_t a) const { return operands.x + a * operands.stride + first; }
+
+  HWY_INLINE const double *face_coefficients(size_t face) const {
+    return coefficients + (kernel.law.n_rows() + face * kernel.n_face_rows()) * lanes;
+  }
+
+  HWY_INLINE void gradients_to_fluxes() {
+    if (m == 3)
+      change_components<true>(coefficients, kernel.n_fluxes, distance, fluxes);
+    if (kernel.law.sampled) {
+      const size_t n = 3 * kernel.law.n_points * lanes;
+      for (size_t a = 0; a < m; ++a)
+        multiply(kernel.to_points, fluxes + a * distance, spare + a * n, soon);
+      apply_law<m>(kernel.law, coefficients, n, spare);
+      for (size_t a = 0; a < m; ++a)
+        multiply(kernel.from_points, spare + a * n, fluxes + a * distance, soon);
+    } else {
+      apply_law<m>(kernel.law, coefficients, distance, fluxes);
+    }
+    if (m == 3)
+      change_components<false>(coefficients, kernel.n_fluxes, distance, fluxes);
+  }
+
+  HWY_INLINE void gather_other_sides() const {
+    const size_t n_values = kernel.n_values;
+    const size_t n_tractions = kernel.n_tractions;
+    for (size_t face = 0; face < 4; ++face)
+      for (size_t lane = 0; lane < lanes; lane += 2) {
+        const DgKernel::Link *pair = links + face * lanes + lane;
+        const auto start = [&](size_t k) HWY_ATTR {
+          return traces + pair[k].slot / lanes * m * trace_size + pair[k].slot % lanes;
+        };
+        const double *from[2] = {start(0), start(1)};
+        const std::uint32_t *offsets[2] = {&kernel.offsets[pair[0].first_offset],
+                                           &kernel.offsets[pair[1].first_offset]};
+        const auto copy = [&](size_t first_row, size_t begin, size_t end) HWY_ATTR {
+          double *to = on_faces + first_row * lanes + lane;
+          for (size_t k = begin; k < end; ++k, to += lanes) {
+            const double *left = from[0] + offsets[0][k];
+            const double *right = from[1] + offsets[1][k];
+            TETWAVE_UNROLL
+            for (size_t a = 0; a < m; ++a) {
+              to[a * distance] = left[a * trace_size];
+              to[a * distance + 1] = right[a * trace_size];
+            }
+          }
+        };
+        copy(face * n_values, 0, n_values);
+        copy(4 * n_values + face * n_tractions, n_values, n_values + n_tractions);
+      }
+  }
+
+  HWY_INLINE void take_jumps(const double *own, double *other) const {
+    for (const size_t n : {kernel.n_values, kernel.n_tractions})
+      for (size_t face = 0; face < 4; ++face, own += n * lanes, other += n * lanes)
+        for (size_t half = 0; half < lanes; half += width) {
+          const Vector sign = load(face_coefficients(face) + half);
+          for (size_t k = half; k < n * lanes; k += lanes)
+            store(hn::NegMulAdd(sign, load(other + k), load(own + k)), other + k);
+        }
+  }
+
+  HWY_INLINE void penalize_jumps() const {
+    constexpr size_t n_entries = m * (m + 1) / 2;
+    const size_t n = kernel.n_values * lanes;
+    for (size_t face = 0; face < 4; ++face)
+      for (size_t half = 0; half < lanes; half += width) {
+        Vector penalty[n_entries];
+        load_rows<n_entries>(face_coefficients(face) + lanes + half, lanes, penalty);
+        for (double *row = on_faces + face * n + half; row < on_faces + (face + 1) * n;
+             row += lanes) {
+          Vector jump[m];
+          Vector result[m];
+          load_rows<m>(row, distance, jump);
+          multiply_symmetric<m>(penalty, jump, result);
+          TETWAVE_UNROLL
+          for (size_t a = 0; a < m; ++a)
+            store(result[a], row + a * distance);
+        }
+      }
+  }
+
+  const DgKernel &kernel;
+  const Operands &operands;
+  double *const traces;
+  const DgKernel::Link *const links;
+  const size_t first;
+  const size_t trace_size;
+  const size_t first_trace;
+  const size_t distance;
+  const double *const coefficients;
+  double *const fluxes;
+  double *const on_faces;
+  double *const spare;
+  Lookahead soon;
+};
+
+inline void dg_traces(const DgKernel &kernel, const Operands &operands,
+                      const DgKernel::Batch &batch) {
+  if (kernel.law.n_components == 1)
+    DgBatch<1>(kernel, operands, batch).write_traces();
+  else
+    DgBatch<3>(kernel, operands, batch).write_traces();
+}
+
+inline void dg_finish(const DgKernel &kernel, const Operands &operands,
+                      const DgKernel::Batch &batch, const Update &update) {
+  if (kernel.law.n_components == 1)
+    DgBatch<1>(kernel, operands, batch).complete(update);
+  else
+    DgBatch<3>(kernel, operands, batch).complete(update);
+}
+
+} // namespace tetwave::internal::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

@@ -1,0 +1,151 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <vector>
+
+// The inner loops of the matrix-free operators, compiled for several instruction sets. They work on
+// batches of cells. A "row" is one value for each cell of a batch.
+namespace tetwave::internal {
+
+/// What to do with y = M^-1 A x: out = keep * base + factor * y - previous.
+/// `previous` may be null, or `out`; `out` is never x.
+struct Update {
+  double *out = nullptr;
+  const double *base = nullptr;
+  double keep = 0;
+  double factor = 1;
+  const double *previous = nullptr;
+
+  // Without a `base` the update is out = y, and these apply.
+  static constexpr std::uint32_t nowhere = -1;
+  /// Whether y is A x instead.
+  bool without_mass = false;
+  /// Where in `out` each entry goes, if not to its own place.
+  const std::uint32_t *places = nullptr;
+};
+
+/// A small sparse matrix, cut into dense panels whose sums stay in registers.
+struct Product {
+  static constexpr unsigned max_panel_rows = 6;
+  struct Panel {
+    unsigned n_rows;
+    unsigned n_columns;
+  };
+  std::vector<Panel> panels;
+  /// For each panel, its rows and then its columns.
+  std::vector<std::uint32_t> indices;
+  /// For each panel, column by column.
+  std::vector<double> values;
+};
+
+/// The material law in a cell's reference coordinates, from gradients to fluxes at `n_points`.
+/// A batch has these rows of coefficients: for three components, the Jacobian by columns; then the
+/// upper triangle of a symmetric matrix of size 3 or 6, once or for each point.
+struct Law {
+  std::size_t n_components = 1;
+  std::size_t n_points = 0;
+  bool sampled = false;
+
+  std::size_t n_jacobian_rows() const { return n_components == 1 ? 0 : 9; }
+  std::size_t n_matrix_rows() const { return n_components == 1 ? 6 : 21; }
+  std::size_t n_rows() const {
+    return n_jacobian_rows() + n_matrix_rows() * (sampled ? n_points : 1);
+  }
+};
+
+/// The stiffness matrix of a lumped element as H G' C G H, with H a Hadamard transform.
+struct LumpedKernel {
+  std::size_t n_nodes = 0;
+  std::vector<std::array<std::uint32_t, 4>> orbits_of_four;
+  std::vector<std::array<std::uint32_t, 2>> orbits_of_two;
+  Product gradient;
+  Product divergence;
+  Law law;
+
+  std::size_t n_scratch_rows() const { return law.n_components * (n_nodes + 3 * law.n_points); }
+};
+
+/// SIPDG in two passes. The first leaves values and tractions on each face, at the nodes of
+/// lattices of degrees p and p - 1. The second reads those of the neighbours.
+struct DgKernel {
+  /// Where the other side of a face is.
+  struct Link {
+    std::uint32_t slot;
+    std::uint32_t first_offset; ///< in `offsets`
+  };
+
+  /// A batch, which block of `traces` is its own, and its links by face and lane.
+  struct Batch {
+    std::size_t index;
+    std::size_t block;
+    double *traces;
+    const Link *links;
+  };
+
+  std::size_t n_functions = 0;
+  std::size_t n_fluxes = 0;    ///< three times the dimension of P_{p-1}
+  std::size_t n_values = 0;    ///< on one face
+  std::size_t n_tractions = 0; ///< on one face
+  Product gradient;
+  Product values;
+  Product tractions;
+  Product lift;
+  Product test;
+  Product to_points; ///< only for a sampled law
+  Product from_points;
+  Law law;
+  /// For each face and permutation, where its values and tractions are within a batch's traces.
+  std::vector<std::uint32_t> offsets;
+
+  /// For each component: the values of all faces, then their tractions.
+  std::size_t n_trace_rows() const { return 4 * (n_values + n_tractions); }
+  /// After the law's, for each face: the sign of the other side, and the penalty's upper triangle.
+  std::size_t n_face_rows() const { return law.n_components == 1 ? 2 : 7; }
+  std::size_t n_coefficient_rows() const { return law.n_rows() + 4 * n_face_rows(); }
+  std::size_t n_scratch_rows() const {
+    return law.n_components * (n_fluxes + n_trace_rows() + 3 * law.n_points) + n_functions;
+  }
+};
+
+/// The arrays of one operator application.
+struct Operands {
+  const double *x = nullptr;
+  std::size_t stride = 0;
+  const double *coefficients = nullptr;
+  const double *inverse_mass = nullptr;
+  double *scratch = nullptr;
+};
+
+/// Some batches of lumped cells.
+struct LumpedChunk {
+  const std::uint32_t *table = nullptr;
+  /// Entries `first_line[b]` to `first_line[b + 1]` are nodes that batch b + 1 needs, one for each
+  /// cache line that batch b does not touch.
+  const std::uint32_t *lines = nullptr;
+  const std::size_t *first_line = nullptr;
+  std::size_t first_batch = 0;
+  std::size_t last_batch = 0;
+  /// The nodes that the update will be applied to next.
+  std::size_t first_node = 0;
+  std::size_t last_node = 0;
+};
+
+struct Kernels {
+  const char *instruction_set;
+  unsigned lanes;
+
+  /// Adds A x to `sums`, and meanwhile fetches what the update needs.
+  void (*add_lumped)(const LumpedKernel &, const Operands &, const LumpedChunk &, const Update &,
+                     double *sums);
+  /// Applies the update to `n` entries from `first` on, and clears their sums.
+  void (*finish)(const Update &, std::size_t first, std::size_t n, const double *inverse_mass,
+                 double *sums);
+  void (*dg_traces)(const DgKernel &, const Operands &, const DgKernel::Batch &);
+  void (*dg_finish)(const DgKernel &, const Operands &, const DgKernel::Batch &, const Update &);
+};
+
+/// Those for the best instruction set of this processor.
+const Kernels &kernels();
+
+} // namespace tetwave::internal

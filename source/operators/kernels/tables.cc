@@ -1,0 +1,286 @@
+#include "operators/kernels/tables.h"
+
+#include "physics/method_data.h"
+
+#include <set>
+
+namespace tetwave::internal {
+
+namespace {
+
+using Pattern = Eigen::Array<bool, Eigen::Dynamic, Eigen::Dynamic>;
+
+/// In half cycles: two multiplications for each entry, and never less than their latency.
+Index panel_cost(Index n_rows, Index n_columns) {
+  return n_columns * std::max<Index>(2 * n_rows, 7) + 12;
+}
+
+/// Removes from `rows` the fullest one, and those that are cheapest to compute along with it.
+std::vector<Index> take_panel(const Pattern &pattern, std::vector<Index> &rows) {
+  std::vector<Index> panel;
+  Eigen::Array<bool, 1, Eigen::Dynamic> used = Pattern::Zero(1, pattern.cols());
+  while (!rows.empty() && panel.size() < Product::max_panel_rows) {
+    // The work that is wasted on zeros if a row joins.
+    const auto waste = [&](Index row) {
+      const Index n_own = pattern.row(row).count();
+      const Index n_all = (used || pattern.row(row)).count();
+      return panel.empty() ? -n_own : (n_all - n_own) + length(panel) * (n_all - used.count());
+    };
+    const auto best = std::min_element(rows.begin(), rows.end(),
+                                       [&](Index a, Index b) { return waste(a) < waste(b); });
+    const Index n_own = pattern.row(*best).count();
+    const Index growth = panel_cost(length(panel) + 1, (used || pattern.row(*best)).count()) -
+                         panel_cost(length(panel), used.count());
+    if (!panel.empty() && growth > 3 * n_own + 6)
+      break;
+    used = used || pattern.row(*best);
+    panel.push_back(*best);
+    rows.erase(best);
+  }
+  return panel;
+}
+
+/// The columns are the edges from vertex 0 of the regular tetrahedron on which exchanging vertices
+/// i and i XOR k changes the signs of two coordinates.
+Mat3 regular_edges() {
+  return 2 * (Mat3::Identity() - Mat3::Ones());
+}
+
+/// Finds the orbits of the nodes under those exchanges, and returns the transform over them.
+RealMatrix find_orbits(const LumpedElement &element, LumpedKernel &kernel) {
+  RealMatrix transform = RealMatrix::Identity(element.basis.size(), element.basis.size());
+  for (unsigned node = 0; node < kernel.n_nodes; ++node) {
+    const Barycentric &b = element.nodes.points[node];
+    std::array<std::uint32_t, 4> images{};
+    for (unsigned k = 0; k < 4; ++k)
+      images[k] = element.node_at({b[k], b[1 ^ k], b[2 ^ k], b[3 ^ k]});
+    const std::set<std::uint32_t> orbit(images.begin(), images.end());
+    if (*orbit.begin() != node || orbit.size() == 1)
+      continue;
+    if (orbit.size() == 4) {
+      kernel.orbits_of_four.push_back(images);
+      transform(images, images) =
+          Eigen::Matrix4d{{1, 1, 1, 1}, {1, -1, 1, -1}, {1, 1, -1, -1}, {1, -1, -1, 1}};
+    } else {
+      const auto &pair = kernel.orbits_of_two.emplace_back(std::array{node, *orbit.rbegin()});
+      transform(pair, pair) = Eigen::Matrix2d{{1, 1}, {1, -1}};
+    }
+  }
+  return transform;
+}
+
+/// Equally spaced nodes on a triangle, and their Lagrange basis.
+struct FaceLattice {
+  explicit FaceLattice(unsigned degree) {
+    for (const Exponents &e : homogeneous_monomials(degree))
+      if (e[3] == 0) {
+        basis.monomials.push_back(e);
+        const auto fraction = [&](unsigned k) {
+          return degree == 0 ? 1.0 / 3 : static_cast<double>(e[k]) / degree;
+        };
+        nodes.points.push_back({fraction(0), fraction(1), fraction(2)});
+      }
+    basis.coefficients = PreciseMatrix::Identity(length(nodes.points), length(nodes.points));
+    basis.coefficients = inverse(basis.values(on_face(0, nodes).points)).cast<long double>();
+  }
+
+  /// The node that is at node i of a triangle whose vertex k is vertex `matching[k]` of this one.
+  std::size_t node_matching(std::size_t i, const std::array<unsigned, 3> &matching) const {
+    Exponents e{};
+    for (unsigned k = 0; k < 3; ++k)
+      e[matching[k]] = basis.monomials[i][k];
+    return std::find(basis.monomials.begin(), basis.monomials.end(), e) - basis.monomials.begin();
+  }
+
+  FaceRule nodes;
+  Basis basis;
+};
+
+std::vector<std::uint32_t> trace_offsets(const FaceLattice &values, const FaceLattice &tractions,
+                                         std::size_t lanes) {
+  const std::size_t n_values = values.nodes.points.size();
+  const std::size_t n_tractions = tractions.nodes.points.size();
+  std::vector<std::uint32_t> offsets;
+  for (std::size_t face = 0; face < 4; ++face) {
+    std::array<unsigned, 3> matching{0, 1, 2};
+    do {
+      for (std::size_t i = 0; i < n_values; ++i)
+        offsets.push_back(lanes * (face * n_values + values.node_matching(i, matching)));
+      for (std::size_t i = 0; i < n_tractions; ++i)
+        offsets.push_back(
+            lanes * (4 * n_values + face * n_tractions + tractions.node_matching(i, matching)));
+    } while (std::next_permutation(matching.begin(), matching.end()));
+  }
+  return offsets;
+}
+
+RealMatrix stack(const std::array<RealMatrix, 3> &blocks) {
+  RealMatrix all(3 * blocks[0].rows(), blocks[0].cols());
+  all << blocks[0], blocks[1], blocks[2];
+  return all;
+}
+
+RealMatrix repeat_on_diagonal(const RealMatrix &block, Index n) {
+  RealMatrix all = RealMatrix::Zero(n * block.rows(), n * block.cols());
+  for (Index k = 0; k < n; ++k)
+    all.block(k * block.rows(), k * block.cols(), block.rows(), block.cols()) = block;
+  return all;
+}
+
+} // namespace
+
+Product to_product(const RealMatrix &matrix) {
+  const Pattern pattern = matrix.array().abs() > 1e-13 * matrix.cwiseAbs().maxCoeff();
+  std::vector<Index> rows;
+  for (Index row = 0; row < matrix.rows(); ++row)
+    rows.push_back(row);
+  Product product;
+  while (!rows.empty()) {
+    const std::vector<Index> panel = take_panel(pattern, rows);
+    product.indices.insert(product.indices.end(), panel.begin(), panel.end());
+    product.panels.push_back({static_cast<unsigned>(panel.size()), 0});
+    for (Index column = 0; column < matrix.cols(); ++column) {
+      if (std::none_of(panel.begin(), panel.end(), [&](Index row) { return pattern(row, column); }))
+        continue;
+      ++product.panels.back().n_columns;
+      product.indices.push_back(column);
+      for (const Index row : panel)
+        product.values.push_back(pattern(row, column) ? matrix(row, column) : 0);
+    }
+  }
+  return product;
+}
+
+Mat3 symmetric_jacobian(const Tetrahedron &cell) {
+  return cell.jacobian() * regular_edges().inverse();
+}
+
+LumpedKernel make_lumped_kernel(const Method<3> &method, unsigned n_components, bool sampled) {
+  const LumpedElement &element = method.element().data();
+  const Index n = element.basis.size();
+  LumpedKernel kernel;
+  kernel.n_nodes = n;
+  const RealMatrix from_transformed = inverse(find_orbits(element, kernel));
+
+  const CellRule rule = sampled ? sampled_stiffness_rule(method) : exact_stiffness_rule(method);
+  const std::array<RealMatrix, 3> plain = element.basis.gradients(rule.points);
+  const Mat3 chain = regular_edges().inverse();
+  std::array<RealMatrix, 3> gradients;
+  for (Index d = 0; d < 3; ++d)
+    gradients[d] = (chain(0, d) * plain[0] + chain(1, d) * plain[1] + chain(2, d) * plain[2]) *
+                   from_transformed;
+  if (!sampled) {
+    // In an orthonormal basis of their span the gradients need fewer "points", and are sparse.
+    RealMatrix all(gradients[0].rows(), 3 * n);
+    all << gradients[0], gradients[1], gradients[2];
+    all = echelon_factor(rule.weight_vector().cwiseSqrt().asDiagonal() * all);
+    for (Index d = 0; d < 3; ++d)
+      gradients[d] = all.middleCols(d * n, n);
+  }
+  kernel.law = {n_components, static_cast<std::size_t>(gradients[0].rows()), sampled};
+  kernel.gradient = to_product(stack(gradients));
+  kernel.divergence = to_product(stack(gradients).transpose());
+  return kernel;
+}
+
+DgKernel make_dg_kernel(const Method<3> &method, unsigned n_components, bool sampled,
+                        std::size_t lanes) {
+  const unsigned p = method.degree();
+  const Basis &basis = orthonormal_basis(p);
+  const Basis &lower = orthonormal_basis(p - 1);
+  const FaceLattice fine(p);
+  const FaceLattice coarse(p - 1);
+  const Index n_fine = fine.basis.size();
+  const Index n_coarse = coarse.basis.size();
+
+  RealMatrix values(4 * n_fine, basis.size());
+  RealMatrix tractions(4 * n_coarse, 3 * lower.size());
+  for (unsigned face = 0; face < 4; ++face) {
+    values.middleRows(face * n_fine, n_fine) = basis.values(on_face(face, fine.nodes).points);
+    // Fluxes carry the volume, and a face's area vector is -3 volume grad(lambda of its far
+    // vertex).
+    const Vec3 normal = vertex_opposite(face) == 0
+                            ? Vec3(3, 3, 3)
+                            : Vec3(-3 * Vec3::Unit(vertex_opposite(face) - 1));
+    const RealMatrix on_nodes = lower.values(on_face(face, coarse.nodes).points);
+    tractions.middleRows(face * n_coarse, n_coarse) << normal[0] * on_nodes, normal[1] * on_nodes,
+        normal[2] * on_nodes;
+  }
+  const CellRule face_rule = on_face(0, gauss_face_rule(2 * p));
+  const RealMatrix weighted =
+      fine.basis.values(face_rule.points).transpose() * face_rule.weight_vector().asDiagonal();
+  const RealMatrix face_mass =
+      repeat_on_diagonal(weighted * fine.basis.values(face_rule.points), 4);
+  const RealMatrix half_mixed_mass =
+      repeat_on_diagonal(weighted * coarse.basis.values(face_rule.points) / 2, 4);
+  const RealMatrix gradient = stack(orthonormal_gradients(p));
+  RealMatrix test(basis.size(), gradient.rows() + values.rows() + tractions.rows());
+  test << gradient.transpose(), values.transpose() * face_mass,
+      -values.transpose() * half_mixed_mass;
+
+  DgKernel kernel;
+  kernel.n_functions = basis.size();
+  kernel.n_fluxes = gradient.rows();
+  kernel.n_values = n_fine;
+  kernel.n_tractions = n_coarse;
+  kernel.gradient = to_product(gradient);
+  kernel.values = to_product(values);
+  kernel.tractions = to_product(tractions);
+  kernel.lift = to_product(-(half_mixed_mass * tractions).transpose());
+  kernel.test = to_product(test);
+  kernel.law = {n_components, static_cast<std::size_t>(lower.size()), sampled};
+  if (sampled) {
+    const RealMatrix to_points = lower.values(sampled_stiffness_rule(method).points);
+    kernel.law.n_points = to_points.rows();
+    kernel.to_points = to_product(repeat_on_diagonal(to_points, 3));
+    kernel.from_points = to_product(repeat_on_diagonal(to_points, 3).transpose());
+  }
+  kernel.offsets = trace_offsets(fine, coarse, lanes);
+  return kernel;
+}
+
+std::uint32_t first_offset(const DgKernel &kernel, unsigned face,
+                           const std::array<unsigned, 3> &matching_vertices) {
+  const unsigned permutation =
+      2 * matching_vertices[0] + (matching_vertices[1] > matching_vertices[2] ? 1 : 0);
+  return (6 * face + permutation) * (kernel.n_values + kernel.n_tractions);
+}
+
+void append_triangle(const RealMatrix &symmetric, std::vector<double> &coefficients) {
+  for (Index i = 0; i < symmetric.rows(); ++i)
+    for (Index j = i; j < symmetric.cols(); ++j)
+      coefficients.push_back(symmetric(i, j));
+}
+
+std::vector<double> law_coefficients(const Mat3 &jacobian, double volume,
+                                     const CellMaterial &material, const CellRule &rule) {
+  using Voigt = Eigen::Matrix<double, 6, 6>;
+  const Mat3 inverse = jacobian.inverse();
+  const bool elastic = material.mean.n_components() == 3;
+  std::vector<double> coefficients(jacobian.data(), jacobian.data() + (elastic ? 9 : 0));
+  const auto append = [&](const Material<3> &at_point, double weight) {
+    if (!elastic) {
+      append_triangle(weight * at_point.stiffness(0, 0, 0, 0) * inverse * inverse.transpose(),
+                      coefficients);
+      return;
+    }
+    Voigt stiffness;
+    Voigt change; // of stress, from physical to reference components
+    for (Index k = 0; k < 6; ++k)
+      for (Index l = 0; l < 6; ++l) {
+        const auto [e, d] = voigt_pairs[k];
+        const auto [a, i] = voigt_pairs[l];
+        stiffness(k, l) = at_point.stiffness(e, d, a, i);
+        change(k, l) = inverse(e, a) * inverse(d, i) + (a != i ? inverse(e, i) * inverse(d, a) : 0);
+      }
+    append_triangle(weight * change.lazyProduct(stiffness).eval().lazyProduct(change.transpose()),
+                    coefficients);
+  };
+  if (material.samples.empty())
+    append(material.mean, volume);
+  for (std::size_t q = 0; q < material.samples.size(); ++q)
+    append(material.samples[q], volume * rule.weights[q]);
+  return coefficients;
+}
+
+} // namespace tetwave::internal

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "space/medium.h"
+
+#include <tetwave/simulation/setup.h>
+
+namespace tetwave::internal {
+
+/// Collective. A tag without a material, or with several, is an InputError.
+Medium medium_of_regions(const MeshPart &part, const std::vector<MaterialRegion<3>> &materials);
+
+} // namespace tetwave::internal

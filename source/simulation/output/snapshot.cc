@@ -1,0 +1,16 @@
+#include "simulation/output/snapshot.h"
+
+#include "numerics/subdivided_vtu.h"
+
+namespace tetwave::internal {
+
+std::filesystem::path write_snapshot(const Space &space, const Field &field,
+                                     const std::filesystem::path &stem) {
+  const SubdividedVtu vtu(space.method.degree());
+  const RealMatrix shapes = space.basis.values(vtu.points);
+  return vtu.write(
+      space.part, space.n_components == 1 ? "pressure" : "displacement", space.n_components,
+      [&](std::size_t cell) { return RealMatrix(shapes * space.coefficients(field, cell)); }, stem);
+}
+
+} // namespace tetwave::internal

@@ -1,0 +1,67 @@
+#include "simulation/sources/point_sources.h"
+
+#include "base/errors.h"
+#include "space/locate.h"
+
+#include <unordered_map>
+
+namespace tetwave::internal {
+
+namespace {
+
+/// By node and component.
+RealMatrix cell_load(const Space &space, const Source<3> &source, const Location &at) {
+  const Mat3 inverse = space.part.cell(at.cell).jacobian().inverse();
+  const std::array<RealMatrix, 3> gradients = space.basis.gradients({at.point});
+  RealMatrix load = to_vec3(source.force).head(space.n_components) * space.basis.values({at.point});
+  for (Index a = 0; a < load.rows(); ++a)
+    for (Index d = 0; d < 3; ++d)
+      load.row(a) += inverse.row(d).dot(to_vec3(source.moment[a])) * gradients[d];
+  return at.share * space.in_cell_basis(at.cell, load).transpose();
+}
+
+} // namespace
+
+std::vector<SparseField> source_terms(const Space &space, const std::vector<Source<3>> &sources) {
+  const NodeLayout &layout = space.layout;
+  std::vector<Vec3> positions(sources.size());
+  std::transform(sources.begin(), sources.end(), positions.begin(),
+                 [](const Source<3> &source) { return to_vec3(source.position); });
+  const auto locations =
+      locate(space.part, positions, [](std::size_t k) { return fmt::format("Source {}", k + 1); });
+
+  std::vector<std::map<std::size_t, double>> terms(sources.size());
+  const auto add = [&](std::size_t source, std::size_t node, std::size_t a, double load) {
+    terms[source][a * layout.stride + node] += space.inverse_mass[node] * load;
+  };
+  std::vector<double> for_all; // source, global node, component and load
+  for (std::size_t k = 0; k < sources.size(); ++k)
+    for (const Location &at : locations[k]) {
+      const RealMatrix load = cell_load(space, sources[k], at);
+      for (Index entry = 0; entry < load.size(); ++entry) {
+        const std::size_t node = layout.node(at.cell, entry % load.rows());
+        const Index a = entry / load.rows();
+        if (node < layout.first_shared)
+          add(k, node, a, load(entry));
+        else
+          for_all.insert(for_all.end(),
+                         {static_cast<double>(k), static_cast<double>(layout.global_index[node]),
+                          static_cast<double>(a), load(entry)});
+      }
+    }
+  std::unordered_map<std::uint64_t, std::size_t> shared;
+  for (std::size_t node = layout.first_shared; node < layout.n_nodes; ++node)
+    shared[layout.global_index[node]] = node;
+  for_all = gather_all(space.part.comm, for_all);
+  const auto whole = [&](std::size_t i) { return static_cast<std::size_t>(for_all[i]); };
+  for (std::size_t i = 0; i < for_all.size(); i += 4)
+    if (const auto copy = shared.find(whole(i + 1)); copy != shared.end())
+      add(whole(i), copy->second, whole(i + 2), for_all[i + 3]);
+
+  std::vector<SparseField> fields(terms.size());
+  for (std::size_t k = 0; k < terms.size(); ++k)
+    fields[k].assign(terms[k].begin(), terms[k].end());
+  return fields;
+}
+
+} // namespace tetwave::internal

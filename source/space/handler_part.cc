@@ -1,0 +1,146 @@
+#include "space/handler_part.h"
+
+#include "base/errors.h"
+#include "fe/dealii_conversions.h"
+#include "mesh/cell_order.h"
+
+#include <set>
+
+namespace tetwave::internal {
+
+namespace {
+
+constexpr std::uint32_t absent = -1;
+
+const dealii::DoFHandler<3> &with_dofs(const dealii::DoFHandler<3> &handler) {
+  if (!handler.has_active_dofs())
+    reject("the DoFHandler has no unknowns; call distribute_dofs() first");
+  return handler;
+}
+
+} // namespace
+
+HandlerPart::HandlerPart(const dealii::DoFHandler<3> &dof_handler)
+    : handler(with_dofs(dof_handler)), iterators(handler.get_triangulation().n_active_cells()),
+      own_vertex(handler.get_triangulation().n_vertices(), absent) {
+  comm = handler.get_communicator();
+  cell_tags.region_of({});
+  collectively(comm, [&] {
+    for (const Cell &each : handler.active_cell_iterators())
+      if (each->is_locally_owned() && each->get_fe().n_dofs_per_cell() > 0)
+        add(each);
+  });
+  n_owned = cells.size();
+  Eigen::AlignedBox3d box;
+  for (const Vec3 &vertex : vertices)
+    box.extend(vertex);
+  for (Index d = 0; d < 3; ++d) {
+    lower[d] = -max_over(comm, -box.min()[d]);
+    upper[d] = max_over(comm, box.max()[d]);
+  }
+}
+
+void HandlerPart::add(const Cell &added) {
+  if (added->n_vertices() != 4)
+    reject("cell {} of the triangulation is not a tetrahedron", added->active_cell_index());
+  VertexList &corners = cells.emplace_back();
+  for (unsigned k = 0; k < 4; ++k) {
+    std::uint32_t &vertex = own_vertex[added->vertex_index(k)];
+    if (vertex == absent) {
+      vertex = vertices.size();
+      vertices.push_back(to_vec3(added->vertex(k)));
+    }
+    corners[k] = vertex;
+  }
+  cell_regions.push_back(0);
+  cell_numbers.push_back(added->active_cell_index());
+  iterators[added->active_cell_index()] = added;
+  if (const Tetrahedron shape = geometry_of(added); shape.is_flat() || shape.signed_volume() < 0)
+    reject("cell {} near ({:g}) is {}", added->active_cell_index(),
+           fmt::join(to_coordinates(shape.centre()), ", "), shape.is_flat() ? "flat" : "inverted");
+}
+
+void HandlerPart::connect() {
+  const double n_cells = sum_over(comm, n_owned);
+  if (n_cells > max_cells)
+    reject("the triangulation has more than the limit of {} cells", max_cells);
+  if (any_of_ranks(comm, n_owned == 0))
+    reject("a rank owns no cell of the triangulation; use fewer ranks");
+  n_global = static_cast<std::uint32_t>(n_cells);
+  order_along_curve(*this);
+  const std::vector<double> firsts =
+      gather_all(comm, {static_cast<double>(sum_before(comm, n_owned))});
+  first_cells.assign(firsts.begin(), firsts.end());
+  for (std::uint32_t c = 0; c < n_owned; ++c)
+    global_cells.push_back(first_cells[rank_in(comm)] + c);
+  if (n_ranks(comm) > 1)
+    add_ghosts();
+
+  collectively(comm, [&] {
+    other_side = pair_faces();
+    other_side.resize(4 * std::size_t{n_owned});
+    for (std::uint32_t c = 0; c < n_owned; ++c)
+      for (unsigned f = 0; f < 4; ++f)
+        if (iterator(c)->at_boundary(f))
+          tagged_faces[face(c, f)] =
+              face_tags.region_of({static_cast<int>(iterator(c)->face(f)->boundary_id())});
+        else if (at_boundary(c, f))
+          reject("cell {} has hanging nodes, which are not supported", cell_numbers[c]);
+  });
+}
+
+void HandlerPart::add_ghosts() {
+  // Two ranks find the same cells on their border, and list them alike, by their ids.
+  std::map<int, std::map<dealii::CellId, Cell>> ghosts;
+  std::map<std::uint32_t, std::set<int>> ranks_at_vertex;
+  for (const Cell &ghost : handler.active_cell_iterators())
+    for (unsigned k = 0; k < ghost->n_vertices() && ghost->is_ghost(); ++k)
+      if (const std::uint32_t vertex = own_vertex[ghost->vertex_index(k)]; vertex != absent) {
+        ghosts[ghost->subdomain_id()][ghost->id()] = ghost;
+        ranks_at_vertex[vertex].insert(ghost->subdomain_id());
+      }
+  std::map<int, std::map<dealii::CellId, std::size_t>> border;
+  for (std::size_t c = 0; c < n_owned; ++c)
+    for (const std::uint32_t vertex : cells[c])
+      if (const auto ranks = ranks_at_vertex.find(vertex); ranks != ranks_at_vertex.end())
+        for (const int rank : ranks->second)
+          border[rank][iterator(c)->id()] = c;
+
+  Exchange exchange(comm);
+  std::vector<Cell> received;
+  for (const auto &[rank, theirs] : ghosts) {
+    for (const auto &own : border[rank])
+      exchange.peers[rank].sent.push_back(own.second);
+    for (const auto &ghost : theirs) {
+      exchange.peers[rank].received.push_back(received.size());
+      received.push_back(ghost.second);
+    }
+  }
+  std::vector<double> places(received.size());
+  exchange.start(std::vector<double>(global_cells.begin(), global_cells.end()).data());
+  exchange.finish_copying(places.data());
+
+  std::map<std::uint32_t, Cell> in_order;
+  for (std::size_t k = 0; k < received.size(); ++k)
+    in_order[static_cast<std::uint32_t>(places[k])] = received[k];
+  for (const auto &[place, ghost] : in_order) {
+    add(ghost);
+    global_cells.push_back(place);
+  }
+}
+
+std::vector<dealii::types::global_dof_index> HandlerPart::dofs_of(std::size_t cell) const {
+  std::vector<dealii::types::global_dof_index> dofs(iterator(cell)->get_fe().n_dofs_per_cell());
+  iterator(cell)->get_dof_indices(dofs);
+  return dofs;
+}
+
+OwnedDofs HandlerPart::owned_dofs() const {
+  const dealii::IndexSet &owned = handler.locally_owned_dofs();
+  if (any_of_ranks(comm, !owned.is_contiguous()))
+    reject("the unknowns of each rank must be one range, as a LinearAlgebra::distributed::Vector "
+           "needs; do not renumber them by component");
+  return {comm, owned.is_empty() ? 0 : owned.nth_index_in_set(0), owned.n_elements(), owned.size()};
+}
+
+} // namespace tetwave::internal

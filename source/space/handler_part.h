@@ -1,0 +1,38 @@
+#pragma once
+
+#include "space/mesh_part.h"
+#include "space/owned_dofs.h"
+
+#include <deal.II/dofs/dof_accessor.h>
+
+namespace tetwave::internal {
+
+/// This rank's share of a user's DoFHandler, as the user has partitioned it. Corners keep their
+/// order, tags are boundary ids, and cells are known by their active indices. Making one is
+/// collective.
+struct HandlerPart : MeshPart {
+  using Cell = dealii::DoFHandler<3>::active_cell_iterator;
+
+  /// Takes the owned cells that have unknowns: enough to locate points and to write files.
+  explicit HandlerPart(const dealii::DoFHandler<3> &handler);
+
+  /// Orders the cells, and adds the ghosts and the neighbours that an operator needs.
+  void connect();
+
+  const Cell &iterator(std::size_t cell) const { return iterators[cell_numbers[cell]]; }
+  std::vector<dealii::types::global_dof_index> dofs_of(std::size_t cell) const;
+  /// An InputError unless they are one range.
+  OwnedDofs owned_dofs() const;
+
+private:
+  void add(const Cell &cell);
+  void add_ghosts();
+
+  const dealii::DoFHandler<3> &handler;
+  /// By active index.
+  std::vector<Cell> iterators;
+  /// By the triangulation's index.
+  std::vector<std::uint32_t> own_vertex;
+};
+
+} // namespace tetwave::internal

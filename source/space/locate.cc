@@ -1,0 +1,62 @@
+#include "space/locate.h"
+
+#include "base/errors.h"
+#include "mesh/box_tree.h"
+
+namespace tetwave::internal {
+
+namespace {
+
+/// In barycentric coordinates: how far outside a point may be, and when two cells both hold it.
+constexpr double outside_tolerance = 1e-5;
+constexpr double tie_tolerance = 1e-8;
+
+double depth(const Barycentric &point) {
+  return std::min(*std::min_element(point.begin(), point.end()), 0.0);
+}
+
+} // namespace
+
+std::vector<std::vector<Location>> locate(const MeshPart &part, const std::vector<Vec3> &points,
+                                          const std::function<std::string(std::size_t)> &name) {
+  for (std::size_t k = 0; k < points.size(); ++k)
+    if (!points[k].allFinite())
+      reject("{} has a position that is not finite", name(k));
+  const BoxTree tree(points.size(), [&](std::size_t k) { return BoxTree::Box(points[k]); });
+  std::vector<std::vector<Location>> found(points.size());
+  std::vector<double> best(points.size(), -1);
+  for (std::size_t cell = 0; cell < part.n_owned && !points.empty(); ++cell) {
+    const Tetrahedron shape = part.cell(cell);
+    BoxTree::Box box;
+    for (const Vec3 &vertex : shape.vertices)
+      box.extend(vertex + 4 * outside_tolerance * (vertex - shape.centre()));
+    for (const std::size_t k : tree.meeting(box))
+      if (const Barycentric point = shape.barycentric(points[k]);
+          depth(point) >= -outside_tolerance) {
+        found[k].push_back({cell, point, 1});
+        best[k] = std::max(best[k], depth(point));
+      }
+  }
+  max_over(part.comm, best);
+  std::vector<double> counts;
+  for (std::size_t k = 0; k < points.size(); ++k) {
+    if (best[k] < -outside_tolerance)
+      reject("{} at ({}) is outside the mesh, whose bounding box is ({:g}) to ({:g})", name(k),
+             fmt::join(to_coordinates(points[k]), ", "),
+             fmt::join(to_coordinates(part.lower), ", "),
+             fmt::join(to_coordinates(part.upper), ", "));
+    found[k].erase(std::remove_if(found[k].begin(), found[k].end(),
+                                  [&](const Location &at) {
+                                    return depth(at.point) < best[k] - tie_tolerance;
+                                  }),
+                   found[k].end());
+    counts.push_back(static_cast<double>(found[k].size()));
+  }
+  sum_over(part.comm, counts);
+  for (std::size_t k = 0; k < points.size(); ++k)
+    for (Location &at : found[k])
+      at.share = 1 / counts[k];
+  return found;
+}
+
+} // namespace tetwave::internal

@@ -1,0 +1,19 @@
+#pragma once
+
+#include "space/mesh_part.h"
+
+namespace tetwave::internal {
+
+/// An owned cell that holds a point.
+struct Location {
+  std::size_t cell;
+  Barycentric point;
+  /// One over the number of cells, on all ranks, that hold the point.
+  double share;
+};
+
+/// Collective. A point outside the mesh is an InputError that begins with `name(index)`.
+std::vector<std::vector<Location>> locate(const MeshPart &part, const std::vector<Vec3> &points,
+                                          const std::function<std::string(std::size_t)> &name);
+
+} // namespace tetwave::internal

@@ -1,0 +1,41 @@
+#pragma once
+
+#include "fe/quadrature_rules.h"
+#include "physics/material_tensors.h"
+#include "space/mesh_part.h"
+
+#include <memory>
+#include <mutex>
+
+namespace tetwave::internal {
+
+/// The materials of a mesh's cells. Threads may share it.
+class Medium {
+public:
+  /// The point is given only for a cell in which the material varies. One thread calls at a time.
+  using Lookup = std::function<Material<3>(std::size_t cell, const Coordinates<3> &point)>;
+
+  /// Collective. A mix of acoustic and elastic materials is an InputError.
+  Medium(const MeshPart &part, Lookup lookup, std::vector<bool> varies_by_cell);
+
+  unsigned n_components() const { return components; }
+  /// Whether the material varies within any cell of any rank.
+  bool varies() const { return any_varies; }
+  bool varies_in(std::size_t cell) const { return varying[cell]; }
+
+  Material<3> at(std::size_t cell, const Barycentric &point = {0.25, 0.25, 0.25, 0.25}) const;
+  /// With samples at the rule's points if varies().
+  CellMaterial in_cell(std::size_t cell, const CellRule &rule) const;
+  /// The rule's weights times the volume and the inertia.
+  RealVector mass_weights(std::size_t cell, const CellRule &rule) const;
+
+private:
+  const MeshPart &part;
+  Lookup lookup;
+  std::vector<bool> varying;
+  unsigned components = 0;
+  bool any_varies = false;
+  std::unique_ptr<std::mutex> mutex = std::make_unique<std::mutex>();
+};
+
+} // namespace tetwave::internal

@@ -1,0 +1,195 @@
+#include "space/partition.h"
+
+#include "base/bytes.h"
+#include "base/errors.h"
+#include "base/json.h"
+#include "mesh/cell_order.h"
+
+#include <boost/crc.hpp>
+
+#include <numeric>
+
+namespace tetwave::internal {
+
+namespace {
+
+using Indices = std::vector<std::uint32_t>;
+constexpr std::uint32_t absent = -1;
+
+std::uint32_t first_cell_of(std::uint64_t rank, std::uint64_t n_ranks, std::uint64_t n_cells) {
+  return (rank * n_cells + n_ranks - 1) / n_ranks;
+}
+
+/// Cuts the whole mesh into parts.
+class Cutter {
+public:
+  Cutter(TetMesh mesh, const Periodicity &periodic) {
+    order_along_curve(mesh);
+    static_cast<TetMesh &>(whole) = std::move(mesh);
+    whole.n_global = whole.cells.size();
+    whole.other_side = whole.pair_faces();
+    whole.periodic = periodic;
+    Eigen::AlignedBox3d box;
+    for (const Vec3 &vertex : whole.vertices)
+      box.extend(vertex);
+    whole.lower = box.min();
+    whole.upper = box.max();
+    join_periodic_sides();
+    boost::crc_32_type crc;
+    crc.process_bytes(whole.other_side.data(), bytes_of(whole.other_side).size());
+    whole.checksum = crc.checksum();
+    local_vertex.assign(whole.vertices.size(), absent);
+    local_cell.assign(whole.cells.size(), absent);
+  }
+
+  /// The part that owns cells `first` to `last`, without what all parts have in common.
+  MeshPart cut(std::uint32_t first, std::uint32_t last) {
+    MeshPart part;
+    part.global_cells = with_ghosts(first, last);
+    part.cells = select(whole.cells, part.global_cells);
+    part.cell_regions = select(whole.cell_regions, part.global_cells);
+    part.cell_numbers = select(whole.cell_numbers, part.global_cells);
+    Indices used;
+    for (std::uint32_t c = 0; c < part.cells.size(); ++c) {
+      local_cell[part.global_cells[c]] = c;
+      for (std::uint32_t &vertex : part.cells[c]) {
+        if (local_vertex[vertex] == absent) {
+          local_vertex[vertex] = used.size();
+          used.push_back(vertex);
+        }
+        vertex = local_vertex[vertex];
+      }
+    }
+    part.vertices = select(whole.vertices, used);
+    for (const std::uint32_t vertex : used)
+      local_vertex[vertex] = absent;
+    for (std::uint32_t side = 4 * first; side < 4 * last; ++side) {
+      const std::uint32_t other = whole.other_side[side];
+      part.other_side.push_back(4 * local_cell[other / 4] + other % 4);
+      if (other != side)
+        continue;
+      if (const auto tagged = whole.tagged_faces.find(whole.face(side / 4, side % 4));
+          tagged != whole.tagged_faces.end())
+        part.tagged_faces[part.face(side / 4 - first, side % 4)] = tagged->second;
+    }
+    return part;
+  }
+
+  MeshPart whole;
+
+private:
+  void join_periodic_sides() {
+    vertex_class.resize(whole.vertices.size());
+    std::iota(vertex_class.begin(), vertex_class.end(), 0);
+    LatticePoints classes = whole.periodic_classes();
+    Indices representatives;
+    const auto first_alike = [&](const Vec3 &point, std::uint32_t index) {
+      if (!whole.is_on_periodic_side(point))
+        return index;
+      const unsigned found = classes.insert(point).index;
+      representatives.resize(classes.size(), index);
+      return representatives[found];
+    };
+    for (std::uint32_t &vertex : vertex_class)
+      vertex = first_alike(whole.vertices[vertex], vertex);
+    for (std::uint32_t side = 0; side < whole.other_side.size(); ++side)
+      if (whole.other_side[side] == side)
+        std::swap(whole.other_side[side],
+                  whole.other_side[first_alike(whole.cell(side / 4).face_centre(side % 4), side)]);
+  }
+
+  Indices with_ghosts(std::uint32_t first, std::uint32_t last) const {
+    Indices cells(last - first);
+    std::iota(cells.begin(), cells.end(), first);
+    std::vector<bool> touched(vertex_class.size());
+    for (const std::uint32_t c : cells)
+      for (const std::uint32_t vertex : whole.cells[c])
+        touched[vertex_class[vertex]] = true;
+    for (std::uint32_t c = 0; c < whole.cells.size(); ++c)
+      if ((c < first || c >= last) &&
+          std::any_of(whole.cells[c].begin(), whole.cells[c].end(),
+                      [&](std::uint32_t vertex) { return touched[vertex_class[vertex]]; }))
+        cells.push_back(c);
+    return cells;
+  }
+
+  Indices vertex_class;
+  Indices local_vertex;
+  Indices local_cell;
+};
+
+/// Calls `visit` on each array in which parts differ.
+template <typename Visit>
+void for_each_array(MeshPart &part, const Visit &visit) {
+  std::vector<std::pair<Triangle, std::uint32_t>> faces(part.tagged_faces.begin(),
+                                                        part.tagged_faces.end());
+  visit(faces);
+  part.tagged_faces = {faces.begin(), faces.end()};
+  visit(part.vertices);
+  visit(part.cells);
+  visit(part.cell_regions);
+  visit(part.cell_numbers);
+  visit(part.global_cells);
+  visit(part.other_side);
+}
+
+void share_common_data(const MeshPart *whole, MeshPart &part) {
+  std::string message;
+  if (whole != nullptr) // CBOR keeps names byte for byte
+    Json::to_cbor(
+        Json::array({whole->cell_tags.of_region, whole->cell_tags.names, whole->face_tags.of_region,
+                     whole->face_tags.names, whole->notes, whole->n_global, whole->checksum,
+                     to_coordinates(whole->lower), to_coordinates(whole->upper)}),
+        message);
+  broadcast(part.comm, message);
+  const Json common = Json::from_cbor(message);
+  common[0].get_to(part.cell_tags.of_region);
+  common[1].get_to(part.cell_tags.names);
+  common[2].get_to(part.face_tags.of_region);
+  common[3].get_to(part.face_tags.names);
+  common[4].get_to(part.notes);
+  common[5].get_to(part.n_global);
+  common[6].get_to(part.checksum);
+  part.lower = to_vec3(common[7].get<Coordinates<3>>());
+  part.upper = to_vec3(common[8].get<Coordinates<3>>());
+}
+
+} // namespace
+
+MeshPart distribute_mesh(const std::function<TetMesh()> &make, const Periodicity &periodic,
+                         MPI_Comm comm) {
+  require_mpi();
+  const int n = n_ranks(comm);
+  std::optional<Cutter> cutter;
+  on_first_rank(comm, [&] {
+    cutter.emplace(make(), periodic);
+    if (cutter->whole.n_global < static_cast<std::uint32_t>(n))
+      reject("the mesh has {} cells, fewer than the {} ranks", cutter->whole.n_global, n);
+  });
+
+  MeshPart part;
+  if (cutter) {
+    for (int rank = n - 1; rank >= 0; --rank) {
+      part = cutter->cut(first_cell_of(rank, n, cutter->whole.n_global),
+                         first_cell_of(rank + 1, n, cutter->whole.n_global));
+      if (rank == 0)
+        break;
+      std::string message;
+      for_each_array(part, [&](const auto &array) { pack(message, array); });
+      send_bytes(comm, rank, message);
+    }
+  } else {
+    const std::string message = receive_bytes(comm, 0);
+    std::string_view rest = message;
+    for_each_array(part, [&](auto &array) { unpack(rest, array); });
+  }
+  part.comm = comm;
+  part.n_owned = part.other_side.size() / 4;
+  part.periodic = periodic;
+  share_common_data(cutter ? &cutter->whole : nullptr, part);
+  for (int rank = 0; rank < n; ++rank)
+    part.first_cells.push_back(first_cell_of(rank, n, part.n_global));
+  return part;
+}
+
+} // namespace tetwave::internal

@@ -1,0 +1,59 @@
+#pragma once
+
+#include "fe/polynomials.h"
+#include "space/medium.h"
+#include "space/node_layout.h"
+
+namespace tetwave::internal {
+
+/// The unknowns of a method on a mesh, with their diagonal mass matrix. Making one is collective.
+///
+/// Where inertia varies within DG cells, each cell's basis is changed so that it stays orthogonal.
+class Space {
+public:
+  /// A field's components at a point.
+  using Function = std::function<Coordinates<3>(const Coordinates<3> &)>;
+
+  /// Cells are laid out in batches of `lanes`.
+  Space(std::shared_ptr<const MeshPart> mesh, const Method<3> &method, Medium medium,
+        Sides dirichlet_sides, unsigned lanes, unsigned n_threads);
+
+  bool is_dirichlet(std::size_t cell, unsigned face) const {
+    return std::binary_search(dirichlet_sides.begin(), dirichlet_sides.end(), 4 * cell + face);
+  }
+  std::size_t size() const { return n_components * layout.stride; }
+  /// The values of a cell's shape functions (columns), from those of the reference basis.
+  RealMatrix in_cell_basis(std::size_t cell, const RealMatrix &reference_values) const;
+  /// A row for each node of the cell, and a column for each component.
+  RealMatrix coefficients(const Field &field, std::size_t cell) const;
+
+  /// The product in the mass matrix.
+  double dot(const double *a, const double *b) const;
+  /// Interpolation at continuous nodes, and projection for DG.
+  Field represent(const Function &function) const;
+  double l2_distance(const Field &field, const Function &reference) const;
+  /// Pseudo-random values that depend on neither ranks nor threads.
+  Field noise_field() const;
+
+  const std::shared_ptr<const MeshPart> mesh;
+  const MeshPart &part;
+  const Method<3> method;
+  const Basis &basis;
+  const Medium medium;
+  const unsigned n_components;
+  const Sides dirichlet_sides;
+  const unsigned n_threads;
+  const NodeLayout layout;
+  /// Exact for the product of two DG functions and a quadratic; the nodes of a lumped element.
+  const CellRule mass_points;
+
+  /// By node. It is zero at Dirichlet nodes, which therefore never move, and in the padding.
+  Field inverse_mass;
+  /// By owned cell, the coefficients of its shape functions in the reference basis; or empty.
+  std::vector<RealMatrix> basis_changes;
+
+private:
+  void add_cell_masses();
+};
+
+} // namespace tetwave::internal

@@ -1,0 +1,74 @@
+// What users made with release 1.0 goes on working.
+
+#include <support/simulations.h>
+
+namespace tetwave::test {
+namespace {
+
+using internal::Json;
+
+class Release10 : public testing::Test, protected Workspace {
+protected:
+  Release10() { run("cp -r $SOURCE/tests/data/release-1.0/* ."); }
+
+  double distance_from_stored(const std::string &name) const {
+    run("mkdir -p stored; cp " + name + ".csv stored/traces.csv");
+    const auto header = [&](const std::string &folder) {
+      return run("head -n 1 " + folder + "/traces.csv");
+    };
+    EXPECT_EQ(header("output"), header("stored"));
+    return relative_difference(saved_traces(*this), saved_traces(*this, "stored"));
+  }
+};
+
+/// Every field is still there, and every number but those that depend on the machine is the same.
+void expect_same_fields(const Json &now, const Json &stored) {
+  const Json flat_now = now.flatten();
+  const Json flat_stored = stored.flatten();
+  for (const auto &field : flat_stored.items()) {
+    ASSERT_TRUE(flat_now.contains(field.key())) << field.key();
+    const auto is_about = [&](const char *word) { return contains(field.key(), word); };
+    if (is_about("version") || is_about("seconds") || is_about("memory") ||
+        is_about("wave_vector")) // any of several equivalent ones
+      continue;
+    if (field.value().is_number())
+      EXPECT_TRUE(is_close(flat_now[field.key()], field.value(), 1e-4)) << field.key();
+    else
+      EXPECT_EQ(flat_now[field.key()], field.value()) << field.key();
+  }
+}
+
+TEST_F(Release10, ParameterAndElementFilesGiveTheSameTraces) {
+  for (const std::string name : {"layers", "element-file"}) {
+    run("tetwave simulate " + name + ".prm");
+    EXPECT_LT(distance_from_stored(name), 1e-9) << name;
+  }
+}
+
+TEST_F(Release10, CheckpointsResume) {
+  for (const std::string name : {"layers", "element-file", "vertex-source"}) {
+    const std::string said = run(fmt::format("mkdir -p output; cp {0}.bin output/checkpoint.bin; "
+                                             "mpirun -n 3 tetwave simulate {0}.prm --resume 2>&1",
+                                             name));
+    EXPECT_TRUE(contains(said, "Resuming at step"));
+    EXPECT_LT(distance_from_stored(name), 1e-9) << name;
+  }
+}
+
+TEST_F(Release10, StudiesGiveTheSameResults) {
+  run("tetwave dispersion dispersion.prm");
+  expect_same_fields(json("output/results.json"), json("dispersion.json"));
+  run("tetwave advise advise.prm --set Methods=ML3n32"); // the ranking depends on timings
+  expect_same_fields(json("output/advice.json")["methods"][0], json("advise.json")["methods"][0]);
+}
+
+TEST_F(Release10, EveryKeyIsAccepted) {
+  for (const char *command : {"dispersion", "simulate", "advise"}) {
+    const Outcome outcome = shell(fmt::format("tetwave {0} keys-{0}.prm --set Method{1}=ML2n15",
+                                              command, command[0] == 's' ? "" : "s"));
+    EXPECT_EQ(outcome.status, 0) << outcome.error;
+  }
+}
+
+} // namespace
+} // namespace tetwave::test
