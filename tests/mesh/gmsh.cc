@@ -77,8 +77,14 @@ TEST(OutsideMeshes, AllRunAndKeepTheirEnergy) {
   for (const auto &entry :
        std::filesystem::directory_iterator(std::filesystem::path(folder) / "meshes"))
     for (const char *method : {"ML3n32", "DG2a"}) {
-      space.run(fmt::format("tetwave simulate a.prm --set Method={} --set 'Mesh/File={}'", method,
-                            entry.path().string()));
+      const std::string command =
+          fmt::format("tetwave simulate a.prm --set Method={} --set 'Mesh/File={}'", method,
+                      entry.path().string());
+      if (entry.path().extension() != ".msh" || contains(entry.path().stem(), "_2d")) {
+        EXPECT_TRUE(space.refuses(command, entry.path().filename()));
+        continue;
+      }
+      space.run(command);
       const Json energy = space.json("output/summary.json")["energy"];
       EXPECT_GT(energy["last"], 0);
       EXPECT_LT(energy["relative_range"], 1e-10) << entry.path();

@@ -5,6 +5,7 @@
 
 #include <boost/archive/iterators/binary_from_base64.hpp>
 #include <boost/archive/iterators/transform_width.hpp>
+#include <deal.II/multigrid/mg_transfer_global_coarsening.h>
 
 namespace tetwave::test {
 namespace {
@@ -223,6 +224,25 @@ TEST(OnAnyRanks, OperatorStepperAndRestartAgreeWithOneRank) {
             << name << ' ' << static_cast<int>(spread) << ' ' << k;
     }
   }
+}
+
+TEST(OnAnyRanks, MultigridTransfersAVectorField) {
+  start_mpi();
+  const Box coarse("ML3n32", 3, 2, Spread::shared);
+  Box fine("ML3n32", 3, 2, Spread::shared);
+  fine.triangulation->refine_global();
+  fine.handler.distribute_dofs(coarse.handler.get_fe());
+  MGTwoLevelTransfer<3, Distributed> levels;
+  levels.reinit(fine.handler, coarse.handler);
+  const PowerSolution cubic(Material<3>::elastic(1, 2, 1), 3);
+  Distributed up = fine.vector();
+  levels.prolongate_and_add(up, coarse.interpolant(cubic));
+  EXPECT_LT(relative_distance(up, fine.interpolant(cubic)), 1e-10);
+  Distributed down = coarse.vector();
+  levels.restrict_and_add(down, fine.rough());
+  EXPECT_TRUE(is_close(down * coarse.interpolant(cubic), up * fine.rough(), 1e-10));
+  levels.interpolate(down, up);
+  EXPECT_LT(relative_distance(down, coarse.interpolant(cubic)), 1e-10);
 }
 
 TEST(OnAnyRanks, ARenumberingMovesEachUnknownAsAsked) {

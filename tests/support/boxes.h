@@ -71,7 +71,8 @@ make_box_triangulation(unsigned n, [[maybe_unused]] Spread spread) {
   auto shared = std::make_unique<Shared>(MPI_COMM_WORLD, Shared::none,
                                          spread == Spread::shared_with_artificial,
                                          Shared::partition_custom_signal);
-  shared->signals.create.connect([partition, &whole = *shared] { partition(whole); });
+  for (auto *signal : {&shared->signals.create, &shared->signals.post_refinement})
+    signal->connect([partition, &whole = *shared] { partition(whole); });
   shared->copy_triangulation(*serial);
   return shared;
 #else

@@ -3,6 +3,7 @@
 
 #include "dealii/interposition.h"
 
+#include <deal.II/fe/fe_simplex_p.h>
 #include <deal.II/fe/fe_system.h>
 
 #if !DEAL_II_VERSION_GTE(9, 5, 0)
@@ -25,6 +26,22 @@ struct FaceTables : FiniteElement<3> {
   }
 };
 
+std::unique_ptr<FiniteElement<3>> wide_clone(const FiniteElement<3> &fe) {
+  std::unique_ptr<FiniteElement<3>> copy = fe.clone();
+  FaceTables::set_columns(*copy, 8);
+  return copy;
+}
+
+/// Only there to be cloned. A plain system's clone is made anew, with six columns again.
+struct WideSystem : FESystem<3> {
+  explicit WideSystem(const FESystem<3> &system)
+      : FESystem<3>(FE_SimplexP<3>(1), 1), system(system) {}
+
+  std::unique_ptr<FiniteElement<3>> clone() const override { return wide_clone(system); }
+
+  const FESystem<3> &system;
+};
+
 } // namespace
 
 template <>
@@ -38,8 +55,8 @@ void FESystem<3>::initialize(const std::vector<const FiniteElement<3> *> &fes,
   std::vector<const FiniteElement<3> *> widened = fes;
   for (std::size_t k = 0; k < fes.size(); ++k)
     if (multiplicities[k] > 0) {
-      copies[k] = fes[k]->clone();
-      FaceTables::set_columns(*copies[k], 8);
+      const auto *system = dynamic_cast<const FESystem<3> *>(fes[k]);
+      copies[k] = system != nullptr ? std::make_unique<WideSystem>(*system) : wide_clone(*fes[k]);
       widened[k] = copies[k].get();
     }
   FaceTables::set_columns(*this, 8);

@@ -1,5 +1,6 @@
-// MGTwoLevelTransfer restricts through a buffer of 129 values on the stack. The eight children of a
-// tetrahedron overflow it if each has more than 16 shape functions.
+// MGTwoLevelTransfer has two faults between a tetrahedron and its children. It restricts through a
+// buffer of 129 values on the stack, which more than 16 shape functions overflow. And it lists the
+// children's unknowns by child, but reads them by component.
 
 #include "dealii/interposition.h"
 
@@ -37,60 +38,75 @@ auto original_member(const std::string &name) {
 /// members.
 class internal::MGTwoLevelTransferImplementation {
 public:
+  enum Direction { up, down_transposed, down_interpolated };
+
   template <typename Number>
-  static bool overflows(const Transfer<Number> &transfer) {
+  static bool fails(const Transfer<Number> &transfer) {
     return std::any_of(transfer.schemes.begin(), transfer.schemes.end(), [&](const auto &scheme) {
-      const std::size_t n_fine = scheme.n_dofs_per_cell_fine / transfer.n_components;
-      return n_fine > 128 && scheme.prolongation_matrix.size() * transfer.n_components ==
-                                 n_fine * scheme.n_dofs_per_cell_coarse;
+      return refines_tetrahedra(scheme, transfer.n_components) &&
+             (transfer.n_components > 1 || scheme.n_dofs_per_cell_fine > 128);
     });
   }
 
-  /// Adds the transposed prolongation of `fine`, or else sets its interpolant. Both vectors have
-  /// the transfer's ghosts.
+  /// For vectors that have the transfer's ghosts.
   template <typename Number>
-  static void restrict_cells(const Transfer<Number> &transfer, LevelVector<Number> &coarse,
-                             const LevelVector<Number> &fine, bool adds) {
-    constexpr unsigned width = VectorizedArray<Number>::size();
+  static void on_cells(const Transfer<Number> &transfer, LevelVector<Number> &dst,
+                       const LevelVector<Number> &src, Direction direction) {
+    using Lanes = VectorizedArray<Number>;
     Position at;
     for (const auto &scheme : transfer.schemes) {
-      const auto &matrix = adds ? scheme.prolongation_matrix : scheme.restriction_matrix;
-      const unsigned n_fine = scheme.n_dofs_per_cell_fine / transfer.n_components;
-      const unsigned n_coarse = scheme.n_dofs_per_cell_coarse / transfer.n_components;
-      Batch<Number> in(scheme.n_dofs_per_cell_fine);
-      Batch<Number> out(scheme.n_dofs_per_cell_coarse);
-      for (unsigned done = 0; done < scheme.n_coarse_cells; done += width) {
-        at.n_lanes = std::min(width, scheme.n_coarse_cells - done);
-        read_fine(transfer, fine, at, adds, in);
-        for (unsigned k = 0; k < out.size(); ++k) {
-          out[k] = matrix.empty() ? in[k] : VectorizedArray<Number>(0);
-          for (unsigned j = 0; j < n_fine && !matrix.empty(); ++j)
-            out[k] += VectorizedArray<Number>(matrix[k % n_coarse * n_fine + j]) *
-                      in[k / n_coarse * n_fine + j];
+      const auto &matrix =
+          direction == down_interpolated ? scheme.restriction_matrix : scheme.prolongation_matrix;
+      Batch<Number> fine(scheme.n_dofs_per_cell_fine);
+      Batch<Number> coarse(scheme.n_dofs_per_cell_coarse);
+      const unsigned n = coarse.size() / transfer.n_components;
+      const auto multiply = [&] {
+        (direction == up ? fine : coarse).fill(Lanes(0));
+        for (unsigned i = 0; i < coarse.size(); ++i)
+          for (unsigned k = 0; k < 8 * n; ++k) {
+            const Lanes entry(matrix[i % n * 8 * n + k]);
+            Lanes &of_child = fine[k / n * coarse.size() + i / n * n + k % n];
+            direction == up ? of_child += entry * coarse[i] : coarse[i] += entry * of_child;
+          }
+      };
+      for (unsigned done = 0; done < scheme.n_coarse_cells; done += Lanes::size()) {
+        at.n_lanes = std::min<unsigned>(Lanes::size(), scheme.n_coarse_cells - done);
+        if (direction == up) {
+          visit_coarse<VectorReader>(transfer, src, at, true, coarse);
+          matrix.empty() ? void(fine = coarse) : multiply();
+          weigh(transfer, at, fine);
+          visit_fine<VectorDistributorLocalToGlobal>(transfer, dst, at, fine);
+        } else {
+          visit_fine<VectorReader>(transfer, src, at, fine);
+          if (direction == down_transposed)
+            weigh(transfer, at, fine);
+          matrix.empty() ? void(coarse = fine) : multiply();
+          if (direction == down_transposed)
+            visit_coarse<VectorDistributorLocalToGlobal>(transfer, dst, at, true, coarse);
+          else
+            visit_coarse<VectorSetter>(transfer, dst, at, false, coarse);
         }
-        if (adds)
-          write_coarse<VectorDistributorLocalToGlobal>(transfer, coarse, at, true, out);
-        else
-          write_coarse<VectorSetter>(transfer, coarse, at, false, out);
-        at = {at.cell + at.n_lanes, at.batch + 1, at.entry + at.n_lanes * in.size()};
+        at = {at.cell + at.n_lanes, at.batch + 1, at.entry + at.n_lanes * fine.size()};
       }
     }
   }
 
-  /// The same for a user's vectors.
+  /// For a user's vectors.
   template <typename Number>
-  static void restrict_vector(const Transfer<Number> &transfer, LevelVector<Number> &dst,
-                              const LevelVector<Number> &src, bool adds) {
-    LevelVector<Number> fine(transfer.partitioner_fine);
-    LevelVector<Number> coarse(transfer.partitioner_coarse);
-    fine.copy_locally_owned_data_from(src);
-    fine.update_ghost_values();
-    restrict_cells(transfer, coarse, fine, adds);
-    if (adds) {
-      coarse.compress(VectorOperation::add);
-      std::transform(dst.begin(), dst.end(), coarse.begin(), dst.begin(), std::plus<>());
+  static void on_vectors(const Transfer<Number> &transfer, LevelVector<Number> &dst,
+                         const LevelVector<Number> &src, Direction direction) {
+    const auto &fine = transfer.partitioner_fine;
+    const auto &coarse = transfer.partitioner_coarse;
+    LevelVector<Number> in(direction == up ? coarse : fine);
+    LevelVector<Number> out(direction == up ? fine : coarse);
+    in.copy_locally_owned_data_from(src);
+    in.update_ghost_values();
+    on_cells(transfer, out, in, direction);
+    if (direction == down_interpolated) {
+      dst.copy_locally_owned_data_from(out);
     } else {
-      dst.copy_locally_owned_data_from(coarse);
+      out.compress(VectorOperation::add);
+      std::transform(dst.begin(), dst.end(), out.begin(), dst.begin(), std::plus<>());
     }
   }
 
@@ -102,56 +118,71 @@ private:
     unsigned n_lanes = 0;
   };
 
+  /// Hexahedra have a matrix for one direction only, and a change of degree has other degrees.
+  template <typename Scheme>
+  static bool refines_tetrahedra(const Scheme &scheme, unsigned n_components) {
+    const std::size_t n = scheme.n_dofs_per_cell_coarse / n_components;
+    return n > 1 && scheme.prolongation_matrix.size() == 8 * n * n &&
+           scheme.degree_fine == 2 * scheme.degree_coarse + 1;
+  }
+
   template <typename Number>
-  static void read_fine(const Transfer<Number> &transfer, const LevelVector<Number> &fine,
-                        const Position &at, bool weighted, Batch<Number> &values) {
-    weighted = weighted && !transfer.weights.empty();
+  static void weigh(const Transfer<Number> &transfer, const Position &at, Batch<Number> &values) {
+    for (unsigned i = 0; i < values.size() && !transfer.weights.empty(); ++i)
 #if DEAL_II_VERSION_GTE(9, 6, 0)
-    transfer.constraint_info_fine.read_write_operation(
-        VectorReader<Number, VectorizedArray<Number>>(), fine, values.data(), at.cell, at.n_lanes,
-        values.size(), false);
-    for (unsigned i = 0; i < values.size() && weighted; ++i)
       values[i] *= transfer.weights[transfer.weights_start[at.batch] + i];
 #else
-    for (std::size_t k = 0; k < at.n_lanes * values.size(); ++k)
-      values[k % values.size()][k / values.size()] =
-          fine.local_element(transfer.level_dof_indices_fine[at.entry + k]) *
-          (weighted ? transfer.weights[at.entry + k] : 1);
+      for (unsigned lane = 0; lane < at.n_lanes; ++lane)
+        values[i][lane] *= transfer.weights[at.entry + lane * values.size() + i];
 #endif
   }
 
-  template <template <typename, typename> class Writer, typename Number>
-  static void write_coarse(const Transfer<Number> &transfer, LevelVector<Number> &coarse,
-                           const Position &at, bool constrained, Batch<Number> &values) {
-    const Writer<Number, VectorizedArray<Number>> writer;
+  template <template <typename, typename> class Operation, typename Number, typename VectorType>
+  static void visit_fine(const Transfer<Number> &transfer, VectorType &vector, const Position &at,
+                         Batch<Number> &values) {
+    const Operation<Number, VectorizedArray<Number>> operation;
 #if DEAL_II_VERSION_GTE(9, 6, 0)
-    transfer.constraint_info_coarse.read_write_operation(writer, coarse, values.data(), at.cell,
+    transfer.constraint_info_fine.read_write_operation(operation, vector, values.data(), at.cell,
+                                                       at.n_lanes, values.size(), false);
+#else
+    for (std::size_t k = 0; k < at.n_lanes * values.size(); ++k)
+      operation.process_dof(transfer.level_dof_indices_fine[at.entry + k], vector,
+                            values[k % values.size()][k / values.size()]);
+#endif
+  }
+
+  template <template <typename, typename> class Operation, typename Number, typename VectorType>
+  static void visit_coarse(const Transfer<Number> &transfer, VectorType &vector, const Position &at,
+                           bool constrained, Batch<Number> &values) {
+    const Operation<Number, VectorizedArray<Number>> operation;
+#if DEAL_II_VERSION_GTE(9, 6, 0)
+    transfer.constraint_info_coarse.read_write_operation(operation, vector, values.data(), at.cell,
                                                          at.n_lanes, values.size(), constrained);
 #else
-    transfer.constraint_info.read_write_operation(writer, coarse, values, at.cell, at.n_lanes,
+    transfer.constraint_info.read_write_operation(operation, vector, values, at.cell, at.n_lanes,
                                                   values.size(), constrained);
 #endif
   }
 };
 
-#define TETWAVE_REPLACE(Number, member, replacement, adds)                                         \
+#define TETWAVE_REPLACE_FOR(Number, member, replacement, direction)                                \
   template <>                                                                                      \
   void Transfer<Number>::member(LevelVector<Number> &dst, const LevelVector<Number> &src) const {  \
+    using Ours = internal::MGTwoLevelTransferImplementation;                                       \
     static const auto theirs = original_member<Number>(#member);                                   \
-    if (internal::MGTwoLevelTransferImplementation::overflows(*this))                              \
-      internal::MGTwoLevelTransferImplementation::replacement(*this, dst, src, adds);              \
-    else                                                                                           \
-      theirs(this, dst, src);                                                                      \
+    Ours::fails(*this) ? Ours::replacement(*this, dst, src, Ours::direction)                       \
+                       : theirs(this, dst, src);                                                   \
   }
+#define TETWAVE_REPLACE(...)                                                                       \
+  TETWAVE_REPLACE_FOR(double, __VA_ARGS__) TETWAVE_REPLACE_FOR(float, __VA_ARGS__)
 
-TETWAVE_REPLACE(double, interpolate, restrict_vector, false)
-TETWAVE_REPLACE(float, interpolate, restrict_vector, false)
+TETWAVE_REPLACE(interpolate, on_vectors, down_interpolated)
 #if DEAL_II_VERSION_GTE(9, 6, 0)
-TETWAVE_REPLACE(double, restrict_and_add_internal, restrict_cells, true)
-TETWAVE_REPLACE(float, restrict_and_add_internal, restrict_cells, true)
+TETWAVE_REPLACE(prolongate_and_add_internal, on_cells, up)
+TETWAVE_REPLACE(restrict_and_add_internal, on_cells, down_transposed)
 #else
-TETWAVE_REPLACE(double, restrict_and_add, restrict_vector, true)
-TETWAVE_REPLACE(float, restrict_and_add, restrict_vector, true)
+TETWAVE_REPLACE(prolongate_and_add, on_vectors, up)
+TETWAVE_REPLACE(restrict_and_add, on_vectors, down_transposed)
 #endif
 
 } // namespace dealii
