@@ -75,8 +75,7 @@ void require_orientable_edges([[maybe_unused]] const std::string &element_name,
 #endif
 }
 
-void refuse_misplaced_points([[maybe_unused]] const dealii::Quadrature<3> &points) {
-#if !DEAL_II_VERSION_GTE(9, 6, 0)
+void refuse_misplaced_points(const dealii::Quadrature<3> &points) {
   constexpr double tolerance = 1e-5;
   bool outside = false;
   for (const dealii::Point<3> &x : points.get_points()) {
@@ -86,10 +85,8 @@ void refuse_misplaced_points([[maybe_unused]] const dealii::Quadrature<3> &point
   }
   if (outside)
     reject("a point lies outside the tetrahedron on which it is evaluated. Either its rule is for "
-           "hexahedra, or it comes from deal.II " DEAL_II_PACKAGE_VERSION
-           "'s search for the cell around a point, which fails on tetrahedra: for point values and "
-           "point sources use tetwave::PointEvaluator");
-#endif
+           "hexahedra, or deal.II has taken the wrong cell for the one around the point: for point "
+           "values and point sources use tetwave::PointEvaluator");
 }
 
 namespace {

@@ -21,8 +21,8 @@ std::vector<Tetrahedron> reference_children(const dealii::RefinementCase<3> &ref
 /// Throws on deal.II 9.5 for an element with several nodes on an edge.
 void require_orientable_edges(const std::string &element_name, unsigned nodes_per_edge);
 
-/// Throws for points in the unit cube but outside the reference cell, if this deal.II's search for
-/// the cell around a point makes such.
+/// Throws for points in the unit cube but outside the reference cell. deal.II's search for the cell
+/// around a point makes such: always before 9.6, and since then in FEFieldFunction.
 void refuse_misplaced_points(const dealii::Quadrature<3> &points);
 
 /// Lets FETools::get_fe_by_name() find an element that is not built in.

@@ -1,6 +1,5 @@
 #include <tetwave/fe/internal/fe_bases.h>
 
-#include "base/errors.h"
 #include "dealii/versions.h"
 #include "fe/dealii_conversions.h"
 
@@ -98,16 +97,6 @@ void SimplexElement<dim, Base>::get_interpolation_matrix(const dealii::FiniteEle
               typename dealii::FiniteElement<dim>::ExcInterpolationNotImplemented());
   if (source.n_dofs_per_cell() > 0)
     matrix = interpolate_functions(*this, source, [](const dealii::Point<dim> &x) { return x; });
-}
-
-template <int dim, typename Base>
-void SimplexElement<dim, Base>::get_subface_interpolation_matrix(
-    const dealii::FiniteElement<dim> &source, unsigned /*subface*/, Matrix & /*matrix*/,
-    unsigned /*face*/) const {
-  if (this->n_dofs_per_face() > 0 && source.n_dofs_per_face() > 0)
-    reject("tetwave::{} cannot have hanging nodes, because the children of a cell do not hold its "
-           "bubbles; refine all cells, or make a graded conforming mesh",
-           this->get_name());
 }
 
 template <int dim, typename Base>

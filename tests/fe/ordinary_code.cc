@@ -10,7 +10,7 @@
 #include <deal.II/multigrid/mg_transfer_global_coarsening.h>
 #include <deal.II/numerics/data_out.h>
 #include <deal.II/numerics/error_estimator.h>
-#include <deal.II/numerics/matrix_tools.h>
+#include <deal.II/numerics/fe_field_function.h>
 #include <deal.II/numerics/solution_transfer.h>
 #include <deal.II/numerics/vector_tools.h>
 
@@ -301,7 +301,7 @@ double matrix_free_error(const Task &task, const Quadrature<3> &rule) {
 TEST(OrdinaryCode, RunsInMatrixFreeWithAnyRule) {
   for (const Case &each : cases(all)) {
     const Task task(each);
-    std::vector<Quadrature<3>> rules{QGaussSimplex<3>(3), QCollapsedGauss<3>(5)};
+    std::vector<Quadrature<3>> rules{QGaussSimplex<3>(3), QCollapsedGauss<3>(11)};
     if (const auto *nodal = dynamic_cast<const FE_SimplexMassLumped<3> *>(&task.fe.base_element(0)))
       rules.push_back(QMassLumped<3>(nodal->definition()));
     const auto error = std::array{matrix_free_error<1>, matrix_free_error<2>,
@@ -375,17 +375,33 @@ TEST(OrdinaryCode, IsToldWhatToUseWhereDealIICannot) {
   EXPECT_TRUE(refuses([&] { output.build_patches(task.fe.degree); }, "tetwave::write_vtu"));
 
   AffineConstraints<double> constraints;
+#if DEAL_II_VERSION_GTE(9, 6, 0)
+  DoFTools::make_periodicity_constraints(task.handler, 0, 1, 0, constraints);
+  AffineConstraints<double> ours;
+  make_periodicity_constraints(task.handler, {{0, 1}}, ours);
+  constraints.close();
+  ours.close();
+  Values periodic = task.interpolant(Rough(1, 1));
+  constraints.distribute(periodic);
+  Values again = periodic;
+  ours.distribute(again);
+  EXPECT_EQ(again, periodic);
+  constraints.clear();
+#else
   EXPECT_TRUE(
       refuses([&] { DoFTools::make_periodicity_constraints(task.handler, 0, 1, 0, constraints); },
               "tetwave::make_periodicity_constraints"));
+#endif
 
   const Values rough = task.interpolant(Rough(1, 1));
-  for (unsigned k = 0; k < 60; k += 3) {
+  const Functions::FEFieldFunction<3> function(task.handler, rough, linear_mapping());
+  for (unsigned k = 0; k < 120; k += 3) {
     const Point<3> x =
         Point<3>(1 + internal::noise(k), 1 + internal::noise(k + 1), 1 + internal::noise(k + 2)) /
         2;
     try {
-      EXPECT_NEAR(VectorTools::point_value(linear_mapping(), task.handler, rough, x),
+      EXPECT_NEAR(k % 2 == 0 ? VectorTools::point_value(linear_mapping(), task.handler, rough, x)
+                             : function.value(x),
                   PointEvaluator<3>(task.handler, {x}).values(rough)[0][0], round_off);
     } catch (const InputError &error) {
       EXPECT_TRUE(contains(error.what(), "tetwave::PointEvaluator"));
@@ -403,6 +419,11 @@ TEST(OrdinaryCode, IsToldWhatToUseWhereDealIICannot) {
 #if !DEAL_II_VERSION_GTE(9, 5, 0)
   EXPECT_TRUE(refuses([&] { task.handler.distribute_mg_dofs(); }, "MGTwoLevelTransfer"));
 #endif
+  task.mesh.begin_active()->set_refine_flag();
+  task.mesh.execute_coarsening_and_refinement();
+  task.handler.distribute_dofs(task.fe);
+  EXPECT_TRUE(refuses([&] { DoFTools::make_hanging_node_constraints(task.handler, constraints); },
+                      "hanging nodes"));
 }
 
 } // namespace

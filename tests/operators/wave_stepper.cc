@@ -267,7 +267,7 @@ std::vector<Number> vtu_array(const std::string &file, const std::string &name) 
   namespace iterators = boost::archive::iterators;
   using Decoder = iterators::transform_width<iterators::binary_from_base64<const char *>, 8, 6>;
   const std::size_t first = file.find('>', file.find("Name=\"" + name)) + 1;
-  const std::string bytes(Decoder(&file[first]), Decoder(&file[file.find('<', first)]));
+  const std::string bytes{Decoder(&file[first]), Decoder(&file[file.find('<', first)])};
   std::string_view rest = bytes;
   std::vector<Number> numbers;
   internal::unpack(rest, numbers);

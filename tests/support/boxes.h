@@ -11,7 +11,6 @@
 
 #include <deal.II/distributed/fully_distributed_tria.h>
 #include <deal.II/distributed/shared_tria.h>
-#include <deal.II/grid/tria_description.h>
 
 #include <random>
 

@@ -4,6 +4,7 @@
 #include "dealii/interposition.h"
 #include "dealii/versions.h"
 
+#include <deal.II/dofs/dof_tools.h>
 #include <deal.II/grid/grid_tools.h>
 #include <deal.II/numerics/data_out.h>
 
@@ -26,6 +27,25 @@ void DataOut<3>::build_patches(const hp::MappingCollection<3> &mapping, unsigned
   build(this, mapping, n_subdivisions, curved_region);
 }
 
+template <>
+void DoFTools::make_hanging_node_constraints(const DoFHandler<3> &dof_handler,
+                                             AffineConstraints<double> &constraints) {
+  static const auto make =
+      tetwave::internal::original(&make_hanging_node_constraints<3, 3, double>);
+  for (const auto &cell : dof_handler.active_cell_iterators())
+    for (const auto &face : cell->face_iterators())
+      if (face->has_children() && !cell->is_artificial() &&
+          cell->get_fe().n_dofs_per_vertex() > 0 &&
+          tetwave::internal::is_tetwave_element(cell->get_fe()))
+        tetwave::internal::reject(
+            "tetwave::{} cannot have hanging nodes, as at cell {}, because a cell's children do "
+            "not "
+            "hold its bubbles; refine all cells, or make a graded conforming mesh",
+            cell->get_fe().get_name(), cell->active_cell_index());
+  make(dof_handler, constraints);
+}
+
+#if !DEAL_II_VERSION_GTE(9, 6, 0)
 // DoFTools::make_periodicity_constraints() begins with these.
 namespace GridTools {
 
@@ -51,8 +71,7 @@ void collect_periodic_faces(const DoFHandler<3> &mesh, types::boundary_id b_id1,
                        FacePairs &, const Tensor<1, 3> &, const FullMatrix<double> &);
   static const auto collect =
       tetwave::internal::original(static_cast<Collect *>(&collect_periodic_faces));
-  if (std::getenv("TRY") == nullptr)
-    refuse_periodicity(mesh);
+  refuse_periodicity(mesh);
   collect(mesh, b_id1, b_id2, direction, matched_pairs, offset, matrix);
 }
 
@@ -69,4 +88,6 @@ void collect_periodic_faces(const DoFHandler<3> &mesh, types::boundary_id b_id, 
 }
 
 } // namespace GridTools
+#endif
+
 } // namespace dealii

@@ -88,7 +88,8 @@ namespace internal::MatrixFreeFunctions {
 
 namespace {
 
-/// The rule on faces that is as exact as one on the tetrahedron; nothing if it is no such rule.
+/// The rule on faces that is as exact as one on the tetrahedron, up to degree 13; nothing if that
+/// is no such rule.
 std::optional<Quadrature<2>> matching_face_rule(const Quadrature<3> &rule) {
   const auto is_exact = [&](unsigned degree) {
     double sum = 0;
@@ -98,7 +99,7 @@ std::optional<Quadrature<2>> matching_face_rule(const Quadrature<3> &rule) {
                     1) < 1e-12;
   };
   unsigned n_exact = 0;
-  while (n_exact < 20 && is_exact(n_exact))
+  while (n_exact < 14 && is_exact(n_exact))
     ++n_exact;
   if (n_exact == 0)
     return std::nullopt;

@@ -27,10 +27,6 @@ public:
       const Refinement &refinement = Refinement::isotropic_refinement) const override;
   void get_interpolation_matrix(const dealii::FiniteElement<dim> &source,
                                 dealii::FullMatrix<double> &matrix) const override;
-  /// Throws: there are no hanging nodes.
-  void get_subface_interpolation_matrix(const dealii::FiniteElement<dim> &source, unsigned subface,
-                                        dealii::FullMatrix<double> &matrix,
-                                        unsigned face) const override;
 
   bool hp_constraints_are_implemented() const override { return true; }
   Identities hp_vertex_dof_identities(const dealii::FiniteElement<dim> &other) const override;
