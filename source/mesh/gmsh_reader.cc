@@ -19,6 +19,16 @@ struct ElementType {
 /// An element's entity and physical groups.
 using Origin = std::pair<int, std::vector<int>>;
 
+/// What a file that begins with this word is instead, and the remedy.
+std::string other_format(std::string_view first_word) {
+  if (first_word.front() == '(')
+    return "this looks like ANSYS's format, which meshio writes for .msh by default; give meshio "
+           "the format 'gmsh' or 'gmsh22'";
+  if (first_word == "$NOD")
+    return "this is Gmsh's format 1.0; save the mesh in format 2.2 or 4.1";
+  return "this is not a Gmsh mesh (mesh a .geo script with gmsh -3)";
+}
+
 class GmshParser {
 public:
   explicit GmshParser(std::string_view bytes) : in(bytes) {}
@@ -29,9 +39,7 @@ public:
       if (heading.front() != '$' ||
           (version == 0 && heading != "$MeshFormat" && heading != "$Comments"))
         in.fail("found '{}' instead of {}", excerpt(heading),
-                version == 0
-                    ? "$MeshFormat; this is not a Gmsh mesh (mesh a .geo script with gmsh -3)"
-                    : "a section");
+                version == 0 ? "$MeshFormat; " + other_format(heading) : "a section");
       in.section = heading.substr(1);
       in.line();
       read_section();
@@ -44,7 +52,10 @@ public:
                                                 "the volumes in physical groups too");
     assign_regions();
     merge_repeated_cells();
-    mesh.orient_cells();
+    drop_unused_regions();
+    if (const std::size_t n_turned = mesh.orient_cells(); n_turned > 0)
+      mesh.notes.push_back(fmt::format("{} of the {} cells were inverted, and have been turned",
+                                       n_turned, mesh.cells.size()));
     if (has_curved_cells)
       mesh.notes.emplace_back(
           "the mesh has cells of second or higher order; only their corners are used");
@@ -235,6 +246,7 @@ private:
                                                Tags &tags) {
     const bool has_groups = std::any_of(
         known.begin(), known.end(), [](const auto &entry) { return !entry.first.second.empty(); });
+    tags.groups_are_lost = !has_groups && !known.empty() && !tags.names.empty();
     if (!has_groups)
       tags.names.clear(); // they name groups, not entities
     std::vector<std::uint32_t> regions(known.size());
@@ -286,6 +298,24 @@ private:
     drop_repeats(mesh.cells);
     drop_repeats(mesh.cell_regions);
     drop_repeats(mesh.cell_numbers);
+  }
+
+  /// Merging leaves regions of single groups that no cell has.
+  void drop_unused_regions() {
+    std::vector<std::vector<int>> &regions = mesh.cell_tags.of_region;
+    std::vector<bool> is_used(regions.size());
+    for (const std::uint32_t region : mesh.cell_regions)
+      is_used[region] = true;
+    std::vector<std::vector<int>> kept;
+    std::vector<std::uint32_t> new_index;
+    for (std::size_t region = 0; region < regions.size(); ++region) {
+      new_index.push_back(kept.size());
+      if (is_used[region])
+        kept.push_back(regions[region]);
+    }
+    regions = kept;
+    for (std::uint32_t &region : mesh.cell_regions)
+      region = new_index[region];
   }
 
   GmshCursor in;

@@ -26,25 +26,45 @@ std::uint32_t Tags::region_of(std::vector<int> tags) {
 }
 
 std::vector<int> Tags::find(const std::string &number_or_name) const {
+  const std::size_t equals = number_or_name.find('=');
+  const std::string kind =
+      equals == std::string::npos ? "" : fold_name(number_or_name.substr(0, equals));
+  const bool by_number = kind == "number";
+  const bool by_name = kind == "name";
+  const std::string wanted =
+      by_number || by_name ? trim(number_or_name.substr(equals + 1)) : number_or_name;
+  if (groups_are_lost && !by_number)
+    reject("the tag '{}' is in doubt: the mesh names physical groups but has nothing in them, as "
+           "when Gmsh saves format 2.2 with -save_all. Save it without that, or in format 4.1; "
+           "'number=N' means the elementary entity N",
+           number_or_name);
+
   std::set<int> known;
   for (const std::vector<int> &tags : of_region)
     known.insert(tags.begin(), tags.end());
   std::vector<int> exact;
   std::vector<int> alike;
+  std::vector<int> numbered;
   std::vector<std::string> choices;
   for (const int tag : known) {
-    const std::string name = names.count(tag) > 0 ? names.at(tag) : std::to_string(tag);
-    if (name == number_or_name)
-      exact.push_back(tag);
-    else if (fold_name(name) == fold_name(number_or_name) || std::to_string(tag) == number_or_name)
-      alike.push_back(tag);
-    choices.push_back(name);
+    const bool has_name = names.count(tag) > 0;
+    choices.push_back(has_name ? names.at(tag) : std::to_string(tag));
+    if (!by_name && std::to_string(tag) == wanted)
+      numbered.push_back(tag);
+    if (!by_number && has_name && fold_name(names.at(tag)) == fold_name(wanted))
+      (names.at(tag) == wanted ? exact : alike).push_back(tag);
   }
+  if (!numbered.empty() && !exact.empty() && numbered != exact)
+    reject("the tag '{0}' is ambiguous: it is the number of {1} and the name of {2}; write "
+           "'number={0}' or 'name={0}'",
+           wanted, describe(numbered), describe(exact));
+  if (!numbered.empty())
+    return numbered;
   if (exact.empty() && alike.empty()) {
-    if (parse_plain_number(number_or_name))
+    if (parse_plain_number(wanted))
       reject("the mesh has no tag {}; it has {}", number_or_name,
              describe({known.begin(), known.end()}));
-    reject("the mesh has no tag '{}'; {}", number_or_name, suggest(number_or_name, choices));
+    reject("the mesh has no tag '{}'; {}", number_or_name, suggest(wanted, choices));
   }
   if (exact.empty() && alike.size() > 1)
     reject("the tag '{}' could be any of {}", number_or_name, describe(alike));
@@ -70,15 +90,19 @@ Triangle TetMesh::face(std::size_t cell, unsigned face) const {
   return triangle;
 }
 
-void TetMesh::orient_cells() {
+std::size_t TetMesh::orient_cells() {
+  std::size_t n_turned = 0;
   for (std::size_t c = 0; c < cells.size(); ++c) {
     const Tetrahedron shape = cell(c);
     if (shape.is_flat())
       reject("cell {} near ({:g}) is flat: it has no volume", cell_numbers[c],
              fmt::join(to_coordinates(shape.centre()), ", "));
-    if (shape.signed_volume() < 0)
+    if (shape.signed_volume() < 0) {
       std::swap(cells[c][2], cells[c][3]);
+      ++n_turned;
+    }
   }
+  return n_turned;
 }
 
 std::vector<std::uint32_t> TetMesh::pair_faces() const {

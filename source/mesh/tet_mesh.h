@@ -19,11 +19,14 @@ using Triangle = std::array<std::uint32_t, 3>;
 struct Tags {
   std::vector<std::vector<int>> of_region;
   std::map<int, std::string> names;
+  /// The file names groups but puts nothing in them, so the tags are those of entities.
+  bool groups_are_lost = false;
 
   /// Adds the region if it is new.
   std::uint32_t region_of(std::vector<int> tags);
 
-  /// The tags that a user means by a number or name; an InputError if there are none.
+  /// The tags that a user means by a number or name; an InputError if there are none, or if that is
+  /// in doubt. `number=2` and `name=2` say which of the two is meant.
   std::vector<int> find(const std::string &number_or_name) const;
 
   /// Such as `2 ("rock")`.
@@ -51,8 +54,8 @@ struct TetMesh {
 
   Triangle face(std::size_t cell, unsigned face) const;
 
-  /// Gives every cell a positive volume. A flat cell is an InputError.
-  void orient_cells();
+  /// Gives every cell a positive volume. A flat cell is an InputError. Returns how many it turned.
+  std::size_t orient_cells();
 
   /// For face f of cell c, entry 4 c + f is 4 c' + f' of its other side, or itself on the boundary.
   /// Cells that overlap at a face are an InputError.

@@ -139,7 +139,8 @@ void share_common_data(const MeshPart *whole, MeshPart &part) {
     Json::to_cbor(
         Json::array({whole->cell_tags.of_region, whole->cell_tags.names, whole->face_tags.of_region,
                      whole->face_tags.names, whole->notes, whole->n_global, whole->checksum,
-                     to_coordinates(whole->lower), to_coordinates(whole->upper)}),
+                     to_coordinates(whole->lower), to_coordinates(whole->upper),
+                     whole->cell_tags.groups_are_lost, whole->face_tags.groups_are_lost}),
         message);
   broadcast(part.comm, message);
   const Json common = Json::from_cbor(message);
@@ -152,6 +153,8 @@ void share_common_data(const MeshPart *whole, MeshPart &part) {
   common[6].get_to(part.checksum);
   part.lower = to_vec3(common[7].get<Coordinates<3>>());
   part.upper = to_vec3(common[8].get<Coordinates<3>>());
+  common[9].get_to(part.cell_tags.groups_are_lost);
+  common[10].get_to(part.face_tags.groups_are_lost);
 }
 
 } // namespace

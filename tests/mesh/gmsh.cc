@@ -45,7 +45,41 @@ TEST(Gmsh, UnusableMeshesAreRefused) {
 }
 
 TEST(Gmsh, InvertedCellsAreTurned) {
-  EXPECT_NEAR(parse_gmsh(one_cell("1 4 2 1 1 2 1 3 4")).cell(0).signed_volume(), 1.0 / 6, 1e-15);
+  const TetMesh mesh = parse_gmsh(one_cell("1 4 2 1 1 2 1 3 4"));
+  EXPECT_NEAR(mesh.cell(0).signed_volume(), 1.0 / 6, 1e-15);
+  EXPECT_TRUE(contains(mesh.notes.at(0), "inverted"));
+  EXPECT_TRUE(parse_gmsh(one_cell("1 4 2 1 1 1 2 3 4")).notes.empty());
+}
+
+TEST(Gmsh, OtherFormatsOfThatExtensionAreNamed) {
+  EXPECT_TRUE(refuses([] { parse_gmsh("(1 \"meshio 5.3.4\")\n(2 3)\n"); }, "ANSYS"));
+  EXPECT_TRUE(refuses([] { parse_gmsh("$NOD\n4\n"); }, "format 1.0"));
+}
+
+TEST(Gmsh, ATagThatIsANumberAndANameMustSayWhich) {
+  const Tags tags{{{1}, {2}, {3}}, {{1, "2"}, {2, "rock"}, {3, "3"}}};
+  EXPECT_TRUE(refuses([&] { tags.find("2"); }, "ambiguous"));
+  EXPECT_EQ(tags.find("number=2"), std::vector{2});
+  EXPECT_EQ(tags.find("Name = 2"), std::vector{1});
+  EXPECT_EQ(tags.find("1"), std::vector{1});
+  EXPECT_EQ(tags.find("3"), std::vector{3});
+}
+
+TEST(Gmsh, GroupsMayOverlapButNotBeLost) {
+  const Layers space;
+  const std::string quick = "--set Method=ML2n15";
+  const std::vector<double> expected = space.traces(quick);
+  space.run("printf '\\nPhysical Volume(\"all\", 99) = Volume{:};\\n' >> layers.geo");
+  for (const char *format : {"msh22", "msh41"}) {
+    space.run(fmt::format("gmsh -3 layers.geo -format {}", format));
+    EXPECT_LT(relative_difference(space.traces(quick), expected), 1e-9) << format;
+  }
+  space.run("gmsh -3 layers.geo -format msh22 -save_all");
+  for (const std::string launch : {"", "mpirun -n 2 "})
+    EXPECT_TRUE(contains(space.shell(launch + "tetwave simulate layers.prm").error, "-save_all"));
+  space.write("a.prm", "set Method = ML1\n");
+  space.run("tetwave simulate a.prm --set Mesh/File=layers.msh "
+            "--set 'Initial conditions/Value=x' --set 'Material/Density=number=1: 2, default: 1'");
 }
 
 TEST(Gmsh, DamagedFilesAreReadOrRefused) {

@@ -178,7 +178,7 @@ std::vector<MaterialRegion<3>> read_materials(Parameters &parameters, const Tags
     materials.push_back(read_region(
         parameters, [&](const Value &value) { return for_region(value, tags, region); }));
     for (const int tag : region)
-      materials.back().tags.push_back(std::to_string(tag));
+      materials.back().tags.push_back(fmt::format("number={}", tag));
   }
   return materials;
 }
