@@ -41,8 +41,17 @@ std::string as_text(const Json &value) {
   return value.is_string() ? trim(value.get<std::string>()) : value.dump();
 }
 
+/// Papers give many weights as fractions, such as "17/5040".
 double as_number(const Json &value) {
-  return parse_number(as_text(value));
+  const std::string text = as_text(value);
+  const std::size_t slash = text.find('/');
+  if (slash == std::string::npos)
+    return parse_number(text);
+  const double quotient =
+      parse_number(trim(text.substr(0, slash))) / parse_number(trim(text.substr(slash + 1)));
+  if (!std::isfinite(quotient))
+    reject("the fraction '{}' is not a finite number", excerpt(text));
+  return quotient;
 }
 
 unsigned as_count(const Json &value) {
@@ -100,8 +109,11 @@ void add_orbit(const Json &object, CellRule &rule) {
       fields.has("barycentric") ? fields.get("barycentric", as_point) : named_orbit(fields);
   constexpr double rounding = 1e-13;
   std::sort(point.begin(), point.end());
-  if (point[0] < -rounding || std::abs(point[0] + point[1] + point[2] + point[3] - 1) > rounding)
-    reject("({}) is not a point of the tetrahedron", fmt::join(point, ", "));
+  const double distance =
+      std::max(-point[0], std::abs(point[0] + point[1] + point[2] + point[3] - 1));
+  if (distance > rounding)
+    reject("({}) is not a point of the tetrahedron{}", fmt::join(point, ", "),
+           advice_on_digits(distance));
   for (unsigned k = 0; k < 4; ++k) {
     const double below = k == 0 ? 0 : point[k - 1];
     if (point[k] - below < rounding)
@@ -152,6 +164,12 @@ Exactness as_exactness(const Json &value) {
 }
 
 } // namespace
+
+std::string advice_on_digits(double error) {
+  return error < 1e-4 ? "; if the figures are rounded, give 14 digits, or fractions such as "
+                        "\"17/5040\""
+                      : "";
+}
 
 ElementFile parse_element_file(const std::string &text) {
   const Json root = parse_json(text);

@@ -35,4 +35,7 @@ ElementFile parse_element_file(const std::string &text);
 /// Names and contents of the files in `elements/`; the build generates the definition.
 const std::vector<std::pair<std::string_view, std::string_view>> &built_in_element_files();
 
+/// An ending for the message of a failed check, if rounded figures could explain its error.
+std::string advice_on_digits(double error);
+
 } // namespace tetwave::internal

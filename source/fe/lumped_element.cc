@@ -141,8 +141,9 @@ void check_weights(const ElementFile &file, Findings &findings) {
         quadrature_error(file.nodes, claim.times_space ? file.space : homogeneous_monomials(0),
                          homogeneous_monomials(claim.degree));
     findings.record("exactness", error < exactness_tolerance,
-                    fmt::format("the weights integrate {}P{} with a relative error of {:.1e}",
-                                claim.times_space ? "space * " : "", claim.degree, error));
+                    fmt::format("the weights integrate {}P{} with a relative error of {:.1e}{}",
+                                claim.times_space ? "space * " : "", claim.degree, error,
+                                error < exactness_tolerance ? "" : advice_on_digits(error)));
   }
 }
 

@@ -18,10 +18,26 @@ void require_physical(std::string_view name, double value) {
 double definiteness(const RealMatrix &stiffness) {
   if (!stiffness.allFinite() || !(stiffness.norm() > 0) || stiffness.norm() > 1e100)
     reject("Stiffness must be finite and not zero");
-  if ((stiffness - stiffness.transpose()).norm() > 1e-12 * stiffness.norm())
-    reject("Stiffness must be a symmetric matrix");
   const RealVector values = eigenpairs(stiffness).values;
   return values(0) / values.cwiseAbs().maxCoeff();
+}
+
+/// Evens out what rounding to six digits leaves, and refuses more. `entry(i, j)` is a reference.
+template <typename Entry>
+void make_symmetric(std::size_t n, const Entry &entry) {
+  double largest = 0;
+  for (std::size_t k = 0; k < n * n; ++k)
+    largest = std::max(largest, std::abs(entry(k / n, k % n)));
+  for (std::size_t i = 0; i < n; ++i)
+    for (std::size_t j = i + 1; j < n; ++j) {
+      const double difference = std::abs(entry(i, j) - entry(j, i));
+      if (difference > 1e-5 * largest)
+        reject("Stiffness must be a symmetric matrix, but C{0}{1} is {2} and C{1}{0} is {3}", i + 1,
+               j + 1, entry(i, j), entry(j, i));
+      // Smaller differences do no harm, and the fingerprints of checkpoints hold them.
+      if (difference > 1e-11 * largest)
+        entry(i, j) = entry(j, i) = (entry(i, j) + entry(j, i)) / 2;
+    }
 }
 
 bool is_definite(const Material<3>::VoigtMatrix &stiffness) {
@@ -109,9 +125,11 @@ Material<dim> Material<dim>::vti(double density, double p_speed, double s_speed,
 template <int dim>
 Material<dim> Material<dim>::anisotropic(double density, const VoigtMatrix &stiffness) {
   require_physical("Density", density);
-  if (!is_definite(stiffness))
+  VoigtMatrix symmetric = stiffness;
+  make_symmetric(6, [&](std::size_t i, std::size_t j) -> double & { return symmetric[i][j]; });
+  if (!is_definite(symmetric))
     reject("Stiffness must be positive definite");
-  return from_voigt(density, stiffness);
+  return from_voigt(density, symmetric);
 }
 
 template <int dim>
@@ -126,6 +144,7 @@ Material<dim> Material<dim>::general(unsigned n_components, double inertia,
   Material material(n_components, inertia);
   for (std::size_t k = 0; k < n * n; ++k)
     material.c[k / n][k % n] = stiffness[k];
+  make_symmetric(n, [&](std::size_t i, std::size_t j) -> double & { return material.c[i][j]; });
   if (definiteness(stiffness_matrix(material)) < -1e-12)
     reject("Stiffness must be positive semi-definite");
   return material;

@@ -15,6 +15,15 @@ double depth(const Barycentric &point) {
   return std::min(*std::min_element(point.begin(), point.end()), 0.0);
 }
 
+/// With enough digits for map coordinates.
+[[noreturn]] void refuse_point(const MeshPart &part, const Vec3 &point, const std::string &name) {
+  const double distance = BoxTree::Box(part.lower, part.upper).exteriorDistance(point);
+  reject("{} at ({}) is outside the mesh, {} its bounding box, ({:.12g}) to ({:.12g})", name,
+         fmt::join(to_coordinates(point), ", "),
+         distance > 0 ? fmt::format("by {:.4g} from", distance) : "though within",
+         fmt::join(to_coordinates(part.lower), ", "), fmt::join(to_coordinates(part.upper), ", "));
+}
+
 } // namespace
 
 std::vector<std::vector<Location>> locate(const MeshPart &part, const std::vector<Vec3> &points,
@@ -41,10 +50,7 @@ std::vector<std::vector<Location>> locate(const MeshPart &part, const std::vecto
   std::vector<double> counts;
   for (std::size_t k = 0; k < points.size(); ++k) {
     if (best[k] < -outside_tolerance)
-      reject("{} at ({}) is outside the mesh, whose bounding box is ({:g}) to ({:g})", name(k),
-             fmt::join(to_coordinates(points[k]), ", "),
-             fmt::join(to_coordinates(part.lower), ", "),
-             fmt::join(to_coordinates(part.upper), ", "));
+      refuse_point(part, points[k], name(k));
     found[k].erase(std::remove_if(found[k].begin(), found[k].end(),
                                   [&](const Location &at) {
                                     return depth(at.point) < best[k] - tie_tolerance;

@@ -10,6 +10,36 @@
 namespace tetwave::app {
 using namespace internal;
 
+namespace {
+
+/// muParser takes `z = 1` for an assignment, and `a < z < b` for `(a < z) < b`.
+void refuse_misleading_syntax(const std::string &text) {
+  std::vector<bool> has_compared{false}; // for each open bracket
+  for (std::size_t i = 0; i < text.size(); ++i) {
+    const char letter = text[i];
+    const bool has_equals = text[i + 1] == '=';
+    if (letter == '(') {
+      has_compared.push_back(false);
+    } else if (letter == ')' && has_compared.size() > 1) {
+      has_compared.pop_back();
+    } else if (std::string_view(",&|?:").find(letter) != std::string_view::npos) {
+      has_compared.back() = false;
+    } else if (letter == '=' && !has_equals) {
+      reject("'{}' has a single '=', which would assign; compare with '==', '<=' or '>='",
+             excerpt(text));
+    } else if (letter == '<' || letter == '>' || letter == '=' || (letter == '!' && has_equals)) {
+      if (has_compared.back())
+        reject("'{}' chains comparisons, which would test the 0 or 1 of the first; write "
+               "'a < z < b' as 'a < z && z < b'",
+               excerpt(text));
+      has_compared.back() = true;
+      i += has_equals ? 1 : 0;
+    }
+  }
+}
+
+} // namespace
+
 struct Expression::Parser {
   mu::Parser engine;
   Coordinates<3> point{};
@@ -31,6 +61,7 @@ Expression::Expression(const std::string &text, bool with_time) {
     constant = parse_number(text);
     return;
   }
+  refuse_misleading_syntax(text);
   std::string lower = text;
   std::transform(lower.begin(), lower.end(), lower.begin(),
                  [](unsigned char c) { return std::tolower(c); });

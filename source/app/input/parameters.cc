@@ -12,6 +12,9 @@ namespace tetwave::app {
 using namespace internal;
 namespace {
 
+constexpr unsigned max_copies = 10000;
+constexpr unsigned max_includes = 1000;
+
 std::string section_of(const std::string &key) {
   const std::size_t slash = key.rfind('/');
   return slash == std::string::npos ? "" : trim(key.substr(0, slash));
@@ -65,64 +68,57 @@ std::string json_to_text(const Json &value) {
 
 void Parameters::declare(const std::string &key, const std::string &default_text,
                          const std::string &description) {
-  entries.push_back({{key, default_text, "", ""}, default_text, description});
-}
-
-std::vector<std::string> Parameters::sections() const {
-  std::vector<std::string> names{""};
-  for (const Entry &entry : entries)
-    if (const std::string section = section_of(entry.value.key);
-        std::count(names.begin(), names.end(), section) == 0)
-      names.push_back(section);
-  return names;
+  const auto [found, is_new] = section_indices.emplace(fold_name(section_of(key)), sections.size());
+  if (is_new)
+    sections.push_back({section_of(key), {}});
+  sections[found->second].entries.push_back(
+      {{key, default_text, "", ""}, default_text, description});
 }
 
 std::vector<std::string> Parameters::copies() const {
   std::vector<std::string> names;
-  for (const std::string &section : sections())
-    if (!repeatable.empty() && section.rfind(repeatable, 0) == 0)
-      names.push_back(section);
+  for (const Section &section : sections)
+    if (!repeatable.empty() && section.name.rfind(repeatable, 0) == 0)
+      names.push_back(section.name);
   return names;
 }
 
-std::string Parameters::resolve_section(const std::string &name) {
-  const std::vector<std::string> known = sections();
-  if (const std::optional<std::size_t> index = find_name(name, known))
-    return known[*index];
+Parameters::Section &Parameters::resolve_section(const std::string &name) {
+  if (const auto found = section_indices.find(fold_name(name)); found != section_indices.end())
+    return sections[found->second];
   const std::size_t n = repeatable.size();
   if (n == 0 || name.size() <= n || fold_name(name.substr(0, n)) != fold_name(repeatable) ||
-      std::isalpha(static_cast<unsigned char>(name[n])) != 0 || name.find('/') != std::string::npos)
-    reject("unknown subsection '{}'; {}", excerpt(name),
-           suggest(name, {known.begin() + 1, known.end()}));
-  constexpr std::size_t max_copies = 200;
-  if (copies().size() >= max_copies)
-    reject("there may be at most {} subsections '{}'; list many positions in one of them",
+      std::isalpha(static_cast<unsigned char>(name[n])) != 0 ||
+      name.find('/') != std::string::npos) {
+    std::vector<std::string> known;
+    for (std::size_t k = 1; k < sections.size(); ++k)
+      known.push_back(sections[k].name);
+    reject("unknown subsection '{}'; {}", excerpt(name), suggest(name, known));
+  }
+  if (n_copies++ >= max_copies)
+    reject("there may be at most {} further subsections '{}'; list many positions in one of them",
            max_copies, repeatable);
-  std::string section = repeatable + " " + trim(name.substr(n));
-  for (const Entry &entry : std::deque(entries))
-    if (section_of(entry.value.key) == repeatable)
-      declare(join_key(section, name_of(entry.value.key)), entry.default_text, entry.description);
-  return section;
+  const std::string section = repeatable + " " + trim(name.substr(n));
+  for (const Entry &entry : sections[section_indices.at(fold_name(repeatable))].entries)
+    declare(join_key(section, name_of(entry.value.key)), entry.default_text, entry.description);
+  return sections.back();
 }
 
 Parameters::Entry &Parameters::find(const std::string &key) {
-  for (Entry &entry : entries)
-    if (entry.value.key == key)
-      return entry;
-  const std::string section = resolve_section(section_of(key));
+  Section &section = resolve_section(section_of(key));
+  const std::string wanted = fold_name(name_of(key));
   std::vector<std::string> names;
-  std::string elsewhere;
-  for (Entry &entry : entries) {
-    const bool has_name = fold_name(name_of(entry.value.key)) == fold_name(name_of(key));
-    if (section_of(entry.value.key) == section && has_name)
+  for (Entry &entry : section.entries) {
+    names.push_back(name_of(entry.value.key));
+    if (fold_name(names.back()) == wanted)
       return entry;
-    if (section_of(entry.value.key) == section)
-      names.push_back(name_of(entry.value.key));
-    else if (has_name)
-      elsewhere = fmt::format("did you mean '{}'?", entry.value.key);
   }
-  reject("unknown key '{}'; {}", excerpt(key),
-         elsewhere.empty() ? suggest(name_of(key), names) : elsewhere);
+  std::string advice = suggest(name_of(key), names);
+  for (const Section &other : sections)
+    for (const Entry &entry : other.entries)
+      if (fold_name(name_of(entry.value.key)) == wanted)
+        advice = fmt::format("did you mean '{}'?", entry.value.key);
+  reject("unknown key '{}'; {}", excerpt(key), advice);
 }
 
 void Parameters::set(const Value &value) {
@@ -148,12 +144,31 @@ void Parameters::parse(const std::string &text, const std::filesystem::path &fil
   if (trim(text).find_first_of("{/") == 0) // JSON may begin with a comment
     parse_json(text, file);
   else
-    parse_prm(text, file);
+    parse_prm(text, file, "");
 }
 
-void Parameters::parse_prm(const std::string &text, const std::filesystem::path &file) {
+void Parameters::include(const std::string &name, const std::filesystem::path &from,
+                         const std::string &section, const std::string &origin) {
+  // ParameterHandler looks in the working folder; all our other paths start at the file.
+  std::filesystem::path file = from.parent_path() / name;
+  std::error_code ignored;
+  if (!std::filesystem::exists(file, ignored) && std::filesystem::exists(name, ignored))
+    file = name;
+  for (const std::filesystem::path &open : open_includes)
+    if (std::filesystem::equivalent(open, file, ignored))
+      reject("{}: '{}' includes itself", origin, file.string());
+  if (n_includes++ >= max_includes)
+    reject("{}: at most {} files may be included", origin, max_includes);
+  const std::string text = in_context(origin, [&] { return read_text(file); });
+  open_includes.push_back(file);
+  parse_prm(text, file, section);
+  open_includes.pop_back();
+}
+
+void Parameters::parse_prm(const std::string &text, const std::filesystem::path &file,
+                           const std::string &outer_section) {
   const std::vector<std::string> lines = split(text, "\n");
-  std::string section;
+  std::string section = outer_section;
   std::string section_origin;
   std::set<std::string> set_in_copies;
   for (std::size_t i = 0; i < lines.size(); ++i) {
@@ -177,19 +192,21 @@ void Parameters::parse_prm(const std::string &text, const std::filesystem::path 
     } else if (keyword == "subsection" && !rest.empty()) {
       if (!section.empty())
         reject("{}: 'subsection {}' needs its 'end' before another begins", origin, section);
-      section = in_context(origin, [&] { return resolve_section(rest); });
+      section = in_context(origin, [&] { return resolve_section(rest).name; });
       section_origin = origin;
+    } else if (keyword == "include" && !rest.empty()) {
+      include(unquote(rest), file, section, origin);
     } else if (keyword == "end" && rest.empty()) {
-      if (section.empty())
+      if (section == outer_section)
         reject("{}: this 'end' has no subsection", origin);
       section.clear();
     } else {
-      reject(
-          "{}: expected 'set Key = value', 'subsection Name', 'end' or a # comment, but found '{}'",
-          origin, excerpt(line));
+      reject("{}: expected 'set Key = value', 'subsection Name', 'end', 'include File' or a # "
+             "comment, but found '{}'",
+             origin, excerpt(line));
     }
   }
-  if (!section.empty())
+  if (section != outer_section)
     reject("{}: 'subsection {}' has no 'end'", section_origin, section);
 }
 
@@ -214,7 +231,7 @@ void Parameters::parse_json(const std::string &text, const std::filesystem::path
       continue;
     }
     const std::string section = in_context(origin_of(item.key()), [&] {
-      return resolve_section(boost::replace_all_copy(item.key(), "_20", " "));
+      return resolve_section(boost::replace_all_copy(item.key(), "_20", " ")).name;
     });
     for (const auto &inner : item.value().items())
       set_key(section, inner.key(), inner.value());
@@ -223,16 +240,15 @@ void Parameters::parse_json(const std::string &text, const std::filesystem::path
 
 std::string Parameters::print(bool with_descriptions) const {
   std::string text;
-  for (const std::string &section : sections()) {
+  for (const auto &[section, entries] : sections) {
     const std::string indent = section.empty() ? "" : "  ";
     if (!section.empty())
       text += fmt::format("\nsubsection {}\n", section);
     for (const Entry &entry : entries)
-      if (section_of(entry.value.key) == section)
-        text += (with_descriptions ? as_comment(entry.description, indent) : "") + indent +
-                trim(fmt::format("set {} = {}", name_of(entry.value.key),
-                                 boost::replace_all_copy(entry.value.text, "#", "\\#"))) +
-                "\n";
+      text += (with_descriptions ? as_comment(entry.description, indent) : "") + indent +
+              trim(fmt::format("set {} = {}", name_of(entry.value.key),
+                               boost::replace_all_copy(entry.value.text, "#", "\\#"))) +
+              "\n";
     if (!section.empty())
       text += "end\n";
   }
@@ -241,10 +257,11 @@ std::string Parameters::print(bool with_descriptions) const {
 
 std::string Parameters::reference() const {
   std::string table = "| Key | Default | Meaning |\n|---|---|---|\n";
-  for (const Entry &entry : entries)
-    table += fmt::format("| `{}` | {} | {} |\n", entry.value.key,
-                         entry.default_text.empty() ? "" : "`" + entry.default_text + "`",
-                         boost::replace_all_copy(entry.description, "|", "\\|"));
+  for (const Section &section : sections)
+    for (const Entry &entry : section.entries)
+      table += fmt::format("| `{}` | {} | {} |\n", entry.value.key,
+                           entry.default_text.empty() ? "" : "`" + entry.default_text + "`",
+                           boost::replace_all_copy(entry.description, "|", "\\|"));
   return table;
 }
 

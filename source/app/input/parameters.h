@@ -3,6 +3,7 @@
 #include "app/input/value.h"
 
 #include <deque>
+#include <map>
 
 namespace tetwave::app {
 
@@ -47,15 +48,29 @@ private:
     std::string description;
   };
 
-  /// The declared spelling of a section; adds it if it is a new copy.
-  std::string resolve_section(const std::string &name);
-  std::vector<std::string> sections() const;
+  struct Section {
+    std::string name;
+    std::deque<Entry> entries;
+  };
+
+  /// Adds the section if it is a new copy.
+  Section &resolve_section(const std::string &name);
   Entry &find(const std::string &key);
-  void parse_prm(const std::string &text, const std::filesystem::path &file);
+  /// `outer_section` is the one in which an included file begins and ends.
+  void parse_prm(const std::string &text, const std::filesystem::path &file,
+                 const std::string &outer_section);
+  void include(const std::string &name, const std::filesystem::path &from,
+               const std::string &section, const std::string &origin);
   void parse_json(const std::string &text, const std::filesystem::path &file);
 
-  std::deque<Entry> entries;
+  /// The first has no name, and holds the keys outside all sections.
+  std::deque<Section> sections{Section()};
+  /// By folded name.
+  std::map<std::string, std::size_t> section_indices{{"", 0}};
   std::string repeatable;
+  unsigned n_copies = 0;
+  std::vector<std::filesystem::path> open_includes;
+  unsigned n_includes = 0;
 };
 
 } // namespace tetwave::app
