@@ -10,7 +10,7 @@ namespace tetwave::internal {
 
 namespace {
 
-constexpr std::uint32_t absent = -1;
+constexpr std::uint32_t not_owned = -1;
 
 const dealii::DoFHandler<3> &with_dofs(const dealii::DoFHandler<3> &handler) {
   if (!handler.has_active_dofs())
@@ -22,7 +22,7 @@ const dealii::DoFHandler<3> &with_dofs(const dealii::DoFHandler<3> &handler) {
 
 HandlerPart::HandlerPart(const dealii::DoFHandler<3> &dof_handler)
     : handler(with_dofs(dof_handler)), iterators(handler.get_triangulation().n_active_cells()),
-      own_vertex(handler.get_triangulation().n_vertices(), absent) {
+      own_vertex(handler.get_triangulation().n_vertices(), not_owned) {
   comm = handler.get_communicator();
   cell_tags.region_of({});
   collectively(comm, [&] {
@@ -46,7 +46,7 @@ void HandlerPart::add(const Cell &added) {
   VertexList &corners = cells.emplace_back();
   for (unsigned k = 0; k < 4; ++k) {
     std::uint32_t &vertex = own_vertex[added->vertex_index(k)];
-    if (vertex == absent) {
+    if (vertex == not_owned) {
       vertex = vertices.size();
       vertices.push_back(to_vec3(added->vertex(k)));
     }
@@ -95,7 +95,7 @@ void HandlerPart::add_ghosts() {
   std::map<std::uint32_t, std::set<int>> ranks_at_vertex;
   for (const Cell &ghost : handler.active_cell_iterators())
     for (unsigned k = 0; k < ghost->n_vertices() && ghost->is_ghost(); ++k)
-      if (const std::uint32_t vertex = own_vertex[ghost->vertex_index(k)]; vertex != absent) {
+      if (const std::uint32_t vertex = own_vertex[ghost->vertex_index(k)]; vertex != not_owned) {
         ghosts[ghost->subdomain_id()][ghost->id()] = ghost;
         ranks_at_vertex[vertex].insert(ghost->subdomain_id());
       }

@@ -25,7 +25,7 @@ struct HandlerPart : MeshPart {
   OwnedDofs owned_dofs() const;
 
 private:
-  void add(const Cell &cell);
+  void add(const Cell &added);
   void add_ghosts();
 
   const dealii::DoFHandler<3> &handler;
