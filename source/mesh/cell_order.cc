@@ -36,6 +36,7 @@ std::vector<std::uint32_t> space_filling_order(const TetMesh &mesh) {
     ranges.insert(ranges.end(), {{first, middle}, {middle, last}});
   }
   std::vector<std::uint32_t> order;
+  order.reserve(entries.size());
   for (const Entry &entry : entries)
     order.push_back(entry.second);
   return order;
