@@ -69,7 +69,7 @@ TEST(Gmsh, GroupsMayOverlapButNotBeLost) {
   const Layers space;
   const std::string quick = "--set Method=ML2n15";
   const std::vector<double> expected = space.traces(quick);
-  space.run("printf '\\nPhysical Volume(\"all\", 99) = Volume{:};\\n' >> layers.geo");
+  space.run(R"(printf '\nPhysical Volume("all", 99) = Volume{:};\n' >> layers.geo)");
   for (const char *format : {"msh22", "msh41"}) {
     space.run(fmt::format("gmsh -3 layers.geo -format {}", format));
     EXPECT_LT(relative_difference(space.traces(quick), expected), 1e-9) << format;
