@@ -22,21 +22,21 @@ double definiteness(const RealMatrix &stiffness) {
   return values(0) / values.cwiseAbs().maxCoeff();
 }
 
-/// Evens out what rounding to six digits leaves, and refuses more. `entry(i, j)` is a reference.
-template <typename Entry>
-void make_symmetric(std::size_t n, const Entry &entry) {
+/// Evens out what rounding to six digits leaves, and refuses more.
+template <typename Matrix>
+void make_symmetric(std::size_t n, Matrix &c) {
   double largest = 0;
   for (std::size_t k = 0; k < n * n; ++k)
-    largest = std::max(largest, std::abs(entry(k / n, k % n)));
+    largest = std::max(largest, std::abs(c[k / n][k % n]));
   for (std::size_t i = 0; i < n; ++i)
     for (std::size_t j = i + 1; j < n; ++j) {
-      const double difference = std::abs(entry(i, j) - entry(j, i));
+      const double difference = std::abs(c[i][j] - c[j][i]);
       if (difference > 1e-5 * largest)
         reject("Stiffness must be a symmetric matrix, but C{0}{1} is {2} and C{1}{0} is {3}", i + 1,
-               j + 1, entry(i, j), entry(j, i));
+               j + 1, c[i][j], c[j][i]);
       // Smaller differences do no harm, and the fingerprints of checkpoints hold them.
       if (difference > 1e-11 * largest)
-        entry(i, j) = entry(j, i) = (entry(i, j) + entry(j, i)) / 2;
+        c[i][j] = c[j][i] = (c[i][j] + c[j][i]) / 2;
     }
 }
 
@@ -126,7 +126,7 @@ template <int dim>
 Material<dim> Material<dim>::anisotropic(double density, const VoigtMatrix &stiffness) {
   require_physical("Density", density);
   VoigtMatrix symmetric = stiffness;
-  make_symmetric(6, [&](std::size_t i, std::size_t j) -> double & { return symmetric[i][j]; });
+  make_symmetric(6, symmetric);
   if (!is_definite(symmetric))
     reject("Stiffness must be positive definite");
   return from_voigt(density, symmetric);
@@ -144,7 +144,7 @@ Material<dim> Material<dim>::general(unsigned n_components, double inertia,
   Material material(n_components, inertia);
   for (std::size_t k = 0; k < n * n; ++k)
     material.c[k / n][k % n] = stiffness[k];
-  make_symmetric(n, [&](std::size_t i, std::size_t j) -> double & { return material.c[i][j]; });
+  make_symmetric(n, material.c);
   if (definiteness(stiffness_matrix(material)) < -1e-12)
     reject("Stiffness must be positive semi-definite");
   return material;

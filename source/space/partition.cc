@@ -11,6 +11,8 @@
 
 namespace tetwave::internal {
 
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Tags, of_region, names, groups_are_lost)
+
 namespace {
 
 using Indices = std::vector<std::uint32_t>;
@@ -134,27 +136,22 @@ void for_each_array(MeshPart &part, const Visit &visit) {
 }
 
 void share_common_data(const MeshPart *whole, MeshPart &part) {
+  using nlohmann::json;
   std::string message;
   if (whole != nullptr) // CBOR keeps names byte for byte
-    Json::to_cbor(
-        Json::array({whole->cell_tags.of_region, whole->cell_tags.names, whole->face_tags.of_region,
-                     whole->face_tags.names, whole->notes, whole->n_global, whole->checksum,
-                     to_coordinates(whole->lower), to_coordinates(whole->upper),
-                     whole->cell_tags.groups_are_lost, whole->face_tags.groups_are_lost}),
+    json::to_cbor(
+        json::array({whole->cell_tags, whole->face_tags, whole->notes, whole->n_global,
+                     whole->checksum, to_coordinates(whole->lower), to_coordinates(whole->upper)}),
         message);
   broadcast(part.comm, message);
-  const Json common = Json::from_cbor(message);
-  common[0].get_to(part.cell_tags.of_region);
-  common[1].get_to(part.cell_tags.names);
-  common[2].get_to(part.face_tags.of_region);
-  common[3].get_to(part.face_tags.names);
-  common[4].get_to(part.notes);
-  common[5].get_to(part.n_global);
-  common[6].get_to(part.checksum);
-  part.lower = to_vec3(common[7].get<Coordinates<3>>());
-  part.upper = to_vec3(common[8].get<Coordinates<3>>());
-  common[9].get_to(part.cell_tags.groups_are_lost);
-  common[10].get_to(part.face_tags.groups_are_lost);
+  const json common = json::from_cbor(message);
+  common[0].get_to(part.cell_tags);
+  common[1].get_to(part.face_tags);
+  common[2].get_to(part.notes);
+  common[3].get_to(part.n_global);
+  common[4].get_to(part.checksum);
+  part.lower = to_vec3(common[5].get<Coordinates<3>>());
+  part.upper = to_vec3(common[6].get<Coordinates<3>>());
 }
 
 } // namespace

@@ -106,17 +106,16 @@ Parameters::Section &Parameters::resolve_section(const std::string &name) {
 
 Parameters::Entry &Parameters::find(const std::string &key) {
   Section &section = resolve_section(section_of(key));
-  const std::string wanted = fold_name(name_of(key));
   std::vector<std::string> names;
-  for (Entry &entry : section.entries) {
+  names.reserve(section.entries.size());
+  for (const Entry &entry : section.entries)
     names.push_back(name_of(entry.value.key));
-    if (fold_name(names.back()) == wanted)
-      return entry;
-  }
+  if (const std::optional<std::size_t> index = find_name(name_of(key), names))
+    return section.entries[*index];
   std::string advice = suggest(name_of(key), names);
   for (const Section &other : sections)
     for (const Entry &entry : other.entries)
-      if (fold_name(name_of(entry.value.key)) == wanted)
+      if (fold_name(name_of(entry.value.key)) == fold_name(name_of(key)))
         advice = fmt::format("did you mean '{}'?", entry.value.key);
   reject("unknown key '{}'; {}", excerpt(key), advice);
 }
