@@ -375,7 +375,7 @@ TEST(OrdinaryCode, IsToldWhatToUseWhereDealIICannot) {
   EXPECT_TRUE(refuses([&] { output.build_patches(task.fe.degree); }, "tetwave::write_vtu"));
 
   AffineConstraints<double> constraints;
-#if DEAL_II_VERSION_GTE(9, 6, 0)
+#ifdef TETWAVE_DEALII_PAIRS_TRIANGLES
   DoFTools::make_periodicity_constraints(task.handler, 0, 1, 0, constraints);
   AffineConstraints<double> ours;
   make_periodicity_constraints(task.handler, {{0, 1}}, ours);

@@ -45,7 +45,7 @@ void DoFTools::make_hanging_node_constraints(const DoFHandler<3> &dof_handler,
   make(dof_handler, constraints);
 }
 
-#if !DEAL_II_VERSION_GTE(9, 6, 0)
+#ifndef TETWAVE_DEALII_PAIRS_TRIANGLES
 // DoFTools::make_periodicity_constraints() begins with these.
 namespace GridTools {
 
@@ -57,7 +57,7 @@ void refuse_periodicity(const DoFHandler<3> &handler) {
   for (unsigned k = 0; k < handler.get_fe_collection().size(); ++k)
     if (tetwave::internal::is_tetwave_element(handler.get_fe(k)))
       tetwave::internal::reject("deal.II " DEAL_II_PACKAGE_VERSION
-                                " matches the periodic faces of tetrahedra wrongly; use "
+                                " cannot match the periodic faces of tetrahedra; use "
                                 "tetwave::make_periodicity_constraints()");
 }
 
