@@ -25,9 +25,9 @@
 #define TETWAVE_ORIENTATION_CODE ((orientation ? 1U : 0U) + (rotation ? 2U : 0U) + (flip ? 4U : 0U))
 #endif
 
-// Whether deal.II can pair periodic triangles. 9.6 can, but its Debug library asserts that faces
-// have four vertices.
-#if DEAL_II_VERSION_GTE(9, 7, 0) || (DEAL_II_VERSION_GTE(9, 6, 0) && !defined(DEBUG))
+// Whether deal.II can pair periodic triangles. From 9.6 it can, but its Debug library asserts that
+// faces have four vertices.
+#if DEAL_II_VERSION_GTE(9, 6, 0) && !defined(DEBUG)
 #define TETWAVE_DEALII_PAIRS_TRIANGLES
 #endif
 
