@@ -1,3 +1,5 @@
+set(CMAKE_INSTALL_RPATH_USE_LINK_PATH ON) # for a deal.II outside the system's folders
+
 file(GLOB element_files CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/elements/*.json)
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${element_files})
 foreach(file IN LISTS element_files)
