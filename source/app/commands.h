@@ -9,6 +9,13 @@ struct RunOptions {
   std::filesystem::path output = "output";
   unsigned n_threads = 0;
   bool resume = false;
+  bool check = false;
+  bool strict = false;
+};
+
+/// Thrown on every rank by a run that a signal has stopped, once all is saved.
+struct Interrupted {
+  int signal;
 };
 
 void declare_dispersion(Parameters &parameters);

@@ -6,6 +6,7 @@
 #include <CLI/CLI.hpp>
 #include <deal.II/base/mpi.h>
 
+#include <csignal>
 #include <cstdlib>
 #include <iostream>
 
@@ -16,6 +17,7 @@ using namespace tetwave::app;
 
 constexpr int other_failure = 1;
 constexpr int bad_input = 2;
+constexpr int stopped_by_signal = 128;
 
 /// A command that runs from a parameter file.
 struct Command {
@@ -45,15 +47,21 @@ void print_error(const std::string &message) {
   std::cerr << "tetwave: " + internal::trim(message) + "\n";
 }
 
-/// Turns exceptions into a message and an exit status.
-int guarded(const std::function<int()> &work) {
-  const auto once = [](const std::exception &error, int status) {
-    if (is_first_process())
+/// Turns exceptions into a message and an exit status. Without a `rendezvous`, ranks fail alike.
+int guarded(const std::function<int()> &work, const internal::Rendezvous *rendezvous = nullptr) {
+  const auto once = [&](const std::exception &error, int status) {
+    constexpr double seconds_to_wait = 5;
+    const bool is_alone = rendezvous != nullptr && !rendezvous->all_arrive(seconds_to_wait);
+    if (is_alone || is_first_process())
       print_error(error.what());
+    if (is_alone)
+      internal::abort_other_ranks(status);
     return status;
   };
   try {
     return work();
+  } catch (const Interrupted &stop) {
+    return stopped_by_signal + stop.signal;
   } catch (const InputError &error) {
     return once(error, bad_input);
   } catch (const internal::SharedFailure &error) {
@@ -98,7 +106,7 @@ struct Arguments {
 void describe_command_line(CLI::App &app, Arguments &arguments) {
   app.set_version_flag("--version",
                        "tetwave " TETWAVE_VERSION " on deal.II " DEAL_II_PACKAGE_VERSION);
-  app.footer("Exit status: 0 done, 2 bad input, 1 any other failure.");
+  app.footer("Exit status: 0 done, 2 bad input, 1 any other failure, 128 + N stopped by signal N.");
   app.require_subcommand(1);
   for (const Command &command : commands) {
     CLI::App *sub = app.add_subcommand(command.name, command.summary);
@@ -110,10 +118,14 @@ void describe_command_line(CLI::App &app, Arguments &arguments) {
     sub->add_option("--threads", arguments.options.n_threads,
                     "Threads for each process (default: every core, or 1 under mpirun)")
         ->check(CLI::Range(0U, internal::max_threads));
+    sub->add_flag("--strict", arguments.options.strict, "Treat any warning as bad input");
   }
   app.get_subcommand("simulate")
       ->add_flag("--resume", arguments.options.resume,
-                 "Go on from the checkpoint in the output folder");
+                 "Go on from the checkpoint in the output folder, if there is one");
+  app.get_subcommand("simulate")
+      ->add_flag("--check", arguments.options.check,
+                 "Set up, print the warnings, the memory and the expected time, and stop");
   app.add_subcommand("elements", "List the methods, or verify and describe one")
       ->add_option("NAME", arguments.operand, "A method or an element file");
   CLI::App *print =
@@ -123,6 +135,24 @@ void describe_command_line(CLI::App &app, Arguments &arguments) {
   app.add_subcommand("selfcheck", "Prove that the elements conform with this deal.II");
 }
 
+/// Each rank reads the file, which one node may lack or have in another version.
+void read_parameters(Parameters &parameters, const Arguments &arguments, MPI_Comm comm) {
+  internal::collectively(comm, [&] {
+    parameters.read(arguments.operand);
+    for (const std::string &assignment : arguments.assignments)
+      parameters.set_from_command_line(assignment);
+  });
+  const std::string own = parameters.print(false);
+  std::string first = own;
+  internal::broadcast(comm, first);
+  internal::collectively(comm, [&] {
+    if (own != first)
+      internal::reject("{}: rank {} has other parameters than rank 0", arguments.operand,
+                       internal::rank_in(comm));
+  });
+  parameters.warn_if_empty(arguments.operand);
+}
+
 int run_from_file(const Command &command, const Arguments &arguments, char **argv) {
   int argc = 1; // deal.II would hand our options to Kokkos and PETSc
   std::array<char *, 2> name_alone{argv[0], nullptr};
@@ -130,17 +160,27 @@ int run_from_file(const Command &command, const Arguments &arguments, char **arg
   std::optional<dealii::Utilities::MPI::MPI_InitFinalize> mpi;
   if (command.needs_mpi)
     mpi.emplace(argc, argv, 1);
-  return guarded([&] {
-    if (mpi && internal::rank_in(MPI_COMM_WORLD) > 0 && command.run != run_simulate)
-      return 0;
+  const bool on_all_ranks = command.run == run_simulate;
+  if (!on_all_ranks && internal::rank_in(MPI_COMM_WORLD) > 0)
+    return 0;
+  std::optional<internal::Rendezvous> rendezvous;
+  if (on_all_ranks)
+    rendezvous.emplace();
+  const auto run = [&] {
     Parameters parameters;
     command.declare(parameters);
-    parameters.read(arguments.operand);
-    for (const std::string &assignment : arguments.assignments)
-      parameters.set_from_command_line(assignment);
+    read_parameters(parameters, arguments, on_all_ranks ? MPI_COMM_WORLD : MPI_COMM_SELF);
+    if (internal::rank_in(MPI_COMM_WORLD) == 0)
+      parameters.warnings.start_printing();
+    // A file that has grown too large, or a launcher that has gone, must not end the run at once.
+    std::signal(SIGXFSZ, SIG_IGN);
+    std::signal(SIGPIPE, SIG_IGN);
     command.run(parameters, arguments.options);
+    if (arguments.options.strict)
+      parameters.warnings.refuse_any();
     return 0;
-  });
+  };
+  return guarded(run, rendezvous ? &*rendezvous : nullptr);
 }
 
 int run_program(int argc, char **argv) {

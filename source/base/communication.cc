@@ -2,7 +2,10 @@
 
 #include <tetwave/base/exceptions.h>
 
+#include <algorithm>
+#include <limits>
 #include <numeric>
+#include <thread>
 
 namespace tetwave::internal {
 
@@ -22,9 +25,16 @@ bool mpi_is_running() {
   return started != 0 && finished == 0;
 }
 
+/// MPI counts in `int`.
+int checked_count(double count) {
+  if (count > std::numeric_limits<int>::max())
+    throw InputError("a message between ranks has more than the limit of 2^31 entries");
+  return static_cast<int>(count);
+}
+
 void reduce(MPI_Comm comm, std::vector<double> &values, MPI_Op operation) {
   if (n_ranks(comm) > 1)
-    MPI_Allreduce(MPI_IN_PLACE, values.data(), static_cast<int>(values.size()), MPI_DOUBLE,
+    MPI_Allreduce(MPI_IN_PLACE, values.data(), checked_count(static_cast<double>(values.size())), MPI_DOUBLE,
                   operation, comm);
 }
 
@@ -39,6 +49,34 @@ void require_mpi() {
 void abort_other_ranks(int status) {
   if (n_ranks(MPI_COMM_WORLD) > 1)
     MPI_Abort(MPI_COMM_WORLD, status);
+}
+
+Rendezvous::Rendezvous() {
+  if (n_ranks(comm) > 1)
+    MPI_Comm_dup(MPI_COMM_WORLD, &comm);
+}
+
+bool Rendezvous::all_arrive(double seconds) const {
+  if (n_ranks(comm) == 1)
+    return true;
+  MPI_Request request = MPI_REQUEST_NULL;
+  MPI_Ibarrier(comm, &request);
+  int done = 0;
+  for (const double end = MPI_Wtime() + seconds; done == 0 && MPI_Wtime() < end;) {
+    MPI_Test(&request, &done, MPI_STATUS_IGNORE);
+    std::this_thread::sleep_for(std::chrono::milliseconds(1));
+  }
+  return done != 0;
+}
+
+int n_ranks_on_node(MPI_Comm comm) {
+  if (n_ranks(comm) == 1)
+    return 1;
+  MPI_Comm node = MPI_COMM_NULL;
+  MPI_Comm_split_type(comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
+  const int size = n_ranks(node);
+  MPI_Comm_free(&node);
+  return size;
 }
 
 int rank_in(MPI_Comm comm) {
@@ -76,7 +114,7 @@ void broadcast(MPI_Comm comm, std::string &bytes, int root) {
   std::uint64_t size = bytes.size();
   MPI_Bcast(&size, 1, MPI_UINT64_T, root, comm);
   bytes.resize(size);
-  MPI_Bcast(bytes.data(), static_cast<int>(size), MPI_BYTE, root, comm);
+  MPI_Bcast(bytes.data(), checked_count(static_cast<double>(size)), MPI_BYTE, root, comm);
 }
 
 // A piece that is not full ends the message.
@@ -101,6 +139,7 @@ std::string receive_bytes(MPI_Comm comm, int from) {
 std::vector<double> gather_all(MPI_Comm comm, const std::vector<double> &values) {
   if (n_ranks(comm) == 1)
     return values;
+  checked_count(sum_over(comm, static_cast<double>(values.size())));
   const int count = static_cast<int>(values.size());
   std::vector<int> counts(n_ranks(comm));
   MPI_Allgather(&count, 1, MPI_INT, counts.data(), 1, MPI_INT, comm);
@@ -116,6 +155,24 @@ std::vector<double> transpose(MPI_Comm comm, std::vector<double> values) {
   if (n_ranks(comm) > 1)
     MPI_Alltoall(MPI_IN_PLACE, 1, MPI_DOUBLE, values.data(), 1, MPI_DOUBLE, comm);
   return values;
+}
+
+std::vector<std::vector<double>> deal_out(MPI_Comm comm, std::vector<std::vector<double>> lists) {
+  std::vector<double> sizes(lists.size());
+  std::transform(lists.begin(), lists.end(), sizes.begin(),
+                 [](const auto &list) { return checked_count(static_cast<double>(list.size())); });
+  sizes = transpose(comm, sizes);
+  std::vector<std::vector<double>> received(lists.size());
+  std::vector<MPI_Request> requests;
+  for (int rank = 0; rank < n_ranks(comm); ++rank)
+    if (rank == rank_in(comm)) {
+      received[rank] = std::move(lists[rank]);
+    } else if (sizes[rank] > 0 || !lists[rank].empty()) {
+      received[rank].resize(static_cast<std::size_t>(sizes[rank]));
+      start_swap(comm, rank, lists[rank], received[rank], requests);
+    }
+  wait_for(requests);
+  return received;
 }
 
 void start_swap(MPI_Comm comm, int rank, const std::vector<double> &outgoing,
@@ -137,6 +194,9 @@ void wait_for(std::vector<MPI_Request> &requests) {
 // clang-format off
 void require_mpi() {}
 void abort_other_ranks(int) {}
+Rendezvous::Rendezvous() = default;
+bool Rendezvous::all_arrive(double) const { return n_ranks(comm) == 1; }
+int n_ranks_on_node(MPI_Comm) { return 1; }
 int rank_in(MPI_Comm) { return 0; }
 int n_ranks(MPI_Comm) { return 1; }
 void sum_over(MPI_Comm, std::vector<double> &) {}
@@ -147,6 +207,9 @@ void send_bytes(MPI_Comm, int, std::string_view) {}
 std::string receive_bytes(MPI_Comm, int) { return {}; }
 std::vector<double> gather_all(MPI_Comm, const std::vector<double> &values) { return values; }
 std::vector<double> transpose(MPI_Comm, std::vector<double> values) { return values; }
+std::vector<std::vector<double>> deal_out(MPI_Comm, std::vector<std::vector<double>> lists) {
+  return lists;
+}
 void start_swap(MPI_Comm, int, const std::vector<double> &, std::vector<double> &,
                 std::vector<MPI_Request> &) {}
 void wait_for(std::vector<MPI_Request> &) {}

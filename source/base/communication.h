@@ -22,8 +22,22 @@ void require_mpi();
 /// Ends all ranks if there are several.
 void abort_other_ranks(int status);
 
+/// Lets ranks that have failed learn whether all have, while others may be stuck in a collective
+/// call. Making one is collective over all ranks.
+class Rendezvous {
+public:
+  Rendezvous();
+  /// Whether every rank calls this within so many seconds. If not, the program must abort.
+  bool all_arrive(double seconds) const;
+
+private:
+  MPI_Comm comm = MPI_COMM_WORLD;
+};
+
 int rank_in(MPI_Comm comm);
 int n_ranks(MPI_Comm comm);
+/// Those that share this one's memory, itself included. Collective.
+int n_ranks_on_node(MPI_Comm comm);
 
 double sum_over(MPI_Comm comm, double value);
 double max_over(MPI_Comm comm, double value);
@@ -46,6 +60,9 @@ std::vector<double> gather_all(MPI_Comm comm, const std::vector<double> &values)
 
 /// Gives entry k to rank k, and returns what each rank gave this one.
 std::vector<double> transpose(MPI_Comm comm, std::vector<double> values);
+
+/// Gives list k to rank k, and returns the list that each rank gave this one.
+std::vector<std::vector<double>> deal_out(MPI_Comm comm, std::vector<std::vector<double>> lists);
 
 /// Starts to swap two lists with another rank. They must stay as they are until wait_for().
 void start_swap(MPI_Comm comm, int rank, const std::vector<double> &outgoing,

@@ -2,6 +2,9 @@
 
 #include "base/errors.h"
 
+#include <fcntl.h>
+#include <unistd.h>
+
 #include <array>
 #include <cerrno>
 #include <cstring>
@@ -36,33 +39,63 @@ std::filesystem::path draft_of(const std::filesystem::path &file) {
   return file.parent_path() / ("." + file.filename().string() + ".part");
 }
 
-void move_into_place(const std::filesystem::path &file, bool complete) {
-  const std::filesystem::path draft = draft_of(file);
-  if (!complete) {
-    const std::string reason = std::strerror(errno);
-    std::error_code ignored;
-    std::filesystem::remove(draft, ignored);
-    throw std::runtime_error(fmt::format("{}: cannot be written ({})", file.string(), reason));
-  }
-  std::filesystem::rename(draft, file);
+bool is_plain_file(const std::filesystem::path &path) {
+  std::error_code ignored;
+  return std::filesystem::is_regular_file(std::filesystem::symlink_status(path, ignored));
 }
 
-void write_atomically(const std::filesystem::path &file, std::string_view contents) {
+void set_aside(const std::filesystem::path &path) {
+  const auto is_taken = [](const std::filesystem::path &name) {
+    return std::filesystem::exists(std::filesystem::symlink_status(name));
+  };
+  for (unsigned n = 1; is_taken(path); ++n)
+    if (const std::string name = fmt::format("{}.kept-{}", path.string(), n); !is_taken(name))
+      std::filesystem::rename(path, name);
+}
+
+void create_draft(const std::filesystem::path &file) {
+  const std::filesystem::path draft = draft_of(file);
+  if (std::error_code ignored; is_plain_file(draft))
+    std::filesystem::remove(draft, ignored);
+  const int descriptor = open(draft.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+  if (descriptor < 0)
+    throw std::runtime_error(
+        fmt::format("{}: cannot be made ({})", draft.string(), std::strerror(errno)));
+  close(descriptor);
+}
+
+void move_into_place(const std::filesystem::path &file) {
+  if (std::filesystem::is_symlink(file))
+    set_aside(file);
+  std::filesystem::rename(draft_of(file), file);
+}
+
+void flush_folder(const std::filesystem::path &folder) {
+  const int descriptor = open(folder.empty() ? "." : folder.c_str(), O_RDONLY | O_CLOEXEC);
+  if (descriptor < 0)
+    return;
+  const int error = fsync(descriptor) == 0 ? 0 : errno;
+  close(descriptor);
+  if (error == EIO || error == ENOSPC || error == EDQUOT)
+    throw std::runtime_error(std::strerror(error));
+}
+
+void write_draft(const std::filesystem::path &file, std::string_view contents) {
+  create_draft(file);
   std::ofstream out(draft_of(file), std::ios::binary);
   out << contents;
   out.close();
-  move_into_place(file, out.good());
+  if (out.good())
+    return;
+  const std::string reason = std::strerror(errno);
+  std::error_code ignored;
+  std::filesystem::remove(draft_of(file), ignored);
+  throw std::runtime_error(fmt::format("{}: cannot be written ({})", file.string(), reason));
 }
 
-void prepare_folder(const std::filesystem::path &folder) {
-  std::error_code error;
-  std::filesystem::create_directories(folder, error);
-  if (error)
-    reject("the output folder {} cannot be made ({})", folder.string(), error.message());
-  const std::filesystem::path probe = draft_of(folder / "probe");
-  if (!std::ofstream(probe))
-    reject("the output folder {} is not writable ({})", folder.string(), std::strerror(errno));
-  std::filesystem::remove(probe, error);
+void write_atomically(const std::filesystem::path &file, std::string_view contents) {
+  write_draft(file, contents);
+  move_into_place(file);
 }
 
 } // namespace tetwave::internal

@@ -13,13 +13,25 @@ std::string read_bytes(const std::filesystem::path &file, std::size_t limit);
 /// The name under which `file` is written before it is moved into place.
 std::filesystem::path draft_of(const std::filesystem::path &file);
 
-/// Renames the draft of `file` if it is `complete`; otherwise removes it and throws.
-void move_into_place(const std::filesystem::path &file, bool complete);
+/// Makes the draft of `file` anew and empty. Anything but a plain file in its place is an error.
+void create_draft(const std::filesystem::path &file);
+
+/// Renames the draft of `file`. A symbolic link in its place is set aside.
+void move_into_place(const std::filesystem::path &file);
+
+/// Renames whatever is at `path` to `path`.kept-N, with the first N that is free.
+void set_aside(const std::filesystem::path &path);
+
+/// Not through a symbolic link.
+bool is_plain_file(const std::filesystem::path &path);
+
+/// Waits until a folder's entries are on the disk, where its file system can tell.
+void flush_folder(const std::filesystem::path &folder);
+
+/// Writes the draft of `file`, and leaves none if that fails.
+void write_draft(const std::filesystem::path &file, std::string_view contents);
 
 /// Replaces `file` in one step, so that it is never seen half written.
 void write_atomically(const std::filesystem::path &file, std::string_view contents);
-
-/// Creates the folder; an InputError if files cannot be written there.
-void prepare_folder(const std::filesystem::path &folder);
 
 } // namespace tetwave::internal

@@ -7,6 +7,7 @@
 #include <iconv.h>
 
 #include <algorithm>
+#include <array>
 #include <cctype>
 #include <charconv>
 #include <numeric>
@@ -82,6 +83,21 @@ std::string decode_text(std::string_view bytes) {
     return *text;
   }
   reject("this is not text in UTF-8, UTF-16, UTF-32 or Latin-1");
+}
+
+bool seems_another_code_page(std::string_view bytes) {
+  if (likely_encodings(bytes).size() == 1 || convert_to_utf8(std::string(bytes), "UTF-8"))
+    return false;
+  // Below the accented letters: spaces, dashes, quotes, a few more letters, and signs of units.
+  constexpr std::string_view usual = "\x80\x8A\x8C\x8E\x92\x96\x97\x9A\x9C\x9E\xA0\xAA\xB0\xB2\xB5\xBA";
+  unsigned run = 0;
+  for (const char letter : bytes) {
+    const auto code = static_cast<unsigned char>(letter);
+    run = code < 0x80 ? 0 : run + 1;
+    if (run >= 3 || (run > 0 && code < 0xC0 && usual.find(letter) == std::string_view::npos))
+      return true;
+  }
+  return false;
 }
 
 std::string read_text(const std::filesystem::path &file) {
@@ -181,6 +197,18 @@ std::string excerpt(std::string_view text) {
   std::replace_if(
       line.begin(), line.end(), [](unsigned char c) { return c < ' '; }, ' ');
   return line.size() > 60 ? line.substr(0, 57) + "..." : line;
+}
+
+std::string describe_bytes(double bytes) {
+  std::size_t unit = 0;
+  constexpr std::array units{"bytes", "kB", "MB", "GB", "TB", "PB"};
+  for (; bytes >= 999.5 && unit + 1 < units.size(); ++unit)
+    bytes /= 1000;
+  return fmt::format("{:.3g} {}", bytes, units[unit]);
+}
+
+std::string describe_share(double share) {
+  return share < 0.1 ? fmt::format("{:.2g}%", 100 * share) : fmt::format("{:.0f}%", 100 * share);
 }
 
 std::string escape_markup(const std::string &text) {

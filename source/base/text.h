@@ -16,6 +16,9 @@ constexpr std::size_t max_text_bytes = std::size_t{64} << 20;
 /// Typographic spaces and minus signs become their ASCII forms.
 std::string decode_text(std::string_view bytes);
 
+/// Whether decode_text() would take for Windows-1252 what no West European name looks like.
+bool seems_another_code_page(std::string_view bytes);
+
 /// The decoded contents of a file of at most max_text_bytes.
 std::string read_text(const std::filesystem::path &file);
 
@@ -44,6 +47,12 @@ double parse_number(std::string_view text);
 
 /// At most 60 characters of one line, to quote in a message.
 std::string excerpt(std::string_view text);
+
+/// Such as "340 MB" or "1.2 TB".
+std::string describe_bytes(double bytes);
+
+/// Such as "0.034%" or "120%".
+std::string describe_share(double share);
 
 /// For XML and HTML.
 std::string escape_markup(const std::string &text);

@@ -66,21 +66,17 @@ struct DispersionAnalysis<dim>::Implementation {
                                   scheme,
                                   step,
                                   top.value};
-    const std::optional<Modes> modes =
-        condensed ? match_iteratively(*condensed, problem) : std::nullopt;
-    return {problem, modes ? *modes : match_dense(op, problem)};
+    return {problem, match_modes(op, condensed ? &*condensed : nullptr, problem)};
   }
 
   /// e_disp, e_vec and, if asked for, e_group.
   RealVector errors(const Vec3 &k) const {
     const auto [problem, modes] = match(k);
     RealVector result = RealVector::Zero(options.group_speed ? 3 : 2);
-    for (Index wave = 0; wave < n_waves; ++wave) {
+    const WaveErrors plain = errors_of(problem, modes);
+    result.head(2) << plain.e_disp, plain.e_vec;
+    for (Index wave = 0; wave < n_waves && options.group_speed; ++wave) {
       const double s = modes.values(wave);
-      result(0) =
-          std::max(result(0), std::abs(scheme.frequency(s, step) / problem.frequencies(wave) - 1));
-      if (!options.group_speed)
-        continue;
       // An eigenvalue's derivative is its eigenvector's mean of the matrix's derivative.
       ComplexVector slope(op.size());
       op.apply(op.phase_slopes(k, k), modes.vectors.col(wave), slope);
@@ -89,12 +85,6 @@ struct DispersionAnalysis<dim>::Implementation {
       result(2) = std::max(result(2), std::isfinite(omega_slope)
                                           ? std::abs(omega_slope / problem.frequencies(wave) - 1)
                                           : 1);
-    }
-    if (op.size() > n_waves) {
-      const ComplexMatrix rest =
-          problem.waves - modes.vectors * (modes.vectors.adjoint() * problem.waves);
-      result(1) =
-          std::sqrt(std::clamp(internal::eigenvalues(rest.adjoint() * rest).maxCoeff(), 0.0, 1.0));
     }
     return result;
   }

@@ -148,4 +148,23 @@ std::optional<Modes> match_iteratively(const CondensedOperator &op,
   return std::nullopt;
 }
 
+Modes match_modes(const BlochOperator &op, const CondensedOperator *condensed,
+                  const MatchingProblem &problem) {
+  const std::optional<Modes> modes =
+      condensed != nullptr ? match_iteratively(*condensed, problem) : std::nullopt;
+  return modes ? *modes : match_dense(op, problem);
+}
+
+WaveErrors errors_of(const MatchingProblem &problem, const Modes &modes) {
+  WaveErrors errors;
+  for (Index wave = 0; wave < problem.waves.cols(); ++wave)
+    errors.e_disp = std::max(errors.e_disp, speed_error(modes.values(wave), wave, problem));
+  if (problem.waves.rows() > problem.waves.cols()) {
+    const ComplexMatrix rest =
+        problem.waves - modes.vectors * (modes.vectors.adjoint() * problem.waves);
+    errors.e_vec = std::sqrt(std::clamp(eigenvalues(rest.adjoint() * rest).maxCoeff(), 0.0, 1.0));
+  }
+  return errors;
+}
+
 } // namespace tetwave::internal

@@ -26,4 +26,11 @@ Modes match_dense(const BlochOperator &op, const MatchingProblem &problem);
 /// other mode matches better.
 std::optional<Modes> match_iteratively(const CondensedOperator &op, const MatchingProblem &problem);
 
+/// By iteration if there is a `condensed` operator and that succeeds, and otherwise in full.
+Modes match_modes(const BlochOperator &op, const CondensedOperator *condensed,
+                  const MatchingProblem &problem);
+
+/// e_disp and e_vec of the matching modes.
+WaveErrors errors_of(const MatchingProblem &problem, const Modes &modes);
+
 } // namespace tetwave::internal

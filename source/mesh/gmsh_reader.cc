@@ -169,6 +169,13 @@ private:
     static const std::map<int, const char *> refused{
         {5, "hexahedra"}, {12, "hexahedra"}, {17, "hexahedra"}, {6, "prisms"},   {13, "prisms"},
         {18, "prisms"},   {7, "pyramids"},   {14, "pyramids"},  {19, "pyramids"}};
+    // Of higher order: incomplete tetrahedra, triangles, lines and tetrahedra.
+    for (const auto &[first, last] :
+         {std::pair{32, 33}, {42, 46}, {52, 56}, {62, 66}, {71, 75}, {79, 83}, {137, 137}})
+      if (code >= first && code <= last)
+        in.fail("the mesh has cells of high order (element type {}): above 5, or incomplete. Only "
+                "corners are used, and Method sets the degree, so mesh with gmsh -order 1",
+                code);
     if (types.count(code) == 0)
       in.fail("the mesh has {} (element type {}); only tetrahedra are supported",
               refused.count(code) > 0 ? refused.at(code) : "other elements", code);

@@ -179,6 +179,7 @@ TetMesh make_box(const Vec3 &lower, const Vec3 &upper,
   mesh.cell_regions.assign(mesh.cells.size(), mesh.cell_tags.region_of({1}));
   mesh.cell_numbers.resize(mesh.cells.size());
   std::iota(mesh.cell_numbers.begin(), mesh.cell_numbers.end(), 1);
+  mesh.is_built_in = true;
   mesh.orient_cells();
   tag_box_faces(mesh, lower, upper);
   return mesh;

@@ -2,6 +2,8 @@
 
 #include "base/tetrahedron.h"
 
+#include <tetwave/base/warning.h>
+
 #include <cstdint>
 #include <map>
 #include <string>
@@ -46,6 +48,9 @@ struct TetMesh {
   Tags face_tags;
   /// What the user should be told of how the mesh was read.
   std::vector<std::string> notes;
+  Warnings warnings;
+  /// Made by the library, and so known to be in one piece.
+  bool is_built_in = false;
 
   Tetrahedron cell(std::size_t index) const {
     const VertexList &v = cells[index];

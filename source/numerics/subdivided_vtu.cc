@@ -1,9 +1,8 @@
 #include "numerics/subdivided_vtu.h"
 
+#include "base/errors.h"
 #include "base/files.h"
 #include "mesh/vtu.h"
-
-#include <fmt/format.h>
 
 namespace tetwave::internal {
 
@@ -26,6 +25,8 @@ std::filesystem::path SubdividedVtu::write(const MeshPart &part, const std::stri
                                            unsigned n_components,
                                            const std::function<RealMatrix(std::size_t)> &values,
                                            const std::filesystem::path &stem) const {
+  if (max_over(part.comm, static_cast<double>(part.n_owned * points.size())) > 2e9)
+    reject("a VTU file would have more than the limit of 2e9 points; use more ranks");
   VtuGrid grid;
   grid.point_data.push_back({name, n_components, {}});
   for (std::size_t cell = 0; cell < part.n_owned; ++cell) {

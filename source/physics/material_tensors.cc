@@ -1,5 +1,7 @@
 #include "physics/material_tensors.h"
 
+#include <Eigen/Eigenvalues>
+
 namespace tetwave::internal {
 namespace {
 
@@ -14,6 +16,39 @@ bool has_form(const Material<3> &material, const Model &model) {
                    model(row / 3, row % 3, column / 3, column % 3)) > tolerance)
         return false;
   return true;
+}
+
+/// The least value of an even function on the unit sphere: a compass search from the best few of
+/// some directions. It finds valleys that are narrower than their spacing.
+template <typename Function>
+double least_on_sphere(const Function &function) {
+  constexpr std::size_t n_samples = 100;
+  constexpr std::size_t n_starts = 4;
+  std::array<std::pair<double, std::size_t>, n_samples> samples;
+  for (std::size_t i = 0; i < n_samples; ++i)
+    samples[i] = {function(sphere_point(i, 2 * n_samples)), i};
+  std::partial_sort(samples.begin(), samples.begin() + n_starts, samples.end());
+  double least = samples[0].first;
+  for (std::size_t k = 0; k < n_starts; ++k) {
+    double value = samples[k].first;
+    Vec3 direction = sphere_point(samples[k].second, 2 * n_samples);
+    for (double stride = 0.12; stride > 2e-4;) {
+      const double before = value;
+      const Vec3 first = direction.unitOrthogonal();
+      const Vec3 second = direction.cross(first);
+      for (const Vec3 &way : {first, Vec3(-first), second, Vec3(-second)}) {
+        const Vec3 trial = (direction + stride * way).normalized();
+        if (const double at_trial = function(trial); at_trial < value) {
+          value = at_trial;
+          direction = trial;
+        }
+      }
+      if (before - value <= 1e-6 * std::abs(value))
+        stride /= 3;
+    }
+    least = std::min(least, value);
+  }
+  return least;
 }
 
 } // namespace
@@ -71,13 +106,28 @@ bool is_acoustic_or_elastic(const Material<3> &material) {
 
 std::pair<double, double> speed_range(const Material<3> &material, unsigned wave) {
   const double along_z = plane_waves(material, Vec3::UnitZ()).values(wave);
-  std::pair range{along_z, along_z};
-  const std::size_t n = is_isotropic(material) ? 0 : 4000;
-  for (std::size_t i = 0; i < n / 2; ++i) {
-    const double speed = plane_waves(material, sphere_point(i, n)).values(wave);
-    range = {std::min(range.first, speed), std::max(range.second, speed)};
-  }
-  return range;
+  if (is_isotropic(material))
+    return {along_z, along_z};
+  const Index m = material.n_components();
+  Eigen::Matrix<double, 9, 9> c = Eigen::Matrix<double, 9, 9>::Zero();
+  c.topLeftCorner(3 * m, 3 * m) = stiffness_matrix(material) / material.inertia();
+  const auto squared_speed = [&](const Vec3 &direction) {
+    const Mat3 christoffel = Mat3::NullaryExpr(
+        [&](Index a, Index b) { return direction.dot(c.block<3, 3>(3 * a, 3 * b) * direction); });
+    Eigen::SelfAdjointEigenSolver<Mat3> solver;
+    return solver.computeDirect(christoffel, Eigen::EigenvaluesOnly).eigenvalues()(3 - m + wave);
+  };
+  const double least = least_on_sphere(squared_speed);
+  const double most = -least_on_sphere([&](const Vec3 &way) { return -squared_speed(way); });
+  return {std::min(along_z, std::sqrt(std::max(least, 0.0))), std::max(along_z, std::sqrt(most))};
+}
+
+std::pair<double, double> extreme_speeds(const Material<3> &material) {
+  if (!is_isotropic(material))
+    return {speed_range(material, 0).first,
+            speed_range(material, material.n_components() - 1).second};
+  return {std::sqrt(material.stiffness(0, 1, 0, 1) / material.inertia()),
+          std::sqrt(material.stiffness(0, 0, 0, 0) / material.inertia())};
 }
 
 Vec3 sphere_point(std::size_t i, std::size_t n) {

@@ -27,9 +27,11 @@ bool is_isotropic(const Material<3> &material);
 /// Whether C is that of an acoustic or an elastic material.
 bool is_acoustic_or_elastic(const Material<3> &material);
 
-/// The least and greatest speed of plane wave number `wave` (0 is the slowest) over directions,
-/// sampled every three degrees or so if the material is anisotropic.
+/// The least and greatest speed of plane wave number `wave` (0 is the slowest) over directions.
 std::pair<double, double> speed_range(const Material<3> &material, unsigned wave);
+
+/// Of all its waves.
+std::pair<double, double> extreme_speeds(const Material<3> &material);
 
 /// Point i of n that cover the unit sphere evenly, on Fibonacci's spiral.
 Vec3 sphere_point(std::size_t i, std::size_t n);

@@ -4,6 +4,8 @@
 
 #include <unistd.h>
 
+#include <fstream>
+
 namespace tetwave::internal {
 
 double unknowns_per_cell(const Method<3> &method) {
@@ -25,7 +27,17 @@ double peak_bytes(const Method<3> &method, unsigned n_components, double n_cells
 }
 
 double physical_memory() {
-  return static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
+  double bytes =
+      static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
+  // Only version 2, with its line "0::/path". Each group on the path may have a limit.
+  std::ifstream groups("/proc/self/cgroup");
+  for (std::string line; std::getline(groups, line);)
+    for (std::size_t end = 3; line.rfind("0::/", 0) == 0 && end <= line.size(); ++end)
+      if (double limit = 0;
+          (end == line.size() || line[end] == '/') &&
+          std::ifstream("/sys/fs/cgroup" + line.substr(3, end - 3) + "/memory.max") >> limit)
+        bytes = std::min(bytes, limit);
+  return bytes;
 }
 
 } // namespace tetwave::internal

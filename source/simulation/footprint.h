@@ -11,7 +11,7 @@ double unknowns_per_cell(const Method<3> &method);
 /// An estimate of the peak memory of a run with the matrix-free operator.
 double peak_bytes(const Method<3> &method, unsigned n_components, double n_cells);
 
-/// Of this machine.
+/// Of this machine, or less if a batch system or container has set a limit (cgroup).
 double physical_memory();
 
 } // namespace tetwave::internal

@@ -3,8 +3,6 @@
 #include "base/errors.h"
 #include "base/parallel.h"
 #include "simulation/media/regions.h"
-#include "simulation/sources/point_sources.h"
-#include "simulation/sources/wavelet_load.h"
 
 namespace tetwave::internal {
 
@@ -19,7 +17,6 @@ Problem::Problem(const SimulationMesh<3> &mesh, const SimulationSetup<3> &setup,
                                                                   : thread_count(setup.n_threads)),
       sponge(space, boundary.sponge, setup.boundaries.sponge_width,
              setup.boundaries.sponge_attenuation),
-      sources(source_terms(space, setup.sources)),
       op(in_cell_bases(space, setup.operator_kind == OperatorKind::assembled
                                   ? make_assembled_operator(space)
                                   : make_matrix_free_operator(space))) {}
@@ -30,8 +27,6 @@ Stepper Problem::make_stepper(const SimulationSetup<3> &setup) const {
       in_context("Initial conditions/Value", [&] { return space.represent(setup.initial_value); });
   stepper.previous = in_context("Initial conditions/Velocity",
                                 [&] { return space.represent(setup.initial_velocity); });
-  for (std::size_t k = 0; k < sources.size(); ++k)
-    stepper.loads.push_back(std::make_unique<WaveletLoad>(sources[k], setup.sources[k].wavelet));
   return stepper;
 }
 

@@ -12,7 +12,7 @@ class Problem {
 public:
   Problem(const SimulationMesh<3> &mesh, const SimulationSetup<3> &setup);
 
-  /// With the initial conditions and the sources, but as yet no step.
+  /// With the initial conditions, but as yet no step and no sources.
   Stepper make_stepper(const SimulationSetup<3> &setup) const;
   void set_step(Stepper &stepper, double step) const {
     stepper.set_step(step, boundary.absorbing, sponge);
@@ -21,7 +21,6 @@ public:
   const BoundaryMap boundary;
   const Space space;
   const Sponge sponge;
-  const std::vector<SparseField> sources;
   const std::shared_ptr<Operator> op;
 
 private:

@@ -2,6 +2,8 @@
 
 #include "base/errors.h"
 #include "base/parallel.h"
+#include "simulation/checks/checks.h"
+#include "simulation/checks/prediction.h"
 #include "simulation/output/checkpoint.h"
 #include "simulation/output/fingerprint.h"
 #include "simulation/output/snapshot.h"
@@ -38,7 +40,8 @@ template <int dim>
 struct Simulation<dim>::Implementation {
   Implementation(const SimulationMesh<dim> &mesh, const SimulationSetup<dim> &given,
                  const Progress &progress)
-      : setup(checked(given)), problem(mesh, setup), recorder(space, setup.receivers),
+      : setup(checked(given)), problem(mesh, setup),
+        forcing(space, setup.sources, SourceRules::current), recorder(space, setup.receivers),
         s_max(largest_eigenvalue(space, *problem.op, progress)),
         stepper(problem.make_stepper(setup)), fingerprint(problem, stepper, setup) {
     if (!(s_max > 0) || !std::isfinite(s_max))
@@ -71,6 +74,8 @@ struct Simulation<dim>::Implementation {
              "limit of {}",
              size, max_trace_values);
     problem.set_step(stepper, step);
+    stepper.loads = forcing.loads_for_step(setup.sources, step);
+    assessment.reset();
   }
 
   /// The kinetic part of a stable field is bounded by a modest multiple of its energy. An unstable
@@ -88,26 +93,68 @@ struct Simulation<dim>::Implementation {
     history.push_back({time - stepper.step / 2, energy.total});
   }
 
+  struct Assessment {
+    std::vector<PredictedError> errors;
+    Warnings warnings;
+  };
+
+  const Assessment &assess() {
+    if (assessment)
+      return *assessment;
+    const SerialBlas serial;
+    const Prediction prediction(problem, setup, stepper.scheme, stepper.step);
+    const bool absorbs = any_of_ranks(space.part.comm, !problem.boundary.absorbing.empty());
+    return assessment.emplace(Assessment{
+        prediction.errors,
+        joined({space.part.warnings, prediction.warnings,
+                check_places(space, problem.boundary.absorbing, problem.sponge, setup.sources,
+                             setup.receivers),
+                check_wavelets("Source", setup.sources, stepper.step, setup.time.end_time, absorbs),
+                check_recording(space.part, setup, prediction.fastest_speed),
+                check_initial_conditions(space, setup), check_contrast(space),
+                check_settings(problem, setup, stepper.step / stable_step())})});
+  }
+
+  /// A step that was chosen must be one that the fraction, as it now stands, allows.
+  void require_same_step(const Json &header) const {
+    const double step = header.at("step");
+    const TimeSettings &time = setup.time;
+    if (time.step > 0 && time.step != step)
+      reject("Time/Step: the checkpoint is of a run with another step, {}", step);
+    // Release 1.0 did not store the fraction.
+    if (time.step == 0 && (header.contains("step fraction")
+                               ? header["step fraction"] != time.step_fraction
+                               : step > (1 + 1e-3) * time.step_fraction * stable_step()))
+      reject("Time/Step fraction: the checkpoint is of a run with another one, whose step of {} is "
+             "{:.3g} of the stable one",
+             step, step / stable_step());
+  }
+
   void resume(const std::filesystem::path &file) {
-    Checkpoint checkpoint = read_checkpoint(file, space);
+    Checkpoint checkpoint = read_checkpoint(file, space, recorder);
     const Json &header = checkpoint.header;
     const double step = header.at("step");
     const std::uint64_t n_done = header.at("steps done");
-    if (setup.time.step > 0 && setup.time.step != step)
-      reject("the checkpoint is of a run with another step, {}", step);
+    require_same_step(header);
     if (static_cast<double>(n_done) - 1 >= setup.time.end_time / step)
-      reject("the checkpoint is at time {:g}, after the end time",
+      reject("Time/End time: the checkpoint is at time {:g}, after the end time",
              static_cast<double>(n_done) * step);
 
     // The fingerprint depends on the step and the time; a refusal puts them back.
     const std::tuple before{stepper.step, stepper.n_done, recorder.state};
+    const Forcing forcing_before = forcing;
     try {
+      const SourceRules rules =
+          header.value("sources", "1.0") == "1.0" ? SourceRules::release_1_0 : SourceRules::current;
+      if (rules != forcing.rules)
+        forcing = Forcing(space, setup.sources, rules);
       start(step);
       stepper.n_done = n_done;
-      for (const auto &[name, numbers] : fingerprint.numbers())
+      for (const auto &[name, numbers] : fingerprint.numbers(forcing))
         if (!nearly_equal(header.at("fingerprint").at(name), numbers))
           reject("the checkpoint is of a run with another {}", name);
     } catch (...) {
+      forcing = forcing_before;
       start(std::get<0>(before));
       std::tie(stepper.step, stepper.n_done, recorder.state) = before;
       throw;
@@ -115,19 +162,20 @@ struct Simulation<dim>::Implementation {
     header.at("energy").get_to(history);
     stepper.current = std::move(checkpoint.fields[0]);
     stepper.previous = std::move(checkpoint.fields[1]);
-    recorder.state = std::move(checkpoint.numbers);
-    recorder.state.resize(header.at("numbers"));
+    recorder.set_state(checkpoint.n_rows, checkpoint.stretch);
   }
 
   const SimulationSetup<dim> setup;
   const Problem problem;
   const Space &space = problem.space;
+  Forcing forcing;
   Recorder recorder;
   const double s_max;
   Stepper stepper;
   const Fingerprint fingerprint;
   std::uint64_t n_steps = 0;
   std::vector<std::array<double, 2>> history;
+  std::optional<Assessment> assessment;
 };
 
 template <int dim>
@@ -194,7 +242,24 @@ void Simulation<dim>::advance(std::uint64_t count) {
 
 template <int dim>
 Traces Simulation<dim>::traces() const {
-  return self->recorder.traces(n_steps_done(), self->setup.time.end_time);
+  return self->recorder.traces(n_steps_done(), self->setup.time.end_time, std::nullopt);
+}
+
+template <int dim>
+Traces Simulation<dim>::traces(int rank) const {
+  if (rank < 0 || rank >= n_ranks(self->space.part.comm))
+    reject("there is no rank {}", rank);
+  return self->recorder.traces(n_steps_done(), self->setup.time.end_time, rank);
+}
+
+template <int dim>
+const Warnings &Simulation<dim>::warnings() const {
+  return self->assess().warnings;
+}
+
+template <int dim>
+const std::vector<PredictedError> &Simulation<dim>::predicted_errors() const {
+  return self->assess().errors;
 }
 
 template <int dim>
@@ -218,14 +283,21 @@ std::filesystem::path Simulation<dim>::write_snapshot(const std::filesystem::pat
 }
 
 template <int dim>
-void Simulation<dim>::save_checkpoint(const std::filesystem::path &file) const {
-  std::vector<double> recorded = self->recorder.state;
-  sum_over(self->space.part.comm, recorded);
+void Simulation<dim>::save_checkpoint(const std::filesystem::path &file,
+                                      const std::map<std::string, std::string> &labels) const {
+  // As pairs, because the parser of headers refuses keys that differ only in case.
+  Json pairs = Json::array();
+  for (const auto &[name, text] : labels)
+    pairs.push_back(Json::array({name, text}));
   const Json header{{"step", step()},
                     {"steps done", n_steps_done()},
-                    {"fingerprint", self->fingerprint.numbers()},
-                    {"energy", self->history}};
-  write_checkpoint(file, self->space, header, recorded,
+                    {"steps", n_steps()},
+                    {"step fraction", self->setup.time.step_fraction},
+                    {"sources", self->forcing.rules == SourceRules::current ? "1.1" : "1.0"},
+                    {"fingerprint", self->fingerprint.numbers(self->forcing)},
+                    {"energy", self->history},
+                    {"labels", pairs}};
+  write_checkpoint(file, self->space, header, self->recorder,
                    {&self->stepper.current, &self->stepper.previous});
 }
 

@@ -44,6 +44,11 @@ const std::vector<std::string> &SimulationMesh<dim>::notes() const {
   return part->notes;
 }
 
+template <int dim>
+const Warnings &SimulationMesh<dim>::warnings() const {
+  return part->warnings;
+}
+
 template class SimulationMesh<3>;
 
 } // namespace tetwave

@@ -3,9 +3,11 @@
 #include "base/errors.h"
 #include "base/parallel.h"
 #include "operators/dof_operator.h"
+#include "simulation/checks/checks.h"
 #include "simulation/receivers/receivers.h"
 #include "simulation/sources/point_sources.h"
 #include "simulation/sources/sampled_load.h"
+#include "simulation/sources/wavelet_data.h"
 #include "simulation/sources/wavelet_load.h"
 #include "simulation/stepper.h"
 
@@ -30,7 +32,7 @@ void require_values(const OwnedDofs &owned, const ConstEntries &values, const st
 template <int dim>
 struct WaveStepper<dim>::Implementation {
   Implementation(DofOperator &op, const AdditionalData &data)
-      : op(op), stepper(space, op, data.order), receivers(space, data.receivers),
+      : op(op), data(data), stepper(space, op, data.order), receivers(space, data.receivers),
         offsets(receivers.n_values()) {
     const Sides absorbing =
         space.part.sides_with({data.absorbing_ids.begin(), data.absorbing_ids.end()});
@@ -39,9 +41,6 @@ struct WaveStepper<dim>::Implementation {
     };
     if (any_of_ranks(op.owned.comm, std::any_of(absorbing.begin(), absorbing.end(), is_dirichlet)))
       reject("a boundary id is among both the absorbing_ids and the dirichlet_ids");
-    const std::vector<SparseField> sources = source_terms(space, data.sources);
-    for (std::size_t k = 0; k < sources.size(); ++k)
-      stepper.loads.push_back(std::make_unique<WaveletLoad>(sources[k], data.sources[k].wavelet));
     lift_inhomogeneities();
 
     const double stable = stepper.scheme.max_step(op.largest_eigenvalue());
@@ -49,6 +48,14 @@ struct WaveStepper<dim>::Implementation {
       reject("the step must be from 0 to the stability limit of {:.6g}, but is {}", stable,
              data.step);
     stepper.set_step(data.step > 0 ? data.step : 0.9 * stable, absorbing, Sponge(space));
+    const std::vector<SparseField> sources = source_terms(space, data.sources);
+    for (std::size_t k = 0; k < sources.size(); ++k)
+      add_load(sources[k], data.sources[k].wavelet);
+  }
+
+  void add_load(const SparseField &shape, const Wavelet &wavelet) {
+    stepper.loads.push_back(
+        std::make_unique<WaveletLoad>(shape, carried_by_steps(wavelet, stepper.step)));
   }
 
   /// The stepper has u - g, to which g is a constant load.
@@ -60,10 +67,13 @@ struct WaveStepper<dim>::Implementation {
     op.apply(lift.data(), {image.data(), lift.data()});
     stepper.loads.push_back(
         std::make_unique<WaveletLoad>(to_sparse(image), Wavelet::sampled({0, 1}, {-1, -1})));
-    receivers.read(lift, offsets.data());
+    offsets = receivers.read(lift);
   }
 
   DofOperator &op;
+  const AdditionalData data;
+  /// Stand-ins with the wavelets of add_load().
+  std::vector<Source<dim>> loads;
   const Space &space = *op.space;
   Stepper stepper;
   const Receivers receivers;
@@ -114,7 +124,8 @@ void WaveStepper<dim>::add_scaled_load(const ConstEntries &load, const Wavelet &
   self->op.apply_inverse_mass(values.data());
   Field field;
   self->op.to_field(values.data(), field);
-  self->stepper.loads.push_back(std::make_unique<WaveletLoad>(to_sparse(field), wavelet));
+  self->add_load(to_sparse(field), wavelet);
+  self->loads.push_back({{}, {1}, {}, wavelet});
 }
 
 template <int dim>
@@ -147,8 +158,7 @@ std::uint64_t WaveStepper<dim>::n_steps_done() const {
 
 template <int dim>
 std::vector<double> WaveStepper<dim>::receiver_values() const {
-  std::vector<double> values(self->offsets.size());
-  self->receivers.read(self->stepper.current, values.data());
+  std::vector<double> values = self->receivers.read(self->stepper.current);
   std::transform(values.begin(), values.end(), self->offsets.begin(), values.begin(),
                  std::plus<>());
   sum_over(self->op.owned.comm, values);
@@ -158,6 +168,20 @@ std::vector<double> WaveStepper<dim>::receiver_values() const {
 template <int dim>
 double WaveStepper<dim>::energy() const {
   return self->stepper.energy().total;
+}
+
+template <int dim>
+Warnings WaveStepper<dim>::warnings() const {
+  const AdditionalData &data = self->data;
+  const Space &space = self->space;
+  const Sides absorbing =
+      space.part.sides_with({data.absorbing_ids.begin(), data.absorbing_ids.end()});
+  const bool absorbs = !data.absorbing_ids.empty();
+  const double no_end = std::numeric_limits<double>::infinity();
+  return joined({check_places(space, absorbing, Sponge(space), data.sources, data.receivers),
+                 check_wavelets("Source", data.sources, step(), no_end, absorbs),
+                 check_wavelets("Load", self->loads, step(), no_end, absorbs),
+                 check_contrast(space)});
 }
 
 template class WaveStepper<3>;

@@ -7,9 +7,8 @@ namespace tetwave::internal {
 
 namespace {
 
-/// In barycentric coordinates: how far outside a point may be, and when two cells both hold it.
+/// In barycentric coordinates, how far outside the mesh a point may be.
 constexpr double outside_tolerance = 1e-5;
-constexpr double tie_tolerance = 1e-8;
 
 double depth(const Barycentric &point) {
   return std::min(*std::min_element(point.begin(), point.end()), 0.0);
@@ -27,7 +26,8 @@ double depth(const Barycentric &point) {
 } // namespace
 
 std::vector<std::vector<Location>> locate(const MeshPart &part, const std::vector<Vec3> &points,
-                                          const std::function<std::string(std::size_t)> &name) {
+                                          const std::function<std::string(std::size_t)> &name, double tie_tolerance) {
+  const double reach = std::max(outside_tolerance, tie_tolerance);
   for (std::size_t k = 0; k < points.size(); ++k)
     if (!points[k].allFinite())
       reject("{} has a position that is not finite", name(k));
@@ -38,10 +38,10 @@ std::vector<std::vector<Location>> locate(const MeshPart &part, const std::vecto
     const Tetrahedron shape = part.cell(cell);
     BoxTree::Box box;
     for (const Vec3 &vertex : shape.vertices)
-      box.extend(vertex + 4 * outside_tolerance * (vertex - shape.centre()));
+      box.extend(vertex + 4 * reach * (vertex - shape.centre()));
     for (const std::size_t k : tree.meeting(box))
       if (const Barycentric point = shape.barycentric(points[k]);
-          depth(point) >= -outside_tolerance) {
+          depth(point) >= -reach) {
         found[k].push_back({cell, point, 1});
         best[k] = std::max(best[k], depth(point));
       }

@@ -4,10 +4,16 @@
 #include "base/errors.h"
 #include "base/json.h"
 #include "mesh/cell_order.h"
+#include "mesh/parts.h"
 
 #include <boost/crc.hpp>
 
 #include <numeric>
+#include <utility>
+
+namespace tetwave {
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Warning, kind, message)
+}
 
 namespace tetwave::internal {
 
@@ -30,6 +36,8 @@ public:
     static_cast<TetMesh &>(whole) = std::move(mesh);
     whole.n_global = whole.cells.size();
     whole.other_side = whole.pair_faces();
+    if (!whole.is_built_in)
+      whole.warnings = examine_parts(whole, whole.other_side);
     whole.periodic = periodic;
     Eigen::AlignedBox3d box;
     for (const Vec3 &vertex : whole.vertices)
@@ -100,22 +108,44 @@ private:
                   whole.other_side[first_alike(whole.cell(side / 4).face_centre(side % 4), side)]);
   }
 
-  Indices with_ghosts(std::uint32_t first, std::uint32_t last) const {
+  void list_cells_by_vertex() {
+    first_around.resize(vertex_class.size() + 1);
+    for (const VertexList &cell : whole.cells)
+      for (const std::uint32_t vertex : cell)
+        ++first_around[vertex_class[vertex]];
+    std::partial_sum(first_around.begin(), first_around.end(), first_around.begin());
+    cells_around.resize(first_around.back());
+    for (std::uint32_t c = 0; c < whole.cells.size(); ++c)
+      for (const std::uint32_t vertex : whole.cells[c])
+        cells_around[--first_around[vertex_class[vertex]]] = c;
+    last_visitor.assign(vertex_class.size(), absent);
+  }
+
+  Indices with_ghosts(std::uint32_t first, std::uint32_t last) {
     Indices cells(last - first);
     std::iota(cells.begin(), cells.end(), first);
-    std::vector<bool> touched(vertex_class.size());
-    for (const std::uint32_t c : cells)
+    if (cells.size() == whole.cells.size())
+      return cells;
+    if (cells_around.empty())
+      list_cells_by_vertex();
+    for (std::uint32_t c = first; c < last; ++c)
       for (const std::uint32_t vertex : whole.cells[c])
-        touched[vertex_class[vertex]] = true;
-    for (std::uint32_t c = 0; c < whole.cells.size(); ++c)
-      if ((c < first || c >= last) &&
-          std::any_of(whole.cells[c].begin(), whole.cells[c].end(),
-                      [&](std::uint32_t vertex) { return touched[vertex_class[vertex]]; }))
-        cells.push_back(c);
+        if (const std::uint32_t v = vertex_class[vertex];
+            std::exchange(last_visitor[v], first) != first)
+          std::copy_if(cells_around.begin() + first_around[v],
+                       cells_around.begin() + first_around[v + 1], std::back_inserter(cells),
+                       [&](std::uint32_t other) { return other < first || other >= last; });
+    const auto ghosts = cells.begin() + (last - first);
+    std::sort(ghosts, cells.end());
+    cells.erase(std::unique(ghosts, cells.end()), cells.end());
     return cells;
   }
 
   Indices vertex_class;
+  /// The cells around each class of vertices, and the first cell of the last part that has it.
+  Indices first_around;
+  Indices cells_around;
+  Indices last_visitor;
   Indices local_vertex;
   Indices local_cell;
 };
@@ -141,7 +171,7 @@ void share_common_data(const MeshPart *whole, MeshPart &part) {
   if (whole != nullptr) // CBOR keeps names byte for byte
     json::to_cbor(
         json::array({whole->cell_tags, whole->face_tags, whole->notes, whole->n_global,
-                     whole->checksum, to_coordinates(whole->lower), to_coordinates(whole->upper)}),
+                     whole->checksum, to_coordinates(whole->lower), to_coordinates(whole->upper), whole->warnings}),
         message);
   broadcast(part.comm, message);
   const json common = json::from_cbor(message);
@@ -152,6 +182,7 @@ void share_common_data(const MeshPart *whole, MeshPart &part) {
   common[4].get_to(part.checksum);
   part.lower = to_vec3(common[5].get<Coordinates<3>>());
   part.upper = to_vec3(common[6].get<Coordinates<3>>());
+  common[7].get_to(part.warnings);
 }
 
 } // namespace

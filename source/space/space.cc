@@ -114,18 +114,26 @@ Field Space::represent(const Function &function) const {
 }
 
 double Space::l2_distance(const Field &field, const Function &reference) const {
-  const CellRule rule = gauss_cell_rule(2 * method.degree() + 4);
+  return l2_distance_and_norm(field, reference, 2 * method.degree() + 4).first;
+}
+
+std::pair<double, double> Space::l2_distance_and_norm(const Field &field, const Function &reference,
+                                                      unsigned rule_degree) const {
+  const CellRule rule = gauss_cell_rule(rule_degree);
   const RealMatrix shapes = basis.values(rule.points);
-  double sum = 0;
+  std::vector<double> sums(2);
   collectively(part.comm, [&] {
     for (std::size_t cell = 0; cell < part.n_owned; ++cell) {
-      const RealMatrix difference = shapes * coefficients(field, cell) -
-                                    sample(reference, part.cell(cell), rule, n_components);
-      sum +=
-          part.cell(cell).volume() * rule.weight_vector().dot(difference.rowwise().squaredNorm());
+      const auto integral = [&](const RealMatrix &values) {
+        return part.cell(cell).volume() * rule.weight_vector().dot(values.rowwise().squaredNorm());
+      };
+      const RealMatrix exact = sample(reference, part.cell(cell), rule, n_components);
+      sums[0] += integral(shapes * coefficients(field, cell) - exact);
+      sums[1] += integral(exact);
     }
   });
-  return std::sqrt(sum_over(part.comm, sum));
+  sum_over(part.comm, sums);
+  return {std::sqrt(sums[0]), std::sqrt(sums[1])};
 }
 
 Field Space::noise_field() const {

@@ -32,6 +32,9 @@ public:
   /// Interpolation at continuous nodes, and projection for DG.
   Field represent(const Function &function) const;
   double l2_distance(const Field &field, const Function &reference) const;
+  /// That, and the norm of the reference, by a rule of the given degree.
+  std::pair<double, double> l2_distance_and_norm(const Field &field, const Function &reference,
+                                                 unsigned rule_degree) const;
   /// Pseudo-random values that depend on neither ranks nor threads.
   Field noise_field() const;
 

@@ -1,6 +1,6 @@
 #include <support/layers.h>
 
-#include <app/advise/cell_shape.h>
+#include <dispersion/cell_shape.h>
 #include <mesh/periodic_mesh.h>
 #include <tetwave/mesh/periodic_cell.h>
 
@@ -12,7 +12,7 @@ using namespace internal;
 TEST(Advice, EffectiveSizeIsThatOfADisphenoidAndGrowsWithFlatness) {
   const PeriodicCell<3> honeycomb;
   for (unsigned degree = 1; degree <= 4; ++degree) {
-    const app::EffectiveSize size(degree);
+    const EffectiveSize size(degree);
     for (std::size_t c = 0; c < 6; ++c) {
       Tetrahedron cell = honeycomb.data().cell(c);
       for (Vec3 &vertex : cell.vertices)
@@ -24,6 +24,17 @@ TEST(Advice, EffectiveSizeIsThatOfADisphenoidAndGrowsWithFlatness) {
     };
     EXPECT_GT(sliver(0.05), sliver(0.5));
   }
+}
+
+TEST(Advice, OneSliverIsAnOutlierAndACoarseZoneIsNot) {
+  std::vector<std::pair<double, double>> cells(1000, {1, 1});
+  cells.emplace_back(12, 0.02);
+  const MeanSlowness with_sliver(cells, 6);
+  EXPECT_EQ(with_sliver.n_outliers, 1U);
+  EXPECT_NEAR(with_sliver.of_bulk, 1, 1e-12);
+  EXPECT_GT(with_sliver.of_all, 1.9);
+  cells.resize(1100, {3, 1});
+  EXPECT_GT(MeanSlowness(cells, 6).of_bulk, 1.9);
 }
 
 TEST(Advice, RanksMethodsAndStaysClearOfMixing) {

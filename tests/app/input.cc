@@ -15,7 +15,11 @@ namespace {
 using namespace app;
 
 std::vector<Record> receivers(const std::string &bytes) {
-  return parse_columns(internal::decode_text(bytes), {{{"x"}, {"y"}, {"z"}}, true});
+  Warnings warnings;
+  std::vector<Record> records =
+      parse_columns(internal::decode_text(bytes), {{{"x"}, {"y"}, {"z"}}, true}, warnings);
+  EXPECT_TRUE(warnings.empty()) << bytes;
+  return records;
 }
 
 std::string utf16(const std::string &latin1) {

@@ -54,6 +54,6 @@ def read_result(name: str, folder: str = "run") -> Result:
 
 
 def simulate(keys: Result, threads: int = 1, ranks: int = 1) -> Result:
-    launcher = ["mpirun", "-n", str(ranks)] if ranks > 1 else []
+    launcher = ["mpirun", "--oversubscribe", "-n", str(ranks)] if ranks > 1 else []
     finish(start(launcher + command_line("simulate", keys, threads)))
     return read_result("summary.json")

@@ -48,7 +48,7 @@ def analysis() -> Iterator[Result]:
 
 
 def timed_run(unknowns: float, n_steps: int) -> Result:
-    keys = {"Mesh/File": mesh_for("ML3n32", unknowns), "Initial conditions/Value": "x"}
+    keys = {"Mesh/File": mesh_for("ML3n32", unknowns), "Source/Position": "0, 0, 0"}
     return keys | {"Time/Step": 1e-5, "Time/End time": 1e-5 * n_steps}
 
 
@@ -63,6 +63,7 @@ def sizes() -> Iterator[Result]:
             "bytes_per_unknown": run["peak_memory_bytes"] / run["unknowns"],
             "bytes_per_unknown_without_libraries": (run["peak_memory_bytes"] - idle) / run["unknowns"],
             "setup_in_steps": run["seconds_setup"] / per_step,
+            "checks_in_steps": run["seconds_checks"] / per_step,
         }
 
 
@@ -80,6 +81,24 @@ def cores() -> Iterator[Result]:
         }
 
 
+def ranks() -> Iterator[Result]:
+    """One problem on more and more ranks, which may outnumber the cores."""
+    grid = [-0.6 + 1.2 * k / 49 for k in range(50)]
+    receivers = WORK / "receivers.txt"
+    receivers.write_text("".join(f"{x} {y} {0.9 * x * y + 0.2}\n" for x in grid for y in grid))
+    keys = {"Mesh/Subdivisions": 40, "Boundary/Default": "sponge", "Boundary/Sponge width": 0.2,
+            "Source/Position": "0, 0, 0", "Receivers/File": receivers, "Time/End time": 0.1,
+            "Receivers/Sampling interval": 1e-4, "Output/Checkpoint interval": 1}
+    for n in (2, 8, 32):
+        idle = simulate({"Mesh/Subdivisions": 4}, ranks=n)["peak_memory_bytes_by_rank"]
+        run = simulate(keys, ranks=n)
+        own = [(peak - base) / 1e6 for peak, base in zip(run["peak_memory_bytes_by_rank"], idle)]
+        yield {"ranks": n, "unknowns": run["unknowns"], "idle_MB": max(idle) / 1e6,
+               "MB_of_first": own[0], "most_MB_of_others": max(own[1:]),
+               "seconds_setup": run["seconds_setup"], "seconds_stepping": run["seconds_stepping"],
+               "seconds_checkpoints": run["seconds_checkpoints"]}
+
+
 BENCHMARKS: dict[str, Callable[[], Iterator[Result]]] = {
     "operators": lambda: operators_of(list(UNKNOWNS_PER_CELL)[:4]),
     "other-operators": lambda: operators_of(list(UNKNOWNS_PER_CELL)[4:]),
@@ -87,6 +106,7 @@ BENCHMARKS: dict[str, Callable[[], Iterator[Result]]] = {
     "analysis": analysis,
     "sizes": sizes,
     "cores": cores,
+    "ranks": ranks,
     "ranking": ranking,
     "advice": advice,
 } | {method: partial(operators_of, [method]) for method in UNKNOWNS_PER_CELL}

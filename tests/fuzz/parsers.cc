@@ -25,6 +25,7 @@ void parse_parameters(const std::string &text) {
   parameters.allow_copies("Source");
   parameters.parse(text, "fuzz.prm");
   const app::Value &value = parameters["Source/Position"];
+  Warnings warnings;
   attempt([&] { value.number(); });
   attempt([&] { value.integer(0, 100); });
   attempt([&] { value.numbers(); });
@@ -46,9 +47,9 @@ extern "C" int LLVMFuzzerTestOneInput(const char *data, std::size_t size) {
     else if (data[0] == 'e')
       internal::parse_element_file(internal::decode_text(bytes));
     else if (data[0] == 'r')
-      app::parse_columns(internal::decode_text(bytes), {{{"x"}, {"y"}, {"z"}}, true});
+      app::parse_columns(internal::decode_text(bytes), {{{"x"}, {"y"}, {"z"}}, true}, warnings);
     else if (data[0] == 'w')
-      app::parse_columns(internal::decode_text(bytes), {{{"time"}, {"value"}}, false});
+      app::parse_columns(internal::decode_text(bytes), {{{"time"}, {"value"}}, false}, warnings);
     else
       parse_parameters(internal::decode_text(bytes));
   });

@@ -62,6 +62,11 @@ TEST(ElasticConvergence, HasOrderPPlusOne) {
   check_orders(lame_mode_error, {"ML1", "ML2n15", "ML3n32", "ML4n65", "DG1a", "DG2b", "DG3a"});
 }
 
+// Run by scripts/validate.
+TEST(SlowConvergence, IsOfOrderPPlusOneForEveryElasticMethod) {
+  check_orders(lame_mode_error, Method<3>::names());
+}
+
 TEST(Accuracy, GradedMaterialsKeepTheOrder) {
   // With density exp(2 x) and speed 1, exp(x) cos(pi x) cos(pi y) has omega^2 = 2 pi^2 + 1.
   const auto mode = [](const Coordinates<3> &x) {

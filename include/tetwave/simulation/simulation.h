@@ -3,6 +3,8 @@
 #include <tetwave/simulation/setup.h>
 #include <tetwave/simulation/simulation_mesh.h>
 
+#include <map>
+
 namespace tetwave {
 
 /// What the receivers have recorded.
@@ -10,6 +12,22 @@ struct Traces {
   std::vector<double> times;
   /// By time, then receiver, then component.
   std::vector<double> values;
+};
+
+/// What the dispersion analysis expects in the bulk of one region of the mesh.
+struct PredictedError {
+  /// Its tags.
+  std::string region;
+  /// The highest of the sources. The next four are for the slowest wave of this frequency.
+  double frequency = 0;
+  double elements_per_wavelength = 0;
+  double e_disp = 0;
+  double e_vec = 0;
+  /// In radians, after the time that waves travel to the receivers.
+  double phase_error = 0;
+  /// The relative L2 error of a trace over the source's whole band, at most 1. It is for the worst
+  /// direction, and only a guide.
+  double misfit = 0;
 };
 
 /// An acoustic or elastic wave simulation with Lax-Wendroff time stepping.
@@ -38,12 +56,19 @@ public:
   std::uint64_t n_steps_done() const;
   double time() const;
 
+  /// What is doubtful in the mesh and the set-up; a sound problem has nothing.
+  const Warnings &warnings() const;
+  /// For each region that waves cross; empty without a source.
+  const std::vector<PredictedError> &predicted_errors() const;
+
   /// Takes so many steps, but none past the end time.
   void advance(std::uint64_t count = 1);
   void run() { advance(n_steps()); }
 
   /// The samples up to time(), on every rank.
   Traces traces() const;
+  /// The same with values on one rank alone, which spares the others' memory.
+  Traces traces(int rank) const;
   /// The discrete energy half a step before time(), which the scheme conserves if there is no
   /// source and no damping. Before the first step, that of the initial conditions. It costs one
   /// step.
@@ -57,8 +82,11 @@ public:
   /// file to open.
   std::filesystem::path write_snapshot(const std::filesystem::path &stem) const;
 
-  /// Replaces the file in one step.
-  void save_checkpoint(const std::filesystem::path &file) const;
+  /// Replaces the file in one step; a failure throws, and keeps the old file. The `labels` are
+  /// stored in its header, for your own use.
+  void save_checkpoint(const std::filesystem::path &file,
+                       const std::map<std::string, std::string> &labels) const;
+  void save_checkpoint(const std::filesystem::path &file) const { save_checkpoint(file, {}); }
   /// Goes on from a checkpoint of the same problem, with its step. The number of ranks and threads,
   /// the operator and the end time may differ; anything else, or damage, is an InputError.
   void load_checkpoint(const std::filesystem::path &file);

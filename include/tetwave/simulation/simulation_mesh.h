@@ -2,6 +2,7 @@
 
 #include <tetwave/base/mpi.h>
 #include <tetwave/base/types.h>
+#include <tetwave/base/warning.h>
 
 #include <cstdint>
 #include <filesystem>
@@ -42,6 +43,8 @@ public:
   std::uint64_t n_cells() const;
   /// What users should be told of how the mesh was read.
   const std::vector<std::string> &notes() const;
+  /// Of volumes that touch without common nodes, or not at all. Those that overlap are refused.
+  const Warnings &warnings() const;
 
   /// For the library's own use.
   const internal::MeshPart &data() const { return *part; }

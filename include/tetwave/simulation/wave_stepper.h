@@ -1,5 +1,6 @@
 #pragma once
 
+#include <tetwave/base/warning.h>
 #include <tetwave/operators/wave_operator.h>
 #include <tetwave/simulation/setup.h>
 
@@ -88,6 +89,9 @@ public:
 
   /// As Simulation::energy(), of the field less its inhomogeneities.
   double energy() const;
+
+  /// Those of Simulation::warnings() that are about places, wavelets and the penalty.
+  Warnings warnings() const;
 
 private:
   void set_fields(const internal::ConstEntries &current, const internal::ConstEntries &previous,

@@ -61,7 +61,4 @@ internal::Json advise_on_methods(const Question &question, const Material<3> &ma
 internal::Json advise_on_mesh(const Question &question, const SimulationMesh<3> &mesh,
                               const CellSpeeds &speeds, Report &report, ProgressLine &line);
 
-/// A table of some fields of each of `entries`.
-Table tabulate(Table table, const internal::Json &entries);
-
 } // namespace tetwave::app

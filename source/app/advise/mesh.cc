@@ -1,7 +1,8 @@
 #include "app/advise/advice.h"
-#include "app/advise/cell_shape.h"
 #include "base/errors.h"
 #include "base/parallel.h"
+#include "base/text.h"
+#include "dispersion/cell_shape.h"
 #include "mesh/vtu.h"
 #include "simulation/footprint.h"
 #include "simulation/media/regions.h"
@@ -30,21 +31,28 @@ Json least_cells(const MeshPart &part, const RealVector &values) {
   return cells;
 }
 
-/// A wave gathers the errors of the cells that it crosses, so each region has the frequency at
-/// which their mean meets the tolerance. Returns the least, and its region.
-std::pair<double, std::uint32_t> resolved_frequency(const MeshPart &part,
-                                                    const RealVector &frequencies, unsigned order) {
-  const double least = frequencies.minCoeff();
-  std::map<std::uint32_t, std::pair<double, double>> sums;
-  for (Index cell = 0; cell < frequencies.size(); ++cell) {
-    auto &[volume, error] = sums[part.cell_regions[cell]];
-    volume += part.cell(cell).volume();
-    error += part.cell(cell).volume() * std::pow(least / frequencies(cell), order);
+struct Resolved {
+  /// In the bulk of the worst region.
+  double frequency = std::numeric_limits<double>::infinity();
+  std::uint32_t region = 0;
+  double with_outliers = std::numeric_limits<double>::infinity();
+  std::size_t n_outliers = 0;
+};
+
+/// Each region has the frequency at which the mean error of its cells meets the tolerance.
+Resolved resolved_frequency(const MeshPart &part, const RealVector &frequencies, unsigned order) {
+  std::map<std::uint32_t, std::vector<std::pair<double, double>>> periods;
+  for (Index cell = 0; cell < frequencies.size(); ++cell)
+    periods[part.cell_regions[cell]].emplace_back(1 / frequencies(cell), part.cell(cell).volume());
+  Resolved resolved;
+  for (const auto &[region, cells] : periods) {
+    const MeanSlowness mean(cells, order);
+    if (1 / mean.of_bulk < resolved.frequency)
+      std::tie(resolved.frequency, resolved.region) = std::pair{1 / mean.of_bulk, region};
+    resolved.with_outliers = std::min(resolved.with_outliers, 1 / mean.of_all);
+    resolved.n_outliers += mean.n_outliers;
   }
-  std::pair<double, std::uint32_t> worst{std::numeric_limits<double>::infinity(), 0};
-  for (const auto &[region, sum] : sums)
-    worst = std::min(worst, {least * std::pow(sum.first / sum.second, 1.0 / order), region});
-  return worst;
+  return resolved;
 }
 
 VtuGrid::Array cell_array(const std::string &name, const RealVector &values) {
@@ -59,8 +67,8 @@ Json assess(const Question &question, const SimulationMesh<3> &mesh,
   const double n_cells = part.n_owned;
   const double bytes = peak_bytes(method, speeds.hardest.n_components(), n_cells);
   if (bytes > physical_memory())
-    reject("the mesh needs about {:.3g} GB, more than the limit of this machine's memory",
-           bytes / 1e9);
+    reject("the mesh needs about {}, more than the limit of this machine's memory",
+           describe_bytes(bytes));
   const Simulation<3> simulation(mesh, setup);
 
   const EffectiveSize effective_size(method.degree());
@@ -77,7 +85,7 @@ Json assess(const Question &question, const SimulationMesh<3> &mesh,
       std::min(1.0, simulation.stable_step() / steps.mean() * setup.time.step_fraction));
   const RealVector frequencies =
       (resolution.elements_per_wavelength * crossing_times).cwiseInverse();
-  const auto [frequency, region] = resolved_frequency(part, frequencies, 2 * method.degree());
+  const auto [frequency, region, with_outliers, n_outliers] = resolved_frequency(part, frequencies, 2 * method.degree());
 
   const std::string file = fmt::format("cells_{}.vtu", report.files.size() + 1);
   report.files[file] =
@@ -91,6 +99,8 @@ Json assess(const Question &question, const SimulationMesh<3> &mesh,
       std::ceil(question.duration / (setup.time.step_fraction * simulation.stable_step()));
   return {{"method", method.name()},
           {"frequency", frequency},
+          {"frequency_with_outliers", with_outliers},
+          {"outliers", n_outliers},
           {"worst_cell_frequency", frequencies.minCoeff()},
           {"limiting_tag", part.cell_tags.describe(part.cell_tags.of_region[region])},
           {"resolves", frequency >= question.frequency},
@@ -117,14 +127,7 @@ CellSpeeds::CellSpeeds(const MeshPart &part, std::vector<MaterialRegion<3>> regi
     auto &[least, most] = known->second;
     if (is_new || medium.varies_in(cell)) {
       const Material<3> material = medium.at(cell);
-      least = std::numeric_limits<double>::infinity();
-      most = 0;
-      const std::size_t n = is_isotropic(material) ? 1 : 50;
-      for (std::size_t k = 0; k < n; ++k) {
-        const RealVector speeds = plane_waves(material, sphere_point(k, 2 * n)).values;
-        least = std::min(least, speeds.minCoeff());
-        most = std::max(most, speeds.maxCoeff());
-      }
+      std::tie(least, most) = extreme_speeds(material);
       if (most / least > greatest_ratio) {
         greatest_ratio = most / least;
         hardest = material;
@@ -168,6 +171,19 @@ Json advise_on_mesh(const Question &question, const SimulationMesh<3> &mesh,
         entry["limiting_tag"].get<std::string>(), entry["frequency_cells"][0]["cell"].dump(),
         entry["worst_cell_frequency"].get<double>(), entry["stable_dt"].get<double>(),
         entry["step_cells"][0]["cell"].dump()));
+    if (entry["outliers"] > 0)
+      report.conclusion.push_back(fmt::format(
+          "That is for the bulk. Outliers, {} of the cells, are left out: they are far worse than "
+          "the rest but small, and hardly change traces. With them it would be {:.4g}.",
+          entry["outliers"].dump(), entry["frequency_with_outliers"].get<double>()));
+    if (!entry["resolves"])
+      report.warnings.push_back(
+          {"unresolved-frequency",
+           fmt::format("With {} the cells with tag {} resolve frequencies up to {:.4g}, not {:g}. "
+                       "Make them {:.2g} times as large.",
+                       method.name(), entry["limiting_tag"].get<std::string>(),
+                       entry["frequency"].get<double>(), question.frequency,
+                       entry["frequency"].get<double>() / question.frequency)});
   }
   report.conclusion.insert(report.conclusion.end(), mesh.notes().begin(), mesh.notes().end());
   report.add(

@@ -1,5 +1,6 @@
 #include "app/advise/advice.h"
 #include "base/errors.h"
+#include "base/text.h"
 #include "physics/material_tensors.h"
 #include "simulation/footprint.h"
 
@@ -99,9 +100,9 @@ Json advise_on_methods(const Question &question, const Material<3> &material, Re
   const double bytes = best["memory_bytes"];
   report.conclusion.push_back(
       fmt::format("Use {}, and give Gmsh a mesh size of {:.4g}. Expect a step of about {:.3g}, "
-                  "{:.3g} unknowns, {:.3g} GB of memory, and {} on this machine.",
+                  "{:.3g} unknowns, {} of memory, and {} on this machine.",
                   best["method"].get<std::string>(), best["element_size"].get<double>(),
-                  best["dt"].get<double>(), best["unknowns"].get<double>(), bytes / 1e9,
+                  best["dt"].get<double>(), best["unknowns"].get<double>(), describe_bytes(bytes),
                   describe_duration(best["seconds"])));
   if (bytes > physical_memory())
     report.conclusion.emplace_back("That is more memory than this machine has.");

@@ -2,7 +2,7 @@
 #include "app/commands.h"
 #include "app/input/material_keys.h"
 #include "app/input/method_keys.h"
-#include "base/files.h"
+#include "app/output/folder_lock.h"
 #include "physics/material_tensors.h"
 #include "space/mesh_part.h"
 
@@ -23,6 +23,10 @@ Question read_question(Parameters &parameters) {
     methods.text = parameters["Mesh/File"].empty() ? "all" : "ML3n32";
   question.methods = read_methods(methods);
   question.frequency = parameters["Problem/Highest frequency"].number(1e-20, 1e20);
+  if (!parameters.is_set("Problem/Highest frequency") &&
+      !parameters.is_default("Material/P wave speed"))
+    parameters.warn("doubtful-default", "Problem/Highest frequency",
+                    "is left at its default, 1, though the wave speeds are not. Set it.");
   question.duration = parameters["Problem/Duration"].number(1e-20, 1e20);
   const Value &domain = parameters["Problem/Domain size"];
   const std::vector<double> sides = domain.tuple({3, 1});
@@ -58,17 +62,6 @@ void apply_phase_tolerance(Parameters &parameters, double slowest_speed, Questio
 
 } // namespace
 
-Table tabulate(Table table, const Json &entries) {
-  for (const Json &entry : entries) {
-    table.rows.emplace_back();
-    for (const std::string &column : table.columns)
-      table.rows.back().push_back(entry[column].is_string()
-                                      ? Table::Cell(entry[column].get<std::string>())
-                                      : Table::Cell(entry[column].get<double>()));
-  }
-  return table;
-}
-
 void declare_advise(Parameters &parameters) {
   parameters.declare(
       "Methods", "",
@@ -99,21 +92,25 @@ void run_advise(Parameters &parameters, const RunOptions &options) {
   report.title = "Advice";
   ProgressLine line;
   Json advice;
+  std::optional<FolderLock> lock;
   if (Value &file = parameters["Mesh/File"]; file.empty()) {
     const Material<3> material = read_uniform_material(parameters);
     apply_phase_tolerance(parameters, speed_range(material, 0).first, question);
-    prepare_folder(options.output);
+    lock.emplace(options.output);
     advice = advise_on_methods(question, material, report, line);
   } else {
     const SimulationMesh<3> mesh = file.blame(
         [&] { return SimulationMesh<3>::from_gmsh(file.resolve_path(), MPI_COMM_SELF); });
     const CellSpeeds speeds(mesh.data(), read_materials(parameters, mesh.data().cell_tags));
     apply_phase_tolerance(parameters, speeds.slowest.minCoeff(), question);
-    prepare_folder(options.output);
+    lock.emplace(options.output);
+    parameters.warnings.add(mesh.warnings());
     advice = advise_on_mesh(question, mesh, speeds, report, line);
   }
   advice["dispersion_tolerance"] = question.dispersion;
   report.parameters = parameters.print(false);
+  parameters.warnings.add(report.warnings);
+  report.warnings = parameters.warnings.all();
   report.add_json("advice.json", advice);
   report.save(options.output, "advise");
   line.note("");

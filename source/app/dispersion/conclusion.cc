@@ -72,7 +72,7 @@ std::vector<std::string> conclude(const Study &study, const Json &runs) {
   if (runs.dump().find("\"modes_mix\":true") != std::string::npos)
     paragraphs.push_back(
         fmt::format("Below {:.3g} elements per wavelength, folded branches cross the physical wave "
-                    "and the modes mix. Avoid the rows marked so.",
+                    "and the modes mix, as they may a little above it. Avoid the rows marked so.",
                     runs.back()["mixing_resolution"].get<double>()));
   return paragraphs;
 }

@@ -1,8 +1,8 @@
 #include "app/commands.h"
 #include "app/dispersion/study.h"
 #include "app/output/direction_map.h"
+#include "app/output/folder_lock.h"
 #include "app/output/progress_line.h"
-#include "base/files.h"
 #include "base/parallel.h"
 #include "mesh/periodic_mesh.h"
 #include "physics/penalty.h"
@@ -27,12 +27,36 @@ Json cost_as_json(const Cost &cost) {
       {"n_vec", cost.n_vec}, {"n_mat", cost.n_mat}, {"N_dt", cost.n_dt}, {"n_comp", cost.n_comp}};
 }
 
+/// Branches that come near each other mix before they cross.
+bool modes_mix(const Analysis &analysis, double resolution, double e_vec) {
+  return resolution <= (e_vec > 0.1 ? 1.5 : 1) * analysis.mixing_resolution();
+}
+
+Warnings warnings_of(const Json &run) {
+  Warnings warnings;
+  for (const Json &errors : run["errors"]) {
+    const std::string place =
+        fmt::format("{} at {:g} elements per wavelength", run["method"].get<std::string>(),
+                    errors["elements_per_wavelength"].get<double>());
+    if (errors["modes_mix"])
+      warnings.push_back(
+          {"modes-mix", fmt::format("For {}, folded branches mix with the physical wave, and e_vec "
+                                    "is {:.2g}. Take a finer resolution.",
+                                    place, errors["e_vec"].get<double>())});
+    if (errors["near_round_off"])
+      warnings.push_back(
+          {"round-off",
+           fmt::format("For {}, e_disp may be mostly round-off. Take a coarser resolution.", place)});
+  }
+  return warnings;
+}
+
 Json at_resolution(const Analysis &analysis, const Study &study, double resolution) {
   const WaveErrors worst = analysis.worst_errors(resolution);
   Json entry{{"elements_per_wavelength", resolution}};
   entry.update(errors_as_json(worst, study));
   entry.update(cost_as_json(analysis.cost(resolution)));
-  entry["modes_mix"] = resolution <= analysis.mixing_resolution();
+  entry["modes_mix"] = modes_mix(analysis, resolution, worst.e_vec);
   entry["near_round_off"] = worst.e_disp < 3 * analysis.round_off(resolution);
   entry["directions"] = Json::array();
   for (const Coordinates<3> &direction : study.directions) {
@@ -48,7 +72,7 @@ Json for_target(const Analysis &analysis, double target) {
     Json entry{{"N_E", resolution}};
     entry.update(cost_as_json(analysis.cost(resolution)));
     entry["e_vec"] = e_vec;
-    entry["modes_mix"] = resolution <= analysis.mixing_resolution();
+    entry["modes_mix"] = modes_mix(analysis, resolution, e_vec);
     return entry;
   };
   const LeadingConstants constants = analysis.constants();
@@ -148,7 +172,7 @@ Json analyse(const Study &study, std::size_t method_index, const Progress &progr
 
 void run_dispersion(Parameters &parameters, const RunOptions &options) {
   std::vector<Study> studies = read_studies(parameters);
-  prepare_folder(options.output);
+  const FolderLock lock(options.output);
   const std::size_t n_methods = studies.front().methods.size();
   const std::size_t n_runs = studies.size() * n_methods;
   Json runs = Json::array();
@@ -173,6 +197,7 @@ void run_dispersion(Parameters &parameters, const RunOptions &options) {
       if (const double base = first["errors"][e]["e_disp"]; base > 0)
         run["errors"][e]["e_disp_relative"] = run["errors"][e]["e_disp"].get<double>() / base;
     runs.push_back(run);
+    parameters.warnings.add(warnings_of(run));
 
     const bool complete = i + 1 == n_runs;
     if (!complete && study.swept_key.empty())
@@ -183,6 +208,7 @@ void run_dispersion(Parameters &parameters, const RunOptions &options) {
           report.conclusion.begin(),
           fmt::format("This sweep is unfinished: {} of {} runs are done.", i + 1, n_runs));
     report.parameters = parameters.print(false);
+    report.warnings = parameters.warnings.all();
     Json saved = runs;
     for (Json &each : saved)
       each.erase("direction_map");

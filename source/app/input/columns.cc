@@ -1,10 +1,11 @@
 #include "app/input/columns.h"
 
+#include "app/input/titles.h"
 #include "base/errors.h"
+#include "base/files.h"
 #include "base/text.h"
 
 #include <algorithm>
-#include <numeric>
 
 namespace tetwave::app {
 
@@ -66,48 +67,31 @@ char find_separator(const std::string &line, std::size_t n_numbers) {
                                              : (line.find(',') != std::string::npos ? ',' : ' ');
 }
 
-std::string usual_names(const ColumnLayout &layout) {
-  Fields names;
-  for (const Fields &words : layout.numbers)
-    names.push_back(words[0]);
-  return fmt::format("{}", fmt::join(names, ", "));
+bool is_summary_row(const Fields &fields) {
+  return std::any_of(fields.begin(), fields.end(), [](const std::string &field) {
+    return find_name(field.substr(0, field.find(':')),
+                     {"total", "totals", "grand total", "subtotal", "sum", "average", "avg", "mean",
+                      "median", "count", "summe", "gesamt", "gesamtergebnis", "mittelwert", "somme",
+                      "moyenne", "suma", "totale"});
+  });
 }
 
-/// The place of each column of numbers, then that of the names or one past the last field.
-std::vector<std::size_t> find_places(const Fields &header, const Fields &first,
-                                     const ColumnLayout &layout) {
-  const std::size_t n = layout.numbers.size();
-  const Fields name_titles{"name", "station", "receiver", "id", "label"};
-  std::vector<std::size_t> places;
-  const auto place_of = [&](const Fields &words) -> std::size_t {
-    return std::find_if(header.begin(), header.end(),
-                        [&](const std::string &title) {
-                          return find_name(title.substr(0, title.find_first_of("([/_ ")), words);
-                        }) -
-           header.begin();
-  };
-  for (const Fields &words : layout.numbers)
-    if (place_of(words) < header.size())
-      places.push_back(place_of(words));
-  if (places.size() == n) {
-    std::size_t other = place_of(name_titles);
-    if (header.size() == n + 1)
-      other = n * (n + 1) / 2 - std::accumulate(places.begin(), places.end(), std::size_t{0});
-    places.push_back(layout.named ? other : header.size());
-    return places;
+/// Whether the last of several records has no name, and has the sums of the others.
+bool ends_in_sums(const std::vector<Record> &records) {
+  bool is_sum = records.size() > 3 && records.back().name.empty();
+  for (std::size_t column = 0; is_sum && column < records[0].numbers.size(); ++column) {
+    double sum = 0;
+    for (std::size_t k = 0; k + 1 < records.size(); ++k)
+      sum += records[k].numbers[column];
+    is_sum = std::abs(records.back().numbers[column] - sum) <= 1e-6 * std::abs(sum);
   }
-  const bool has_name =
-      layout.named && first.size() == n + 1 &&
-      (count_numbers(first) == n || (!header.empty() && place_of(name_titles) == 0));
-  if (first.size() != n && !has_name)
-    reject("there are {} columns; give {}, or a header that names them (decimal commas need "
-           "semicolons between the columns)",
-           first.size(), usual_names(layout));
-  const bool name_first = has_name && (!looks_numeric(first[0]) || count_numbers(first) > n);
-  places.resize(n + 1);
-  std::iota(places.begin(), places.end(), name_first ? 1 : 0);
-  places[n] = name_first ? 0 : n;
-  return places;
+  // Points that are evenly spaced from the origin have such sums too.
+  const auto rise = [&](std::size_t k) {
+    const std::vector<double> &a = records[k].numbers;
+    const std::vector<double> &b = records[k - 1].numbers;
+    return std::abs(a.front() - b.front()) + std::abs(a.back() - b.back());
+  };
+  return is_sum && std::abs(rise(records.size() - 1) - rise(1)) > 1e-6 * rise(1);
 }
 
 /// Whether some field has a comma that cannot group thousands, which settles all the others.
@@ -123,7 +107,15 @@ bool has_decimal_commas(const std::vector<Fields> &rows) {
 
 } // namespace
 
-std::vector<Record> parse_columns(const std::string &text, const ColumnLayout &layout) {
+std::string ColumnLayout::usual_names() const {
+  Fields names;
+  for (const Fields &words : numbers)
+    names.push_back(words[0]);
+  return fmt::format("{}", fmt::join(names, ", "));
+}
+
+std::vector<Record> parse_columns(const std::string &text, const ColumnLayout &layout,
+                                  Warnings &warnings) {
   const std::size_t n = layout.numbers.size();
   std::vector<std::pair<std::size_t, std::string>> lines;
   std::string last_comment;
@@ -140,11 +132,17 @@ std::vector<Record> parse_columns(const std::string &text, const ColumnLayout &l
     else if (lines.empty())
       last_comment = trim(line.substr(1));
   }
+  for (; lines.size() > 1 && is_summary_row(split(lines.back().second, lines.back().second.find_first_of(",;\t") == std::string::npos ? " " : ",;\t\""));
+       lines.pop_back())
+    warnings.push_back({"table-summary-row",
+                        fmt::format("line {}, '{}', looks like a total and is skipped. Remove it, "
+                                    "or rename it if it is meant.",
+                                    lines.back().first, excerpt(lines.back().second))});
   const auto model = std::find_if(lines.rbegin(), lines.rend(), [&](const auto &line) {
     return count_numbers(split_fields(line.second, find_separator(line.second, n))) >= n;
   });
   if (model == lines.rend())
-    reject("no line has the numbers {}", usual_names(layout));
+    reject("no line has the numbers {}", layout.usual_names());
   const char separator = find_separator(model->second, n);
   const std::size_t n_fields = split_fields(model->second, separator).size();
   std::vector<Fields> rows(lines.size());
@@ -159,12 +157,17 @@ std::vector<Record> parse_columns(const std::string &text, const ColumnLayout &l
             (count + 1 < n || (count < n && !layout.named && fields.size() != n_fields)));
   };
   const std::size_t start = std::find_if_not(rows.begin(), rows.end(), is_title) - rows.begin();
+  const auto names_a_column = [&](const Fields &titles) {
+    return std::any_of(titles.begin(), titles.end(),
+                       [&](const std::string &title) { return is_known_title(title, layout); });
+  };
   Fields header = split_fields(last_comment, separator);
+  if (header.size() != n_fields || !names_a_column(header))
+    header.clear();
+  Fields units;
   for (std::size_t k = 0; k < start; ++k)
-    if (rows[k].size() == n_fields &&
-        (header.size() != n_fields || rows[k][0].find_first_of("([") != 0))
-      header = rows[k];
-  header.resize(header.size() == n_fields ? n_fields : 0);
+    if (rows[k].size() == n_fields)
+      (names_a_column(header) && !names_a_column(rows[k]) ? units : header) = rows[k];
 
   const bool decimal_commas = has_decimal_commas(rows);
   std::vector<std::size_t> places;
@@ -174,8 +177,11 @@ std::vector<Record> parse_columns(const std::string &text, const ColumnLayout &l
       Fields &fields = rows[k];
       if (fields.size() != n_fields)
         reject("there are {} columns, but line {} has {}", fields.size(), model->first, n_fields);
-      if (places.empty())
-        places = find_places(header, fields, layout);
+      if (places.empty()) {
+        std::vector<bool> is_number(n_fields);
+        std::transform(fields.begin(), fields.end(), is_number.begin(), looks_numeric);
+        places = find_places(header, is_number, layout);
+      }
       Record &record = records.emplace_back();
       record.name = places[n] < n_fields ? fields[places[n]] : "";
       for (std::size_t column = 0; column < n; ++column) {
@@ -184,12 +190,34 @@ std::vector<Record> parse_columns(const std::string &text, const ColumnLayout &l
         record.numbers.push_back(parse_number(field));
       }
     });
+  for (const Warning &warning : check_titles(header, units, places, layout))
+    warnings.push_back(warning);
+  if (ends_in_sums(records))
+    warnings.push_back({"table-summary-row",
+                        fmt::format("line {} has the sums of the others, but is read like them. "
+                                    "Remove it if it is a total.",
+                                    lines.back().first)});
   return records;
 }
 
-std::vector<Record> read_columns(const std::filesystem::path &file, const ColumnLayout &layout) {
-  const std::string text = read_text(file);
-  return in_context(file.string(), [&] { return parse_columns(text, layout); });
+std::vector<Record> read_columns(const std::filesystem::path &file, const ColumnLayout &layout,
+                                 Warnings &warnings) {
+  const std::string bytes = read_bytes(file, max_text_bytes);
+  Warnings own;
+  std::vector<Record> records =
+      in_context(file.string(), [&] { return parse_columns(decode_text(bytes), layout, own); });
+  const auto foreign = std::find_if(records.begin(), records.end(), [](const Record &record) {
+    return std::any_of(record.name.begin(), record.name.end(),
+                       [](unsigned char letter) { return letter >= 0x80; });
+  });
+  if (foreign != records.end() && seems_another_code_page(bytes))
+    own.push_back({"code-page", fmt::format("this is neither Unicode nor, it seems, West European "
+                                            "text, so names such as '{}' are garbled. Save it as "
+                                            "UTF-8.",
+                                            excerpt(foreign->name))});
+  for (const Warning &warning : own)
+    warnings.push_back({warning.kind, file.string() + ": " + warning.message});
+  return records;
 }
 
 } // namespace tetwave::app

@@ -75,6 +75,42 @@ Material<3>::VoigtMatrix read_stiffness(const Value &value) {
   return matrix;
 }
 
+/// The defaults are those of a problem without units.
+void warn_of_defaults(Parameters &parameters) {
+  const Model model = read_model(parameters);
+  const auto is_large = [&](const std::string &key) {
+    const auto entries = split_by_tag(parameters[key]);
+    return std::any_of(entries.begin(), entries.end(), [](const auto &entry) {
+      return std::strtod(entry.second.c_str(), nullptr) >= 50;
+    });
+  };
+  const auto warn = [&](const std::string &key, const std::string &other) {
+    parameters.warn("doubtful-default", key,
+                    fmt::format("is left at its default, {}, though {} is {}. Set it.",
+                                parameters[key].text, other, excerpt(parameters[other].text)));
+  };
+  const std::string p_speed = "Material/P wave speed";
+  const std::string s_speed = "Material/S wave speed";
+  const std::string density = "Material/Density";
+  if (model == Model::anisotropic) {
+    for (const std::string &key : {p_speed, s_speed})
+      parameters.warn_if_unused(key, "beside a Stiffness");
+    if (!parameters.is_set(density) && is_large("Material/Stiffness"))
+      warn(density, "Material/Stiffness");
+    return;
+  }
+  if (model == Model::acoustic && !parameters.is_set("Material/Model") &&
+      !parameters.is_default(s_speed))
+    warn("Material/Model", s_speed);
+  if (model != Model::acoustic && parameters.is_default(s_speed) &&
+      (is_large(p_speed) || (!parameters.is_set(s_speed) && !parameters.is_default(p_speed))))
+    warn(s_speed, p_speed);
+  if (model != Model::acoustic && !parameters.is_set(density) && is_large(p_speed))
+    warn(density, p_speed);
+  if (!parameters.is_set(p_speed) && is_large(density))
+    warn(p_speed, density);
+}
+
 /// `select` narrows each key's value to one region.
 MaterialRegion<3> read_region(Parameters &parameters,
                               const std::function<Value(const Value &)> &select) {
@@ -160,6 +196,7 @@ std::string material_model(Parameters &parameters) {
 }
 
 Material<3> read_uniform_material(Parameters &parameters) {
+  warn_of_defaults(parameters);
   return read_region(parameters,
                      [](const Value &value) {
                        if (!split_by_tag(value).front().first.empty() ||
@@ -173,6 +210,7 @@ Material<3> read_uniform_material(Parameters &parameters) {
 }
 
 std::vector<MaterialRegion<3>> read_materials(Parameters &parameters, const Tags &tags) {
+  warn_of_defaults(parameters);
   std::vector<MaterialRegion<3>> materials;
   for (const std::vector<int> &region : tags.of_region) {
     materials.push_back(read_region(

@@ -124,6 +124,15 @@ void Parameters::set(const Value &value) {
   Value &target = in_context(value.origin, [&]() -> Value & { return find(value.key).value; });
   std::string text = unquote(trim(value.text));
   std::replace(text.begin(), text.end(), '\n', ' ');
+  // A file may override what it includes, and --set anything; the reverse is seldom meant.
+  const auto was_set_in = [&](const std::filesystem::path &file) {
+    return target.origin.rfind(file.string() + ":", 0) == 0;
+  };
+  if (target.text != text && std::any_of(open_includes.begin(), open_includes.end(), was_set_in))
+    warnings.add({"repeated-key",
+                  fmt::format("{}: {} was already set at {}, and the later value holds. Remove one.",
+                              value.origin, target.key, target.origin)});
+  any_is_set = true;
   target = {target.key, text, value.origin, value.folder};
 }
 
@@ -135,15 +144,39 @@ void Parameters::set_from_command_line(const std::string &assignment) {
        ""});
 }
 
+void Parameters::warn_if_empty(const std::filesystem::path &file) {
+  if (!any_is_set)
+    warnings.add({"empty-parameters",
+                  fmt::format("{} sets no key, so every default holds. 'tetwave parameters' prints "
+                              "a file to start from.",
+                              file.string())});
+}
+
+void Parameters::warn_if_unused(const std::string &key, const std::string &reason) {
+  if (!is_default(key))
+    warn("unused-key", key, fmt::format("has no effect {}. Remove it.", reason));
+}
+
+std::map<std::string, std::string> Parameters::changed_values() const {
+  std::map<std::string, std::string> texts;
+  for (const Section &section : sections)
+    for (const Entry &entry : section.entries)
+      if (entry.value.text != entry.default_text || texts.empty())
+        texts[entry.value.key] = entry.value.text;
+  return texts;
+}
+
 void Parameters::read(const std::filesystem::path &file) {
   parse(read_text(file), file);
 }
 
 void Parameters::parse(const std::string &text, const std::filesystem::path &file) {
+  open_includes = {file};
   if (trim(text).find_first_of("{/") == 0) // JSON may begin with a comment
     parse_json(text, file);
   else
     parse_prm(text, file, "");
+  open_includes.clear();
 }
 
 void Parameters::include(const std::string &name, const std::filesystem::path &from,

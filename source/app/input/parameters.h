@@ -1,6 +1,7 @@
 #pragma once
 
 #include "app/input/value.h"
+#include "app/output/warning_log.h"
 
 #include <deque>
 #include <map>
@@ -29,17 +30,34 @@ public:
   /// From the argument of --set.
   void set_from_command_line(const std::string &assignment);
 
+  /// Warns if nothing is set.
+  void warn_if_empty(const std::filesystem::path &file);
+
   void read(const std::filesystem::path &file);
   void parse(const std::string &text, const std::filesystem::path &file);
 
   Value &operator[](const std::string &key) { return find(key).value; }
   bool is_default(const std::string &key) { return find(key).value.text == find(key).default_text; }
 
+  /// Whether a file or --set has given it, even with its default value.
+  bool is_set(const std::string &key) { return !find(key).value.origin.empty(); }
+  /// By key, the texts that are not the default. The first key is always among them.
+  std::map<std::string, std::string> changed_values() const;
+
+  /// The message follows the key's place.
+  void warn(const std::string &kind, const std::string &key, const std::string &message) {
+    warnings.add({kind, find(key).value.place() + " " + message});
+  }
+  /// Warns if the key is not at its default.
+  void warn_if_unused(const std::string &key, const std::string &reason);
+
   /// A parameter file with the present values.
   std::string print(bool with_descriptions) const;
 
   /// A Markdown table of the keys.
   std::string reference() const;
+
+  WarningLog warnings;
 
 private:
   struct Entry {
@@ -71,6 +89,7 @@ private:
   unsigned n_copies = 0;
   std::vector<std::filesystem::path> open_includes;
   unsigned n_includes = 0;
+  bool any_is_set = false;
 };
 
 } // namespace tetwave::app

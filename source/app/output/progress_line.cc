@@ -6,10 +6,17 @@
 namespace tetwave::app {
 
 std::string describe_duration(double seconds) {
+  constexpr double day = 86400;
+  if (seconds < 0.01)
+    return "under 0.01 s";
   if (seconds < 99)
     return fmt::format("{:.2g} s", seconds);
-  return seconds < 5940 ? fmt::format("{:.2g} min", seconds / 60)
-                        : fmt::format("{:.1f} h", seconds / 3600);
+  if (seconds < 5940)
+    return fmt::format("{:.2g} min", seconds / 60);
+  if (seconds < 3 * day)
+    return fmt::format("{:.1f} h", seconds / 3600);
+  return seconds < 730 * day ? fmt::format("{:.3g} days", seconds / day)
+                             : fmt::format("{:.3g} years", seconds / (365.25 * day));
 }
 
 void ProgressLine::clear() {
@@ -21,7 +28,7 @@ void ProgressLine::clear() {
 void ProgressLine::note(const std::string &text) {
   clear();
   if (enabled)
-    fmt::print(stderr, "{}\n", text);
+    std::fputs((text + "\n").c_str(), stderr);
 }
 
 void ProgressLine::update(const std::string &stage, double fraction) {
@@ -40,7 +47,7 @@ void ProgressLine::update(const std::string &stage, double fraction) {
     text += fmt::format(", {} remaining",
                         describe_duration(elapsed * (1 - fraction) / (fraction - first_fraction)));
   clear();
-  fmt::print(stderr, "{}{}", text, on_terminal ? "" : "\n");
+  std::fputs((text + (on_terminal ? "" : "\n")).c_str(), stderr);
   dirty = on_terminal;
 }
 

@@ -1,5 +1,6 @@
 #include "app/output/report.h"
 
+#include "app/output/signals.h"
 #include "base/files.h"
 #include "base/text.h"
 
@@ -20,29 +21,6 @@ void require_finite(const Json &value, const std::string &path) {
       require_finite(item.value(), path + "/" + item.key());
 }
 
-/// Holds back Ctrl-C and kill while it lives.
-class DeferredSignals {
-public:
-  DeferredSignals()
-      : on_interrupt(std::signal(SIGINT, remember)), on_terminate(std::signal(SIGTERM, remember)) {}
-  DeferredSignals(const DeferredSignals &) = delete;
-  DeferredSignals &operator=(const DeferredSignals &) = delete;
-
-  ~DeferredSignals() {
-    std::signal(SIGINT, on_interrupt);
-    std::signal(SIGTERM, on_terminate);
-    if (pending != 0)
-      std::raise(pending);
-  }
-
-private:
-  static void remember(int signal) { pending = signal; }
-
-  static inline volatile std::sig_atomic_t pending = 0;
-  void (*on_interrupt)(int);
-  void (*on_terminate)(int);
-};
-
 constexpr const char *page_head = R"(<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
@@ -51,6 +29,7 @@ constexpr const char *page_head = R"(<!DOCTYPE html>
 body { font: 16px/1.5 Helvetica, Arial, sans-serif; color: #1a1a1a; max-width: 920px; margin: 2em auto; padding: 0 1em; }
 h1 { font-size: 1.5em; } h2 { font-size: 1.1em; margin: 1.6em 0 0.4em; }
 #conclusion { border-left: 4px solid #0072B2; background: #f2f7fb; padding: 0.1em 1em; }
+#warnings { border-left: 4px solid #D55E00; background: #fdf3ec; padding: 0.1em 1em; margin-bottom: 1em; }
 .table, pre { overflow-x: auto; } table { border-collapse: collapse; font-size: 14px; font-variant-numeric: tabular-nums; }
 th, td { padding: 2px 10px; text-align: right; white-space: nowrap; } th:first-child, td:first-child { text-align: left; }
 th { border-bottom: 1px solid #444; } tr:nth-child(odd) td { background: #f4f4f4; }
@@ -60,9 +39,23 @@ figure { margin: 2em 0; } svg { max-width: 100%; height: auto; } figcaption, foo
 
 } // namespace
 
+Table tabulate(Table table, const Json &entries) {
+  for (const Json &entry : entries) {
+    table.rows.emplace_back();
+    for (const std::string &column : table.columns)
+      table.rows.back().push_back(entry[column].is_string()
+                                      ? Table::Cell(entry[column].get<std::string>())
+                                      : Table::Cell(entry[column].get<double>()));
+  }
+  return table;
+}
+
 void Report::add_json(const std::string &name, const Json &contents) {
   require_finite(contents, name);
   Json all{{"format", 1}, {"version", TETWAVE_VERSION}};
+  all["warnings"] = Json::array();
+  for (const Warning &warning : warnings)
+    all["warnings"].push_back({{"kind", warning.kind}, {"message", warning.message}});
   all.update(contents);
   files[name] = all.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
 }
@@ -79,8 +72,14 @@ std::string Report::as_text() const {
 std::string Report::as_html() const {
   std::string html =
       page_head +
-      fmt::format("<title>{0}</title></head><body>\n<h1>{0}</h1>\n<section id=\"conclusion\">\n",
-                  escape_markup(title));
+      fmt::format("<title>{0}</title></head><body>\n<h1>{0}</h1>\n", escape_markup(title));
+  if (!warnings.empty()) {
+    html += "<section id=\"warnings\">\n";
+    for (const Warning &warning : warnings)
+      html += fmt::format("<p>{}</p>\n", escape_markup(describe_warning(warning)));
+    html += "</section>\n";
+  }
+  html += "<section id=\"conclusion\">\n";
   for (const std::string &paragraph : conclusion)
     html += fmt::format("<p>{}</p>\n", escape_markup(paragraph));
   html += "</section>\n";
@@ -105,18 +104,18 @@ void Report::save(const std::filesystem::path &folder, const std::string &comman
   all.insert(files.begin(), files.end());
 
   const std::filesystem::path list_file = folder / ("." + command + "-files");
-  const std::string earlier = std::filesystem::exists(list_file) ? read_text(list_file) : "";
-  const DeferredSignals deferred;
+  const std::string earlier = is_plain_file(list_file) ? read_text(list_file) : "";
+  const HeldSignals held({SIGINT, SIGTERM});
   std::string list;
   for (const auto &[name, contents] : all) {
-    write_atomically(draft_of(folder / name), contents);
+    write_draft(folder / name, contents);
     list += name + "\n";
   }
   for (const auto &file : all)
-    std::filesystem::rename(draft_of(folder / file.first), folder / file.first);
+    move_into_place(folder / file.first);
   for (const std::string &name : split(earlier, "\n"))
     if (const std::filesystem::path stale = folder / std::filesystem::path(name).filename();
-        all.count(name) == 0 && std::filesystem::is_regular_file(stale))
+        all.count(name) == 0 && is_plain_file(stale))
       std::filesystem::remove(stale);
   write_atomically(list_file, list);
 }

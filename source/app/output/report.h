@@ -2,6 +2,7 @@
 
 #include "app/output/plot.h"
 #include "app/output/table.h"
+#include "app/output/warning_log.h"
 #include "base/json.h"
 
 #include <filesystem>
@@ -12,7 +13,9 @@ namespace tetwave::app {
 /// Everything that a run has to say.
 struct Report {
   std::string title;
-  /// Paragraphs; they come first.
+  /// They head the page, and are in each JSON file.
+  Warnings warnings;
+  /// Paragraphs, before all else but warnings.
   std::vector<std::string> conclusion;
   /// Shown on the screen and the page, and saved as CSV.
   std::vector<Table> tables;
@@ -33,7 +36,7 @@ struct Report {
       tables.push_back(std::move(table));
   }
 
-  /// Adds a JSON file with its format version. A number that is not finite is an error.
+  /// Adds a JSON file with its format version and the warnings so far. A number that is not finite is an error.
   void add_json(const std::string &name, const internal::Json &contents);
 
   std::string as_text() const;
@@ -43,5 +46,8 @@ struct Report {
   /// the same command left in the folder, and that this one does not write, are removed.
   void save(const std::filesystem::path &folder, const std::string &command) const;
 };
+
+/// A table of some fields of each of `entries`.
+Table tabulate(Table table, const internal::Json &entries);
 
 } // namespace tetwave::app

@@ -17,8 +17,6 @@ struct Job {
   /// At the end time; may be empty.
   std::function<Coordinates<3>(const Coordinates<3> &, double time)> exact_solution;
   double snapshot_interval = 0;
-  double checkpoint_interval = 0;
-  double checkpoint_minutes = 0;
 
   /// The material, if it is the same everywhere.
   std::optional<Material<3>> uniform_material() const;
@@ -29,6 +27,10 @@ std::array<unsigned, 3> read_subdivisions(const Value &value);
 void declare_sources_and_receivers(Parameters &parameters);
 std::vector<Source<3>> read_sources(Parameters &parameters, bool acoustic);
 std::vector<Receiver<3>> read_receivers(Parameters &parameters);
+
+/// As a table, a sentence on the worst region, and a field of the summary.
+void add_predicted_errors(Report &report, internal::Json &summary,
+                          const std::vector<PredictedError> &errors);
 
 /// Adds the traces and the energy, as files and figures, and their figures to the summary.
 void add_simulation_results(Report &report, internal::Json &summary, const Job &job,

@@ -3,10 +3,10 @@
 #include "app/input/material_keys.h"
 #include "app/input/method_keys.h"
 #include "app/simulate/job.h"
+#include "app/simulate/memory.h"
 #include "app/simulate/plane_wave.h"
 #include "base/text.h"
 #include "physics/material_tensors.h"
-#include "simulation/footprint.h"
 #include "space/mesh_part.h"
 
 namespace tetwave::app {
@@ -23,7 +23,7 @@ unsigned n_components(Parameters &parameters) {
   return material_model(parameters) == "acoustic" ? 1 : 3;
 }
 
-SimulationSetup<3> read_settings(Parameters &parameters) {
+SimulationSetup<3> read_own_settings(Parameters &parameters) {
   SimulationSetup<3> setup;
   const std::vector<Method<3>> methods = read_methods(parameters["Method"]);
   if (methods.size() != 1)
@@ -32,6 +32,8 @@ SimulationSetup<3> read_settings(Parameters &parameters) {
   setup.time = {parameters["Time/End time"].positive(), parameters["Time/Step"].number(0),
                 parameters["Time/Step fraction"].positive(),
                 read_time_order(parameters["Time/Order"]), parameters["Time/Check step"].flag()};
+  if (setup.time.step > 0)
+    parameters.warn_if_unused("Time/Step fraction", "beside Time/Step");
   setup.operator_kind =
       static_cast<OperatorKind>(parameters["Solver/Operator"].choice({"matrix-free", "assembled"}));
   setup.sources = read_sources(parameters, n_components(parameters) == 1);
@@ -46,20 +48,11 @@ SimulationSetup<3> read_settings(Parameters &parameters) {
   return setup;
 }
 
-void require_memory(Parameters &parameters, const Value &blamed, const SimulationSetup<3> &setup,
-                    double n_cells) {
-  const double m = n_components(parameters);
-  double bytes = peak_bytes(setup.method, n_components(parameters), n_cells);
-  if (setup.operator_kind == OperatorKind::assembled)
-    bytes += n_cells * 12 * std::pow(m * setup.method.n_dofs_per_cell(), 2) *
-             (setup.method.is_mass_lumped() ? 1 : 5);
-  const double available = sum_over(MPI_COMM_WORLD, physical_memory());
-  if (n_cells > max_cells)
-    blamed.fail("{:g} cells are more than the limit of {}", n_cells, max_cells);
-  if (bytes > available)
-    blamed.fail(
-        "{:g} cells need about {:.3g} GB with {}, more than the limit of {:.3g} GB of memory here",
-        n_cells, bytes / 1e9, setup.method.name(), available / 1e9);
+/// A file may be missing on one node.
+SimulationSetup<3> read_settings(Parameters &parameters) {
+  SimulationSetup<3> setup;
+  collectively(MPI_COMM_WORLD, [&] { setup = read_own_settings(parameters); });
+  return setup;
 }
 
 Periodicity read_periodicity(const Value &value) {
@@ -76,16 +69,18 @@ SimulationMesh<3> read_mesh(Parameters &parameters, const SimulationSetup<3> &se
   if (Value &file = parameters["Mesh/File"]; !file.empty()) {
     if (periodic != Periodicity{})
       parameters["Mesh/Periodic"].fail("only the built-in box can be periodic");
+    for (const char *key : {"Mesh/Box", "Mesh/Subdivisions"})
+      parameters.warn_if_unused(key, "beside Mesh/File");
     SimulationMesh<3> mesh =
         file.blame([&] { return SimulationMesh<3>::from_gmsh(file.resolve_path()); });
-    require_memory(parameters, file, setup, static_cast<double>(mesh.n_cells()));
+    require_memory(file, setup, n_components(parameters), static_cast<double>(mesh.n_cells()));
     return mesh;
   }
   const Value &box = parameters["Mesh/Box"];
   const std::vector<double> corners = box.tuple({6});
   const Value &subdivisions = parameters["Mesh/Subdivisions"];
   const std::array<unsigned, 3> counts = read_subdivisions(subdivisions);
-  require_memory(parameters, subdivisions, setup, 6.0 * counts[0] * counts[1] * counts[2]);
+  require_memory(subdivisions, setup, n_components(parameters), 6.0 * counts[0] * counts[1] * counts[2]);
   return box.blame([&] {
     return SimulationMesh<3>::box({corners[0], corners[1], corners[2]},
                                   {corners[3], corners[4], corners[5]}, counts, periodic);
@@ -185,7 +180,7 @@ void declare_simulate(Parameters &parameters) {
                      "The time between VTU files, of which there may be 100000. 0 writes none.");
   parameters.declare(
       "Output/Checkpoint interval", "0",
-      "The simulated time between checkpoints; if it is not 0, there is one at the end too.");
+      "The simulated time between checkpoints; a run that has any ends with one.");
   parameters.declare("Output/Checkpoint minutes", "10",
                      "The longest time on the clock without a checkpoint. 0 means no limit.");
   parameters.declare(
@@ -199,15 +194,17 @@ Job::Job(Parameters &parameters)
       model(material_model(parameters)),
       exact_solution(
           read_field(parameters["Output/Exact solution"], n_components(parameters), true)),
-      snapshot_interval(parameters["Output/Snapshot interval"].number(0)),
-      checkpoint_interval(parameters["Output/Checkpoint interval"].number(0)),
-      checkpoint_minutes(parameters["Output/Checkpoint minutes"].number(0)) {
+      snapshot_interval(parameters["Output/Snapshot interval"].number(0)) {
   setup.materials = read_materials(parameters, mesh.data().cell_tags);
   setup.boundaries = read_boundaries(parameters, mesh.data().face_tags);
   setup.initial_value =
       read_initial_field(parameters["Initial conditions/Value"], n_components(parameters));
   setup.initial_velocity =
       read_initial_field(parameters["Initial conditions/Velocity"], n_components(parameters));
+  if (!setup.sources.empty() && setup.receivers.empty() && snapshot_interval == 0 && !exact_solution)
+    parameters.warnings.add(Warning{"nothing-recorded",
+                             "There is no receiver and no snapshot, so only the energy is recorded. "
+                             "Set Receivers/Positions or Output/Snapshot interval."});
   constexpr double max_snapshots = 100000;
   if (snapshot_interval > 0 && setup.time.end_time / snapshot_interval > max_snapshots)
     parameters["Output/Snapshot interval"].fail(

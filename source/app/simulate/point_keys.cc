@@ -2,11 +2,21 @@
 #include "app/simulate/job.h"
 #include "base/text.h"
 
+#include <set>
+
 namespace tetwave::app {
 
 using namespace internal;
 
 namespace {
+
+std::vector<Record> read_table(Parameters &parameters, Value &file, const ColumnLayout &layout) {
+  Warnings warnings;
+  std::vector<Record> records =
+      file.blame([&] { return read_columns(file.resolve_path(), layout, warnings); });
+  parameters.warnings.add(warnings);
+  return records;
+}
 
 Wavelet read_wavelet(Parameters &parameters, const std::string &section) {
   Value &file = parameters[section + "/Wavelet file"];
@@ -21,16 +31,16 @@ Wavelet read_wavelet(Parameters &parameters, const std::string &section) {
         frequency, delay.empty() ? 1.2 / frequency : delay.number());
   }
   const double shift = delay.empty() ? 0 : delay.number();
-  return file.blame([&] {
-    std::vector<double> times;
-    std::vector<double> values;
-    for (const Record &record :
-         read_columns(file.resolve_path(), {{{"time", "t"}, {"value", "amplitude", "w"}}, false})) {
-      times.push_back(record.numbers[0] + shift);
-      values.push_back(record.numbers[1]);
-    }
-    return in_context(file.text, [&] { return Wavelet::sampled(times, values); });
-  });
+  parameters.warn_if_unused(section + "/Frequency", "on a sampled wavelet");
+  std::vector<double> times;
+  std::vector<double> values;
+  for (const Record &record :
+       read_table(parameters, file, {{{"time", "t"}, {"value", "amplitude", "w"}}, false})) {
+    times.push_back(record.numbers[0] + shift);
+    values.push_back(record.numbers[1]);
+  }
+  return file.blame(
+      [&] { return in_context(file.text, [&] { return Wavelet::sampled(times, values); }); });
 }
 
 std::optional<Source<3>> read_source(Parameters &parameters, const std::string &section,
@@ -55,6 +65,11 @@ std::optional<Source<3>> read_source(Parameters &parameters, const std::string &
   if (acoustic != (type == pressure))
     type_value.fail("an acoustic material takes a pressure source, and an elastic one a force or a "
                     "moment tensor");
+
+  if (type != force)
+    parameters.warn_if_unused(section + "/Direction", "except on a force");
+  if (type != moment_tensor)
+    parameters.warn_if_unused(section + "/Moment tensor", "unless Type is moment tensor");
 
   Source<3> source{position.point(), {}, {}, read_wavelet(parameters, section)};
   const double amplitude = parameters[section + "/Amplitude"].number();
@@ -123,10 +138,19 @@ std::vector<Receiver<3>> read_receivers(Parameters &parameters) {
   for (const Coordinates<3> &position : parameters["Receivers/Positions"].points())
     add("", position);
   if (Value &file = parameters["Receivers/File"]; !file.empty())
-    for (const Record &record : file.blame([&] {
-           return read_columns(file.resolve_path(), {{{"x"}, {"y"}, {"z"}}, true});
-         }))
+    for (const Record &record : read_table(parameters, file,
+                                           {{{"x", "east", "easting"},
+                                             {"y", "north", "northing"},
+                                             {"z", "elevation", "elev", "height", "altitude", "up"}},
+                                            true}))
       add(record.name, {record.numbers[0], record.numbers[1], record.numbers[2]});
+  std::set<std::string> names;
+  for (const Receiver<3> &receiver : receivers)
+    if (!names.insert(receiver.name).second)
+      parameters.warn("repeated-receiver", "Receivers/File",
+                      fmt::format("gives a second receiver the name '{}', so their columns in "
+                                  "traces.csv have the same title. Rename one.",
+                                  excerpt(receiver.name)));
   return receivers;
 }
 

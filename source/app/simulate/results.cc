@@ -1,4 +1,5 @@
 #include "app/simulate/job.h"
+#include "base/text.h"
 #include "physics/material_tensors.h"
 #include "simulation/sources/free_space.h"
 
@@ -96,10 +97,40 @@ void add_energy(Report &report, Json &summary, const std::vector<std::array<doub
 
 } // namespace
 
+void add_predicted_errors(Report &report, Json &summary,
+                          const std::vector<PredictedError> &errors) {
+  Json entries = Json::array();
+  for (const PredictedError &error : errors)
+    entries.push_back({{"region", error.region},
+                       {"frequency", error.frequency},
+                       {"elements_per_wavelength", error.elements_per_wavelength},
+                       {"e_disp", error.e_disp},
+                       {"e_vec", error.e_vec},
+                       {"phase_error", error.phase_error},
+                       {"misfit", error.misfit}});
+  summary["predicted_errors"] = entries;
+  if (errors.empty())
+    return;
+  report.add(
+      tabulate({"predicted_errors",
+                "Predicted errors at the highest frequency of the sources",
+                {"region", "elements_per_wavelength", "e_disp", "e_vec", "phase_error", "misfit"},
+                {}},
+               entries));
+  const PredictedError &worst = *std::max_element(
+      errors.begin(), errors.end(), [](const auto &a, const auto &b) { return a.e_disp < b.e_disp; });
+  report.conclusion.push_back(fmt::format(
+      "At the highest frequency, {:.3g}, the predicted error of the wave speed is {} in the cells "
+      "with tag {}, which have {:.2g} elements per wavelength.",
+      worst.frequency, describe_share(worst.e_disp), worst.region, worst.elements_per_wavelength));
+}
+
 void add_simulation_results(Report &report, Json &summary, const Job &job,
                             const Simulation<3> &simulation, const Traces &traces) {
   const std::vector<Receiver<3>> &receivers = job.setup.receivers;
   report.files["traces.csv"] = traces_as_csv(receivers, simulation.n_components(), traces);
+  if (simulation.n_steps_done() < simulation.n_steps())
+    return; // a batch system leaves little time
   Table table{"misfits",
               job.exact_solution ? "Traces against the exact solution"
                                  : "Traces against free space, which has no reflections",

@@ -2,6 +2,7 @@
 
 #include "base/communication.h"
 #include "base/files.h"
+#include "base/text.h"
 #include "mesh/vtu.h"
 
 #include <fmt/format.h>
@@ -13,15 +14,79 @@ namespace fs = std::filesystem;
 
 namespace {
 
-/// Removes what a run wrote there, and the folder too unless it holds other files.
-void clear(const fs::path &folder) {
-  std::error_code ignored;
-  for (const fs::directory_entry &entry : fs::directory_iterator(folder, ignored))
-    if (const std::string extension = entry.path().extension();
-        entry.path().filename().string().rfind("snapshot", 0) == 0 &&
-        (extension == ".vtu" || extension == ".pvtu" || extension == ".pvd"))
-      fs::remove(entry.path());
-  fs::remove(folder, ignored);
+constexpr const char *index_name = "snapshots.pvd";
+
+/// Of an XML file that we wrote, in order.
+std::vector<std::string> attribute_values(const fs::path &file, const std::string &attribute) {
+  std::vector<std::string> values;
+  const std::string text = is_plain_file(file) ? read_bytes(file, max_text_bytes) : "";
+  const std::string start = " " + attribute + "=\"";
+  for (std::size_t at = text.find(start); at != std::string::npos; at = text.find(start, at)) {
+    at += start.size();
+    values.push_back(text.substr(at, text.find('"', at) - at));
+  }
+  return values;
+}
+
+bool is_snapshot(const fs::path &folder, const std::string &name) {
+  return name.rfind("snapshot-", 0) == 0 && name.find('/') == std::string::npos &&
+         is_plain_file(folder / name);
+}
+
+Snapshots::Series read_series(const fs::path &folder) {
+  const std::vector<std::string> times = attribute_values(folder / index_name, "timestep");
+  const std::vector<std::string> names = attribute_values(folder / index_name, "file");
+  Snapshots::Series series;
+  for (std::size_t k = 0; k < std::min(times.size(), names.size()); ++k)
+    if (parse_plain_number(times[k]) && is_snapshot(folder, names[k]))
+      series.emplace_back(parse_number(times[k]), names[k]);
+  return series;
+}
+
+/// With the pieces of several ranks.
+std::vector<std::string> files_of(const fs::path &folder, const Snapshots::Series &series) {
+  std::vector<std::string> names;
+  for (const auto &[time, name] : series) {
+    if (fs::path(name).extension() == ".pvtu")
+      for (const std::string &piece : attribute_values(folder / name, "Source"))
+        if (is_snapshot(folder, piece))
+          names.push_back(piece);
+    names.push_back(name);
+  }
+  return names;
+}
+
+void remove_files(const fs::path &folder, const Snapshots::Series &series) {
+  for (const std::string &name : files_of(folder, series))
+    fs::remove(folder / name);
+}
+
+/// Also the folder, if it is then empty and is not a link.
+void remove_series(const fs::path &folder) {
+  const Snapshots::Series series = read_series(folder);
+  remove_files(folder, series);
+  if (!series.empty())
+    fs::remove(folder / index_name);
+  if (std::error_code ignored; fs::is_directory(fs::symlink_status(folder)))
+    fs::remove(folder, ignored);
+}
+
+void write_index(const fs::path &folder, const Snapshots::Series &series) {
+  write_atomically(folder / index_name, as_pvd(series));
+}
+
+/// The folders may be on different disks.
+void copy_series(const fs::path &from, const fs::path &to, const Snapshots::Series &series) {
+  fs::create_directories(to);
+  for (const std::string &name : files_of(from, series)) {
+    set_aside(to / name);
+    std::error_code no_link;
+    fs::create_hard_link(from / name, to / name, no_link);
+    if (no_link)
+      fs::copy_file(from / name, to / name);
+  }
+  set_aside(to / index_name);
+  write_index(to, series);
 }
 
 } // namespace
@@ -30,26 +95,38 @@ Snapshots::Snapshots(const Simulation<3> &simulation, double interval, const fs:
     : simulation(simulation),
       steps_apart(interval > 0 ? std::max(interval / simulation.step(), 1.0) : 0),
       folder(output / "snapshots.unfinished"), final_folder(output / "snapshots") {
-  if (steps_apart == 0)
-    return;
   on_first_rank(MPI_COMM_WORLD, [&] {
-    if (simulation.n_steps_done() == 0)
-      clear(folder);
-    else if (!fs::exists(folder) && fs::exists(final_folder))
-      fs::copy(final_folder, folder,
-               fs::copy_options::create_hard_links | fs::copy_options::recursive);
-    prepare_folder(folder);
+    if (simulation.n_steps_done() > 0) {
+      take_over_series();
+      return;
+    }
+    remove_series(folder);
+    if (!read_series(final_folder).empty())
+      fs::create_directories(folder); // so that an earlier run's series is not taken for this one's
   });
-  for (; next_step() < simulation.n_steps_done(); ++index)
-    for (const char *extension : {".vtu", ".pvtu"})
-      if (const fs::path file = stem().string() + extension; fs::exists(file)) {
-        files.emplace_back(static_cast<double>(next_step()) * simulation.step(), file.filename());
-        break;
-      }
+  const bool has_present_step = any_of_ranks(
+      MPI_COMM_WORLD,
+      !series.empty() && series.back().first > simulation.time() - simulation.step() / 2);
+  while (next_step() < simulation.n_steps_done() + (has_present_step ? 1 : 0))
+    ++index;
 }
 
-fs::path Snapshots::stem() const {
-  return folder / fmt::format("snapshot-{:09}", next_step());
+void Snapshots::take_over_series() {
+  // A run that had finished has no unfinished folder, and its series is in the final one.
+  if (!fs::exists(folder) && !read_series(final_folder).empty())
+    copy_series(final_folder, folder, read_series(final_folder));
+  series = read_series(folder);
+  const auto later = std::find_if(series.begin(), series.end(), [&](const auto &entry) {
+    return entry.first > simulation.time() + simulation.step() / 2;
+  });
+  if (later == series.end())
+    return;
+  remove_files(folder, {later, series.end()});
+  series.erase(later, series.end());
+  if (series.empty())
+    fs::remove(folder / index_name);
+  else
+    write_index(folder, series);
 }
 
 std::uint64_t Snapshots::next_step() const {
@@ -61,20 +138,31 @@ std::uint64_t Snapshots::next_step() const {
 void Snapshots::write_if_due() {
   if (next_step() != simulation.n_steps_done())
     return;
-  files.emplace_back(simulation.time(), simulation.write_snapshot(stem()).filename());
-  on_first_rank(MPI_COMM_WORLD, [&] { write_atomically(folder / "snapshots.pvd", as_pvd(files)); });
+  const std::string stem = (folder / fmt::format("snapshot-{:09}", next_step())).string();
+  on_first_rank(MPI_COMM_WORLD, [&] {
+    fs::create_directories(folder);
+    if (series.empty())
+      set_aside(folder / index_name);
+    set_aside(stem + (n_ranks(MPI_COMM_WORLD) == 1 ? ".vtu" : ".pvtu"));
+  });
+  collectively(MPI_COMM_WORLD, [&] {
+    if (n_ranks(MPI_COMM_WORLD) > 1)
+      set_aside(fmt::format("{}.{}.vtu", stem, rank_in(MPI_COMM_WORLD)));
+  });
+  const fs::path file = simulation.write_snapshot(stem);
+  on_first_rank(MPI_COMM_WORLD, [&] {
+    series.emplace_back(simulation.time(), file.filename());
+    write_index(folder, series);
+  });
   ++index;
 }
 
 void Snapshots::finish() const {
   on_first_rank(MPI_COMM_WORLD, [&] {
-    clear(final_folder);
-    if (steps_apart == 0)
-      return;
-    fs::create_directories(final_folder);
-    for (const fs::directory_entry &entry : fs::directory_iterator(folder))
-      fs::rename(entry.path(), final_folder / entry.path().filename());
-    fs::remove(folder);
+    remove_series(final_folder);
+    if (!series.empty())
+      copy_series(folder, final_folder, series);
+    remove_series(folder);
   });
 }
 

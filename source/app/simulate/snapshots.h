@@ -5,11 +5,12 @@
 namespace tetwave::app {
 
 /// The VTU files of a run, at the steps nearest to multiples of an interval, with their index.
-/// They gather in a folder of their own, which replaces that of an earlier run only at the end.
+/// They gather in a folder of their own, and replace those of an earlier run only at the end. A
+/// series is what its index lists: no other file is removed, overwritten or taken in.
 /// Every function is collective.
 class Snapshots {
 public:
-  /// A resumed run keeps the files up to its present step.
+  /// A resumed run keeps the files up to its present step, whatever the interval was.
   Snapshots(const Simulation<3> &simulation, double interval, const std::filesystem::path &output);
 
   /// The step of the next file.
@@ -17,15 +18,19 @@ public:
   void write_if_due();
   void finish() const;
 
+  /// Pairs of time and file name.
+  using Series = std::vector<std::pair<double, std::string>>;
+
 private:
-  std::filesystem::path stem() const;
+  void take_over_series();
 
   const Simulation<3> &simulation;
   const double steps_apart;
   const std::filesystem::path folder;
   const std::filesystem::path final_folder;
   std::uint64_t index = 0;
-  std::vector<std::pair<double, std::string>> files;
+  /// On the first rank.
+  Series series;
 };
 
 } // namespace tetwave::app

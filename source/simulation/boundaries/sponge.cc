@@ -23,22 +23,51 @@ double distance_to_triangle(const Vec3 &x, const Mat3 &corners) {
   return above ? std::abs(normal.dot(x - corners.col(0))) : to_edges;
 }
 
+/// The corners of the faces, of any rank, that are within `reach` of this rank's bounding box.
+std::vector<double> faces_nearby(const MeshPart &part, const Sides &faces, double reach) {
+  BoxTree::Box own;
+  for (const Vec3 &vertex : part.vertices)
+    own.extend(vertex);
+  const Vec3 lower = own.min().array() - reach;
+  const Vec3 upper = own.max().array() + reach;
+  const std::vector<double> boxes =
+      gather_all(part.comm, {lower[0], lower[1], lower[2], upper[0], upper[1], upper[2]});
+  std::vector<std::vector<double>> by_rank(boxes.size() / 6);
+  const BoxTree ranks(by_rank.size(), [&](std::size_t rank) {
+    return BoxTree::Box(Vec3(&boxes[6 * rank]), Vec3(&boxes[6 * rank + 3]));
+  });
+  for (const std::uint32_t side : faces) {
+    const Triangle face = part.face(side / 4, side % 4);
+    Mat3 corners;
+    corners << part.vertices[face[0]], part.vertices[face[1]], part.vertices[face[2]];
+    for (const std::size_t rank :
+         ranks.meeting({corners.rowwise().minCoeff(), corners.rowwise().maxCoeff()}))
+      by_rank[rank].insert(by_rank[rank].end(), corners.data(), corners.data() + corners.size());
+  }
+  std::vector<double> nearby;
+  for (const std::vector<double> &corners : deal_out(part.comm, std::move(by_rank)))
+    nearby.insert(nearby.end(), corners.begin(), corners.end());
+  return nearby;
+}
+
 } // namespace
 
 Sponge::Sponge(const Space &space, const Sides &faces, double width, double attenuation)
     : space(space), width(width), attenuation(attenuation) {
   const MeshPart &part = space.part;
-  std::vector<double> corners;
-  for (const std::uint32_t side : faces)
-    for (const std::uint32_t vertex : part.face(side / 4, side % 4))
-      corners.insert(corners.end(), part.vertices[vertex].begin(), part.vertices[vertex].end());
-  corners = gather_all(part.comm, corners);
-  if (corners.empty())
+  if (!any_of_ranks(part.comm, !faces.empty()))
     return;
   require_positive("Boundary/Sponge width", width);
   if (!(attenuation > 0 && attenuation < 1))
     reject("Boundary/Sponge attenuation must be between 0 and 1, but is {}", attenuation);
 
+  // A cell with one vertex in the layer needs the distances of all four.
+  double longest_edge = 0;
+  for (std::size_t cell = 0; cell < part.n_owned; ++cell)
+    longest_edge = std::max(longest_edge, part.cell(cell).longest_edge());
+  const std::vector<double> corners = faces_nearby(part, faces, width + longest_edge);
+  if (corners.empty())
+    return;
   const auto triangle = [&](std::size_t k) { return Eigen::Map<const Mat3>(&corners[9 * k]); };
   const BoxTree tree(corners.size() / 9, [&](std::size_t k) {
     return BoxTree::Box(triangle(k).rowwise().minCoeff(), triangle(k).rowwise().maxCoeff());
@@ -46,6 +75,15 @@ Sponge::Sponge(const Space &space, const Sides &faces, double width, double atte
   for (const Vec3 &vertex : part.vertices)
     distances.push_back(tree.least_distance(
         vertex, [&](std::size_t k) { return distance_to_triangle(vertex, triangle(k)); }));
+}
+
+double Sponge::depth(std::size_t cell, const Barycentric &point) const {
+  if (distances.empty())
+    return 0;
+  double distance = 0;
+  for (unsigned k = 0; k < 4; ++k)
+    distance += point[k] * distances[space.part.cells[cell][k]];
+  return std::max(1 - distance / width, 0.0);
 }
 
 RealVector Sponge::weights(std::size_t cell) const {
@@ -56,12 +94,8 @@ RealVector Sponge::weights(std::size_t cell) const {
   const double greatest_rate =
       1.5 * space.medium.at(cell).speeds({0, 0, 1}).back() * -std::log(attenuation) / width;
   RealVector result = space.medium.mass_weights(cell, space.mass_points);
-  for (Index q = 0; q < result.size(); ++q) {
-    double distance = 0;
-    for (unsigned k = 0; k < 4; ++k)
-      distance += space.mass_points.points[q][k] * distances[vertices[k]];
-    result(q) *= 2 * greatest_rate * std::pow(std::max(1 - distance / width, 0.0), 2);
-  }
+  for (Index q = 0; q < result.size(); ++q)
+    result(q) *= 2 * greatest_rate * std::pow(depth(cell, space.mass_points.points[q]), 2);
   return result;
 }
 

@@ -11,6 +11,8 @@ public:
   explicit Sponge(const Space &space, const Sides &faces = {}, double width = 0,
                   double attenuation = 0);
 
+  /// From 0 outside the layer to 1 on the faces.
+  double depth(std::size_t cell, const Barycentric &point) const;
   /// Twice the rate times the mass weights, at the Space's mass points; empty outside the layer.
   RealVector weights(std::size_t cell) const;
 
@@ -18,7 +20,7 @@ private:
   const Space &space;
   double width;
   double attenuation;
-  /// From each vertex to the nearest sponge face; empty if there is none.
+  /// From each vertex to the nearest sponge face; empty if none is near this rank.
   std::vector<double> distances;
 };
 

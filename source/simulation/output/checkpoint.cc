@@ -1,12 +1,10 @@
 #include "simulation/output/checkpoint.h"
 
 #include "base/bytes.h"
+#include "base/checksum.h"
 #include "base/errors.h"
 #include "base/files.h"
-
-#include <boost/crc.hpp>
-#include <fcntl.h>
-#include <unistd.h>
+#include "base/shared_file.h"
 
 #include <fstream>
 
@@ -34,124 +32,164 @@ void for_each_owned(const Space &space, const Visit &visit) {
             (layout.global_index[node] - layout.first_global) * space.n_components + a);
 }
 
-void flush_to_disk(const std::filesystem::path &file) {
-  if (const int descriptor = open(file.c_str(), O_RDONLY); descriptor >= 0) {
-    fsync(descriptor);
-    close(descriptor);
+/// The last line of the file, from each rank's share of the checksum.
+std::string checksum_line(MPI_Comm comm, std::uint32_t share) {
+  std::uint32_t checksum = 0;
+  for (const double each : gather_all(comm, {static_cast<double>(share)}))
+    checksum ^= static_cast<std::uint32_t>(each);
+  return fmt::format("{:08x}\n", checksum);
+}
+
+/// Where this rank's stretches are, in bytes.
+struct Places {
+  Places(std::uint64_t head_size, const Space &space, const Recorder &recorder, std::size_t n_rows)
+      : recorded(head_size + sizeof(double) * recorder.n_columns() *
+                                 recorder.stretch_starts(n_rows)[rank_in(space.part.comm)]),
+        end(head_size + sizeof(double) * recorder.n_columns() * n_rows) {
+    for (std::uint64_t &field : fields) {
+      field = end + sizeof(double) * space.n_components * space.layout.first_global;
+      end += sizeof(double) * space.n_components * space.layout.n_global;
+    }
   }
-}
 
-std::string read_exactly(std::istream &in, std::size_t n) {
-  std::string bytes(n, 0);
-  in.read(bytes.data(), static_cast<std::streamsize>(n));
-  return bytes;
-}
+  std::uint32_t checksum(std::uint64_t place, std::string_view bytes) const {
+    return checksum_share(bytes, end - place - bytes.size());
+  }
 
-/// Returns the header, and leaves the stream after it.
-std::string open_verified(const std::filesystem::path &file, std::ifstream &in) {
+  std::uint64_t recorded;
+  std::array<std::uint64_t, 2> fields{};
+  /// Before the checksum.
+  std::uint64_t end;
+};
+
+/// The first two lines.
+std::string read_head(const std::filesystem::path &file) {
   std::error_code error;
   const std::uintmax_t size = std::filesystem::file_size(file, error);
-  in.open(file, std::ios::binary);
+  std::ifstream in(file, std::ios::binary);
   if (error || !in)
     reject("the checkpoint cannot be read ({})", error ? error.message() : std::strerror(errno));
-  if (size < signature.size() + checksum_size || read_exactly(in, signature.size()) != signature)
+  std::string head(signature.size(), 0);
+  if (!in.read(head.data(), signature.size()) || head != signature)
     reject("this is not a tetwave checkpoint, or it is damaged");
-  boost::crc_32_type crc;
-  crc.process_bytes(signature.data(), signature.size());
-  for (std::uintmax_t rest = size - signature.size() - checksum_size; rest > 0;) {
-    const std::string piece = read_exactly(in, std::min<std::uintmax_t>(rest, 1U << 20U));
-    crc.process_bytes(piece.data(), piece.size());
-    rest -= piece.size();
-  }
-  if (read_exactly(in, checksum_size) != fmt::format("{:08x}\n", crc.checksum()))
-    reject("the checkpoint is damaged or truncated: its checksum is wrong");
-  in.seekg(signature.size());
-  std::string header;
-  std::getline(in, header);
+  std::string line;
+  std::getline(in, line);
+  const Json header = in_context("the checkpoint is damaged", [&] { return parse_json(line); });
+  if (!header.is_object() || header.value("format", Json()) != format)
+    reject("the checkpoint is damaged, or not in format {}; a later release may have written it",
+           format);
+  head += line + "\n";
+  const auto count = [&](const char *pointer) {
+    const Json value = header.value(Json::json_pointer(pointer), Json());
+    return value.is_number_unsigned() ? value.get<double>() : std::nan("");
+  };
+  if (sizeof(double) * (count("/numbers") + 2 * count("/space/number of unknowns")) !=
+      static_cast<double>(size - head.size() - checksum_size))
+    reject("the checkpoint is damaged or truncated: its size is not what its header says");
+  return head;
+}
 
-  const Json parsed = parse_json(header);
-  if (!parsed.is_object() || parsed.value("format", Json()) != format)
-    reject("the checkpoint is not in format {}; a later release may have written it", format);
-  const double n_values = parsed.at("numbers").get<double>() +
-                          2 * parsed.at("space").at("number of unknowns").get<double>();
-  if (sizeof(double) * n_values !=
-      static_cast<double>(size - signature.size() - header.size() - 1 - checksum_size))
-    reject("the checkpoint is damaged: its size is not what its header says");
-  return header;
+void write_contents(const std::filesystem::path &draft, const Space &space, const Json &header,
+                    const Recorder &recorder, const std::array<const Field *, 2> &fields) {
+  MPI_Comm comm = space.part.comm;
+  Json all{{"format", format},
+           {"space", describe(space)},
+           {"numbers", recorder.state.n_rows * recorder.n_columns()}};
+  all.update(header);
+  std::string head =
+      fmt::format("{}{}\n", signature, all.dump(-1, ' ', false, Json::error_handler_t::replace));
+  broadcast(comm, head);
+  const Places places(head.size(), space, recorder, recorder.state.n_rows);
+  SharedFile out(comm, draft, SharedFile::Access::write);
+  std::uint32_t checksum = 0;
+  const auto put = [&](std::uint64_t place, std::string_view bytes) {
+    checksum ^= places.checksum(place, bytes);
+    out.write(place, bytes);
+  };
+  if (rank_in(comm) == 0)
+    put(0, head);
+  put(places.recorded, bytes_of(recorder.stretch_of_state()));
+  std::vector<double> owned(space.n_components * space.layout.n_owned);
+  for (std::size_t k = 0; k < fields.size(); ++k) {
+    for_each_owned(
+        space, [&](std::size_t entry, std::size_t place) { owned[place] = (*fields[k])[entry]; });
+    put(places.fields[k], bytes_of(owned));
+  }
+  if (const std::string line = checksum_line(comm, checksum); rank_in(comm) == 0)
+    out.write(places.end, line);
+  out.close();
 }
 
 } // namespace
 
 void write_checkpoint(const std::filesystem::path &file, const Space &space, const Json &header,
-                      const std::vector<double> &numbers,
-                      const std::array<const Field *, 2> &fields) {
+                      const Recorder &recorder, const std::array<const Field *, 2> &fields) {
   MPI_Comm comm = space.part.comm;
-  const bool writes = rank_in(comm) == 0;
-  const std::filesystem::path draft = draft_of(file);
-  std::ofstream out;
-  boost::crc_32_type crc;
-  const auto put = [&](std::string_view bytes) {
-    crc.process_bytes(bytes.data(), bytes.size());
-    out << bytes;
-  };
-  if (writes) {
-    out.open(draft, std::ios::binary);
-    Json all{{"format", format}, {"space", describe(space)}, {"numbers", numbers.size()}};
-    all.update(header);
-    put(fmt::format("{}{}\n", signature, all.dump()));
-    put(bytes_of(numbers));
+  try {
+    on_first_rank(comm, [&] { create_draft(file); });
+    write_contents(draft_of(file), space, header, recorder, fields);
+    on_first_rank(comm, [&] {
+      move_into_place(file);
+      flush_folder(file.parent_path());
+    });
+  } catch (const SharedFailure &error) {
+    if (std::error_code ignored; rank_in(comm) == 0 && is_plain_file(draft_of(file)))
+      std::filesystem::remove(draft_of(file), ignored);
+    throw SharedFailure(fmt::format("{}: cannot be written ({})", file.string(), error.what()));
   }
-  std::vector<double> owned(space.n_components * space.layout.n_owned);
-  for (const Field *field : fields) {
-    for_each_owned(space,
-                   [&](std::size_t entry, std::size_t place) { owned[place] = (*field)[entry]; });
-    if (!writes) {
-      send_bytes(comm, 0, bytes_of(owned));
-      continue;
-    }
-    put(bytes_of(owned));
-    for (int rank = 1; rank < n_ranks(comm); ++rank)
-      put(receive_bytes(comm, rank));
-  }
-  on_first_rank(comm, [&] {
-    out << fmt::format("{:08x}\n", crc.checksum());
-    out.close();
-    flush_to_disk(draft);
-    move_into_place(file, out.good());
-  });
 }
 
-Checkpoint read_checkpoint(const std::filesystem::path &file, const Space &space) {
+Json read_checkpoint_header(const std::filesystem::path &file) {
+  return parse_json(read_head(file).substr(signature.size()));
+}
+
+Checkpoint read_checkpoint(const std::filesystem::path &file, const Space &space,
+                           const Recorder &recorder) {
   MPI_Comm comm = space.part.comm;
-  std::ifstream in;
-  std::string header;
-  on_first_rank(comm, [&] { header = open_verified(file, in); });
-  broadcast(comm, header);
-  Checkpoint checkpoint{parse_json(header), {}, {}};
+  std::string head;
+  on_first_rank(comm, [&] { head = read_head(file); });
+  broadcast(comm, head);
+  Checkpoint checkpoint{parse_json(head.substr(signature.size())), Recorder::window, {}, {}};
   const Json own = describe(space);
   for (const auto &item : own.items())
     if (checkpoint.header.at("space").at(item.key()) != item.value())
       reject("the checkpoint is of a run with another {}", item.key());
+  const std::size_t n_numbers = checkpoint.header.at("numbers");
+  if (recorder.n_columns() > 0)
+    checkpoint.n_rows = std::max(checkpoint.n_rows, n_numbers / recorder.n_columns());
+  if (checkpoint.n_rows * recorder.n_columns() != n_numbers)
+    reject("the checkpoint is of a run with another set of receivers");
 
-  const std::vector<double> sizes = gather_all(
-      comm, {static_cast<double>(sizeof(double) * space.n_components * space.layout.n_owned)});
-  const auto next_part = [&](int rank) {
-    return read_exactly(in, static_cast<std::size_t>(sizes[rank]));
+  const Places places(head.size(), space, recorder, checkpoint.n_rows);
+  SharedFile in(comm, file, SharedFile::Access::read);
+  std::uint32_t checksum = rank_in(comm) == 0 ? places.checksum(0, head) : 0;
+  const auto get = [&](std::uint64_t place, std::size_t count) {
+    std::vector<double> values(count);
+    in.read(place, values.data(), sizeof(double) * count);
+    checksum ^= places.checksum(place, bytes_of(values));
+    return values;
   };
-  const bool reads = rank_in(comm) == 0;
-  if (reads)
-    checkpoint.numbers = from_bytes<double>(
-        read_exactly(in, sizeof(double) * checkpoint.header.at("numbers").get<std::size_t>()));
-  for (Field &field : checkpoint.fields) {
+  const std::vector<std::size_t> starts = recorder.stretch_starts(checkpoint.n_rows);
+  checkpoint.stretch = get(places.recorded, (starts[rank_in(comm) + 1] - starts[rank_in(comm)]) *
+                                                recorder.n_columns());
+  for (std::size_t k = 0; k < checkpoint.fields.size(); ++k) {
     const std::vector<double> owned =
-        from_bytes<double>(reads ? next_part(0) : receive_bytes(comm, 0));
-    for (int rank = 1; rank < n_ranks(comm) && reads; ++rank)
-      send_bytes(comm, rank, next_part(rank));
+        get(places.fields[k], space.n_components * space.layout.n_owned);
+    Field &field = checkpoint.fields[k];
     field.resize(space.size());
     for_each_owned(space,
                    [&](std::size_t entry, std::size_t place) { field[entry] = owned[place]; });
     space.layout.sum_shared(field.data(), space.n_components);
   }
+  std::string line(checksum_size, 0);
+  in.read(places.end, line.data(), line.size());
+  try {
+    in.close();
+  } catch (const SharedFailure &error) {
+    reject("the checkpoint cannot be read ({})", error.what());
+  }
+  if (line != checksum_line(comm, checksum))
+    reject("the checkpoint is damaged: its checksum is wrong");
   return checkpoint;
 }
 

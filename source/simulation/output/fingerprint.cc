@@ -12,7 +12,7 @@ Fingerprint::Fingerprint(const Problem &problem, Stepper &stepper, const Simulat
                     space.dot(velocity, probe)};
 }
 
-std::map<std::string, std::vector<double>> Fingerprint::numbers() const {
+std::map<std::string, std::vector<double>> Fingerprint::numbers(const Forcing &forcing) const {
   const Space &space = problem.space;
   std::array<Field, 2> &work = stepper.work;
   const NodeLayout &layout = space.layout;
@@ -25,7 +25,7 @@ std::map<std::string, std::vector<double>> Fingerprint::numbers() const {
                    ? space.inverse_mass[node] * (1 + probe[node] * probe[node] /
                                                          std::max(space.inverse_mass[node], 1e-300))
                    : 0;
-  for (const SparseField &source : problem.sources) {
+  for (const SparseField &source : forcing.shapes) {
     sums.push_back(0);
     for (const auto &[entry, weight] : source)
       sums.back() += layout.owns(entry % layout.stride) ? weight * probe[entry] : 0;
@@ -33,11 +33,11 @@ std::map<std::string, std::vector<double>> Fingerprint::numbers() const {
   sum_over(space.part.comm, sums);
 
   std::vector<double> wavelets;
-  for (const Source<3> &source : setup.sources) {
+  for (const Wavelet &wavelet : forcing.wavelets) {
     constexpr std::uint64_t most = 1000;
     double moment = 0;
     for (std::uint64_t n = 0; n < stepper.n_done; n += stepper.n_done / most + 1)
-      moment += source.wavelet(static_cast<double>(n) * stepper.step) *
+      moment += wavelet(static_cast<double>(n) * stepper.step) *
                 (2 + std::sin(static_cast<double>(n)));
     wavelets.push_back(moment);
   }

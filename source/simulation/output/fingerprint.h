@@ -1,6 +1,7 @@
 #pragma once
 
 #include "simulation/problem.h"
+#include "simulation/sources/forcing.h"
 
 namespace tetwave::internal {
 
@@ -11,7 +12,7 @@ public:
   Fingerprint(const Problem &problem, Stepper &stepper, const SimulationSetup<3> &setup);
 
   /// For the stepper's step and time, by what they depend on.
-  std::map<std::string, std::vector<double>> numbers() const;
+  std::map<std::string, std::vector<double>> numbers(const Forcing &forcing) const;
 
 private:
   const Problem &problem;

@@ -5,16 +5,25 @@
 
 namespace tetwave::internal {
 
-Receivers::Receivers(const Space &space, const std::vector<Receiver<3>> &receivers) : space(space) {
+std::string describe_receiver(const std::vector<Receiver<3>> &receivers, std::size_t index) {
+  return fmt::format("Receiver {}{}", index + 1,
+                     receivers[index].name.empty() ? "" : " ('" + receivers[index].name + "')");
+}
+
+Receivers::Receivers(const Space &space, const std::vector<Receiver<3>> &receivers)
+    : space(space), n_receivers(receivers.size()) {
   std::vector<Vec3> positions(receivers.size());
   std::transform(receivers.begin(), receivers.end(), positions.begin(),
                  [](const Receiver<3> &receiver) { return to_vec3(receiver.position); });
-  for (const std::vector<Location> &locations : locate(space.part, positions, [&](std::size_t k) {
-         return fmt::format("Receiver {}{}", k + 1,
-                            receivers[k].name.empty() ? "" : " ('" + receivers[k].name + "')");
-       })) {
+  const auto locations =
+      locate(space.part, positions, [&](std::size_t k) { return describe_receiver(receivers, k); });
+  for (std::size_t k = 0; k < n_receivers; ++k) {
+    if (locations[k].empty())
+      continue;
+    for (std::size_t a = 0; a < space.n_components; ++a)
+      own_values.push_back(k * space.n_components + a);
     std::map<std::size_t, double> weights;
-    for (const Location &at : locations) {
+    for (const Location &at : locations[k]) {
       const RealMatrix values = space.in_cell_basis(at.cell, space.basis.values({at.point}));
       for (Index i = 0; i < values.size(); ++i)
         if (std::abs(values(i)) > 1e-14)
@@ -24,7 +33,16 @@ Receivers::Receivers(const Space &space, const std::vector<Receiver<3>> &receive
   }
 }
 
-void Receivers::read(const Field &field, double *values) const {
+std::vector<double> Receivers::read(const Field &field) const {
+  std::vector<double> own(own_values.size());
+  read_own(field, own.data());
+  std::vector<double> all(n_values());
+  for (std::size_t k = 0; k < own.size(); ++k)
+    all[own_values[k]] = own[k];
+  return all;
+}
+
+void Receivers::read_own(const Field &field, double *values) const {
   for (const SparseField &receiver : terms)
     for (std::size_t a = 0; a < space.n_components; ++a, ++values) {
       *values = 0;

@@ -6,19 +6,28 @@
 
 namespace tetwave::internal {
 
+/// Such as `Receiver 3 ('top')`.
+std::string describe_receiver(const std::vector<Receiver<3>> &receivers, std::size_t index);
+
 /// The values of a field at points.
 class Receivers {
 public:
   /// Collective.
   Receivers(const Space &space, const std::vector<Receiver<3>> &receivers);
 
-  std::size_t n_values() const { return space.n_components * terms.size(); }
-  /// Writes this rank's part of the values, by receiver and then component.
-  void read(const Field &field, double *values) const;
+  std::size_t n_values() const { return space.n_components * n_receivers; }
+  /// This rank's part of the values, by receiver and then component.
+  std::vector<double> read(const Field &field) const;
+  /// Writes only the `own_values`.
+  void read_own(const Field &field, double *values) const;
+
+  /// The places among all values of those that this rank has a part of.
+  std::vector<std::size_t> own_values;
 
 private:
   const Space &space;
-  /// For the first component.
+  const std::size_t n_receivers;
+  /// Of the own receivers, for the first component.
   std::vector<SparseField> terms;
 };
 

@@ -2,35 +2,48 @@
 
 #include "time/stencil.h"
 
+#include <utility>
+
 namespace tetwave::internal {
 
-Recorder::Recorder(const Space &space, const std::vector<Receiver<3>> &receivers)
-    : comm(space.part.comm), receivers(space, receivers) {}
+using Lists = std::vector<std::vector<double>>;
+
+Recorder::Recorder(const Space &space, const std::vector<Receiver<3>> &given)
+    : comm(space.part.comm), receivers(space, given) {
+  const std::vector<double> own(receivers.own_values.begin(), receivers.own_values.end());
+  const std::vector<double> all = gather_all(comm, own);
+  auto next = all.begin();
+  for (const double count : gather_all(comm, {static_cast<double>(own.size())})) {
+    columns_of_ranks.emplace_back(next, next + static_cast<Index>(count));
+    next += static_cast<Index>(count);
+  }
+}
 
 void Recorder::start(double time_step, double sampling_interval) {
   step = time_step;
   interval = sampling_interval > 0 ? sampling_interval : step;
-  state.assign(window * n_columns(), 0);
+  state = {window, std::vector<double>(window * receivers.own_values.size())};
 }
 
 void Recorder::record(const Field &field, std::uint64_t n_steps) {
   if (n_columns() == 0)
     return;
-  receivers.read(field, &state[n_steps % window * n_columns()]);
+  receivers.read_own(field, state.values.data() + n_steps % window * receivers.own_values.size());
   constexpr std::uint64_t steps_ahead = window / 2 - 1;
   if (n_steps + 1 >= window)
     interpolate(n_steps, n_samples(step * static_cast<double>(n_steps - steps_ahead)), state);
 }
 
-void Recorder::interpolate(std::uint64_t n_steps, double last, std::vector<double> &values) const {
-  const std::size_t n = n_columns();
+void Recorder::interpolate(std::uint64_t n_steps, double last, State &target) const {
+  const std::size_t n = receivers.own_values.size();
   const std::uint64_t n_points = std::min<std::uint64_t>(window, n_steps + 1);
   const std::uint64_t first_step = n_steps + 1 - n_points;
-  for (std::size_t sample = values.size() / n - window; static_cast<double>(sample) < last;
-       ++sample) {
-    const RealMatrix weights = stencil_weights(
-        static_cast<Index>(n_points),
-        static_cast<double>(sample) * interval / step - static_cast<double>(first_step), 1);
+  std::vector<double> &values = target.values;
+  for (; static_cast<double>(target.n_rows - window) < last; ++target.n_rows) {
+    const auto sample = static_cast<double>(target.n_rows - window);
+    const RealMatrix weights =
+        stencil_weights(static_cast<Index>(n_points),
+                        sample * interval / step - static_cast<double>(first_step), 1);
     values.resize(values.size() + n);
     for (Index k = 0; k < weights.size(); ++k)
       for (std::size_t column = 0; column < n; ++column)
@@ -39,16 +52,63 @@ void Recorder::interpolate(std::uint64_t n_steps, double last, std::vector<doubl
   }
 }
 
-Traces Recorder::traces(std::uint64_t n_steps, double end_time) const {
+std::vector<double> Recorder::sum_rows(const State &source,
+                                       const std::vector<std::size_t> &starts) const {
+  const std::size_t n = receivers.own_values.size();
+  Lists lists;
+  for (std::size_t rank = 0; rank + 1 < starts.size(); ++rank)
+    lists.emplace_back(source.values.data() + starts[rank] * n,
+                       source.values.data() + starts[rank + 1] * n);
+  lists = deal_out(comm, std::move(lists));
+  std::vector<double> rows((starts[rank_in(comm) + 1] - starts[rank_in(comm)]) * n_columns());
+  for (std::size_t rank = 0; rank < lists.size(); ++rank) {
+    const std::vector<double> &columns = columns_of_ranks[rank];
+    for (std::size_t k = 0; k < lists[rank].size(); ++k)
+      rows[k / columns.size() * n_columns() +
+           static_cast<std::size_t>(columns[k % columns.size()])] += lists[rank][k];
+  }
+  return rows;
+}
+
+std::vector<std::size_t> Recorder::stretch_starts(std::size_t n_rows) const {
+  std::vector<std::size_t> starts(columns_of_ranks.size() + 1);
+  for (std::size_t rank = 0; rank < starts.size(); ++rank)
+    starts[rank] = rank * n_rows / columns_of_ranks.size();
+  return starts;
+}
+
+std::vector<double> Recorder::stretch_of_state() const {
+  return sum_rows(state, stretch_starts(state.n_rows));
+}
+
+void Recorder::set_state(std::size_t n_rows, const std::vector<double> &stretch) {
+  // A column that several ranks share goes to the first of them.
+  Lists lists(columns_of_ranks.size());
+  for (std::size_t first = 0; first < stretch.size(); first += n_columns()) {
+    std::vector<double> row(&stretch[first], &stretch[first] + n_columns());
+    for (std::size_t rank = 0; rank < lists.size(); ++rank)
+      for (const double column : columns_of_ranks[rank])
+        lists[rank].push_back(std::exchange(row[static_cast<std::size_t>(column)], 0));
+  }
+  state = {n_rows, {}};
+  for (const std::vector<double> &rows : deal_out(comm, std::move(lists)))
+    state.values.insert(state.values.end(), rows.begin(), rows.end());
+}
+
+Traces Recorder::traces(std::uint64_t n_steps, double end_time, std::optional<int> root) const {
   if (n_columns() == 0)
     return {};
   const double count = n_samples(std::min(end_time, step * static_cast<double>(n_steps)));
-  Traces result{std::vector<double>(static_cast<std::size_t>(count)), state};
-  interpolate(n_steps, count, result.values);
-  result.values.erase(result.values.begin(),
-                      result.values.begin() + window * static_cast<Index>(n_columns()));
-  result.values.resize(result.times.size() * n_columns());
-  sum_over(comm, result.values);
+  State all = state;
+  interpolate(n_steps, count, all);
+  Traces result{std::vector<double>(static_cast<std::size_t>(count)), {}};
+  std::vector<std::size_t> starts(columns_of_ranks.size() + 1, window + result.times.size());
+  std::fill_n(starts.begin(), root.value_or(0) + 1, window);
+  result.values = sum_rows(all, starts);
+  if (!root) {
+    result.values.resize(result.times.size() * n_columns());
+    sum_over(comm, result.values);
+  }
   for (std::size_t k = 0; k < result.times.size(); ++k)
     result.times[k] = static_cast<double>(k) * interval;
   return result;

@@ -7,7 +7,7 @@
 namespace tetwave::internal {
 
 /// Samples the receivers at the user's interval, by polynomials through the ten nearest steps.
-/// Each rank keeps its own part of the values, and their sum is the trace.
+/// A rank keeps only the columns of the receivers in its cells, and the sum over ranks is the trace.
 class Recorder {
 public:
   static constexpr Index window = 10;
@@ -19,23 +19,38 @@ public:
   void start(double time_step, double sampling_interval);
   /// Takes the field after `n_steps`, which counts up from 0.
   void record(const Field &field, std::uint64_t n_steps);
-  /// Collective.
-  Traces traces(std::uint64_t n_steps, double end_time) const;
+  /// Collective. With a `root`, the other ranks get only the times.
+  Traces traces(std::uint64_t n_steps, double end_time, std::optional<int> root) const;
 
+  /// Of all ranks.
   std::size_t n_columns() const { return receivers.n_values(); }
   /// How many samples lie in the times from 0 to `end_time`.
   double n_samples(double end_time) const { return std::floor(end_time / interval + 1e-6) + 1; }
 
-  /// The values at the last `window` steps, step n in place n modulo `window`; then those samples
-  /// that no later step changes.
-  std::vector<double> state;
+  /// Rows of this rank's columns: the values at the last `window` steps, step n in row n modulo
+  /// `window`; then those samples that no later step changes.
+  struct State {
+    std::size_t n_rows = window;
+    std::vector<double> values;
+  };
+  State state;
+
+  /// This rank's stretch of the state of all columns. The stretches are whole rows, in the order of
+  /// the ranks. Collective, like its inverse.
+  std::vector<double> stretch_of_state() const;
+  void set_state(std::size_t n_rows, const std::vector<double> &stretch);
+  /// The first row of each rank's stretch, and then `n_rows`.
+  std::vector<std::size_t> stretch_starts(std::size_t n_rows) const;
 
 private:
   /// Adds the samples below number `last` to a state.
-  void interpolate(std::uint64_t n_steps, double last, std::vector<double> &values) const;
+  void interpolate(std::uint64_t n_steps, double last, State &target) const;
+  /// Gives each rank the sum over all ranks of its rows, with every column.
+  std::vector<double> sum_rows(const State &source, const std::vector<std::size_t> &starts) const;
 
   MPI_Comm comm;
   const Receivers receivers;
+  std::vector<std::vector<double>> columns_of_ranks;
   double step = 1;
   double interval = 1;
 };

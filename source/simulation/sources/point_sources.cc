@@ -1,6 +1,7 @@
 #include "simulation/sources/point_sources.h"
 
 #include "base/errors.h"
+#include "simulation/sources/moment_patches.h"
 #include "space/locate.h"
 
 #include <unordered_map>
@@ -9,20 +10,28 @@ namespace tetwave::internal {
 
 namespace {
 
-/// By node and component.
-RealMatrix cell_load(const Space &space, const Source<3> &source, const Location &at) {
-  const Mat3 inverse = space.part.cell(at.cell).jacobian().inverse();
+/// A row for each component.
+RealMatrix moment_of(const Source<3> &source, Index n_components) {
+  return RealMatrix::NullaryExpr(n_components, 3,
+                                 [&](Index a, Index i) { return source.moment[a][i]; });
+}
+
+/// By component and shape function of the reference basis.
+RealMatrix cell_load(const Space &space, const Source<3> &source, const Location &at,
+                     bool with_moment) {
+  const RealMatrix moment = moment_of(source, space.n_components) *
+                            space.part.cell(at.cell).jacobian().inverse().transpose();
   const std::array<RealMatrix, 3> gradients = space.basis.gradients({at.point});
   RealMatrix load = to_vec3(source.force).head(space.n_components) * space.basis.values({at.point});
-  for (Index a = 0; a < load.rows(); ++a)
-    for (Index d = 0; d < 3; ++d)
-      load.row(a) += inverse.row(d).dot(to_vec3(source.moment[a])) * gradients[d];
-  return at.share * space.in_cell_basis(at.cell, load).transpose();
+  for (Index d = 0; d < 3 && with_moment; ++d)
+    load += moment.col(d) * gradients[d];
+  return at.share * load;
 }
 
 } // namespace
 
-std::vector<SparseField> source_terms(const Space &space, const std::vector<Source<3>> &sources) {
+std::vector<SparseField> source_terms(const Space &space, const std::vector<Source<3>> &sources,
+                                      SourceRules rules) {
   const NodeLayout &layout = space.layout;
   std::vector<Vec3> positions(sources.size());
   std::transform(sources.begin(), sources.end(), positions.begin(),
@@ -30,25 +39,40 @@ std::vector<SparseField> source_terms(const Space &space, const std::vector<Sour
   const auto locations =
       locate(space.part, positions, [](std::size_t k) { return fmt::format("Source {}", k + 1); });
 
+  std::vector<Vec3> with_moments;
+  for (std::size_t k = 0; k < sources.size() && rules == SourceRules::current; ++k)
+    if (has_moment(sources[k]))
+      with_moments.push_back(positions[k]);
+  const PatchGradients patches(space, with_moments);
+
   std::vector<std::map<std::size_t, double>> terms(sources.size());
   const auto add = [&](std::size_t source, std::size_t node, std::size_t a, double load) {
     terms[source][a * layout.stride + node] += space.inverse_mass[node] * load;
   };
   std::vector<double> for_all; // source, global node, component and load
-  for (std::size_t k = 0; k < sources.size(); ++k)
-    for (const Location &at : locations[k]) {
-      const RealMatrix load = cell_load(space, sources[k], at);
-      for (Index entry = 0; entry < load.size(); ++entry) {
-        const std::size_t node = layout.node(at.cell, entry % load.rows());
-        const Index a = entry / load.rows();
-        if (node < layout.first_shared)
-          add(k, node, a, load(entry));
-        else
-          for_all.insert(for_all.end(),
-                         {static_cast<double>(k), static_cast<double>(layout.global_index[node]),
-                          static_cast<double>(a), load(entry)});
-      }
+  const auto add_cell = [&](std::size_t k, std::size_t cell, const RealMatrix &reference) {
+    const RealMatrix load = space.in_cell_basis(cell, reference).transpose();
+    for (Index entry = 0; entry < load.size(); ++entry) {
+      const std::size_t node = layout.node(cell, entry % load.rows());
+      const Index a = entry / load.rows();
+      if (node < layout.first_shared)
+        add(k, node, a, load(entry));
+      else
+        for_all.insert(for_all.end(),
+                       {static_cast<double>(k), static_cast<double>(layout.global_index[node]),
+                        static_cast<double>(a), load(entry)});
     }
+  };
+  for (std::size_t k = 0, patch = 0; k < sources.size(); ++k) {
+    bool is_spread = false;
+    if (patch < with_moments.size() && has_moment(sources[k])) {
+      for (const auto &[cell, rows] : patches.terms[patch])
+        add_cell(k, cell, moment_of(sources[k], space.n_components) * rows);
+      is_spread = patches.has_patch[patch++];
+    }
+    for (const Location &at : locations[k])
+      add_cell(k, at.cell, cell_load(space, sources[k], at, !is_spread));
+  }
   std::unordered_map<std::uint64_t, std::size_t> shared;
   for (std::size_t node = layout.first_shared; node < layout.n_nodes; ++node)
     shared[layout.global_index[node]] = node;

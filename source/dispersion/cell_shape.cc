@@ -1,4 +1,4 @@
-#include "app/advise/cell_shape.h"
+#include "dispersion/cell_shape.h"
 
 #include "fe/polynomials.h"
 #include "fe/quadrature_rules.h"
@@ -7,9 +7,7 @@
 
 #include <tetwave/mesh/periodic_cell.h>
 
-namespace tetwave::app {
-
-using namespace internal;
+namespace tetwave::internal {
 
 EffectiveSize::EffectiveSize(unsigned degree) : degree(degree) {
   const Basis lower{homogeneous_monomials(degree),
@@ -65,6 +63,31 @@ double EffectiveSize::operator()(const Tetrahedron &cell) const {
   return std::pow(energy(cell) / reference, 0.5 / degree);
 }
 
+MeanSlowness::MeanSlowness(std::vector<std::pair<double, double>> cells, unsigned order) {
+  std::sort(cells.begin(), cells.end());
+  double total = 0;
+  for (const auto &cell : cells)
+    total += cell.second;
+  double median = 0;
+  double weight = 0;
+  for (auto cell = cells.begin(); cell != cells.end() && weight <= total / 2; ++cell) {
+    median = cell->first;
+    weight += cell->second;
+  }
+  double error = 0;
+  weight = 0;
+  for (const auto &[slowness, share] : cells) {
+    const bool is_outlier = slowness > 1.6 * median && weight > 0.99 * total;
+    weight += share;
+    error += share * std::pow(slowness / median, order);
+    of_all = median * std::pow(error / weight, 1.0 / order);
+    if (is_outlier)
+      ++n_outliers;
+    else
+      of_bulk = of_all;
+  }
+}
+
 double step_length(const Tetrahedron &cell) {
   Mat3 sum = Mat3::Zero();
   for (unsigned face = 0; face < 4; ++face)
@@ -72,4 +95,4 @@ double step_length(const Tetrahedron &cell) {
   return 1.5 * cell.volume() / std::sqrt(eigenpairs(RealMatrix(sum)).values(2));
 }
 
-} // namespace tetwave::app
+} // namespace tetwave::internal

@@ -1,0 +1,117 @@
+#include "app/simulate/checkpoints.h"
+
+#include "base/parallel.h"
+#include "base/text.h"
+#include "simulation/output/checkpoint.h"
+
+namespace tetwave::app {
+
+using namespace internal;
+namespace fs = std::filesystem;
+
+namespace {
+
+void refuse_unfinished(const fs::path &file) {
+  Json header;
+  try {
+    header = read_checkpoint_header(file);
+  } catch (const InputError &) {
+    reject("{} is damaged, or not of this release; remove it, or give another --output",
+           file.string());
+  }
+  // Release 1.0 did not store the number of steps, but wrote its summary after a finished run.
+  std::error_code no_summary;
+  const bool is_finished =
+      header.contains("steps")
+          ? header["steps done"] >= header["steps"]
+          : fs::last_write_time(file.parent_path() / "summary.json", no_summary) >=
+                fs::last_write_time(file);
+  if (!is_finished)
+    reject("{} is the checkpoint of an unfinished run, at step {}; add --resume to go on with it, "
+           "or remove it or give another --output to start anew",
+           file.string(), header["steps done"].dump());
+}
+
+/// Those of the keys that can keep a run from resuming.
+std::string changed_keys(const fs::path &file, std::map<std::string, std::string> now) {
+  const Json header = read_checkpoint_header(file);
+  if (!header.contains("labels") || header["labels"].empty())
+    return "";
+  for (const auto &[key, text] :
+       header["labels"].get<std::vector<std::pair<std::string, std::string>>>())
+    if (const auto [entry, is_new] = now.emplace(key, text); !is_new && entry->second == text)
+      now.erase(entry);
+  std::vector<std::string> keys;
+  for (const auto &entry : now)
+    if (entry.first.rfind("Output/", 0) != 0 && entry.first.rfind("Solver/", 0) != 0 &&
+        keys.size() < 10)
+      keys.push_back(entry.first);
+  return keys.empty() ? "; no key has changed, but a file that one names may have"
+                      : fmt::format("; changed since then: {}", fmt::join(keys, ", "));
+}
+
+} // namespace
+
+Checkpoints::Checkpoints(Parameters &parameters, const RunOptions &options)
+    : parameters(parameters), file(options.output / "checkpoint.bin"),
+      interval(parameters["Output/Checkpoint interval"].number(0)),
+      minutes(parameters["Output/Checkpoint minutes"].number(0)), last_saved(wall_seconds()) {
+  on_first_rank(MPI_COMM_WORLD, [&] {
+    if (options.resume && fs::is_symlink(file) && !fs::exists(file))
+      reject("{} is a symbolic link to nothing", file.string());
+    is_own = options.resume && fs::exists(file);
+    if (!options.resume && fs::is_regular_file(fs::symlink_status(file)))
+      refuse_unfinished(file);
+  });
+  is_own = any_of_ranks(MPI_COMM_WORLD, is_own);
+}
+
+bool Checkpoints::resume(Simulation<3> &simulation) {
+  try {
+    if (is_own)
+      simulation.load_checkpoint(file);
+  } catch (const InputError &error) {
+    std::string message = error.what();
+    on_first_rank(MPI_COMM_WORLD, [&] {
+      if (message.find("of a run with another") != std::string::npos)
+        message += changed_keys(file, parameters.changed_values());
+      throw InputError(message);
+    });
+  }
+  last_saved = wall_seconds();
+  return is_own;
+}
+
+std::uint64_t Checkpoints::next_step(std::uint64_t done, double step) const {
+  const auto apart = static_cast<std::uint64_t>(
+      std::clamp(interval > 0 ? interval / step + 0.5 : 1e18, 1.0, 1e18));
+  return done + apart - done % apart;
+}
+
+void Checkpoints::save_if_due(const Simulation<3> &simulation) {
+  const std::uint64_t done = simulation.n_steps_done();
+  // The last one tells a later run that this one has finished.
+  if (any_of_ranks(MPI_COMM_WORLD, minutes > 0 && wall_seconds() - last_saved > 60 * minutes) ||
+      next_step(done - 1, simulation.step()) == done ||
+      (done == simulation.n_steps() && (is_own || interval > 0)))
+    save(simulation);
+}
+
+bool Checkpoints::save(const Simulation<3> &simulation) {
+  const double start = wall_seconds();
+  bool is_saved = false;
+  try {
+    simulation.save_checkpoint(file, parameters.changed_values());
+    is_saved = is_own = true;
+  } catch (const SharedFailure &error) {
+    parameters.warnings.add(
+        {"failed-checkpoint",
+         fmt::format("{}. Any earlier checkpoint is kept, and the run goes on. Make room there.",
+                     error.what())});
+  }
+  last_saved = wall_seconds();
+  saving_time += last_saved - start;
+  return is_saved;
+}
+
+} // namespace tetwave::app

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <tetwave/dispersion/analysis.h>
+
+#include <map>
+
+namespace tetwave::internal {
+
+/// A quick estimate of a method's errors on disphenoids, without time error: the Bloch analysis of
+/// the slowest wave at one resolution and in a few directions, carried to other resolutions by the
+/// orders 2p and p + 1. It skips the searches of DispersionAnalysis, which take longer than a small
+/// simulation. Not for several threads at once.
+class ErrorLaw {
+public:
+  ErrorLaw(const Method<3> &method, unsigned n_components)
+      : method(method), n_components(n_components) {}
+
+  /// An elastic material counts as isotropic, with this ratio of its fastest and slowest waves.
+  /// Errors are at most 1.
+  WaveErrors at(double elements_per_wavelength, double speed_ratio) const;
+
+private:
+  Method<3> method;
+  unsigned n_components;
+  /// The errors at the reference resolution, by the speed ratios that have been analysed.
+  mutable std::map<double, WaveErrors> known;
+};
+
+} // namespace tetwave::internal

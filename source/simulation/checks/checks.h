@@ -1,0 +1,33 @@
+#pragma once
+
+#include "simulation/problem.h"
+
+// What is doubtful in a simulation; docs/warnings.md has the reasons. A function that takes a Space
+// or a Problem is collective, and gives the same on every rank.
+namespace tetwave::internal {
+
+/// Sources and receivers that are held still, damped, or at one point.
+Warnings check_places(const Space &space, const Sides &absorbing, const Sponge &sponge,
+                      const std::vector<Source<3>> &sources,
+                      const std::vector<Receiver<3>> &receivers);
+
+/// Messages call a source `noun`.
+Warnings check_wavelets(const std::string &noun, const std::vector<Source<3>> &sources, double step,
+                        double end_time, bool has_absorbing_faces);
+
+/// Receivers that are not reached in time, or sampled too seldom.
+Warnings check_recording(const MeshPart &part, const SimulationSetup<3> &setup,
+                         double fastest_speed);
+
+Warnings check_initial_conditions(const Space &space, const SimulationSetup<3> &setup);
+
+/// A jump of the material at which SIPDG's penalty shortens the step.
+Warnings check_contrast(const Space &space);
+
+/// `step_ratio` is the step over the stable one.
+Warnings check_settings(const Problem &problem, const SimulationSetup<3> &setup, double step_ratio);
+
+/// Of each kind it keeps the first few, and says how many more there are.
+Warnings joined(const std::vector<Warnings> &lists);
+
+} // namespace tetwave::internal

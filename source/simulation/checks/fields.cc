@@ -1,0 +1,103 @@
+#include "base/errors.h"
+#include "base/text.h"
+#include "simulation/checks/checks.h"
+
+namespace tetwave::internal {
+
+Warnings check_initial_conditions(const Space &space, const SimulationSetup<3> &setup) {
+  Warnings warnings;
+  for (const auto &[key, function] :
+       {std::pair{"Value", &setup.initial_value}, {"Velocity", &setup.initial_velocity}}) {
+    if (!*function)
+      continue;
+    const auto [distance, norm] = in_context(
+        std::string("Initial conditions/") + key, [&, &given = *function] {
+          return space.l2_distance_and_norm(space.represent(given), given,
+                                            2 * space.method.degree() + 2);
+        });
+    if (distance > 0.05 * norm)
+      warnings.push_back(
+          {"unresolved-initial-condition",
+           fmt::format("Initial conditions/{} changes faster than the mesh can follow, or is not "
+                       "zero on a fixed face: its interpolation has a relative L2 error of {}. "
+                       "Refine the mesh, raise the degree, or smooth it.",
+                       key, describe_share(distance / std::max(norm, 0.01 * distance)))});
+    else if (norm == 0 && (function == &setup.initial_value || !setup.initial_value))
+      warnings.push_back(
+          {"unresolved-initial-condition",
+           fmt::format("Initial conditions/{} is zero wherever the mesh samples it. Is it outside "
+                       "the mesh, or far narrower than a cell?",
+                       key)});
+  }
+  return warnings;
+}
+
+// The mean flux at a face has the stiff side's modulus, which a stable penalty must outweigh. That
+// penalty then acts on the light side's mass too.
+Warnings check_contrast(const Space &space) {
+  if (space.method.is_mass_lumped())
+    return {};
+  const MeshPart &part = space.part;
+  std::vector<std::pair<double, double>> cells; // modulus and inertia
+  double fastest = 0;                           // squared, like the next
+  for (std::size_t cell = 0; cell < part.cells.size(); ++cell) {
+    const Material<3> material = space.medium.at(cell);
+    cells.emplace_back(material.stiffness(0, 0, 0, 0), material.inertia());
+    fastest = std::max(fastest, cells.back().first / cells.back().second);
+  }
+  std::vector<double> worst{0, 0}; // and the cell's number
+  for (std::size_t side = 0; side < part.other_side.size(); ++side) {
+    const auto &[modulus, inertia] = cells[side / 4];
+    if (const double speed = (modulus + cells[part.other_side[side] / 4].first) / (2 * inertia);
+        speed > worst[0])
+      worst = {speed, static_cast<double>(part.cell_numbers[side / 4])};
+  }
+  const std::vector<double> all = gather_all(part.comm, worst);
+  const Eigen::Map<const RealMatrix> by_rank(all.data(), 2, length(all) / 2);
+  Index rank = 0;
+  const double factor = std::sqrt(by_rank.row(0).maxCoeff(&rank) / max_over(part.comm, fastest));
+  if (factor < 2)
+    return {};
+  return {{"material-contrast",
+           fmt::format("The material jumps so much at cell {:.0f} that SIPDG's penalty makes the "
+                       "step up to {:.2g} times shorter than the wave speeds need. Mass-lumped "
+                       "elements, such as ML3n32, have no such loss.",
+                       by_rank(1, rank), factor)}};
+}
+
+Warnings check_settings(const Problem &problem, const SimulationSetup<3> &setup,
+                        double step_ratio) {
+  Warnings warnings;
+  if (setup.sources.empty() && !setup.initial_value && !setup.initial_velocity)
+    warnings.push_back({"no-source", "There is no source and no initial condition, so the field "
+                                     "stays zero. Set Source/Position."});
+  if (!any_of_ranks(problem.space.part.comm, !problem.boundary.sponge.empty()) &&
+      setup.boundaries.sponge_width > 0)
+    warnings.push_back({"unused-key", "Boundary/Sponge width has no effect, because no face is a "
+                                      "sponge. Set Boundary/Sponge or Boundary/Default."});
+  if (step_ratio > 1)
+    warnings.push_back(
+        {"unstable-step",
+         fmt::format("The step is {:.4g} times the stable one, so the field may blow up. Reduce "
+                     "Time/Step or Time/Step fraction.",
+                     step_ratio)});
+  return warnings;
+}
+
+Warnings joined(const std::vector<Warnings> &lists) {
+  constexpr std::size_t most = 3;
+  Warnings all;
+  std::map<std::string, std::pair<std::size_t, std::size_t>> kinds; // count, and the last kept
+  for (const Warnings &list : lists)
+    for (const Warning &warning : list)
+      if (auto &[count, last] = kinds[warning.kind]; ++count <= most) {
+        last = all.size();
+        all.push_back(warning);
+      }
+  for (const auto &[kind, entry] : kinds)
+    if (entry.first > most)
+      all[entry.second].message += fmt::format(" The same holds for {} more.", entry.first - most);
+  return all;
+}
+
+} // namespace tetwave::internal

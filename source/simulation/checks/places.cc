@@ -1,0 +1,90 @@
+#include "base/errors.h"
+#include "mesh/box_tree.h"
+#include "simulation/checks/checks.h"
+#include "simulation/receivers/receivers.h"
+#include "simulation/sources/point_sources.h"
+#include "space/locate.h"
+
+namespace tetwave::internal {
+
+namespace {
+
+/// What is at a point.
+struct Surroundings {
+  bool on_dirichlet_face;
+  bool on_absorbing_face;
+  bool in_sponge;
+  double cell_size;
+};
+
+std::vector<Surroundings> surroundings(const Space &space, const Sides &absorbing,
+                                       const Sponge &sponge, const std::vector<Vec3> &points) {
+  const auto locations = locate(space.part, points, [](std::size_t) { return "A point"; });
+  std::vector<double> numbers(4 * points.size());
+  for (std::size_t k = 0; k < points.size(); ++k)
+    for (const Location &at : locations[k]) {
+      const auto is_on = [&](const Sides &sides) {
+        for (unsigned face = 0; face < 4; ++face)
+          if (at.point[vertex_opposite(face)] < 1e-4 &&
+              std::binary_search(sides.begin(), sides.end(), 4 * at.cell + face))
+            return 1.0;
+        return 0.0;
+      };
+      Eigen::Map<Eigen::Vector4d> own(&numbers[4 * k]);
+      own = own.cwiseMax(Eigen::Vector4d(is_on(space.dirichlet_sides), is_on(absorbing),
+                                         sponge.depth(at.cell, at.point),
+                                         std::cbrt(space.part.cell(at.cell).volume())));
+    }
+  max_over(space.part.comm, numbers);
+  std::vector<Surroundings> found;
+  for (std::size_t i = 0; i < numbers.size(); i += 4)
+    found.push_back({numbers[i] > 0, numbers[i + 1] > 0, numbers[i + 2] > 0.01, numbers[i + 3]});
+  return found;
+}
+
+} // namespace
+
+Warnings check_places(const Space &space, const Sides &absorbing, const Sponge &sponge,
+                      const std::vector<Source<3>> &sources,
+                      const std::vector<Receiver<3>> &receivers) {
+  std::vector<Vec3> points(sources.size() + receivers.size());
+  for (std::size_t k = 0; k < points.size(); ++k)
+    points[k] =
+        to_vec3(k < sources.size() ? sources[k].position : receivers[k - sources.size()].position);
+  const std::vector<Surroundings> found = surroundings(space, absorbing, sponge, points);
+  const BoxTree source_tree(sources.size(), [&](std::size_t k) { return BoxTree::Box(points[k]); });
+
+  Warnings warnings;
+  for (std::size_t k = 0; k < points.size(); ++k) {
+    const bool is_source = k < sources.size();
+    const auto warn = [&](const std::string &kind, const std::string &rest) {
+      warnings.push_back({(is_source ? "source-" : "receiver-") + kind,
+                          fmt::format("{} at ({}) {}",
+                                      is_source ? fmt::format("Source {}", k + 1)
+                                                : describe_receiver(receivers, k - sources.size()),
+                                      fmt::join(to_coordinates(points[k]), ", "), rest)});
+    };
+    if (found[k].on_dirichlet_face && !(is_source && has_moment(sources[k])))
+      warn("on-fixed-boundary",
+           fmt::format("lies on a {}, where the field is held at zero, so it {} nothing. Move it "
+                       "into the volume.",
+                       space.n_components == 1 ? "free surface or Dirichlet face" : "Dirichlet face",
+                       is_source ? "radiates" : "records"));
+    if (found[k].in_sponge)
+      warn("in-sponge", "lies in the sponge layer, which damps its waves. Move it, enlarge the "
+                        "mesh, or reduce Boundary/Sponge width.");
+    else if (is_source && found[k].on_absorbing_face)
+      warn("on-absorbing-boundary",
+           "lies on an absorbing face, which takes up much of it and is not a free surface. Move "
+           "it, or give that face another condition.");
+    const Vec3 reach = Vec3::Constant(0.1 * found[k].cell_size);
+    if (const auto near = source_tree.meeting({points[k] - reach, points[k] + reach});
+        !is_source && !near.empty())
+      warn("at-source", fmt::format("lies at Source {}, where the true field is infinite, so its "
+                                    "trace depends on the mesh. Move it a cell or more away.",
+                                    near[0] + 1));
+  }
+  return warnings;
+}
+
+} // namespace tetwave::internal

@@ -1,0 +1,144 @@
+#include "simulation/sources/moment_patches.h"
+
+#include "space/locate.h"
+
+namespace tetwave::internal {
+
+namespace {
+
+/// In barycentric coordinates. It takes in a vertex whose position was rounded.
+constexpr double nearness = 1e-4;
+
+/// What all ranks learn of a cell that holds a point.
+struct Holder {
+  static constexpr std::size_t n_numbers = 16;
+
+  explicit Holder(const double *numbers)
+      : point(static_cast<std::size_t>(numbers[0])),
+        material(numbers + 1), shape{{Vec3(numbers + 4), Vec3(numbers + 7), Vec3(numbers + 10),
+                                      Vec3(numbers + 13)}} {}
+
+  static void append(const Space &space, std::size_t point, const Location &at,
+                     std::vector<double> &numbers) {
+    Barycentric within = at.point;
+    for (double &coordinate : within)
+      coordinate = (coordinate + 2 * nearness) / (1 + 8 * nearness);
+    const Material<3> material = space.medium.at(at.cell, within);
+    const RealMatrix stiffness = stiffness_matrix(material);
+    numbers.insert(numbers.end(), {static_cast<double>(point), material.inertia(),
+                                   stiffness.trace(), stiffness.norm()});
+    for (const Vec3 &vertex : space.part.cell(at.cell).vertices)
+      numbers.insert(numbers.end(), vertex.begin(), vertex.end());
+  }
+
+  bool has_material_of(const Holder &other) const {
+    return ((material - other.material).array().abs() <= 1e-2 * material.array()).all();
+  }
+
+  std::size_t point;
+  Vec3 material;
+  Tetrahedron shape;
+};
+
+/// The least-squares fit on some cells, by monomials about a point.
+class Fit {
+public:
+  Fit(const std::vector<Tetrahedron> &cells, const Vec3 &point, unsigned degree,
+      const CellRule &rule)
+      : point(point), monomials(homogeneous_monomials(degree)), rule(rule) {
+    // Coordinates in which the patch is round keep the normal equations well conditioned.
+    Mat3 spread = Mat3::Zero();
+    for (const Tetrahedron &cell : cells)
+      for (const Vec3 &vertex : cell.vertices)
+        spread += (vertex - point) * (vertex - point).transpose() / cells.size();
+    to_round = inverse_cholesky(spread).transpose();
+    RealMatrix gram = RealMatrix::Zero(length(monomials), length(monomials));
+    for (const Tetrahedron &cell : cells) {
+      const RealMatrix at_points = values(cell);
+      gram += at_points.transpose() * weights(cell).asDiagonal() * at_points;
+    }
+    RealMatrix slopes = RealMatrix::Zero(3, gram.rows());
+    for (Index k = 0; k < gram.rows(); ++k)
+      for (Index d = 0; d < 3 && monomials[k][0] + 1 == degree; ++d)
+        slopes.col(k) += monomials[k][d + 1] * to_round.row(d).transpose();
+    from_moments = slopes * inverse(gram);
+  }
+
+  /// What the values at the rule's points in one of the cells add to the gradient.
+  RealMatrix gradient_weights(const Tetrahedron &cell) const {
+    return from_moments * values(cell).transpose() * weights(cell).asDiagonal();
+  }
+
+private:
+  RealVector weights(const Tetrahedron &cell) const { return cell.volume() * rule.weight_vector(); }
+
+  RealMatrix values(const Tetrahedron &cell) const {
+    RealMatrix offsets(length(rule.points), 3);
+    for (Index q = 0; q < offsets.rows(); ++q)
+      offsets.row(q) = to_round * (cell.point(rule.points[q]) - point);
+    RealMatrix result = RealMatrix::Ones(offsets.rows(), length(monomials));
+    for (Index k = 0; k < result.cols(); ++k)
+      for (Index d = 0; d < 3; ++d)
+        for (unsigned power = 0; power < monomials[k][d + 1]; ++power)
+          result.col(k).array() *= offsets.col(d).array();
+    return result;
+  }
+
+  Vec3 point;
+  std::vector<Exponents> monomials;
+  const CellRule &rule;
+  Mat3 to_round;
+  RealMatrix from_moments;
+};
+
+} // namespace
+
+PatchGradients::PatchGradients(const Space &space, const std::vector<Vec3> &points)
+    : has_patch(points.size()), terms(points.size()) {
+  const auto locations = locate(
+      space.part, points, [](std::size_t) { return "A source"; }, nearness);
+  std::vector<double> own;
+  collectively(space.part.comm, [&] {
+    for (std::size_t k = 0; k < points.size(); ++k)
+      for (const Location &at : locations[k])
+        if (at.share < 1)
+          Holder::append(space, k, at, own);
+  });
+  const std::vector<double> all = gather_all(space.part.comm, own);
+  std::vector<std::vector<Holder>> holders(points.size());
+  for (std::size_t i = 0; i < all.size(); i += Holder::n_numbers) {
+    const Holder holder(&all[i]);
+    holders[holder.point].push_back(holder);
+    has_patch[holder.point] = true;
+  }
+  if (own.empty())
+    return;
+
+  const unsigned degree = space.method.degree() + 1;
+  const CellRule rule = gauss_cell_rule(degree + std::max(degree, space.basis.max_degree()));
+  const RealMatrix shapes = space.basis.values(rule.points);
+  const double *next = own.data();
+  for (std::size_t k = 0; k < points.size(); ++k) {
+    const auto group_of = [&](const Holder &holder) {
+      return std::find_if(holders[k].begin(), holders[k].end(),
+                          [&](const Holder &other) { return other.has_material_of(holder); }) -
+             holders[k].begin();
+    };
+    std::map<std::ptrdiff_t, std::vector<Tetrahedron>> groups;
+    for (const Holder &holder : holders[k])
+      groups[group_of(holder)].push_back(holder.shape);
+    std::map<std::ptrdiff_t, Fit> fits;
+    for (std::size_t i = 0; i < locations[k].size() && has_patch[k];
+         ++i, next += Holder::n_numbers) {
+      const Holder holder(next);
+      const std::vector<Tetrahedron> &cells = groups.at(group_of(holder));
+      const Fit &fit =
+          fits.try_emplace(group_of(holder), cells, points[k], degree, rule).first->second;
+      const double share = locations[k][i].share * static_cast<double>(cells.size());
+      terms[k].push_back(
+          {locations[k][i].cell, share * fit.gradient_weights(holder.shape) * shapes});
+    }
+  }
+}
+
+} // namespace tetwave::internal

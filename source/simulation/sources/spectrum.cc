@@ -1,0 +1,62 @@
+#include "simulation/sources/spectrum.h"
+
+#include "simulation/sources/wavelet_data.h"
+
+#include <unsupported/Eigen/FFT>
+
+#include <numeric>
+
+namespace tetwave::internal {
+
+Spectrum::Spectrum(const Wavelet &wavelet) {
+  if (wavelet.data() == nullptr)
+    return;
+  // Differences vanish at both ends, so the transform sees no jump there.
+  std::vector<double> values = wavelet.data()->even_values();
+  const auto [least, most] = std::minmax_element(values.begin(), values.end());
+  const double range = *most - *least;
+  if (range == 0)
+    return;
+  const bool is_step = std::abs(values.back() - values.front()) > 0.01 * range;
+  std::adjacent_difference(values.begin(), values.end(), values.begin());
+  values[0] = 0;
+  std::size_t n = 1024;
+  while (n < 2 * values.size())
+    n *= 2;
+  values.resize(n);
+  std::vector<Complex> transform;
+  Eigen::FFT<double>().fwd(transform, values);
+
+  double total = 0;
+  for (std::size_t k = 1; k <= n / 2; ++k) {
+    const double cycles = static_cast<double>(k) / static_cast<double>(n); // in one sample
+    const double frequency = cycles / wavelet.data()->resolution;
+    if (bands.empty() || frequency > 1.01 * bands.back()[0])
+      bands.push_back({frequency, 0});
+    const double energy = std::norm(transform[k] / (range * (is_step ? 1 : std::sin(pi * cycles))));
+    bands.back()[1] += energy;
+    total += energy;
+  }
+  for (std::array<double, 2> &band : bands)
+    band[1] /= total;
+}
+
+double Spectrum::share_above(double frequency) const {
+  double share = 0;
+  for (const std::array<double, 2> &band : bands)
+    share += band[0] > frequency ? band[1] : 0;
+  return share;
+}
+
+double Spectrum::highest_frequency() const {
+  constexpr double ricker_tail = 1.39e-4;
+  double share = 0;
+  for (auto band = bands.rbegin(); band != bands.rend(); ++band) {
+    share += (*band)[1];
+    if (share >= ricker_tail)
+      return (*band)[0];
+  }
+  return 0;
+}
+
+} // namespace tetwave::internal

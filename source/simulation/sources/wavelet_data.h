@@ -1,0 +1,32 @@
+#pragma once
+
+#include "simulation/sources/samples.h"
+
+#include <tetwave/simulation/wavelet.h>
+
+namespace tetwave::internal {
+
+struct WaveletData {
+  std::function<std::vector<double>(double time, double step, unsigned count)> terms;
+  /// The wavelet is constant outside these times, and samples `resolution` apart miss nothing.
+  double first_time;
+  double last_time;
+  double resolution;
+  /// Null for a formula.
+  std::shared_ptr<const Samples> samples;
+
+  /// At `first_time`, and then `resolution` apart up to `last_time`.
+  std::vector<double> even_values() const;
+};
+
+/// What a run with this step is driven by. Samples that change faster than the steps can follow are
+/// filtered, which keeps their area; the result is then good only at the steps.
+Wavelet carried_by_steps(const Wavelet &wavelet, double step);
+
+/// What drove a run of release 1.0.
+Wavelet as_in_release_1_0(const Wavelet &wavelet);
+
+/// The share of a wavelet's energy that carried_by_steps() takes away.
+double share_lost(const Wavelet &wavelet, double step);
+
+} // namespace tetwave::internal
