@@ -34,8 +34,8 @@ int checked_count(double count) {
 
 void reduce(MPI_Comm comm, std::vector<double> &values, MPI_Op operation) {
   if (n_ranks(comm) > 1)
-    MPI_Allreduce(MPI_IN_PLACE, values.data(), checked_count(static_cast<double>(values.size())), MPI_DOUBLE,
-                  operation, comm);
+    MPI_Allreduce(MPI_IN_PLACE, values.data(), checked_count(static_cast<double>(values.size())),
+                  MPI_DOUBLE, operation, comm);
 }
 
 } // namespace

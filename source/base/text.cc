@@ -89,7 +89,8 @@ bool seems_another_code_page(std::string_view bytes) {
   if (likely_encodings(bytes).size() == 1 || convert_to_utf8(std::string(bytes), "UTF-8"))
     return false;
   // Below the accented letters: spaces, dashes, quotes, a few more letters, and signs of units.
-  constexpr std::string_view usual = "\x80\x8A\x8C\x8E\x92\x96\x97\x9A\x9C\x9E\xA0\xAA\xB0\xB2\xB5\xBA";
+  constexpr std::string_view usual =
+      "\x80\x8A\x8C\x8E\x92\x96\x97\x9A\x9C\x9E\xA0\xAA\xB0\xB2\xB5\xBA";
   unsigned run = 0;
   for (const char letter : bytes) {
     const auto code = static_cast<unsigned char>(letter);

@@ -32,8 +32,8 @@ WaveErrors analyse(const Method<3> &method, const Material<3> &material) {
                                   LaxWendroff(2),
                                   0,
                                   top};
-    const WaveErrors errors = errors_of(
-        problem, match_modes(op, condensed ? &*condensed : nullptr, problem));
+    const WaveErrors errors =
+        errors_of(problem, match_modes(op, condensed ? &*condensed : nullptr, problem));
     worst = {std::max(worst.e_disp, errors.e_disp), std::max(worst.e_vec, errors.e_vec)};
   }
   return worst;
@@ -45,12 +45,12 @@ WaveErrors ErrorLaw::at(double elements_per_wavelength, double speed_ratio) cons
   speed_ratio = n_components == 1 ? 1 : std::clamp(speed_ratio, 1.2, 30.0);
   auto entry = known.lower_bound(speed_ratio / 1.25);
   if (entry == known.end() || entry->first > 1.25 * speed_ratio)
-    entry = known
-                .emplace(speed_ratio,
-                         analyse(method, n_components == 1
-                                             ? Material<3>::acoustic(1, 1)
-                                             : Material<3>::elastic(1, speed_ratio, 1)))
-                .first;
+    entry =
+        known
+            .emplace(speed_ratio,
+                     analyse(method, n_components == 1 ? Material<3>::acoustic(1, 1)
+                                                       : Material<3>::elastic(1, speed_ratio, 1)))
+            .first;
   const double coarseness = reference_resolution(method) / elements_per_wavelength;
   return {std::min(entry->second.e_disp * std::pow(coarseness, 2 * method.degree()), 1.0),
           std::min(entry->second.e_vec * std::pow(coarseness, method.degree() + 1), 1.0)};

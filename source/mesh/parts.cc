@@ -31,12 +31,11 @@ std::vector<Probe> boundary_probes(const TetMesh &mesh,
     const Vec3 centre = cell.face_centre(side % 4);
     const Vec3 apex = cell.vertices[vertex_opposite(side % 4)];
     const Vec3 area = cell.area_vector(side % 4);
-    probes.push_back(
-        {centre + depth * cell.inscribed_diameter() * area.normalized(), side, false});
+    probes.push_back({centre + depth * cell.inscribed_diameter() * area.normalized(), side, false});
     probes.push_back({centre + depth * (apex - centre), side, true});
     for (const unsigned corner : face_vertices[side % 4])
-      probes.push_back({(1 - depth) * (0.8 * cell.vertices[corner] + 0.2 * centre) + depth * apex,
-                        side, true});
+      probes.push_back(
+          {(1 - depth) * (0.8 * cell.vertices[corner] + 0.2 * centre) + depth * apex, side, true});
   }
   return probes;
 }
@@ -92,8 +91,8 @@ Warnings examine_parts(const TetMesh &mesh, const std::vector<std::uint32_t> &ot
   for (std::size_t c = 0; c < mesh.cells.size(); ++c)
     ++sizes[groups.find_set(c)];
   if (sizes.size() > 1) {
-    const auto [cell, size] = *std::min_element(
-        sizes.begin(), sizes.end(), [](auto a, auto b) { return a.second < b.second; });
+    const auto [cell, size] = *std::min_element(sizes.begin(), sizes.end(),
+                                                [](auto a, auto b) { return a.second < b.second; });
     warnings.push_back(
         {"disconnected-parts",
          fmt::format("The mesh has {} parts that no face joins; the smallest has {} cells, such as "

@@ -110,7 +110,7 @@ struct Simulation<dim>::Implementation {
                 check_places(space, problem.boundary.absorbing, problem.sponge, setup.sources,
                              setup.receivers),
                 check_wavelets("Source", setup.sources, stepper.step, setup.time.end_time, absorbs),
-                check_recording(space.part, setup, prediction.fastest_speed),
+                check_recording(space.part, setup, stepper.step, prediction.fastest_speed),
                 check_initial_conditions(space, setup), check_contrast(space),
                 check_settings(problem, setup, stepper.step / stable_step())})});
   }
@@ -122,9 +122,9 @@ struct Simulation<dim>::Implementation {
     if (time.step > 0 && time.step != step)
       reject("Time/Step: the checkpoint is of a run with another step, {}", step);
     // Release 1.0 did not store the fraction.
-    if (time.step == 0 && (header.contains("step fraction")
-                               ? header["step fraction"] != time.step_fraction
-                               : step > (1 + 1e-3) * time.step_fraction * stable_step()))
+    if (time.step == 0 &&
+        (header.contains("step fraction") ? header["step fraction"] != time.step_fraction
+                                          : step > (1 + 1e-3) * time.step_fraction * stable_step()))
       reject("Time/Step fraction: the checkpoint is of a run with another one, whose step of {} is "
              "{:.3g} of the stable one",
              step, step / stable_step());

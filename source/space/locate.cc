@@ -26,7 +26,8 @@ double depth(const Barycentric &point) {
 } // namespace
 
 std::vector<std::vector<Location>> locate(const MeshPart &part, const std::vector<Vec3> &points,
-                                          const std::function<std::string(std::size_t)> &name, double tie_tolerance) {
+                                          const std::function<std::string(std::size_t)> &name,
+                                          double tie_tolerance) {
   const double reach = std::max(outside_tolerance, tie_tolerance);
   for (std::size_t k = 0; k < points.size(); ++k)
     if (!points[k].allFinite())
@@ -40,8 +41,7 @@ std::vector<std::vector<Location>> locate(const MeshPart &part, const std::vecto
     for (const Vec3 &vertex : shape.vertices)
       box.extend(vertex + 4 * reach * (vertex - shape.centre()));
     for (const std::size_t k : tree.meeting(box))
-      if (const Barycentric point = shape.barycentric(points[k]);
-          depth(point) >= -reach) {
+      if (const Barycentric point = shape.barycentric(points[k]); depth(point) >= -reach) {
         found[k].push_back({cell, point, 1});
         best[k] = std::max(best[k], depth(point));
       }

@@ -169,10 +169,10 @@ void share_common_data(const MeshPart *whole, MeshPart &part) {
   using nlohmann::json;
   std::string message;
   if (whole != nullptr) // CBOR keeps names byte for byte
-    json::to_cbor(
-        json::array({whole->cell_tags, whole->face_tags, whole->notes, whole->n_global,
-                     whole->checksum, to_coordinates(whole->lower), to_coordinates(whole->upper), whole->warnings}),
-        message);
+    json::to_cbor(json::array({whole->cell_tags, whole->face_tags, whole->notes, whole->n_global,
+                               whole->checksum, to_coordinates(whole->lower),
+                               to_coordinates(whole->upper), whole->warnings}),
+                  message);
   broadcast(part.comm, message);
   const json common = json::from_cbor(message);
   common[0].get_to(part.cell_tags);

@@ -29,19 +29,21 @@ protected:
   }
 
   static constexpr const char *command = "tetwave simulate a.prm ";
-  const std::string with_checkpoints = command + std::string("--set 'Output/Checkpoint interval=3' ");
+  const std::string with_checkpoints =
+      command + std::string("--set 'Output/Checkpoint interval=3' ");
 };
 
 TEST_F(Batch, ASignalSavesTheRunAndItsTraces) {
   std::size_t n_samples = 0;
-  for (const auto &[launcher, signal] :
-       {std::pair{"", SIGINT}, {"mpirun -n 2 ", SIGUSR1}, {"mpirun -n 3 ", SIGTERM}, {"", SIGTERM}}) {
+  for (const auto &[launcher, signal] : {std::pair{"", SIGINT},
+                                         {"mpirun -n 2 ", SIGUSR1},
+                                         {"mpirun -n 3 ", SIGTERM},
+                                         {"", SIGTERM}}) {
     // Open MPI 5's launcher kills the ranks at once on SIGTERM; a batch system signals each rank.
     const bool to_each = *launcher != 0 && signal == SIGTERM;
-    const Outcome outcome =
-        shell(start_endless(launcher) +
-              fmt::format("kill -{} {}; wait $!", signal,
-                          to_each ? "$(cat /proc/$!/task/*/children)" : "$!"));
+    const Outcome outcome = shell(start_endless(launcher) +
+                                  fmt::format("kill -{} {}; wait $!", signal,
+                                              to_each ? "$(cat /proc/$!/task/*/children)" : "$!"));
     EXPECT_EQ(outcome.status, 128 + signal) << contents(*this / "log");
     const Json summary = json("output/summary.json");
     EXPECT_EQ(summary["complete"], false);
@@ -70,7 +72,8 @@ TEST_F(Batch, AChangedKeyIsHeededOrRefusedByName) {
   run(snapshots + "2'");
   for (const std::string key : {"Time/Step fraction", "Material/Density", "Source/Amplitude"})
     EXPECT_TRUE(refuses(with_checkpoints + "--resume --set '" + key + "=0.5'", key));
-  const char *count = "; grep -c DataSet output/snapshots/snapshots.pvd; ls output/snapshots | wc -l";
+  const char *count =
+      "; grep -c DataSet output/snapshots/snapshots.pvd; ls output/snapshots | wc -l";
   EXPECT_EQ(run(snapshots + "5' --resume --set 'Time/End time=16' >said" + count), "7\n8\n");
   EXPECT_EQ(run(snapshots + "0' --resume --set 'Time/End time=20' >said" + count), "7\n8\n");
 }
@@ -86,11 +89,12 @@ TEST_F(Batch, AFailedCheckpointKeepsTheOldOneAndTheRun) {
   };
   // MPI needs large files to start, so the limit comes while the run waits for its parameters.
   for (const char *launcher : {"", "mpirun -n 1 "}) {
-    run(fmt::format("rm -f wait.prm output/summary.json; mkfifo wait.prm; "
-                    "{}sh -c 'echo $$ >pid; exec \"$@\"' sh {} & exec 3>wait.prm; "
-                    "prlimit --pid $(cat pid) --fsize={}; echo 'include a.prm' >&3; exec 3>&-; wait $!",
-                    launcher, "tetwave simulate wait.prm" + longer.substr(longer.find(" --set")),
-                    before.size() - 1000));
+    run(fmt::format(
+        "rm -f wait.prm output/summary.json; mkfifo wait.prm; "
+        "{}sh -c 'echo $$ >pid; exec \"$@\"' sh {} & exec 3>wait.prm; "
+        "prlimit --pid $(cat pid) --fsize={}; echo 'include a.prm' >&3; exec 3>&-; wait $!",
+        launcher, "tetwave simulate wait.prm" + longer.substr(longer.find(" --set")),
+        before.size() - 1000));
     expect_kept();
   }
   run("ln -s ../a.prm output/.checkpoint.bin.part; mpirun -n 2 " + longer);
@@ -116,7 +120,8 @@ TEST_F(Batch, AFaultOnOneRankEndsAll) {
   for (const auto &[before, cause] : {std::pair{"true", "a.prm: cannot be read"},
                                       {"cp a.prm other", "r.txt: cannot be read"},
                                       {"echo 'set Method = ML1' >>other/a.prm", "rank 1"}}) {
-    const Outcome outcome = shell(fmt::format("{0}; timeout 60 mpirun -n 1 {1} : -n 1 -wdir other {1}", before, each));
+    const Outcome outcome =
+        shell(fmt::format("{0}; timeout 60 mpirun -n 1 {1} : -n 1 -wdir other {1}", before, each));
     EXPECT_EQ(outcome.status, 2);
     EXPECT_TRUE(contains(outcome.error, cause));
   }

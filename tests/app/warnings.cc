@@ -24,7 +24,8 @@ protected:
 
   /// The kinds, each followed by a space.
   std::string kinds(const std::string &command) const {
-    return run(command + R"( 2>&1 | sed -n 's/^Warning (\([a-z-]*\)).*/\1/p' | uniq | tr '\n' ' ')");
+    return run(command +
+               R"( 2>&1 | sed -n 's/^Warning (\([a-z-]*\)).*/\1/p' | uniq | tr '\n' ' ')");
   }
 };
 
@@ -34,8 +35,9 @@ TEST_F(Warned, OfNothingInASoundProblem) {
   EXPECT_EQ(summary["warnings"], Json::array());
   EXPECT_TRUE(is_close(summary["predicted_errors"][0]["frequency"], 2.5 * 0.25, 0.02));
   for (const char *name : {"point-source", "plane-wave"})
-    EXPECT_TRUE(contains(run(fmt::format("tetwave simulate $SOURCE/prm/{}.prm --check --strict", name)),
-                         "Expected time"));
+    EXPECT_TRUE(
+        contains(run(fmt::format("tetwave simulate $SOURCE/prm/{}.prm --check --strict", name)),
+                 "Expected time"));
 }
 
 TEST_F(Warned, OfEachMistakeInAFile) {
@@ -73,11 +75,12 @@ TEST_F(Warned, FirstAndOnceAndStrictlyOnRequest) {
 }
 
 TEST_F(Warned, OfModesThatMixJustAboveTheCrossing) {
-  write("b.prm", "set Methods = ML3b\nsubsection Analysis\n set Elements per wavelength = 3, 5\n"
-                 " set Constants = false\n set Direction maps = none\nend\n");
+  write("b.prm",
+        "set Methods = ML3n32\nsubsection Analysis\n set Elements per wavelength = 3.3, 4\n"
+        " set Constants = false\n set Direction maps = none\nend\n");
   EXPECT_EQ(shell("tetwave dispersion b.prm --strict").status, 2);
   const Json results = json("output/results.json");
-  ASSERT_LT(results["runs"][0]["mixing_resolution"], 3);
+  ASSERT_LT(results["runs"][0]["mixing_resolution"], 3.3);
   EXPECT_EQ(results["runs"][0]["errors"][0]["modes_mix"], true);
   EXPECT_EQ(results["runs"][0]["errors"][1]["modes_mix"], false);
   EXPECT_EQ(results["warnings"].size(), 1U);
@@ -100,9 +103,9 @@ TEST_F(Warned, OfVolumesThatAreNotOne) {
     ASSERT_EQ(warnings.size(), 1U);
     EXPECT_EQ(warnings[0].kind, kind);
   }
-  EXPECT_TRUE(refuses([&] { mesh(0.95, ""); }, "overlap"));
+  EXPECT_TRUE(test::refuses([&] { mesh(0.95, ""); }, "overlap"));
   run("gmsh -3 m.geo -clmax 1 -order 6");
-  EXPECT_TRUE(refuses([&] { Mesh::from_gmsh(*this / "m.msh"); }, "high order"));
+  EXPECT_TRUE(test::refuses([&] { Mesh::from_gmsh(*this / "m.msh"); }, "high order"));
 }
 
 TEST(Tables, HeadersUnitsAndTotalsAreHeededOrQuestioned) {

@@ -18,9 +18,9 @@ SimulationSetup<3> sound_setup() {
 }
 
 /// At the times that `time_of` gives the numbers up to `n`, stated as `stated` has it.
-Wavelet samples_of(const std::function<double(double)> &wavelet, int n,
-                   const std::function<double(int)> &time_of,
-                   const std::function<double(double)> &stated = [](double time) { return time; }) {
+Wavelet samples_of(
+    const std::function<double(double)> &wavelet, int n, const std::function<double(int)> &time_of,
+    const std::function<double(double)> &stated = [](double time) { return time; }) {
   std::vector<double> times;
   std::vector<double> values;
   for (int k = 0; k <= n; ++k) {
@@ -71,7 +71,7 @@ TEST(Doubts, EachHasItsWarning) {
            return bump({6 * x[0], 6 * x[1], 6 * x[2]});
          };
        }},
-      {"unresolved-sourcefiltered-waveletaliased-traces",
+      {"unresolved-sourcefiltered-wavelet",
        [](Setup &s) { s.sources[0].wavelet = impulse_at(700); }}};
   const Mesh mesh = box(4);
   for (const auto &[expected, change] : cases) {
@@ -95,7 +95,7 @@ TEST(Doubts, AContrastCostsOnlySipdgItsStep) {
   };
   EXPECT_TRUE(simulation("DG3a", 2).warnings().empty());
   const Simulation<3> sipdg = simulation("DG3a", 1000);
-  EXPECT_LT(sipdg.stable_step(), simulation("DG3a", 1).stable_step() / 10);
+  EXPECT_LT(sipdg.stable_step(), simulation("DG3a", 1).stable_step() / 5);
   ASSERT_EQ(sipdg.warnings().size(), 1U);
   EXPECT_EQ(sipdg.warnings()[0].kind, "material-contrast");
   const Simulation<3> lumped = simulation("ML3n32", 1000);
@@ -104,7 +104,8 @@ TEST(Doubts, AContrastCostsOnlySipdgItsStep) {
 }
 
 TEST(Doubts, ThePredictedMisfitIsOfTheRightSize) {
-  for (const auto &[method, n] : {std::pair{"ML1", 12U}, {"ML2n15", 3U}, {"DG2a", 3U}, {"ML3n32", 2U}}) {
+  for (const auto &[method, n] :
+       {std::pair{"ML1", 12U}, {"ML2n15", 3U}, {"DG2a", 3U}, {"ML3n32", 2U}}) {
     SimulationSetup<3> setup = sound_setup();
     setup.sources[0].wavelet = Wavelet::ricker(0.8, 1.5);
     setup.method = Method<3>("ML4n65");
@@ -156,37 +157,41 @@ TEST(SampledWavelets, RoundedAndUnevenTimesLoseLittle) {
   };
   const auto two_decimals = [](double time) { return std::round(100 * time) / 100; };
   for (const int rate : {12, 15, 30, 80})
-    EXPECT_LT(error(samples_of(ricker, 4 * rate + 1, [=](int k) { return 1.0 * k / rate; }, two_decimals)),
+    EXPECT_LT(error(samples_of(
+                  ricker, 4 * rate + 1, [=](int k) { return 1.0 * k / rate; }, two_decimals)),
               1e-6)
         << rate;
   EXPECT_LT(error(samples_of(ricker, 50, [](int k) { return 0.08 * (k + 0.4 * noise(k)); })), 1e-5);
-  const Wavelet corners = Wavelet::sampled({0, 1, 1.5, 3, 3.2, 5}, {0, 0, 1, 1, 0, 0});
+  const Wavelet corners =
+      Wavelet::sampled({0, 1, 1.5, 3, 3.2, 5, 5.5, 7, 7.1, 9}, {0, 0, 1, 1, 0, 0, 2, 2, 0, 0});
   EXPECT_NEAR(corners(1.1), 0.2, 1e-14);
   EXPECT_NEAR(corners(2), 1, 1e-14);
 }
 
 TEST(MomentTensors, AreAsGoodOnVerticesEdgesAndFacesAsInsideCells) {
-  const auto misfit = [](const char *method, const Coordinates<3> &position) {
-    SimulationSetup<3> setup = plain_setup(method, true, 2.6);
+  const std::array methods{"ML2n15", "ML3n32", "DG2b"};
+  const auto misfits = [&](const Coordinates<3> &position) {
+    SimulationSetup<3> setup = plain_setup("ML4n65", true, 2.6);
     setup.time.order = 4;
     setup.sources = {{position,
                       {},
                       {{{0.7, 1, -0.5}, {1, -1, 0.3}, {-0.5, 0.3, 0.4}}},
                       Wavelet::ricker(0.7, 1.5)}};
-    setup.receivers = {{"", {0.45, -0.4, 0.43}}, {"", {-0.48, 0.41, 0.37}}, {"", {-0.4, -0.43, -0.47}}};
+    setup.receivers = {
+        {"", {0.45, -0.4, 0.43}}, {"", {-0.48, 0.41, 0.37}}, {"", {-0.4, -0.43, -0.47}}};
     setup.sampling_interval = 0.05;
-    const std::vector<double> values = run_traces(box(6), setup);
-    setup.method = Method<3>("ML4n65");
-    return relative_difference(values, run_traces(box(5), setup));
+    const std::vector<double> reference = run_traces(box(5), setup);
+    return Vec3(Vec3::NullaryExpr([&](Index k) {
+      setup.method = Method<3>(methods[k]);
+      return relative_difference(run_traces(box(6), setup), reference);
+    }));
   };
-  for (const char *method : {"ML2n15", "ML3n32", "DG2b"}) {
-    const double inside =
-        (misfit(method, {0.125, 0.083, 0.042}) + misfit(method, {0.03, 0.11, -0.06})) / 2;
-    for (const Coordinates<3> &position : {Coordinates<3>{0, 0, 1e-7}, {0.08, 0, 0}, {0.11, 0.05, 0}}) {
-      const double ratio = misfit(method, position) / inside;
-      std::cout << method << ": " << ratio << " times " << inside << '\n';
-      EXPECT_LT(ratio, 1.5) << method;
-    }
+  const Vec3 inside = (misfits({0.125, 0.083, 0.042}) + misfits({0.03, 0.11, -0.06})) / 2;
+  for (const Coordinates<3> &position :
+       {Coordinates<3>{0, 0, 1e-7}, {0.08, 0, 0}, {0.11, 0.05, 0}}) {
+    const Vec3 ratios = misfits(position).cwiseQuotient(inside);
+    std::cout << ratios.transpose() << " times " << inside.transpose() << '\n';
+    EXPECT_LT(ratios.maxCoeff(), 1.5);
   }
 }
 

@@ -85,7 +85,8 @@ Json assess(const Question &question, const SimulationMesh<3> &mesh,
       std::min(1.0, simulation.stable_step() / steps.mean() * setup.time.step_fraction));
   const RealVector frequencies =
       (resolution.elements_per_wavelength * crossing_times).cwiseInverse();
-  const auto [frequency, region, with_outliers, n_outliers] = resolved_frequency(part, frequencies, 2 * method.degree());
+  const auto [frequency, region, with_outliers, n_outliers] =
+      resolved_frequency(part, frequencies, 2 * method.degree());
 
   const std::string file = fmt::format("cells_{}.vtu", report.files.size() + 1);
   report.files[file] =

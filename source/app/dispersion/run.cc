@@ -29,7 +29,8 @@ Json cost_as_json(const Cost &cost) {
 
 /// Branches that come near each other mix before they cross.
 bool modes_mix(const Analysis &analysis, double resolution, double e_vec) {
-  return resolution <= (e_vec > 0.1 ? 1.5 : 1) * analysis.mixing_resolution();
+  const double ratio = resolution / analysis.mixing_resolution();
+  return ratio <= 1 || (ratio <= 1.1 && e_vec > 0.05) || (ratio <= 1.5 && e_vec > 0.1);
 }
 
 Warnings warnings_of(const Json &run) {
@@ -46,7 +47,8 @@ Warnings warnings_of(const Json &run) {
     if (errors["near_round_off"])
       warnings.push_back(
           {"round-off",
-           fmt::format("For {}, e_disp may be mostly round-off. Take a coarser resolution.", place)});
+           fmt::format("For {}, e_disp may be mostly round-off. Take a coarser resolution.",
+                       place)});
   }
   return warnings;
 }

@@ -132,7 +132,10 @@ std::vector<Record> parse_columns(const std::string &text, const ColumnLayout &l
     else if (lines.empty())
       last_comment = trim(line.substr(1));
   }
-  for (; lines.size() > 1 && is_summary_row(split(lines.back().second, lines.back().second.find_first_of(",;\t") == std::string::npos ? " " : ",;\t\""));
+  for (; lines.size() > 1 &&
+         is_summary_row(split(
+             lines.back().second,
+             lines.back().second.find_first_of(",;\t") == std::string::npos ? " " : ",;\t\""));
        lines.pop_back())
     warnings.push_back({"table-summary-row",
                         fmt::format("line {}, '{}', looks like a total and is skipped. Remove it, "

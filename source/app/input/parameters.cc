@@ -129,9 +129,10 @@ void Parameters::set(const Value &value) {
     return target.origin.rfind(file.string() + ":", 0) == 0;
   };
   if (target.text != text && std::any_of(open_includes.begin(), open_includes.end(), was_set_in))
-    warnings.add({"repeated-key",
-                  fmt::format("{}: {} was already set at {}, and the later value holds. Remove one.",
-                              value.origin, target.key, target.origin)});
+    warnings.add(
+        {"repeated-key",
+         fmt::format("{}: {} was already set at {}, and the later value holds. Remove one.",
+                     value.origin, target.key, target.origin)});
   any_is_set = true;
   target = {target.key, text, value.origin, value.folder};
 }

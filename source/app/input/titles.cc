@@ -22,8 +22,8 @@ Words words_of(const std::string &title) {
   return words;
 }
 
-/// How well a title fits: by the place of its word among `names`, the lower the better. A word after
-/// the first, as in "UTM x", counts for less.
+/// How well a title fits: by the place of its word among `names`, the lower the better. A word
+/// after the first, as in "UTM x", counts for less.
 std::optional<std::size_t> rank_of(const std::string &title, const Words &names) {
   const Words words = words_of(title);
   for (std::size_t k = 0; k < words.size(); ++k)
@@ -71,8 +71,8 @@ std::vector<std::size_t> find_places(const Words &header, const std::vector<bool
       left.push_back(k);
   const std::size_t n_missing = std::count(places.begin(), places.end() - 1, n_fields);
   if (layout.named && places[n] == n_fields && left.size() == n_missing + 1)
-    if (const auto text = std::find_if(left.begin(), left.end(),
-                                       [&](std::size_t k) { return !is_number[k]; });
+    if (const auto text =
+            std::find_if(left.begin(), left.end(), [&](std::size_t k) { return !is_number[k]; });
         n_missing == 0 || text != left.end()) {
       places[n] = n_missing == 0 ? left[0] : *text;
       left.erase(std::find(left.begin(), left.end(), places[n]));

@@ -70,9 +70,8 @@ std::string Report::as_text() const {
 }
 
 std::string Report::as_html() const {
-  std::string html =
-      page_head +
-      fmt::format("<title>{0}</title></head><body>\n<h1>{0}</h1>\n", escape_markup(title));
+  std::string html = page_head + fmt::format("<title>{0}</title></head><body>\n<h1>{0}</h1>\n",
+                                             escape_markup(title));
   if (!warnings.empty()) {
     html += "<section id=\"warnings\">\n";
     for (const Warning &warning : warnings)

@@ -36,7 +36,8 @@ struct Report {
       tables.push_back(std::move(table));
   }
 
-  /// Adds a JSON file with its format version and the warnings so far. A number that is not finite is an error.
+  /// Adds a JSON file with its format version and the warnings so far. A number that is not finite
+  /// is an error.
   void add_json(const std::string &name, const internal::Json &contents);
 
   std::string as_text() const;

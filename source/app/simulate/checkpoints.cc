@@ -21,11 +21,10 @@ void refuse_unfinished(const fs::path &file) {
   }
   // Release 1.0 did not store the number of steps, but wrote its summary after a finished run.
   std::error_code no_summary;
-  const bool is_finished =
-      header.contains("steps")
-          ? header["steps done"] >= header["steps"]
-          : fs::last_write_time(file.parent_path() / "summary.json", no_summary) >=
-                fs::last_write_time(file);
+  const bool is_finished = header.contains("steps")
+                               ? header["steps done"] >= header["steps"]
+                               : fs::last_write_time(file.parent_path() / "summary.json",
+                                                     no_summary) >= fs::last_write_time(file);
   if (!is_finished)
     reject("{} is the checkpoint of an unfinished run, at step {}; add --resume to go on with it, "
            "or remove it or give another --output to start anew",

@@ -80,7 +80,8 @@ SimulationMesh<3> read_mesh(Parameters &parameters, const SimulationSetup<3> &se
   const std::vector<double> corners = box.tuple({6});
   const Value &subdivisions = parameters["Mesh/Subdivisions"];
   const std::array<unsigned, 3> counts = read_subdivisions(subdivisions);
-  require_memory(subdivisions, setup, n_components(parameters), 6.0 * counts[0] * counts[1] * counts[2]);
+  require_memory(subdivisions, setup, n_components(parameters),
+                 6.0 * counts[0] * counts[1] * counts[2]);
   return box.blame([&] {
     return SimulationMesh<3>::box({corners[0], corners[1], corners[2]},
                                   {corners[3], corners[4], corners[5]}, counts, periodic);
@@ -178,9 +179,8 @@ void declare_simulate(Parameters &parameters) {
                      "matrix-free, or assembled for the Trilinos matrix that is its reference.");
   parameters.declare("Output/Snapshot interval", "0",
                      "The time between VTU files, of which there may be 100000. 0 writes none.");
-  parameters.declare(
-      "Output/Checkpoint interval", "0",
-      "The simulated time between checkpoints; a run that has any ends with one.");
+  parameters.declare("Output/Checkpoint interval", "0",
+                     "The simulated time between checkpoints; a run that has any ends with one.");
   parameters.declare("Output/Checkpoint minutes", "10",
                      "The longest time on the clock without a checkpoint. 0 means no limit.");
   parameters.declare(
@@ -201,10 +201,11 @@ Job::Job(Parameters &parameters)
       read_initial_field(parameters["Initial conditions/Value"], n_components(parameters));
   setup.initial_velocity =
       read_initial_field(parameters["Initial conditions/Velocity"], n_components(parameters));
-  if (!setup.sources.empty() && setup.receivers.empty() && snapshot_interval == 0 && !exact_solution)
-    parameters.warnings.add(Warning{"nothing-recorded",
-                             "There is no receiver and no snapshot, so only the energy is recorded. "
-                             "Set Receivers/Positions or Output/Snapshot interval."});
+  if (!setup.sources.empty() && setup.receivers.empty() && snapshot_interval == 0 &&
+      !exact_solution)
+    parameters.warnings.add(Warning{
+        "nothing-recorded", "There is no receiver and no snapshot, so only the energy is recorded. "
+                            "Set Receivers/Positions or Output/Snapshot interval."});
   constexpr double max_snapshots = 100000;
   if (snapshot_interval > 0 && setup.time.end_time / snapshot_interval > max_snapshots)
     parameters["Output/Snapshot interval"].fail(

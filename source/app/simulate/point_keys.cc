@@ -138,11 +138,12 @@ std::vector<Receiver<3>> read_receivers(Parameters &parameters) {
   for (const Coordinates<3> &position : parameters["Receivers/Positions"].points())
     add("", position);
   if (Value &file = parameters["Receivers/File"]; !file.empty())
-    for (const Record &record : read_table(parameters, file,
-                                           {{{"x", "east", "easting"},
-                                             {"y", "north", "northing"},
-                                             {"z", "elevation", "elev", "height", "altitude", "up"}},
-                                            true}))
+    for (const Record &record :
+         read_table(parameters, file,
+                    {{{"x", "east", "easting"},
+                      {"y", "north", "northing"},
+                      {"z", "elevation", "elev", "height", "altitude", "up"}},
+                     true}))
       add(record.name, {record.numbers[0], record.numbers[1], record.numbers[2]});
   std::set<std::string> names;
   for (const Receiver<3> &receiver : receivers)

@@ -117,8 +117,9 @@ void add_predicted_errors(Report &report, Json &summary,
                 {"region", "elements_per_wavelength", "e_disp", "e_vec", "phase_error", "misfit"},
                 {}},
                entries));
-  const PredictedError &worst = *std::max_element(
-      errors.begin(), errors.end(), [](const auto &a, const auto &b) { return a.e_disp < b.e_disp; });
+  const PredictedError &worst =
+      *std::max_element(errors.begin(), errors.end(),
+                        [](const auto &a, const auto &b) { return a.e_disp < b.e_disp; });
   report.conclusion.push_back(fmt::format(
       "At the highest frequency, {:.3g}, the predicted error of the wave speed is {} in the cells "
       "with tag {}, which have {:.2g} elements per wavelength.",

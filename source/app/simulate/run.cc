@@ -44,9 +44,8 @@ March march(Simulation<3> &simulation, Snapshots &snapshots, Checkpoints &checkp
   March result;
   snapshots.write_if_due();
   for (std::uint64_t done = simulation.n_steps_done(); done < last && result.signal == 0;) {
-    const std::uint64_t count =
-        std::min({stride, snapshots.next_step() - done,
-                  checkpoints.next_step(done, simulation.step()) - done});
+    const std::uint64_t count = std::min({stride, snapshots.next_step() - done,
+                                          checkpoints.next_step(done, simulation.step()) - done});
     const Stopwatch watch;
     simulation.advance(count);
     const double seconds = watch.seconds();
@@ -74,13 +73,13 @@ void print_forecast(Simulation<3> &simulation, const Job &job, double setup_seco
     simulation.advance();
     least = std::min(least, watch.seconds());
   }
-  const double bytes =
-      expected_memory(job.setup, simulation.n_components(), static_cast<double>(job.mesh.n_cells()));
+  const double bytes = expected_memory(job.setup, simulation.n_components(),
+                                       static_cast<double>(job.mesh.n_cells()));
   if (rank_in(MPI_COMM_WORLD) == 0)
-    std::cout << fmt::format("Expected memory: {}. Expected time: {} of steps, after {} of set-up.\n",
-                             describe_bytes(bytes),
-                             describe_duration(least * static_cast<double>(n_left)),
-                             describe_duration(setup_seconds));
+    std::cout << fmt::format(
+        "Expected memory: {}. Expected time: {} of steps, after {} of set-up.\n",
+        describe_bytes(bytes), describe_duration(least * static_cast<double>(n_left)),
+        describe_duration(setup_seconds));
 }
 
 void add_l2_error(Report &report, Json &summary, const Job &job, const Simulation<3> &simulation,
@@ -122,11 +121,16 @@ void run_simulate(Parameters &parameters, const RunOptions &options) {
     line.note("There is no checkpoint, so the run starts from the beginning.");
   const Stopwatch checking;
   parameters.warnings.add(simulation.warnings());
-  Json summary{{"method", job.setup.method.name()}, {"model", job.model},
-               {"cells", job.mesh.n_cells()},       {"unknowns", simulation.n_unknowns()},
-               {"dt", simulation.step()},           {"stable_dt", simulation.stable_step()},
-               {"steps", simulation.n_steps()},     {"ranks", n_ranks(MPI_COMM_WORLD)},
-               {"notes", job.mesh.notes()},         {"seconds_setup", clock.seconds()},
+  Json summary{{"method", job.setup.method.name()},
+               {"model", job.model},
+               {"cells", job.mesh.n_cells()},
+               {"unknowns", simulation.n_unknowns()},
+               {"dt", simulation.step()},
+               {"stable_dt", simulation.stable_step()},
+               {"steps", simulation.n_steps()},
+               {"ranks", n_ranks(MPI_COMM_WORLD)},
+               {"notes", job.mesh.notes()},
+               {"seconds_setup", clock.seconds()},
                {"seconds_checks", checking.seconds()}};
 
   const HeldSignals requests({SIGINT, SIGTERM});
@@ -168,7 +172,7 @@ void run_simulate(Parameters &parameters, const RunOptions &options) {
   const std::vector<double> memories = peak_memories();
   summary.update({{"complete", signal == 0},
                   {"seconds_stepping", seconds},
-{"seconds_checkpoints", checkpoints.seconds()},
+                  {"seconds_checkpoints", checkpoints.seconds()},
                   {"end_time", simulation.time()},
                   {"peak_memory_bytes", std::accumulate(memories.begin(), memories.end(), 0.0)},
                   {"peak_memory_bytes_by_rank", memories}});

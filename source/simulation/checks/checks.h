@@ -16,7 +16,7 @@ Warnings check_wavelets(const std::string &noun, const std::vector<Source<3>> &s
                         double end_time, bool has_absorbing_faces);
 
 /// Receivers that are not reached in time, or sampled too seldom.
-Warnings check_recording(const MeshPart &part, const SimulationSetup<3> &setup,
+Warnings check_recording(const MeshPart &part, const SimulationSetup<3> &setup, double step,
                          double fastest_speed);
 
 Warnings check_initial_conditions(const Space &space, const SimulationSetup<3> &setup);

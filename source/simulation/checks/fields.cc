@@ -10,8 +10,8 @@ Warnings check_initial_conditions(const Space &space, const SimulationSetup<3> &
        {std::pair{"Value", &setup.initial_value}, {"Velocity", &setup.initial_velocity}}) {
     if (!*function)
       continue;
-    const auto [distance, norm] = in_context(
-        std::string("Initial conditions/") + key, [&, &given = *function] {
+    const auto [distance, norm] =
+        in_context(std::string("Initial conditions/") + key, [&, &given = *function] {
           return space.l2_distance_and_norm(space.represent(given), given,
                                             2 * space.method.degree() + 2);
         });

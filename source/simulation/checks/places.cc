@@ -65,11 +65,12 @@ Warnings check_places(const Space &space, const Sides &absorbing, const Sponge &
                                       fmt::join(to_coordinates(points[k]), ", "), rest)});
     };
     if (found[k].on_dirichlet_face && !(is_source && has_moment(sources[k])))
-      warn("on-fixed-boundary",
-           fmt::format("lies on a {}, where the field is held at zero, so it {} nothing. Move it "
-                       "into the volume.",
-                       space.n_components == 1 ? "free surface or Dirichlet face" : "Dirichlet face",
-                       is_source ? "radiates" : "records"));
+      warn(
+          "on-fixed-boundary",
+          fmt::format("lies on a {}, where the field is held at zero, so it {} nothing. Move it "
+                      "into the volume.",
+                      space.n_components == 1 ? "free surface or Dirichlet face" : "Dirichlet face",
+                      is_source ? "radiates" : "records"));
     if (found[k].in_sponge)
       warn("in-sponge", "lies in the sponge layer, which damps its waves. Move it, enlarge the "
                         "mesh, or reduce Boundary/Sponge width.");

@@ -5,7 +5,6 @@
 #include "base/text.h"
 #include "dispersion/cell_shape.h"
 #include "dispersion/error_law.h"
-#include "simulation/sources/spectrum.h"
 #include "simulation/sources/wavelet_data.h"
 
 #include <set>
@@ -106,10 +105,9 @@ struct RegionErrors {
     const WaveErrors in_space = law.at(error.elements_per_wavelength, speed_ratio);
     const double omega = 2 * pi * frequency;
     const double time_step = step / refinement;
-    const double in_time =
-        std::pow(omega * time_step, 2) < 0.9 * scheme.aliasing_threshold()
-            ? std::abs(scheme.frequency(omega * omega, time_step) / omega - 1)
-            : 1;
+    const double in_time = std::pow(omega * time_step, 2) < 0.9 * scheme.aliasing_threshold()
+                               ? std::abs(scheme.frequency(omega * omega, time_step) / omega - 1)
+                               : 1;
     error.e_disp = std::min(in_space.e_disp + in_time, 1.0);
     error.e_vec = in_space.e_vec;
     error.phase_error = omega * travel_time * error.e_disp;
@@ -135,14 +133,15 @@ struct RegionErrors {
 };
 
 /// The source with the highest frequency.
-std::pair<std::size_t, Spectrum> highest_source(const std::vector<Source<3>> &sources) {
+std::pair<std::size_t, Spectrum> highest_source(const std::vector<Source<3>> &sources,
+                                                double step) {
   std::pair<std::size_t, Spectrum> highest{0, Spectrum(Wavelet())};
   std::set<double> formulas; // many sources often share one frequency
   for (std::size_t k = 0; k < sources.size(); ++k) {
     const WaveletData *data = sources[k].wavelet.data();
     if (data == nullptr || (!data->samples && k > 100 && !formulas.insert(data->resolution).second))
       continue;
-    if (Spectrum spectrum(sources[k].wavelet);
+    if (Spectrum spectrum = carried_spectrum(sources[k].wavelet, step);
         spectrum.highest_frequency() > highest.second.highest_frequency())
       highest = {k, std::move(spectrum)};
   }
@@ -153,7 +152,7 @@ std::pair<std::size_t, Spectrum> highest_source(const std::vector<Source<3>> &so
 
 Prediction::Prediction(const Problem &problem, const SimulationSetup<3> &setup,
                        const LaxWendroff &scheme, double step) {
-  const auto [source, spectrum] = highest_source(setup.sources);
+  const auto [source, spectrum] = highest_source(setup.sources, step);
   const double frequency = spectrum.highest_frequency();
   if (frequency == 0)
     return;
@@ -167,8 +166,8 @@ Prediction::Prediction(const Problem &problem, const SimulationSetup<3> &setup,
   const bool absorbs = any_of_ranks(part.comm, !problem.boundary.absorbing.empty());
   const WaveletData &wavelet = *setup.sources[source].wavelet.data();
   const double duration = std::clamp(
-      setup.time.end_time - (wavelet.samples ? wavelet.first_time
-                                             : (wavelet.first_time + wavelet.last_time) / 2),
+      setup.time.end_time -
+          (wavelet.samples ? wavelet.first_time : (wavelet.first_time + wavelet.last_time) / 2),
       0.0, setup.time.end_time);
 
   for (const auto &[index, region] : regions) {
@@ -177,7 +176,8 @@ Prediction::Prediction(const Problem &problem, const SimulationSetup<3> &setup,
                              step,
                              MeanSlowness(region.slownesses, 2 * setup.method.degree()).of_bulk,
                              region.speed_ratio,
-                             absorbs ? std::min(duration, reach.distance / region.speed) : duration};
+                             absorbs ? std::min(duration, reach.distance / region.speed)
+                                     : duration};
     PredictedError &error = errors.emplace_back(model.at(frequency, 1));
     error.region = part.cell_tags.describe(part.cell_tags.of_region[index]);
     error.misfit = model.misfit(spectrum, 1);

@@ -3,7 +3,6 @@
 #include "simulation/checks/checks.h"
 #include "simulation/receivers/receivers.h"
 #include "simulation/sources/point_sources.h"
-#include "simulation/sources/spectrum.h"
 #include "simulation/sources/wavelet_data.h"
 
 namespace tetwave::internal {
@@ -100,7 +99,7 @@ Warnings check_wavelets(const std::string &noun, const std::vector<Source<3>> &s
   return warnings;
 }
 
-Warnings check_recording(const MeshPart &part, const SimulationSetup<3> &setup,
+Warnings check_recording(const MeshPart &part, const SimulationSetup<3> &setup, double step,
                          double fastest_speed) {
   Warnings warnings;
   std::vector<std::pair<double, Coordinates<3>>> onsets;
@@ -111,7 +110,7 @@ Warnings check_recording(const MeshPart &part, const SimulationSetup<3> &setup,
     onsets.emplace_back(course.onset, setup.sources[k].position);
     if (setup.sampling_interval == 0 || !warnings.empty())
       continue;
-    const Spectrum spectrum(setup.sources[k].wavelet);
+    const Spectrum spectrum = carried_spectrum(setup.sources[k].wavelet, step);
     if (const double share = spectrum.share_above(0.5 / setup.sampling_interval); share > 1e-3)
       warnings.push_back(
           {"aliased-traces",
@@ -125,9 +124,9 @@ Warnings check_recording(const MeshPart &part, const SimulationSetup<3> &setup,
   for (std::size_t k = 0; k < setup.receivers.size(); ++k) {
     double arrival = std::numeric_limits<double>::infinity();
     for (std::size_t s = 0; s < onsets.size() && arrival > setup.time.end_time; ++s)
-      arrival = std::min(
-          arrival, onsets[s].first + distance_within(part, onsets[s].second,
-                                                     setup.receivers[k].position) / fastest_speed);
+      arrival = std::min(arrival, onsets[s].first + distance_within(part, onsets[s].second,
+                                                                    setup.receivers[k].position) /
+                                                        fastest_speed);
     if (arrival > setup.time.end_time)
       warnings.push_back(
           {"receiver-not-reached",

@@ -37,8 +37,8 @@ std::map<std::string, std::vector<double>> Fingerprint::numbers(const Forcing &f
     constexpr std::uint64_t most = 1000;
     double moment = 0;
     for (std::uint64_t n = 0; n < stepper.n_done; n += stepper.n_done / most + 1)
-      moment += wavelet(static_cast<double>(n) * stepper.step) *
-                (2 + std::sin(static_cast<double>(n)));
+      moment +=
+          wavelet(static_cast<double>(n) * stepper.step) * (2 + std::sin(static_cast<double>(n)));
     wavelets.push_back(moment);
   }
   std::vector<double> positions;

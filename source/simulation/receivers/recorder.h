@@ -7,7 +7,8 @@
 namespace tetwave::internal {
 
 /// Samples the receivers at the user's interval, by polynomials through the ten nearest steps.
-/// A rank keeps only the columns of the receivers in its cells, and the sum over ranks is the trace.
+/// A rank keeps only the columns of the receivers in its cells, and the sum over ranks is the
+/// trace.
 class Recorder {
 public:
   static constexpr Index window = 10;

@@ -40,17 +40,19 @@ struct Holder {
   Tetrahedron shape;
 };
 
-/// The least-squares fit on some cells, by monomials about a point.
+/// The least-squares fit on some cells, and its gradient at a point.
 class Fit {
 public:
   Fit(const std::vector<Tetrahedron> &cells, const Vec3 &point, unsigned degree,
       const CellRule &rule)
-      : point(point), monomials(homogeneous_monomials(degree)), rule(rule) {
+      : monomials(homogeneous_monomials(degree)), rule(rule) {
     // Coordinates in which the patch is round keep the normal equations well conditioned.
+    for (const Tetrahedron &cell : cells)
+      centre += cell.centre() / cells.size();
     Mat3 spread = Mat3::Zero();
     for (const Tetrahedron &cell : cells)
       for (const Vec3 &vertex : cell.vertices)
-        spread += (vertex - point) * (vertex - point).transpose() / cells.size();
+        spread += (vertex - centre) * (vertex - centre).transpose() / (4 * cells.size());
     to_round = inverse_cholesky(spread).transpose();
     RealMatrix gram = RealMatrix::Zero(length(monomials), length(monomials));
     for (const Tetrahedron &cell : cells) {
@@ -58,9 +60,14 @@ public:
       gram += at_points.transpose() * weights(cell).asDiagonal() * at_points;
     }
     RealMatrix slopes = RealMatrix::Zero(3, gram.rows());
+    const Vec3 offset = to_round * (point - centre);
     for (Index k = 0; k < gram.rows(); ++k)
-      for (Index d = 0; d < 3 && monomials[k][0] + 1 == degree; ++d)
-        slopes.col(k) += monomials[k][d + 1] * to_round.row(d).transpose();
+      for (Index d = 0; d < 3; ++d) {
+        double slope = monomials[k][d + 1];
+        for (Index e = 0; e < 3 && slope != 0; ++e)
+          slope *= std::pow(offset[e], monomials[k][e + 1] - (e == d ? 1 : 0));
+        slopes.col(k) += slope * to_round.row(d).transpose();
+      }
     from_moments = slopes * inverse(gram);
   }
 
@@ -75,7 +82,7 @@ private:
   RealMatrix values(const Tetrahedron &cell) const {
     RealMatrix offsets(length(rule.points), 3);
     for (Index q = 0; q < offsets.rows(); ++q)
-      offsets.row(q) = to_round * (cell.point(rule.points[q]) - point);
+      offsets.row(q) = to_round * (cell.point(rule.points[q]) - centre);
     RealMatrix result = RealMatrix::Ones(offsets.rows(), length(monomials));
     for (Index k = 0; k < result.cols(); ++k)
       for (Index d = 0; d < 3; ++d)
@@ -84,7 +91,7 @@ private:
     return result;
   }
 
-  Vec3 point;
+  Vec3 centre = Vec3::Zero();
   std::vector<Exponents> monomials;
   const CellRule &rule;
   Mat3 to_round;
@@ -114,7 +121,7 @@ PatchGradients::PatchGradients(const Space &space, const std::vector<Vec3> &poin
   if (own.empty())
     return;
 
-  const unsigned degree = space.method.degree() + 1;
+  const unsigned degree = space.method.degree() + 2;
   const CellRule rule = gauss_cell_rule(degree + std::max(degree, space.basis.max_degree()));
   const RealMatrix shapes = space.basis.values(rule.points);
   const double *next = own.data();

@@ -10,11 +10,11 @@ struct CellGradients {
   RealMatrix rows;
 };
 
-/// For each point, the terms whose sum over cells and ranks is a field's gradient there. They are in
-/// the reference basis. A point well inside a cell has no patch, and no terms.
+/// For each point, the terms whose sum over cells and ranks is a field's gradient there. They are
+/// in the reference basis. A point well inside a cell has no patch, and no terms.
 ///
 /// A cell's own gradient is at its worst on its vertices, edges and faces. There the gradient is
-/// that of the polynomial of one degree more that fits the field best on all cells that hold the
+/// that of the polynomial of two degrees more that fits the field best on all cells that hold the
 /// point. Gradients jump with the material, so each material has its own fit. Collective.
 struct PatchGradients {
   PatchGradients(const Space &space, const std::vector<Vec3> &points);

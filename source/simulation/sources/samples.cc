@@ -29,7 +29,8 @@ double roughness(const Numbers &times, const Numbers &values, Index half) {
   };
   double sum = 0;
   for (Index k = 2; k + 2 < length(times); ++k)
-    sum += std::abs(lagrange_weights(around(times, k), times[k]).dot(around(values, k)) - values[k]);
+    sum +=
+        std::abs(lagrange_weights(around(times, k), times[k]).dot(around(values, k)) - values[k]);
   return sum;
 }
 
@@ -40,8 +41,7 @@ Numbers even_times(const Numbers &times) {
   const Eigen::Map<const RealVector> given(times.data(), n);
   const RealVector counts = RealVector::LinSpaced(n, 0, static_cast<double>(n - 1));
   const RealVector centred = counts.array() - counts.mean();
-  const double spacing =
-      centred.dot((given.array() - times[0]).matrix()) / centred.squaredNorm();
+  const double spacing = centred.dot((given.array() - times[0]).matrix()) / centred.squaredNorm();
   const auto misfit = [&](const RealVector &grid) { return (grid - given).cwiseAbs().maxCoeff(); };
   const auto rounded = [](double x, int digits) {
     const double unit = std::pow(10, std::floor(std::log10(x)) + 1 - digits);
@@ -79,13 +79,17 @@ Samples::Samples(Numbers sample_times, Numbers sample_values)
   if (even)
     return;
   // The values tell whether the times are rounded or truly uneven: the true ones are smoother.
-  const double as_given = roughness(times, values, 2);
+  const auto follows_a_curve = [&](const Numbers &at) {
+    return nearly_even ||
+           (at.size() >= 10 && roughness(at, values, 2) < 0.5 * roughness(at, values, 1));
+  };
   if (const Numbers grid = even_times(times);
-      !grid.empty() && roughness(grid, values, 2) < as_given * (nearly_even ? 1 : 0.9)) {
+      !grid.empty() && follows_a_curve(grid) &&
+      roughness(grid, values, 2) < roughness(times, values, 2) * (nearly_even ? 1 : 0.9)) {
     times = grid;
     even = true;
   }
-  smooth = nearly_even || as_given < 0.7 * roughness(given_times, values, 1);
+  smooth = follows_a_curve(times);
 }
 
 double Samples::as_if_even(const Numbers &at, Index n_points, double time) const {

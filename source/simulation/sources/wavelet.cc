@@ -1,7 +1,6 @@
 #include <tetwave/simulation/wavelet.h>
 
 #include "base/errors.h"
-#include "simulation/sources/spectrum.h"
 #include "simulation/sources/wavelet_data.h"
 #include "time/stencil.h"
 
@@ -29,8 +28,8 @@ Wavelet from_gaussian(double frequency, double delay, int order, double factor) 
       terms[k] = factor * derivatives[k + (order + 1)] * std::pow(pi * frequency * step, k);
     return terms;
   };
-  return Wavelet(std::make_shared<const WaveletData>(
-      WaveletData{all_terms, delay - 2 / frequency, delay + 2 / frequency, 0.0625 / frequency, {}}));
+  return Wavelet(std::make_shared<const WaveletData>(WaveletData{
+      all_terms, delay - 2 / frequency, delay + 2 / frequency, 0.0625 / frequency, {}}));
 }
 
 /// Its derivatives are differences over the step.
@@ -72,8 +71,8 @@ public:
   Filtered(const WaveletData &data, double step)
       : step(step), first(std::max(std::floor(data.first_time / step) - filter_reach, 0.0)) {
     const std::vector<double> values = data.even_values();
-    const auto count = static_cast<Index>(std::max(data.last_time / step - first, 0.0)) +
-                       2 * filter_reach + 2;
+    const auto count =
+        static_cast<Index>(std::max(data.last_time / step - first, 0.0)) + 2 * filter_reach + 2;
     const double spacing = data.resolution / step;
     const double start = data.first_time / step - first;
     const auto last = static_cast<double>(values.size() - 1);
@@ -164,6 +163,15 @@ Wavelet internal::carried_by_steps(const Wavelet &wavelet, double step) {
   if (share_lost(wavelet, step) == 0)
     return wavelet;
   return from_values(wavelet.data()->samples, Filtered(*wavelet.data(), step));
+}
+
+Spectrum internal::carried_spectrum(const Wavelet &wavelet, double step) {
+  Spectrum spectrum(wavelet);
+  if (const double lost = share_lost(wavelet, step);
+      lost > 0 && spectrum.bands[0][0] < cutoff / step)
+    for (auto &[frequency, share] : spectrum.bands)
+      share = frequency > cutoff / step ? 0 : share / (1 - lost);
+  return spectrum;
 }
 
 Wavelet internal::as_in_release_1_0(const Wavelet &wavelet) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "simulation/sources/samples.h"
+#include "simulation/sources/spectrum.h"
 
 #include <tetwave/simulation/wavelet.h>
 
@@ -22,6 +23,9 @@ struct WaveletData {
 /// What a run with this step is driven by. Samples that change faster than the steps can follow are
 /// filtered, which keeps their area; the result is then good only at the steps.
 Wavelet carried_by_steps(const Wavelet &wavelet, double step);
+
+/// The spectrum of that.
+Spectrum carried_spectrum(const Wavelet &wavelet, double step);
 
 /// What drove a run of release 1.0.
 Wavelet as_in_release_1_0(const Wavelet &wavelet);
