@@ -208,9 +208,9 @@ void check_stiffness_rule(const LumpedElement &element, Findings &findings) {
       "stiffness rule",
       error < exactness_tolerance && n_spurious == 0 && rule.weight_vector().minCoeff() > 0,
       fmt::format(
-          "{} points, smallest weight {:.3g}, error {:.1e} on P{} * gradients, {} spurious modes",
+          "{} points, smallest weight {:.3g}, error {:.1e} on P{} * gradients, {} spurious modes{}",
           rule.points.size(), rule.weight_vector().minCoeff() / 6, error, element.degree - 1,
-          n_spurious));
+          n_spurious, error < exactness_tolerance ? "" : advice_on_digits(error)));
 }
 
 } // namespace

@@ -253,12 +253,12 @@ Traces Simulation<dim>::traces(int rank) const {
 }
 
 template <int dim>
-const Warnings &Simulation<dim>::warnings() const {
+Warnings Simulation<dim>::warnings() const {
   return self->assess().warnings;
 }
 
 template <int dim>
-const std::vector<PredictedError> &Simulation<dim>::predicted_errors() const {
+std::vector<PredictedError> Simulation<dim>::predicted_errors() const {
   return self->assess().errors;
 }
 

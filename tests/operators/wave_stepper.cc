@@ -153,6 +153,19 @@ TEST(WaveStepper, RefusesBadInput) {
   EXPECT_TRUE(refuses([&] { stepper.advance(); }, "entry 3 of the right-hand side at time 0"));
 }
 
+TEST(WaveStepper, WarnsLikeASimulation) {
+  const Box box("ML2n15", 1, 2);
+  const WaveOperator<3> op(box.handler, Material<3>::acoustic(1, 1));
+  const Source<3> source{{0.3, 0.4, 0.6}, {1}, {}, Wavelet::ricker(0.2, 6)};
+  EXPECT_TRUE(Stepper(op, {0, 0, {0}, {source}, {}}).warnings().empty());
+  Stepper stepper(op, {0, 0, {0}, {source}, {{"", source.position}}});
+  stepper.add_load(Values(box.handler.n_dofs()), Wavelet::smooth_step(0.2, 6));
+  const Warnings warnings = stepper.warnings();
+  ASSERT_EQ(warnings.size(), 2U);
+  EXPECT_EQ(warnings[0].kind, "receiver-at-source");
+  EXPECT_EQ(warnings[1].kind, "static-offset");
+}
+
 /// Numbers that depend on every part of the public classes, and on no numbering.
 std::vector<double> outcome(const Method<3> &method, unsigned m, Spread spread,
                             unsigned n_threads) {

@@ -57,9 +57,9 @@ public:
   double time() const;
 
   /// What is doubtful in the mesh and the set-up; a sound problem has nothing.
-  const Warnings &warnings() const;
+  Warnings warnings() const;
   /// For each region that waves cross; empty without a source.
-  const std::vector<PredictedError> &predicted_errors() const;
+  std::vector<PredictedError> predicted_errors() const;
 
   /// Takes so many steps, but none past the end time.
   void advance(std::uint64_t count = 1);

@@ -61,17 +61,27 @@ void remove_files(const fs::path &folder, const Snapshots::Series &series) {
     fs::remove(folder / name);
 }
 
+/// A run that has no snapshot yet has an empty one.
+bool has_index(const fs::path &folder) {
+  const fs::path file = folder / index_name;
+  return is_plain_file(file) &&
+         (!read_series(folder).empty() || read_bytes(file, max_text_bytes) == as_pvd({}));
+}
+
 /// Also the folder, if it is then empty and is not a link.
 void remove_series(const fs::path &folder) {
-  const Snapshots::Series series = read_series(folder);
-  remove_files(folder, series);
-  if (!series.empty())
+  if (const Snapshots::Series series = read_series(folder); has_index(folder)) {
     fs::remove(folder / index_name);
+    remove_files(folder, series);
+  }
   if (std::error_code ignored; fs::is_directory(fs::symlink_status(folder)))
     fs::remove(folder, ignored);
 }
 
 void write_index(const fs::path &folder, const Snapshots::Series &series) {
+  fs::create_directories(folder);
+  if (series.size() <= 1 && !has_index(folder))
+    set_aside(folder / index_name);
   write_atomically(folder / index_name, as_pvd(series));
 }
 
@@ -102,7 +112,7 @@ Snapshots::Snapshots(const Simulation<3> &simulation, double interval, const fs:
     }
     remove_series(folder);
     if (!read_series(final_folder).empty())
-      fs::create_directories(folder); // so that an earlier run's series is not taken for this one's
+      write_index(folder, {}); // so that an earlier run's series is not taken for this one's
   });
   const bool has_present_step = any_of_ranks(
       MPI_COMM_WORLD,
@@ -112,8 +122,8 @@ Snapshots::Snapshots(const Simulation<3> &simulation, double interval, const fs:
 }
 
 void Snapshots::take_over_series() {
-  // A run that had finished has no unfinished folder, and its series is in the final one.
-  if (!fs::exists(folder) && !read_series(final_folder).empty())
+  // A run that had finished has no index here, and its series is in the final folder.
+  if (!has_index(folder) && !read_series(final_folder).empty())
     copy_series(final_folder, folder, read_series(final_folder));
   series = read_series(folder);
   const auto later = std::find_if(series.begin(), series.end(), [&](const auto &entry) {
@@ -121,12 +131,10 @@ void Snapshots::take_over_series() {
   });
   if (later == series.end())
     return;
-  remove_files(folder, {later, series.end()});
+  const Series dropped(later, series.end());
   series.erase(later, series.end());
-  if (series.empty())
-    fs::remove(folder / index_name);
-  else
-    write_index(folder, series);
+  write_index(folder, series);
+  remove_files(folder, dropped);
 }
 
 std::uint64_t Snapshots::next_step() const {
@@ -141,8 +149,6 @@ void Snapshots::write_if_due() {
   const std::string stem = (folder / fmt::format("snapshot-{:09}", next_step())).string();
   on_first_rank(MPI_COMM_WORLD, [&] {
     fs::create_directories(folder);
-    if (series.empty())
-      set_aside(folder / index_name);
     set_aside(stem + (n_ranks(MPI_COMM_WORLD) == 1 ? ".vtu" : ".pvtu"));
   });
   collectively(MPI_COMM_WORLD, [&] {
