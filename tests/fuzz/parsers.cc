@@ -25,7 +25,6 @@ void parse_parameters(const std::string &text) {
   parameters.allow_copies("Source");
   parameters.parse(text, "fuzz.prm");
   const app::Value &value = parameters["Source/Position"];
-  Warnings warnings;
   attempt([&] { value.number(); });
   attempt([&] { value.integer(0, 100); });
   attempt([&] { value.numbers(); });
@@ -38,6 +37,7 @@ void parse_parameters(const std::string &text) {
 } // namespace
 
 extern "C" int LLVMFuzzerTestOneInput(const char *data, std::size_t size) {
+  Warnings warnings;
   if (size == 0)
     return 0;
   const std::string_view bytes(data + 1, size - 1);
