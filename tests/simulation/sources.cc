@@ -43,6 +43,12 @@ TEST(Doubts, EachHasItsWarning) {
       {"", [](Setup &s) { s.sources[0].wavelet = Wavelet::smooth_step(0.5, 2.4); }},
       {"unresolved-source", [](Setup &s) { s.sources[0].wavelet = Wavelet::ricker(2, 1); }},
       {"unresolved-source", [](Setup &s) { s.method = Method<3>("ML1"); }},
+      {"unresolved-source",
+       [](Setup &s) {
+         s.materials = {MaterialRegion<3>([](const Coordinates<3> &x) {
+           return Material<3>::acoustic(1, x[2] > 0.4 ? 0.1 : 1);
+         })};
+       }},
       {"long-wavelength", [](Setup &s) { s.materials = {Material<3>::acoustic(1, 500)}; }},
       {"cut-wavelet", [](Setup &s) { s.sources[0].wavelet = Wavelet::ricker(0.5, 1); }},
       {"silent-source", [](Setup &s) { s.sources[0].force = {}; }},

@@ -30,20 +30,28 @@ struct Reach {
   Reach(const MeshPart &part, const SimulationSetup<3> &setup) {
     for (const Source<3> &source : setup.sources)
       sources.extend(to_vec3(source.position));
-    for (const Receiver<3> &receiver : setup.receivers)
+    for (const Receiver<3> &receiver : setup.receivers) {
+      receivers.extend(to_vec3(receiver.position));
       distance = std::max(distance, (to_vec3(receiver.position) - sources.center()).norm() +
                                         sources.diagonal().norm() / 2);
-    if (distance == 0)
+    }
+    if (distance == 0) {
+      receivers = sources;
       distance = (part.upper - part.lower).norm();
+    }
   }
 
-  /// The share of the rays' length that is in a cell. Rays beyond the receivers soon fade.
+  /// Rays crowd near both of their ends. Those that go over twice the direct way soon fade.
   double weight(const Tetrahedron &cell) const {
-    const double r = std::max({sources.exteriorDistance(cell.centre()), 0.2 * distance});
-    return cell.volume() / (r * r) * std::pow(std::min(distance / r, 1.0), 12);
+    const Eigen::Array2d ways = Eigen::Array2d(sources.exteriorDistance(cell.centre()),
+                                               receivers.exteriorDistance(cell.centre()))
+                                    .max(0.2 * distance);
+    return cell.volume() * ways.square().inverse().sum() *
+           std::pow(std::min(2 * distance / ways.sum(), 1.0), 12);
   }
 
   Eigen::AlignedBox3d sources;
+  Eigen::AlignedBox3d receivers;
   double distance = 0;
 };
 

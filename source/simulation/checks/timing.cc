@@ -27,7 +27,7 @@ struct Course {
       if (time <= 0)
         before_start = std::max(before_start, std::abs(values(k)) / peak);
       if (std::abs(values(k)) >= peak / 2)
-        onset = k == 0 ? 0 : std::max(time, 0.0);
+        onset = before_start >= 0.5 ? 0 : std::max(time, 0.0);
     }
     at_end = std::abs(list.back()) / peak;
     const Index n = values.size() - 1;
