@@ -121,7 +121,7 @@ TEST_F(Batch, AFaultOnOneRankEndsAll) {
                                       {"cp a.prm other", "r.txt: cannot be read"},
                                       {"echo 'set Method = ML1' >>other/a.prm", "rank 1"}}) {
     const Outcome outcome =
-        shell(fmt::format("{0}; timeout 60 mpirun -n 1 {1} : -n 1 -wdir other {1}", before, each));
+        shell(fmt::format("{0}; timeout 60 mpirun -n 1 {1} : -n 1 env -C other {1}", before, each));
     EXPECT_EQ(outcome.status, 2);
     EXPECT_TRUE(contains(outcome.error, cause));
   }
