@@ -39,7 +39,8 @@ TEST_F(Batch, ASignalSavesTheRunAndItsTraces) {
                                          {"mpirun -n 2 ", SIGUSR1},
                                          {"mpirun -n 3 ", SIGTERM},
                                          {"", SIGTERM}}) {
-    // Open MPI 5's launcher kills the ranks at once on SIGTERM; a batch system signals each rank.
+    // After SIGTERM mpirun soon kills the ranks, which would be a race; a batch system signals
+    // each.
     const bool to_each = *launcher != 0 && signal == SIGTERM;
     const Outcome outcome = shell(start_endless(launcher) +
                                   fmt::format("kill -{} {}; wait $!", signal,
@@ -116,12 +117,13 @@ TEST_F(Batch, OtherFilesAreNeitherRemovedNorTakenIn) {
 TEST_F(Batch, AFaultOnOneRankEndsAll) {
   write("r.txt", "0 0 0.9\n");
   run("mkdir other");
+  write("apart", R"([ "${PMIX_RANK:-$PMI_RANK}" = 0 ] || cd other; exec "$@")");
   const std::string each = command + std::string("--set Receivers/File=r.txt");
   for (const auto &[before, cause] : {std::pair{"true", "a.prm: cannot be read"},
                                       {"cp a.prm other", "r.txt: cannot be read"},
                                       {"echo 'set Method = ML1' >>other/a.prm", "rank 1"}}) {
     const Outcome outcome =
-        shell(fmt::format("{0}; timeout 60 mpirun -n 1 {1} : -n 1 env -C other {1}", before, each));
+        shell(fmt::format("{}; timeout 60 mpirun -n 2 sh apart {}", before, each));
     EXPECT_EQ(outcome.status, 2);
     EXPECT_TRUE(contains(outcome.error, cause));
   }
