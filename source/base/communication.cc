@@ -139,10 +139,10 @@ std::string receive_bytes(MPI_Comm comm, int from) {
 std::vector<double> gather_all(MPI_Comm comm, const std::vector<double> &values) {
   if (n_ranks(comm) == 1)
     return values;
-  checked_count(sum_over(comm, static_cast<double>(values.size())));
-  const int count = static_cast<int>(values.size());
+  const int count = checked_count(static_cast<double>(values.size()));
   std::vector<int> counts(n_ranks(comm));
   MPI_Allgather(&count, 1, MPI_INT, counts.data(), 1, MPI_INT, comm);
+  checked_count(std::accumulate(counts.begin(), counts.end(), 0.0));
   std::vector<int> offsets(counts.size() + 1);
   std::partial_sum(counts.begin(), counts.end(), offsets.begin() + 1);
   std::vector<double> all(offsets.back());

@@ -53,10 +53,14 @@ void set_aside(const std::filesystem::path &path) {
       std::filesystem::rename(path, name);
 }
 
+void remove_draft(const std::filesystem::path &file) {
+  if (std::error_code ignored; is_plain_file(draft_of(file)))
+    std::filesystem::remove(draft_of(file), ignored);
+}
+
 void create_draft(const std::filesystem::path &file) {
+  remove_draft(file);
   const std::filesystem::path draft = draft_of(file);
-  if (std::error_code ignored; is_plain_file(draft))
-    std::filesystem::remove(draft, ignored);
   const int descriptor = open(draft.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
   if (descriptor < 0)
     throw std::runtime_error(
@@ -88,8 +92,7 @@ void write_draft(const std::filesystem::path &file, std::string_view contents) {
   if (out.good())
     return;
   const std::string reason = std::strerror(errno);
-  std::error_code ignored;
-  std::filesystem::remove(draft_of(file), ignored);
+  remove_draft(file);
   throw std::runtime_error(fmt::format("{}: cannot be written ({})", file.string(), reason));
 }
 

@@ -13,6 +13,9 @@ std::string read_bytes(const std::filesystem::path &file, std::size_t limit);
 /// The name under which `file` is written before it is moved into place.
 std::filesystem::path draft_of(const std::filesystem::path &file);
 
+/// If it is a plain file; never throws.
+void remove_draft(const std::filesystem::path &file);
+
 /// Makes the draft of `file` anew and empty. Anything but a plain file in its place is an error.
 void create_draft(const std::filesystem::path &file);
 

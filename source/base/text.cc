@@ -126,7 +126,11 @@ std::vector<std::string> split(std::string_view text, std::string_view separator
 }
 
 std::vector<std::string> split_words(std::string_view text) {
-  std::vector<std::string> words = split(text, white_space);
+  return split_words(text, white_space);
+}
+
+std::vector<std::string> split_words(std::string_view text, std::string_view separators) {
+  std::vector<std::string> words = split(text, separators);
   words.erase(std::remove(words.begin(), words.end(), ""), words.end());
   return words;
 }

@@ -29,6 +29,8 @@ std::vector<std::string> split(std::string_view text, std::string_view separator
 
 /// The pieces between runs of white space.
 std::vector<std::string> split_words(std::string_view text);
+/// The same between runs of other separators.
+std::vector<std::string> split_words(std::string_view text, std::string_view separators);
 
 /// Lower case without spaces, hyphens and underscores: the form in which names are compared.
 std::string fold_name(std::string_view name);

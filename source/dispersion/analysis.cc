@@ -29,7 +29,6 @@ struct DispersionAnalysis<dim>::Implementation {
     const double slowest = speed_range(material, 0).first;
     require_positive("the slowest wave speed", slowest);
     op = assemble_bloch_operator(method, material, cell, options.projection);
-    constexpr Index smallest_worth_iterating = 30;
     if (!options.dense && op.size() >= smallest_worth_iterating)
       condensed.emplace(op);
 

@@ -15,7 +15,7 @@ WaveErrors analyse(const Method<3> &method, const Material<3> &material) {
   const PeriodicCell<3> cell;
   const BlochOperator op = assemble_bloch_operator(method, material, cell, Projection::exact);
   std::optional<CondensedOperator> condensed;
-  if (op.size() >= 30)
+  if (op.size() >= smallest_worth_iterating)
     condensed.emplace(op);
   const double top = op.largest_eigenvalue(Vec3::Zero()); // only its scale matters
   const Index n_waves = material.n_components() == 1 ? 1 : 2;

@@ -101,12 +101,8 @@ void add_random_columns(ComplexMatrix &block, Index n_columns) {
     block(k) = {noise(2 * k), noise(2 * k + 1)};
 }
 
-} // namespace
-
-Modes match_dense(const BlochOperator &op, const MatchingProblem &problem) {
-  return choose(eigenpairs(op.dense(problem.wave_vector)), problem.waves, problem);
-}
-
+/// By inverse iteration from the plane waves, or nothing if it cannot be proved that no other mode
+/// matches better.
 std::optional<Modes> match_iteratively(const CondensedOperator &op,
                                        const MatchingProblem &problem) {
   const CondensedOperator::AtWaveVector at_k(op, problem.wave_vector);
@@ -148,11 +144,13 @@ std::optional<Modes> match_iteratively(const CondensedOperator &op,
   return std::nullopt;
 }
 
+} // namespace
+
 Modes match_modes(const BlochOperator &op, const CondensedOperator *condensed,
                   const MatchingProblem &problem) {
   const std::optional<Modes> modes =
       condensed != nullptr ? match_iteratively(*condensed, problem) : std::nullopt;
-  return modes ? *modes : match_dense(op, problem);
+  return modes ? *modes : choose(eigenpairs(op.dense(problem.wave_vector)), problem.waves, problem);
 }
 
 WaveErrors errors_of(const MatchingProblem &problem, const Modes &modes) {

@@ -19,14 +19,11 @@ struct MatchingProblem {
   double s_max;
 };
 
-/// The matching modes, in ascending order, from a full decomposition.
-Modes match_dense(const BlochOperator &op, const MatchingProblem &problem);
+/// The fewest unknowns for which a CondensedOperator is worth making.
+constexpr Index smallest_worth_iterating = 30;
 
-/// The same by inverse iteration from the plane waves, or nothing if it cannot be proved that no
-/// other mode matches better.
-std::optional<Modes> match_iteratively(const CondensedOperator &op, const MatchingProblem &problem);
-
-/// By iteration if there is a `condensed` operator and that succeeds, and otherwise in full.
+/// The matching modes, in ascending order: by iteration if there is a `condensed` operator and that
+/// succeeds, and otherwise from a full decomposition.
 Modes match_modes(const BlochOperator &op, const CondensedOperator *condensed,
                   const MatchingProblem &problem);
 

@@ -169,6 +169,8 @@ private:
     static const std::map<int, const char *> refused{
         {5, "hexahedra"}, {12, "hexahedra"}, {17, "hexahedra"}, {6, "prisms"},   {13, "prisms"},
         {18, "prisms"},   {7, "pyramids"},   {14, "pyramids"},  {19, "pyramids"}};
+    if (const auto known = types.find(code); known != types.end())
+      return known->second;
     // Of higher order: incomplete tetrahedra, triangles, lines and tetrahedra.
     for (const auto &[first, last] :
          {std::pair{32, 33}, {42, 46}, {52, 56}, {62, 66}, {71, 75}, {79, 83}, {137, 137}})
@@ -176,10 +178,8 @@ private:
         in.fail("the mesh has cells of high order (element type {}): above 5, or incomplete. Only "
                 "corners are used, and Method sets the degree, so mesh with gmsh -order 1",
                 code);
-    if (types.count(code) == 0)
-      in.fail("the mesh has {} (element type {}); only tetrahedra are supported",
-              refused.count(code) > 0 ? refused.at(code) : "other elements", code);
-    return types.at(code);
+    in.fail("the mesh has {} (element type {}); only tetrahedra are supported",
+            refused.count(code) > 0 ? refused.at(code) : "other elements", code);
   }
 
   template <typename NodeTag>

@@ -33,9 +33,8 @@ template <int dim>
 struct WaveStepper<dim>::Implementation {
   Implementation(DofOperator &op, const AdditionalData &data)
       : op(op), data(data), stepper(space, op, data.order), receivers(space, data.receivers),
-        offsets(receivers.n_values()) {
-    const Sides absorbing =
-        space.part.sides_with({data.absorbing_ids.begin(), data.absorbing_ids.end()});
+        offsets(receivers.n_values()),
+        absorbing(space.part.sides_with({data.absorbing_ids.begin(), data.absorbing_ids.end()})) {
     const auto is_dirichlet = [&](std::uint32_t side) {
       return space.is_dirichlet(side / 4, side % 4);
     };
@@ -79,6 +78,7 @@ struct WaveStepper<dim>::Implementation {
   const Receivers receivers;
   /// This rank's part of g at the receivers.
   std::vector<double> offsets;
+  const Sides absorbing;
 };
 
 template <int dim>
@@ -174,11 +174,9 @@ template <int dim>
 Warnings WaveStepper<dim>::warnings() const {
   const AdditionalData &data = self->data;
   const Space &space = self->space;
-  const Sides absorbing =
-      space.part.sides_with({data.absorbing_ids.begin(), data.absorbing_ids.end()});
   const bool absorbs = !data.absorbing_ids.empty();
   const double no_end = std::numeric_limits<double>::infinity();
-  return joined({check_places(space, absorbing, Sponge(space), data.sources, data.receivers),
+  return joined({check_places(space, self->absorbing, Sponge(space), data.sources, data.receivers),
                  check_wavelets("Source", data.sources, step(), no_end, absorbs),
                  check_wavelets("Load", self->loads, step(), no_end, absorbs),
                  check_contrast(space)});

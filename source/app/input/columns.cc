@@ -67,7 +67,9 @@ char find_separator(const std::string &line, std::size_t n_numbers) {
                                              : (line.find(',') != std::string::npos ? ',' : ' ');
 }
 
-bool is_summary_row(const Fields &fields) {
+bool is_summary_row(const std::string &line) {
+  const bool has_only_spaces = line.find_first_of(",;\t") == std::string::npos;
+  const Fields fields = split(line, has_only_spaces ? " " : ",;\t\"");
   return std::any_of(fields.begin(), fields.end(), [](const std::string &field) {
     return find_name(field.substr(0, field.find(':')),
                      {"total", "totals", "grand total", "subtotal", "sum", "average", "avg", "mean",
@@ -132,11 +134,7 @@ std::vector<Record> parse_columns(const std::string &text, const ColumnLayout &l
     else if (lines.empty())
       last_comment = trim(line.substr(1));
   }
-  for (; lines.size() > 1 &&
-         is_summary_row(split(
-             lines.back().second,
-             lines.back().second.find_first_of(",;\t") == std::string::npos ? " " : ",;\t\""));
-       lines.pop_back())
+  for (; lines.size() > 1 && is_summary_row(lines.back().second); lines.pop_back())
     warnings.push_back({"table-summary-row",
                         fmt::format("line {}, '{}', looks like a total and is skipped. Remove it, "
                                     "or rename it if it is meant.",

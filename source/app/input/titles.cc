@@ -4,7 +4,7 @@
 #include "base/text.h"
 
 #include <algorithm>
-#include <numeric>
+#include <limits>
 
 namespace tetwave::app {
 
@@ -16,16 +16,10 @@ using Words = std::vector<std::string>;
 
 constexpr const char *word_breaks = "()[]/_ ";
 
-Words words_of(const std::string &title) {
-  Words words = split(title, word_breaks);
-  words.erase(std::remove(words.begin(), words.end(), ""), words.end());
-  return words;
-}
-
 /// How well a title fits: by the place of its word among `names`, the lower the better. A word
 /// after the first, as in "UTM x", counts for less.
 std::optional<std::size_t> rank_of(const std::string &title, const Words &names) {
-  const Words words = words_of(title);
+  const Words words = split_words(title, word_breaks);
   for (std::size_t k = 0; k < words.size(); ++k)
     if (const std::optional<std::size_t> index = find_name(words[k], names))
       return k * names.size() + *index;
@@ -96,7 +90,7 @@ Warnings check_titles(const Words &header, const Words &units,
     const std::string &title = header[places[column]];
     const std::string &usual = layout.numbers[column][0];
     const std::string unit = units.empty() ? "" : " " + units[places[column]];
-    const Words words = words_of(title + unit);
+    const Words words = split_words(title + unit, word_breaks);
     // A wavelet's values may have any title and unit, and times out of order are refused.
     if (!layout.named && column > 0)
       continue;

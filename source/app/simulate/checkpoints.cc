@@ -1,5 +1,6 @@
 #include "app/simulate/checkpoints.h"
 
+#include "base/files.h"
 #include "base/parallel.h"
 #include "base/text.h"
 #include "simulation/output/checkpoint.h"
@@ -59,7 +60,7 @@ Checkpoints::Checkpoints(Parameters &parameters, const RunOptions &options)
     if (options.resume && fs::is_symlink(file) && !fs::exists(file))
       reject("{} is a symbolic link to nothing", file.string());
     is_own = options.resume && fs::exists(file);
-    if (!options.resume && fs::is_regular_file(fs::symlink_status(file)))
+    if (!options.resume && is_plain_file(file))
       refuse_unfinished(file);
   });
   is_own = any_of_ranks(MPI_COMM_WORLD, is_own);

@@ -123,8 +123,8 @@ Snapshots::Snapshots(const Simulation<3> &simulation, double interval, const fs:
 
 void Snapshots::take_over_series() {
   // A run that had finished has no index here, and its series is in the final folder.
-  if (!has_index(folder) && !read_series(final_folder).empty())
-    copy_series(final_folder, folder, read_series(final_folder));
+  if (const Series finished = read_series(final_folder); !finished.empty() && !has_index(folder))
+    copy_series(final_folder, folder, finished);
   series = read_series(folder);
   const auto later = std::find_if(series.begin(), series.end(), [&](const auto &entry) {
     return entry.first > simulation.time() + simulation.step() / 2;

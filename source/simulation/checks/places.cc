@@ -78,9 +78,11 @@ Warnings check_places(const Space &space, const Sides &absorbing, const Sponge &
       warn("on-absorbing-boundary",
            "lies on an absorbing face, which takes up much of it and is not a free surface. Move "
            "it, or give that face another condition.");
+    if (is_source)
+      continue;
     const Vec3 reach = Vec3::Constant(0.1 * found[k].cell_size);
     if (const auto near = source_tree.meeting({points[k] - reach, points[k] + reach});
-        !is_source && !near.empty())
+        !near.empty())
       warn("at-source", fmt::format("lies at Source {}, where the true field is infinite, so its "
                                     "trace depends on the mesh. Move it a cell or more away.",
                                     near[0] + 1));

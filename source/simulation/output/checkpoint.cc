@@ -133,8 +133,8 @@ void write_checkpoint(const std::filesystem::path &file, const Space &space, con
       flush_folder(file.parent_path());
     });
   } catch (const SharedFailure &error) {
-    if (std::error_code ignored; rank_in(comm) == 0 && is_plain_file(draft_of(file)))
-      std::filesystem::remove(draft_of(file), ignored);
+    if (rank_in(comm) == 0)
+      remove_draft(file);
     throw SharedFailure(fmt::format("{}: cannot be written ({})", file.string(), error.what()));
   }
 }
