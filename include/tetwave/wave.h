@@ -4,6 +4,7 @@
 /// Everything for stepping waves on your own DoFHandler.
 
 #include <tetwave/fe.h>
+#include <tetwave/mesh/meshing.h>
 #include <tetwave/numerics/periodicity.h>
 #include <tetwave/numerics/point_evaluator.h>
 #include <tetwave/numerics/vtu_output.h>

@@ -85,9 +85,9 @@ std::string Tags::describe(const std::vector<int> &tags) const {
 
 Triangle TetMesh::face(std::size_t cell, unsigned face) const {
   const auto &[a, b, c] = face_vertices[face];
-  Triangle triangle{cells[cell][a], cells[cell][b], cells[cell][c]};
-  std::sort(triangle.begin(), triangle.end());
-  return triangle;
+  const auto [low, high] = std::minmax(cells[cell][a], cells[cell][b]);
+  const std::uint32_t third = cells[cell][c];
+  return {std::min(low, third), std::clamp(third, low, high), std::max(high, third)};
 }
 
 std::size_t TetMesh::orient_cells() {
@@ -106,10 +106,18 @@ std::size_t TetMesh::orient_cells() {
 }
 
 std::vector<std::uint32_t> TetMesh::pair_faces() const {
+  // By their first vertex, and then each vertex's few by the rest.
+  std::vector<std::uint32_t> ends(vertices.size() + 1);
+  for (std::uint32_t i = 0; i < 4 * cells.size(); ++i)
+    ++ends[face(i / 4, i % 4)[0] + 1];
+  std::partial_sum(ends.begin(), ends.end(), ends.begin());
   std::vector<std::pair<Triangle, std::uint32_t>> sorted(4 * cells.size());
-  for (std::uint32_t i = 0; i < sorted.size(); ++i)
-    sorted[i] = {face(i / 4, i % 4), i};
-  std::sort(sorted.begin(), sorted.end());
+  for (std::uint32_t i = 0; i < sorted.size(); ++i) {
+    const Triangle own = face(i / 4, i % 4);
+    sorted[ends[own[0]]++] = {own, i};
+  }
+  for (std::size_t v = 0; v < vertices.size(); ++v)
+    std::sort(sorted.begin() + (v == 0 ? 0 : ends[v - 1]), sorted.begin() + ends[v]);
   std::vector<std::uint32_t> other(sorted.size());
   std::iota(other.begin(), other.end(), 0);
   for (std::size_t i = 1; i < sorted.size(); ++i) {
@@ -128,10 +136,8 @@ std::vector<std::uint32_t> TetMesh::pair_faces() const {
 namespace {
 
 void tag_box_faces(TetMesh &mesh, const Vec3 &lower, const Vec3 &upper) {
+  mesh.face_tags = box_side_tags();
   for (int side = 0; side < 6; ++side) {
-    mesh.face_tags.names[side + 1] =
-        fmt::format("{} {}", "xyz"[side / 2], side % 2 == 0 ? "min" : "max");
-    const std::uint32_t region = mesh.face_tags.region_of({side + 1});
     const auto is_on_side = [&](std::uint32_t vertex) {
       return mesh.vertices[vertex][side / 2] == (side % 2 == 0 ? lower : upper)[side / 2];
     };
@@ -139,12 +145,27 @@ void tag_box_faces(TetMesh &mesh, const Vec3 &lower, const Vec3 &upper) {
       const VertexList &v = mesh.cells[c];
       if (std::count_if(v.begin(), v.end(), is_on_side) == 3)
         mesh.tagged_faces[mesh.face(
-            c, 3 - (std::find_if_not(v.begin(), v.end(), is_on_side) - v.begin()))] = region;
+            c, 3 - (std::find_if_not(v.begin(), v.end(), is_on_side) - v.begin()))] = side;
     }
   }
 }
 
 } // namespace
+
+void require_box(const Vec3 &lower, const Vec3 &upper) {
+  if (!((upper - lower).minCoeff() > 0) || !(lower.norm() + upper.norm() < 1e30))
+    reject("Box: each coordinate of the second corner must exceed that of the first, and be below "
+           "1e30");
+}
+
+Tags box_side_tags() {
+  Tags tags;
+  for (int side = 0; side < 6; ++side) {
+    tags.names[side + 1] = fmt::format("{} {}", "xyz"[side / 2], side % 2 == 0 ? "min" : "max");
+    tags.region_of({side + 1});
+  }
+  return tags;
+}
 
 TetMesh make_box(const Vec3 &lower, const Vec3 &upper,
                  const std::array<unsigned, 3> &subdivisions) {
@@ -153,9 +174,7 @@ TetMesh make_box(const Vec3 &lower, const Vec3 &upper,
   if (n_cells == 0 || n_cells > max_cells)
     reject("Subdivisions {}, {}, {} give {:g} cells; the limits are 6 and {}", nx, ny, nz, n_cells,
            max_cells);
-  if (!((upper - lower).minCoeff() > 0) || !(lower.norm() + upper.norm() < 1e30))
-    reject("Box: each coordinate of the second corner must exceed that of the first, and be below "
-           "1e30");
+  require_box(lower, upper);
 
   TetMesh mesh;
   const std::array<std::uint32_t, 3> strides{1, nx + 1, (nx + 1) * (ny + 1)};

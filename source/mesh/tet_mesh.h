@@ -67,8 +67,12 @@ struct TetMesh {
   std::vector<std::uint32_t> pair_faces() const;
 };
 
-/// Bricks of six tetrahedra about their diagonals. Cells have tag 1; the faces have tags 1 to 6,
-/// named "x min", "x max", ... "z max".
+/// An InputError unless these are the two corners of a box.
+void require_box(const Vec3 &lower, const Vec3 &upper);
+/// Region s has the tag s + 1, and they are named "x min", "x max", ... "z max".
+Tags box_side_tags();
+
+/// Bricks of six tetrahedra about their diagonals. Cells have tag 1; the faces have those tags.
 TetMesh make_box(const Vec3 &lower, const Vec3 &upper, const std::array<unsigned, 3> &subdivisions);
 
 inline bool share_a_tag(const std::vector<int> &a, const std::vector<int> &b) {

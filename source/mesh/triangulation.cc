@@ -2,6 +2,8 @@
 
 #include "base/errors.h"
 #include "fe/dealii_conversions.h"
+#include "mesh/improve.h"
+#include "mesh/lattice.h"
 
 #include <deal.II/grid/tria.h>
 #include <deal.II/grid/tria_accessor.h>
@@ -53,4 +55,42 @@ TetMesh to_tet_mesh(const dealii::Triangulation<3> &triangulation) {
   return mesh;
 }
 
+namespace {
+
+/// Each cell and boundary face has one tag.
+void fill_with_ids(const TetMesh &mesh, dealii::Triangulation<3> &triangulation) {
+  fill_triangulation(mesh, triangulation);
+  for (const auto &cell : triangulation.active_cell_iterators()) {
+    const unsigned index = cell->active_cell_index();
+    cell->set_material_id(mesh.cell_tags.of_region[mesh.cell_regions[index]][0]);
+    for (const unsigned face : cell->face_indices())
+      if (cell->at_boundary(face))
+        cell->face(face)->set_boundary_id(mesh.face_tags.of_region[mesh.tagged_faces.at(mesh.face(index, face))][0]);
+  }
+}
+
+} // namespace
 } // namespace tetwave::internal
+
+namespace tetwave {
+
+template <int dim>
+void create_lattice(dealii::Triangulation<dim, dim> &triangulation, const LayeredBox<dim> &box,
+                    const CellSizes<dim> &sizes) {
+  if (triangulation.n_cells() > 0)
+    internal::reject("the triangulation for a lattice must be empty");
+  internal::fill_with_ids(internal::make_lattice(internal::Layers(box), sizes), triangulation);
+}
+
+template <int dim>
+void improve_cells(dealii::Triangulation<dim, dim> &triangulation) {
+  internal::TetMesh mesh = internal::to_tet_mesh(triangulation);
+  internal::improve(mesh);
+  triangulation.clear();
+  internal::fill_with_ids(mesh, triangulation);
+}
+
+template void create_lattice(dealii::Triangulation<3> &, const LayeredBox<3> &, const CellSizes<3> &);
+template void improve_cells(dealii::Triangulation<3> &);
+
+} // namespace tetwave

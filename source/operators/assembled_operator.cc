@@ -61,15 +61,15 @@ void make_pattern(const Space &space, dealii::TrilinosWrappers::SparseMatrix &ma
                 n_ranks(part.comm) > 1 && space.method.is_mass_lumped());
 }
 
-class AssembledOperator : public Operator {
+class AssembledOperator : public Operator<double> {
 public:
-  explicit AssembledOperator(const Space &space) : space(space), sums(space.size()) {
+  explicit AssembledOperator(const Space &space) : space(space), finish(space), sums(space.size()) {
     assemble_stiffness(space, matrix);
     in.reinit(owned_rows(space), space.part.comm);
     out.reinit(in);
   }
 
-  void apply(const double *x, const Update &update) override {
+  void apply(const double *x, const Update<double> &update) override {
     const NodeLayout &layout = space.layout;
     const auto for_each_owned = [&](const auto &copy) {
       for (std::size_t node = 0; node < layout.n_nodes; ++node)
@@ -83,11 +83,12 @@ public:
     for_each_owned(
         [&, rows = out.begin()](std::size_t entry, std::size_t row) { sums[entry] = rows[row]; });
     layout.sum_shared(sums.data(), space.n_components);
-    finish_nodes(space, update, 0, layout.n_nodes, sums.data());
+    finish(update, 0, layout.n_nodes, sums.data());
   }
 
 private:
   const Space &space;
+  const Finisher<double> finish;
   dealii::TrilinosWrappers::SparseMatrix matrix;
   dealii::TrilinosWrappers::MPI::Vector in;
   dealii::TrilinosWrappers::MPI::Vector out;
@@ -144,7 +145,7 @@ void assemble_stiffness(const Space &space, dealii::TrilinosWrappers::SparseMatr
   matrix.compress(dealii::VectorOperation::add);
 }
 
-std::unique_ptr<Operator> make_assembled_operator(const Space &space) {
+std::unique_ptr<Operator<double>> make_assembled_operator(const Space &space) {
   return std::make_unique<AssembledOperator>(space);
 }
 
@@ -152,7 +153,7 @@ std::unique_ptr<Operator> make_assembled_operator(const Space &space) {
 
 #else
 
-std::unique_ptr<tetwave::internal::Operator>
+std::unique_ptr<tetwave::internal::Operator<double>>
 tetwave::internal::make_assembled_operator(const Space & /*space*/) {
   reject("the assembled operator needs a deal.II with Trilinos; use the matrix-free one");
 }

@@ -28,31 +28,32 @@ std::array<unsigned, 3> match_vertices(const MeshPart &part, std::uint32_t side,
 /// A batch is finished as soon as its neighbours have written their traces, while those are still
 /// in the cache. The traces that other workers or ranks need are written before all else. All other
 /// traces give up their block once they have been read, so that few of them ever go to memory.
-class DgOperator : public Operator {
+template <typename Real>
+class DgOperator : public Operator<Real> {
 public:
   explicit DgOperator(const Space &space)
       : space(space), part(space.part), layout(space.layout), lanes(layout.lanes),
         n_batches(layout.cell_in_slot.size() / lanes),
         kernel(make_dg_kernel(space.method, space.n_components, space.medium.varies(), lanes)),
-        exchange(part.comm) {
+        finish(space), exchange(part.comm) {
     fill_coefficients();
     plan();
     link_faces();
   }
 
-  void apply(const double *x, const Update &update) override {
+  void apply(const Real *x, const Update<Real> &update) override {
     const auto run = [&](std::size_t stage) {
 #pragma omp for schedule(static, 1) nowait
       for (Worker &worker : workers) {
-        const Operands operands{x, layout.stride, coefficients.data(), space.inverse_mass.data(),
+        const Operands<Real> operands{x, layout.stride, coefficients.data(), finish.inverse_mass(),
                                 worker.scratch.data()};
         for (const Task task : worker.stages[stage]) {
-          const DgKernel::Batch batch{task.batch, block_of_batch[task.batch], traces.data(),
+          const DgBlock<Real> batch{task.batch, block_of_batch[task.batch], traces.data(),
                                       &links[4 * lanes * task.batch]};
           if (task.finishes)
-            kernels().dg_finish(kernel, operands, batch, update);
+            kernels<Real>().dg_finish(kernel, operands, batch, update);
           else
-            kernels().dg_traces(kernel, operands, batch);
+            kernels<Real>().dg_traces(kernel, operands, batch);
         }
       }
     };
@@ -81,7 +82,7 @@ private:
   };
   struct Worker {
     std::array<std::vector<Task>, 3> stages;
-    Field scratch;
+    KernelArray<Real> scratch;
   };
 
   void fill_coefficients() {
@@ -89,7 +90,7 @@ private:
     const PenaltyRule rule(space.method.degree(), space.method.penalty());
     const CellRule points = sampled_stiffness_rule(space.method);
     coefficients =
-        interleave_coefficients(space, kernel.n_coefficient_rows(), [&](std::size_t cell) {
+        interleave_coefficients<Real>(space, kernel.n_coefficient_rows(), [&](std::size_t cell) {
           const Tetrahedron shape = part.cell(cell);
           const CellMaterial material = space.medium.in_cell(cell, points);
           std::vector<double> values =
@@ -179,7 +180,7 @@ private:
         return batch >= range.first_batch && batch < range.last_batch;
       };
       std::vector<std::uint32_t> free_blocks;
-      const auto finish = [&](std::uint32_t batch) {
+      const auto complete = [&](std::uint32_t batch) {
         worker.stages[interior].push_back({batch, true});
         for (const std::uint32_t other : neighbours(batch))
           if (is_own(other) && --n_readers[other] == 0)
@@ -200,7 +201,7 @@ private:
         else
           waiting.emplace(*std::find_if(others.rbegin(), others.rend(), is_own), batch);
         for (; !waiting.empty() && waiting.begin()->first == batch; waiting.erase(waiting.begin()))
-          finish(waiting.begin()->second);
+          complete(waiting.begin()->second);
       }
     }
   }
@@ -211,10 +212,11 @@ private:
   const std::size_t lanes;
   const std::size_t n_batches;
   const DgKernel kernel;
+  const Finisher<Real> finish;
   Exchange exchange;
-  Field coefficients;
+  KernelArray<Real> coefficients;
   /// Blocks of one batch's size, then the faces of ghosts.
-  Field traces;
+  KernelArray<Real> traces;
   std::vector<std::uint32_t> block_of_batch;
   std::uint32_t n_blocks = 0;
   /// By batch, face and lane.
@@ -224,8 +226,12 @@ private:
 
 } // namespace
 
-std::unique_ptr<Operator> make_dg_operator(const Space &space) {
-  return std::make_unique<DgOperator>(space);
+template <typename Real>
+std::unique_ptr<Operator<Real>> make_dg_operator(const Space &space) {
+  return std::make_unique<DgOperator<Real>>(space);
 }
+
+template std::unique_ptr<Operator<double>> make_dg_operator(const Space &);
+template std::unique_ptr<Operator<float>> make_dg_operator(const Space &);
 
 } // namespace tetwave::internal

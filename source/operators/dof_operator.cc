@@ -2,6 +2,7 @@
 
 #include "base/errors.h"
 #include "base/parallel.h"
+#include "operators/eigenvalue.h"
 
 namespace tetwave::internal {
 
@@ -9,12 +10,12 @@ DofOperator::DofOperator(std::unique_ptr<const Space> own_space, const OwnedDofs
                          Places places, std::map<std::uint32_t, Constraints::Line> lines)
     : space(std::move(own_space)), owned(owned), places(std::move(places)),
       constraints(owned, with_dirichlet_nodes(std::move(lines))),
-      reference(make_matrix_free_operator(*space)), in_bases(in_cell_bases(*space, reference)),
+      reference(make_matrix_free_operator<double>(*space)), in_bases(in_cell_bases(*space, reference)),
       inverse_masses(owned.count) {
   same_layout = n_ranks(owned.comm) == 1 && !constraints.any_links;
   for (std::size_t entry = 0; entry < space->size(); ++entry) {
     same_layout = same_layout && this->places[entry] == entry;
-    if (this->places[entry] != Update::nowhere)
+    if (this->places[entry] != Update<double>::nowhere)
       inverse_masses[this->places[entry]] = mass(entry);
   }
   constraints.condense(inverse_masses.data(), true);
@@ -26,7 +27,7 @@ DofOperator::DofOperator(std::unique_ptr<const Space> own_space, const OwnedDofs
 std::map<std::uint32_t, Constraints::Line>
 DofOperator::with_dirichlet_nodes(std::map<std::uint32_t, Constraints::Line> lines) const {
   for (std::size_t entry = 0; entry < places.size(); ++entry)
-    if (places[entry] != Update::nowhere && mass(entry) == 0)
+    if (places[entry] != Update<double>::nowhere && mass(entry) == 0)
       lines[places[entry]] = {};
   return lines;
 }
@@ -39,7 +40,7 @@ void DofOperator::list_constrained_entries() {
   Field marks(space->size());
   for (std::size_t entry = 0; entry < marks.size(); ++entry) {
     const std::uint32_t row = places[entry];
-    if (row == Update::nowhere || ones[row] == 1)
+    if (row == Update<double>::nowhere || ones[row] == 1)
       continue;
     if (constraints.any_links)
       linked.push_back({row, entry});
@@ -50,7 +51,7 @@ void DofOperator::list_constrained_entries() {
   }
   space->layout.sum_shared(marks.data(), space->n_components);
   for (std::size_t entry = 0; entry < marks.size(); ++entry)
-    if (marks[entry] > 0 || (constraints.any_links && places[entry] == Update::nowhere))
+    if (marks[entry] > 0 || (constraints.any_links && places[entry] == Update<double>::nowhere))
       cleared_entries.push_back(entry);
   row_scratch.resize(constraints.any_links ? owned.count : 0);
 }
@@ -73,7 +74,7 @@ void DofOperator::load(const double *u, const std::vector<double> &constrained,
   double *values = field.data();
 #pragma omp parallel for schedule(static) num_threads(space->layout.workers.size())
   for (std::size_t entry = 0; entry < places.size(); ++entry)
-    values[entry] = rows[entry] == Update::nowhere ? 0 : u[rows[entry]];
+    values[entry] = rows[entry] == Update<double>::nowhere ? 0 : u[rows[entry]];
   for (std::size_t k = 0; k < constrained.size(); ++k)
     values[constrained_entries[k]] = constrained[k];
   space->layout.sum_shared(values, space->n_components);
@@ -82,7 +83,7 @@ void DofOperator::load(const double *u, const std::vector<double> &constrained,
 void DofOperator::store(const Field &field, double *u) const {
 #pragma omp parallel for schedule(static) num_threads(space->layout.workers.size())
   for (std::size_t entry = 0; entry < places.size(); ++entry)
-    if (places[entry] != Update::nowhere)
+    if (places[entry] != Update<double>::nowhere)
       u[places[entry]] = field[entry];
 }
 
@@ -94,7 +95,7 @@ void DofOperator::multiply(double *dst, const double *src, bool without_mass) {
     load(src, constraints.resolve(src), scratch);
     src = scratch.data();
   }
-  Update update{dst};
+  Update<double> update{dst};
   update.without_mass = without_mass;
   update.places = same_layout ? nullptr : places.data();
   reference->apply(src, update);
@@ -160,7 +161,7 @@ double DofOperator::largest_eigenvalue() {
   require_diagonal_mass();
   if (!s_max) {
     const SerialBlas serial;
-    s_max = internal::largest_eigenvalue(*space, *this);
+    s_max = internal::largest_eigenvalue<double>(*space, *this);
   }
   if (!(*s_max > 0) || !std::isfinite(*s_max))
     reject("no unknown is free to move, or the sizes of the cells and materials overflow");

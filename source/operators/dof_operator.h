@@ -10,16 +10,16 @@ namespace tetwave::internal {
 /// The matrix-free operator with a user's numbering and constraints: what a WaveOperator holds.
 /// As an Operator it works on Fields; its other functions take the owned entries of the user's
 /// vectors. All are collective.
-class DofOperator : public Operator {
+class DofOperator : public Operator<double> {
 public:
   using Places = KernelArray<std::uint32_t>;
 
-  /// `places` has the row of each entry of a Field, or Update::nowhere if this rank does not own
+  /// `places` has the row of each entry of a Field, or Update<double>::nowhere if this rank does not own
   /// it. The Space's Dirichlet nodes are added to the `lines`.
   DofOperator(std::unique_ptr<const Space> own_space, const OwnedDofs &owned, Places places,
               std::map<std::uint32_t, Constraints::Line> lines);
 
-  void apply(const double *x, const Update &update) override { in_bases->apply(x, update); }
+  void apply(const double *x, const Update<double> &update) override { in_bases->apply(x, update); }
   void constrain(double *field) override;
 
   /// C' A C src, with zeros in the constrained rows.
@@ -65,8 +65,8 @@ private:
   for_each_basis(Field &field,
                  const std::function<RealVector(const RealMatrix &, RealVector)> &change) const;
 
-  const std::shared_ptr<Operator> reference;
-  const std::shared_ptr<Operator> in_bases;
+  const std::shared_ptr<Operator<double>> reference;
+  const std::shared_ptr<Operator<double>> in_bases;
   /// Whether the user's vectors are laid out as Fields.
   bool same_layout = false;
   /// By the constraints' rows.

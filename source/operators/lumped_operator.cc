@@ -9,13 +9,14 @@ namespace tetwave::internal {
 namespace {
 
 /// Each worker adds to sums of its own, and finishes a node while it is still in the cache.
-class LumpedOperator : public Operator {
+template <typename Real>
+class LumpedOperator : public Operator<Real> {
 public:
   explicit LumpedOperator(const Space &space)
-      : space(space), layout(space.layout),
+      : space(space), layout(space.layout), finish(space),
         kernel(make_lumped_kernel(space.method, space.n_components, space.medium.varies())) {
     const CellRule rule = sampled_stiffness_rule(space.method);
-    coefficients = interleave_coefficients(space, kernel.law.n_rows(), [&](std::size_t cell) {
+    coefficients = interleave_coefficients<Real>(space, kernel.law.n_rows(), [&](std::size_t cell) {
       const Tetrahedron shape = space.part.cell(cell);
       return law_coefficients(symmetric_jacobian(shape), shape.volume(),
                               space.medium.in_cell(cell, rule), rule);
@@ -24,8 +25,8 @@ public:
     for (const NodeLayout::Worker &worker : layout.workers) {
       scratch.emplace_back(kernel.n_scratch_rows() * layout.lanes);
       // Pages that a worker never touches take no memory.
-      double *own =
-          sums.emplace_back(KernelAllocator<double>::allocate(space.size()), std::free).get();
+      Real *own =
+          sums.emplace_back(KernelAllocator<Real>::allocate(space.size()), std::free).get();
       for (std::size_t a = 0; a < space.n_components; ++a, own += layout.stride) {
         std::fill(own + layout.first_common, own + layout.n_nodes, 0);
         for (const auto *chunks : {&worker.front, &worker.back})
@@ -35,9 +36,9 @@ public:
     }
   }
 
-  void apply(const double *x, const Update &update) override {
+  void apply(const Real *x, const Update<Real> &update) override {
     const std::size_t n_workers = layout.workers.size();
-    double *total = sums[0].get();
+    Real *total = sums[0].get();
 #pragma omp parallel num_threads(n_workers)
     {
       const FlushSubnormals flush;
@@ -60,16 +61,16 @@ public:
         const std::size_t first = layout.first_common + n_common * w / n_workers;
         const std::size_t last = layout.first_common + n_common * (w + 1) / n_workers;
         collect(first, last);
-        finish_nodes(space, update, first, last, total);
+        finish(update, first, last, total);
       }
     }
     layout.exchange.finish_adding(total, layout.first_shared, layout.n_nodes);
-    finish_nodes(space, update, layout.first_shared, layout.n_nodes, total);
+    finish(update, layout.first_shared, layout.n_nodes, total);
   }
 
 private:
   void list_cache_lines() {
-    constexpr std::size_t line = 8;
+    constexpr std::size_t line = 64 / sizeof(Real);
     const std::size_t batch_size = layout.lanes * layout.nodes_per_cell;
     std::vector<std::uint32_t> last_batch(layout.n_nodes / line + 1, NodeLayout::none - 1);
     for (std::size_t k = 0; k < layout.table.size(); ++k) {
@@ -83,16 +84,16 @@ private:
     first_line.insert(first_line.end(), 2, lines.size());
   }
 
-  void work_on(const std::vector<NodeLayout::Chunk> &chunks, std::size_t worker, const double *x,
-               const Update &update) {
-    const Operands operands{x, layout.stride, coefficients.data(), space.inverse_mass.data(),
+  void work_on(const std::vector<NodeLayout::Chunk> &chunks, std::size_t worker, const Real *x,
+               const Update<Real> &update) {
+    const Operands<Real> operands{x, layout.stride, coefficients.data(), finish.inverse_mass(),
                             scratch[worker].data()};
     for (const NodeLayout::Chunk &chunk : chunks) {
-      kernels().add_lumped(kernel, operands,
+      kernels<Real>().add_lumped(kernel, operands,
                            {layout.table.data(), lines.data(), first_line.data(), chunk.first_batch,
                             chunk.last_batch, chunk.first_node, chunk.last_node},
                            update, sums[worker].get());
-      finish_nodes(space, update, chunk.first_node, chunk.last_node, sums[worker].get());
+      finish(update, chunk.first_node, chunk.last_node, sums[worker].get());
     }
   }
 
@@ -108,18 +109,23 @@ private:
 
   const Space &space;
   const NodeLayout &layout;
+  const Finisher<Real> finish;
   const LumpedKernel kernel;
-  Field coefficients;
+  KernelArray<Real> coefficients;
   std::vector<std::uint32_t> lines;
   std::vector<std::size_t> first_line;
-  std::vector<Field> scratch;
-  std::vector<std::unique_ptr<double, void (*)(void *)>> sums;
+  std::vector<KernelArray<Real>> scratch;
+  std::vector<std::unique_ptr<Real, void (*)(void *)>> sums;
 };
 
 } // namespace
 
-std::unique_ptr<Operator> make_lumped_operator(const Space &space) {
-  return std::make_unique<LumpedOperator>(space);
+template <typename Real>
+std::unique_ptr<Operator<Real>> make_lumped_operator(const Space &space) {
+  return std::make_unique<LumpedOperator<Real>>(space);
 }
+
+template std::unique_ptr<Operator<double>> make_lumped_operator(const Space &);
+template std::unique_ptr<Operator<float>> make_lumped_operator(const Space &);
 
 } // namespace tetwave::internal

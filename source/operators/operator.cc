@@ -1,5 +1,6 @@
 #include "operators/operator.h"
 
+#include "base/errors.h"
 #include "base/lanczos.h"
 #include "base/parallel.h"
 #include "physics/method_data.h"
@@ -14,23 +15,21 @@ namespace tetwave::internal {
 namespace {
 
 /// T' L T, with T the Space's change of basis. It commutes with the mass matrix.
-class InCellBases : public Operator {
+template <typename Real>
+class InCellBases : public Operator<Real> {
 public:
-  InCellBases(const Space &space, std::shared_ptr<Operator> reference)
+  InCellBases(const Space &space, std::shared_ptr<Operator<Real>> reference)
       : space(space), reference(std::move(reference)), in(space.size()), out(space.size()) {}
 
-  void apply(const double *x, const Update &update) override {
-    change(false, x, [&](std::size_t i, double value) { in[i] = value; });
+  void apply(const Real *x, const Update<Real> &update) override {
+    change(false, x, [&](std::size_t i, double value) { in[i] = static_cast<Real>(value); });
     reference->apply(in.data(), {out.data(), in.data()});
-    change(true, out.data(), [&](std::size_t i, double value) {
-      update.out[i] = update.keep * update.base[i] + update.factor * value -
-                      (update.previous != nullptr ? update.previous[i] : 0);
-    });
+    change(true, out.data(), [&](std::size_t i, double value) { update.put(i, value); });
   }
 
 private:
   template <typename Store>
-  void change(bool transposed, const double *from, const Store &store) const {
+  void change(bool transposed, const Real *from, const Store &store) const {
     const NodeLayout &layout = space.layout;
 #pragma omp parallel for schedule(static) num_threads(layout.workers.size())
     for (std::size_t cell = 0; cell < space.part.n_owned; ++cell) {
@@ -46,79 +45,111 @@ private:
   }
 
   const Space &space;
-  const std::shared_ptr<Operator> reference;
-  Field in;
-  Field out;
+  const std::shared_ptr<Operator<Real>> reference;
+  KernelArray<Real> in;
+  KernelArray<Real> out;
 };
+
+/// Up or down at random, and right on average. A regular mesh has few different coefficients; if
+/// each were rounded to the nearest, all waves would be detuned alike.
+template <typename Real>
+Real dithered(double value, std::uint64_t key) {
+  const auto nearest = static_cast<Real>(value);
+  if (nearest == value)
+    return nearest;
+  const Real other = std::nextafter(nearest, static_cast<Real>(value > nearest ? 1e38 : -1e38));
+  return std::abs(noise(key)) < (value - nearest) / (other - nearest) ? other : nearest;
+}
 
 } // namespace
 
-std::shared_ptr<Operator> in_cell_bases(const Space &space, std::shared_ptr<Operator> reference) {
+template <typename Real>
+std::shared_ptr<Operator<Real>> in_cell_bases(const Space &space,
+                                              std::shared_ptr<Operator<Real>> reference) {
   if (space.basis_changes.empty())
     return reference;
-  return std::make_shared<InCellBases>(space, std::move(reference));
+  return std::make_shared<InCellBases<Real>>(space, std::move(reference));
 }
 
-std::unique_ptr<Operator> make_matrix_free_operator(const Space &space) {
+template <typename Real>
+std::unique_ptr<Operator<Real>> make_matrix_free_operator(const Space &space) {
   if (!space.method.is_mass_lumped())
-    return make_dg_operator(space);
-  return space.basis.size() == 4 ? make_row_operator(space) : make_lumped_operator(space);
+    return make_dg_operator<Real>(space);
+  return space.basis.size() == 4 ? make_row_operator<Real>(space) : make_lumped_operator<Real>(space);
 }
 
-double largest_eigenvalue(const Space &space, Operator &op, const Progress &progress) {
-  constexpr unsigned least_steps = 50;
-  constexpr double margin = 1.005;
-  std::vector<double> history;
-  const auto apply = [&](const RealVector &x, RealVector &y) {
-    y.setZero(); // the padding too
-    op.apply(x.data(), {y.data(), x.data()});
-    op.constrain(y.data());
-  };
-  const auto dot = [&](const RealVector &a, const RealVector &b) {
-    return space.dot(a.data(), b.data());
-  };
-  const auto converged = [&](unsigned n_steps, const RitzValue &ritz) {
-    if (progress)
-      progress("finding the stable step",
-               std::min(1.0, static_cast<double>(n_steps) / least_steps));
-    history.push_back(ritz.value);
-    return n_steps >= 1000 ||
-           (n_steps >= least_steps && ritz.value < (1 + 1e-3) * history[history.size() - 4]);
-  };
-  RealVector start =
-      Eigen::Map<const RealVector>(space.noise_field().data(), static_cast<Index>(space.size()));
-  op.constrain(start.data());
-  const double value = margin * lanczos(std::move(start), apply, dot, converged).value;
-  constexpr double steps_per_octave = 8192;
-  return std::exp2(std::ceil(std::log2(value) * steps_per_octave) / steps_per_octave);
+void require_single_range(double size) {
+  if (size != 0 && !(size > 1e-28 && size < 1e28))
+    reject("Solver/Precision: the cells and materials give coefficients of {:.1g}, past the range "
+           "of single precision; use double, or other units", size);
 }
 
-void finish_nodes(const Space &space, const Update &update, std::size_t first, std::size_t last,
-                  double *sums) {
-  const auto finish = kernels().finish;
+template <typename Real>
+Finisher<Real>::Finisher(const Space &space) : space(space) {
+  if (std::is_same_v<Real, double>)
+    return;
+  collectively(space.part.comm, [&] {
+    rounded.resize(space.inverse_mass.size());
+    for (std::size_t node = 0; node < rounded.size(); ++node) {
+      require_single_range(space.inverse_mass[node]);
+      rounded[node] = dithered<Real>(space.inverse_mass[node], space.layout.global_index[node]);
+    }
+  });
+}
+
+template <typename Real>
+const Real *Finisher<Real>::inverse_mass() const {
+  if constexpr (std::is_same_v<Real, double>)
+    return space.inverse_mass.data();
+  else
+    return rounded.data();
+}
+
+template <typename Real>
+void Finisher<Real>::operator()(const Update<Real> &update, std::size_t first, std::size_t last,
+                                Real *sums) const {
+  const auto finish = kernels<Real>().finish;
   for (std::size_t entry = first; entry < space.size() && first < last;
        entry += space.layout.stride)
-    finish(update, entry, last - first, &space.inverse_mass[first], sums + entry);
+    finish(update, entry, last - first, inverse_mass() + first, sums + entry);
 }
 
-Field interleave_coefficients(const Space &space, std::size_t n_rows,
+template <typename Real>
+KernelArray<Real> interleave_coefficients(const Space &space, std::size_t n_rows,
                               const std::function<std::vector<double>(std::size_t)> &of_cell) {
   const std::vector<std::uint32_t> &cells = space.layout.cell_in_slot;
   const std::size_t lanes = space.layout.lanes;
-  Field all;
+  // Both sides of a DG face must get the same penalty.
+  const bool dithers = space.method.is_mass_lumped();
+  KernelArray<Real> all;
   collectively(space.part.comm, [&] {
     all.resize(cells.size() * n_rows);
     parallel_for(cells.size() / lanes, space.n_threads, [&](std::size_t batch) {
       for (std::size_t lane = 0; lane < lanes && cells[batch * lanes + lane] != NodeLayout::none;
            ++lane) {
-        const std::vector<double> values = of_cell(cells[batch * lanes + lane]);
+        const std::size_t cell = cells[batch * lanes + lane];
+        const std::vector<double> values = of_cell(cell);
+        if (std::is_same_v<Real, float>)
+          require_single_range(Eigen::Map<const RealVector>(values.data(), length(values))
+                                   .lpNorm<Eigen::Infinity>());
         for (std::size_t row = 0; row < n_rows; ++row)
-          all[(batch * n_rows + row) * lanes + lane] = values[row];
+          all[(batch * n_rows + row) * lanes + lane] =
+              dithers ? dithered<Real>(values[row], space.part.global_cells[cell] * n_rows + row)
+                      : static_cast<Real>(values[row]);
       }
     });
   });
   return all;
 }
+
+template class Finisher<double>;
+template class Finisher<float>;
+template std::shared_ptr<Operator<double>> in_cell_bases(const Space &, std::shared_ptr<Operator<double>>);
+template std::shared_ptr<Operator<float>> in_cell_bases(const Space &, std::shared_ptr<Operator<float>>);
+template std::unique_ptr<Operator<double>> make_matrix_free_operator(const Space &);
+template std::unique_ptr<Operator<float>> make_matrix_free_operator(const Space &);
+template KernelArray<double> interleave_coefficients(const Space &, std::size_t, const std::function<std::vector<double>(std::size_t)> &);
+template KernelArray<float> interleave_coefficients(const Space &, std::size_t, const std::function<std::vector<double>(std::size_t)> &);
 
 std::vector<std::array<double, 4>> cell_penalties(const Space &space) {
   const MeshPart &part = space.part;

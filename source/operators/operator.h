@@ -5,42 +5,74 @@
 
 namespace tetwave::internal {
 
-/// L = M^-1 A on a Space, which must outlive it. Making and applying one are collective.
+/// Adds a multiple of something to a Field.
+template <typename Real>
+using Force = std::function<void(double factor, Real *field)>;
+
+/// L = M^-1 A on a Space, which must outlive it, in single or double precision. Making and applying
+/// one are collective.
+template <typename Real>
 class Operator {
 public:
   virtual ~Operator() = default;
 
   /// Not for several threads at once.
-  virtual void apply(const double *x, const Update &update) = 0;
+  virtual void apply(const Real *x, const Update<Real> &update) = 0;
+  /// The same, and adds loads to the result.
+  virtual void apply_forced(const Real *x, const Update<Real> &update, const Force<Real> &force) {
+    apply(x, update);
+    for (Real *field : {update.out, update.total})
+      if (field != nullptr)
+        force(1, field);
+  }
   /// Projects a Field, orthogonally in M, onto those that meet any constraints beyond the Space's.
-  virtual void constrain(double * /*field*/) {}
+  virtual void constrain(Real * /*field*/) {}
 };
 
 /// The operator in the bases of the Space's cells, from one in the reference basis.
-std::shared_ptr<Operator> in_cell_bases(const Space &space, std::shared_ptr<Operator> reference);
+template <typename Real>
+std::shared_ptr<Operator<Real>> in_cell_bases(const Space &space,
+                                              std::shared_ptr<Operator<Real>> reference);
 
-/// An estimate from above of L's largest eigenvalue. It is rounded, so that it does not depend on
-/// ranks, threads or the kind of operator.
-double largest_eigenvalue(const Space &space, Operator &op, const Progress &progress = {});
-
-// These work in the reference basis.
+// These work in the reference basis. The Space has the lanes of kernels<Real>().
 
 /// The one of the next three that suits the Space.
-std::unique_ptr<Operator> make_matrix_free_operator(const Space &space);
-std::unique_ptr<Operator> make_lumped_operator(const Space &space);
+template <typename Real>
+std::unique_ptr<Operator<Real>> make_matrix_free_operator(const Space &space);
+template <typename Real>
+std::unique_ptr<Operator<Real>> make_lumped_operator(const Space &space);
 /// For the four-node element, whose matrix is smaller than its cells' data.
-std::unique_ptr<Operator> make_row_operator(const Space &space);
-std::unique_ptr<Operator> make_dg_operator(const Space &space);
+template <typename Real>
+std::unique_ptr<Operator<Real>> make_row_operator(const Space &space);
+template <typename Real>
+std::unique_ptr<Operator<Real>> make_dg_operator(const Space &space);
 /// An InputError if deal.II lacks Trilinos.
-std::unique_ptr<Operator> make_assembled_operator(const Space &space);
+std::unique_ptr<Operator<double>> make_assembled_operator(const Space &space);
 
-/// Applies an update to the nodes from `first` to `last`, and clears their sums of A x.
-void finish_nodes(const Space &space, const Update &update, std::size_t first, std::size_t last,
-                  double *sums);
+/// The inverse mass of a Space, and with it the last part of an application.
+template <typename Real>
+class Finisher {
+public:
+  /// Collective.
+  explicit Finisher(const Space &space);
+
+  const Real *inverse_mass() const;
+  /// Applies an update to the nodes from `first` to `last`, and clears their sums of A x.
+  void operator()(const Update<Real> &update, std::size_t first, std::size_t last, Real *sums) const;
+
+private:
+  const Space &space;
+  KernelArray<Real> rounded;
+};
 
 /// The coefficients of all slots, by batch, from `n_rows` for each cell.
-Field interleave_coefficients(const Space &space, std::size_t n_rows,
-                              const std::function<std::vector<double>(std::size_t cell)> &of_cell);
+template <typename Real>
+KernelArray<Real>
+interleave_coefficients(const Space &space, std::size_t n_rows,
+                        const std::function<std::vector<double>(std::size_t cell)> &of_cell);
+
+/// An InputError if single precision leaves too little room about a coefficient of this size.
+void require_single_range(double size);
 
 /// The result of PenaltyRule::on_cell() for each owned cell and each ghost that shares a face.
 std::vector<std::array<double, 4>> cell_penalties(const Space &space);

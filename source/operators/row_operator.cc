@@ -9,11 +9,11 @@ namespace {
 
 /// The matrix of this rank's cells, in m by m blocks. Within a window, rows are sorted by length
 /// and taken a few at a time, which hides latency and makes the loops predictable.
-template <std::size_t m>
-class RowOperator : public Operator {
+template <std::size_t m, typename Real>
+class RowOperator : public Operator<Real> {
 public:
   explicit RowOperator(const Space &space)
-      : space(space), layout(space.layout), sums(space.size()) {
+      : space(space), layout(space.layout), finish(space), sums(space.size()) {
     collectively(space.part.comm, [&] {
       std::vector<Row> rows = assemble();
       const auto add_windows = [&](std::size_t first, std::size_t last) {
@@ -26,29 +26,36 @@ public:
     });
   }
 
-  void apply(const double *x, const Update &update) override {
+  void apply(const Real *x, const Update<Real> &update) override {
     for (std::size_t w = n_unshared_windows; w < windows.size(); ++w)
       multiply(windows[w], x);
     layout.exchange.start(sums.data(), m, layout.stride);
 #pragma omp parallel num_threads(layout.workers.size())
     {
       const FlushSubnormals flush;
+      const bool changes_x = update.total == x;
+      if (changes_x) {
+#pragma omp for schedule(static)
+        for (std::size_t w = 0; w < n_unshared_windows; ++w)
+          multiply(windows[w], x);
+      }
 #pragma omp for schedule(static) nowait
       for (std::size_t w = 0; w < n_unshared_windows; ++w) {
-        multiply(windows[w], x);
-        finish_nodes(space, update, windows[w].first_node, windows[w].last_node, sums.data());
+        if (!changes_x)
+          multiply(windows[w], x);
+        finish(update, windows[w].first_node, windows[w].last_node, sums.data());
       }
     }
     layout.exchange.finish_adding(sums.data(), layout.first_shared, layout.n_nodes);
-    finish_nodes(space, update, layout.first_shared, layout.n_nodes, sums.data());
+    finish(update, layout.first_shared, layout.n_nodes, sums.data());
   }
 
 private:
   static constexpr std::size_t window_size = 512;
-  static constexpr std::size_t group = m == 1 ? 4 : 2;
+  static constexpr std::size_t group = m == 1 || sizeof(Real) == 4 ? 4 : 2;
   using Block = Eigen::Matrix<double, m, m>;
   using Row = std::vector<std::pair<std::uint32_t, Block>>;
-  using Sum = Eigen::Array<double, group, 1>;
+  using Sum = Eigen::Array<Real, group, 1>;
 
   struct Window {
     std::size_t first_node;
@@ -68,6 +75,8 @@ private:
         stiffness += rule.weights[q] * stiffness_matrix(material.samples[q]);
       const Tetrahedron shape = space.part.cell(cell);
       stiffness /= 9 * shape.volume(); // a gradient is an area vector over -3 volume
+      if (std::is_same_v<Real, float>)
+        require_single_range(stiffness.norm() * shape.area_vector(0).squaredNorm());
       const std::array areas{shape.area_vector(3), shape.area_vector(2), shape.area_vector(1),
                              shape.area_vector(0)};
       for (unsigned ij = 0; ij < 16; ++ij) {
@@ -103,16 +112,16 @@ private:
         for (std::size_t r = 0; r < group; ++r)
           indices.push_back(rows[nodes[r]][k].first);
         for (std::size_t entry = 0; entry < m * m * group; ++entry)
-          values.push_back(rows[nodes[entry % group]][k].second(static_cast<Index>(entry / group)));
+          values.push_back(static_cast<Real>(rows[nodes[entry % group]][k].second(static_cast<Index>(entry / group))));
       }
     }
     for (const std::uint32_t node : order)
       rows[node] = {};
   }
 
-  void multiply(const Window &window, const double *x) {
+  void multiply(const Window &window, const Real *x) {
     const std::uint32_t *index = &indices[window.first_index];
-    const double *value = &values[window.first_value];
+    const Real *value = &values[window.first_value];
     const std::size_t stride = layout.stride;
     for (std::size_t done = window.first_node; done < window.last_node; done += group) {
       const std::uint32_t *nodes = index + 1;
@@ -122,7 +131,7 @@ private:
       for (index = nodes + group; index < last; index += group) {
 #pragma GCC unroll 3
         for (std::size_t b = 0; b < m; ++b) {
-          const double *component = x + b * stride;
+          const Real *component = x + b * stride;
           Sum in;
           if constexpr (group == 4)
             in = Sum(component[index[0]], component[index[1]], component[index[2]],
@@ -142,20 +151,25 @@ private:
 
   const Space &space;
   const NodeLayout &layout;
+  const Finisher<Real> finish;
   std::vector<Window> windows;
   std::size_t n_unshared_windows = 0;
   /// For each group: its length, its rows, and then their columns.
   KernelArray<std::uint32_t> indices;
-  Field values;
-  Field sums;
+  KernelArray<Real> values;
+  KernelArray<Real> sums;
 };
 
 } // namespace
 
-std::unique_ptr<Operator> make_row_operator(const Space &space) {
+template <typename Real>
+std::unique_ptr<Operator<Real>> make_row_operator(const Space &space) {
   if (space.n_components == 1)
-    return std::make_unique<RowOperator<1>>(space);
-  return std::make_unique<RowOperator<3>>(space);
+    return std::make_unique<RowOperator<1, Real>>(space);
+  return std::make_unique<RowOperator<3, Real>>(space);
 }
+
+template std::unique_ptr<Operator<double>> make_row_operator(const Space &);
+template std::unique_ptr<Operator<float>> make_row_operator(const Space &);
 
 } // namespace tetwave::internal

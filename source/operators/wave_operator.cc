@@ -68,7 +68,7 @@ DofOperator::Places find_places(const HandlerPart &part, const NodeLayout &layou
   });
   DofOperator::Places places(dofs.size());
   std::transform(dofs.begin(), dofs.end(), places.begin(), [&](std::uint64_t dof) {
-    return owned.has(dof) ? static_cast<std::uint32_t>(dof - owned.first) : Update::nowhere;
+    return owned.has(dof) ? static_cast<std::uint32_t>(dof - owned.first) : Update<double>::nowhere;
   });
   return places;
 }
@@ -127,7 +127,7 @@ WaveOperator<dim>::WaveOperator(const dealii::DoFHandler<dim> &dof_handler,
 
   auto space = std::make_unique<const Space>(
       part, method, std::move(medium),
-      part->sides_with({data.dirichlet_ids.begin(), data.dirichlet_ids.end()}), kernels().lanes,
+      part->sides_with({data.dirichlet_ids.begin(), data.dirichlet_ids.end()}), kernels<double>().lanes,
       threads_or_default(data.n_threads));
   DofOperator::Places places = find_places(*part, space->layout, owned);
   self = std::make_shared<DofOperator>(std::move(space), owned, std::move(places),
@@ -186,12 +186,12 @@ template <int dim>
 void renumber_for_wave_operator(dealii::DoFHandler<dim> &dof_handler, unsigned n_threads) {
   const std::shared_ptr<const HandlerPart> part = connected_part(dof_handler);
   const OwnedDofs owned = part->owned_dofs();
-  const NodeLayout layout(*part, method_of(dof_handler, Penalty::sharp), kernels().lanes,
+  const NodeLayout layout(*part, method_of(dof_handler, Penalty::sharp), kernels<double>().lanes,
                           threads_or_default(n_threads));
   std::vector<dealii::types::global_dof_index> numbers(owned.count);
   std::uint64_t next = owned.first;
   for (const std::uint32_t row : find_places(*part, layout, owned))
-    if (row != Update::nowhere)
+    if (row != Update<double>::nowhere)
       numbers[row] = next++;
   dof_handler.renumber_dofs(numbers);
   orient_edge_dofs(dof_handler);

@@ -15,12 +15,14 @@ double unknowns_per_cell(const Method<3> &method) {
   return (1.0 + 7 * element.nodes_per_edge) / 6 + 2 * element.nodes_per_face + element.nodes_inside;
 }
 
-double peak_bytes(const Method<3> &method, unsigned n_components, double n_cells) {
+double peak_bytes(const Method<3> &method, unsigned n_components, double n_cells, Precision precision) {
   constexpr double libraries = 1.7e8;
   // The rest is for each cell.
   constexpr double mesh = 100;
-  const double fields = 8 * unknowns_per_cell(method) * (2 + 5 * n_components);
-  const double law = n_components == 1 ? 48 : 240;
+  const bool is_single = precision == Precision::single_precision;
+  const double real = is_single ? 4 : 8;
+  const double fields = unknowns_per_cell(method) * ((is_single ? 20 : 16) + 5 * real * n_components);
+  const double law = real * (n_components == 1 ? 6 : 30);
   if (!method.is_mass_lumped())
     return libraries + n_cells * (mesh + fields + 2 * law + 80);
   return libraries + n_cells * (mesh + fields + law + 4 * method.n_dofs_per_cell());

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <tetwave/physics/method.h>
+#include <tetwave/simulation/setup.h>
 
 // How large a simulation is, before it is made.
 namespace tetwave::internal {
@@ -9,7 +9,7 @@ namespace tetwave::internal {
 double unknowns_per_cell(const Method<3> &method);
 
 /// An estimate of the peak memory of a run with the matrix-free operator.
-double peak_bytes(const Method<3> &method, unsigned n_components, double n_cells);
+double peak_bytes(const Method<3> &method, unsigned n_components, double n_cells, Precision precision = Precision::double_precision);
 
 /// Of this machine, or less if a batch system or container has set a limit (cgroup).
 double physical_memory();

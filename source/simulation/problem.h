@@ -1,7 +1,8 @@
 #pragma once
 
+#include "operators/operator.h"
 #include "simulation/boundaries/boundary_map.h"
-#include "simulation/stepper.h"
+#include "simulation/boundaries/sponge.h"
 
 #include <tetwave/simulation/simulation_mesh.h>
 
@@ -12,16 +13,13 @@ class Problem {
 public:
   Problem(const SimulationMesh<3> &mesh, const SimulationSetup<3> &setup);
 
-  /// With the initial conditions, but as yet no step and no sources.
-  Stepper make_stepper(const SimulationSetup<3> &setup) const;
-  void set_step(Stepper &stepper, double step) const {
-    stepper.set_step(step, boundary.absorbing, sponge);
-  }
+  /// In the precision of the set-up.
+  template <typename Real>
+  std::shared_ptr<Operator<Real>> make_operator(OperatorKind kind) const;
 
   const BoundaryMap boundary;
   const Space space;
   const Sponge sponge;
-  const std::shared_ptr<Operator> op;
 
 private:
   Problem(const SimulationMesh<3> &mesh, const SimulationSetup<3> &setup, Medium &&medium);

@@ -4,10 +4,11 @@
 #include "base/parallel.h"
 #include "simulation/checks/checks.h"
 #include "simulation/checks/prediction.h"
+#include "simulation/correction.h"
 #include "simulation/output/checkpoint.h"
 #include "simulation/output/fingerprint.h"
 #include "simulation/output/snapshot.h"
-#include "simulation/receivers/recorder.h"
+#include "time/frequency_warp.h"
 
 namespace tetwave {
 
@@ -24,14 +25,13 @@ const SimulationSetup<3> &checked(const SimulationSetup<3> &setup) {
     require_positive("Receivers/Sampling interval", setup.sampling_interval);
   if (!(time.step_fraction > 0) || (time.step_fraction > 1 && time.check_step))
     reject("Time/Step fraction must be above 0 and at most 1, but is {}", time.step_fraction);
+  if (setup.precision == Precision::single_precision && setup.operator_kind == OperatorKind::assembled)
+    reject("Solver/Precision: the assembled operator is only in double precision");
+  if (time.correct_traces && time_scheme(setup.method, time.order).order() != 2)
+    reject("Time/Correct traces needs Time/Order = 2");
+  if (time.correct_traces && (setup.initial_value || setup.initial_velocity))
+    reject("Time/Correct traces works for sources, but not for initial conditions; take Time/Order = 4");
   return setup;
-}
-
-bool nearly_equal(const Json &stored, const std::vector<double> &own) {
-  const auto near = [](const Json &a, double b) {
-    return a.is_number() && std::abs(a.get<double>() - b) <= 1e-9 * std::abs(b);
-  };
-  return std::equal(stored.begin(), stored.end(), own.begin(), own.end(), near);
 }
 
 } // namespace
@@ -41,21 +41,18 @@ struct Simulation<dim>::Implementation {
   Implementation(const SimulationMesh<dim> &mesh, const SimulationSetup<dim> &given,
                  const Progress &progress)
       : setup(checked(given)), problem(mesh, setup),
-        forcing(space, setup.sources, SourceRules::current), recorder(space, setup.receivers),
-        s_max(largest_eigenvalue(space, *problem.op, progress)),
-        stepper(problem.make_stepper(setup)), fingerprint(problem, stepper, setup) {
-    if (!(s_max > 0) || !std::isfinite(s_max))
-      reject("the mesh has no unknown that is free to move, or the sizes of its cells and "
-             "materials overflow");
+        forcing(space, setup.sources, own_rules()), recorder(space, setup.receivers, setup.fit_points),
+        solver(Solver::make(problem, setup, forcing.shapes, progress)) {
     const TimeSettings &time = setup.time;
     const double largest = time.step_fraction * stable_step();
     start(time.step > 0 ? time.step
                         : time.end_time / std::max(std::ceil(time.end_time / largest),
                                                    time.end_time < 10 * largest ? 10.0 : 1.0));
-    recorder.record(stepper.current, 0);
+    solver->record(recorder);
   }
 
-  double stable_step() const { return stepper.scheme.max_step(s_max); }
+  SourceRules own_rules() const { return setup.fit_points ? SourceRules::fitted : SourceRules::current; }
+  double stable_step() const { return solver->stable_step(); }
 
   void start(double step) {
     if (setup.time.check_step && step > stable_step())
@@ -66,6 +63,8 @@ struct Simulation<dim>::Implementation {
       reject("Time/End time: {:g} takes {:.3g} steps of {:.3g}, more than the limit of {}",
              setup.time.end_time, count, step, max_steps);
     n_steps = static_cast<std::uint64_t>(count);
+    const bool corrects = setup.time.correct_traces;
+    n_steps += corrects ? frequency_warp::margin(n_steps) : 0;
     recorder.start(step, setup.sampling_interval);
     if (const double size =
             recorder.n_samples(count * step) * static_cast<double>(recorder.n_columns());
@@ -73,15 +72,31 @@ struct Simulation<dim>::Implementation {
       reject("Receivers/Sampling interval: the traces would have {:.3g} values, more than the "
              "limit of {}",
              size, max_trace_values);
-    problem.set_step(stepper, step);
-    stepper.loads = forcing.loads_for_step(setup.sources, step);
+    if (corrects && !can_correct(static_cast<double>(n_steps), recorder.n_columns(), setup.sources.size()))
+      reject("Time/Correct traces keeps every step of each trace and source, and is limited to "
+             "{:g} steps and {} values; take Time/Order = 4", max_corrected_steps, max_trace_values);
+    if (corrects)
+      recorder.start(step, 0);
+    forcing.set_step(setup.sources, step);
+    std::vector<Wavelet> wavelets = forcing.wavelets;
+    for (std::size_t k = 0; k < wavelets.size() && corrects; ++k)
+      if (!forcing.shapes[k].empty())
+        wavelets[k] = warped_wavelet(wavelets[k], step, n_steps);
+    solver->start(step, forcing.shapes, wavelets);
     assessment.reset();
+  }
+
+  Traces traces(std::optional<int> root) const {
+    if (!setup.time.correct_traces)
+      return recorder.traces(stepper.n_done, setup.time.end_time, root);
+    return corrected_traces(recorder.traces(stepper.n_done, 1e300, root), stepper.step,
+                            setup.sampling_interval > 0 ? setup.sampling_interval : stepper.step, setup.time.end_time);
   }
 
   /// The kinetic part of a stable field is bounded by a modest multiple of its energy. An unstable
   /// mode grows without adding to that energy.
   void watch_energy() {
-    const Stepper::Energy energy = stepper.energy();
+    const Energy energy = solver->energy();
     const double time = static_cast<double>(stepper.n_done) * stepper.step;
     double peak = energy.total;
     for (const std::array<double, 2> &earlier : history)
@@ -102,7 +117,7 @@ struct Simulation<dim>::Implementation {
     if (assessment)
       return *assessment;
     const SerialBlas serial;
-    const Prediction prediction(problem, setup, stepper.scheme, stepper.step);
+    const Prediction prediction(problem, setup, stepper.scheme, setup.time.correct_traces ? 0 : stepper.step, stepper.step);
     const bool absorbs = any_of_ranks(space.part.comm, !problem.boundary.absorbing.empty());
     return assessment.emplace(Assessment{
         prediction.errors,
@@ -130,38 +145,47 @@ struct Simulation<dim>::Implementation {
              step, step / stable_step());
   }
 
+  /// The choices that change a run but not its fingerprint, each with the value that release 1.0 had.
+  std::vector<std::tuple<std::string, Json, Json>> scheme_entries() const {
+    return {{"use of local steps", solver->local_cell_counts, Json::array()},
+            {"correction of traces", setup.time.correct_traces, false},
+            {"fit of points", setup.fit_points, false}};
+  }
+
   void resume(const std::filesystem::path &file) {
     Checkpoint checkpoint = read_checkpoint(file, space, recorder);
     const Json &header = checkpoint.header;
     const double step = header.at("step");
     const std::uint64_t n_done = header.at("steps done");
     require_same_step(header);
-    if (static_cast<double>(n_done) - 1 >= setup.time.end_time / step)
+    for (const auto &[name, own, otherwise] : scheme_entries())
+      if (header.value(name, otherwise) != own)
+        reject("the checkpoint is of a run with another {}", name);
+    const double wanted = setup.time.end_time / step;
+    if (static_cast<double>(n_done) - 1 >=
+        wanted + static_cast<double>(setup.time.correct_traces ? frequency_warp::margin(std::llround(wanted) + 1) : 0))
       reject("Time/End time: the checkpoint is at time {:g}, after the end time",
              static_cast<double>(n_done) * step);
 
-    // The fingerprint depends on the step and the time; a refusal puts them back.
-    const std::tuple before{stepper.step, stepper.n_done, recorder.state};
+    // The fingerprint depends on the step; a refusal puts it back.
+    const std::tuple before{stepper.step, recorder.state};
     const Forcing forcing_before = forcing;
     try {
       const SourceRules rules =
-          header.value("sources", "1.0") == "1.0" ? SourceRules::release_1_0 : SourceRules::current;
+          header.value("sources", "1.0") == "1.0" ? SourceRules::release_1_0 : own_rules();
       if (rules != forcing.rules)
         forcing = Forcing(space, setup.sources, rules);
       start(step);
-      stepper.n_done = n_done;
-      for (const auto &[name, numbers] : fingerprint.numbers(forcing))
-        if (!nearly_equal(header.at("fingerprint").at(name), numbers))
-          reject("the checkpoint is of a run with another {}", name);
+      require_fingerprint(header.at("fingerprint"), fingerprint(problem, *solver, setup, forcing, n_done),
+                          setup.precision == Precision::single_precision || header.value("precision", "double") != "double");
     } catch (...) {
       forcing = forcing_before;
       start(std::get<0>(before));
-      std::tie(stepper.step, stepper.n_done, recorder.state) = before;
+      recorder.state = std::get<1>(before);
       throw;
     }
     header.at("energy").get_to(history);
-    stepper.current = std::move(checkpoint.fields[0]);
-    stepper.previous = std::move(checkpoint.fields[1]);
+    solver->resume(std::move(checkpoint.fields), n_done);
     recorder.set_state(checkpoint.n_rows, checkpoint.stretch);
   }
 
@@ -170,9 +194,8 @@ struct Simulation<dim>::Implementation {
   const Space &space = problem.space;
   Forcing forcing;
   Recorder recorder;
-  const double s_max;
-  Stepper stepper;
-  const Fingerprint fingerprint;
+  const std::unique_ptr<Solver> solver;
+  const StepState &stepper = solver->state();
   std::uint64_t n_steps = 0;
   std::vector<std::array<double, 2>> history;
   std::optional<Assessment> assessment;
@@ -215,6 +238,11 @@ double Simulation<dim>::stable_step() const {
 }
 
 template <int dim>
+const std::vector<std::uint64_t> &Simulation<dim>::local_step_levels() const {
+  return self->solver->local_cell_counts;
+}
+
+template <int dim>
 std::uint64_t Simulation<dim>::n_steps() const {
   return self->n_steps;
 }
@@ -233,8 +261,8 @@ template <int dim>
 void Simulation<dim>::advance(std::uint64_t count) {
   const std::uint64_t energy_period = std::max<std::uint64_t>(25, n_steps() / 200 + 1);
   for (; count > 0 && n_steps_done() < n_steps(); --count) {
-    self->stepper.advance();
-    self->recorder.record(self->stepper.current, n_steps_done());
+    self->solver->advance();
+    self->solver->record(self->recorder);
     if (n_steps_done() % energy_period == 1 || n_steps_done() == n_steps())
       self->watch_energy();
   }
@@ -242,14 +270,14 @@ void Simulation<dim>::advance(std::uint64_t count) {
 
 template <int dim>
 Traces Simulation<dim>::traces() const {
-  return self->recorder.traces(n_steps_done(), self->setup.time.end_time, std::nullopt);
+  return self->traces(std::nullopt);
 }
 
 template <int dim>
 Traces Simulation<dim>::traces(int rank) const {
   if (rank < 0 || rank >= n_ranks(self->space.part.comm))
     reject("there is no rank {}", rank);
-  return self->recorder.traces(n_steps_done(), self->setup.time.end_time, rank);
+  return self->traces(rank);
 }
 
 template <int dim>
@@ -264,7 +292,7 @@ std::vector<PredictedError> Simulation<dim>::predicted_errors() const {
 
 template <int dim>
 double Simulation<dim>::energy() const {
-  return self->stepper.energy().total;
+  return self->solver->energy().total;
 }
 
 template <int dim>
@@ -274,12 +302,14 @@ const std::vector<std::array<double, 2>> &Simulation<dim>::energy_history() cons
 
 template <int dim>
 double Simulation<dim>::l2_distance(const FieldFunction<dim> &reference) const {
-  return self->space.l2_distance(self->stepper.current, reference);
+  Field copy;
+  return self->space.l2_distance(self->solver->current(copy), reference);
 }
 
 template <int dim>
 std::filesystem::path Simulation<dim>::write_snapshot(const std::filesystem::path &stem) const {
-  return internal::write_snapshot(self->space, self->stepper.current, stem);
+  Field copy;
+  return internal::write_snapshot(self->space, self->solver->current(copy), stem);
 }
 
 template <int dim>
@@ -289,16 +319,19 @@ void Simulation<dim>::save_checkpoint(const std::filesystem::path &file,
   Json pairs = Json::array();
   for (const auto &[name, text] : labels)
     pairs.push_back(Json::array({name, text}));
-  const Json header{{"step", step()},
+  Json header{{"step", step()},
                     {"steps done", n_steps_done()},
                     {"steps", n_steps()},
                     {"step fraction", self->setup.time.step_fraction},
-                    {"sources", self->forcing.rules == SourceRules::current ? "1.1" : "1.0"},
-                    {"fingerprint", self->fingerprint.numbers(self->forcing)},
+                    {"sources", self->forcing.rules == SourceRules::release_1_0 ? "1.0" : "1.1"},
+{"precision", self->setup.precision == Precision::single_precision ? "single" : "double"},
+                    {"fingerprint", fingerprint(self->problem, *self->solver, self->setup, self->forcing, n_steps_done())},
                     {"energy", self->history},
                     {"labels", pairs}};
+  for (const auto &[name, own, otherwise] : self->scheme_entries())
+    header[name] = own;
   write_checkpoint(file, self->space, header, self->recorder,
-                   {&self->stepper.current, &self->stepper.previous});
+                   [&](std::size_t field, std::size_t entry) { return self->solver->value(field, entry); });
 }
 
 template <int dim>

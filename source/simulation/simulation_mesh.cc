@@ -1,6 +1,8 @@
 #include <tetwave/simulation/simulation_mesh.h>
 
 #include "mesh/gmsh_reader.h"
+#include "mesh/improve.h"
+#include "mesh/lattice.h"
 #include "mesh/triangulation.h"
 #include "space/partition.h"
 
@@ -24,7 +26,28 @@ SimulationMesh<dim> SimulationMesh<dim>::box(const Coordinates<dim> &lower,
 template <int dim>
 SimulationMesh<dim> SimulationMesh<dim>::from_gmsh(const std::filesystem::path &file,
                                                    MPI_Comm comm) {
-  return SimulationMesh(distribute_mesh([&] { return read_gmsh(file); }, {}, comm));
+  return from_gmsh(file, CellShapes::as_given, comm);
+}
+
+template <int dim>
+SimulationMesh<dim> SimulationMesh<dim>::from_gmsh(const std::filesystem::path &file, CellShapes shapes, MPI_Comm comm) {
+  const auto make = [&] {
+    TetMesh mesh = read_gmsh(file);
+    if (shapes == CellShapes::improved)
+      improve(mesh);
+    return mesh;
+  };
+  return SimulationMesh(distribute_mesh(make, {}, comm));
+}
+
+template <int dim>
+SimulationMesh<dim> SimulationMesh<dim>::bricks(const LayeredBox<dim> &box, const std::array<unsigned, dim> &subdivisions, MPI_Comm comm) {
+  return SimulationMesh(distribute_mesh([&] { return make_bricks(Layers(box), subdivisions); }, box.periodic, comm));
+}
+
+template <int dim>
+SimulationMesh<dim> SimulationMesh<dim>::lattice(const LayeredBox<dim> &box, const CellSizes<dim> &sizes, MPI_Comm comm) {
+  return SimulationMesh(distribute_mesh([&] { return make_lattice(Layers(box), sizes); }, box.periodic, comm));
 }
 
 template <int dim>

@@ -54,7 +54,7 @@ struct WaveStepper<dim>::Implementation {
 
   void add_load(const SparseField &shape, const Wavelet &wavelet) {
     stepper.loads.push_back(
-        std::make_unique<WaveletLoad>(shape, carried_by_steps(wavelet, stepper.step)));
+        std::make_unique<WaveletLoad<double>>(shape, carried_by_steps(wavelet, stepper.step)));
   }
 
   /// The stepper has u - g, to which g is a constant load.
@@ -65,7 +65,7 @@ struct WaveStepper<dim>::Implementation {
     Field image(lift.size());
     op.apply(lift.data(), {image.data(), lift.data()});
     stepper.loads.push_back(
-        std::make_unique<WaveletLoad>(to_sparse(image), Wavelet::sampled({0, 1}, {-1, -1})));
+        std::make_unique<WaveletLoad<double>>(to_sparse(image), Wavelet::sampled({0, 1}, {-1, -1})));
     offsets = receivers.read(lift);
   }
 
@@ -74,7 +74,7 @@ struct WaveStepper<dim>::Implementation {
   /// Stand-ins with the wavelets of add_load().
   std::vector<Source<dim>> loads;
   const Space &space = *op.space;
-  Stepper stepper;
+  Stepper<double> stepper;
   const Receivers receivers;
   /// This rank's part of g at the receivers.
   std::vector<double> offsets;

@@ -4,7 +4,8 @@
 
 namespace tetwave::internal {
 
-void Exchange::start(const double *values, std::size_t n_components, std::size_t stride) {
+template <typename Real>
+void Exchange::start(const Real *values, std::size_t n_components, std::size_t stride) {
   components = n_components;
   distance = stride;
   for (auto &[rank, peer] : peers) {
@@ -18,8 +19,8 @@ void Exchange::start(const double *values, std::size_t n_components, std::size_t
   }
 }
 
-template <typename Store>
-void Exchange::finish(double *values, const Store &store) {
+template <typename Real, typename Store>
+void Exchange::finish(Real *values, const Store &store) {
   wait_for(requests);
   for (const auto &[rank, peer] : peers) {
     const double *next = peer.incoming.data();
@@ -29,15 +30,18 @@ void Exchange::finish(double *values, const Store &store) {
   }
 }
 
-void Exchange::finish_copying(double *values) {
-  finish(values, [](double &own, double theirs) { own = theirs; });
+template <typename Real>
+void Exchange::finish_copying(Real *values, std::optional<std::size_t> stride) {
+  distance = stride.value_or(distance);
+  finish(values, [](Real &own, double theirs) { own = static_cast<Real>(theirs); });
 }
 
 void Exchange::finish_adding(double *values) {
   finish(values, [](double &own, double theirs) { own += theirs; });
 }
 
-void Exchange::finish_adding(double *values, std::size_t first, std::size_t last) {
+template <typename Real>
+void Exchange::finish_adding(Real *values, std::size_t first, std::size_t last) {
   if (peers.empty())
     return;
   wait_for(requests);
@@ -48,7 +52,7 @@ void Exchange::finish_adding(double *values, std::size_t first, std::size_t last
       for (std::size_t k = 0; k < peer.received.size(); ++k)
         sums[peer.received[k] - first] += peer.incoming[a * peer.received.size() + k];
     };
-    double *own = values + a * distance + first;
+    Real *own = values + a * distance + first;
     sums.assign(last - first, 0);
     std::for_each(peers.begin(), higher, add);
     std::transform(sums.begin(), sums.end(), own, sums.begin(), std::plus<>());
@@ -56,5 +60,12 @@ void Exchange::finish_adding(double *values, std::size_t first, std::size_t last
     std::copy(sums.begin(), sums.end(), own);
   }
 }
+
+template void Exchange::start(const double *, std::size_t, std::size_t);
+template void Exchange::start(const float *, std::size_t, std::size_t);
+template void Exchange::finish_copying(double *, std::optional<std::size_t>);
+template void Exchange::finish_copying(float *, std::optional<std::size_t>);
+template void Exchange::finish_adding(double *, std::size_t, std::size_t);
+template void Exchange::finish_adding(float *, std::size_t, std::size_t);
 
 } // namespace tetwave::internal

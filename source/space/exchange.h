@@ -3,6 +3,7 @@
 #include "base/communication.h"
 
 #include <map>
+#include <optional>
 
 namespace tetwave::internal {
 
@@ -21,17 +22,20 @@ public:
 
   std::map<int, Peer> peers;
 
-  void start(const double *values, std::size_t n_components = 1, std::size_t stride = 0);
-  /// Stores what has come.
-  void finish_copying(double *values);
+  template <typename Real>
+  void start(const Real *values, std::size_t n_components = 1, std::size_t stride = 0);
+  /// Stores what has come. Its components may have another `stride` than those that were sent.
+  template <typename Real>
+  void finish_copying(Real *values, std::optional<std::size_t> stride = {});
   void finish_adding(double *values);
   /// For entries from `first` to `last` that several ranks keep: adds in the order of the ranks, so
   /// that all of them get the same bits.
-  void finish_adding(double *values, std::size_t first, std::size_t last);
+  template <typename Real>
+  void finish_adding(Real *values, std::size_t first, std::size_t last);
 
 private:
-  template <typename Store>
-  void finish(double *values, const Store &store);
+  template <typename Real, typename Store>
+  void finish(Real *values, const Store &store);
 
   MPI_Comm comm;
   std::size_t components = 0;

@@ -15,8 +15,9 @@ public:
   /// The point is given only for a cell in which the material varies. One thread calls at a time.
   using Lookup = std::function<Material<3>(std::size_t cell, const Coordinates<3> &point)>;
 
-  /// Collective. A mix of acoustic and elastic materials is an InputError.
-  Medium(const MeshPart &part, Lookup lookup, std::vector<bool> varies_by_cell);
+  /// Collective. A mix of acoustic and elastic materials is an InputError. With `sampled`, it
+  /// varies() in any case.
+  Medium(const MeshPart &part, Lookup lookup, std::vector<bool> varies_by_cell, bool sampled = false);
 
   unsigned n_components() const { return components; }
   /// Whether the material varies within any cell of any rank.

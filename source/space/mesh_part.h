@@ -20,6 +20,8 @@ struct MeshPart : TetMesh {
   std::uint32_t n_global = 0;
   /// Each cell's place in the order; ascending among the owned cells, and among the ghosts.
   std::vector<std::uint32_t> global_cells;
+  /// A number for each vertex that all ranks agree on.
+  std::vector<std::uint32_t> global_vertices;
   /// Where the stretch of each rank begins.
   std::vector<std::uint32_t> first_cells;
   /// As from pair_faces(), for the owned cells. Periodic faces are paired too.

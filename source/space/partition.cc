@@ -73,6 +73,7 @@ public:
     part.vertices = select(whole.vertices, used);
     for (const std::uint32_t vertex : used)
       local_vertex[vertex] = absent;
+    part.global_vertices = std::move(used);
     for (std::uint32_t side = 4 * first; side < 4 * last; ++side) {
       const std::uint32_t other = whole.other_side[side];
       part.other_side.push_back(4 * local_cell[other / 4] + other % 4);
@@ -162,6 +163,7 @@ void for_each_array(MeshPart &part, const Visit &visit) {
   visit(part.cell_regions);
   visit(part.cell_numbers);
   visit(part.global_cells);
+  visit(part.global_vertices);
   visit(part.other_side);
 }
 

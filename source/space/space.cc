@@ -71,7 +71,9 @@ RealMatrix Space::coefficients(const Field &field, std::size_t cell) const {
   return basis_changes.empty() ? values : RealMatrix(basis_changes[cell] * values);
 }
 
-double Space::dot(const double *a, const double *b) const {
+template <typename Real>
+double Space::dot(const Real *a, const Real *b) const {
+  using Values = Eigen::Map<const Eigen::ArrayX<Real>>;
   using Part = Eigen::Map<const Eigen::ArrayXd>;
   constexpr std::size_t block = 4096;
   std::vector<double> sums((layout.first_shared + block - 1) / block);
@@ -80,14 +82,18 @@ double Space::dot(const double *a, const double *b) const {
     const auto n = static_cast<Index>(std::min(block, layout.first_shared - k * block));
     // Fields are zero where the inverse mass is.
     const auto divisor = Part(&inverse_mass[k * block], n).max(std::numeric_limits<double>::min());
-    for (std::size_t first = k * block; first < size(); first += layout.stride)
-      sums[k] += (Part(a + first, n) * Part(b + first, n) / divisor).sum();
+    const auto product = [&](std::size_t component) {
+      const std::size_t first = component * layout.stride + k * block;
+      return Values(a + first, n).template cast<double>() * Values(b + first, n).template cast<double>();
+    };
+    sums[k] = n_components == 1 ? (product(0) / divisor).sum()
+                                : ((product(0) + product(1) + product(2)) / divisor).sum();
   }
   double sum = Part(sums.data(), length(sums)).sum();
   for (std::size_t node = layout.first_shared; node < layout.n_nodes; ++node)
     for (std::size_t i = node; i < size() && layout.owns(node) && inverse_mass[node] > 0;
          i += layout.stride)
-      sum += a[i] * b[i] / inverse_mass[node];
+      sum += static_cast<double>(a[i]) * b[i] / inverse_mass[node];
   return sum_over(part.comm, sum);
 }
 
@@ -136,13 +142,23 @@ std::pair<double, double> Space::l2_distance_and_norm(const Field &field, const 
   return {std::sqrt(sums[0]), std::sqrt(sums[1])};
 }
 
-Field Space::noise_field() const {
-  Field field(size());
-  for (std::size_t a = 0; a < n_components; ++a)
-    for (std::size_t node = 0; node < layout.n_nodes; ++node)
-      field[a * layout.stride + node] =
-          noise(3 * layout.global_index[node] + a) * std::sqrt(inverse_mass[node]);
+double Space::noise_at(std::size_t node, std::size_t component) const {
+  return noise(3 * layout.global_index[node] + component) * std::sqrt(inverse_mass[node]);
+}
+
+template <typename Real>
+KernelArray<Real> Space::noise_field(double scale) const {
+  KernelArray<Real> field(size());
+#pragma omp parallel for schedule(static) num_threads(layout.workers.size())
+  for (std::size_t node = 0; node < layout.n_nodes; ++node)
+    for (std::size_t a = 0; a < n_components; ++a)
+      field[a * layout.stride + node] = static_cast<Real>(scale * noise_at(node, a));
   return field;
 }
+
+template double Space::dot(const double *, const double *) const;
+template double Space::dot(const float *, const float *) const;
+template KernelArray<double> Space::noise_field(double) const;
+template KernelArray<float> Space::noise_field(double) const;
 
 } // namespace tetwave::internal

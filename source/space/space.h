@@ -28,7 +28,8 @@ public:
   RealMatrix coefficients(const Field &field, std::size_t cell) const;
 
   /// The product in the mass matrix.
-  double dot(const double *a, const double *b) const;
+  template <typename Real>
+  double dot(const Real *a, const Real *b) const;
   /// Interpolation at continuous nodes, and projection for DG.
   Field represent(const Function &function) const;
   double l2_distance(const Field &field, const Function &reference) const;
@@ -36,7 +37,10 @@ public:
   std::pair<double, double> l2_distance_and_norm(const Field &field, const Function &reference,
                                                  unsigned rule_degree) const;
   /// Pseudo-random values that depend on neither ranks nor threads.
-  Field noise_field() const;
+  template <typename Real>
+  KernelArray<Real> noise_field(double scale = 1) const;
+  /// Its entry, at a scale of 1. The mass-weighted square is a third on average.
+  double noise_at(std::size_t node, std::size_t component) const;
 
   const std::shared_ptr<const MeshPart> mesh;
   const MeshPart &part;

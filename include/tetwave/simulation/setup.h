@@ -74,6 +74,12 @@ enum class OperatorKind {
   assembled
 };
 
+enum class Precision {
+  double_precision,
+  /// Faster, and half the memory. Not for the assembled operator.
+  single_precision
+};
+
 struct TimeSettings {
   double end_time = 1;
   /// 0 chooses a step up to `step_fraction` of the stable one that ends at `end_time`.
@@ -83,6 +89,14 @@ struct TimeSettings {
   unsigned order = 0;
   /// Whether a step past the stable one is refused.
   bool check_step = true;
+  /// Whether small or stiff cells take shorter steps than the rest, where that saves time. In those
+  /// cells the order is at most 4.
+  bool local_steps = false;
+  /// For order 2 and no initial conditions: takes the error of the time steps out of the traces.
+  /// The run then goes a few steps past `end_time`. The field itself stays uncorrected.
+  bool correct_traces = false;
+  /// Whether a short run finds its stable step from fewer iterations, with a wider margin.
+  bool quick_limit = false;
 };
 
 template <int dim>
@@ -101,6 +115,10 @@ struct SimulationSetup {
   OperatorKind operator_kind = OperatorKind::matrix_free;
   /// For each rank. 0 uses every core with one rank, and one thread with several.
   unsigned n_threads = 0;
+  Precision precision = Precision::double_precision;
+  /// Whether each source and receiver acts through a polynomial that is fitted to the cells around
+  /// it. That is more accurate where they are over two cells apart, and takes some milliseconds.
+  bool fit_points = false;
 };
 
 } // namespace tetwave

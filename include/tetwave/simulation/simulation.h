@@ -51,7 +51,9 @@ public:
   double step() const;
   /// From an estimate of the largest eigenvalue, enlarged by 0.5%.
   double stable_step() const;
-  /// How many steps reach the end time.
+  /// Entry k is the number of cells that take at least 2^(k + 1) local steps for each step.
+  const std::vector<std::uint64_t> &local_step_levels() const;
+  /// How many steps reach the end time, and for corrected traces a few more.
   std::uint64_t n_steps() const;
   std::uint64_t n_steps_done() const;
   double time() const;
@@ -65,7 +67,7 @@ public:
   void advance(std::uint64_t count = 1);
   void run() { advance(n_steps()); }
 
-  /// The samples up to time(), on every rank.
+  /// The samples up to time(), on every rank. Corrected ones stop a few steps earlier.
   Traces traces() const;
   /// The same with values on one rank alone, which spares the others' memory.
   Traces traces(int rank) const;

@@ -3,22 +3,21 @@
 #include <tetwave/base/mpi.h>
 #include <tetwave/base/types.h>
 #include <tetwave/base/warning.h>
+#include <tetwave/mesh/meshing.h>
 
 #include <cstdint>
 #include <filesystem>
 #include <memory>
 #include <vector>
 
-namespace dealii {
-template <int dim, int spacedim>
-class Triangulation;
-}
-
 namespace tetwave {
 
 namespace internal {
 struct MeshPart;
 }
+
+/// Whether a mesh is taken as it is, or after what improve_cells() does.
+enum class CellShapes { as_given, improved };
 
 /// A mesh of straight tetrahedra, spread over the ranks of a communicator. Only the first rank ever
 /// holds all of it. Making one is collective, and MPI must be running. Copies are cheap.
@@ -32,8 +31,18 @@ public:
                             const std::array<bool, dim> &periodic = {},
                             MPI_Comm comm = MPI_COMM_WORLD);
 
+  /// The same with layers, among which the bricks along z are dealt out.
+  static SimulationMesh bricks(const LayeredBox<dim> &box, const std::array<unsigned, dim> &subdivisions,
+                               MPI_Comm comm = MPI_COMM_WORLD);
+
+  /// As create_lattice().
+  static SimulationMesh lattice(const LayeredBox<dim> &box, const CellSizes<dim> &sizes,
+                                MPI_Comm comm = MPI_COMM_WORLD);
+
   /// From Gmsh's format 2.2 or 4.1, ASCII or binary. Tags are its physical groups.
   static SimulationMesh from_gmsh(const std::filesystem::path &file,
+                                  MPI_Comm comm = MPI_COMM_WORLD);
+  static SimulationMesh from_gmsh(const std::filesystem::path &file, CellShapes shapes,
                                   MPI_Comm comm = MPI_COMM_WORLD);
 
   /// From the first rank's serial triangulation. Tags are its material and boundary ids.

@@ -5,6 +5,7 @@
 #include "physics/penalty.h"
 #include "simulation/footprint.h"
 #include "simulation/problem.h"
+#include "simulation/stepper.h"
 
 namespace tetwave::app {
 
@@ -63,13 +64,15 @@ Speed::Speed(const Method<3> &method, const Material<3> &material, double n_cell
   const unsigned n = std::max(2U, static_cast<unsigned>(std::cbrt(sample / 6)));
 
   std::optional<Problem> problem;
+  std::shared_ptr<Operator<double>> op;
   const double to_make = seconds_of([&] {
     problem.emplace(SimulationMesh<3>::box({0, 0, 0}, {1, 1, 1}, {n, n, n}, {}, MPI_COMM_SELF),
                     setup);
+    op = problem->make_operator<double>(setup.operator_kind);
   });
   const Space &space = problem->space;
-  Stepper stepper = problem->make_stepper(setup);
-  problem->set_step(stepper, 1e-30);
+  Stepper<double> stepper(space, *op, 0);
+  stepper.set_step(1e-30, {}, problem->sponge);
   std::vector<double> times;
   for (double total = 0; total < 0.1 || times.size() < 5; total += times.back())
     times.push_back(seconds_of([&] { stepper.advance(); }));

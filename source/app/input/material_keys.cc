@@ -45,26 +45,6 @@ std::vector<std::pair<std::string, std::string>> split_by_tag(const Value &value
   return entries;
 }
 
-/// The part of a value that is for cells with these tags.
-Value for_region(const Value &value, const Tags &tags, const std::vector<int> &region) {
-  std::set<std::string> named;
-  std::set<std::string> otherwise;
-  for (const auto &entry : split_by_tag(value)) {
-    if (entry.first.empty()) {
-      otherwise.insert(entry.second);
-      continue;
-    }
-    const std::vector<int> meant = value.blame([&] { return tags.find(entry.first); });
-    if (share_a_tag(region, meant))
-      named.insert(entry.second);
-  }
-  const std::set<std::string> &found = named.empty() ? otherwise : named;
-  if (found.size() != 1)
-    value.fail("the cells with tag {} have {} material value", tags.describe(region),
-               found.empty() ? "no" : "more than one");
-  return value.part(*found.begin());
-}
-
 Material<3>::VoigtMatrix read_stiffness(const Value &value) {
   const std::vector<double> numbers = value.tuple({21, 36});
   Material<3>::VoigtMatrix matrix{};
@@ -170,6 +150,29 @@ MaterialRegion<3> read_region(Parameters &parameters,
 }
 
 } // namespace
+
+Value for_region(const Value &value, const Tags &tags, const std::vector<int> &region) {
+  std::set<std::string> named;
+  std::set<std::string> otherwise;
+  for (const auto &entry : split_by_tag(value)) {
+    if (entry.first.empty()) {
+      otherwise.insert(entry.second);
+      continue;
+    }
+    const std::vector<int> meant = value.blame([&] { return tags.find(entry.first); });
+    if (share_a_tag(region, meant))
+      named.insert(entry.second);
+  }
+  const std::set<std::string> &found = named.empty() ? otherwise : named;
+  if (found.size() != 1)
+    value.fail("the cells with tag {} have {} {}value", tags.describe(region),
+               found.empty() ? "no" : "more than one", value.key.rfind("Material", 0) == 0 ? "material " : "");
+  return value.part(*found.begin());
+}
+
+unsigned n_components(Parameters &parameters) {
+  return read_model(parameters) == Model::acoustic ? 1 : 3;
+}
 
 void declare_material(Parameters &parameters, bool by_tag) {
   parameters.declare("Material/Model", "acoustic",

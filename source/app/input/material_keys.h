@@ -13,6 +13,11 @@ void declare_material(Parameters &parameters, bool by_tag);
 /// The name of the model, as declared.
 std::string material_model(Parameters &parameters);
 
+unsigned n_components(Parameters &parameters);
+
+/// The part of a value that is for cells with these tags.
+Value for_region(const Value &value, const internal::Tags &tags, const std::vector<int> &region);
+
 /// One material everywhere.
 Material<3> read_uniform_material(Parameters &parameters);
 

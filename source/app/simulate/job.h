@@ -12,6 +12,9 @@ struct Job {
   explicit Job(Parameters &parameters);
 
   SimulationSetup<3> setup;
+  /// What Tolerance has chosen, in sentences and as a field of the summary.
+  std::vector<std::string> choice;
+  internal::Json choice_summary;
   SimulationMesh<3> mesh;
   std::string model;
   /// At the end time; may be empty.
@@ -20,9 +23,11 @@ struct Job {
 
   /// The material, if it is the same everywhere.
   std::optional<Material<3>> uniform_material() const;
-};
 
-std::array<unsigned, 3> read_subdivisions(const Value &value);
+private:
+  /// Completes the set-up too.
+  SimulationMesh<3> make_mesh(Parameters &parameters);
+};
 
 void declare_sources_and_receivers(Parameters &parameters);
 std::vector<Source<3>> read_sources(Parameters &parameters, bool acoustic);

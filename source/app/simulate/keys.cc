@@ -2,10 +2,13 @@
 #include "app/input/expression.h"
 #include "app/input/material_keys.h"
 #include "app/input/method_keys.h"
+#include "app/simulate/choices.h"
 #include "app/simulate/job.h"
 #include "app/simulate/memory.h"
+#include "app/simulate/mesh_keys.h"
 #include "app/simulate/plane_wave.h"
 #include "base/text.h"
+#include "mesh/layers.h"
 #include "physics/material_tensors.h"
 #include "space/mesh_part.h"
 
@@ -19,10 +22,6 @@ namespace {
 const std::vector<std::string> boundary_names{"Neumann", "Dirichlet", "Free surface", "Absorbing",
                                               "Sponge"};
 
-unsigned n_components(Parameters &parameters) {
-  return material_model(parameters) == "acoustic" ? 1 : 3;
-}
-
 SimulationSetup<3> read_own_settings(Parameters &parameters) {
   SimulationSetup<3> setup;
   const std::vector<Method<3>> methods = read_methods(parameters["Method"]);
@@ -31,7 +30,10 @@ SimulationSetup<3> read_own_settings(Parameters &parameters) {
   setup.method = methods[0];
   setup.time = {parameters["Time/End time"].positive(), parameters["Time/Step"].number(0),
                 parameters["Time/Step fraction"].positive(),
-                read_time_order(parameters["Time/Order"]), parameters["Time/Check step"].flag()};
+                is_automatic(parameters["Time/Order"]) ? 0 : read_time_order(parameters["Time/Order"]), parameters["Time/Check step"].flag(),
+      parameters["Time/Local steps"].flag(), parameters["Time/Correct traces"].flag(), parameters["Time/Quick limit"].flag()};
+  setup.precision = static_cast<Precision>(parameters["Solver/Precision"].choice({"double", "single"}));
+  setup.fit_points = parameters["Solver/Fit points"].flag();
   if (setup.time.step > 0)
     parameters.warn_if_unused("Time/Step fraction", "beside Time/Step");
   setup.operator_kind =
@@ -53,39 +55,6 @@ SimulationSetup<3> read_settings(Parameters &parameters) {
   SimulationSetup<3> setup;
   collectively(MPI_COMM_WORLD, [&] { setup = read_own_settings(parameters); });
   return setup;
-}
-
-Periodicity read_periodicity(const Value &value) {
-  if (value.text.find_first_not_of("xyzXYZ,; \t") != std::string::npos)
-    return value.flag() ? Periodicity{true, true, true} : Periodicity{};
-  const auto has = [&](const char *letters) {
-    return value.text.find_first_of(letters) != std::string::npos;
-  };
-  return {has("xX"), has("yY"), has("zZ")};
-}
-
-SimulationMesh<3> read_mesh(Parameters &parameters, const SimulationSetup<3> &setup) {
-  const Periodicity periodic = read_periodicity(parameters["Mesh/Periodic"]);
-  if (Value &file = parameters["Mesh/File"]; !file.empty()) {
-    if (periodic != Periodicity{})
-      parameters["Mesh/Periodic"].fail("only the built-in box can be periodic");
-    for (const char *key : {"Mesh/Box", "Mesh/Subdivisions"})
-      parameters.warn_if_unused(key, "beside Mesh/File");
-    SimulationMesh<3> mesh =
-        file.blame([&] { return SimulationMesh<3>::from_gmsh(file.resolve_path()); });
-    require_memory(file, setup, n_components(parameters), static_cast<double>(mesh.n_cells()));
-    return mesh;
-  }
-  const Value &box = parameters["Mesh/Box"];
-  const std::vector<double> corners = box.tuple({6});
-  const Value &subdivisions = parameters["Mesh/Subdivisions"];
-  const std::array<unsigned, 3> counts = read_subdivisions(subdivisions);
-  require_memory(subdivisions, setup, n_components(parameters),
-                 6.0 * counts[0] * counts[1] * counts[2]);
-  return box.blame([&] {
-    return SimulationMesh<3>::box({corners[0], corners[1], corners[2]},
-                                  {corners[3], corners[4], corners[5]}, counts, periodic);
-  });
 }
 
 Boundaries read_boundaries(Parameters &parameters, const Tags &tags) {
@@ -130,26 +99,10 @@ FieldFunction<3> read_initial_field(const Value &value, std::size_t n_components
 
 } // namespace
 
-std::array<unsigned, 3> read_subdivisions(const Value &value) {
-  std::vector<double> numbers = value.tuple({3, 1});
-  numbers.resize(3, numbers[0]);
-  std::array<unsigned, 3> counts{};
-  for (unsigned d = 0; d < 3; ++d)
-    counts[d] = value.part(fmt::format("{}", numbers[d])).integer(1, max_cells / 6);
-  return counts;
-}
-
 void declare_simulate(Parameters &parameters) {
   parameters.declare("Method", "ML3n32", "A name or an element file; see tetwave elements.");
-  parameters.declare("Mesh/File", "", "A Gmsh mesh of tetrahedra. Empty gives the box.");
-  parameters.declare(
-      "Mesh/Box", "-1, -1, -1; 1, 1, 1",
-      "Two opposite corners. The sides have tags 1 to 6, named x min, x max, ... z max.");
-  parameters.declare("Mesh/Subdivisions", "8, 8, 8",
-                     "Bricks along each axis, of six tetrahedra each.");
-  parameters.declare(
-      "Mesh/Periodic", "false",
-      "Whether opposite sides of the box are joined: true, false, or some of x, y, z.");
+  parameters.declare("Tolerance", "", "The relative L2 misfit of each receiver's traces, from 1e-6 to 0.2. It chooses the quickest values for whichever of these are unset: Method, the mesh of the Box, Order, Step fraction, Local steps, Correct traces, Quick limit, Precision and Fit points.");
+  declare_mesh(parameters);
   declare_material(parameters, true);
   parameters.declare("Boundary/Default", "neumann",
                      "For the faces that no other key lists: neumann, dirichlet, free surface, "
@@ -173,10 +126,15 @@ void declare_simulate(Parameters &parameters) {
   parameters.declare("Time/Step", "0", "0 is automatic, and ends exactly at End time.");
   parameters.declare("Time/Step fraction", "0.9",
                      "The automatic step is at most this fraction of the stable one.");
-  declare_time_order(parameters);
+  parameters.declare("Time/Order", "0", "Of the Lax-Wendroff scheme: even, up to 40. 0 means twice the degree of the method, and automatic the cheapest that is accurate enough.");
+  parameters.declare("Time/Local steps", "false", "Whether small or stiff cells take shorter steps than the rest, where that saves time.");
+  parameters.declare("Time/Correct traces", "false", "With Order 2: whether the error of the time steps is taken out of the traces. The run takes a few more steps, and snapshots stay uncorrected.");
+  parameters.declare("Time/Quick limit", "false", "Whether a short run finds its stable step from fewer iterations, with a wider margin.");
   parameters.declare("Time/Check step", "true", "Whether a step past the stable one is refused.");
   parameters.declare("Solver/Operator", "matrix-free",
                      "matrix-free, or assembled for the Trilinos matrix that is its reference.");
+  parameters.declare("Solver/Precision", "double", "double, or single, which is faster and takes half the memory.");
+  parameters.declare("Solver/Fit points", "false", "Whether sources and receivers act through polynomials fitted to the cells around them. That is more accurate where they are over two cells apart.");
   parameters.declare("Output/Snapshot interval", "0",
                      "The time between VTU files, of which there may be 100000. 0 writes none.");
   parameters.declare("Output/Checkpoint interval", "0",
@@ -189,18 +147,37 @@ void declare_simulate(Parameters &parameters) {
   declare_plane_wave(parameters);
 }
 
+SimulationMesh<3> Job::make_mesh(Parameters &parameters) {
+  const auto complete_setup = [&](const TetMesh &tagged) {
+    setup.materials = read_materials(parameters, tagged.cell_tags);
+    setup.boundaries = read_boundaries(parameters, tagged.face_tags);
+    setup.initial_value = read_initial_field(parameters["Initial conditions/Value"], n_components(parameters));
+    setup.initial_velocity = read_initial_field(parameters["Initial conditions/Velocity"], n_components(parameters));
+  };
+  const std::optional<LayeredBox<3>> box = read_box(parameters);
+  if (box)
+    complete_setup(parameters["Mesh/Box"].blame([&] { return Layers(*box).empty_mesh(); }));
+  if (follows_wavelength(parameters) && !parameters["Tolerance"].empty())
+    return choose_with_lattice(parameters, *box, *this);
+  SimulationMesh<3> made = read_mesh(parameters, box, setup);
+  if (!box)
+    complete_setup(made.data());
+  choose_on_mesh(parameters, made, *this);
+  return made;
+}
+
 Job::Job(Parameters &parameters)
-    : setup(read_settings(parameters)), mesh(read_mesh(parameters, setup)),
+    : setup(read_settings(parameters)), mesh(make_mesh(parameters)),
       model(material_model(parameters)),
       exact_solution(
           read_field(parameters["Output/Exact solution"], n_components(parameters), true)),
       snapshot_interval(parameters["Output/Snapshot interval"].number(0)) {
-  setup.materials = read_materials(parameters, mesh.data().cell_tags);
-  setup.boundaries = read_boundaries(parameters, mesh.data().face_tags);
-  setup.initial_value =
-      read_initial_field(parameters["Initial conditions/Value"], n_components(parameters));
-  setup.initial_velocity =
-      read_initial_field(parameters["Initial conditions/Velocity"], n_components(parameters));
+  if (snapshot_interval > 0 || exact_solution) {
+    if (follows_wavelength(parameters) && parameters["Mesh/Focus"].flag())
+      parameters.warn("coarse-field", "Mesh/Focus", "leaves the field wrong away from the receivers' paths, and so in snapshots and the L2 error. Set it to false.");
+    if (setup.time.correct_traces)
+      parameters.warn("coarse-field", "Time/Correct traces", "does not correct snapshots or the L2 error, which keep the error of order 2. Take Time/Order = 4.");
+  }
   if (!setup.sources.empty() && setup.receivers.empty() && snapshot_interval == 0 &&
       !exact_solution)
     parameters.warnings.add(Warning{

@@ -19,7 +19,7 @@ double expected_on_node(const SimulationSetup<3> &setup, unsigned n_components, 
   constexpr double for_a_further_rank = 4e7; // the rest of the libraries is shared
   constexpr double for_cutting_a_cell = 150;
   const double own_cells = n_cells * n_here / n_ranks(MPI_COMM_WORLD);
-  double bytes = peak_bytes(setup.method, n_components, own_cells);
+  double bytes = peak_bytes(setup.method, n_components, own_cells, setup.precision);
   if (setup.operator_kind == OperatorKind::assembled)
     bytes += own_cells * 12 * std::pow(n_components * setup.method.n_dofs_per_cell(), 2) *
              (setup.method.is_mass_lumped() ? 1 : 5);

@@ -1,5 +1,6 @@
 #include "app/simulate/plane_wave.h"
 
+#include "app/simulate/mesh_keys.h"
 #include "physics/material_tensors.h"
 #include "space/mesh_part.h"
 

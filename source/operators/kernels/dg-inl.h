@@ -12,40 +12,40 @@ HWY_BEFORE_NAMESPACE();
 namespace tetwave::internal::HWY_NAMESPACE {
 
 /// One batch of DG cells. For each component, the scratch rows are fluxes and then face terms.
-template <size_t m>
+template <size_t m, typename Real>
 class DgBatch {
 public:
-  HWY_INLINE DgBatch(const DgKernel &kernel, const Operands &operands, const DgKernel::Batch &batch)
+  HWY_INLINE DgBatch(const DgKernel &kernel, const Operands<Real> &operands, const DgBlock<Real> &batch)
       : kernel(kernel), operands(operands), traces(batch.traces), links(batch.links),
-        first(batch.index * kernel.n_functions * lanes), trace_size(kernel.n_trace_rows() * lanes),
-        first_trace(batch.block * m * trace_size), distance(kernel.n_fluxes * lanes + trace_size),
-        coefficients(operands.coefficients + batch.index * kernel.n_coefficient_rows() * lanes),
-        fluxes(operands.scratch), on_faces(fluxes + kernel.n_fluxes * lanes),
+        first(batch.index * kernel.n_functions * lanes<Real>), trace_size(kernel.n_trace_rows() * lanes<Real>),
+        first_trace(batch.block * m * trace_size), distance(kernel.n_fluxes * lanes<Real> + trace_size),
+        coefficients(operands.coefficients + batch.index * kernel.n_coefficient_rows() * lanes<Real>),
+        fluxes(operands.scratch), on_faces(fluxes + kernel.n_fluxes * lanes<Real>),
         spare(fluxes + m * distance) {}
 
   HWY_INLINE void write_traces() {
-    const size_t n = kernel.n_functions * lanes;
-    const size_t n_coefficients = kernel.n_coefficient_rows() * lanes;
+    const size_t n = kernel.n_functions * lanes<Real>;
+    const size_t n_coefficients = kernel.n_coefficient_rows() * lanes<Real>;
     soon.add(coefficients + n_coefficients, n_coefficients);
-    soon.add(reinterpret_cast<const double *>(links), 4 * lanes);
+    soon.add(links, 4 * lanes<Real>);
     for (size_t a = 0; a < m; ++a) {
       soon.add(x(a) + n, n);
       multiply(kernel.gradient, x(a), fluxes + a * distance, soon);
     }
     gradients_to_fluxes();
     for (size_t a = 0; a < m; ++a) {
-      double *own = traces + first_trace + a * trace_size;
+      Real *own = traces + first_trace + a * trace_size;
       multiply(kernel.values, x(a), own, soon);
-      multiply(kernel.tractions, fluxes + a * distance, own + 4 * kernel.n_values * lanes, soon);
+      multiply(kernel.tractions, fluxes + a * distance, own + 4 * kernel.n_values * lanes<Real>, soon);
     }
     soon.fetch_rest();
   }
 
-  HWY_INLINE void complete(const Update &update) {
-    soon.add(face_coefficients(0), 4 * kernel.n_face_rows() * lanes);
-    soon.add(operands.inverse_mass + first, kernel.n_functions * lanes);
+  HWY_INLINE void complete(const Update<Real> &update) {
+    soon.add(face_coefficients(0), 4 * kernel.n_face_rows() * lanes<Real>);
+    soon.add(operands.inverse_mass + first, kernel.n_functions * lanes<Real>);
     for (size_t a = 0; a < m; ++a) {
-      soon.add(update, operands.x, a * operands.stride + first, kernel.n_functions * lanes);
+      soon.add(update, operands.x, a * operands.stride + first, kernel.n_functions * lanes<Real>);
       multiply(kernel.gradient, x(a), fluxes + a * distance, soon);
     }
     if (kernel.n_tractions == 1) // degree 1
@@ -59,23 +59,23 @@ public:
     penalize_jumps();
     for (size_t a = 0; a < m; ++a) {
       multiply(kernel.test, fluxes + a * distance, spare, soon);
-      finish(update, a * operands.stride + first, kernel.n_functions * lanes,
+      finish(update, a * operands.stride + first, kernel.n_functions * lanes<Real>,
              operands.inverse_mass + first, spare);
     }
   }
 
 private:
-  HWY_INLINE const double *x(size_t a) const { return operands.x + a * operands.stride + first; }
+  HWY_INLINE const Real *x(size_t a) const { return operands.x + a * operands.stride + first; }
 
-  HWY_INLINE const double *face_coefficients(size_t face) const {
-    return coefficients + (kernel.law.n_rows() + face * kernel.n_face_rows()) * lanes;
+  HWY_INLINE const Real *face_coefficients(size_t face) const {
+    return coefficients + (kernel.law.n_rows() + face * kernel.n_face_rows()) * lanes<Real>;
   }
 
   HWY_INLINE void gradients_to_fluxes() {
     if (m == 3)
       change_components<true>(coefficients, kernel.n_fluxes, distance, fluxes);
     if (kernel.law.sampled) {
-      const size_t n = 3 * kernel.law.n_points * lanes;
+      const size_t n = 3 * kernel.law.n_points * lanes<Real>;
       for (size_t a = 0; a < m; ++a)
         multiply(kernel.to_points, fluxes + a * distance, spare + a * n, soon);
       apply_law<m>(kernel.law, coefficients, n, spare);
@@ -92,19 +92,19 @@ private:
     const size_t n_values = kernel.n_values;
     const size_t n_tractions = kernel.n_tractions;
     for (size_t face = 0; face < 4; ++face)
-      for (size_t lane = 0; lane < lanes; lane += 2) {
-        const DgKernel::Link *pair = links + face * lanes + lane;
+      for (size_t lane = 0; lane < lanes<Real>; lane += 2) {
+        const DgKernel::Link *pair = links + face * lanes<Real> + lane;
         const auto start = [&](size_t k) HWY_ATTR {
-          return traces + pair[k].slot / lanes * m * trace_size + pair[k].slot % lanes;
+          return traces + pair[k].slot / lanes<Real> * m * trace_size + pair[k].slot % lanes<Real>;
         };
-        const double *from[2] = {start(0), start(1)};
+        const Real *from[2] = {start(0), start(1)};
         const std::uint32_t *offsets[2] = {&kernel.offsets[pair[0].first_offset],
                                            &kernel.offsets[pair[1].first_offset]};
         const auto copy = [&](size_t first_row, size_t begin, size_t end) HWY_ATTR {
-          double *to = on_faces + first_row * lanes + lane;
-          for (size_t k = begin; k < end; ++k, to += lanes) {
-            const double *left = from[0] + offsets[0][k];
-            const double *right = from[1] + offsets[1][k];
+          Real *to = on_faces + first_row * lanes<Real> + lane;
+          for (size_t k = begin; k < end; ++k, to += lanes<Real>) {
+            const Real *left = from[0] + offsets[0][k];
+            const Real *right = from[1] + offsets[1][k];
             TETWAVE_UNROLL
             for (size_t a = 0; a < m; ++a) {
               to[a * distance] = left[a * trace_size];
@@ -117,27 +117,27 @@ private:
       }
   }
 
-  HWY_INLINE void take_jumps(const double *own, double *other) const {
+  HWY_INLINE void take_jumps(const Real *own, Real *other) const {
     for (const size_t n : {kernel.n_values, kernel.n_tractions})
-      for (size_t face = 0; face < 4; ++face, own += n * lanes, other += n * lanes)
-        for (size_t half = 0; half < lanes; half += width) {
-          const Vector sign = load(face_coefficients(face) + half);
-          for (size_t k = half; k < n * lanes; k += lanes)
+      for (size_t face = 0; face < 4; ++face, own += n * lanes<Real>, other += n * lanes<Real>)
+        for (size_t half = 0; half < lanes<Real>; half += width<Real>) {
+          const Vector<Real> sign = load(face_coefficients(face) + half);
+          for (size_t k = half; k < n * lanes<Real>; k += lanes<Real>)
             store(hn::NegMulAdd(sign, load(other + k), load(own + k)), other + k);
         }
   }
 
   HWY_INLINE void penalize_jumps() const {
     constexpr size_t n_entries = m * (m + 1) / 2;
-    const size_t n = kernel.n_values * lanes;
+    const size_t n = kernel.n_values * lanes<Real>;
     for (size_t face = 0; face < 4; ++face)
-      for (size_t half = 0; half < lanes; half += width) {
-        Vector penalty[n_entries];
-        load_rows<n_entries>(face_coefficients(face) + lanes + half, lanes, penalty);
-        for (double *row = on_faces + face * n + half; row < on_faces + (face + 1) * n;
-             row += lanes) {
-          Vector jump[m];
-          Vector result[m];
+      for (size_t half = 0; half < lanes<Real>; half += width<Real>) {
+        Vector<Real> penalty[n_entries];
+        load_rows<n_entries>(face_coefficients(face) + lanes<Real> + half, lanes<Real>, penalty);
+        for (Real *row = on_faces + face * n + half; row < on_faces + (face + 1) * n;
+             row += lanes<Real>) {
+          Vector<Real> jump[m];
+          Vector<Real> result[m];
           load_rows<m>(row, distance, jump);
           multiply_symmetric<m>(penalty, jump, result);
           TETWAVE_UNROLL
@@ -148,34 +148,36 @@ private:
   }
 
   const DgKernel &kernel;
-  const Operands &operands;
-  double *const traces;
+  const Operands<Real> &operands;
+  Real *const traces;
   const DgKernel::Link *const links;
   const size_t first;
   const size_t trace_size;
   const size_t first_trace;
   const size_t distance;
-  const double *const coefficients;
-  double *const fluxes;
-  double *const on_faces;
-  double *const spare;
+  const Real *const coefficients;
+  Real *const fluxes;
+  Real *const on_faces;
+  Real *const spare;
   Lookahead soon;
 };
 
-inline void dg_traces(const DgKernel &kernel, const Operands &operands,
-                      const DgKernel::Batch &batch) {
+template <typename Real>
+inline void dg_traces(const DgKernel &kernel, const Operands<Real> &operands,
+                      const DgBlock<Real> &batch) {
   if (kernel.law.n_components == 1)
-    DgBatch<1>(kernel, operands, batch).write_traces();
+    DgBatch<1, Real>(kernel, operands, batch).write_traces();
   else
-    DgBatch<3>(kernel, operands, batch).write_traces();
+    DgBatch<3, Real>(kernel, operands, batch).write_traces();
 }
 
-inline void dg_finish(const DgKernel &kernel, const Operands &operands,
-                      const DgKernel::Batch &batch, const Update &update) {
+template <typename Real>
+inline void dg_finish(const DgKernel &kernel, const Operands<Real> &operands,
+                      const DgBlock<Real> &batch, const Update<Real> &update) {
   if (kernel.law.n_components == 1)
-    DgBatch<1>(kernel, operands, batch).complete(update);
+    DgBatch<1, Real>(kernel, operands, batch).complete(update);
   else
-    DgBatch<3>(kernel, operands, batch).complete(update);
+    DgBatch<3, Real>(kernel, operands, batch).complete(update);
 }
 
 } // namespace tetwave::internal::HWY_NAMESPACE

@@ -13,10 +13,15 @@
 HWY_BEFORE_NAMESPACE();
 namespace tetwave::internal::HWY_NAMESPACE {
 
-const Kernels *kernel_table() {
-  static const Kernels table{
-      hwy::TargetName(HWY_TARGET), lanes, add_lumped, finish, dg_traces, dg_finish};
-  return &table;
+template <typename Real>
+constexpr Kernels<Real> table_of(const char *instruction_set) {
+  return {instruction_set, lanes<Real>, add_lumped<Real>, finish<Real>, dg_traces<Real>, dg_finish<Real>};
+}
+
+const std::tuple<Kernels<double>, Kernels<float>> *kernel_tables() {
+  static const std::tuple tables{table_of<double>(hwy::TargetName(HWY_TARGET)),
+                                 table_of<float>(hwy::TargetName(HWY_TARGET))};
+  return &tables;
 }
 
 } // namespace tetwave::internal::HWY_NAMESPACE
@@ -25,11 +30,15 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace tetwave::internal {
 
-HWY_EXPORT(kernel_table);
+HWY_EXPORT(kernel_tables);
 
-const Kernels &kernels() {
-  return *HWY_DYNAMIC_DISPATCH(kernel_table)();
+template <typename Real>
+const Kernels<Real> &kernels() {
+  return std::get<Kernels<Real>>(*HWY_DYNAMIC_DISPATCH(kernel_tables)());
 }
+
+template const Kernels<double> &kernels();
+template const Kernels<float> &kernels();
 
 } // namespace tetwave::internal
 #endif

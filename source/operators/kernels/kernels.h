@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cstdint>
+#include <tuple>
 #include <vector>
 
 // The inner loops of the matrix-free operators, compiled for several instruction sets. They work on
@@ -10,12 +11,15 @@ namespace tetwave::internal {
 
 /// What to do with y = M^-1 A x: out = keep * base + factor * y - previous.
 /// `previous` may be null, or `out`; `out` is never x.
+template <typename Real>
 struct Update {
-  double *out = nullptr;
-  const double *base = nullptr;
+  Real *out = nullptr;
+  const Real *base = nullptr;
   double keep = 0;
   double factor = 1;
-  const double *previous = nullptr;
+  const Real *previous = nullptr;
+  /// Without `previous`, a field to which `out` is then added. It may be x.
+  Real *total = nullptr;
 
   // Without a `base` the update is out = y, and these apply.
   static constexpr std::uint32_t nowhere = -1;
@@ -23,6 +27,13 @@ struct Update {
   bool without_mass = false;
   /// Where in `out` each entry goes, if not to its own place.
   const std::uint32_t *places = nullptr;
+
+  /// One entry of an update with a `base`, for operators that have no faster way.
+  void put(std::size_t i, double y) const {
+    out[i] = static_cast<Real>(keep * base[i] + factor * y - (previous != nullptr ? previous[i] : 0));
+    if (total != nullptr)
+      total[i] += out[i];
+  }
 };
 
 /// A small sparse matrix, cut into dense panels whose sums stay in registers.
@@ -36,7 +47,7 @@ struct Product {
   /// For each panel, its rows and then its columns.
   std::vector<std::uint32_t> indices;
   /// For each panel, column by column.
-  std::vector<double> values;
+  std::tuple<std::vector<double>, std::vector<float>> values;
 };
 
 /// The material law in a cell's reference coordinates, from gradients to fluxes at `n_points`.
@@ -75,14 +86,6 @@ struct DgKernel {
     std::uint32_t first_offset; ///< in `offsets`
   };
 
-  /// A batch, which block of `traces` is its own, and its links by face and lane.
-  struct Batch {
-    std::size_t index;
-    std::size_t block;
-    double *traces;
-    const Link *links;
-  };
-
   std::size_t n_functions = 0;
   std::size_t n_fluxes = 0;    ///< three times the dimension of P_{p-1}
   std::size_t n_values = 0;    ///< on one face
@@ -108,13 +111,23 @@ struct DgKernel {
   }
 };
 
+/// A batch of DG cells, which block of `traces` is its own, and its links by face and lane.
+template <typename Real>
+struct DgBlock {
+  std::size_t index;
+  std::size_t block;
+  Real *traces;
+  const DgKernel::Link *links;
+};
+
 /// The arrays of one operator application.
+template <typename Real>
 struct Operands {
-  const double *x = nullptr;
+  const Real *x = nullptr;
   std::size_t stride = 0;
-  const double *coefficients = nullptr;
-  const double *inverse_mass = nullptr;
-  double *scratch = nullptr;
+  const Real *coefficients = nullptr;
+  const Real *inverse_mass = nullptr;
+  Real *scratch = nullptr;
 };
 
 /// Some batches of lumped cells.
@@ -131,21 +144,23 @@ struct LumpedChunk {
   std::size_t last_node = 0;
 };
 
+template <typename Real>
 struct Kernels {
   const char *instruction_set;
   unsigned lanes;
 
   /// Adds A x to `sums`, and meanwhile fetches what the update needs.
-  void (*add_lumped)(const LumpedKernel &, const Operands &, const LumpedChunk &, const Update &,
-                     double *sums);
+  void (*add_lumped)(const LumpedKernel &, const Operands<Real> &, const LumpedChunk &, const Update<Real> &,
+                     Real *sums);
   /// Applies the update to `n` entries from `first` on, and clears their sums.
-  void (*finish)(const Update &, std::size_t first, std::size_t n, const double *inverse_mass,
-                 double *sums);
-  void (*dg_traces)(const DgKernel &, const Operands &, const DgKernel::Batch &);
-  void (*dg_finish)(const DgKernel &, const Operands &, const DgKernel::Batch &, const Update &);
+  void (*finish)(const Update<Real> &, std::size_t first, std::size_t n, const Real *inverse_mass,
+                 Real *sums);
+  void (*dg_traces)(const DgKernel &, const Operands<Real> &, const DgBlock<Real> &);
+  void (*dg_finish)(const DgKernel &, const Operands<Real> &, const DgBlock<Real> &, const Update<Real> &);
 };
 
 /// Those for the best instruction set of this processor.
-const Kernels &kernels();
+template <typename Real>
+const Kernels<Real> &kernels();
 
 } // namespace tetwave::internal

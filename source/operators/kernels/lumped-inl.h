@@ -11,47 +11,48 @@
 HWY_BEFORE_NAMESPACE();
 namespace tetwave::internal::HWY_NAMESPACE {
 
-HWY_INLINE void hadamard(const LumpedKernel &kernel, double *rows) {
+template <typename Real>
+HWY_INLINE void hadamard(const LumpedKernel &kernel, Real *rows) {
   for (const auto orbit : kernel.orbits_of_four)
-    for (double *half = rows; half < rows + lanes; half += width) {
-      Vector v[4];
+    for (Real *half = rows; half < rows + lanes<Real>; half += width<Real>) {
+      Vector<Real> v[4];
       TETWAVE_UNROLL
       for (size_t k = 0; k < 4; ++k)
-        v[k] = load(half + orbit[k] * lanes);
-      const Vector even[2] = {hn::Add(v[0], v[1]), hn::Add(v[2], v[3])};
-      const Vector odd[2] = {hn::Sub(v[0], v[1]), hn::Sub(v[2], v[3])};
-      store(hn::Add(even[0], even[1]), half + orbit[0] * lanes);
-      store(hn::Add(odd[0], odd[1]), half + orbit[1] * lanes);
-      store(hn::Sub(even[0], even[1]), half + orbit[2] * lanes);
-      store(hn::Sub(odd[0], odd[1]), half + orbit[3] * lanes);
+        v[k] = load(half + orbit[k] * lanes<Real>);
+      const Vector<Real> even[2] = {hn::Add(v[0], v[1]), hn::Add(v[2], v[3])};
+      const Vector<Real> odd[2] = {hn::Sub(v[0], v[1]), hn::Sub(v[2], v[3])};
+      store(hn::Add(even[0], even[1]), half + orbit[0] * lanes<Real>);
+      store(hn::Add(odd[0], odd[1]), half + orbit[1] * lanes<Real>);
+      store(hn::Sub(even[0], even[1]), half + orbit[2] * lanes<Real>);
+      store(hn::Sub(odd[0], odd[1]), half + orbit[3] * lanes<Real>);
     }
   for (const auto orbit : kernel.orbits_of_two)
-    for (double *half = rows; half < rows + lanes; half += width) {
-      const Vector a = load(half + orbit[0] * lanes);
-      const Vector b = load(half + orbit[1] * lanes);
-      store(hn::Add(a, b), half + orbit[0] * lanes);
-      store(hn::Sub(a, b), half + orbit[1] * lanes);
+    for (Real *half = rows; half < rows + lanes<Real>; half += width<Real>) {
+      const Vector<Real> a = load(half + orbit[0] * lanes<Real>);
+      const Vector<Real> b = load(half + orbit[1] * lanes<Real>);
+      store(hn::Add(a, b), half + orbit[0] * lanes<Real>);
+      store(hn::Sub(a, b), half + orbit[1] * lanes<Real>);
     }
 }
 
-template <size_t m>
-HWY_INLINE void gather(const std::uint32_t *nodes, size_t n, const double *x, size_t stride,
-                       double *values) {
-  for (size_t k = 0; k < n; k += width) {
+template <size_t m, typename Real>
+HWY_INLINE void gather(const std::uint32_t *nodes, size_t n, const Real *x, size_t stride,
+                       Real *values) {
+  for (size_t k = 0; k < n; k += width<Real>) {
     TETWAVE_UNROLL
     for (size_t a = 0; a < m; ++a)
       gather_vector(x + a * stride, nodes + k, values + a * n + k,
-                    std::make_index_sequence<width>());
+                    std::make_index_sequence<width<Real>>());
   }
 }
 
 /// One by one, since a row may hold a node twice.
-template <size_t m>
-HWY_INLINE void scatter(const std::uint32_t *nodes, size_t n, const double *values, size_t stride,
-                        double *sums) {
-  for (size_t row = 0; row < n; row += lanes) {
+template <size_t m, typename Real>
+HWY_INLINE void scatter(const std::uint32_t *nodes, size_t n, const Real *values, size_t stride,
+                        Real *sums) {
+  for (size_t row = 0; row < n; row += lanes<Real>) {
     TETWAVE_UNROLL
-    for (size_t k = row; k < row + lanes; ++k) {
+    for (size_t k = row; k < row + lanes<Real>; ++k) {
       TETWAVE_UNROLL
       for (size_t a = 0; a < m; ++a)
         sums[a * stride + nodes[k]] += values[a * n + k];
@@ -59,28 +60,28 @@ HWY_INLINE void scatter(const std::uint32_t *nodes, size_t n, const double *valu
   }
 }
 
-template <size_t m>
-HWY_INLINE void add_lumped_as(const LumpedKernel &kernel, const Operands &operands,
-                              const LumpedChunk &chunk, const Update &update, double *sums) {
-  const size_t n = kernel.n_nodes * lanes;
-  const size_t n_gradients = 3 * kernel.law.n_points * lanes;
+template <size_t m, typename Real>
+HWY_INLINE void add_lumped_as(const LumpedKernel &kernel, const Operands<Real> &operands,
+                              const LumpedChunk &chunk, const Update<Real> &update, Real *sums) {
+  const size_t n = kernel.n_nodes * lanes<Real>;
+  const size_t n_gradients = 3 * kernel.law.n_points * lanes<Real>;
   const size_t stride = operands.stride;
   const size_t share =
       (chunk.last_node - chunk.first_node) / (chunk.last_batch - chunk.first_batch);
-  double *values = operands.scratch;
-  double *gradients = values + m * n;
+  Real *values = operands.scratch;
+  Real *gradients = values + m * n;
   Lookahead soon;
 
   for (size_t batch = chunk.first_batch; batch < chunk.last_batch; ++batch) {
     const std::uint32_t *nodes = chunk.table + batch * n;
-    const double *coefficients = operands.coefficients + batch * kernel.law.n_rows() * lanes;
+    const Real *coefficients = operands.coefficients + batch * kernel.law.n_rows() * lanes<Real>;
     const size_t soon_finished = chunk.first_node + (batch - chunk.first_batch) * share;
     soon.clear();
-    soon.add(coefficients + kernel.law.n_rows() * lanes, kernel.law.n_rows() * lanes);
-    soon.add(reinterpret_cast<const double *>(nodes + n), n / 2);
+    soon.add(coefficients + kernel.law.n_rows() * lanes<Real>, kernel.law.n_rows() * lanes<Real>);
+    soon.add(nodes + n, n);
     soon.add(operands.inverse_mass + soon_finished, share);
     for (size_t a = 0; a < m; ++a) {
-      for (const double *field : {operands.x, static_cast<const double *>(sums)})
+      for (const Real *field : {operands.x, static_cast<const Real *>(sums)})
         soon.add(field + a * stride, chunk.lines + chunk.first_line[batch],
                  chunk.first_line[batch + 1] - chunk.first_line[batch]);
       soon.add(update, operands.x, a * stride + soon_finished, share);
@@ -106,8 +107,9 @@ HWY_INLINE void add_lumped_as(const LumpedKernel &kernel, const Operands &operan
   }
 }
 
-inline void add_lumped(const LumpedKernel &kernel, const Operands &operands,
-                       const LumpedChunk &chunk, const Update &update, double *sums) {
+template <typename Real>
+inline void add_lumped(const LumpedKernel &kernel, const Operands<Real> &operands,
+                       const LumpedChunk &chunk, const Update<Real> &update, Real *sums) {
   if (kernel.law.n_components == 1)
     add_lumped_as<1>(kernel, operands, chunk, update, sums);
   else

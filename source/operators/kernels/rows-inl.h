@@ -19,20 +19,26 @@ HWY_BEFORE_NAMESPACE();
 namespace tetwave::internal::HWY_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
-using Tag = hn::ScalableTag<double>;
-using Vector = hn::Vec<Tag>;
 using std::size_t;
+template <typename Real>
+using Tag = hn::ScalableTag<Real>;
+template <typename Real>
+using Vector = hn::Vec<Tag<Real>>;
 
-constexpr size_t width = hn::MaxLanes(Tag());
+template <typename Real>
+constexpr size_t width = hn::MaxLanes(Tag<Real>());
 /// Two vectors, so that each coefficient that is loaded serves twice.
-constexpr size_t lanes = 2 * width;
+template <typename Real>
+constexpr size_t lanes = 2 * width<Real>;
 
-HWY_INLINE Vector load(const double *from) {
-  return hn::LoadU(Tag(), from);
+template <typename Real>
+HWY_INLINE Vector<Real> load(const Real *from) {
+  return hn::LoadU(Tag<Real>(), from);
 }
 
-HWY_INLINE void store(Vector value, double *to) {
-  hn::StoreU(value, Tag(), to);
+template <typename Real>
+HWY_INLINE void store(Vector<Real> value, Real *to) {
+  hn::StoreU(value, Tag<Real>(), to);
 }
 
 /// Cache lines that are needed soon. The products fetch one for each column that they multiply:
@@ -41,77 +47,81 @@ class Lookahead {
 public:
   HWY_INLINE void clear() { next = end = lines.data(); }
 
-  HWY_INLINE void add(const double *first, size_t n) {
-    constexpr size_t line = 8;
-    const double **to = end;
+  template <typename Item>
+  HWY_INLINE void add(const Item *first, size_t n) {
+    constexpr size_t line = 64 / sizeof(Item);
+    const void **to = end;
     for (size_t k = 0; k < std::min(n, line * room()); k += line)
       *to++ = first + k;
     end = to;
   }
 
-  HWY_INLINE void add(const double *base, const std::uint32_t *offsets, size_t n) {
-    const double **to = end;
+  template <typename Item>
+  HWY_INLINE void add(const Item *base, const std::uint32_t *offsets, size_t n) {
+    const void **to = end;
     for (size_t k = 0, count = std::min(n, room()); k < count; ++k)
       *to++ = base + offsets[k];
     end = to;
   }
 
   /// The entries that an update reads and writes, besides x.
-  HWY_INLINE void add(const Update &update, const double *x, size_t first, size_t n) {
+  template <typename Real>
+  HWY_INLINE void add(const Update<Real> &update, const Real *x, size_t first, size_t n) {
     if (update.places != nullptr)
       add(update.out, update.places + first, n);
     else
       add(update.out + first, n);
-    if (update.base != x && update.base != nullptr)
-      add(update.base + first, n);
+    for (const Real *other : {update.base, static_cast<const Real *>(update.total)})
+      if (other != x && other != update.out && other != nullptr)
+        add(other + first, n);
   }
 
   /// Fetches what the products were too small to reach.
   HWY_INLINE void fetch_rest() {
-    for (const double *const *line = std::exchange(next, end); line < end; ++line)
+    for (const void *const *line = std::exchange(next, end); line < end; ++line)
       __builtin_prefetch(*line);
   }
 
 private:
   HWY_INLINE size_t room() const { return lines.data() + lines.size() - end; }
 
-  std::array<const double *, 2048> lines;
+  std::array<const void *, 2048> lines;
 
 public:
-  const double **next = lines.data();
-  const double **end = next;
+  const void **next = lines.data();
+  const void **end = next;
 };
 
 /// From scalar loads, which beat the gather instruction where they were measured.
-template <size_t... lane>
-HWY_INLINE void gather_vector(const double *from, const std::uint32_t *indices, double *to,
+template <typename Real, size_t... lane>
+HWY_INLINE void gather_vector(const Real *from, const std::uint32_t *indices, Real *to,
                               std::index_sequence<lane...> /*lanes*/) {
-  using Pack = double __attribute__((vector_size(sizeof(double) * width), may_alias));
+  using Pack [[gnu::vector_size(sizeof(Real) * width<Real>), gnu::may_alias]] = Real;
   *reinterpret_cast<Pack *>(to) = Pack{from[indices[lane]]...};
 }
 
-template <size_t n_rows, bool add>
-HWY_INLINE void multiply_panel(size_t n_columns, const std::uint32_t *indices, const double *values,
-                               const double *HWY_RESTRICT in, double *HWY_RESTRICT out,
+template <size_t n_rows, bool add, typename Real>
+HWY_INLINE void multiply_panel(size_t n_columns, const std::uint32_t *indices, const Real *values,
+                               const Real *HWY_RESTRICT in, Real *HWY_RESTRICT out,
                                Lookahead &soon) {
-  const double **next = soon.next;
-  const double *const *end = soon.end;
-  Vector left[n_rows];
-  Vector right[n_rows];
+  const void **next = soon.next;
+  const void *const *end = soon.end;
+  Vector<Real> left[n_rows];
+  Vector<Real> right[n_rows];
   TETWAVE_UNROLL
   for (size_t r = 0; r < n_rows; ++r) {
-    left[r] = add ? load(out + indices[r] * lanes) : hn::Zero(Tag());
-    right[r] = add ? load(out + indices[r] * lanes + width) : hn::Zero(Tag());
+    left[r] = add ? load(out + indices[r] * lanes<Real>) : hn::Zero(Tag<Real>());
+    right[r] = add ? load(out + indices[r] * lanes<Real> + width<Real>) : hn::Zero(Tag<Real>());
   }
   for (size_t c = 0; c < n_columns; ++c, values += n_rows) {
-    const double *row = in + indices[n_rows + c] * lanes;
+    const Real *row = in + indices[n_rows + c] * lanes<Real>;
     if (next < end)
       __builtin_prefetch(*next++);
-    const Vector in_left = load(row);
-    const Vector in_right = load(row + width);
+    const Vector<Real> in_left = load(row);
+    const Vector<Real> in_right = load(row + width<Real>);
     TETWAVE_UNROLL
     for (size_t r = 0; r < n_rows; ++r) {
-      const Vector value = hn::Set(Tag(), values[r]);
+      const Vector<Real> value = hn::Set(Tag<Real>(), values[r]);
       left[r] = hn::MulAdd(value, in_left, left[r]);
       right[r] = hn::MulAdd(value, in_right, right[r]);
     }
@@ -119,16 +129,16 @@ HWY_INLINE void multiply_panel(size_t n_columns, const std::uint32_t *indices, c
   soon.next = next;
   TETWAVE_UNROLL
   for (size_t r = 0; r < n_rows; ++r) {
-    double *row = out + indices[r] * lanes;
+    Real *row = out + indices[r] * lanes<Real>;
     store(left[r], row);
-    store(right[r], row + width);
+    store(right[r], row + width<Real>);
   }
 }
 
-template <bool add = false>
-HWY_NOINLINE void multiply(const Product &product, const double *in, double *out, Lookahead &soon) {
+template <bool add = false, typename Real>
+HWY_NOINLINE void multiply(const Product &product, const Real *in, Real *out, Lookahead &soon) {
   const std::uint32_t *indices = product.indices.data();
-  const double *values = product.values.data();
+  const Real *values = std::get<std::vector<Real>>(product.values).data();
   for (const Product::Panel panel : product.panels) {
     switch (panel.n_rows) {
     case 1:
@@ -155,8 +165,8 @@ HWY_NOINLINE void multiply(const Product &product, const double *in, double *out
 }
 
 /// out = S in, for the upper triangle of a symmetric S.
-template <size_t n>
-HWY_INLINE void multiply_symmetric(const Vector *triangle, const Vector *in, Vector *out) {
+template <size_t n, typename Pack>
+HWY_INLINE void multiply_symmetric(const Pack *triangle, const Pack *in, Pack *out) {
   TETWAVE_UNROLL
   for (size_t i = 0; i < n; ++i) {
     out[i] = hn::Mul(triangle[i], in[0]);
@@ -168,25 +178,25 @@ HWY_INLINE void multiply_symmetric(const Vector *triangle, const Vector *in, Vec
   }
 }
 
-template <size_t n>
-HWY_INLINE void load_rows(const double *rows, size_t distance, Vector *vectors) {
+template <size_t n, typename Real>
+HWY_INLINE void load_rows(const Real *rows, size_t distance, Vector<Real> *vectors) {
   TETWAVE_UNROLL
   for (size_t k = 0; k < n; ++k)
     vectors[k] = load(rows + k * distance);
 }
 
 /// Multiplies three components of `n` rows, `distance` apart, by J' (to covariant ones) or by J.
-template <bool to_covariant>
-HWY_INLINE void change_components(const double *jacobian, size_t n, size_t distance, double *rows) {
-  for (size_t half = 0; half < lanes; half += width) {
-    Vector j[9];
-    load_rows<9>(jacobian + half, lanes, j);
-    for (double *row = rows + half; row < rows + n * lanes; row += lanes) {
-      Vector in[3];
+template <bool to_covariant, typename Real>
+HWY_INLINE void change_components(const Real *jacobian, size_t n, size_t distance, Real *rows) {
+  for (size_t half = 0; half < lanes<Real>; half += width<Real>) {
+    Vector<Real> j[9];
+    load_rows<9>(jacobian + half, lanes<Real>, j);
+    for (Real *row = rows + half; row < rows + n * lanes<Real>; row += lanes<Real>) {
+      Vector<Real> in[3];
       load_rows<3>(row, distance, in);
       TETWAVE_UNROLL
       for (size_t a = 0; a < 3; ++a) {
-        const Vector *first = j + (to_covariant ? 3 * a : a);
+        const Vector<Real> *first = j + (to_covariant ? 3 * a : a);
         constexpr size_t next = to_covariant ? 1 : 3;
         store(hn::MulAdd(first[0], in[0],
                          hn::MulAdd(first[next], in[1], hn::Mul(first[2 * next], in[2]))),
@@ -197,22 +207,22 @@ HWY_INLINE void change_components(const double *jacobian, size_t n, size_t dista
 }
 
 /// Turns gradients into fluxes. Rows are by direction and point; components are `distance` apart.
-template <size_t m, bool sampled>
-HWY_INLINE void apply_law_as(size_t n_points, const double *matrices, size_t distance,
-                             double *rows) {
+template <size_t m, bool sampled, typename Real>
+HWY_INLINE void apply_law_as(size_t n_points, const Real *matrices, size_t distance,
+                             Real *rows) {
   constexpr size_t n = m == 1 ? 3 : 6;
   constexpr size_t n_entries = n * (n + 1) / 2;
   constexpr size_t voigt[3][3] = {{0, 5, 4}, {5, 1, 3}, {4, 3, 2}};
-  const size_t direction = n_points * lanes;
-  for (size_t half = 0; half < lanes; half += width) {
-    Vector matrix[n_entries];
-    load_rows<n_entries>(matrices + half, lanes, matrix);
+  const size_t direction = n_points * lanes<Real>;
+  for (size_t half = 0; half < lanes<Real>; half += width<Real>) {
+    Vector<Real> matrix[n_entries];
+    load_rows<n_entries>(matrices + half, lanes<Real>, matrix);
     for (size_t q = 0; q < n_points; ++q) {
       if (sampled)
-        load_rows<n_entries>(matrices + q * n_entries * lanes + half, lanes, matrix);
-      double *row = rows + q * lanes + half;
-      Vector strain[n];
-      Vector stress[n];
+        load_rows<n_entries>(matrices + q * n_entries * lanes<Real> + half, lanes<Real>, matrix);
+      Real *row = rows + q * lanes<Real> + half;
+      Vector<Real> strain[n];
+      Vector<Real> stress[n];
       load_rows<3>(row, direction + (m == 1 ? 0 : distance), strain);
       if constexpr (m == 3) {
         strain[3] =
@@ -228,70 +238,82 @@ HWY_INLINE void apply_law_as(size_t n_points, const double *matrices, size_t dis
   }
 }
 
-template <size_t m>
-HWY_INLINE void apply_law(const Law &law, const double *coefficients, size_t distance,
-                          double *rows) {
-  const double *matrices = coefficients + law.n_jacobian_rows() * lanes;
+template <size_t m, typename Real>
+HWY_INLINE void apply_law(const Law &law, const Real *coefficients, size_t distance,
+                          Real *rows) {
+  const Real *matrices = coefficients + law.n_jacobian_rows() * lanes<Real>;
   if (law.sampled)
     apply_law_as<m, true>(law.n_points, matrices, distance, rows);
   else
     apply_law_as<m, false>(law.n_points, matrices, distance, rows);
 }
 
-template <bool has_previous>
-HWY_INLINE void finish_as(const Update &update, size_t first, size_t n, const double *inverse_mass,
-                          double *sums) {
-  double *out = update.out + first;
-  const double *base = update.base + first;
-  const double *previous = has_previous ? update.previous + first : nullptr;
-  const double keep = update.keep;
-  const double factor = update.factor;
+template <bool has_previous, bool has_total, typename Real>
+HWY_INLINE void finish_as(const Update<Real> &update, size_t first, size_t n, const Real *inverse_mass,
+                          Real *sums) {
+  Real *out = update.out + first;
+  const Real *base = update.base + first;
+  const Real *previous = has_previous ? update.previous + first : nullptr;
+  Real *total = has_total ? update.total + first : nullptr;
+  const auto keep = static_cast<Real>(update.keep);
+  // In two parts: its rounding would detune every wave alike, and add up over the steps.
+  const auto factor = static_cast<Real>(update.factor);
+  const auto rest = static_cast<Real>(update.factor - factor);
   const auto at = [&](auto tag, size_t i) HWY_ATTR {
     const auto y = hn::Mul(hn::LoadU(tag, sums + i), hn::LoadU(tag, inverse_mass + i));
     const auto kept = hn::MulSub(hn::Set(tag, keep), hn::LoadU(tag, base + i),
                                  has_previous ? hn::LoadU(tag, previous + i) : hn::Zero(tag));
-    hn::StoreU(hn::MulAdd(hn::Set(tag, factor), y, kept), tag, out + i);
+    const auto result =
+        std::is_same_v<Real, double>
+            ? hn::MulAdd(hn::Set(tag, factor), y, kept)
+            : hn::Add(hn::MulAdd(hn::Set(tag, factor), y, hn::Mul(hn::Set(tag, rest), y)), kept);
+    hn::StoreU(result, tag, out + i);
+    if (has_total)
+      hn::StoreU(hn::Add(result, hn::LoadU(tag, total + i)), tag, total + i);
     hn::StoreU(hn::Zero(tag), tag, sums + i);
   };
   size_t i = 0;
-  for (; i + width <= n; i += width)
-    at(Tag(), i);
+  for (; i + width<Real> <= n; i += width<Real>)
+    at(Tag<Real>(), i);
   for (; i < n; ++i)
-    at(hn::CappedTag<double, 1>(), i);
+    at(hn::CappedTag<Real, 1>(), i);
 }
 
-template <bool with_mass>
-HWY_INLINE void store_product(const Update &update, size_t first, size_t n,
-                              const double *inverse_mass, double *sums) {
+template <bool with_mass, typename Real>
+HWY_INLINE void store_product(const Update<Real> &update, size_t first, size_t n,
+                              const Real *inverse_mass, Real *sums) {
   const auto take = [&](auto tag, size_t i) HWY_ATTR {
     const auto sum = hn::LoadU(tag, sums + i);
     hn::StoreU(hn::Zero(tag), tag, sums + i);
     return with_mass ? hn::Mul(sum, hn::LoadU(tag, inverse_mass + i)) : sum;
   };
-  double *out = update.out;
+  Real *out = update.out;
   const std::uint32_t *places = update.places;
   size_t i = 0;
-  for (; i + width <= n && places == nullptr; i += width)
-    store(take(Tag(), i), out + first + i);
+  for (; i + width<Real> <= n && places == nullptr; i += width<Real>)
+    store(take(Tag<Real>(), i), out + first + i);
   for (; i < n; ++i) {
-    const double value = hn::GetLane(take(hn::CappedTag<double, 1>(), i));
+    const Real value = hn::GetLane(take(hn::CappedTag<Real, 1>(), i));
     if (places == nullptr)
       out[first + i] = value;
-    else if (places[first + i] != Update::nowhere)
+    else if (places[first + i] != Update<Real>::nowhere)
       out[places[first + i]] = value;
   }
 }
 
-inline void finish(const Update &update, size_t first, size_t n, const double *inverse_mass,
-                   double *sums) {
+template <typename Real>
+inline void finish(const Update<Real> &update, size_t first, size_t n, const Real *inverse_mass,
+                   Real *sums) {
   if (update.base == nullptr && update.without_mass)
     store_product<false>(update, first, n, inverse_mass, sums);
   else if (update.base == nullptr)
     store_product<true>(update, first, n, inverse_mass, sums);
   else if (update.previous != nullptr)
-    finish_as<true>(update, first, n, inverse_mass, sums);
+    finish_as<true, false>(update, first, n, inverse_mass, sums);
+  else if (update.total != nullptr)
+    finish_as<false, true>(update, first, n, inverse_mass, sums);
   else
-    finish_as<false>(update, first, n, inverse_mass, sums);
+    finish_as<false, false>(update, first, n, inverse_mass, sums);
 }
 
 } // namespace tetwave::internal::HWY_NAMESPACE

@@ -135,6 +135,7 @@ Product to_product(const RealMatrix &matrix) {
   for (Index row = 0; row < matrix.rows(); ++row)
     rows.push_back(row);
   Product product;
+  auto &[values, rounded] = product.values;
   while (!rows.empty()) {
     const std::vector<Index> panel = take_panel(pattern, rows);
     product.indices.insert(product.indices.end(), panel.begin(), panel.end());
@@ -145,9 +146,10 @@ Product to_product(const RealMatrix &matrix) {
       ++product.panels.back().n_columns;
       product.indices.push_back(column);
       for (const Index row : panel)
-        product.values.push_back(pattern(row, column) ? matrix(row, column) : 0);
+        values.push_back(pattern(row, column) ? matrix(row, column) : 0);
     }
   }
+  rounded.assign(values.begin(), values.end());
   return product;
 }
 

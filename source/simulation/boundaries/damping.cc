@@ -58,34 +58,48 @@ void Damping::add_block(const std::vector<std::size_t> &block_entries, const Rea
 void Damping::add_nodal_blocks(const Space &space, const Sides &absorbing, const Sponge &sponge) {
   const NodeLayout &layout = space.layout;
   const Index m = space.n_components;
-  RealMatrix by_node = RealMatrix::Zero(static_cast<Index>(layout.stride), m * m);
+  Field of_sponge(layout.stride);
+  std::map<std::size_t, RealMatrix> of_faces;
   collectively(space.part.comm, [&] {
     const std::array weights{face_weights(space.basis, 0), face_weights(space.basis, 1),
                              face_weights(space.basis, 2), face_weights(space.basis, 3)};
-    const auto row = [&](std::size_t cell, Index i) {
-      return by_node.row(static_cast<Index>(layout.node(cell, i)));
-    };
-    for (const std::uint32_t side : absorbing)
+    for (const std::uint32_t side : absorbing) {
+      RealMatrix terms;
       for (Index i = 0; i < space.basis.size(); ++i)
-        if (const double weight = weights[side % 4](i); weight > 0)
-          row(side / 4, i) +=
-              weight *
-              face_impedance(space, side, space.mass_points.points[i]).reshaped().transpose();
+        if (const double weight = weights[side % 4](i); weight > 0) {
+          if (terms.size() == 0 || space.medium.varies_in(side / 4))
+            terms = face_impedance(space, side, space.mass_points.points[i]);
+          of_faces.try_emplace(layout.node(side / 4, i), RealMatrix::Zero(m, m)).first->second += weight * terms;
+        }
+    }
     for (std::size_t cell = 0; cell < space.part.n_owned; ++cell) {
       const RealVector terms = sponge.weights(cell);
       for (Index i = 0; i < terms.size(); ++i)
-        row(cell, i)(Eigen::seqN(0, m, m + 1)).array() += terms(i);
+        of_sponge[layout.node(cell, i)] += terms(i);
     }
   });
-  layout.sum_shared(by_node.data(), m * m);
+  layout.sum_shared(of_sponge.data(), 1);
+  for (Index k = 0; k < m * m && n_ranks(space.part.comm) > 1; ++k) {
+    Field sums(layout.stride);
+    for (const auto &[node, terms] : of_faces)
+      sums[node] = terms(k);
+    layout.sum_shared(sums.data(), 1);
+    for (std::size_t node = layout.first_shared; node < layout.n_nodes; ++node)
+      if (sums[node] != 0 || of_faces.count(node) > 0)
+        of_faces.try_emplace(node, RealMatrix::Zero(m, m)).first->second(k) = sums[node];
+  }
   std::vector<std::size_t> of_node(m);
+  auto next = of_faces.begin();
   for (std::size_t node = 0; node < layout.n_nodes; ++node) {
-    const auto terms = by_node.row(static_cast<Index>(node));
-    if (terms.isZero(0))
+    const bool is_on_face = next != of_faces.end() && next->first == node;
+    if (!is_on_face && of_sponge[node] == 0)
       continue;
+    RealMatrix terms = of_sponge[node] * RealMatrix::Identity(m, m);
+    if (is_on_face)
+      terms += (next++)->second;
     for (Index a = 0; a < m; ++a)
       of_node[a] = a * layout.stride + node;
-    add_block(of_node, space.inverse_mass[node] * terms.reshaped(m, m), layout.owns(node));
+    add_block(of_node, space.inverse_mass[node] * terms, layout.owns(node));
   }
 }
 
@@ -137,29 +151,35 @@ void Damping::add_cell_blocks(const Space &space, const Sides &absorbing, const 
   });
 }
 
-void Damping::remember(const Field &before) {
+template <typename Real>
+void Damping::remember(const Real *before, double factor) {
   if (singles.empty() && blocks.empty())
     return;
 #pragma omp parallel num_threads(n_threads)
   {
 #pragma omp for schedule(static) nowait
     for (std::size_t k = 0; k < singles.size(); ++k)
-      single_memory[k] = before[singles[k]];
+      single_memory[k] = factor * before[singles[k]];
 #pragma omp for schedule(static) nowait
     for (std::size_t k = 0; k < entries.size(); ++k)
-      memory[k] = before[entries[k]];
+      memory[k] = factor * before[entries[k]];
   }
 }
 
-void Damping::apply(Field &after) const {
+template <typename Real>
+void Damping::apply(Real *after, Real *total) const {
   if (singles.empty() && blocks.empty())
     return;
+  const auto set = [&](std::size_t entry, double value) {
+    if (total != nullptr)
+      total[entry] += static_cast<Real>(value - after[entry]);
+    after[entry] = static_cast<Real>(value);
+  };
 #pragma omp parallel num_threads(n_threads)
   {
 #pragma omp for schedule(static) nowait
     for (std::size_t k = 0; k < singles.size(); ++k)
-      after[singles[k]] =
-          single_memory[k] + single_factors[k] * (after[singles[k]] - single_memory[k]);
+      set(singles[k], single_memory[k] + single_factors[k] * (after[singles[k]] - single_memory[k]));
     std::vector<double> change;
 #pragma omp for schedule(static) nowait
     for (const Block &block : blocks) {
@@ -170,11 +190,16 @@ void Damping::apply(Field &after) const {
         change[i] = after[indices[i]] - before[i];
       using Values = Eigen::Map<const RealVector>;
       for (Index i = 0; i < block.size; ++i) // the block is symmetric
-        after[indices[i]] =
+        set(indices[i],
             before[i] + Values(&inverses[block.first_value + i * block.size], block.size)
-                            .dot(Values(change.data(), block.size));
+                            .dot(Values(change.data(), block.size)));
     }
   }
 }
+
+template void Damping::remember(const double *, double);
+template void Damping::apply(double *, double *) const;
+template void Damping::remember(const float *, double);
+template void Damping::apply(float *, float *) const;
 
 } // namespace tetwave::internal

@@ -12,9 +12,13 @@ public:
   /// Collective.
   Damping(const Space &space, const Sides &absorbing, const Sponge &sponge, double step);
 
-  /// Before the step overwrites it.
-  void remember(const Field &before);
-  void apply(Field &after) const;
+  /// Takes u-, which is `factor` times a field, before the step overwrites it. The field at the step
+  /// may be left out of both u- and u+.
+  template <typename Real>
+  void remember(const Real *before, double factor);
+  /// What it changes is also added to `total`, unless that is null.
+  template <typename Real>
+  void apply(Real *after, Real *total) const;
 
   /// The sum of the diagonal of M^-1 B over the owned nodes, for comparing two problems.
   double trace = 0;

@@ -159,7 +159,7 @@ std::pair<std::size_t, Spectrum> highest_source(const std::vector<Source<3>> &so
 } // namespace
 
 Prediction::Prediction(const Problem &problem, const SimulationSetup<3> &setup,
-                       const LaxWendroff &scheme, double step) {
+                       const LaxWendroff &scheme, double error_step, double step) {
   const auto [source, spectrum] = highest_source(setup.sources, step);
   const double frequency = spectrum.highest_frequency();
   if (frequency == 0)
@@ -181,7 +181,7 @@ Prediction::Prediction(const Problem &problem, const SimulationSetup<3> &setup,
   for (const auto &[index, region] : regions) {
     const RegionErrors model{law,
                              scheme,
-                             step,
+                             error_step,
                              MeanSlowness(region.slownesses, 2 * setup.method.degree()).of_bulk,
                              region.speed_ratio,
                              absorbs ? std::min(duration, reach.distance / region.speed)

@@ -4,9 +4,7 @@
 
 namespace tetwave::internal {
 
-namespace {
-
-std::vector<MaterialRegion<3>> by_region(const Tags &tags,
+std::vector<MaterialRegion<3>> materials_by_region(const Tags &tags,
                                          const std::vector<MaterialRegion<3>> &materials) {
   std::vector<std::vector<std::vector<int>>> meant;
   for (const MaterialRegion<3> &material : materials) {
@@ -29,10 +27,8 @@ std::vector<MaterialRegion<3>> by_region(const Tags &tags,
   return chosen;
 }
 
-} // namespace
-
-Medium medium_of_regions(const MeshPart &part, const std::vector<MaterialRegion<3>> &materials) {
-  const std::vector<MaterialRegion<3>> regions = by_region(part.cell_tags, materials);
+Medium medium_of_regions(const MeshPart &part, const std::vector<MaterialRegion<3>> &materials, bool sampled) {
+  const std::vector<MaterialRegion<3>> regions = materials_by_region(part.cell_tags, materials);
   std::vector<bool> varies;
   for (const std::uint32_t region : part.cell_regions)
     varies.push_back(regions[region].varies);
@@ -40,7 +36,7 @@ Medium medium_of_regions(const MeshPart &part, const std::vector<MaterialRegion<
           [&part, regions](std::size_t cell, const Coordinates<3> &x) {
             return regions[part.cell_regions[cell]].at(x);
           },
-          varies};
+          varies, sampled};
 }
 
 } // namespace tetwave::internal

@@ -90,7 +90,7 @@ std::string read_head(const std::filesystem::path &file) {
 }
 
 void write_contents(const std::filesystem::path &draft, const Space &space, const Json &header,
-                    const Recorder &recorder, const std::array<const Field *, 2> &fields) {
+                    const Recorder &recorder, const FieldValues &fields) {
   MPI_Comm comm = space.part.comm;
   Json all{{"format", format},
            {"space", describe(space)},
@@ -110,9 +110,9 @@ void write_contents(const std::filesystem::path &draft, const Space &space, cons
     put(0, head);
   put(places.recorded, bytes_of(recorder.stretch_of_state()));
   std::vector<double> owned(space.n_components * space.layout.n_owned);
-  for (std::size_t k = 0; k < fields.size(); ++k) {
+  for (std::size_t k = 0; k < places.fields.size(); ++k) {
     for_each_owned(
-        space, [&](std::size_t entry, std::size_t place) { owned[place] = (*fields[k])[entry]; });
+        space, [&](std::size_t entry, std::size_t place) { owned[place] = fields(k, entry); });
     put(places.fields[k], bytes_of(owned));
   }
   if (const std::string line = checksum_line(comm, checksum); rank_in(comm) == 0)
@@ -123,7 +123,7 @@ void write_contents(const std::filesystem::path &draft, const Space &space, cons
 } // namespace
 
 void write_checkpoint(const std::filesystem::path &file, const Space &space, const Json &header,
-                      const Recorder &recorder, const std::array<const Field *, 2> &fields) {
+                      const Recorder &recorder, const FieldValues &fields) {
   MPI_Comm comm = space.part.comm;
   try {
     on_first_rank(comm, [&] { create_draft(file); });

@@ -15,9 +15,11 @@ struct Checkpoint {
   std::array<Field, 2> fields;
 };
 
+using FieldValues = std::function<double(std::size_t field, std::size_t entry)>;
+
 /// Collective. On failure it throws, and leaves the old file as it was.
 void write_checkpoint(const std::filesystem::path &file, const Space &space, const Json &header,
-                      const Recorder &recorder, const std::array<const Field *, 2> &fields);
+                      const Recorder &recorder, const FieldValues &fields);
 
 /// Collective. Damage, and another mesh, method or number of components, are InputErrors.
 Checkpoint read_checkpoint(const std::filesystem::path &file, const Space &space,

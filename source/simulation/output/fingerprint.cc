@@ -1,34 +1,29 @@
 #include "simulation/output/fingerprint.h"
 
+#include "base/errors.h"
+
 namespace tetwave::internal {
 
-Fingerprint::Fingerprint(const Problem &problem, Stepper &stepper, const SimulationSetup<3> &setup)
-    : problem(problem), stepper(stepper), setup(setup) {
-  const Space &space = problem.space;
-  const double *value = stepper.current.data();
-  const double *velocity = stepper.previous.data();
-  const double *probe = (stepper.work[0] = space.noise_field()).data();
-  initial_probes = {space.dot(value, value), space.dot(velocity, velocity), space.dot(value, probe),
-                    space.dot(velocity, probe)};
+namespace {
+constexpr const char *of_operator = "material or boundary condition";
 }
 
-std::map<std::string, std::vector<double>> Fingerprint::numbers(const Forcing &forcing) const {
+std::map<std::string, std::vector<double>> fingerprint(const Problem &problem, Solver &solver, const SimulationSetup<3> &setup,
+                                                       const Forcing &forcing, std::uint64_t n_done) {
   const Space &space = problem.space;
-  std::array<Field, 2> &work = stepper.work;
   const NodeLayout &layout = space.layout;
-  work[0] = space.noise_field();
-  const Field &probe = work[0];
-  problem.op->apply(probe.data(), {work[1].data(), probe.data()});
+  const StepState &stepper = solver.state();
+  const auto probe = [&](std::size_t entry) { return space.noise_at(entry % layout.stride, entry / layout.stride); };
   std::vector<double> sums{0, stepper.damping->trace};
   for (std::size_t node = 0; node < layout.n_nodes; ++node)
     sums[0] += layout.owns(node)
-                   ? space.inverse_mass[node] * (1 + probe[node] * probe[node] /
+                   ? space.inverse_mass[node] * (1 + probe(node) * probe(node) /
                                                          std::max(space.inverse_mass[node], 1e-300))
                    : 0;
   for (const SparseField &source : forcing.shapes) {
     sums.push_back(0);
     for (const auto &[entry, weight] : source)
-      sums.back() += layout.owns(entry % layout.stride) ? weight * probe[entry] : 0;
+      sums.back() += layout.owns(entry % layout.stride) ? weight * probe(entry) : 0;
   }
   sum_over(space.part.comm, sums);
 
@@ -36,7 +31,7 @@ std::map<std::string, std::vector<double>> Fingerprint::numbers(const Forcing &f
   for (const Wavelet &wavelet : forcing.wavelets) {
     constexpr std::uint64_t most = 1000;
     double moment = 0;
-    for (std::uint64_t n = 0; n < stepper.n_done; n += stepper.n_done / most + 1)
+    for (std::uint64_t n = 0; n < n_done; n += n_done / most + 1)
       moment +=
           wavelet(static_cast<double>(n) * stepper.step) * (2 + std::sin(static_cast<double>(n)));
     wavelets.push_back(moment);
@@ -44,14 +39,27 @@ std::map<std::string, std::vector<double>> Fingerprint::numbers(const Forcing &f
   std::vector<double> positions;
   for (const Receiver<3> &receiver : setup.receivers)
     positions.insert(positions.end(), receiver.position.begin(), receiver.position.end());
-  return {{"material or boundary condition",
-           {sums[0], sums[1], space.dot(probe.data(), work[1].data())}},
+  return {{of_operator,
+           {sums[0], sums[1], solver.noise_energy()}},
           {"source", {sums.begin() + 2, sums.end()}},
           {"wavelet", wavelets},
-          {"initial condition", initial_probes},
+          {"initial condition", solver.initial_probes},
           {"time order", {static_cast<double>(stepper.scheme.order())}},
           {"set of receivers", positions},
           {"sampling interval", {setup.sampling_interval}}};
+}
+
+void require_fingerprint(const Json &stored, const std::map<std::string, std::vector<double>> &own, bool is_rounded) {
+  for (const auto &[name, numbers] : own) {
+    const Json &theirs = stored.at(name);
+    bool is_same = theirs.size() == numbers.size();
+    for (std::size_t k = 0; k < numbers.size() && is_same; ++k) {
+      const double tolerance = is_rounded && name == of_operator && k == 2 ? 1e-6 : 1e-9;
+      is_same = theirs[k].is_number() && std::abs(theirs[k].get<double>() - numbers[k]) <= tolerance * std::abs(numbers[k]);
+    }
+    if (!is_same)
+      reject("the checkpoint is of a run with another {}", name);
+  }
 }
 
 } // namespace tetwave::internal

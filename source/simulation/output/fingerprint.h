@@ -1,24 +1,17 @@
 #pragma once
 
-#include "simulation/problem.h"
+#include "base/json.h"
+#include "simulation/solver.h"
 #include "simulation/sources/forcing.h"
 
 namespace tetwave::internal {
 
-/// Numbers that differ between problems, by which a checkpoint knows its own. Collective.
-class Fingerprint {
-public:
-  /// Before the first step. The arguments must outlive it.
-  Fingerprint(const Problem &problem, Stepper &stepper, const SimulationSetup<3> &setup);
+/// Numbers that two runs must share, up to round-off, for one to go on from the other after `n_done`
+/// steps; by what a difference would mean. Collective.
+std::map<std::string, std::vector<double>> fingerprint(const Problem &problem, Solver &solver, const SimulationSetup<3> &setup,
+                                                       const Forcing &forcing, std::uint64_t n_done);
 
-  /// For the stepper's step and time, by what they depend on.
-  std::map<std::string, std::vector<double>> numbers(const Forcing &forcing) const;
-
-private:
-  const Problem &problem;
-  Stepper &stepper;
-  const SimulationSetup<3> &setup;
-  std::vector<double> initial_probes;
-};
+/// An InputError if a checkpoint's differs. `is_rounded` says that either run is in single precision.
+void require_fingerprint(const Json &stored, const std::map<std::string, std::vector<double>> &own, bool is_rounded);
 
 } // namespace tetwave::internal

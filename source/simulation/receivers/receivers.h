@@ -13,13 +13,14 @@ std::string describe_receiver(const std::vector<Receiver<3>> &receivers, std::si
 class Receivers {
 public:
   /// Collective.
-  Receivers(const Space &space, const std::vector<Receiver<3>> &receivers);
+  Receivers(const Space &space, const std::vector<Receiver<3>> &receivers, bool fitted = false);
 
   std::size_t n_values() const { return space.n_components * n_receivers; }
   /// This rank's part of the values, by receiver and then component.
   std::vector<double> read(const Field &field) const;
-  /// Writes only the `own_values`.
-  void read_own(const Field &field, double *values) const;
+  /// Writes only the `own_values`, times the field's `unit`.
+  template <typename Real>
+  void read_own(const Real *field, double unit, double *values) const;
 
   /// The places among all values of those that this rank has a part of.
   std::vector<std::size_t> own_values;

@@ -8,8 +8,8 @@ namespace tetwave::internal {
 
 using Lists = std::vector<std::vector<double>>;
 
-Recorder::Recorder(const Space &space, const std::vector<Receiver<3>> &given)
-    : comm(space.part.comm), receivers(space, given) {
+Recorder::Recorder(const Space &space, const std::vector<Receiver<3>> &given, bool fitted)
+    : comm(space.part.comm), receivers(space, given, fitted) {
   const std::vector<double> own(receivers.own_values.begin(), receivers.own_values.end());
   const std::vector<double> all = gather_all(comm, own);
   auto next = all.begin();
@@ -25,14 +25,18 @@ void Recorder::start(double time_step, double sampling_interval) {
   state = {window, std::vector<double>(window * receivers.own_values.size())};
 }
 
-void Recorder::record(const Field &field, std::uint64_t n_steps) {
+template <typename Real>
+void Recorder::record(const Real *field, double unit, std::uint64_t n_steps) {
   if (n_columns() == 0)
     return;
-  receivers.read_own(field, state.values.data() + n_steps % window * receivers.own_values.size());
+  receivers.read_own(field, unit, state.values.data() + n_steps % window * receivers.own_values.size());
   constexpr std::uint64_t steps_ahead = window / 2 - 1;
   if (n_steps + 1 >= window)
     interpolate(n_steps, n_samples(step * static_cast<double>(n_steps - steps_ahead)), state);
 }
+
+template void Recorder::record(const double *, double, std::uint64_t);
+template void Recorder::record(const float *, double, std::uint64_t);
 
 void Recorder::interpolate(std::uint64_t n_steps, double last, State &target) const {
   const std::size_t n = receivers.own_values.size();

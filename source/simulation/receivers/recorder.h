@@ -14,12 +14,13 @@ public:
   static constexpr Index window = 10;
 
   /// Collective.
-  Recorder(const Space &space, const std::vector<Receiver<3>> &given);
+  Recorder(const Space &space, const std::vector<Receiver<3>> &given, bool fitted);
 
   /// Begins anew. An interval of 0 samples every step.
   void start(double time_step, double sampling_interval);
   /// Takes the field after `n_steps`, which counts up from 0.
-  void record(const Field &field, std::uint64_t n_steps);
+  template <typename Real>
+  void record(const Real *field, double unit, std::uint64_t n_steps);
   /// Collective. With a `root`, the other ranks get only the times.
   Traces traces(std::uint64_t n_steps, double end_time, std::optional<int> root) const;
 

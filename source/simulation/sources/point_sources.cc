@@ -2,7 +2,7 @@
 
 #include "base/errors.h"
 #include "simulation/sources/moment_patches.h"
-#include "space/locate.h"
+#include "space/point_fits.h"
 
 #include <unordered_map>
 
@@ -39,9 +39,11 @@ std::vector<SparseField> source_terms(const Space &space, const std::vector<Sour
   const auto locations =
       locate(space.part, positions, [](std::size_t k) { return fmt::format("Source {}", k + 1); });
 
+  const PointFits fits(space, rules == SourceRules::fitted ? locations : decltype(locations)());
+  const auto is_fitted = [&](std::size_t k) { return rules == SourceRules::fitted && fits.has_fit[k]; };
   std::vector<Vec3> with_moments;
-  for (std::size_t k = 0; k < sources.size() && rules == SourceRules::current; ++k)
-    if (has_moment(sources[k]))
+  for (std::size_t k = 0; k < sources.size() && rules != SourceRules::release_1_0; ++k)
+    if (has_moment(sources[k]) && !is_fitted(k))
       with_moments.push_back(positions[k]);
   const PatchGradients patches(space, with_moments);
 
@@ -64,6 +66,12 @@ std::vector<SparseField> source_terms(const Space &space, const std::vector<Sour
     }
   };
   for (std::size_t k = 0, patch = 0; k < sources.size(); ++k) {
+    if (is_fitted(k)) {
+      for (const auto &[cell, rows] : fits.terms[k])
+        add_cell(k, cell, to_vec3(sources[k].force).head(space.n_components) * rows.row(0) +
+                              moment_of(sources[k], space.n_components) * rows.bottomRows(3));
+      continue;
+    }
     bool is_spread = false;
     if (patch < with_moments.size() && has_moment(sources[k])) {
       for (const auto &[cell, rows] : patches.terms[patch])

@@ -7,8 +7,8 @@
 namespace tetwave::internal {
 
 /// Release 1.0 took a moment on a vertex, edge or face from each cell's own gradient, and did not
-/// filter or mend sampled wavelets. Its checkpoints go on in that way.
-enum class SourceRules { current, release_1_0 };
+/// filter or mend sampled wavelets. Its checkpoints go on in that way. `fitted` is for PointFits.
+enum class SourceRules { current, release_1_0, fitted };
 
 /// M^-1 f for each source's right-hand side f without its wavelet. Collective.
 std::vector<SparseField> source_terms(const Space &space, const std::vector<Source<3>> &sources,

@@ -9,7 +9,7 @@ namespace tetwave::internal {
 
 /// Any function of time. Its derivatives are those of the polynomial through its values at the
 /// nearest steps, each of which is asked for once, and none before time 0.
-class SampledLoad : public Load {
+class SampledLoad : public Load<double> {
 public:
   using Sample = std::function<void(double time, Field &field)>;
 

@@ -17,7 +17,7 @@ Spectrum::Spectrum(const Wavelet &wavelet) {
   const double range = *most - *least;
   if (range == 0)
     return;
-  const bool is_step = std::abs(values.back() - values.front()) > 0.01 * range;
+  is_step = std::abs(values.back() - values.front()) > 0.01 * range;
   std::adjacent_difference(values.begin(), values.end(), values.begin());
   values[0] = 0;
   std::size_t n = 1024;
@@ -39,6 +39,16 @@ Spectrum::Spectrum(const Wavelet &wavelet) {
   }
   for (std::array<double, 2> &band : bands)
     band[1] /= total;
+}
+
+Spectrum Spectrum::of_derivative() const {
+  Spectrum result = *this;
+  double total = 0;
+  for (auto &[frequency, share] : result.bands)
+    total += share *= is_step ? 1 : std::pow(frequency / bands[0][0], 2);
+  for (std::array<double, 2> &band : result.bands)
+    band[1] /= total;
+  return result;
 }
 
 double Spectrum::share_above(double frequency) const {

@@ -12,6 +12,8 @@ class Spectrum {
 public:
   explicit Spectrum(const Wavelet &wavelet);
 
+  /// For a step, the same.
+  Spectrum of_derivative() const;
   double share_above(double frequency) const;
   /// It has as much energy above it as a Ricker wavelet has above 2.5 times its peak; 0 for a
   /// constant.
@@ -19,6 +21,7 @@ public:
 
   /// Pairs of frequency and share, by ascending frequency. Each stands for a narrow band.
   std::vector<std::array<double, 2>> bands;
+  bool is_step = false;
 };
 
 } // namespace tetwave::internal

@@ -1,0 +1,64 @@
+#pragma once
+
+/// \file
+/// Meshes whose cells suit waves. Bad input is an InputError.
+
+#include <tetwave/base/types.h>
+
+#include <functional>
+#include <vector>
+
+namespace dealii {
+template <int dim, int spacedim>
+class Triangulation;
+}
+
+namespace tetwave {
+
+/// A box that surfaces cut into layers. The layers have the tags 1, 2, ... as z grows. The sides have
+/// the tags 1 to 6, named "x min", "x max", ... "z max". Surfaces must not touch or cross.
+template <int dim>
+struct LayeredBox {
+  /// z for each x and y.
+  using Surface = std::function<double(const Coordinates<dim - 1> &)>;
+
+  static Surface flat(double z) {
+    return [z](const Coordinates<dim - 1> &) { return z; };
+  }
+
+  Coordinates<dim> lower{};
+  Coordinates<dim> upper{};
+  /// In any order.
+  std::vector<Surface> interfaces = {};
+  /// If given, it takes the place of whichever of the sides "z min" and "z max" is nearer to it.
+  Surface topography = {};
+  /// Only with flat surfaces, and in z only without interfaces. Layers are then not graded.
+  std::array<bool, dim> periodic{};
+};
+
+/// How fine a lattice must be. The size of a cell is the cube root of its volume, as in "elements
+/// per wavelength".
+template <int dim>
+struct CellSizes {
+  /// The largest size at a point of the layer with this tag.
+  std::function<double(const Coordinates<dim> &, unsigned tag)> at;
+  /// Where `at` has narrow dips, which samples might miss.
+  std::vector<Coordinates<dim>> fine_points = {};
+  /// How far the faces may stray from a curved surface, as a share of the size. Cells are halved up
+  /// to twice for it.
+  double deviation = 0.1;
+};
+
+/// Fills an empty triangulation with the body-centred cubic lattice, which of all known meshes
+/// carries waves best. It is graded in steps of two. Tags become material and boundary ids.
+template <int dim>
+void create_lattice(dealii::Triangulation<dim, dim> &triangulation, const LayeredBox<dim> &box,
+                    const CellSizes<dim> &sizes);
+
+/// Lengthens the stable step of a serial triangulation, by moving inner vertices and joining them
+/// anew. Faces on the boundary or between material ids stay as they are, and so do the ids. The
+/// result has one level and no manifolds, and nothing may be attached to it meanwhile.
+template <int dim>
+void improve_cells(dealii::Triangulation<dim, dim> &triangulation);
+
+} // namespace tetwave

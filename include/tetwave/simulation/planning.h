@@ -1,0 +1,74 @@
+#pragma once
+
+/// \file
+/// Choosing a mesh, a method and a time scheme from the accuracy that is wanted.
+
+#include <tetwave/simulation/setup.h>
+#include <tetwave/simulation/simulation_mesh.h>
+
+namespace tetwave {
+
+/// Sizes that give the slowest wave so many elements per wavelength at the sources' highest frequency.
+/// They are smaller where a receiver is near a source. With `focus`, they are larger where no wave
+/// can pass on its way to a receiver before the end time; the field there is then wrong.
+template <int dim>
+CellSizes<dim> sizes_for_waves(const LayeredBox<dim> &box, const SimulationSetup<dim> &setup,
+                               double elements_per_wavelength, bool focus = false);
+
+/// What plan_simulation() is asked for.
+struct Request {
+  /// The relative L2 misfit of each receiver's traces, from 1e-6 to 0.2.
+  double tolerance = 0.01;
+  /// Whether snapshots or norms of the field will be taken, so that it must be right everywhere.
+  bool needs_field = false;
+
+  /// Members of the set-up that stay as they are; the others are chosen.
+  struct Kept {
+    bool method = false;
+    bool order = false;
+    bool correct_traces = false;
+    bool local_steps = false;
+    bool step_fraction = false;
+    bool quick_limit = false;
+    bool precision = false;
+    bool fit_points = false;
+  };
+  Kept kept = {};
+  /// Of a lattice, as for sizes_for_waves(); they are chosen if empty.
+  std::optional<double> elements_per_wavelength = {};
+  std::optional<bool> focus = {};
+};
+
+/// The quickest way to meet a Request. It depends on neither the machine nor the number of ranks.
+template <int dim>
+struct Plan {
+  SimulationMesh<dim> mesh;
+  SimulationSetup<dim> setup;
+  /// 0 for a given mesh.
+  double elements_per_wavelength = 0;
+  bool focus = false;
+  /// Of the worst receiver, by a model that errs on the safe side.
+  double misfit = 0;
+  /// On one core of about the year 2021.
+  double seconds = 0;
+  /// Of what may keep the traces from meeting the tolerance.
+  Warnings warnings = {};
+};
+
+/// For waves from the set-up's sources to its receivers, on a lattice that it makes. Collective.
+template <int dim>
+Plan<dim> plan_simulation(const Request &request, const LayeredBox<dim> &box,
+                          const SimulationSetup<dim> &setup, MPI_Comm comm = MPI_COMM_WORLD);
+
+/// The same on a given mesh. If no method suffices, it takes the most accurate and warns.
+template <int dim>
+Plan<dim> plan_simulation(const Request &request, const SimulationMesh<dim> &mesh,
+                          const SimulationSetup<dim> &setup);
+
+/// Sets only the order and what goes with it: the cheapest whose error is well below the method's
+/// own. The request's tolerance is not used. Collective.
+template <int dim>
+TimeSettings cheapest_time_scheme(const Request &request, const SimulationMesh<dim> &mesh,
+                                  const SimulationSetup<dim> &setup);
+
+} // namespace tetwave

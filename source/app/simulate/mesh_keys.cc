@@ -1,0 +1,162 @@
+#include "app/simulate/mesh_keys.h"
+
+#include "app/input/expression.h"
+#include "app/input/material_keys.h"
+#include "app/input/surface.h"
+#include "app/simulate/memory.h"
+#include "base/communication.h"
+#include "base/text.h"
+#include "mesh/lattice_layout.h"
+
+#include <tetwave/simulation/planning.h>
+
+namespace tetwave::app {
+
+using namespace internal;
+
+namespace {
+
+std::array<bool, 3> read_periodicity(const Value &value) {
+  if (value.text.find_first_not_of("xyzXYZ,; \t") != std::string::npos)
+    return {value.flag(), value.flag(), value.flag()};
+  const auto has = [&](const char *letters) {
+    return value.text.find_first_of(letters) != std::string::npos;
+  };
+  return {has("xX"), has("yY"), has("zZ")};
+}
+
+/// Each is a z or a file. Paths in the value are made absolute.
+std::vector<LayeredBox<3>::Surface> read_surfaces(Parameters &parameters, const std::string &key, const LayeredBox<3> &box) {
+  Value &value = parameters[key];
+  std::vector<LayeredBox<3>::Surface> surfaces;
+  std::vector<std::string> texts;
+  Warnings warnings;
+  for (const std::string &name : value.names()) {
+    Value part = value.part(name);
+    if (name.find_first_not_of("0123456789+-.eEdD \t") == std::string::npos) {
+      for (const double z : part.numbers())
+        surfaces.push_back(LayeredBox<3>::flat(z));
+      texts.push_back(name);
+    } else {
+      surfaces.push_back(value.blame([&] { return read_surface(part.resolve_path(), box, warnings); }));
+      texts.push_back('"' + part.text + '"');
+    }
+  }
+  parameters.warnings.add(warnings);
+  value.text = fmt::format("{}", fmt::join(texts, ", "));
+  return surfaces;
+}
+
+bool has_subdivisions(Parameters &parameters) {
+  return parameters.is_set("Mesh/Subdivisions") && !parameters["Mesh/Subdivisions"].empty();
+}
+
+SimulationMesh<3> read_mesh_file(Parameters &parameters, const SimulationSetup<3> &setup) {
+  Value &file = parameters["Mesh/File"];
+  if (read_periodicity(parameters["Mesh/Periodic"]) != std::array<bool, 3>{})
+    parameters["Mesh/Periodic"].fail("only the built-in box can be periodic");
+  for (const char *key : {"Box", "Subdivisions", "Interfaces", "Topography", "Cell size", "Elements per wavelength", "Focus"})
+    parameters.warn_if_unused(std::string("Mesh/") + key, "beside Mesh/File");
+  const CellShapes shapes = parameters["Mesh/Improve"].flag() ? CellShapes::improved : CellShapes::as_given;
+  SimulationMesh<3> mesh = file.blame([&] { return SimulationMesh<3>::from_gmsh(file.resolve_path(), shapes); });
+  require_memory(file, setup, n_components(parameters), static_cast<double>(mesh.n_cells()));
+  return mesh;
+}
+
+CellSizes<3> read_cell_sizes(const Value &value, const LayeredBox<3> &box) {
+  const Tags tags = Layers(box).empty_mesh().cell_tags;
+  std::vector<Expression> by_layer;
+  for (const std::vector<int> &region : tags.of_region) {
+    const Value own = for_region(value, tags, region);
+    by_layer.push_back(value.blame([&] { return Expression(own.text); }));
+  }
+  return {[by_layer](const Coordinates<3> &x, unsigned tag) { return by_layer[tag - 1](x); }};
+}
+
+} // namespace
+
+std::array<unsigned, 3> read_subdivisions(const Value &value) {
+  std::vector<double> numbers = value.tuple({3, 1});
+  numbers.resize(3, numbers[0]);
+  std::array<unsigned, 3> counts{};
+  for (unsigned d = 0; d < 3; ++d)
+    counts[d] = value.part(fmt::format("{}", numbers[d])).integer(1, max_cells / 6);
+  return counts;
+}
+
+void declare_mesh(Parameters &parameters) {
+  parameters.declare("Mesh/File", "", "A Gmsh mesh of tetrahedra. Empty gives the box.");
+  parameters.declare("Mesh/Improve", "false", "Whether the cells of File are improved for a longer step. Boundaries, interfaces and tags stay.");
+  parameters.declare("Mesh/Box", "-1, -1, -1; 1, 1, 1",
+      "Two opposite corners. The sides have tags 1 to 6, named x min, x max, ... z max.");
+  parameters.declare("Mesh/Interfaces", "", "Surfaces that cut the box into layers, with tags 1, 2, ... as z grows. Each is a z, or a file of x, y and z on a grid. They must not touch.");
+  parameters.declare("Mesh/Topography", "", "Such a file, which takes the place of the nearer of z min and z max.");
+  parameters.declare("Mesh/Subdivisions", "8, 8, 8",
+                     "Bricks along each axis, of six tetrahedra each. If it is unset or empty, Tolerance or one of the next two keys makes a lattice instead, which is far more accurate.");
+  parameters.declare("Mesh/Cell size", "", "The cube root of the volume of the lattice's cells, at most; by tag or expression like a material.");
+  parameters.declare("Mesh/Elements per wavelength", "", "The slowest wavelength at the sources' highest frequency, over that size.");
+  parameters.declare("Mesh/Focus", "false", "With Elements per wavelength: whether cells are coarse where no wave can pass on its way to a receiver by End time.");
+  parameters.declare("Mesh/Periodic", "false",
+      "Whether opposite sides of the box are joined: true, false, or some of x, y, z.");
+}
+
+std::optional<LayeredBox<3>> read_box(Parameters &parameters) {
+  if (!parameters["Mesh/File"].empty())
+    return std::nullopt;
+  parameters.warn_if_unused("Mesh/Improve", "without Mesh/File");
+  const Value &value = parameters["Mesh/Box"];
+  const std::vector<double> corners = value.tuple({6});
+  LayeredBox<3> box{{corners[0], corners[1], corners[2]}, {corners[3], corners[4], corners[5]}};
+  box.periodic = read_periodicity(parameters["Mesh/Periodic"]);
+  collectively(MPI_COMM_WORLD, [&] {
+    value.blame([&] { require_box(to_vec3(box.lower), to_vec3(box.upper)); });
+    box.interfaces = read_surfaces(parameters, "Mesh/Interfaces", box);
+    const auto topographies = read_surfaces(parameters, "Mesh/Topography", box);
+    if (topographies.size() > 1)
+      parameters["Mesh/Topography"].fail("there can be only one");
+    box.topography = topographies.empty() ? nullptr : topographies[0];
+    if (!box.interfaces.empty() || box.topography)
+      parameters[box.interfaces.empty() ? "Mesh/Topography" : "Mesh/Interfaces"].blame([&] { return Layers(box); });
+  });
+  std::vector<std::string> given;
+  for (const char *key : {"Mesh/Subdivisions", "Mesh/Cell size", "Mesh/Elements per wavelength"})
+    if (parameters.is_set(key) && !parameters[key].empty())
+      given.emplace_back(key);
+  if (given.size() > 1)
+    parameters[given[1]].fail("{} is set too, and only one of them can give the mesh; remove the other, or leave it empty", given[0]);
+  if (follows_wavelength(parameters) || !parameters["Mesh/Cell size"].empty())
+    parameters["Mesh/Subdivisions"].text = "";
+  if (!follows_wavelength(parameters))
+    parameters.warn_if_unused("Mesh/Focus", "without Mesh/Elements per wavelength");
+  return box;
+}
+
+bool follows_wavelength(Parameters &parameters) {
+  return parameters["Mesh/File"].empty() && !has_subdivisions(parameters) && parameters["Mesh/Cell size"].empty() &&
+         !(parameters["Mesh/Elements per wavelength"].empty() && parameters["Tolerance"].empty());
+}
+
+SimulationMesh<3> read_mesh(Parameters &parameters, const std::optional<LayeredBox<3>> &box, const SimulationSetup<3> &setup) {
+  if (!box)
+    return read_mesh_file(parameters, setup);
+  const bool by_waves = follows_wavelength(parameters);
+  const Value &key = parameters[by_waves ? "Mesh/Elements per wavelength" : "Mesh/Cell size"];
+  if (key.empty()) {
+    const Value &subdivisions = parameters["Mesh/Subdivisions"];
+    const std::array<unsigned, 3> counts = read_subdivisions(subdivisions);
+    require_memory(subdivisions, setup, n_components(parameters), 6.0 * counts[0] * counts[1] * counts[2]);
+    return parameters["Mesh/Box"].blame([&] {
+      return box->interfaces.empty() && !box->topography
+                 ? SimulationMesh<3>::box(box->lower, box->upper, counts, box->periodic)
+                 : SimulationMesh<3>::bricks(*box, counts);
+    });
+  }
+  const double resolution = by_waves ? key.positive() : 0;
+  const bool focus = parameters["Mesh/Focus"].flag();
+  const CellSizes<3> sizes = by_waves ? key.blame([&] { return sizes_for_waves(*box, setup, resolution, focus); })
+                                      : read_cell_sizes(key, *box);
+  require_memory(key, setup, n_components(parameters), key.blame([&] { return LatticeLayout(Layers(*box), sizes).n_cells; }));
+  return key.blame([&] { return SimulationMesh<3>::lattice(*box, sizes); });
+}
+
+} // namespace tetwave::app

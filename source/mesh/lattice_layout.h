@@ -1,0 +1,44 @@
+#pragma once
+
+#include "mesh/layers.h"
+
+namespace tetwave::internal {
+
+/// The coarsest cubes of a lattice, chosen from samples of the sizes so that halving them as needed
+/// gives the fewest cells for the longest step. "Cubes" are as near to that shape as the layers allow.
+struct LatticeLayout {
+  /// Of a cube, over the size of its twelve cells.
+  static constexpr double side_per_size = 2.2894284851066637;
+
+  struct Stack {
+    /// How often the columns are halved in this layer.
+    unsigned level = 0;
+    /// Of the cubes, one above another.
+    std::int64_t count = 1;
+    /// The one length that stands for a cube's three, as its error goes.
+    double side = 0;
+    /// The sides of the smallest cubes, by the samples.
+    Vec3 finest = Vec3::Zero();
+    double n_cubes = 0;
+    /// The least size among the samples.
+    double least_size = 0;
+  };
+
+  /// Sizes that are not positive, or that need too many cells, are an InputError.
+  LatticeLayout(const Layers &layers, const CellSizes<3> &sizes);
+
+  std::array<std::int64_t, 2> columns{};
+  std::vector<Stack> stacks;
+  /// An estimate, which leaves out the cells between coarse and fine ones.
+  double n_cells = 0;
+};
+
+/// `sizes.at`, checked.
+double size_at(const CellSizes<3> &sizes, const Vec3 &point, unsigned layer);
+
+/// The side of a true cube that allows the same step.
+inline double side_for_step(const Vec3 &sides) {
+  return 1 / std::sqrt((sides.cwiseInverse().squaredNorm() + 3 / std::pow(sides.minCoeff(), 2)) / 6);
+}
+
+} // namespace tetwave::internal

@@ -1,0 +1,42 @@
+#pragma once
+
+#include "mesh/tet_mesh.h"
+
+#include <tetwave/mesh/meshing.h>
+
+namespace tetwave::internal {
+
+/// A LayeredBox that has been checked. Layer k, counted from 0, lies between surfaces k and k + 1.
+class Layers {
+public:
+  explicit Layers(const LayeredBox<3> &box);
+
+  unsigned size() const { return surfaces.size() - 1; }
+  /// The z of a layer's two surfaces. An InputError if they touch or cross there.
+  std::pair<double, double> bounds(unsigned layer, double x, double y) const;
+  /// The point at these fractions of the box's x and y, and of the layer's thickness.
+  Vec3 point(unsigned layer, const Vec3 &fractions) const;
+  /// The layer of a point, or the nearest, and its fractions there.
+  std::pair<unsigned, Vec3> find(const Vec3 &point) const;
+  /// Without cells, but with the tags. Layer k is cell region k, and side s face region s.
+  TetMesh empty_mesh() const;
+
+  Vec3 lower;
+  Vec3 upper;
+  std::array<bool, 3> periodic;
+  bool is_flat = true;
+  /// By layer, from samples.
+  std::vector<double> mean_thicknesses;
+  std::vector<double> greatest_thicknesses;
+
+private:
+  std::vector<LayeredBox<3>::Surface> surfaces;
+};
+
+/// As make_box(), with the bricks along z dealt out to the layers.
+TetMesh make_bricks(const Layers &layers, const std::array<unsigned, 3> &subdivisions);
+
+/// An InputError if fitting a mesh to its surfaces has turned a cell inside out.
+void require_upright(const TetMesh &mesh);
+
+} // namespace tetwave::internal

@@ -1,0 +1,29 @@
+#pragma once
+
+#include "space/medium.h"
+
+namespace tetwave::internal {
+
+/// For each owned and ghost cell, a number to which its largest eigenvalue is about proportional.
+std::vector<double> cell_stiffnesses(const MeshPart &part, const Medium &medium);
+
+/// The cheapest way to sort cells into levels for local steps, by a model of their cost.
+/// Making it is collective.
+struct StepLevels {
+  /// Of the stiffnesses of one level and the next. Halving the step would allow 4, with no margin.
+  static constexpr double ratio = 3.6;
+
+  StepLevels(const MeshPart &part, const std::vector<double> &stiffnesses, bool is_lumped,
+             unsigned time_order);
+
+  /// The cells that are stiffer than entry k take at least 2^(k + 1) steps for one. It is empty if
+  /// local steps would gain too little.
+  std::vector<double> thresholds;
+  /// The stiffness that then sets the step.
+  double limiting = 0;
+  double stiffest = 0;
+  /// Of one application, where one without local steps is 1.
+  double work = 1;
+};
+
+} // namespace tetwave::internal

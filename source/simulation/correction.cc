@@ -1,0 +1,55 @@
+#include "simulation/correction.h"
+
+#include "simulation/sources/wavelet_data.h"
+#include "time/frequency_warp.h"
+#include "time/stencil.h"
+
+namespace tetwave::internal {
+
+Wavelet warped_wavelet(const Wavelet &wavelet, double step, std::uint64_t n_steps) {
+  if (wavelet.data() == nullptr)
+    return wavelet;
+  // The warp brings a resolved frequency forward by under a third; a filter may add 20 steps.
+  const double count = std::clamp(wavelet.data()->last_time / step, 0.0, 1.5 * static_cast<double>(n_steps) + 50) + 22;
+  std::vector<double> values(static_cast<std::size_t>(count));
+  for (std::size_t n = 0; n < values.size(); ++n)
+    values[n] = wavelet(static_cast<double>(n) * step);
+  WaveletData data = *wavelet.data();
+  data.terms = [warped = frequency_warp::of_wavelet(std::move(values))](double time, double own_step, unsigned n_terms) {
+    std::vector<double> terms(n_terms);
+    terms[0] = warped[std::min<std::size_t>(std::lround(time / own_step), warped.size() - 1)];
+    return terms;
+  };
+  return Wavelet(std::make_shared<const WaveletData>(std::move(data)));
+}
+
+Traces corrected_traces(Traces at_steps, double step, double interval, double end_time) {
+  if (at_steps.times.empty())
+    return {};
+  const Index n_rows = length(at_steps.times);
+  const Index n_columns = length(at_steps.values) / n_rows;
+  Index n_good = n_rows - 1;
+  while (n_good > 0 && n_good + static_cast<Index>(frequency_warp::margin(n_good)) > n_rows - 1)
+    --n_good;
+  Traces result;
+  const double last = std::min(end_time, static_cast<double>(n_good) * step);
+  result.times.resize(static_cast<std::size_t>(last / interval + 1e-6) + 1);
+  for (std::size_t k = 0; k < result.times.size(); ++k)
+    result.times[k] = static_cast<double>(k) * interval;
+  if (n_columns == 0)
+    return result;
+
+  Eigen::Map<RealMatrix> by_step(at_steps.values.data(), n_columns, n_rows);
+  RealMatrix by_column = by_step.transpose();
+  frequency_warp::undo_in_traces(by_column);
+  by_step = by_column.transpose();
+  const Index n_points = std::min<Index>(10, n_rows);
+  for (const double time : result.times) {
+    const Index first = std::clamp<Index>(static_cast<Index>(time / step) + 1 - n_points / 2, 0, n_rows - n_points);
+    const RealVector row = by_step.middleCols(first, n_points) * stencil_weights(n_points, time / step - static_cast<double>(first), 1);
+    result.values.insert(result.values.end(), row.begin(), row.end());
+  }
+  return result;
+}
+
+} // namespace tetwave::internal

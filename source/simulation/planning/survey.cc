@@ -1,0 +1,79 @@
+#include "simulation/planning/survey.h"
+
+#include "base/errors.h"
+#include "physics/material_tensors.h"
+#include "simulation/sources/point_sources.h"
+#include "simulation/sources/wavelet_data.h"
+
+#include <set>
+
+namespace tetwave::internal {
+
+namespace {
+
+template <typename Item>
+std::vector<Vec3> positions_of(const std::vector<Item> &items) {
+  std::vector<Vec3> positions;
+  for (const Item &item : items)
+    if (!positions.emplace_back(to_vec3(item.position)).allFinite())
+      reject("a source or receiver has a position that is not finite");
+  return positions;
+}
+
+double onset_of(const WaveletData &wavelet) {
+  const std::vector<double> values = wavelet.even_values();
+  const double peak = Eigen::Map<const RealVector>(values.data(), length(values)).lpNorm<Eigen::Infinity>();
+  const auto first = std::find_if(values.begin(), values.end(), [&](double value) { return std::abs(value) > 0.1 * peak; });
+  return first == values.begin() ? 0 : std::max(wavelet.first_time + wavelet.resolution * static_cast<double>(first - values.begin() - 1), 0.0);
+}
+
+} // namespace
+
+PointSet::PointSet(std::vector<Vec3> given)
+    : points(std::move(given)), tree(points.size(), [&](std::size_t k) { return BoxTree::Box(points[k]); }) {}
+
+double PointSet::distance(const Vec3 &x) const {
+  if (points.size() > 64)
+    return tree.least_distance(x, [&](std::size_t k) { return (points[k] - x).norm(); });
+  double least = std::numeric_limits<double>::infinity();
+  for (const Vec3 &point : points)
+    least = std::min(least, (point - x).squaredNorm());
+  return std::sqrt(least);
+}
+
+Survey::Survey(const SimulationSetup<3> &setup) : sources(positions_of(setup.sources)), receivers(positions_of(setup.receivers)) {
+  std::set<double> formulas; // many sources often share one frequency
+  for (std::size_t k = 0; k < setup.sources.size(); ++k) {
+    const Source<3> &source = setup.sources[k];
+    const WaveletData *data = source.wavelet.data();
+    if (data == nullptr)
+      continue;
+    if (data->first_time < setup.time.end_time - duration)
+      duration = std::max(duration, setup.time.end_time - onset_of(*data));
+    if (!data->samples && k > 100 && !formulas.insert(data->resolution).second)
+      continue;
+    if (Spectrum own(source.wavelet); own.highest_frequency() > frequency) {
+      std::tie(highest, frequency) = std::pair{k, own.highest_frequency()};
+      spectrum = has_moment(source) ? own.of_derivative() : own;
+    }
+  }
+  if (frequency == 0)
+    reject("the wavelength comes from the sources, and there is none that radiates; set Source/Position");
+}
+
+std::pair<double, double> rough_speeds(const Material<3> &material) {
+  if (material.n_components() == 1) {
+    const double speed = std::sqrt(material.stiffness(0, 0, 0, 0) / material.inertia());
+    return {speed, speed};
+  }
+  if (is_isotropic(material))
+    return extreme_speeds(material);
+  std::pair range{std::numeric_limits<double>::infinity(), 0.0};
+  for (int k = 0; k < 13; ++k) { // the axes and diagonals of a cube
+    const RealVector speeds = plane_waves(material, Eigen::Vector3i(k % 3 - 1, k / 3 % 3 - 1, k / 9 - 1).cast<double>().normalized()).values;
+    range = {std::min(range.first, speeds(0)), std::max(range.second, speeds(2))};
+  }
+  return range;
+}
+
+} // namespace tetwave::internal

@@ -1,0 +1,42 @@
+#pragma once
+
+#include "mesh/box_tree.h"
+#include "simulation/sources/spectrum.h"
+
+#include <tetwave/simulation/setup.h>
+
+namespace tetwave::internal {
+
+/// Points, and the nearest of them to any other.
+class PointSet {
+public:
+  explicit PointSet(std::vector<Vec3> points);
+  /// Infinite if there are none.
+  double distance(const Vec3 &x) const;
+
+  std::vector<Vec3> points;
+
+private:
+  BoxTree tree;
+};
+
+/// The sources and receivers of a set-up. A set-up whose sources are silent is an InputError.
+struct Survey {
+  explicit Survey(const SimulationSetup<3> &setup);
+
+  PointSet sources;
+  PointSet receivers;
+  /// The source with the highest frequency.
+  std::size_t highest = 0;
+  double frequency = 0;
+  /// Of that source's far field.
+  Spectrum spectrum = Spectrum(Wavelet());
+  /// How long waves travel until the end, from when the first source reaches a tenth of its peak.
+  double duration = 0;
+};
+
+/// The slowest and the fastest wave. It is quicker than extreme_speeds(), and for an anisotropic
+/// material within a few percent.
+std::pair<double, double> rough_speeds(const Material<3> &material);
+
+} // namespace tetwave::internal

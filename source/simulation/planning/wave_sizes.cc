@@ -1,0 +1,84 @@
+#include "simulation/planning/wave_sizes.h"
+
+#include "base/errors.h"
+#include "physics/material_tensors.h"
+#include "simulation/media/regions.h"
+
+#include <tetwave/simulation/planning.h>
+
+namespace tetwave {
+
+using namespace internal;
+static double knobw(const char *name, double otherwise) { const char *t = getenv(name); return t ? atof(t) : otherwise; }
+
+WaveSizes::WaveSizes(const LayeredBox<3> &box, const SimulationSetup<3> &setup)
+    : layers(box), survey(setup), materials(materials_by_region(layers.empty_mesh().cell_tags, setup.materials)),
+      nearest(std::numeric_limits<double>::infinity()) {
+  for (unsigned layer = 0; layer < layers.size(); ++layer) {
+    layer_speeds.push_back(extreme_speeds(material(layers.point(layer, Vec3::Constant(0.5)), layer)));
+    constexpr int n = 12;
+    for (int k = 0; k < (materials[layer].varies ? n * n * n : 1); ++k) {
+      const Vec3 fractions = (Eigen::Array3i(k % n, k / n % n, k / (n * n)).cast<double>() + 0.01) / (n - 0.98);
+      const auto [slow, fast] = speeds(layers.point(layer, fractions), layer);
+      greatest_slow = std::max(greatest_slow, slow);
+      greatest_fast = std::max(greatest_fast, fast);
+    }
+  }
+  for (const Vec3 &receiver : survey.receivers.points)
+    if (const double distance = survey.sources.distance(receiver); distance > 0)
+      nearest = std::min(nearest, distance);
+}
+
+bool WaveSizes::varies() const {
+  return std::any_of(materials.begin(), materials.end(), [](const auto &region) { return region.varies; });
+}
+
+std::pair<double, double> WaveSizes::speeds(const Vec3 &x, unsigned layer) const {
+  return materials[layer].varies ? rough_speeds(material(x, layer)) : layer_speeds[layer];
+}
+
+double WaveSizes::wavelength(const Vec3 &x, unsigned layer, bool focus) const {
+  const double own = speeds(x, layer).first / survey.frequency;
+  const double from_source = survey.sources.distance(x);
+  const double to_receiver = survey.receivers.distance(x);
+  // Near a source, the field changes over the distance from it.
+  static const double near_share = knobw("WN", 0.5);
+  if (const double near = near_share * std::max(from_source + to_receiver, nearest); near < own)
+    return std::max(near, own / 64);
+  if (!focus)
+    return own;
+  // A slow wave that meets coarse cells may come back as a fast one, and the other way round.
+  static const double conv = knobw("WC", 1);
+  const double as_slow = std::min(from_source, to_receiver) / greatest_slow + std::max(from_source, to_receiver) / (conv ? greatest_fast : greatest_slow);
+  if (as_slow <= survey.duration)
+    return own;
+  const double too_far = from_source + to_receiver - greatest_fast * survey.duration;
+  return too_far <= 0 ? 2 * own : 4 * own + too_far;
+}
+
+CellSizes<3> WaveSizes::cell_sizes(const std::shared_ptr<const WaveSizes> &waves, double elements_per_wavelength, bool focus) {
+  require_positive("Mesh/Elements per wavelength", elements_per_wavelength);
+  if (focus && (waves->survey.receivers.points.empty() || waves->layers.periodic != std::array<bool, 3>{}))
+    reject("Mesh/Focus needs receivers, and a box that is not periodic");
+  CellSizes<3> sizes{[=](const Coordinates<3> &x, unsigned tag) {
+    return waves->wavelength(to_vec3(x), tag - 1, focus) / elements_per_wavelength;
+  }};
+  for (const PointSet *set : {&waves->survey.sources, &waves->survey.receivers})
+    for (const Vec3 &point : set->points)
+      sizes.fine_points.push_back(to_coordinates(point));
+  // A surface that is out of place shifts the phase by 4 pi deviation / wavelength.
+  sizes.deviation = std::min(0.1, 0.4 / std::pow(elements_per_wavelength, 3));
+  return sizes;
+}
+
+template <int dim>
+CellSizes<dim> sizes_for_waves(const LayeredBox<dim> &box, const SimulationSetup<dim> &setup,
+                               double elements_per_wavelength, bool focus) {
+  if (focus && (setup.initial_value || setup.initial_velocity))
+    reject("Mesh/Focus follows waves from sources, but not from initial conditions");
+  return WaveSizes::cell_sizes(std::make_shared<const WaveSizes>(box, setup), elements_per_wavelength, focus);
+}
+
+template CellSizes<3> sizes_for_waves(const LayeredBox<3> &, const SimulationSetup<3> &, double, bool);
+
+} // namespace tetwave

@@ -1,0 +1,37 @@
+#pragma once
+
+#include "mesh/layers.h"
+#include "simulation/planning/survey.h"
+
+namespace tetwave::internal {
+
+/// The wavelengths that a lattice must resolve at each point.
+class WaveSizes {
+public:
+  WaveSizes(const LayeredBox<3> &box, const SimulationSetup<3> &setup);
+
+  /// As sizes_for_waves(). They share the ownership of `waves`.
+  static CellSizes<3> cell_sizes(const std::shared_ptr<const WaveSizes> &waves, double elements_per_wavelength, bool focus);
+
+  /// Of the slowest and the fastest wave.
+  std::pair<double, double> speeds(const Vec3 &x, unsigned layer) const;
+  Material<3> material(const Vec3 &x, unsigned layer) const { return materials[layer].at(to_coordinates(x)); }
+  bool varies() const;
+
+  const Layers layers;
+  const Survey survey;
+
+private:
+  double wavelength(const Vec3 &x, unsigned layer, bool focus) const;
+
+  std::vector<MaterialRegion<3>> materials;
+  /// By layer; only where the material is constant.
+  std::vector<std::pair<double, double>> layer_speeds;
+  /// The greatest speeds of the slowest and of the fastest wave.
+  double greatest_slow = 0;
+  double greatest_fast = 0;
+  /// The least distance between a source and a receiver.
+  double nearest = 0;
+};
+
+} // namespace tetwave::internal

@@ -1,0 +1,29 @@
+#pragma once
+
+#include "space/locate.h"
+#include "space/space.h"
+
+namespace tetwave::internal {
+
+/// A field's value and gradient at points, from the polynomial that fits it best around each.
+///
+/// A discrete wave is a smooth one plus a ripple of the size of the cells. The ripple is of order
+/// p + 1, and p in its gradient, whereas the smooth part is right to order 2p. The fit takes the
+/// cells of one region that touch the point's cell, and so averages the ripple away.
+struct PointFits {
+  /// What one owned cell's shape functions (columns) add to the value (row 0) and the gradient.
+  struct Term {
+    std::size_t cell;
+    RealMatrix rows;
+  };
+
+  /// Collective.
+  PointFits(const Space &space, const std::vector<std::vector<Location>> &locations);
+
+  /// False where too few cells are around a point.
+  std::vector<bool> has_fit;
+  /// By point, in the reference basis.
+  std::vector<std::vector<Term>> terms;
+};
+
+} // namespace tetwave::internal

@@ -1,0 +1,185 @@
+#include "space/subspace.h"
+
+#include "space/partition.h"
+
+#include <unordered_map>
+
+namespace tetwave::internal {
+
+namespace {
+
+using Lists = std::vector<std::vector<double>>;
+
+std::size_t whole_number(double value) {
+  return static_cast<std::size_t>(value);
+}
+
+constexpr std::size_t numbers_for_a_cell = 19;
+
+/// On the first rank: each cell's number, region and Dirichlet faces, and its vertices.
+std::vector<double> collect_cells(const Space &whole, const std::vector<bool> &chosen) {
+  const MeshPart &part = whole.part;
+  Lists lists(n_ranks(part.comm));
+  for (std::size_t cell = 0; cell < part.n_owned; ++cell) {
+    if (!chosen[cell])
+      continue;
+    unsigned fixed = 0;
+    for (unsigned face = 0; face < 4; ++face)
+      fixed |= whole.is_dirichlet(cell, face) ? 1U << face : 0;
+    lists[0].insert(lists[0].end(), {1.0 * part.global_cells[cell], 1.0 * part.cell_regions[cell], 1.0 * fixed});
+    for (const std::uint32_t vertex : part.cells[cell]) {
+      lists[0].push_back(part.global_vertices[vertex]);
+      lists[0].insert(lists[0].end(), part.vertices[vertex].begin(), part.vertices[vertex].end());
+    }
+  }
+  std::vector<double> all;
+  for (const std::vector<double> &list : deal_out(part.comm, std::move(lists)))
+    all.insert(all.end(), list.begin(), list.end());
+  return all;
+}
+
+/// Its cells are numbered by their places in the whole, and only Dirichlet faces have a tag.
+TetMesh mesh_of(const MeshPart &whole, const std::vector<double> &cells) {
+  TetMesh mesh;
+  mesh.is_built_in = true;
+  mesh.cell_tags = whole.cell_tags;
+  mesh.vertices = {whole.lower, whole.upper}; // so that it has the same periods
+  std::unordered_map<double, std::uint32_t> vertices;
+  for (const double *next = cells.data(); next < cells.data() + cells.size(); next += numbers_for_a_cell) {
+    mesh.cell_numbers.push_back(whole_number(next[0]));
+    mesh.cell_regions.push_back(whole_number(next[1]));
+    VertexList &corners = mesh.cells.emplace_back();
+    for (std::size_t k = 0; k < 4; ++k) {
+      const auto [entry, is_new] = vertices.try_emplace(next[3 + 4 * k], mesh.vertices.size());
+      if (is_new)
+        mesh.vertices.emplace_back(next + 4 + 4 * k);
+      corners[k] = entry->second;
+    }
+    for (unsigned face = 0; face < 4; ++face)
+      if ((whole_number(next[2]) >> face & 1U) != 0)
+        mesh.tagged_faces[mesh.face(mesh.cells.size() - 1, face)] = mesh.face_tags.region_of({1});
+  }
+  return mesh;
+}
+
+/// A rank gets values only through cells of its own, and no rank may be left without a cell.
+void add_cells_for_ranks(const Space &whole, const std::vector<bool> &nodes, std::vector<bool> &chosen) {
+  const NodeLayout &layout = whole.layout;
+  std::vector<bool> missing = nodes;
+  for (const bool adds : {false, true})
+    for (std::size_t cell = 0; cell < whole.part.n_owned && !layout.exchange.peers.empty(); ++cell) {
+      for (std::size_t i = 0; i < layout.nodes_per_cell && adds; ++i)
+        chosen[cell] = chosen[cell] || missing[layout.node(cell, i)];
+      for (std::size_t i = 0; i < layout.nodes_per_cell && chosen[cell]; ++i)
+        missing[layout.node(cell, i)] = false;
+    }
+  const auto count = static_cast<double>(std::count(chosen.begin(), chosen.end(), true));
+  if (sum_over(whole.part.comm, count) < n_ranks(whole.part.comm))
+    chosen[0] = true;
+}
+
+} // namespace
+
+Transfer::Transfer(const Space &source_space, const Space &target_space,
+                   const std::vector<Match> &matches, std::vector<bool> wanted)
+    : source(source_space.layout), target(target_space.layout), exchange(source_space.part.comm) {
+  MPI_Comm comm = source_space.part.comm;
+  const int own_rank = rank_in(comm);
+  const std::size_t n = target.nodes_per_cell;
+  wanted.resize(target.n_nodes, true);
+  Lists requests(n_ranks(comm));
+  for (const Match &match : matches)
+    for (std::size_t i = 0; i < n; ++i) {
+      const std::uint32_t node = target.node(match.cell, i);
+      if (!wanted[node])
+        continue;
+      wanted[node] = false;
+      if (match.rank == own_rank) {
+        own.push_back({static_cast<std::uint32_t>(source.node(match.source_cell, i)), node});
+      } else {
+        requests[match.rank].push_back(static_cast<double>(match.source_cell * n + i));
+        exchange.peers[match.rank].received.push_back(node);
+      }
+    }
+  requests = deal_out(comm, std::move(requests));
+  for (int rank = 0; rank < n_ranks(comm); ++rank)
+    for (const double entry : requests[rank])
+      exchange.peers[rank].sent.push_back(source.node(whole_number(entry) / n, whole_number(entry) % n));
+  std::sort(own.begin(), own.end(), [](const auto &a, const auto &b) { return a[1] < b[1]; });
+}
+
+template <typename Real>
+void Transfer::operator()(const Real *from, Real *to, std::size_t n_components) {
+  exchange.start(from, n_components, source.stride);
+  const std::size_t n_threads = std::min(source.workers.size(), target.workers.size());
+#pragma omp parallel num_threads(n_threads)
+  for (std::size_t a = 0; a < n_components; ++a) {
+    const Real *in = from + a * source.stride;
+    Real *out = to + a * target.stride;
+#pragma omp for schedule(static) nowait
+    for (const std::array<std::uint32_t, 2> &pair : own)
+      out[pair[1]] = in[pair[0]];
+  }
+  exchange.finish_copying(to, target.stride);
+}
+
+template void Transfer::operator()(const double *, double *, std::size_t);
+template void Transfer::operator()(const float *, float *, std::size_t);
+
+std::vector<bool> nodes_of_cells(const Space &space, const std::vector<bool> &cells) {
+  const NodeLayout &layout = space.layout;
+  std::vector<double> counts(layout.stride);
+  for (std::size_t cell = 0; cell < space.part.n_owned; ++cell)
+    for (std::size_t i = 0; i < layout.nodes_per_cell && cells[cell]; ++i)
+      counts[layout.node(cell, i)] = 1;
+  layout.sum_shared(counts.data(), 1);
+  return {counts.begin(), counts.end()};
+}
+
+std::vector<bool> Subspace::cells_around(const Space &whole, const std::vector<bool> &cells) {
+  const std::vector<bool> nodes = nodes_of_cells(whole, cells);
+  std::vector<bool> around(whole.part.n_owned);
+  for (std::size_t cell = 0; cell < around.size(); ++cell)
+    for (std::size_t k = 0; k < 4; ++k) // a lumped element's first nodes are its vertices
+      around[cell] = around[cell] || nodes[whole.layout.node(cell, k)] ||
+                     cells[whole.part.other_side[4 * cell + k] / 4];
+  return around;
+}
+
+Subspace::Subspace(const Space &whole, const std::vector<bool> &cells, const MediumOf &medium_of) {
+  const MeshPart &outer = whole.part;
+  std::vector<bool> chosen = cells_around(whole, cells);
+  const std::vector<bool> nodes = nodes_of_cells(whole, chosen);
+  add_cells_for_ranks(whole, nodes, chosen);
+  const std::vector<double> numbers = collect_cells(whole, chosen);
+  const auto part = std::make_shared<const MeshPart>(
+      distribute_mesh([&] { return mesh_of(outer, numbers); }, outer.periodic, outer.comm));
+  Sides dirichlet;
+  for (std::uint32_t side = 0; side < part->other_side.size(); ++side)
+    if (part->other_side[side] == side && part->tags_of_face(side / 4, side % 4)[0] == 1)
+      dirichlet.push_back(side);
+  space = std::make_unique<Space>(part, whole.method, medium_of(*part, whole.medium.varies()),
+                                  dirichlet, whole.layout.lanes, whole.n_threads);
+
+  std::vector<Transfer::Match> matches;
+  Lists for_ranks(n_ranks(outer.comm));
+  for (std::size_t cell = 0; cell < part->n_owned; ++cell) {
+    const std::vector<std::uint32_t> &firsts = outer.first_cells;
+    const auto first = std::upper_bound(firsts.begin(), firsts.end(), part->cell_numbers[cell]) - 1;
+    const std::size_t there = part->cell_numbers[cell] - *first;
+    matches.push_back({cell, static_cast<int>(first - firsts.begin()), there});
+    for_ranks[matches.back().rank].push_back(static_cast<double>(there));
+    for_ranks[matches.back().rank].push_back(static_cast<double>(cell));
+  }
+  down.emplace(whole, *space, matches, std::vector<bool>());
+  (*down)(whole.inverse_mass.data(), space->inverse_mass.data(), 1);
+
+  matches.clear();
+  for_ranks = deal_out(outer.comm, std::move(for_ranks));
+  for (int rank = 0; rank < n_ranks(outer.comm); ++rank)
+    for (std::size_t k = 0; k < for_ranks[rank].size(); k += 2)
+      matches.push_back({whole_number(for_ranks[rank][k]), rank, whole_number(for_ranks[rank][k + 1])});
+  up.emplace(*space, whole, matches, nodes);
+}
+
+} // namespace tetwave::internal

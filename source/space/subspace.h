@@ -1,0 +1,54 @@
+#pragma once
+
+#include "space/space.h"
+
+namespace tetwave::internal {
+
+/// The materials of any part of one mesh, sampled within cells or not.
+using MediumOf = std::function<Medium(const MeshPart &part, bool sampled)>;
+
+/// Copies values between two Spaces that have cells in common, on whichever ranks.
+class Transfer {
+public:
+  /// An owned cell of the target, and which cell of which rank it is in the source.
+  struct Match {
+    std::size_t cell;
+    int rank;
+    std::size_t source_cell;
+  };
+
+  /// For those nodes of the matched cells that are `wanted`; empty means all. Collective.
+  Transfer(const Space &source, const Space &target, const std::vector<Match> &matches,
+           std::vector<bool> wanted);
+
+  /// Collective.
+  template <typename Real>
+  void operator()(const Real *from, Real *to, std::size_t n_components);
+
+private:
+  const NodeLayout &source;
+  const NodeLayout &target;
+  /// Nodes of the source and of the target that are both on this rank.
+  std::vector<std::array<std::uint32_t, 2>> own;
+  Exchange exchange;
+};
+
+/// The cells of a Space that feel some of its nodes, spread evenly over the ranks anew. It has the
+/// whole Space's masses, so for a field that is zero at all other nodes, it has the same M^-1 A.
+class Subspace {
+public:
+  /// `cells` says of each owned and ghost cell whether its nodes are among those. Collective.
+  Subspace(const Space &whole, const std::vector<bool> &cells, const MediumOf &medium_of);
+
+  /// Of the owned cells, those that a Subspace needs.
+  static std::vector<bool> cells_around(const Space &whole, const std::vector<bool> &cells);
+
+  std::unique_ptr<Space> space;
+  std::optional<Transfer> down;
+  std::optional<Transfer> up;
+};
+
+/// Whether each node belongs to one of the `cells` of any rank. Collective.
+std::vector<bool> nodes_of_cells(const Space &space, const std::vector<bool> &cells);
+
+} // namespace tetwave::internal
