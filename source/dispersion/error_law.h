@@ -9,7 +9,7 @@ namespace tetwave::internal {
 /// A quick estimate of a method's errors on disphenoids, without time error: the Bloch analysis of
 /// the slowest wave at one resolution and in a few directions, carried to other resolutions by the
 /// orders 2p and p + 1. It skips the searches of DispersionAnalysis, which take longer than a small
-/// simulation. Not for several threads at once.
+/// simulation. For the three cheapest methods even that takes too long, and their constants are kept in a table. Not for several threads at once.
 class ErrorLaw {
 public:
   ErrorLaw(const Method<3> &method, unsigned n_components)
@@ -19,10 +19,13 @@ public:
   /// Errors are at most 1.
   WaveErrors at(double elements_per_wavelength, double speed_ratio) const;
 
+  /// The limits of e_disp N^2p and e_vec N^(p + 1), analysed anew. A ratio of 1 means acoustic.
+  static WaveErrors constants(const Method<3> &method, double speed_ratio);
+
 private:
   Method<3> method;
   unsigned n_components;
-  /// The errors at the reference resolution, by the speed ratios that have been analysed.
+  /// The constants, by the speed ratios that have been analysed.
   mutable std::map<double, WaveErrors> known;
 };
 

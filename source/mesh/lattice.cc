@@ -14,7 +14,6 @@ namespace {
 
 using Place = Octree::Place;
 using Cube = Octree::Cube;
-double knobl(const char *name, double otherwise) { const char *t = getenv(name); return t ? atof(t) : otherwise; }
 
 class LatticeBuilder {
 public:
@@ -59,7 +58,7 @@ private:
   /// The pyramid on a face is flatter than the lattice's cells, and would set the step. So the centre
   /// moves away from it.
   void add_centre(const Cube &cube) {
-    static const double shift = knobl("LS", 0.1);
+    constexpr double shift = 0.1; // of 0, 0.05, 0.1 and 0.15, this gives the longest step
     Eigen::Array3d shares = Eigen::Array3d::Constant(0.5);
     for (unsigned face = 0; face < 6; ++face)
       if (const Cube *other = beyond(cube, face); !is_alike(cube, other) && (other == nullptr || other->side >= cube.side))
@@ -120,8 +119,7 @@ private:
     }
     // The diagonal is the one that a coarser neighbour has, to the middle of its face.
     const Place steps = (cube.corner - tree.origin(cube.layer)) / cube.side;
-    static const bool uni = knobl("LU", 0);
-    const std::size_t first = uni && (other == nullptr || other->side == cube.side) ? 0 : (steps.sum() - steps[face / 2]) % 2;
+    const std::size_t first = (steps.sum() - steps[face / 2]) % 2;
     add(rim[first], rim[first + 1], rim[first + 2]);
     add(rim[first], rim[first + 2], rim[(first + 3) % 4]);
   }

@@ -105,8 +105,8 @@ LatticeLayout::LatticeLayout(const Layers &layers, const CellSizes<3> &sizes) {
       columns = {static_cast<std::int64_t>(counts[0]), static_cast<std::int64_t>(counts[1])};
     }
   }
-  if (stacks.empty() || !(n_cells <= max_cells))
-    reject("the lattice would have about {:.2g} cells, more than the limit of {}", n_cells, max_cells);
+  if (stacks.empty())
+    reject("the lattice would have more than the limit of {} cells", max_cells);
 }
 
 } // namespace tetwave::internal

@@ -24,7 +24,7 @@ struct LatticeLayout {
     double least_size = 0;
   };
 
-  /// Sizes that are not positive, or that need too many cells, are an InputError.
+  /// Sizes that are not positive are an InputError.
   LatticeLayout(const Layers &layers, const CellSizes<3> &sizes);
 
   std::array<std::int64_t, 2> columns{};

@@ -13,6 +13,8 @@ Octree::Place corner_number(unsigned k) {
 } // namespace
 
 Octree::Octree(const Layers &layers, const CellSizes<3> &sizes) : layers(layers), layout(layers, sizes) {
+  if (layout.n_cells > max_cells)
+    reject("the lattice would have about {:.2g} cells, more than the limit of {}", layout.n_cells, max_cells);
   for (unsigned layer = 0; layer < layers.size(); ++layer) {
     const std::int64_t side = std::int64_t{1} << (max_depth - layout.stacks[layer].level);
     first_z.push_back(first_z.back() + side * layout.stacks[layer].count);

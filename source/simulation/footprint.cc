@@ -1,6 +1,10 @@
 #include "simulation/footprint.h"
 
+#include "base/communication.h"
+#include "base/errors.h"
+#include "base/text.h"
 #include "fe/lumped_element.h"
+#include "mesh/tet_mesh.h"
 
 #include <unistd.h>
 
@@ -40,6 +44,34 @@ double physical_memory() {
           std::ifstream("/sys/fs/cgroup" + line.substr(3, end - 3) + "/memory.max") >> limit)
         bytes = std::min(bytes, limit);
   return bytes;
+}
+
+double bytes_on_node(const SimulationSetup<3> &setup, unsigned n_components, double n_cells,
+                        MPI_Comm comm) {
+  const int n_here = n_ranks_on_node(comm);
+  constexpr double for_a_further_rank = 4e7; // the rest of the libraries is shared
+  constexpr double for_cutting_a_cell = 150;
+  const double own_cells = n_cells * n_here / n_ranks(comm);
+  double bytes = peak_bytes(setup.method, n_components, own_cells, setup.precision);
+  if (setup.operator_kind == OperatorKind::assembled)
+    bytes += own_cells * 12 * std::pow(n_components * setup.method.n_dofs_per_cell(), 2) *
+             (setup.method.is_mass_lumped() ? 1 : 5);
+  if (rank_in(comm) == 0)
+    bytes = std::max(bytes, for_cutting_a_cell * n_cells);
+  return bytes + for_a_further_rank * (n_here - 1);
+}
+
+void require_memory(const SimulationSetup<3> &setup, unsigned n_components, double n_cells, MPI_Comm comm) {
+  if (n_cells > max_cells)
+    reject("{:g} cells are more than the limit of {}", n_cells, max_cells);
+  const int n_here = n_ranks_on_node(comm);
+  const double bytes = bytes_on_node(setup, n_components, n_cells, comm);
+  collectively(comm, [&] {
+    if (bytes > physical_memory())
+      reject("{:g} cells need about {} with {} on a node with {} of the {} ranks, more than "
+             "the limit of its {} of memory",
+             n_cells, describe_bytes(bytes), setup.method.name(), n_here, n_ranks(comm), describe_bytes(physical_memory()));
+  });
 }
 
 } // namespace tetwave::internal

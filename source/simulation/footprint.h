@@ -1,5 +1,6 @@
 #pragma once
 
+#include <tetwave/base/mpi.h>
 #include <tetwave/simulation/setup.h>
 
 // How large a simulation is, before it is made.
@@ -13,5 +14,11 @@ double peak_bytes(const Method<3> &method, unsigned n_components, double n_cells
 
 /// Of this machine, or less if a batch system or container has set a limit (cgroup).
 double physical_memory();
+
+/// What a simulation takes on this rank's node. Collective, like the next.
+double bytes_on_node(const SimulationSetup<3> &setup, unsigned n_components, double n_cells, MPI_Comm comm);
+
+/// An InputError if so many cells are past the limit, or would not fit in any node's memory.
+void require_memory(const SimulationSetup<3> &setup, unsigned n_components, double n_cells, MPI_Comm comm);
 
 } // namespace tetwave::internal

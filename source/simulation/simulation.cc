@@ -126,8 +126,8 @@ struct Simulation<dim>::Implementation {
                              setup.receivers),
                 check_wavelets("Source", setup.sources, stepper.step, setup.time.end_time, absorbs),
                 check_recording(space.part, setup, stepper.step, prediction.fastest_speed),
-                check_initial_conditions(space, setup), check_contrast(space),
-                check_settings(problem, setup, stepper.step / stable_step())})});
+                check_fits(space.part, setup), check_initial_conditions(space, setup), check_contrast(space),
+                check_settings(problem, setup, stepper.step / stable_step(), !solver->local_cell_counts.empty())})});
   }
 
   /// A step that was chosen must be one that the fraction, as it now stands, allows.

@@ -65,4 +65,23 @@ std::vector<std::vector<Location>> locate(const MeshPart &part, const std::vecto
   return found;
 }
 
+std::vector<double> sizes_at(const MeshPart &part, const std::vector<Vec3> &points) {
+  const auto locations = locate(part, points, [](std::size_t) { return "A source or receiver"; });
+  std::vector<std::pair<double, double>> around(part.vertices.size()); // volume and count
+  for (std::size_t cell = 0; cell < part.cells.size(); ++cell) {
+    const double volume = part.cell(cell).volume();
+    for (const std::uint32_t vertex : part.cells[cell])
+      around[vertex] = {around[vertex].first + volume, around[vertex].second + 1};
+  }
+  std::vector<double> sizes(points.size());
+  for (std::size_t k = 0; k < points.size(); ++k)
+    for (const Location &at : locations[k])
+      for (unsigned corner = 0; corner < 4; ++corner) {
+        const auto [volume, count] = around[part.cells[at.cell][corner]];
+        sizes[k] += at.share * at.point[corner] * std::cbrt(volume / count);
+      }
+  sum_over(part.comm, sizes);
+  return sizes;
+}
+
 } // namespace tetwave::internal

@@ -18,4 +18,7 @@ std::vector<std::vector<Location>> locate(const MeshPart &part, const std::vecto
                                           const std::function<std::string(std::size_t)> &name,
                                           double tie_tolerance = 1e-8);
 
+/// The cube root of the mean volume of the cells around each point. Collective.
+std::vector<double> sizes_at(const MeshPart &part, const std::vector<Vec3> &points);
+
 } // namespace tetwave::internal

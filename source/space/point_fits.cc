@@ -1,5 +1,6 @@
 #include "space/point_fits.h"
 
+#include "base/parallel.h"
 #include "physics/material_tensors.h"
 
 #include <Eigen/Cholesky>
@@ -7,8 +8,6 @@
 namespace tetwave::internal {
 
 namespace {
-
-double knob(const char *name, double otherwise) { const char *t = getenv(name); return t ? atof(t) : otherwise; }
 
 /// An owned cell around which one fit is made.
 struct Seed {
@@ -63,7 +62,7 @@ std::vector<std::vector<std::size_t>> rings(const Space &space, const std::vecto
   return found;
 }
 
-/// Products of Legendre's polynomials up to a total degree, at points (rows) of about the unit cube.
+/// Products of Legendre's polynomials by ascending total degree, at points (rows) of about the unit cube.
 /// With a `direction`, their derivatives along it.
 RealMatrix polynomials(const Eigen::ArrayX3d &points, Index degree, Index direction = -1) {
   std::array<Eigen::ArrayXXd, 3> factors;
@@ -79,10 +78,10 @@ RealMatrix polynomials(const Eigen::ArrayX3d &points, Index degree, Index direct
   }
   RealMatrix all(points.rows(), n_polynomials(degree));
   Index column = 0;
-  for (Index i = 0; i <= degree; ++i)
-    for (Index j = 0; i + j <= degree; ++j)
-      for (Index k = 0; i + j + k <= degree; ++k)
-        all.col(column++) = factors[0].col(i) * factors[1].col(j) * factors[2].col(k);
+  for (Index total = 0; total <= degree; ++total)
+    for (Index i = 0; i <= total; ++i)
+      for (Index j = 0; i + j <= total; ++j)
+        all.col(column++) = factors[0].col(i) * factors[1].col(j) * factors[2].col(total - i - j);
   return all;
 }
 
@@ -103,35 +102,42 @@ RealMatrix fit_weights(const Space &space, const Seed &seed, const std::vector<s
   }
   // A window, in coordinates in which the ring is round.
   const RealMatrix spread = offsets.matrix().transpose() * (weights / weights.sum()).asDiagonal() * offsets.matrix();
-  const Mat3 to_round = inverse_cholesky(spread * knob("FR", 5));
+  const Mat3 to_round = inverse_cholesky(4 * spread);
   offsets = offsets.matrix() * to_round;
-  weights.array() *= (1 - offsets.square().rowwise().sum()).max(0).pow(knob("FW", 2));
+  weights.array() *= (1 - offsets.square().rowwise().sum()).max(0).square();
   std::vector<Index> inside;
   for (Index i = 0; i < weights.size(); ++i)
     if (weights(i) > 0)
       inside.push_back(i);
 
-  const Index degree = space.method.degree() + (Index)knob("FD", 3);
-  if (ring.size() < 20)
-    return {};
+  const Index degree = 2 * space.method.degree() + 3;
   const RealVector roots = weights(inside).cwiseSqrt();
   const RealMatrix values = roots.asDiagonal() * polynomials(offsets(inside, Eigen::all), degree);
   RealMatrix at_point(4, values.cols());
   for (Index row = 0; row < 4; ++row)
     at_point.row(row) = polynomials(Eigen::ArrayX3d::Zero(1, 3), degree, row - 1);
   at_point.bottomRows(3) = to_round * at_point.bottomRows(3);
-  RealMatrix result = RealMatrix::Zero(4, weights.size());
-  const RealMatrix gram = values.transpose() * values;
-  result(Eigen::all, inside) = (roots.asDiagonal() * (values * gram.ldlt().solve(at_point.transpose()))).transpose();
-  // Weights that nearly cancel would amplify the ripple.
-  return result.row(0).lpNorm<1>() < knob("FL", 20) ? result : RealMatrix();
+  RealMatrix gram = RealMatrix::Zero(values.cols(), values.cols());
+  gram.selfadjointView<Eigen::Lower>().rankUpdate(values.transpose());
+  // Weights that nearly cancel amplify the ripple. They do so at a boundary, where the degree falls.
+  for (const auto &[less, most_amplification] : {std::pair{0, 4.0}, {2, 30.0}}) {
+    const Index size = n_polynomials(degree - less);
+    const Eigen::LLT<RealMatrix> factors(gram.topLeftCorner(size, size));
+    if (factors.info() != Eigen::Success || !(factors.rcond() > 1e-14))
+      continue;
+    RealMatrix result = RealMatrix::Zero(4, weights.size());
+    result(Eigen::all, inside) = (roots.asDiagonal() * (values.leftCols(size) * factors.solve(at_point.leftCols(size).transpose()))).transpose();
+    if (result.row(0).lpNorm<1>() < most_amplification)
+      return result;
+  }
+  return {};
 }
 
 } // namespace
 
 PointFits::PointFits(const Space &space, const std::vector<std::vector<Location>> &locations)
     : has_fit(locations.size()), terms(locations.size()) {
-  if (locations.empty())
+  if (locations.empty() || locations.size() > max_points)
     return;
   const MeshPart &part = space.part;
   const std::vector<Seed> seeds = own_seeds(part, locations);
@@ -140,8 +146,12 @@ PointFits::PointFits(const Space &space, const std::vector<std::vector<Location>
   std::vector<std::vector<double>> for_owners(n_ranks(part.comm)); // point, cell and weights
   collectively(part.comm, [&] {
     const std::vector<std::vector<std::size_t>> around = rings(space, seeds);
+    std::vector<RealMatrix> of_seeds(seeds.size());
+    parallel_for(seeds.size(), space.n_threads, [&](std::size_t s) {
+      of_seeds[s] = seeds[s].at.share * fit_weights(space, seeds[s], around[s]);
+    });
     for (std::size_t s = 0; s < seeds.size(); ++s) {
-      const RealMatrix weights = seeds[s].at.share * fit_weights(space, seeds[s], around[s]);
+      const RealMatrix &weights = of_seeds[s];
       failed[seeds[s].point] += weights.size() == 0 ? 1 : 0;
       for (Index c = 0; c < weights.cols() / n; ++c) {
         const int owner = part.owner(around[s][c]);

@@ -17,6 +17,9 @@ struct PointFits {
     RealMatrix rows;
   };
 
+  /// Each takes some milliseconds, so with more points none is fitted.
+  static constexpr std::size_t max_points = 200;
+
   /// Collective.
   PointFits(const Space &space, const std::vector<std::vector<Location>> &locations);
 

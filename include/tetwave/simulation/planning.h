@@ -49,8 +49,6 @@ struct Plan {
   bool focus = false;
   /// Of the worst receiver, by a model that errs on the safe side.
   double misfit = 0;
-  /// On one core of about the year 2021.
-  double seconds = 0;
   /// Of what may keep the traces from meeting the tolerance.
   Warnings warnings = {};
 };

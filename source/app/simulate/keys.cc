@@ -101,7 +101,7 @@ FieldFunction<3> read_initial_field(const Value &value, std::size_t n_components
 
 void declare_simulate(Parameters &parameters) {
   parameters.declare("Method", "ML3n32", "A name or an element file; see tetwave elements.");
-  parameters.declare("Tolerance", "", "The relative L2 misfit of each receiver's traces, from 1e-6 to 0.2. It chooses the quickest values for whichever of these are unset: Method, the mesh of the Box, Order, Step fraction, Local steps, Correct traces, Quick limit, Precision and Fit points.");
+  parameters.declare("Tolerance", "", "The relative L2 misfit of each receiver's traces, from 1e-6 to 0.2. It chooses the quickest values for whichever of these are unset: Method, the mesh of the Box, Improve, Order, Step fraction, Local steps, Correct traces, Quick limit, Precision and Fit points.");
   declare_mesh(parameters);
   declare_material(parameters, true);
   parameters.declare("Boundary/Default", "neumann",
@@ -134,7 +134,7 @@ void declare_simulate(Parameters &parameters) {
   parameters.declare("Solver/Operator", "matrix-free",
                      "matrix-free, or assembled for the Trilinos matrix that is its reference.");
   parameters.declare("Solver/Precision", "double", "double, or single, which is faster and takes half the memory.");
-  parameters.declare("Solver/Fit points", "false", "Whether sources and receivers act through polynomials fitted to the cells around them. That is more accurate where they are over two cells apart.");
+  parameters.declare("Solver/Fit points", "false", "Whether sources and receivers act through polynomials fitted to the cells around them. That is more accurate where they are over two cells apart. Of either kind, more than 200 are not fitted.");
   parameters.declare("Output/Snapshot interval", "0",
                      "The time between VTU files, of which there may be 100000. 0 writes none.");
   parameters.declare("Output/Checkpoint interval", "0",
@@ -159,6 +159,8 @@ SimulationMesh<3> Job::make_mesh(Parameters &parameters) {
     complete_setup(parameters["Mesh/Box"].blame([&] { return Layers(*box).empty_mesh(); }));
   if (follows_wavelength(parameters) && !parameters["Tolerance"].empty())
     return choose_with_lattice(parameters, *box, *this);
+  if (!box && !parameters["Tolerance"].empty() && !parameters.is_set("Mesh/Improve"))
+    parameters["Mesh/Improve"].text = "true";
   SimulationMesh<3> made = read_mesh(parameters, box, setup);
   if (!box)
     complete_setup(made.data());

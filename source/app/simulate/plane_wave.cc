@@ -50,6 +50,8 @@ PlaneWaveCheck::PlaneWaveCheck(Parameters &parameters, Job &job) : job(job) {
       !setup.receivers.empty() || setup.initial_value || setup.initial_velocity)
     key.fail("the check needs Mesh/Periodic = true, one material, and no source, receiver or "
              "initial condition");
+  if (setup.time.local_steps || setup.time.correct_traces || setup.fit_points)
+    key.fail("the analysis does not cover Local steps, Correct traces or Fit points");
   const Vec3 counts = to_vec3(key.point());
   if (counts.isZero(0) || counts != Vec3(counts.array().round()))
     key.fail("the numbers must be whole, and not all zero");

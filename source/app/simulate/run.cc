@@ -8,6 +8,7 @@
 #include "base/communication.h"
 #include "base/parallel.h"
 #include "base/text.h"
+#include "simulation/stepper.h"
 
 #include <csignal>
 #include <iostream>
@@ -82,6 +83,21 @@ void print_forecast(Simulation<3> &simulation, const Job &job, double setup_seco
         describe_duration(setup_seconds));
 }
 
+/// From the energy, which costs one step, or before the first step one application.
+double expected_seconds(const Simulation<3> &simulation, const Job &job) {
+  const Stopwatch watch;
+  simulation.energy();
+  const unsigned n_stages = time_scheme(job.setup.method, job.setup.time.order).n_stages();
+  return watch.seconds() * (simulation.n_steps_done() == 0 ? n_stages : 1) *
+         static_cast<double>(simulation.n_steps() - simulation.n_steps_done());
+}
+
+std::string describe_local_steps(const std::vector<std::uint64_t> &levels) {
+  if (levels.empty())
+    return "Local steps would save too little here, so all cells take the same step.";
+  return fmt::format("{} cells take local steps; the stiffest {} take {} for each step.", levels.front(), levels.back(), 1U << levels.size());
+}
+
 void add_l2_error(Report &report, Json &summary, const Job &job, const Simulation<3> &simulation,
                   const Value &key) {
   const double error = key.blame([&] {
@@ -102,6 +118,8 @@ void run_simulate(Parameters &parameters, const RunOptions &options) {
   ProgressLine line(rank_in(MPI_COMM_WORLD) == 0);
   Job job(parameters);
   job.setup.n_threads = options.n_threads;
+  for (const std::string &sentence : job.choice)
+    line.note(sentence);
   parameters.warnings.add(job.mesh.warnings());
   std::optional<FolderLock> lock;
   on_first_rank(MPI_COMM_WORLD, [&] { lock.emplace(options.output); });
@@ -120,7 +138,9 @@ void run_simulate(Parameters &parameters, const RunOptions &options) {
   else if (options.resume)
     line.note("There is no checkpoint, so the run starts from the beginning.");
   const Stopwatch checking;
-  parameters.warnings.add(simulation.warnings());
+  for (const Warning &warning : simulation.warnings())
+    if (warning.kind != "unresolved-source" || job.choice_summary.is_null()) // Tolerance has a closer estimate
+      parameters.warnings.add(warning);
   Json summary{{"method", job.setup.method.name()},
                {"model", job.model},
                {"cells", job.mesh.n_cells()},
@@ -138,9 +158,18 @@ void run_simulate(Parameters &parameters, const RunOptions &options) {
       "{} on {} cells: {} unknowns, {} steps of {:.4g}", job.setup.method.name(),
       job.mesh.n_cells(), simulation.n_unknowns(), simulation.n_steps(), simulation.step());
   line.note(size);
+  if (!job.choice_summary.is_null() && !options.check) {
+    summary["choice"] = job.choice_summary;
+    summary["choice"]["expected_seconds"] = expected_seconds(simulation, job);
+    line.note(fmt::format("Expected time: {} of steps.", describe_duration(summary["choice"]["expected_seconds"])));
+  }
   Report report;
   report.title = "Simulation";
   add_predicted_errors(report, summary, simulation.predicted_errors());
+  if (job.setup.time.local_steps) {
+    summary["local_step_levels"] = simulation.local_step_levels();
+    report.conclusion.push_back(describe_local_steps(simulation.local_step_levels()));
+  }
   if (options.check) {
     if (rank_in(MPI_COMM_WORLD) == 0)
       std::cout << report.as_text();
@@ -149,6 +178,7 @@ void run_simulate(Parameters &parameters, const RunOptions &options) {
   }
   for (const std::string &paragraph : report.conclusion)
     line.note(paragraph);
+  report.conclusion.insert(report.conclusion.begin(), job.choice.begin(), job.choice.end());
   if (options.strict)
     parameters.warnings.refuse_any();
 

@@ -11,6 +11,9 @@ Warnings check_places(const Space &space, const Sides &absorbing, const Sponge &
                       const std::vector<Source<3>> &sources,
                       const std::vector<Receiver<3>> &receivers);
 
+/// Receivers that are so near a source that the fits of Solver/Fit points overlap.
+Warnings check_fits(const MeshPart &part, const SimulationSetup<3> &setup);
+
 /// Messages call a source `noun`.
 Warnings check_wavelets(const std::string &noun, const std::vector<Source<3>> &sources, double step,
                         double end_time, bool has_absorbing_faces);
@@ -25,7 +28,7 @@ Warnings check_initial_conditions(const Space &space, const SimulationSetup<3> &
 Warnings check_contrast(const Space &space);
 
 /// `step_ratio` is the step over the stable one.
-Warnings check_settings(const Problem &problem, const SimulationSetup<3> &setup, double step_ratio);
+Warnings check_settings(const Problem &problem, const SimulationSetup<3> &setup, double step_ratio, bool has_local_steps);
 
 /// Of each kind it keeps the first few, and says how many more there are.
 Warnings joined(const std::vector<Warnings> &lists);

@@ -1,6 +1,7 @@
 #include "base/errors.h"
 #include "base/text.h"
 #include "simulation/checks/checks.h"
+#include "space/point_fits.h"
 
 namespace tetwave::internal {
 
@@ -66,7 +67,7 @@ Warnings check_contrast(const Space &space) {
 }
 
 Warnings check_settings(const Problem &problem, const SimulationSetup<3> &setup,
-                        double step_ratio) {
+                        double step_ratio, bool has_local_steps) {
   Warnings warnings;
   if (setup.sources.empty() && !setup.initial_value && !setup.initial_velocity)
     warnings.push_back({"no-source", "There is no source and no initial condition, so the field "
@@ -75,6 +76,11 @@ Warnings check_settings(const Problem &problem, const SimulationSetup<3> &setup,
       setup.boundaries.sponge_width > 0)
     warnings.push_back({"unused-key", "Boundary/Sponge width has no effect, because no face is a "
                                       "sponge. Set Boundary/Sponge or Boundary/Default."});
+  if (has_local_steps && setup.time.correct_traces)
+    warnings.push_back({"uncorrected-local-steps", "Time/Correct traces takes out the error of the long step everywhere, "
+                        "so waves get the opposite error where they cross cells with local steps. Unless those are few, take Time/Order = 4."});
+  if (setup.fit_points && setup.sources.size() > PointFits::max_points && setup.receivers.size() > PointFits::max_points)
+    warnings.push_back({"unused-key", fmt::format("Solver/Fit points has no effect on more than {} sources and receivers. Remove it.", PointFits::max_points)});
   if (step_ratio > 1)
     warnings.push_back(
         {"unstable-step",

@@ -1,6 +1,7 @@
 #include "base/errors.h"
 #include "mesh/box_tree.h"
 #include "simulation/checks/checks.h"
+#include "simulation/planning/survey.h"
 #include "simulation/receivers/receivers.h"
 #include "simulation/sources/point_sources.h"
 #include "space/locate.h"
@@ -87,6 +88,20 @@ Warnings check_places(const Space &space, const Sides &absorbing, const Sponge &
                                     "trace depends on the mesh. Move it a cell or more away.",
                                     near[0] + 1));
   }
+  return warnings;
+}
+
+Warnings check_fits(const MeshPart &part, const SimulationSetup<3> &setup) {
+  if (!setup.fit_points || setup.sources.empty())
+    return {};
+  const PointSet sources(positions_of(setup.sources));
+  const std::vector<Vec3> receivers = positions_of(setup.receivers);
+  const std::vector<double> sizes = sizes_at(part, receivers);
+  Warnings warnings;
+  for (std::size_t k = 0; k < receivers.size(); ++k)
+    if (sources.distance(receivers[k]) < 3 * sizes[k])
+      warnings.push_back({"overlapping-fits", fmt::format("{} is within two cells of a source, so Solver/Fit points blurs "
+          "its traces. Refine the mesh there, or set that key to false.", describe_receiver(setup.receivers, k))});
   return warnings;
 }
 

@@ -1,10 +1,10 @@
 #include "simulation/checks/prediction.h"
 
 #include "base/errors.h"
-#include "base/lanczos.h"
 #include "base/text.h"
 #include "dispersion/cell_shape.h"
 #include "dispersion/error_law.h"
+#include "simulation/checks/region_samples.h"
 #include "simulation/sources/wavelet_data.h"
 
 #include <set>
@@ -15,96 +15,6 @@ namespace {
 
 constexpr double doubtful_misfit = 0.1;
 constexpr double good_misfit = 0.02;
-
-/// Sums over the sampled cells of one region.
-struct Region {
-  std::vector<std::pair<double, double>> slownesses;
-  double weight = 0;
-  double speed = 0;
-  double speed_ratio = 0;
-  double size = 0;
-};
-
-/// Where the waves that matter travel.
-struct Reach {
-  Reach(const MeshPart &part, const SimulationSetup<3> &setup) {
-    for (const Source<3> &source : setup.sources)
-      sources.extend(to_vec3(source.position));
-    for (const Receiver<3> &receiver : setup.receivers) {
-      receivers.extend(to_vec3(receiver.position));
-      distance = std::max(distance, (to_vec3(receiver.position) - sources.center()).norm() +
-                                        sources.diagonal().norm() / 2);
-    }
-    if (distance == 0) {
-      receivers = sources;
-      distance = (part.upper - part.lower).norm();
-    }
-  }
-
-  /// Rays crowd near both of their ends. Those that go over twice the direct way soon fade.
-  double weight(const Tetrahedron &cell) const {
-    const Eigen::Array2d ways = Eigen::Array2d(sources.exteriorDistance(cell.centre()),
-                                               receivers.exteriorDistance(cell.centre()))
-                                    .max(0.2 * distance);
-    return cell.volume() * ways.square().inverse().sum() *
-           std::pow(std::min(2 * distance / ways.sum(), 1.0), 12);
-  }
-
-  Eigen::AlignedBox3d sources;
-  Eigen::AlignedBox3d receivers;
-  double distance = 0;
-};
-
-/// The same on every rank, and for any number of them.
-std::map<std::uint32_t, Region> sample_regions(const Problem &problem, const Reach &reach,
-                                               double &fastest_speed) {
-  const MeshPart &part = problem.space.part;
-  // A cell is drawn with a chance in proportion to its weight in its region.
-  std::vector<double> weights(part.n_owned);
-  std::vector<double> totals(part.cell_tags.of_region.size());
-  for (std::size_t cell = 0; cell < part.n_owned; ++cell) {
-    const bool is_damped = problem.sponge.depth(cell, {0.25, 0.25, 0.25, 0.25}) > 0;
-    weights[cell] = (is_damped ? 1e-9 : 1) * reach.weight(part.cell(cell));
-    totals[part.cell_regions[cell]] += weights[cell];
-  }
-  sum_over(part.comm, totals);
-  const double n_drawn = std::max(20.0, 600 / static_cast<double>(totals.size()));
-
-  const EffectiveSize effective_size(problem.space.method.degree());
-  std::vector<double> drawn;
-  collectively(part.comm, [&] {
-    std::map<std::uint32_t, std::pair<double, double>> speeds;
-    for (std::size_t cell = 0; cell < part.n_owned; ++cell) {
-      const std::uint32_t region = part.cell_regions[cell];
-      const double chance = std::min(n_drawn * weights[cell] / totals[region], 1.0);
-      if (std::abs(noise(part.global_cells[cell])) > chance)
-        continue;
-      if (speeds.count(region) == 0 || problem.space.medium.varies_in(cell))
-        speeds[region] = extreme_speeds(problem.space.medium.at(cell));
-      drawn.insert(drawn.end(),
-                   {static_cast<double>(region), weights[cell] / chance,
-                    effective_size(part.cell(cell)), speeds[region].first, speeds[region].second,
-                    std::cbrt(6 * std::sqrt(2) * part.cell(cell).volume())});
-    }
-  });
-  drawn = gather_all(part.comm, drawn);
-
-  std::map<std::uint32_t, Region> regions;
-  for (std::size_t i = 0; i < drawn.size(); i += 6) {
-    Region &region = regions[static_cast<std::uint32_t>(drawn[i])];
-    const double weight = drawn[i + 1];
-    region.slownesses.emplace_back(drawn[i + 2] / drawn[i + 3], weight);
-    region.weight += weight;
-    region.speed += weight * drawn[i + 3];
-    region.speed_ratio += weight * drawn[i + 4] / drawn[i + 3];
-    region.size += weight * drawn[i + 5];
-    fastest_speed = std::max(fastest_speed, drawn[i + 4]);
-  }
-  for (auto &[index, region] : regions)
-    for (double *sum : {&region.speed, &region.speed_ratio, &region.size})
-      *sum /= region.weight;
-  return regions;
-}
 
 /// The errors of one region's slowest wave, at any frequency.
 struct RegionErrors {
@@ -165,11 +75,10 @@ Prediction::Prediction(const Problem &problem, const SimulationSetup<3> &setup,
   if (frequency == 0)
     return;
   const MeshPart &part = problem.space.part;
-  const Reach reach(part, setup);
-  const std::map<std::uint32_t, Region> regions = sample_regions(problem, reach, fastest_speed);
-  double total_weight = 0;
-  for (const auto &entry : regions)
-    total_weight += entry.second.weight;
+  const RegionSamples samples(part, problem.space.medium, Survey(setup), setup.method.degree(), [&](std::size_t cell) {
+    return problem.sponge.depth(cell, {0.25, 0.25, 0.25, 0.25}) > 0;
+  });
+  fastest_speed = samples.fastest_speed;
   const ErrorLaw law(setup.method, problem.space.n_components);
   const bool absorbs = any_of_ranks(part.comm, !problem.boundary.absorbing.empty());
   const WaveletData &wavelet = *setup.sources[source].wavelet.data();
@@ -178,20 +87,18 @@ Prediction::Prediction(const Problem &problem, const SimulationSetup<3> &setup,
           (wavelet.samples ? wavelet.first_time : (wavelet.first_time + wavelet.last_time) / 2),
       0.0, setup.time.end_time);
 
-  for (const auto &[index, region] : regions) {
+  for (const auto &[index, region] : samples.regions) {
     const RegionErrors model{law,
                              scheme,
                              error_step,
                              MeanSlowness(region.slownesses, 2 * setup.method.degree()).of_bulk,
                              region.speed_ratio,
-                             absorbs ? std::min(duration, reach.distance / region.speed)
+                             absorbs ? std::min(duration, samples.distance / region.speed)
                                      : duration};
     PredictedError &error = errors.emplace_back(model.at(frequency, 1));
     error.region = part.cell_tags.describe(part.cell_tags.of_region[index]);
     error.misfit = model.misfit(spectrum, 1);
-    // A region that few rays cross, such as a coarse margin, may be coarse on purpose.
-    if (error.misfit <= doubtful_misfit ||
-        region.weight < 1e-3 * total_weight / static_cast<double>(regions.size()))
+    if (error.misfit <= doubtful_misfit || !samples.matters(region))
       continue;
     double refinement = 1;
     while (model.misfit(spectrum, refinement) > good_misfit && refinement < 1e9)

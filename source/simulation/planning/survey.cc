@@ -1,6 +1,5 @@
 #include "simulation/planning/survey.h"
 
-#include "base/errors.h"
 #include "physics/material_tensors.h"
 #include "simulation/sources/point_sources.h"
 #include "simulation/sources/wavelet_data.h"
@@ -11,19 +10,11 @@ namespace tetwave::internal {
 
 namespace {
 
-template <typename Item>
-std::vector<Vec3> positions_of(const std::vector<Item> &items) {
-  std::vector<Vec3> positions;
-  for (const Item &item : items)
-    if (!positions.emplace_back(to_vec3(item.position)).allFinite())
-      reject("a source or receiver has a position that is not finite");
-  return positions;
-}
-
-double onset_of(const WaveletData &wavelet) {
+/// When it first exceeds a share of its peak.
+double onset_of(const WaveletData &wavelet, double share) {
   const std::vector<double> values = wavelet.even_values();
   const double peak = Eigen::Map<const RealVector>(values.data(), length(values)).lpNorm<Eigen::Infinity>();
-  const auto first = std::find_if(values.begin(), values.end(), [&](double value) { return std::abs(value) > 0.1 * peak; });
+  const auto first = std::find_if(values.begin(), values.end(), [&](double value) { return std::abs(value) > share * peak; });
   return first == values.begin() ? 0 : std::max(wavelet.first_time + wavelet.resolution * static_cast<double>(first - values.begin() - 1), 0.0);
 }
 
@@ -33,12 +24,22 @@ PointSet::PointSet(std::vector<Vec3> given)
     : points(std::move(given)), tree(points.size(), [&](std::size_t k) { return BoxTree::Box(points[k]); }) {}
 
 double PointSet::distance(const Vec3 &x) const {
+  return points.empty() ? std::numeric_limits<double>::infinity() : (nearest(x) - x).norm();
+}
+
+const Vec3 &PointSet::nearest(const Vec3 &x) const {
+  std::pair<double, std::size_t> best{std::numeric_limits<double>::infinity(), 0};
+  const auto look_at = [&](std::size_t k) {
+    const double square = (points[k] - x).squaredNorm();
+    best = std::min(best, {square, k});
+    return square;
+  };
   if (points.size() > 64)
-    return tree.least_distance(x, [&](std::size_t k) { return (points[k] - x).norm(); });
-  double least = std::numeric_limits<double>::infinity();
-  for (const Vec3 &point : points)
-    least = std::min(least, (point - x).squaredNorm());
-  return std::sqrt(least);
+    tree.least_distance(x, [&](std::size_t k) { return std::sqrt(look_at(k)); });
+  else
+    for (std::size_t k = 0; k < points.size(); ++k)
+      look_at(k);
+  return points[best.second];
 }
 
 Survey::Survey(const SimulationSetup<3> &setup) : sources(positions_of(setup.sources)), receivers(positions_of(setup.receivers)) {
@@ -49,7 +50,7 @@ Survey::Survey(const SimulationSetup<3> &setup) : sources(positions_of(setup.sou
     if (data == nullptr)
       continue;
     if (data->first_time < setup.time.end_time - duration)
-      duration = std::max(duration, setup.time.end_time - onset_of(*data));
+      duration = std::max(duration, setup.time.end_time - onset_of(*data, 0.1));
     if (!data->samples && k > 100 && !formulas.insert(data->resolution).second)
       continue;
     if (Spectrum own(source.wavelet); own.highest_frequency() > frequency) {
@@ -59,6 +60,7 @@ Survey::Survey(const SimulationSetup<3> &setup) : sources(positions_of(setup.sou
   }
   if (frequency == 0)
     reject("the wavelength comes from the sources, and there is none that radiates; set Source/Position");
+  duration_of_peak = std::max(setup.time.end_time - onset_of(*setup.sources[highest].wavelet.data(), 0.7), 0.0);
 }
 
 std::pair<double, double> rough_speeds(const Material<3> &material) {

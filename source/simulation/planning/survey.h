@@ -1,5 +1,6 @@
 #pragma once
 
+#include "base/errors.h"
 #include "mesh/box_tree.h"
 #include "simulation/sources/spectrum.h"
 
@@ -7,12 +8,23 @@
 
 namespace tetwave::internal {
 
+template <typename Item>
+std::vector<Vec3> positions_of(const std::vector<Item> &items) {
+  std::vector<Vec3> positions;
+  for (const Item &item : items)
+    if (!positions.emplace_back(to_vec3(item.position)).allFinite())
+      reject("a source or receiver has a position that is not finite");
+  return positions;
+}
+
 /// Points, and the nearest of them to any other.
 class PointSet {
 public:
   explicit PointSet(std::vector<Vec3> points);
   /// Infinite if there are none.
   double distance(const Vec3 &x) const;
+  /// There must be one.
+  const Vec3 &nearest(const Vec3 &x) const;
 
   std::vector<Vec3> points;
 
@@ -33,6 +45,8 @@ struct Survey {
   Spectrum spectrum = Spectrum(Wavelet());
   /// How long waves travel until the end, from when the first source reaches a tenth of its peak.
   double duration = 0;
+  /// The same from that source's peak.
+  double duration_of_peak = 0;
 };
 
 /// The slowest and the fastest wave. It is quicker than extreme_speeds(), and for an anisotropic

@@ -29,28 +29,29 @@ WaveSizes::WaveSizes(const LayeredBox<3> &box, const SimulationSetup<3> &setup)
       nearest = std::min(nearest, distance);
 }
 
-bool WaveSizes::varies() const {
-  return std::any_of(materials.begin(), materials.end(), [](const auto &region) { return region.varies; });
-}
-
 std::pair<double, double> WaveSizes::speeds(const Vec3 &x, unsigned layer) const {
   return materials[layer].varies ? rough_speeds(material(x, layer)) : layer_speeds[layer];
 }
 
 double WaveSizes::wavelength(const Vec3 &x, unsigned layer, bool focus) const {
-  const double own = speeds(x, layer).first / survey.frequency;
   const double from_source = survey.sources.distance(x);
   const double to_receiver = survey.receivers.distance(x);
+  double own = speeds(x, layer).first / survey.frequency;
+  // The short waves of a slower layer reach a little into this one. That matters at the points.
+  static const double reach = knobw("WR", 0.7);
+  if (layers.size() > 1 && std::min(from_source, to_receiver) < reach * own) {
+    const auto [low, high] = layers.bounds(layer, x[0], x[1]);
+    for (const auto &[other, z] : {std::pair{layer - 1, low}, {layer + 1, high}})
+      if (other < layers.size() && std::min(from_source, to_receiver) + std::abs(z - x[2]) < reach * own)
+        own = std::min(own, std::max(own / 2, speeds(layers.point(other, layers.find({x[0], x[1], z}).second.cwiseProduct(Vec3(1, 1, 0)) + Vec3(0, 0, other < layer ? 0.99 : 0.01)), other).first / survey.frequency));
+  }
   // Near a source, the field changes over the distance from it.
   static const double near_share = knobw("WN", 0.5);
   if (const double near = near_share * std::max(from_source + to_receiver, nearest); near < own)
     return std::max(near, own / 64);
   if (!focus)
     return own;
-  // A slow wave that meets coarse cells may come back as a fast one, and the other way round.
-  static const double conv = knobw("WC", 1);
-  const double as_slow = std::min(from_source, to_receiver) / greatest_slow + std::max(from_source, to_receiver) / (conv ? greatest_fast : greatest_slow);
-  if (as_slow <= survey.duration)
+  if (from_source + to_receiver <= greatest_slow * survey.duration)
     return own;
   const double too_far = from_source + to_receiver - greatest_fast * survey.duration;
   return too_far <= 0 ? 2 * own : 4 * own + too_far;

@@ -8,6 +8,9 @@ namespace tetwave::internal {
 /// The wavelengths that a lattice must resolve at each point.
 class WaveSizes {
 public:
+  /// Near a source, the field counts as a wave of this share of the distance to it.
+  static constexpr double near_share = 0.5;
+
   WaveSizes(const LayeredBox<3> &box, const SimulationSetup<3> &setup);
 
   /// As sizes_for_waves(). They share the ownership of `waves`.
@@ -15,13 +18,12 @@ public:
 
   /// Of the slowest and the fastest wave.
   std::pair<double, double> speeds(const Vec3 &x, unsigned layer) const;
-  Material<3> material(const Vec3 &x, unsigned layer) const { return materials[layer].at(to_coordinates(x)); }
-  bool varies() const;
 
   const Layers layers;
   const Survey survey;
 
 private:
+  Material<3> material(const Vec3 &x, unsigned layer) const { return materials[layer].at(to_coordinates(x)); }
   double wavelength(const Vec3 &x, unsigned layer, bool focus) const;
 
   std::vector<MaterialRegion<3>> materials;

@@ -1,0 +1,81 @@
+#include "simulation/planning/misfit_model.h"
+
+#include "simulation/stepper.h"
+#include "space/point_fits.h"
+
+namespace tetwave::internal {
+
+namespace {
+
+double knobm(const char *name, double otherwise) { const char *t = getenv(name); return t ? atof(t) : otherwise; }
+
+/// The root mean square over a spectrum of an error that cannot exceed 1.
+template <typename Error>
+double over_spectrum(const Spectrum &spectrum, const Error &error) {
+  double sum = 0;
+  for (const auto &[frequency, share] : spectrum.bands)
+    if (share > 1e-16) {
+      const double square = error(frequency);
+      sum += share * square / (1 + square);
+    }
+  return std::sqrt(sum);
+}
+
+} // namespace
+
+double MisfitModel::in_space(const Resolutions &resolutions, bool fit_points) const {
+  // A point's error over e_vec, measured on random problems. A fit needs two cells of room.
+  const auto at_point = [&](const PointSet &points, double clearance, double resolution) {
+    if (!fit_points || points.points.size() > PointFits::max_points)
+      return clearance * resolution < 2 ? knobm("MA", 4.5) : knobm("MB", 3);
+    return clearance * resolution < 2 ? knobm("MC", 2) : knobm("MD", 0.6) * (resolutions.is_lattice ? 1 : 2);
+  };
+  const double of_source = paths.weakness * at_point(survey.sources, paths.source_clearance, resolutions.at_sources);
+  const double of_receiver = at_point(survey.receivers, paths.receiver_clearance, resolutions.at_receivers);
+  const double fast_resolution = resolutions.bulk * (resolutions.is_focused && paths.fast_ratio_beyond > 0 ? paths.fast_ratio_beyond / 2 : paths.speed_ratio);
+  const double surfaces = paths.has_surface_waves ? knobm("MS", 1.3) : 1;
+  const double n0 = knobm("MN", 2.5), md = knobm("MK", 1);
+
+  return over_spectrum(survey.spectrum, [&](double frequency) {
+    const double scale = survey.frequency / frequency;
+    const auto phase = [&](double resolution, double time, double ratio) {
+      // On coarse cells the error stays below its leading term.
+      return md * 2 * pi * frequency * time * law.at(resolution * scale, ratio).e_disp / (1 + std::pow(n0 / (resolution * scale), 2));
+    };
+    const auto ripple = [&](double resolution) { return law.at(resolution * scale, paths.speed_ratio).e_vec; };
+    // A moment takes the gradient of the ripple.
+    const double gradient = paths.has_moment ? std::max(0.8 * resolutions.at_sources * scale, 1.0) : 1;
+    return Eigen::Vector4d(surfaces * phase(resolutions.bulk, paths.slow_time, paths.speed_ratio),
+                           0.6 * phase(fast_resolution, paths.fast_time, paths.speed_ratio),
+                           of_source * gradient * ripple(resolutions.at_sources), of_receiver * ripple(resolutions.at_receivers))
+        .squaredNorm();
+  });
+}
+
+double MisfitModel::step(const Resolutions &resolutions, const TimeSettings &time) const {
+  const double leap_frog = courant_number(method) / (paths.speed_ratio * survey.frequency * resolutions.bulk);
+  return time.step > 0 ? time.step : time.step_fraction * time_scheme(method, time.order).max_step(4 / (leap_frog * leap_frog));
+}
+
+double MisfitModel::in_time(const Resolutions &resolutions, const TimeSettings &time) const {
+  if (time.correct_traces)
+    return 0;
+  const LaxWendroff scheme = time_scheme(method, time.order);
+  const double dt = step(resolutions, time);
+  return over_spectrum(survey.spectrum, [&](double frequency) {
+    const double omega = 2 * pi * frequency;
+    const double shift = std::pow(omega * dt, 2) < 0.9 * scheme.aliasing_threshold() ? scheme.frequency(omega * omega, dt) - omega : omega;
+    return std::pow(shift * (std::max(paths.slow_time, paths.fast_time) + 0.5 / frequency), 2);
+  });
+}
+
+double courant_number(const Method<3> &method) {
+  // Fitted to ML1, ML2n15, ML3n32 and ML4n65 within 10%, and to DG2a and DG3a.
+  return method.is_mass_lumped() ? 4.1 * std::pow(method.n_dofs_per_cell(), -0.955) : 0.85 * std::pow(method.n_dofs_per_cell(), -0.71);
+}
+
+double seconds_per_cell(const Method<3> &method, unsigned n_components) {
+  return (15 + 0.47 * std::pow(method.n_dofs_per_cell(), 1.5)) * 1e-9 * n_components * (method.is_mass_lumped() ? 1 : 3.3);
+}
+
+} // namespace tetwave::internal
