@@ -1,7 +1,7 @@
 #include "mesh/improve.h"
 
-#include "base/errors.h"
 #include "mesh/cell_order.h"
+#include "mesh/freedoms.h"
 
 #include <utility>
 
@@ -11,7 +11,6 @@ namespace {
 
 using Indices = std::vector<std::uint32_t>;
 constexpr double infinite = std::numeric_limits<double>::infinity();
-double knobi(const char *name, double otherwise) { const char *t = getenv(name); return t ? atof(t) : otherwise; }
 
 /// Infinite for a cell that is inside out.
 double stiffness(const Vec3 &a, const Vec3 &b, const Vec3 &c, const Vec3 &d) {
@@ -34,16 +33,15 @@ bool has_vertex(const VertexList &cell, std::uint32_t vertex) {
 
 class Improver {
 public:
-  explicit Improver(TetMesh &mesh)
-      : mesh(mesh), around(mesh.vertices.size()), is_fixed(mesh.vertices.size()), has_changed(mesh.vertices.size(), true) {
-    const Indices other_side = mesh.pair_faces();
-    for (std::uint32_t side = 0; side < other_side.size(); ++side) {
-      around[mesh.cells[side / 4][side % 4]].push_back(side / 4);
-      if (other_side[side] == side || mesh.cell_regions[side / 4] != mesh.cell_regions[other_side[side] / 4])
-        fix(mesh.face(side / 4, side % 4));
+  Improver(TetMesh &mesh, bool slides)
+      : mesh(mesh), freedoms(surface_freedoms(mesh)), around(mesh.vertices.size()), is_on_surface(mesh.vertices.size()),
+        has_changed(mesh.vertices.size(), true) {
+    for (auto &[vertex, freedom] : freedoms) {
+      is_on_surface[vertex] = true;
+      freedom *= slides ? 1 : 0;
     }
-    for (const auto &entry : mesh.tagged_faces)
-      fix(entry.first);
+    for (std::uint32_t corner = 0; corner < 4 * mesh.cells.size(); ++corner)
+      around[mesh.cells[corner / 4][corner % 4]].push_back(corner / 4);
     unit = stiffness_of(mesh.cells[0]);
     for (const VertexList &cell : mesh.cells)
       stiffnesses.push_back(stiffness_of(cell));
@@ -52,8 +50,8 @@ public:
   /// Works on the stiffest cells of each region, and if asked on all of a poor shape. Returns whether
   /// there was any at which something had changed.
   bool sweep(bool for_shapes) {
-    static const double near_the_worst = knobi("IN", 0.6);
-    static const double poor_shape = knobi("IP", 2.2); // 1.44 for the regular tetrahedron
+    constexpr double near_the_worst = 0.88;
+    constexpr double poor_shape = 2.2; // 1.44 for the regular tetrahedron
     std::vector<double> worst(mesh.cell_tags.of_region.size());
     for (std::size_t c = 0; c < stiffnesses.size(); ++c)
       worst[mesh.cell_regions[c]] = std::max(worst[mesh.cell_regions[c]], stiffnesses[c]);
@@ -70,7 +68,7 @@ public:
         is_wanted[vertex] = true;
     }
     for (std::uint32_t vertex = 0; vertex < around.size(); ++vertex)
-      if (is_wanted[vertex] && (had_changed[vertex] || has_changed[vertex]) && !is_fixed[vertex])
+      if (is_wanted[vertex] && (had_changed[vertex] || has_changed[vertex]))
         move(vertex);
       else if (!is_wanted[vertex] && had_changed[vertex])
         has_changed[vertex] = true; // for when its turn comes
@@ -88,12 +86,7 @@ public:
   }
 
 private:
-  static constexpr double power = 8;
-
-  void fix(const Triangle &face) {
-    for (const std::uint32_t vertex : face)
-      is_fixed[vertex] = true;
-  }
+  static constexpr unsigned power = 16;
 
   double stiffness_of(const VertexList &cell) const {
     const std::vector<Vec3> &x = mesh.vertices;
@@ -101,8 +94,10 @@ private:
   }
 
   double cost(double of_cell) const {
-    const double square = (of_cell / unit) * (of_cell / unit);
-    return (square * square) * (square * square);
+    double value = of_cell / unit;
+    for (unsigned k = 1; k < power; k *= 2)
+      value *= value;
+    return value;
   }
 
   double cost(const Indices &cells) const {
@@ -121,6 +116,9 @@ private:
 
   /// One step of Newton's method, with the convex parts of the second derivative.
   void move(std::uint32_t vertex) {
+    const Mat3 freedom = is_on_surface[vertex] ? freedoms.at(vertex) : Mat3::Identity();
+    if (freedom.isZero(0))
+      return;
     Vec3 &x = mesh.vertices[vertex];
     Vec3 gradient = Vec3::Zero();
     Mat3 curvature = Mat3::Zero();
@@ -144,7 +142,8 @@ private:
     }
     const double before = cost(around[vertex]);
     const Vec3 start = x;
-    const Vec3 step = -(curvature / before).inverse() * (gradient / before);
+    const Mat3 within = freedom * curvature * freedom + curvature.trace() * (Mat3::Identity() - freedom);
+    const Vec3 step = -freedom * (within / within.trace()).inverse() * freedom * (gradient / within.trace());
     Vec3 best = start;
     double least = 0.98 * before;
     // Newton's steps are short on a high power.
@@ -164,7 +163,7 @@ private:
 
   bool is_tagged(Triangle face) const {
     std::sort(face.begin(), face.end());
-    return is_fixed[face[0]] && is_fixed[face[1]] && is_fixed[face[2]] && mesh.tagged_faces.count(face) > 0;
+    return is_on_surface[face[0]] && is_on_surface[face[1]] && is_on_surface[face[2]] && mesh.tagged_faces.count(face) > 0;
   }
 
   void replace(const Indices &old_cells, const std::vector<VertexList> &new_cells) {
@@ -282,9 +281,10 @@ private:
   }
 
   TetMesh &mesh;
+  std::map<std::uint32_t, Mat3> freedoms;
   /// By vertex, its cells.
   std::vector<Indices> around;
-  std::vector<bool> is_fixed;
+  std::vector<bool> is_on_surface;
   /// Whether a cell at the vertex has changed since it was last looked at.
   std::vector<bool> has_changed;
   /// By cell; 0 for one that was removed.
@@ -295,11 +295,11 @@ private:
 
 } // namespace
 
-void improve(TetMesh &mesh) {
-  const unsigned for_shapes = knobi("IS", 2);
-  const unsigned max_sweeps = knobi("IM", 40);
+void improve(TetMesh &mesh, bool slides) {
+  constexpr unsigned for_shapes = 3;
+  constexpr unsigned max_sweeps = 150;
   order_along_curve(mesh);
-  Improver improver(mesh);
+  Improver improver(mesh, slides);
   for (unsigned k = 0; k < max_sweeps && improver.sweep(k < for_shapes); ++k)
     continue;
   improver.drop_removed_cells();

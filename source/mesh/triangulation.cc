@@ -83,14 +83,14 @@ void create_lattice(dealii::Triangulation<dim, dim> &triangulation, const Layere
 }
 
 template <int dim>
-void improve_cells(dealii::Triangulation<dim, dim> &triangulation) {
+void improve_cells(dealii::Triangulation<dim, dim> &triangulation, bool slide_on_surfaces) {
   internal::TetMesh mesh = internal::to_tet_mesh(triangulation);
-  internal::improve(mesh);
+  internal::improve(mesh, slide_on_surfaces);
   triangulation.clear();
   internal::fill_with_ids(mesh, triangulation);
 }
 
 template void create_lattice(dealii::Triangulation<3> &, const LayeredBox<3> &, const CellSizes<3> &);
-template void improve_cells(dealii::Triangulation<3> &);
+template void improve_cells(dealii::Triangulation<3> &, bool);
 
 } // namespace tetwave

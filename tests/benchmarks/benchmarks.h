@@ -47,4 +47,7 @@ Tasks public_tasks(const std::string &mesh_file, const Method<3> &method,
 
 internal::Json time_analysis();
 
+/// The rate of leap-frog steps in single precision, over that in double.
+internal::Json time_precisions(const std::string &mesh_file, const Method<3> &method, bool elastic);
+
 } // namespace tetwave::benchmark

@@ -16,6 +16,7 @@ int main(int argc, char **argv) try {
   bool elastic = false;
   bool alone = false;
   bool with_public = false;
+  bool single = false;
   app.require_subcommand(1);
   CLI::App *product = app.add_subcommand("operator", "The solver's operator on a Gmsh mesh");
   product->add_option("MESH", mesh)->required();
@@ -23,13 +24,14 @@ int main(int argc, char **argv) try {
   product->add_flag("--elastic", elastic);
   product->add_flag("--alone", alone, "Leave out the assembled products");
   product->add_flag("--public", with_public, "Add WaveOperator, WaveStepper and MatrixFree");
+  product->add_flag("--single", single, "Only compare steps in single and double precision");
   app.add_subcommand("analysis", "The dispersion analysis");
   CLI11_PARSE(app, argc, argv);
 
   argc = 1; // deal.II would hand our options to Kokkos
   const dealii::Utilities::MPI::MPI_InitFinalize mpi(argc, argv, 1);
   const internal::SerialBlas serial;
-  std::cout << (product->parsed()
+  std::cout << (single ? benchmark::time_precisions(mesh, method, elastic) : product->parsed()
                     ? benchmark::time_operator(mesh, method, elastic, !alone, with_public)
                     : benchmark::time_analysis())
             << '\n';

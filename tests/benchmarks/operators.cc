@@ -3,6 +3,8 @@
 #include <operators/assembled_operator.h>
 #include <operators/kernels/tables.h>
 #include <simulation/problem.h>
+#include <simulation/stepper.h>
+#include <tetwave/simulation/simulation.h>
 
 #include <deal.II/lac/sparse_matrix.h>
 #include <deal.II/lac/trilinos_vector.h>
@@ -56,9 +58,9 @@ std::pair<double, double> count_work(const Space &space) {
       nodes * static_cast<double>(8 + 24 * m); // x, the mass, and out read and written
   if (!space.method.is_mass_lumped()) {
     const DgKernel k = make_dg_kernel(space.method, m, false, space.layout.lanes);
-    const std::size_t products = 2 * k.gradient.values.size() + k.values.values.size() +
-                                 k.tractions.values.size() + k.lift.values.size() +
-                                 k.test.values.size();
+    const std::size_t products = 2 * std::get<0>(k.gradient.values).size() + std::get<0>(k.values.values).size() +
+                                 std::get<0>(k.tractions.values).size() + std::get<0>(k.lift.values).size() +
+                                 std::get<0>(k.test.values).size();
     return {cells * static_cast<double>(m * (products + k.n_trace_rows()) +
                                         2 * of_law(k.law, k.n_fluxes) + 4 * m * m * k.n_values),
             vectors + cells * static_cast<double>(32 + 8 * k.n_coefficient_rows())};
@@ -71,7 +73,7 @@ std::pair<double, double> count_work(const Space &space) {
   }
   const LumpedKernel k = make_lumped_kernel(space.method, m, false);
   return {cells * static_cast<double>(
-                      m * (k.gradient.values.size() + k.divergence.values.size() + 4 * n) +
+                      m * (std::get<0>(k.gradient.values).size() + std::get<0>(k.divergence.values).size() + 4 * n) +
                       of_law(k.law, n)),
           with_sums + cells * static_cast<double>(4 * n + 8 * k.law.n_rows())};
 }
@@ -86,14 +88,31 @@ double gather_and_scatter_seconds(const Space &space, const Field &x) {
   Field scratch(layout.lanes * empty.n_scratch_rows());
   Field sums(x.size());
   const std::vector<std::size_t> no_lines(layout.cell_in_slot.size() / layout.lanes + 1);
-  const Operands operands{x.data(), layout.stride, coefficients.data(), x.data(), scratch.data()};
+  const Operands<double> operands{x.data(), layout.stride, coefficients.data(), x.data(), scratch.data()};
   const LumpedChunk all{layout.table.data(), nullptr, no_lines.data(), 0, no_lines.size() - 1};
   return median_seconds({[&] {
-    kernels().add_lumped(empty, operands, all, {sums.data(), x.data()}, sums.data());
+    kernels<double>().add_lumped(empty, operands, all, {sums.data(), x.data()}, sums.data());
   }})[0];
 }
 
 } // namespace
+
+Json time_precisions(const std::string &mesh_file, const Method<3> &method, bool elastic) {
+  SimulationSetup<3> setup;
+  setup.method = method;
+  setup.materials = {elastic ? Material<3>::elastic(1, 2, 1) : Material<3>::acoustic(1, 1)};
+  setup.sources = {{{}, {1, 0, 0}, {}, Wavelet::ricker(1, 0)}};
+  setup.time = {1e-3, 1e-8, 1, 2, false, false, false, true};
+  setup.n_threads = 1;
+  const auto mesh = SimulationMesh<3>::from_gmsh(mesh_file);
+  Simulation<3> in_double(mesh, setup);
+  setup.precision = Precision::single_precision;
+  Simulation<3> in_single(mesh, setup);
+  const std::vector<double> seconds =
+      median_seconds({[&] { in_double.advance(3); }, [&] { in_single.advance(3); }}, 21);
+  return {{"method", method.name()}, {"model", elastic ? "elastic" : "acoustic"}, {"unknowns", in_single.n_unknowns()},
+          {"single_ns_per_cell", 1e9 * seconds[1] / 3 / static_cast<double>(mesh.n_cells())}, {"speedup", seconds[0] / seconds[1]}};
+}
 
 Json time_operator(const std::string &mesh_file, const Method<3> &method, bool elastic,
                    bool compare, bool with_public) {
@@ -105,11 +124,11 @@ Json time_operator(const std::string &mesh_file, const Method<3> &method, bool e
   setup.n_threads = 1;
   const Problem problem(SimulationMesh<3>::from_gmsh(mesh_file), setup);
   const Space &space = problem.space;
-  const std::shared_ptr<Operator> &op = problem.op;
-  const Field x = space.noise_field();
+  const auto op = problem.make_operator<double>(setup.operator_kind);
+  const Field x = space.noise_field<double>();
   Field y(x.size());
-  Stepper stepper = problem.make_stepper(setup);
-  problem.set_step(stepper, 1e-6);
+  Stepper<double> stepper(space, *op, 0);
+  stepper.set_step(1e-6, {}, problem.sponge);
   stepper.current = x;
 
   std::vector<std::function<void()>> tasks{[&] {
@@ -132,7 +151,7 @@ Json time_operator(const std::string &mesh_file, const Method<3> &method, bool e
   const double bandwidth = bytes_per_second();
   Json result{{"method", method.name()},
               {"model", elastic ? "elastic" : "acoustic"},
-              {"instructions", kernels().instruction_set},
+              {"instructions", kernels<double>().instruction_set},
               {"cells", space.part.n_global},
               {"unknowns", space.n_components * space.layout.n_global},
               {"ns_per_cell", 1e9 * seconds[0] / space.part.n_global},

@@ -21,9 +21,9 @@ std::vector<double> image_of_noise(const Mesh &mesh, SimulationSetup<3> setup, O
   setup.operator_kind = kind;
   const Problem problem(mesh, setup);
   const Space &space = problem.space;
-  const Field x = space.noise_field();
+  const Field x = space.noise_field<double>();
   Field y(x.size());
-  problem.op->apply(x.data(), {y.data(), x.data()});
+  problem.make_operator<double>(kind)->apply(x.data(), {y.data(), x.data()});
   std::vector<double> ordered(space.n_components * space.layout.n_global);
   for (std::size_t node = 0; node < space.layout.n_nodes; ++node)
     for (std::size_t a = 0; a < space.n_components && space.layout.owns(node); ++a)
@@ -67,7 +67,7 @@ TEST(Operators, AgreeOnEveryInstructionSetAndThreadCount) {
       EXPECT_LT(
           relative_difference(image_of_noise(mesh, setup, OperatorKind::matrix_free), expected),
           1e-11)
-          << name << ' ' << kernels().instruction_set;
+          << name << ' ' << kernels<double>().instruction_set;
       hwy::SetSupportedTargetsForTest(0);
     }
   }

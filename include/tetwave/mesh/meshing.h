@@ -55,10 +55,11 @@ template <int dim>
 void create_lattice(dealii::Triangulation<dim, dim> &triangulation, const LayeredBox<dim> &box,
                     const CellSizes<dim> &sizes);
 
-/// Lengthens the stable step of a serial triangulation, by moving inner vertices and joining them
-/// anew. Faces on the boundary or between material ids stay as they are, and so do the ids. The
-/// result has one level and no manifolds, and nothing may be attached to it meanwhile.
+/// Lengthens the stable step of a serial triangulation, by moving vertices and joining them anew.
+/// The boundary, the faces between material ids, and the ids stay where they are. Vertices on their flat
+/// parts may slide within those, which periodic faces do not allow. The result has one level and no
+/// manifolds, and nothing may be attached to the triangulation meanwhile.
 template <int dim>
-void improve_cells(dealii::Triangulation<dim, dim> &triangulation);
+void improve_cells(dealii::Triangulation<dim, dim> &triangulation, bool slide_on_surfaces = true);
 
 } // namespace tetwave

@@ -57,8 +57,8 @@ struct CellSpeeds {
 internal::Json advise_on_methods(const Question &question, const Material<3> &material,
                                  Report &report, ProgressLine &line);
 
-/// The same for what a given mesh resolves.
-internal::Json advise_on_mesh(const Question &question, const SimulationMesh<3> &mesh,
+/// The same for what a given mesh resolves, and the step of its `improved` form.
+internal::Json advise_on_mesh(const Question &question, const SimulationMesh<3> &mesh, const SimulationMesh<3> &improved,
                               const CellSpeeds &speeds, Report &report, ProgressLine &line);
 
 } // namespace tetwave::app

@@ -7,8 +7,6 @@ namespace tetwave::internal {
 
 namespace {
 
-double knobm(const char *name, double otherwise) { const char *t = getenv(name); return t ? atof(t) : otherwise; }
-
 /// The root mean square over a spectrum of an error that cannot exceed 1.
 template <typename Error>
 double over_spectrum(const Spectrum &spectrum, const Error &error) {
@@ -24,29 +22,31 @@ double over_spectrum(const Spectrum &spectrum, const Error &error) {
 } // namespace
 
 double MisfitModel::in_space(const Resolutions &resolutions, bool fit_points) const {
+  const bool is_elastic = paths.n_components == 3;
   // A point's error over e_vec, measured on random problems. A fit needs two cells of room.
+  const auto is_fitted = [&](const PointSet &points) { return fit_points && points.points.size() <= PointFits::max_points; };
   const auto at_point = [&](const PointSet &points, double clearance, double resolution) {
-    if (!fit_points || points.points.size() > PointFits::max_points)
-      return clearance * resolution < 2 ? knobm("MA", 4.5) : knobm("MB", 3);
-    return clearance * resolution < 2 ? knobm("MC", 2) : knobm("MD", 0.6) * (resolutions.is_lattice ? 1 : 2);
+    if (!is_fitted(points))
+      return clearance * resolution < 2 ? 5.5 : 3.5;
+    return clearance * resolution < 2 ? (is_elastic ? 2.2 : 3.5) : resolutions.is_lattice ? 1.8 : 2.7;
   };
   const double of_source = paths.weakness * at_point(survey.sources, paths.source_clearance, resolutions.at_sources);
   const double of_receiver = at_point(survey.receivers, paths.receiver_clearance, resolutions.at_receivers);
   const double fast_resolution = resolutions.bulk * (resolutions.is_focused && paths.fast_ratio_beyond > 0 ? paths.fast_ratio_beyond / 2 : paths.speed_ratio);
-  const double surfaces = paths.has_surface_waves ? knobm("MS", 1.3) : 1;
-  const double n0 = knobm("MN", 2.5), md = knobm("MK", 1);
+  // Cells at boundaries and interfaces are worse than the rest.
+  const double surfaces = !paths.has_echoes ? 1 : is_elastic ? 1.15 : 1.8;
 
   return over_spectrum(survey.spectrum, [&](double frequency) {
     const double scale = survey.frequency / frequency;
-    const auto phase = [&](double resolution, double time, double ratio) {
-      // On coarse cells the error stays below its leading term.
-      return md * 2 * pi * frequency * time * law.at(resolution * scale, ratio).e_disp / (1 + std::pow(n0 / (resolution * scale), 2));
+    const auto phase = [&](double resolution, double time) {
+      // On coarse cells the error of elastic waves in the bulk stays below its leading term.
+      return 2 * pi * frequency * time * law.at(resolution * scale, paths.speed_ratio).e_disp / (is_elastic && !paths.has_echoes ? 1 + std::pow(2.5 / (resolution * scale), 2) : 1);
     };
-    const auto ripple = [&](double resolution) { return law.at(resolution * scale, paths.speed_ratio).e_vec; };
-    // A moment takes the gradient of the ripple.
-    const double gradient = paths.has_moment ? std::max(0.8 * resolutions.at_sources * scale, 1.0) : 1;
-    return Eigen::Vector4d(surfaces * phase(resolutions.bulk, paths.slow_time, paths.speed_ratio),
-                           0.6 * phase(fast_resolution, paths.fast_time, paths.speed_ratio),
+    const auto ripple = [&](double resolution) { return (is_elastic ? 1 : 1.4) * law.at(resolution * scale, paths.speed_ratio).e_vec; };
+    // A moment takes the gradient of the ripple, of which a fit leaves only the long waves.
+    const double gradient = paths.has_moment ? std::max((is_fitted(survey.sources) ? 0.35 : 1.3) * resolutions.at_sources * scale, 1.0) : 1;
+    return Eigen::Vector4d(surfaces * phase(resolutions.bulk, paths.slow_time),
+                           0.6 * phase(fast_resolution, paths.fast_time),
                            of_source * gradient * ripple(resolutions.at_sources), of_receiver * ripple(resolutions.at_receivers))
         .squaredNorm();
   });

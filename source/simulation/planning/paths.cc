@@ -117,7 +117,7 @@ Paths::Paths(const MeshPart &part, const Medium &medium, const SimulationSetup<3
   const bool is_uniform = speeds.slow < 1.01 * speeds.least_slow;
   const bool is_direct = n_echoes(speeds.slow) == 0 && is_uniform;
   const bool reverberates = n_echoes(speeds.slow) > (ways[Ways::interface] < never ? 2 : 1) || setup.receivers.empty() || part.periodic != Periodicity{};
-  has_surface_waves = n_components == 3 && n_echoes(speeds.slow) > 0;
+  has_echoes = n_echoes(speeds.slow) > 0;
   if (n_echoes(speeds.fast) > 0)
     fast_ratio_beyond = speeds.least_ratio;
   if (reverberates)
@@ -139,7 +139,8 @@ Paths::Paths(const MeshPart &part, const Medium &medium, const SimulationSetup<3
     // The near field fills the nodal directions.
     const double floor = std::clamp(speeds.slow / (survey.frequency * direct), 0.1, 1.0);
     const double total = std::hypot(direct > speeds.slow * duration ? 0 : shares.slow, shares.fast, floor);
-    weakness = std::max(weakness, 1 / total);
+    // So do echoes, which leave in other directions.
+    weakness = std::max(weakness, has_echoes && shares.slow > 0.01 ? std::min(1 / total, 1.0) : 1 / total);
     const bool is_plain = is_direct && setup.sources.size() == 1;
     slow_time = std::max(slow_time, slow * (is_plain ? std::min(std::hypot(shares.slow, floor / 2) / total, 1.0) : 1));
     fast_time = std::max(fast_time, fast * (is_plain ? shares.fast / total : 1 / speeds.least_ratio));

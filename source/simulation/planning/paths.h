@@ -20,8 +20,8 @@ struct Paths {
   double fast_ratio_beyond = 0;
   /// How much weaker a trace is than the source's usual radiation, as near a nodal plane.
   double weakness = 1;
-  /// Whether waves that have met a free surface or an interface arrive.
-  bool has_surface_waves = false;
+  /// Whether waves that have met a reflecting face or an interface arrive.
+  bool has_echoes = false;
   bool has_moment = false;
   /// From the nearest source and receiver to a boundary or an interface, in shortest wavelengths.
   double source_clearance = 0;

@@ -84,7 +84,8 @@ public:
         option.cost = seconds_per_cell(method, paths.n_components) * updates *
                           (scheme.n_stages() / scheme.max_step(4) + applications_in_set_up * model.step(option.resolutions, option.time) / setup.time.end_time) +
                       (fits ? seconds_of_fits(method) : 0);
-        const auto rank = [&](const Option &each) { return std::pair{std::max(each.misfit, request.tolerance), each.cost}; };
+        // At about the same cost, fitted points are the safer choice.
+        const auto rank = [&](const Option &each) { return std::pair{std::max(each.misfit, request.tolerance), each.cost * (each.fit_points ? 0.9 : 1)}; };
         if (!found || rank(option) < rank(*found))
           found = option;
       }

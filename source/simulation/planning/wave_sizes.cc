@@ -9,7 +9,6 @@
 namespace tetwave {
 
 using namespace internal;
-static double knobw(const char *name, double otherwise) { const char *t = getenv(name); return t ? atof(t) : otherwise; }
 
 WaveSizes::WaveSizes(const LayeredBox<3> &box, const SimulationSetup<3> &setup)
     : layers(box), survey(setup), materials(materials_by_region(layers.empty_mesh().cell_tags, setup.materials)),
@@ -38,15 +37,14 @@ double WaveSizes::wavelength(const Vec3 &x, unsigned layer, bool focus) const {
   const double to_receiver = survey.receivers.distance(x);
   double own = speeds(x, layer).first / survey.frequency;
   // The short waves of a slower layer reach a little into this one. That matters at the points.
-  static const double reach = knobw("WR", 0.7);
-  if (layers.size() > 1 && std::min(from_source, to_receiver) < reach * own) {
+  if (const double reach = 0.7 * own - std::min(from_source, to_receiver); reach > 0 && layers.size() > 1) {
     const auto [low, high] = layers.bounds(layer, x[0], x[1]);
-    for (const auto &[other, z] : {std::pair{layer - 1, low}, {layer + 1, high}})
-      if (other < layers.size() && std::min(from_source, to_receiver) + std::abs(z - x[2]) < reach * own)
-        own = std::min(own, std::max(own / 2, speeds(layers.point(other, layers.find({x[0], x[1], z}).second.cwiseProduct(Vec3(1, 1, 0)) + Vec3(0, 0, other < layer ? 0.99 : 0.01)), other).first / survey.frequency));
+    const double hair = 1e-6 * (high - low);
+    for (const auto &[other, z] : {std::pair{layer - 1, low - hair}, {layer + 1, high + hair}})
+      if (other < layers.size() && std::abs(z - x[2]) < reach)
+        own = std::clamp(speeds({x[0], x[1], z}, other).first / survey.frequency, own / 2, own);
   }
   // Near a source, the field changes over the distance from it.
-  static const double near_share = knobw("WN", 0.5);
   if (const double near = near_share * std::max(from_source + to_receiver, nearest); near < own)
     return std::max(near, own / 64);
   if (!focus)

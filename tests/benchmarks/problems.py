@@ -1,0 +1,158 @@
+"""Problems with a point source, as keys of `tetwave simulate`, and their exact traces.
+
+Layered ones need a program for wavenumber integration, which is not part of tetwave:
+TETWAVE_LAYERED names a Python file with response(layers, depth, receivers, wavelet, times, f_max,
+moment, force), for a source under the origin and z pointing down.
+"""
+
+import itertools
+import math
+import os
+import runpy
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from program import WORK, Result
+
+Array = NDArray[np.float64]
+Spectra = NDArray[np.complex128]
+SIDES = ["x min", "x max", "y min", "y max", "z min", "z max"]
+
+
+def listed(numbers: Array) -> str:
+    return ", ".join(f"{number:.10g}" for number in numbers)
+
+
+@dataclass
+class Layer:
+    top: float
+    density: float
+    p_speed: float
+    s_speed: float  # 0 for an acoustic problem
+
+
+@dataclass
+class Problem:
+    lower: Array
+    upper: Array
+    layers: list[Layer]
+    source: Array
+    receivers: Array
+    end_time: float
+    moment: Array | None = None
+    force: Array | None = None
+    wavelet: str = "ricker"
+    frequency: float = 1
+    # The exact traces have no echo from any other side, and elastic ones only from z min.
+    free_sides: list[str] = field(default_factory=list)
+    other_sides: str = "neumann"
+
+    @property
+    def times(self) -> Array:
+        interval = 0.02 / self.frequency
+        return np.arange(int(self.end_time / interval + 1e-6) + 1, dtype=np.float64) * interval
+
+    def keys(self) -> Result:
+        def by_layer(name: str) -> str:
+            return ", ".join(f"{k + 1}: {getattr(layer, name)}" for k, layer in enumerate(self.layers))
+
+        keys: Result = {
+            "Mesh/Box": f"{listed(self.lower)}; {listed(self.upper)}",
+            "Material/Density": by_layer("density"), "Material/P wave speed": by_layer("p_speed"),
+            "Boundary/Default": self.other_sides, "Boundary/Free surface": ", ".join(self.free_sides),
+            "Source/Position": listed(self.source), "Source/Wavelet": self.wavelet,
+            "Source/Frequency": self.frequency, "Time/End time": self.end_time,
+            "Receivers/Positions": "; ".join(listed(receiver) for receiver in self.receivers),
+            "Receivers/Sampling interval": self.times[1],
+        }
+        if len(self.layers) > 1:
+            keys["Mesh/Interfaces"] = ", ".join(str(layer.top) for layer in self.layers[1:])
+        if self.layers[0].s_speed > 0:
+            keys |= {"Material/Model": "elastic", "Material/S wave speed": by_layer("s_speed")}
+        if self.moment is not None:
+            keys["Source/Type"] = "moment tensor"
+            keys["Source/Moment tensor"] = listed(self.moment[[0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]])
+        if self.force is not None:
+            keys["Source/Direction"] = listed(self.force)
+        return keys
+
+    def history(self, times: Array) -> Array:
+        s = np.pi * (self.frequency * times - 1.2)
+        if self.wavelet == "smooth step":
+            return np.array([math.erfc(-x) / 2 for x in s])
+        values: Array = np.exp(-s * s) * (1 - 2 * s * s if self.wavelet == "ricker" else 1)
+        return values
+
+    def exact(self) -> Array:
+        """By time, receiver and component."""
+        if self.layers[0].s_speed > 0 and self.free_sides:
+            return self.layered()
+        n = 4 * len(self.times)
+        times = np.arange(n) * self.times[1]
+        damping = 16 / times[-1]
+        s = damping + 2j * np.pi * np.fft.rfftfreq(n, self.times[1])
+        response = self.stokes if self.layers[0].s_speed > 0 else self.images
+        spectra = np.stack([response(receiver, s) for receiver in self.receivers], 1)
+        spectra *= np.fft.rfft(self.history(times) * np.exp(-damping * times))[:, None, None]
+        traces: Array = np.fft.irfft(spectra, n, axis=0) * np.exp(damping * times)[:, None, None]
+        return traces[: len(self.times)]
+
+    def images(self, receiver: Array, s: Spectra) -> Spectra:
+        """The pressure in a box whose sides all reflect, by the Laplace variable s."""
+        layer, sizes = self.layers[0], self.upper - self.lower
+        reach = layer.p_speed * self.end_time
+        along = []
+        for d in range(3):
+            low, high = (-1 if side in self.free_sides else 1 for side in SIDES[2 * d : 2 * d + 2])
+            count = int(reach / (2 * sizes[d])) + 1
+            along.append([(place + 2 * k * sizes[d] - receiver[d], sign * (low * high) ** abs(k))
+                          for k in range(-count, count + 1)
+                          for place, sign in ((self.source[d], 1), (2 * self.lower[d] - self.source[d], low))])
+        total = 0 * s
+        for (x, a), (y, b), (z, c) in itertools.product(*along):
+            if (r := math.hypot(x, y, z)) < reach:
+                total += a * b * c * layer.density * np.exp(-s * r / layer.p_speed) / (4 * np.pi * r)
+        return total[:, None]
+
+    def stokes(self, receiver: Array, s: Spectra) -> Spectra:
+        """The displacement in an unbounded solid."""
+        layer = self.layers[0]
+
+        def of_force(offset: Array, force: Array) -> Spectra:
+            r = float(np.linalg.norm(offset))
+            radial = offset * (offset @ force) / r**2
+            slow, fast = r / layer.s_speed, r / layer.p_speed
+            near = (np.exp(-s * fast) * (1 + s * fast) - np.exp(-s * slow) * (1 + s * slow)) / s**2
+            terms = (np.outer(near, 3 * radial - force) + np.outer(fast**2 * np.exp(-s * fast), radial)
+                     + np.outer(slow**2 * np.exp(-s * slow), force - radial))
+            result: Spectra = terms / (4 * np.pi * layer.density * r**3)
+            return result
+
+        offset = receiver - self.source
+        total = of_force(offset, np.zeros(3) if self.force is None else self.force)
+        h = 1e-5 * float(np.linalg.norm(offset))
+        for shift, force in zip(h * np.eye(3), [] if self.moment is None else self.moment):
+            total += (of_force(offset - shift, force) - of_force(offset + shift, force)) / (2 * h)
+        return total
+
+    def layered(self) -> Array:
+        response = runpy.run_path(os.environ["TETWAVE_LAYERED"])["response"]
+        layers = [(layer.top, layer.density, layer.p_speed, layer.s_speed) for layer in self.layers]
+        traces: Array = response(
+            layers, self.source[2], self.receivers - [self.source[0], self.source[1], 0], self.history, self.times,
+            4.5 * self.frequency, moment=np.zeros((3, 3)) if self.moment is None else self.moment,
+            force=np.zeros(3) if self.force is None else self.force)
+        return traces
+
+
+def misfits(traces: Array, exact: Array) -> Array:
+    """By receiver."""
+    values: Array = np.sqrt(((traces - exact) ** 2).sum((0, 2)) / (exact**2).sum((0, 2)))
+    return values
+
+
+def saved_traces(problem: Problem, folder: str = "run") -> Array:
+    table = np.loadtxt(WORK / folder / "traces.csv", delimiter=",", skiprows=1)
+    return table[:, 1:].reshape(len(table), len(problem.receivers), -1)
