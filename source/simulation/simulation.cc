@@ -41,7 +41,7 @@ struct Simulation<dim>::Implementation {
   Implementation(const SimulationMesh<dim> &mesh, const SimulationSetup<dim> &given,
                  const Progress &progress)
       : setup(checked(given)), problem(mesh, setup),
-        forcing(space, setup.sources, own_rules()), recorder(space, setup.receivers, setup.fit_points),
+        forcing(space, setup.sources, own_rules()), recorder(space, setup),
         solver(Solver::make(problem, setup, forcing.shapes, progress)) {
     const TimeSettings &time = setup.time;
     const double largest = time.step_fraction * stable_step();

@@ -86,8 +86,8 @@ RealMatrix polynomials(const Eigen::ArrayX3d &points, Index degree, Index direct
 }
 
 /// For each cell of the ring, a column for each mass point, and the rows of a Term. Empty if the
-/// points are too few.
-RealMatrix fit_weights(const Space &space, const Seed &seed, const std::vector<std::size_t> &ring) {
+/// points are too few, or a singularity is within two radii.
+RealMatrix fit_weights(const Space &space, const Seed &seed, const std::vector<std::size_t> &ring, const std::vector<Vec3> &singularities) {
   const MeshPart &part = space.part;
   const CellRule &rule = space.mass_points;
   const Index n = length(rule.points);
@@ -103,6 +103,9 @@ RealMatrix fit_weights(const Space &space, const Seed &seed, const std::vector<s
   // A window, in coordinates in which the ring is round.
   const RealMatrix spread = offsets.matrix().transpose() * (weights / weights.sum()).asDiagonal() * offsets.matrix();
   const Mat3 to_round = inverse_cholesky(4 * spread);
+  for (const Vec3 &singularity : singularities)
+    if ((to_round.transpose() * (singularity - point)).norm() < 2)
+      return {};
   offsets = offsets.matrix() * to_round;
   weights.array() *= (1 - offsets.square().rowwise().sum()).max(0).square();
   std::vector<Index> inside;
@@ -135,7 +138,7 @@ RealMatrix fit_weights(const Space &space, const Seed &seed, const std::vector<s
 
 } // namespace
 
-PointFits::PointFits(const Space &space, const std::vector<std::vector<Location>> &locations)
+PointFits::PointFits(const Space &space, const std::vector<std::vector<Location>> &locations, const std::vector<Vec3> &singularities)
     : has_fit(locations.size()), terms(locations.size()) {
   if (locations.empty() || locations.size() > max_points)
     return;
@@ -148,7 +151,7 @@ PointFits::PointFits(const Space &space, const std::vector<std::vector<Location>
     const std::vector<std::vector<std::size_t>> around = rings(space, seeds);
     std::vector<RealMatrix> of_seeds(seeds.size());
     parallel_for(seeds.size(), space.n_threads, [&](std::size_t s) {
-      of_seeds[s] = seeds[s].at.share * fit_weights(space, seeds[s], around[s]);
+      of_seeds[s] = seeds[s].at.share * fit_weights(space, seeds[s], around[s], singularities);
     });
     for (std::size_t s = 0; s < seeds.size(); ++s) {
       const RealMatrix &weights = of_seeds[s];

@@ -20,10 +20,11 @@ struct PointFits {
   /// Each takes some milliseconds, so with more points none is fitted.
   static constexpr std::size_t max_points = 200;
 
-  /// Collective.
-  PointFits(const Space &space, const std::vector<std::vector<Location>> &locations);
+  /// Collective. No fit comes near the `singularities`.
+  PointFits(const Space &space, const std::vector<std::vector<Location>> &locations,
+            const std::vector<Vec3> &singularities = {});
 
-  /// False where too few cells are around a point.
+  /// False where too few cells are around a point, or a singularity is near.
   std::vector<bool> has_fit;
   /// By point, in the reference basis.
   std::vector<std::vector<Term>> terms;

@@ -10,7 +10,10 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from accuracy import advice, ranking
+from levers import improve, local_steps, memory
 from program import ROOT, WORK, Result, command_line, cube, finish, read_result, simulate, start
+from race import race
+from tolerance import tolerance
 
 # The two penalties share their kernels and their matrices' patterns, and so do ML3a and ML3b.
 UNKNOWNS_PER_CELL = {
@@ -41,6 +44,12 @@ def operators_of(methods: list[str]) -> Iterator[Result]:
 def plugin() -> Iterator[Result]:
     yield measure("operator", mesh_for("ML3n32", 1e6), "ML3n32", "--public")
     yield measure("operator", mesh_for("ML3n32", 1e6 / 3), "ML3n32", "--public", "--elastic")
+
+
+def precision() -> Iterator[Result]:
+    for method in ("ML2n15", "ML3n32", "ML4n65", "DG3a"):
+        yield measure("operator", mesh_for(method, 1e6), method, "--single")
+        yield measure("operator", mesh_for(method, 1e6 / 3), method, "--single", "--elastic")
 
 
 def analysis() -> Iterator[Result]:
@@ -109,6 +118,12 @@ BENCHMARKS: dict[str, Callable[[], Iterator[Result]]] = {
     "ranks": ranks,
     "ranking": ranking,
     "advice": advice,
+    "precision": precision,
+    "memory": memory,
+    "improve": improve,
+    "local-steps": local_steps,
+    "tolerance": tolerance,
+    "race": race,
 } | {method: partial(operators_of, [method]) for method in UNKNOWNS_PER_CELL}
 
 

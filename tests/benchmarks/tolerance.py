@@ -113,5 +113,5 @@ def trial(seed: int) -> Result:
 
 def tolerance() -> Iterator[Result]:
     """The model's factors were set on seeds below 100."""
-    with ThreadPoolExecutor(os.cpu_count()) as pool:
+    with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
         yield from pool.map(trial, range(100, 142))

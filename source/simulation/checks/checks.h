@@ -11,7 +11,7 @@ Warnings check_places(const Space &space, const Sides &absorbing, const Sponge &
                       const std::vector<Source<3>> &sources,
                       const std::vector<Receiver<3>> &receivers);
 
-/// Receivers that are so near a source that the fits of Solver/Fit points overlap.
+/// Receivers that are so near a source that they are within its fit.
 Warnings check_fits(const MeshPart &part, const SimulationSetup<3> &setup);
 
 /// Messages call a source `noun`.

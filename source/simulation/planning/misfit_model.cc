@@ -1,5 +1,6 @@
 #include "simulation/planning/misfit_model.h"
 
+#include "simulation/footprint.h"
 #include "simulation/stepper.h"
 #include "space/point_fits.h"
 
@@ -28,13 +29,15 @@ double MisfitModel::in_space(const Resolutions &resolutions, bool fit_points) co
   const auto at_point = [&](const PointSet &points, double clearance, double resolution) {
     if (!is_fitted(points))
       return clearance * resolution < 2 ? 5.5 : 3.5;
-    return clearance * resolution < 2 ? (is_elastic ? 2.2 : 3.5) : resolutions.is_lattice ? 1.8 : 2.7;
+    return clearance * resolution < 2 ? (is_elastic ? 2.2 : 3.5) : 1.8;
   };
   const double of_source = paths.weakness * at_point(survey.sources, paths.source_clearance, resolutions.at_sources);
   const double of_receiver = at_point(survey.receivers, paths.receiver_clearance, resolutions.at_receivers);
   const double fast_resolution = resolutions.bulk * (resolutions.is_focused && paths.fast_ratio_beyond > 0 ? paths.fast_ratio_beyond / 2 : paths.speed_ratio);
   // Cells at boundaries and interfaces are worse than the rest.
-  const double surfaces = !paths.has_echoes ? 1 : is_elastic ? 1.15 : 1.8;
+  const double surfaces = !paths.has_echoes ? 1 : is_elastic ? 1 + 3.5 * paths.surface_waves : 1.8;
+  // At about five nodes for each wavelength, other modes begin to mix with the wave.
+  const double mixing = method.degree() == 1 ? 0 : 5.1 / std::cbrt(unknowns_per_cell(method));
 
   return over_spectrum(survey.spectrum, [&](double frequency) {
     const double scale = survey.frequency / frequency;
@@ -42,7 +45,7 @@ double MisfitModel::in_space(const Resolutions &resolutions, bool fit_points) co
       // On coarse cells the error of elastic waves in the bulk stays below its leading term.
       return 2 * pi * frequency * time * law.at(resolution * scale, paths.speed_ratio).e_disp / (is_elastic && !paths.has_echoes ? 1 + std::pow(2.5 / (resolution * scale), 2) : 1);
     };
-    const auto ripple = [&](double resolution) { return (is_elastic ? 1 : 1.4) * law.at(resolution * scale, paths.speed_ratio).e_vec; };
+    const auto ripple = [&](double resolution) { return (is_elastic ? 1 : 1.4) * (1 + std::pow(mixing / (resolution * scale), 4)) * law.at(resolution * scale, paths.speed_ratio).e_vec; };
     // A moment takes the gradient of the ripple, of which a fit leaves only the long waves.
     const double gradient = paths.has_moment ? std::max((is_fitted(survey.sources) ? 0.35 : 1.3) * resolutions.at_sources * scale, 1.0) : 1;
     return Eigen::Vector4d(surfaces * phase(resolutions.bulk, paths.slow_time),

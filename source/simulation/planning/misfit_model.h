@@ -12,7 +12,6 @@ struct Resolutions {
   double at_receivers = bulk;
   /// Whether cells are twice as large where only fast waves matter.
   bool is_focused = false;
-  bool is_lattice = true;
 };
 
 /// The misfit of the worst receiver for one method; docs/accuracy.md has its terms.

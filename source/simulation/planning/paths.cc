@@ -42,6 +42,16 @@ struct Speeds {
   double most_digits = 0;
 };
 
+/// Of the slowest wave, in the cell whose centre is nearest to a point.
+double speed_near(const MeshPart &part, const Medium &medium, const Vec3 &point) {
+  std::pair<double, std::size_t> nearest{never, 0};
+  for (std::size_t cell = 0; cell < part.n_owned; ++cell)
+    nearest = std::min(nearest, {(part.cell(cell).centre() - point).squaredNorm(), cell});
+  double speed = 0;
+  collectively(part.comm, [&] { speed = rough_speeds(medium.at(nearest.second)).first; });
+  return -max_over(part.comm, nearest.first == -max_over(part.comm, -nearest.first) ? -speed : -never);
+}
+
 /// The shortest ways from a source to a receiver over some faces, and from either to them.
 struct Ways {
   Ways(const MeshPart &part, const Boundaries &boundaries, unsigned n_components, const Survey &survey) {
@@ -66,6 +76,8 @@ struct Ways {
       const double to_receiver = survey.receivers.points.empty() ? 0 : survey.receivers.distance(centre);
       lengths[kind] = std::min(lengths[kind], survey.sources.distance(centre) + to_receiver);
       lengths[from_sources] = std::min(lengths[from_sources], distance(survey.sources));
+      if (kind <= interface)
+        lengths[source_depth] = std::min(lengths[source_depth], distance(survey.sources));
       lengths[from_receivers] = std::min(lengths[from_receivers], distance(survey.receivers));
     }
     Eigen::Map<RealVector> all(lengths.data(), length(lengths));
@@ -75,7 +87,7 @@ struct Ways {
   }
 
   /// Entries 0 to 5 are for reflecting faces, by the direction in which they look.
-  enum : Index { interface = 6, absorbing, sponge, from_sources, from_receivers, n_kinds };
+  enum : Index { interface = 6, absorbing, sponge, from_sources, from_receivers, source_depth, n_kinds };
   std::vector<double> lengths = std::vector<double>(n_kinds, never);
 };
 
@@ -116,23 +128,28 @@ Paths::Paths(const MeshPart &part, const Medium &medium, const SimulationSetup<3
   };
   const bool is_uniform = speeds.slow < 1.01 * speeds.least_slow;
   const bool is_direct = n_echoes(speeds.slow) == 0 && is_uniform;
-  const bool reverberates = n_echoes(speeds.slow) > (ways[Ways::interface] < never ? 2 : 1) || setup.receivers.empty() || part.periodic != Periodicity{};
+  reverberates = n_echoes(speeds.slow) > (ways[Ways::interface] < never ? 2 : 1) || setup.receivers.empty() || part.periodic != Periodicity{};
   has_echoes = n_echoes(speeds.slow) > 0;
+  if (has_echoes && n_components == 3)
+    surface_waves = std::exp(-ways[Ways::source_depth] * survey.frequency / speeds.least_slow);
   if (n_echoes(speeds.fast) > 0)
     fast_ratio_beyond = speeds.least_ratio;
   if (reverberates)
     slow_time = fast_time = duration;
 
+  // The direct wave keeps about its speed at the source. Waves along a slow layer take longer.
+  const double share_in_layers = n_components == 3 && setup.sources.size() == 1 && ways[Ways::interface] < never ? surface_waves : 1;
+  const double slowness = share_in_layers / speeds.least_slow + (1 - share_in_layers) / speed_near(part, medium, survey.sources.points[0]);
   Eigen::AlignedBox3d sources;
   for (const Vec3 &source : survey.sources.points)
     sources.extend(source);
   weakness = setup.sources.size() > 1 ? 1.5 : 0.7;
   for (const Vec3 &receiver : survey.receivers.points) {
     const double direct = (receiver - sources.center()).norm() + sources.diagonal().norm() / 2;
-    // Echoes come from mirror images, and layers hold waves back.
+    // Echoes come from mirror images.
     const double way = is_direct ? direct : direct + 2 * std::min(ways[Ways::from_sources], ways[Ways::from_receivers]);
-    const double slow = std::min(duration, way / speeds.least_slow);
-    const double fast = std::min(duration, way / (speeds.least_slow * speeds.least_ratio));
+    const double slow = std::min(duration, way * slowness);
+    const double fast = std::min(duration, way * slowness / speeds.least_ratio);
     Radiation shares(setup.sources[survey.highest], receiver - to_vec3(setup.sources[survey.highest].position), n_components, speeds.ratio);
     if (direct > speeds.slow * duration)
       fast_ratio_beyond = speeds.least_ratio;

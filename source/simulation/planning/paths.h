@@ -22,6 +22,10 @@ struct Paths {
   double weakness = 1;
   /// Whether waves that have met a reflecting face or an interface arrive.
   bool has_echoes = false;
+  /// Whether they may go to and fro until the end.
+  bool reverberates = false;
+  /// From 1 for a source on a surface or an interface of a solid, to 0 for one too far to excite waves along it.
+  double surface_waves = 0;
   bool has_moment = false;
   /// From the nearest source and receiver to a boundary or an interface, in shortest wavelengths.
   double source_clearance = 0;

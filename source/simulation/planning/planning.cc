@@ -2,15 +2,11 @@
 
 #include "base/parallel.h"
 #include "base/text.h"
-#include "dispersion/cell_shape.h"
-#include "mesh/lattice_layout.h"
 #include "operators/step_levels.h"
-#include "simulation/checks/region_samples.h"
 #include "simulation/correction.h"
 #include "simulation/footprint.h"
 #include "simulation/media/regions.h"
-#include "simulation/planning/misfit_model.h"
-#include "simulation/planning/wave_sizes.h"
+#include "simulation/planning/resolutions.h"
 #include "simulation/stepper.h"
 #include "space/point_fits.h"
 
@@ -147,31 +143,6 @@ void require_plannable(const Request &request, const SimulationSetup<3> &setup) 
     reject("the error is predicted for waves from sources, but not from initial conditions");
 }
 
-/// Of a given mesh.
-Resolutions resolutions_of(const MeshPart &part, const Medium &medium, const Survey &survey) {
-  constexpr unsigned degree = 3; // the others' effective sizes differ little
-  const RegionSamples samples(part, medium, survey, degree, [](std::size_t) { return false; });
-  double slowness = 0;
-  for (const auto &[index, region] : samples.regions)
-    if (samples.matters(region))
-      slowness = std::max(slowness, MeanSlowness(region.slownesses, 2 * degree).of_bulk);
-  const auto at = [&](const std::vector<Vec3> &points) {
-    const std::vector<double> sizes = sizes_at(part, points);
-    const auto locations = locate(part, points, [](std::size_t) { return ""; });
-    double most = slowness;
-    collectively(part.comm, [&] {
-      for (std::size_t k = 0; k < points.size(); ++k)
-        for (const Location &location : locations[k]) {
-          const double wavelength = rough_speeds(medium.at(location.cell)).first / survey.frequency;
-          const double near = WaveSizes::near_share * (survey.sources.distance(points[k]) + survey.receivers.distance(points[k]));
-          most = std::max(most, sizes[k] / (survey.frequency * std::clamp(near, wavelength / 64, wavelength)));
-        }
-    });
-    return 1 / (survey.frequency * max_over(part.comm, most));
-  };
-  return {1 / (survey.frequency * slowness), at(survey.sources.points), at(survey.receivers.points), false, false};
-}
-
 /// The least resolution of three digits at which `misfit`, which falls, is within the tolerance.
 double least_resolution(const std::function<double(double)> &misfit, double tolerance) {
   double low = 1;
@@ -179,14 +150,6 @@ double least_resolution(const std::function<double(double)> &misfit, double tole
   while (high > 1.002 * low)
     (misfit(std::sqrt(low * high)) > tolerance ? low : high) = std::sqrt(low * high);
   return std::ceil(100 * high) / 100;
-}
-
-/// Cells times steps of leap-frog.
-double updates_on_lattice(const WaveSizes &waves, const LatticeLayout &layout, const Method<3> &method, double end_time) {
-  double step = std::numeric_limits<double>::infinity();
-  for (unsigned layer = 0; layer < layout.stacks.size(); ++layer)
-    step = std::min(step, side_for_step(layout.stacks[layer].finest) / waves.speeds(waves.layers.point(layer, Vec3::Constant(0.5)), layer).second);
-  return layout.n_cells * end_time * LatticeLayout::side_per_size / (courant_number(method) * step);
 }
 
 } // namespace
@@ -215,15 +178,31 @@ Plan<dim> plan_simulation(const Request &request, const LayeredBox<dim> &box, co
     return updates_on_lattice(*waves, layout, model.method, setup.time.end_time);
   });
 
-  const CellSizes<dim> sizes = WaveSizes::cell_sizes(waves, option.resolutions.bulk, focus);
-  in_context(fmt::format("with {} elements per wavelength at the frequency {:.3g}", option.resolutions.bulk, waves->survey.frequency), [&] {
+  // A lattice that was asked for less may still do, since few of its layers are at their limit.
+  const MisfitModel model(option.method, waves->survey, paths);
+  const double safe = option.resolutions.bulk;
+  double asked = safe;
+  double least_updates = std::numeric_limits<double>::infinity();
+  for (unsigned k = 0; k < 12 && waves->layers.size() > 1 && !request.elements_per_wavelength; ++k) {
+    const double resolution = std::round(100 * safe * (1 - 0.025 * k)) / 100;
+    const LatticeLayout layout(waves->layers, WaveSizes::cell_sizes(waves, resolution, focus));
+    Option tried = option;
+    tried.resolutions = resolutions_of(*waves, layout, paths, {resolution, resolution, resolution, focus});
+    planner.complete(model, false, tried);
+    if (const double updates = updates_on_lattice(*waves, layout, option.method, setup.time.end_time);
+        k == 0 || (tried.misfit <= request.tolerance && updates < least_updates))
+      std::tie(option, asked, least_updates) = std::tuple{tried, resolution, updates};
+  }
+
+  const CellSizes<dim> sizes = WaveSizes::cell_sizes(waves, asked, focus);
+  in_context(fmt::format("with {} elements per wavelength at the frequency {:.3g}", asked, waves->survey.frequency), [&] {
     require_memory(planner.plan(outline, option).setup, paths.n_components, LatticeLayout(waves->layers, sizes).n_cells, comm);
   });
   const SimulationMesh<dim> mesh = SimulationMesh<dim>::lattice(box, sizes, comm);
   const double gain = gain_of_local_steps(mesh.data(), medium_of_regions(mesh.data(), setup.materials), option.method, 4);
-  planner.complete(MisfitModel(option.method, waves->survey, paths), gain > 1, option);
+  planner.complete(model, gain > 1, option);
   Plan<dim> plan = planner.plan(mesh, option);
-  std::tie(plan.elements_per_wavelength, plan.focus) = std::pair{option.resolutions.bulk, focus};
+  std::tie(plan.elements_per_wavelength, plan.focus) = std::pair{asked, focus};
   return plan;
 }
 

@@ -32,12 +32,13 @@ std::pair<double, double> WaveSizes::speeds(const Vec3 &x, unsigned layer) const
   return materials[layer].varies ? rough_speeds(material(x, layer)) : layer_speeds[layer];
 }
 
-double WaveSizes::wavelength(const Vec3 &x, unsigned layer, bool focus) const {
+double WaveSizes::wavelength(const Vec3 &x, unsigned layer, double share, bool focus) const {
   const double from_source = survey.sources.distance(x);
   const double to_receiver = survey.receivers.distance(x);
   double own = speeds(x, layer).first / survey.frequency;
-  // The short waves of a slower layer reach a little into this one. That matters at the points.
-  if (const double reach = 0.7 * own - std::min(from_source, to_receiver); reach > 0 && layers.size() > 1) {
+  // The short waves of a slower layer reach a little into this one. That matters at points that are in it.
+  if (const double reach = 0.7 * own - std::min(from_source, to_receiver); reach > 0 && layers.size() > 1 &&
+ layers.find((from_source < to_receiver ? survey.sources : survey.receivers).nearest(x)).first == layer) {
     const auto [low, high] = layers.bounds(layer, x[0], x[1]);
     const double hair = 1e-6 * (high - low);
     for (const auto &[other, z] : {std::pair{layer - 1, low - hair}, {layer + 1, high + hair}})
@@ -45,7 +46,7 @@ double WaveSizes::wavelength(const Vec3 &x, unsigned layer, bool focus) const {
         own = std::clamp(speeds({x[0], x[1], z}, other).first / survey.frequency, own / 2, own);
   }
   // Near a source, the field changes over the distance from it.
-  if (const double near = near_share * std::max(from_source + to_receiver, nearest); near < own)
+  if (const double near = share * std::max(from_source + to_receiver, nearest); near < own)
     return std::max(near, own / 64);
   if (!focus)
     return own;
@@ -59,8 +60,10 @@ CellSizes<3> WaveSizes::cell_sizes(const std::shared_ptr<const WaveSizes> &waves
   require_positive("Mesh/Elements per wavelength", elements_per_wavelength);
   if (focus && (waves->survey.receivers.points.empty() || waves->layers.periodic != std::array<bool, 3>{}))
     reject("Mesh/Focus needs receivers, and a box that is not periodic");
+  // However coarse the waves may be, the fits of a source and a receiver need room between them.
+  const double share = near_share * std::min(elements_per_wavelength / 3, 1.0);
   CellSizes<3> sizes{[=](const Coordinates<3> &x, unsigned tag) {
-    return waves->wavelength(to_vec3(x), tag - 1, focus) / elements_per_wavelength;
+    return waves->wavelength(to_vec3(x), tag - 1, share, focus) / elements_per_wavelength;
   }};
   for (const PointSet *set : {&waves->survey.sources, &waves->survey.receivers})
     for (const Vec3 &point : set->points)

@@ -18,13 +18,15 @@ public:
 
   /// Of the slowest and the fastest wave.
   std::pair<double, double> speeds(const Vec3 &x, unsigned layer) const;
+  bool varies(unsigned layer) const { return materials[layer].varies; }
 
   const Layers layers;
   const Survey survey;
 
 private:
   Material<3> material(const Vec3 &x, unsigned layer) const { return materials[layer].at(to_coordinates(x)); }
-  double wavelength(const Vec3 &x, unsigned layer, bool focus) const;
+  /// `share` takes the place of `near_share`.
+  double wavelength(const Vec3 &x, unsigned layer, double share, bool focus) const;
 
   std::vector<MaterialRegion<3>> materials;
   /// By layer; only where the material is constant.

@@ -10,14 +10,14 @@ std::string describe_receiver(const std::vector<Receiver<3>> &receivers, std::si
                      receivers[index].name.empty() ? "" : " ('" + receivers[index].name + "')");
 }
 
-Receivers::Receivers(const Space &space, const std::vector<Receiver<3>> &receivers, bool fitted)
+Receivers::Receivers(const Space &space, const std::vector<Receiver<3>> &receivers, bool fitted, const std::vector<Vec3> &sources)
     : space(space), n_receivers(receivers.size()) {
   std::vector<Vec3> positions(receivers.size());
   std::transform(receivers.begin(), receivers.end(), positions.begin(),
                  [](const Receiver<3> &receiver) { return to_vec3(receiver.position); });
   const auto locations =
       locate(space.part, positions, [&](std::size_t k) { return describe_receiver(receivers, k); });
-  const PointFits fits(space, fitted ? locations : decltype(locations)());
+  const PointFits fits(space, fitted ? locations : decltype(locations)(), sources);
   for (std::size_t k = 0; k < n_receivers; ++k) {
     std::map<std::size_t, double> weights;
     const auto add = [&](std::size_t cell, const RealMatrix &reference) {

@@ -12,8 +12,9 @@ std::string describe_receiver(const std::vector<Receiver<3>> &receivers, std::si
 /// The values of a field at points.
 class Receivers {
 public:
-  /// Collective.
-  Receivers(const Space &space, const std::vector<Receiver<3>> &receivers, bool fitted = false);
+  /// Collective. Those near the `sources` are never `fitted`.
+  Receivers(const Space &space, const std::vector<Receiver<3>> &receivers, bool fitted = false,
+            const std::vector<Vec3> &sources = {});
 
   std::size_t n_values() const { return space.n_components * n_receivers; }
   /// This rank's part of the values, by receiver and then component.

@@ -1,5 +1,6 @@
 #include "simulation/receivers/recorder.h"
 
+#include "simulation/planning/survey.h"
 #include "time/stencil.h"
 
 #include <utility>
@@ -8,8 +9,8 @@ namespace tetwave::internal {
 
 using Lists = std::vector<std::vector<double>>;
 
-Recorder::Recorder(const Space &space, const std::vector<Receiver<3>> &given, bool fitted)
-    : comm(space.part.comm), receivers(space, given, fitted) {
+Recorder::Recorder(const Space &space, const SimulationSetup<3> &setup)
+    : comm(space.part.comm), receivers(space, setup.receivers, setup.fit_points, positions_of(setup.sources)) {
   const std::vector<double> own(receivers.own_values.begin(), receivers.own_values.end());
   const std::vector<double> all = gather_all(comm, own);
   auto next = all.begin();

@@ -14,7 +14,7 @@ public:
   static constexpr Index window = 10;
 
   /// Collective.
-  Recorder(const Space &space, const std::vector<Receiver<3>> &given, bool fitted);
+  Recorder(const Space &space, const SimulationSetup<3> &setup);
 
   /// Begins anew. An interval of 0 samples every step.
   void start(double time_step, double sampling_interval);
