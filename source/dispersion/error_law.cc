@@ -43,24 +43,32 @@ WaveErrors analyse(const Method<3> &method, const Material<3> &material) {
 std::optional<WaveErrors> tabulated(const Method<3> &method, double speed_ratio) {
   constexpr std::array<double, 6> ratios{1, 1.5, 2, 3, 5, 10};
   static const std::map<std::string, std::array<WaveErrors, 6>> table{
-      {"ML2n15", {{{1.94, 3.41}, {1.68, 4.13}, {2.34, 4.6}, {4.35, 5.4}, {8.8, 7.03}, {20.3, 10.5}}}},
-      {"ML3n32", {{{1.13, 1.27}, {2.02, 1.54}, {2.81, 1.85}, {4.38, 2.37}, {7.54, 3.36}, {13.9, 5.47}}}},
-      {"ML4n65", {{{0.612, 0.753}, {0.937, 0.925}, {1.2, 1.06}, {1.67, 1.25}, {2.55, 1.59}, {4.26, 2.28}}}}};
+      {"ML2n15",
+       {{{1.94, 3.41}, {1.68, 4.13}, {2.34, 4.6}, {4.35, 5.4}, {8.8, 7.03}, {20.3, 10.5}}}},
+      {"ML3n32",
+       {{{1.13, 1.27}, {2.02, 1.54}, {2.81, 1.85}, {4.38, 2.37}, {7.54, 3.36}, {13.9, 5.47}}}},
+      {"ML4n65",
+       {{{0.612, 0.753}, {0.937, 0.925}, {1.2, 1.06}, {1.67, 1.25}, {2.55, 1.59}, {4.26, 2.28}}}}};
   const auto entry = table.find(method.name());
-  if (entry == table.end() || &method.element().data() != &ElementDefinition<3>(entry->first).data() ||
+  if (entry == table.end() ||
+      &method.element().data() != &ElementDefinition<3>(entry->first).data() ||
       (speed_ratio != 1 && (speed_ratio < ratios[1] || speed_ratio > ratios.back())))
     return std::nullopt;
-  const std::size_t k = std::lower_bound(ratios.begin() + 1, ratios.end(), speed_ratio) - ratios.begin();
+  const std::size_t k =
+      std::lower_bound(ratios.begin() + 1, ratios.end(), speed_ratio) - ratios.begin();
   const double share = std::log(speed_ratio / ratios[k - 1]) / std::log(ratios[k] / ratios[k - 1]);
   const WaveErrors &low = entry->second[k - 1];
   const WaveErrors &high = entry->second[k];
-  return WaveErrors{low.e_disp * std::pow(high.e_disp / low.e_disp, share), low.e_vec * std::pow(high.e_vec / low.e_vec, share)};
+  return WaveErrors{low.e_disp * std::pow(high.e_disp / low.e_disp, share),
+                    low.e_vec * std::pow(high.e_vec / low.e_vec, share)};
 }
 
 } // namespace
 
 WaveErrors ErrorLaw::constants(const Method<3> &method, double speed_ratio) {
-  const WaveErrors errors = analyse(method, speed_ratio == 1 ? Material<3>::acoustic(1, 1) : Material<3>::elastic(1, speed_ratio, 1));
+  const WaveErrors errors =
+      analyse(method, speed_ratio == 1 ? Material<3>::acoustic(1, 1)
+                                       : Material<3>::elastic(1, speed_ratio, 1));
   return {errors.e_disp * std::pow(reference_resolution(method), 2 * method.degree()),
           errors.e_vec * std::pow(reference_resolution(method), method.degree() + 1)};
 }
@@ -72,8 +80,9 @@ WaveErrors ErrorLaw::at(double elements_per_wavelength, double speed_ratio) cons
     const std::optional<WaveErrors> kept = tabulated(method, speed_ratio);
     entry = known.emplace(speed_ratio, kept ? *kept : constants(method, speed_ratio)).first;
   }
-  return {std::min(entry->second.e_disp / std::pow(elements_per_wavelength, 2 * method.degree()), 1.0),
-          std::min(entry->second.e_vec / std::pow(elements_per_wavelength, method.degree() + 1), 1.0)};
+  return {
+      std::min(entry->second.e_disp / std::pow(elements_per_wavelength, 2 * method.degree()), 1.0),
+      std::min(entry->second.e_vec / std::pow(elements_per_wavelength, method.degree() + 1), 1.0)};
 }
 
 } // namespace tetwave::internal

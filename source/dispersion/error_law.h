@@ -9,7 +9,8 @@ namespace tetwave::internal {
 /// A quick estimate of a method's errors on disphenoids, without time error: the Bloch analysis of
 /// the slowest wave at one resolution and in a few directions, carried to other resolutions by the
 /// orders 2p and p + 1. It skips the searches of DispersionAnalysis, which take longer than a small
-/// simulation. For the three cheapest methods even that takes too long, and their constants are kept in a table. Not for several threads at once.
+/// simulation. For the three cheapest methods even that takes too long, and their constants are
+/// kept in a table. Not for several threads at once.
 class ErrorLaw {
 public:
   ErrorLaw(const Method<3> &method, unsigned n_components)

@@ -25,7 +25,8 @@ std::map<std::uint32_t, Mat3> surface_freedoms(const TetMesh &mesh) {
     for (unsigned k = 0; k < 3; ++k) {
       barred.try_emplace(face[k], Mat3::Zero()).first->second += normal * normal.transpose();
       edges[std::minmax(face[k], face[(k + 1) % 3])].push_back(
-          {std::min(own, beyond), std::max(own, beyond), tagged == mesh.tagged_faces.end() ? -1 : std::int64_t{tagged->second}});
+          {std::min(own, beyond), std::max(own, beyond),
+           tagged == mesh.tagged_faces.end() ? -1 : std::int64_t{tagged->second}});
     }
   }
   std::map<std::uint32_t, unsigned> n_borders;
@@ -42,7 +43,8 @@ std::map<std::uint32_t, Mat3> surface_freedoms(const TetMesh &mesh) {
     const bool is_end = n_borders.count(vertex) > 0 && n_borders[vertex] != 2;
     const Vec3 is_free = (solver.eigenvalues().array() < (is_end ? -1 : 1e-14)).cast<double>();
     matrix = solver.eigenvectors() * is_free.asDiagonal() * solver.eigenvectors().transpose();
-    matrix = (matrix.array().abs() < 1e-12).select(0, matrix); // a plane along the axes is kept exactly
+    matrix =
+        (matrix.array().abs() < 1e-12).select(0, matrix); // a plane along the axes is kept exactly
   }
   return barred;
 }

@@ -14,11 +14,14 @@ constexpr double infinite = std::numeric_limits<double>::infinity();
 
 /// Infinite for a cell that is inside out.
 double stiffness(const Vec3 &a, const Vec3 &b, const Vec3 &c, const Vec3 &d) {
-  const std::array normals{Vec3((c - a).cross(d - a)), Vec3((d - a).cross(b - a)), Vec3((b - a).cross(c - a))};
+  const std::array normals{Vec3((c - a).cross(d - a)), Vec3((d - a).cross(b - a)),
+                           Vec3((b - a).cross(c - a))};
   const double determinant = normals[0].dot(b - a);
-  return determinant > 0 ? (normals[0].squaredNorm() + normals[1].squaredNorm() + normals[2].squaredNorm() +
-                            (normals[0] + normals[1] + normals[2]).squaredNorm()) / (determinant * determinant)
-                         : infinite;
+  return determinant > 0
+             ? (normals[0].squaredNorm() + normals[1].squaredNorm() + normals[2].squaredNorm() +
+                (normals[0] + normals[1] + normals[2]).squaredNorm()) /
+                   (determinant * determinant)
+             : infinite;
 }
 
 /// The same cell, with the same orientation, but one vertex first.
@@ -34,8 +37,8 @@ bool has_vertex(const VertexList &cell, std::uint32_t vertex) {
 class Improver {
 public:
   Improver(TetMesh &mesh, bool slides)
-      : mesh(mesh), freedoms(surface_freedoms(mesh)), around(mesh.vertices.size()), is_on_surface(mesh.vertices.size()),
-        has_changed(mesh.vertices.size(), true) {
+      : mesh(mesh), freedoms(surface_freedoms(mesh)), around(mesh.vertices.size()),
+        is_on_surface(mesh.vertices.size()), has_changed(mesh.vertices.size(), true) {
     for (auto &[vertex, freedom] : freedoms) {
       is_on_surface[vertex] = true;
       freedom *= slides ? 1 : 0;
@@ -47,20 +50,22 @@ public:
       stiffnesses.push_back(stiffness_of(cell));
   }
 
-  /// Works on the stiffest cells of each region, and if asked on all of a poor shape. Returns whether
-  /// there was any at which something had changed.
+  /// Works on the stiffest cells of each region, and if asked on all of a poor shape. Returns
+  /// whether there was any at which something had changed.
   bool sweep(bool for_shapes) {
     constexpr double near_the_worst = 0.88;
     constexpr double poor_shape = 2.2; // 1.44 for the regular tetrahedron
     std::vector<double> worst(mesh.cell_tags.of_region.size());
     for (std::size_t c = 0; c < stiffnesses.size(); ++c)
       worst[mesh.cell_regions[c]] = std::max(worst[mesh.cell_regions[c]], stiffnesses[c]);
-    const std::vector<bool> had_changed = std::exchange(has_changed, std::vector<bool>(has_changed.size()));
+    const std::vector<bool> had_changed =
+        std::exchange(has_changed, std::vector<bool>(has_changed.size()));
     std::vector<bool> is_wanted(around.size());
     for (std::uint32_t c = 0, n = stiffnesses.size(); c < n; ++c) {
       const VertexList cell = mesh.cells[c];
       if (stiffnesses[c] < near_the_worst * worst[mesh.cell_regions[c]] &&
-          !(for_shapes && stiffnesses[c] > 0 && std::pow(stiffnesses[c] / poor_shape, 3) * std::pow(mesh.cell(c).volume(), 2) > 1))
+          !(for_shapes && stiffnesses[c] > 0 &&
+            std::pow(stiffnesses[c] / poor_shape, 3) * std::pow(mesh.cell(c).volume(), 2) > 1))
         continue;
       if (std::any_of(cell.begin(), cell.end(), [&](auto vertex) { return had_changed[vertex]; }))
         flip_near(c);
@@ -137,13 +142,16 @@ private:
       }
       const double weight = cost(stiffnesses[c]);
       gradient += weight * slope;
-      curvature += weight * (power * slope * slope.transpose() + 2 * normal * normal.transpose() / (determinant * determinant) +
+      curvature += weight * (power * slope * slope.transpose() +
+                             2 * normal * normal.transpose() / (determinant * determinant) +
                              edges / areas * Mat3::Identity());
     }
     const double before = cost(around[vertex]);
     const Vec3 start = x;
-    const Mat3 within = freedom * curvature * freedom + curvature.trace() * (Mat3::Identity() - freedom);
-    const Vec3 step = -freedom * (within / within.trace()).inverse() * freedom * (gradient / within.trace());
+    const Mat3 within =
+        freedom * curvature * freedom + curvature.trace() * (Mat3::Identity() - freedom);
+    const Vec3 step =
+        -freedom * (within / within.trace()).inverse() * freedom * (gradient / within.trace());
     Vec3 best = start;
     double least = 0.98 * before;
     // Newton's steps are short on a high power.
@@ -163,7 +171,8 @@ private:
 
   bool is_tagged(Triangle face) const {
     std::sort(face.begin(), face.end());
-    return is_on_surface[face[0]] && is_on_surface[face[1]] && is_on_surface[face[2]] && mesh.tagged_faces.count(face) > 0;
+    return is_on_surface[face[0]] && is_on_surface[face[1]] && is_on_surface[face[2]] &&
+           mesh.tagged_faces.count(face) > 0;
   }
 
   void replace(const Indices &old_cells, const std::vector<VertexList> &new_cells) {
@@ -192,10 +201,12 @@ private:
     const auto [top, p, q, r] = beginning_with(mesh.cells[c], apex);
     for (const std::uint32_t other : around[p]) {
       const VertexList &cell = mesh.cells[other];
-      if (other == c || !has_vertex(cell, q) || !has_vertex(cell, r) || mesh.cell_regions[other] != mesh.cell_regions[c])
+      if (other == c || !has_vertex(cell, q) || !has_vertex(cell, r) ||
+          mesh.cell_regions[other] != mesh.cell_regions[c])
         continue;
       const std::uint32_t bottom = cell[0] ^ cell[1] ^ cell[2] ^ cell[3] ^ p ^ q ^ r;
-      const std::vector<VertexList> cells{{top, bottom, p, q}, {top, bottom, q, r}, {top, bottom, r, p}};
+      const std::vector<VertexList> cells{
+          {top, bottom, p, q}, {top, bottom, q, r}, {top, bottom, r, p}};
       double sum = 0;
       for (const VertexList &each : cells)
         sum += cost(stiffness_of(each));
@@ -222,7 +233,8 @@ private:
     Indices ring{next.begin()->first};
     while (ring.size() <= cells.size() && next.count(ring.back()) > 0)
       ring.push_back(next[ring.back()]);
-    if (ring.size() <= cells.size() || ring.back() != ring.front() || std::count(ring.begin(), ring.end(), ring[0]) != 2)
+    if (ring.size() <= cells.size() || ring.back() != ring.front() ||
+        std::count(ring.begin(), ring.end(), ring[0]) != 2)
       return {};
     ring.pop_back();
     return ring;
@@ -237,7 +249,8 @@ private:
     if (n < 3 || n > most)
       return false;
     const auto pair_on = [&](std::size_t i, std::size_t k, std::size_t j) {
-      return std::array<VertexList, 2>{{{a, ring[i], ring[k], ring[j]}, {b, ring[i], ring[j], ring[k]}}};
+      return std::array<VertexList, 2>{
+          {{a, ring[i], ring[k], ring[j]}, {b, ring[i], ring[j], ring[k]}}};
     };
     const double limit = 0.9 * cost(cells);
     // For the part of the ring from i to j: the least cost, and the third corner on its chord.

@@ -17,7 +17,8 @@ using Cube = Octree::Cube;
 
 class LatticeBuilder {
 public:
-  LatticeBuilder(const Layers &layers, const Octree &tree) : mesh(layers.empty_mesh()), tree(tree), centres(tree.cubes.size()) {
+  LatticeBuilder(const Layers &layers, const Octree &tree)
+      : mesh(layers.empty_mesh()), tree(tree), centres(tree.cubes.size()) {
     for (const Cube &cube : tree.cubes)
       for (unsigned k = 0; k < 8 && cube.first_child == 0; ++k)
         vertex_at(cube.corner + cube.side * Place(k & 1U, k >> 1U & 1U, k >> 2U), cube.layer);
@@ -38,7 +39,8 @@ private:
   };
 
   Vertex vertex_at(const Place &place, unsigned layer) {
-    const auto [entry, is_new] = indices.try_emplace({place[0], place[1], place[2]}, mesh.vertices.size());
+    const auto [entry, is_new] =
+        indices.try_emplace({place[0], place[1], place[2]}, mesh.vertices.size());
     if (is_new)
       mesh.vertices.push_back(tree.point(place, layer));
     return {entry->second, place};
@@ -55,30 +57,35 @@ private:
     return other != nullptr && other->side == cube.side && other->layer == cube.layer;
   }
 
-  /// The pyramid on a face is flatter than the lattice's cells, and would set the step. So the centre
-  /// moves away from it.
+  /// The pyramid on a face is flatter than the lattice's cells, and would set the step. So the
+  /// centre moves away from it.
   void add_centre(const Cube &cube) {
     constexpr double shift = 0.1; // of 0, 0.05, 0.1 and 0.15, this gives the longest step
     Eigen::Array3d shares = Eigen::Array3d::Constant(0.5);
     for (unsigned face = 0; face < 6; ++face)
-      if (const Cube *other = beyond(cube, face); !is_alike(cube, other) && (other == nullptr || other->side >= cube.side))
+      if (const Cube *other = beyond(cube, face);
+          !is_alike(cube, other) && (other == nullptr || other->side >= cube.side))
         shares[face / 2] += face % 2 == 0 ? shift : -shift;
     Vec3 centre = Vec3::Zero();
     for (unsigned k = 0; k < 8; ++k) {
       const Place corner(k & 1U, k >> 1U & 1U, k >> 2U);
-      centre += (corner == 1).select(shares, 1 - shares).prod() * tree.point(cube.corner + cube.side * corner, cube.layer);
+      centre += (corner == 1).select(shares, 1 - shares).prod() *
+                tree.point(cube.corner + cube.side * corner, cube.layer);
     }
     centres[&cube - tree.cubes.data()] = mesh.vertices.size();
     mesh.vertices.push_back(centre);
   }
 
-  Vertex centre_of(const Cube &cube) const { return {centres[&cube - tree.cubes.data()], cube.corner + cube.side / 2}; }
+  Vertex centre_of(const Cube &cube) const {
+    return {centres[&cube - tree.cubes.data()], cube.corner + cube.side / 2};
+  }
 
   /// In turn around a face: its corners, and those middles of its edges that finer cubes have.
   std::vector<Vertex> rim_of(const Cube &cube, unsigned face) const {
     const std::array along{(face / 2 + 1) % 3, (face / 2 + 2) % 3};
     std::vector<Vertex> rim;
-    for (const auto &[i, j] : {std::pair{0, 0}, {1, 0}, {2, 0}, {2, 1}, {2, 2}, {1, 2}, {0, 2}, {0, 1}}) {
+    for (const auto &[i, j] :
+         {std::pair{0, 0}, {1, 0}, {2, 0}, {2, 1}, {2, 2}, {1, 2}, {0, 2}, {0, 1}}) {
       Place place = cube.corner;
       place[face / 2] += face % 2 * cube.side;
       place[along[0]] += i * cube.side / 2;
@@ -141,10 +148,12 @@ TetMesh make_lattice(const Layers &layers, const CellSizes<3> &sizes) {
   mesh.cell_numbers.resize(mesh.cells.size());
   std::iota(mesh.cell_numbers.begin(), mesh.cell_numbers.end(), 1);
   if (tree.rough_point)
-    mesh.warnings.push_back({"rough-surface",
-        fmt::format("Near ({:.6g}) a surface bends more sharply than flat faces can follow, even on cells of "
-                    "a quarter of the size, so waves meet it at the wrong place. Smooth it, or take smaller cells.",
-                    fmt::join(to_coordinates(*tree.rough_point), ", "))});
+    mesh.warnings.push_back(
+        {"rough-surface", fmt::format("Near ({:.6g}) a surface bends more sharply than flat faces "
+                                      "can follow, even on cells of "
+                                      "a quarter of the size, so waves meet it at the wrong place. "
+                                      "Smooth it, or take smaller cells.",
+                                      fmt::join(to_coordinates(*tree.rough_point), ", "))});
   return mesh;
 }
 

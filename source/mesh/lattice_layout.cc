@@ -17,20 +17,23 @@ std::vector<Needs> sample_needs(const Layers &layers, const CellSizes<3> &sizes)
   for (unsigned layer = 0; layer < layers.size(); ++layer)
     for (unsigned k = 1; k <= n; ++k) {
       // Powers of the root of x^4 = x + 1 spread points most evenly.
-      const Eigen::Array3d turns = k * Eigen::Array3d(0.8191725133961645, 0.6710436067037893, 0.5497004779019703);
+      const Eigen::Array3d turns =
+          k * Eigen::Array3d(0.8191725133961645, 0.6710436067037893, 0.5497004779019703);
       shares[layer][size_at(sizes, layers.point(layer, turns - turns.floor()), layer)] += 1.0 / n;
     }
   const double area = (layers.upper - layers.lower).head<2>().prod();
   for (std::size_t k = 0; k < sizes.fine_points.size(); k += sizes.fine_points.size() / 100 + 1) {
     const auto [layer, fractions] = layers.find(to_vec3(sizes.fine_points[k]));
     const double size = size_at(sizes, layers.point(layer, fractions), layer);
-    shares[layer][size] += std::min(1.0 / n, std::pow(6 * size, 3) / (area * layers.mean_thicknesses[layer]));
+    shares[layer][size] +=
+        std::min(1.0 / n, std::pow(6 * size, 3) / (area * layers.mean_thicknesses[layer]));
   }
   std::vector<Needs> needs(layers.size());
   for (unsigned layer = 0; layer < layers.size(); ++layer)
     for (const auto &[size, share] : shares[layer]) {
       const double side = LatticeLayout::side_per_size * size;
-      if (needs[layer].empty() || (side > 1.01 * needs[layer].back().first && layers.periodic == std::array<bool, 3>{}))
+      if (needs[layer].empty() ||
+          (side > 1.01 * needs[layer].back().first && layers.periodic == std::array<bool, 3>{}))
         needs[layer].emplace_back(side, 0);
       needs[layer].back().second += share;
     }
@@ -38,7 +41,8 @@ std::vector<Needs> sample_needs(const Layers &layers, const CellSizes<3> &sizes)
 }
 
 /// The cheapest way to fill a layer above columns of these widths.
-Stack best_stack(const Needs &needs, const Eigen::Vector2d &widths, double n_columns, double thickness) {
+Stack best_stack(const Needs &needs, const Eigen::Vector2d &widths, double n_columns,
+                 double thickness) {
   Stack best;
   double least_cost = std::numeric_limits<double>::infinity();
   constexpr unsigned max_level = 8;
@@ -47,15 +51,20 @@ Stack best_stack(const Needs &needs, const Eigen::Vector2d &widths, double n_col
     if (level > 0 && own.maxCoeff() < 0.45 * needs.front().first)
       break;
     const double fitting = std::min(thickness / own.maxCoeff(), 1e12);
-    for (const double count : {std::max(std::floor(fitting), 1.0), std::ceil(fitting), std::ceil(fitting) + 1}) {
+    for (const double count :
+         {std::max(std::floor(fitting), 1.0), std::ceil(fitting), std::ceil(fitting) + 1}) {
       const Vec3 sides(own[0], own[1], thickness / count);
-      Stack stack{level, static_cast<std::int64_t>(count), std::pow(sides.array().pow(4).mean(), 0.25)};
-      const auto halvings = [&](double wanted) { return std::max(std::ceil(std::log2(stack.side / wanted)), 0.0); };
+      Stack stack{level, static_cast<std::int64_t>(count),
+                  std::pow(sides.array().pow(4).mean(), 0.25)};
+      const auto halvings = [&](double wanted) {
+        return std::max(std::ceil(std::log2(stack.side / wanted)), 0.0);
+      };
       for (const auto &[wanted, share] : needs)
         stack.n_cubes += share * n_columns * count * std::exp2(2 * level + 3 * halvings(wanted));
       stack.finest = sides / std::exp2(halvings(needs.front().first));
       stack.least_size = needs.front().first / LatticeLayout::side_per_size;
-      if (const double cost = stack.n_cubes / side_for_step(stack.finest); cost < (1 - 1e-9) * least_cost)
+      if (const double cost = stack.n_cubes / side_for_step(stack.finest);
+          cost < (1 - 1e-9) * least_cost)
         std::tie(best, least_cost) = std::pair{stack, cost};
     }
   }
@@ -67,7 +76,8 @@ Stack best_stack(const Needs &needs, const Eigen::Vector2d &widths, double n_col
 double size_at(const CellSizes<3> &sizes, const Vec3 &point, unsigned layer) {
   const double size = sizes.at ? sizes.at(to_coordinates(point), layer + 1) : 0;
   if (!(size > 1e-30 && size < 1e100))
-    reject("the cell size must be positive and finite, but is {} at ({:g})", size, fmt::join(to_coordinates(point), ", "));
+    reject("the cell size must be positive and finite, but is {} at ({:g})", size,
+           fmt::join(to_coordinates(point), ", "));
   return size;
 }
 
@@ -86,8 +96,10 @@ LatticeLayout::LatticeLayout(const Layers &layers, const CellSizes<3> &sizes) {
   double least_cost = std::numeric_limits<double>::infinity();
   Eigen::Array2d before = Eigen::Array2d::Zero();
   constexpr int tries_per_octave = 32;
-  for (int k = -tries_per_octave / 2; k <= tries_per_octave * (std::log2(most / least) + 0.25); ++k) {
-    const Eigen::Array2d counts = (extent.array() / (least * std::exp2(1.0 * k / tries_per_octave))).round().max(1).min(1e12);
+  for (int k = -tries_per_octave / 2; k <= tries_per_octave * (std::log2(most / least) + 0.25);
+       ++k) {
+    const Eigen::Array2d counts =
+        (extent.array() / (least * std::exp2(1.0 * k / tries_per_octave))).round().max(1).min(1e12);
     if ((counts == before).all())
       continue;
     before = counts;
@@ -96,7 +108,9 @@ LatticeLayout::LatticeLayout(const Layers &layers, const CellSizes<3> &sizes) {
     // In each layer the wave speeds are taken to be in proportion to the sizes.
     double step = std::numeric_limits<double>::infinity();
     for (unsigned layer = 0; layer < layers.size(); ++layer) {
-      const Stack &stack = tried.emplace_back(best_stack(needs[layer], extent.array() / counts, counts.prod(), layers.greatest_thicknesses[layer]));
+      const Stack &stack =
+          tried.emplace_back(best_stack(needs[layer], extent.array() / counts, counts.prod(),
+                                        layers.greatest_thicknesses[layer]));
       n_cubes += stack.n_cubes;
       step = std::min(step, side_for_step(stack.finest) / stack.least_size);
     }

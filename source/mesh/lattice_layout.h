@@ -5,7 +5,8 @@
 namespace tetwave::internal {
 
 /// The coarsest cubes of a lattice, chosen from samples of the sizes so that halving them as needed
-/// gives the fewest cells for the longest step. "Cubes" are as near to that shape as the layers allow.
+/// gives the fewest cells for the longest step. "Cubes" are as near to that shape as the layers
+/// allow.
 struct LatticeLayout {
   /// Of a cube, over the size of its twelve cells.
   static constexpr double side_per_size = 2.2894284851066637;
@@ -38,7 +39,8 @@ double size_at(const CellSizes<3> &sizes, const Vec3 &point, unsigned layer);
 
 /// The side of a true cube that allows the same step.
 inline double side_for_step(const Vec3 &sides) {
-  return 1 / std::sqrt((sides.cwiseInverse().squaredNorm() + 3 / std::pow(sides.minCoeff(), 2)) / 6);
+  return 1 /
+         std::sqrt((sides.cwiseInverse().squaredNorm() + 3 / std::pow(sides.minCoeff(), 2)) / 6);
 }
 
 } // namespace tetwave::internal

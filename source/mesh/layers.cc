@@ -7,7 +7,8 @@
 namespace tetwave::internal {
 
 Layers::Layers(const LayeredBox<3> &box)
-    : lower(to_vec3(box.lower)), upper(to_vec3(box.upper)), periodic(box.periodic), surfaces(box.interfaces) {
+    : lower(to_vec3(box.lower)), upper(to_vec3(box.upper)), periodic(box.periodic),
+      surfaces(box.interfaces) {
   require_box(lower, upper);
   constexpr std::size_t max_interfaces = 1000;
   if (surfaces.size() > max_interfaces || std::count(surfaces.begin(), surfaces.end(), nullptr) > 0)
@@ -16,11 +17,13 @@ Layers::Layers(const LayeredBox<3> &box)
   for (const LayeredBox<3>::Surface &surface : surfaces)
     if (!std::isfinite(surface(middle)))
       reject("Interfaces: one is not finite at ({:g})", fmt::join(middle, ", "));
-  std::sort(surfaces.begin(), surfaces.end(), [&](const auto &a, const auto &b) { return a(middle) < b(middle); });
+  std::sort(surfaces.begin(), surfaces.end(),
+            [&](const auto &a, const auto &b) { return a(middle) < b(middle); });
   surfaces.insert(surfaces.begin(), LayeredBox<3>::flat(lower[2]));
   surfaces.push_back(LayeredBox<3>::flat(upper[2]));
   if (box.topography)
-    (box.topography(middle) < (lower[2] + upper[2]) / 2 ? surfaces.front() : surfaces.back()) = box.topography;
+    (box.topography(middle) < (lower[2] + upper[2]) / 2 ? surfaces.front() : surfaces.back()) =
+        box.topography;
 
   constexpr unsigned n = 33;
   mean_thicknesses.resize(size());
@@ -35,7 +38,8 @@ Layers::Layers(const LayeredBox<3> &box)
         greatest_thicknesses[layer] = std::max(greatest_thicknesses[layer], high - low);
       }
   if ((!is_flat && periodic != std::array<bool, 3>{}) || (periodic[2] && size() > 1))
-    reject("Periodic: a periodic box must have flat surfaces, and one that is periodic in z no Interfaces");
+    reject("Periodic: a periodic box must have flat surfaces, and one that is periodic in z no "
+           "Interfaces");
 }
 
 std::pair<double, double> Layers::bounds(unsigned layer, double x, double y) const {
@@ -43,14 +47,17 @@ std::pair<double, double> Layers::bounds(unsigned layer, double x, double y) con
   const double high = surfaces[layer + 1]({x, y});
   if (!(high - low > 1e-7 * (upper - lower).maxCoeff()) || !std::isfinite(high - low))
     reject("layer {} has no thickness at x = {:g}, y = {:g}, where it goes from z = {:g} to {:g}; "
-           "Interfaces must lie inside the Box, and must not touch or cross each other or the Topography",
+           "Interfaces must lie inside the Box, and must not touch or cross each other or the "
+           "Topography",
            layer + 1, x, y, low, high);
   return {low, high};
 }
 
 Vec3 Layers::point(unsigned layer, const Vec3 &fractions) const {
   // Exact at both ends.
-  const auto between = [](double a, double b, double share) { return share == 1 ? b : a + share * (b - a); };
+  const auto between = [](double a, double b, double share) {
+    return share == 1 ? b : a + share * (b - a);
+  };
   const double x = between(lower[0], upper[0], fractions[0]);
   const double y = between(lower[1], upper[1], fractions[1]);
   const auto [low, high] = bounds(layer, x, y);
@@ -81,7 +88,8 @@ void require_upright(const TetMesh &mesh) {
   for (std::size_t c = 0; c < mesh.cells.size(); ++c)
     if (const Tetrahedron cell = mesh.cell(c); cell.signed_volume() < 0 || cell.is_flat())
       reject("near ({:g}) a layer is too thin, or its surfaces too rough, for cells of this size; "
-             "smooth them, or take smaller cells", fmt::join(to_coordinates(cell.centre()), ", "));
+             "smooth them, or take smaller cells",
+             fmt::join(to_coordinates(cell.centre()), ", "));
 }
 
 TetMesh make_bricks(const Layers &layers, const std::array<unsigned, 3> &subdivisions) {
@@ -107,7 +115,8 @@ TetMesh make_bricks(const Layers &layers, const std::array<unsigned, 3> &subdivi
   for (Vec3 &x : mesh.vertices) {
     const double z = std::round(x[2]);
     const unsigned layer = layer_at(z);
-    x = layers.point(layer, {x[0], x[1], (z - firsts[layer]) / (firsts[layer + 1] - firsts[layer])});
+    x = layers.point(layer,
+                     {x[0], x[1], (z - firsts[layer]) / (firsts[layer + 1] - firsts[layer])});
   }
   require_upright(mesh);
   return mesh;

@@ -4,8 +4,8 @@
 
 namespace tetwave::internal {
 
-/// The cubes of a graded lattice. Those that share a face or an edge differ by a factor of 2 at most.
-/// Places are whole numbers, in which all cubes are true ones.
+/// The cubes of a graded lattice. Those that share a face or an edge differ by a factor of 2 at
+/// most. Places are whole numbers, in which all cubes are true ones.
 class Octree {
 public:
   using Place = Eigen::Array<std::int64_t, 3, 1>;

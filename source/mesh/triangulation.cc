@@ -65,7 +65,8 @@ void fill_with_ids(const TetMesh &mesh, dealii::Triangulation<3> &triangulation)
     cell->set_material_id(mesh.cell_tags.of_region[mesh.cell_regions[index]][0]);
     for (const unsigned face : cell->face_indices())
       if (cell->at_boundary(face))
-        cell->face(face)->set_boundary_id(mesh.face_tags.of_region[mesh.tagged_faces.at(mesh.face(index, face))][0]);
+        cell->face(face)->set_boundary_id(
+            mesh.face_tags.of_region[mesh.tagged_faces.at(mesh.face(index, face))][0]);
   }
 }
 
@@ -90,7 +91,8 @@ void improve_cells(dealii::Triangulation<dim, dim> &triangulation, bool slide_on
   internal::fill_with_ids(mesh, triangulation);
 }
 
-template void create_lattice(dealii::Triangulation<3> &, const LayeredBox<3> &, const CellSizes<3> &);
+template void create_lattice(dealii::Triangulation<3> &, const LayeredBox<3> &,
+                             const CellSizes<3> &);
 template void improve_cells(dealii::Triangulation<3> &, bool);
 
 } // namespace tetwave

@@ -46,10 +46,10 @@ public:
 #pragma omp for schedule(static, 1) nowait
       for (Worker &worker : workers) {
         const Operands<Real> operands{x, layout.stride, coefficients.data(), finish.inverse_mass(),
-                                worker.scratch.data()};
+                                      worker.scratch.data()};
         for (const Task task : worker.stages[stage]) {
           const DgBlock<Real> batch{task.batch, block_of_batch[task.batch], traces.data(),
-                                      &links[4 * lanes * task.batch]};
+                                    &links[4 * lanes * task.batch]};
           if (task.finishes)
             kernels<Real>().dg_finish(kernel, operands, batch, update);
           else

@@ -10,8 +10,8 @@ DofOperator::DofOperator(std::unique_ptr<const Space> own_space, const OwnedDofs
                          Places places, std::map<std::uint32_t, Constraints::Line> lines)
     : space(std::move(own_space)), owned(owned), places(std::move(places)),
       constraints(owned, with_dirichlet_nodes(std::move(lines))),
-      reference(make_matrix_free_operator<double>(*space)), in_bases(in_cell_bases(*space, reference)),
-      inverse_masses(owned.count) {
+      reference(make_matrix_free_operator<double>(*space)),
+      in_bases(in_cell_bases(*space, reference)), inverse_masses(owned.count) {
   same_layout = n_ranks(owned.comm) == 1 && !constraints.any_links;
   for (std::size_t entry = 0; entry < space->size(); ++entry) {
     same_layout = same_layout && this->places[entry] == entry;

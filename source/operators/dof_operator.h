@@ -14,8 +14,8 @@ class DofOperator : public Operator<double> {
 public:
   using Places = KernelArray<std::uint32_t>;
 
-  /// `places` has the row of each entry of a Field, or Update<double>::nowhere if this rank does not own
-  /// it. The Space's Dirichlet nodes are added to the `lines`.
+  /// `places` has the row of each entry of a Field, or Update<double>::nowhere if this rank does
+  /// not own it. The Space's Dirichlet nodes are added to the `lines`.
   DofOperator(std::unique_ptr<const Space> own_space, const OwnedDofs &owned, Places places,
               std::map<std::uint32_t, Constraints::Line> lines);
 

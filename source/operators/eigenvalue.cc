@@ -28,8 +28,9 @@ double iterate(const Space &space, Operator<Real> &op, KernelArray<Real> current
   double old_scale = 1;
   for (unsigned count = 1;; ++count) {
     const double unit = alpha.empty() ? 1 : alpha.front();
-    op.apply(current.data(), {next.data(), next.data(), beta.empty() ? 0 : -beta.back() / (old_scale * unit),
-                              1 / (scale * unit)});
+    op.apply(current.data(),
+             {next.data(), next.data(), beta.empty() ? 0 : -beta.back() / (old_scale * unit),
+              1 / (scale * unit)});
     op.constrain(next.data());
     alpha.push_back(unit * space.dot(current.data(), next.data()) / (scale * norm));
     const auto share = static_cast<Real>(alpha.back() / (unit * scale));
@@ -72,7 +73,8 @@ double largest_eigenvalue(const Space &space, Operator<Real> &op, const Progress
     history.push_back(value);
     return count >= 1000 || (count >= least && value < (1 + 1e-3) * history[history.size() - 4]);
   };
-  return rounded_up(1.005 * iterate<Real>(space, op, random_start<Real>(space), has_converged), 8192);
+  return rounded_up(1.005 * iterate<Real>(space, op, random_start<Real>(space), has_converged),
+                    8192);
 }
 
 template <typename Real>
@@ -85,17 +87,20 @@ double bound_on_eigenvalues(const Space &space, Operator<Real> &op, KernelArray<
   // at a tenth of the typical size.
   const double growth = std::log(20 * std::sqrt(1 + sum_over(space.part.comm, n_modes)));
   double margin = 0;
-  const double value = iterate<Real>(space, op, std::move(start), [&](unsigned count, double found) {
-    margin = std::max(std::pow(growth / (2 * count), 2), 0.005);
-    return is_enough(count, found, margin);
-  });
+  const double value =
+      iterate<Real>(space, op, std::move(start), [&](unsigned count, double found) {
+        margin = std::max(std::pow(growth / (2 * count), 2), 0.005);
+        return is_enough(count, found, margin);
+      });
   return rounded_up((1 + margin) * value, 128);
 }
 
 template double largest_eigenvalue(const Space &, Operator<double> &, const Progress &);
 template double largest_eigenvalue(const Space &, Operator<float> &, const Progress &);
-template double bound_on_eigenvalues(const Space &, Operator<double> &, KernelArray<double>, const EnoughIterations &);
-template double bound_on_eigenvalues(const Space &, Operator<float> &, KernelArray<float>, const EnoughIterations &);
+template double bound_on_eigenvalues(const Space &, Operator<double> &, KernelArray<double>,
+                                     const EnoughIterations &);
+template double bound_on_eigenvalues(const Space &, Operator<float> &, KernelArray<float>,
+                                     const EnoughIterations &);
 template KernelArray<double> random_start(const Space &);
 template KernelArray<float> random_start(const Space &);
 

@@ -2,8 +2,9 @@
 
 #include "operators/operator.h"
 
-// Estimates from above of an operator's largest eigenvalue, by Lanczos's iteration. They are rounded,
-// so that they do not depend on ranks, threads or the kind of operator. All are collective.
+// Estimates from above of an operator's largest eigenvalue, by Lanczos's iteration. They are
+// rounded, so that they do not depend on ranks, threads or the kind of operator. All are
+// collective.
 namespace tetwave::internal {
 
 /// Iterates until it has converged, at least 50 times, and adds 0.5%.

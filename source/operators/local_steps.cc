@@ -93,7 +93,8 @@ public:
       const FlushSubnormals flush;
 #pragma omp for schedule(static) nowait
       for (std::size_t i = 0; i < image.size(); i += ones.size())
-        kernels<Real>().finish(update, i, std::min(ones.size(), image.size() - i), ones.data(), &image[i]);
+        kernels<Real>().finish(update, i, std::min(ones.size(), image.size() - i), ones.data(),
+                               &image[i]);
     }
   }
 
@@ -115,12 +116,14 @@ private:
 
 std::vector<bool> stiffer_than(const std::vector<double> &stiffnesses, double threshold) {
   std::vector<bool> cells(stiffnesses.size());
-  std::transform(stiffnesses.begin(), stiffnesses.end(), cells.begin(), [&](double own) { return own > threshold; });
+  std::transform(stiffnesses.begin(), stiffnesses.end(), cells.begin(),
+                 [&](double own) { return own > threshold; });
   return cells;
 }
 
 double count_owned(const MeshPart &part, const std::vector<bool> &cells) {
-  return sum_over(part.comm, static_cast<double>(std::count(cells.begin(), cells.begin() + part.n_owned, true)));
+  return sum_over(part.comm, static_cast<double>(
+                                 std::count(cells.begin(), cells.begin() + part.n_owned, true)));
 }
 
 /// What is needed of a level only while the stages are made.
@@ -134,15 +137,18 @@ struct Level {
 
 template <typename Real>
 std::vector<Level<Real>> add_patches(const Space &whole, std::vector<double> stiffnesses,
-                                     const std::vector<double> &thresholds, const MediumOf &medium_of,
-                                     Stages<Real> &stages) {
+                                     const std::vector<double> &thresholds,
+                                     const MediumOf &medium_of, Stages<Real> &stages) {
   std::vector<Level<Real>> levels;
   const Space *space = &whole;
   KernelArray<Real> start = random_start<Real>(whole);
   for (const double threshold : thresholds) {
     std::vector<bool> cells = stiffer_than(stiffnesses, threshold);
-    const bool enters = stages.empty() || count_owned(space->part, Subspace::cells_around(*space, cells)) < 0.85 * space->part.n_global;
-    const auto patch = enters ? std::make_shared<Patch<Real>>(*space, cells, medium_of) : stages.back().patch;
+    const bool enters =
+        stages.empty() || count_owned(space->part, Subspace::cells_around(*space, cells)) <
+                              0.85 * space->part.n_global;
+    const auto patch =
+        enters ? std::make_shared<Patch<Real>>(*space, cells, medium_of) : stages.back().patch;
     if (enters) {
       space = patch->space.get();
       (*patch->down)(start.data(), patch->values.data(), space->n_components);
@@ -151,7 +157,8 @@ std::vector<Level<Real>> add_patches(const Space &whole, std::vector<double> sti
       cells = stiffer_than(stiffnesses, threshold);
     }
     stages.push_back({patch, enters, {}, KernelArray<Real>(space->size())});
-    levels.push_back({nodes_of_cells(*space, cells), start, static_cast<std::uint64_t>(count_owned(space->part, cells))});
+    levels.push_back({nodes_of_cells(*space, cells), start,
+                      static_cast<std::uint64_t>(count_owned(space->part, cells))});
   }
   return levels;
 }
@@ -186,18 +193,21 @@ LocalSteps<Real>::LocalSteps(const Space &space, std::shared_ptr<Operator<Real>>
   if (plan.thresholds.empty())
     return;
   const auto stages = std::make_shared<Stages<Real>>();
-  std::vector<Level<Real>> levels = add_patches(space, stiffnesses, plan.thresholds, medium_of, *stages);
+  std::vector<Level<Real>> levels =
+      add_patches(space, stiffnesses, plan.thresholds, medium_of, *stages);
 
   // A filter that is stronger than it need be has the larger error.
-  const double slack = std::max(0.7 * StepLevels::ratio * plan.thresholds.back() / plan.stiffest, 1.0);
+  const double slack =
+      std::max(0.7 * StepLevels::ratio * plan.thresholds.back() / plan.stiffest, 1.0);
   double range = 0;
   for (std::size_t k = levels.size(); k-- > 0;) {
     Stage<Real> &stage = (*stages)[k];
     const std::vector<bool> &nodes = levels[k].nodes;
     Filtered<Real> within(*stage.patch->space, stage.patch->op, stages, k + 1, nodes);
     within.constrain(levels[k].start.data());
-    const double bound = bound_on_eigenvalues<Real>(*stage.patch->space, within, std::move(levels[k].start),
-        [](unsigned, double, double margin) { return margin < 0.04; });
+    const double bound =
+        bound_on_eigenvalues<Real>(*stage.patch->space, within, std::move(levels[k].start),
+                                   [](unsigned, double, double margin) { return margin < 0.04; });
     if (bound < 0.7 * affordable)
       break;
     range = std::max(bound * (range == 0 ? slack : 1), range / 4);

@@ -9,12 +9,14 @@ namespace tetwave::internal {
 ///
 /// Two leap-frog steps of half the length on the nodes P amount to S = 1 - a L P, after Diaz and
 /// Grote (2009). Finer levels nest: S = (1 - a S' L P) S', with S' that of the next level. K is
-/// symmetric in M, so the step conserves its energy. It is positive if 1 / a exceeds the eigenvalues
-/// of P S' L P, which are measured, and on those nodes they shrink to a quarter. K differs from L by
-/// -L D L to leading order, with D the sum of all a P; one more factor 1 + K D gives order 4.
+/// symmetric in M, so the step conserves its energy. It is positive if 1 / a exceeds the
+/// eigenvalues of P S' L P, which are measured, and on those nodes they shrink to a quarter. K
+/// differs from L by -L D L to leading order, with D the sum of all a P; one more factor 1 + K D
+/// gives order 4.
 template <typename Real>
 struct LocalSteps {
-  /// Collective. Levels that an operator with eigenvalues up to `affordable` can do without are left out.
+  /// Collective. Levels that an operator with eigenvalues up to `affordable` can do without are
+  /// left out.
   LocalSteps(const Space &space, std::shared_ptr<Operator<Real>> global, const MediumOf &medium_of,
              unsigned time_order, double affordable);
 

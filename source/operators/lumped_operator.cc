@@ -25,8 +25,7 @@ public:
     for (const NodeLayout::Worker &worker : layout.workers) {
       scratch.emplace_back(kernel.n_scratch_rows() * layout.lanes);
       // Pages that a worker never touches take no memory.
-      Real *own =
-          sums.emplace_back(KernelAllocator<Real>::allocate(space.size()), std::free).get();
+      Real *own = sums.emplace_back(KernelAllocator<Real>::allocate(space.size()), std::free).get();
       for (std::size_t a = 0; a < space.n_components; ++a, own += layout.stride) {
         std::fill(own + layout.first_common, own + layout.n_nodes, 0);
         for (const auto *chunks : {&worker.front, &worker.back})
@@ -87,12 +86,13 @@ private:
   void work_on(const std::vector<NodeLayout::Chunk> &chunks, std::size_t worker, const Real *x,
                const Update<Real> &update) {
     const Operands<Real> operands{x, layout.stride, coefficients.data(), finish.inverse_mass(),
-                            scratch[worker].data()};
+                                  scratch[worker].data()};
     for (const NodeLayout::Chunk &chunk : chunks) {
       kernels<Real>().add_lumped(kernel, operands,
-                           {layout.table.data(), lines.data(), first_line.data(), chunk.first_batch,
-                            chunk.last_batch, chunk.first_node, chunk.last_node},
-                           update, sums[worker].get());
+                                 {layout.table.data(), lines.data(), first_line.data(),
+                                  chunk.first_batch, chunk.last_batch, chunk.first_node,
+                                  chunk.last_node},
+                                 update, sums[worker].get());
       finish(update, chunk.first_node, chunk.last_node, sums[worker].get());
     }
   }

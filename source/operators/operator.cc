@@ -75,13 +75,15 @@ template <typename Real>
 std::unique_ptr<Operator<Real>> make_matrix_free_operator(const Space &space) {
   if (!space.method.is_mass_lumped())
     return make_dg_operator<Real>(space);
-  return space.basis.size() == 4 ? make_row_operator<Real>(space) : make_lumped_operator<Real>(space);
+  return space.basis.size() == 4 ? make_row_operator<Real>(space)
+                                 : make_lumped_operator<Real>(space);
 }
 
 void require_single_range(double size) {
   if (size != 0 && !(size > 1e-28 && size < 1e28))
     reject("Solver/Precision: the cells and materials give coefficients of {:.1g}, past the range "
-           "of single precision; use double, or other units", size);
+           "of single precision; use double, or other units",
+           size);
 }
 
 template <typename Real>
@@ -115,8 +117,9 @@ void Finisher<Real>::operator()(const Update<Real> &update, std::size_t first, s
 }
 
 template <typename Real>
-KernelArray<Real> interleave_coefficients(const Space &space, std::size_t n_rows,
-                              const std::function<std::vector<double>(std::size_t)> &of_cell) {
+KernelArray<Real>
+interleave_coefficients(const Space &space, std::size_t n_rows,
+                        const std::function<std::vector<double>(std::size_t)> &of_cell) {
   const std::vector<std::uint32_t> &cells = space.layout.cell_in_slot;
   const std::size_t lanes = space.layout.lanes;
   // Both sides of a DG face must get the same penalty.
@@ -144,12 +147,18 @@ KernelArray<Real> interleave_coefficients(const Space &space, std::size_t n_rows
 
 template class Finisher<double>;
 template class Finisher<float>;
-template std::shared_ptr<Operator<double>> in_cell_bases(const Space &, std::shared_ptr<Operator<double>>);
-template std::shared_ptr<Operator<float>> in_cell_bases(const Space &, std::shared_ptr<Operator<float>>);
+template std::shared_ptr<Operator<double>> in_cell_bases(const Space &,
+                                                         std::shared_ptr<Operator<double>>);
+template std::shared_ptr<Operator<float>> in_cell_bases(const Space &,
+                                                        std::shared_ptr<Operator<float>>);
 template std::unique_ptr<Operator<double>> make_matrix_free_operator(const Space &);
 template std::unique_ptr<Operator<float>> make_matrix_free_operator(const Space &);
-template KernelArray<double> interleave_coefficients(const Space &, std::size_t, const std::function<std::vector<double>(std::size_t)> &);
-template KernelArray<float> interleave_coefficients(const Space &, std::size_t, const std::function<std::vector<double>(std::size_t)> &);
+template KernelArray<double>
+interleave_coefficients(const Space &, std::size_t,
+                        const std::function<std::vector<double>(std::size_t)> &);
+template KernelArray<float>
+interleave_coefficients(const Space &, std::size_t,
+                        const std::function<std::vector<double>(std::size_t)> &);
 
 std::vector<std::array<double, 4>> cell_penalties(const Space &space) {
   const MeshPart &part = space.part;

@@ -58,7 +58,8 @@ public:
 
   const Real *inverse_mass() const;
   /// Applies an update to the nodes from `first` to `last`, and clears their sums of A x.
-  void operator()(const Update<Real> &update, std::size_t first, std::size_t last, Real *sums) const;
+  void operator()(const Update<Real> &update, std::size_t first, std::size_t last,
+                  Real *sums) const;
 
 private:
   const Space &space;

@@ -112,7 +112,8 @@ private:
         for (std::size_t r = 0; r < group; ++r)
           indices.push_back(rows[nodes[r]][k].first);
         for (std::size_t entry = 0; entry < m * m * group; ++entry)
-          values.push_back(static_cast<Real>(rows[nodes[entry % group]][k].second(static_cast<Index>(entry / group))));
+          values.push_back(static_cast<Real>(
+              rows[nodes[entry % group]][k].second(static_cast<Index>(entry / group))));
       }
     }
     for (const std::uint32_t node : order)

@@ -16,14 +16,17 @@ std::vector<double> cell_stiffnesses(const MeshPart &part, const Medium &medium)
         const Material<3> material = medium.at(cell);
         known->second = 0;
         for (unsigned d = 0; d < material.n_components(); ++d)
-          known->second = std::max(known->second, material.stiffness(d, d, d, d) / material.inertia());
+          known->second =
+              std::max(known->second, material.stiffness(d, d, d, d) / material.inertia());
       }
-      const Mat3 gradients = part.cell(cell).jacobian().inverse(); // of three barycentric coordinates
+      const Mat3 gradients =
+          part.cell(cell).jacobian().inverse(); // of three barycentric coordinates
       const Vec3 fourth = gradients.colwise().sum();
       const Mat3 sum = gradients.transpose() * gradients + fourth * fourth.transpose();
       Eigen::SelfAdjointEigenSolver<Mat3> solver;
       // Rounded, so that cells of one shape fall on one side of any threshold.
-      const double value = solver.computeDirect(sum, Eigen::EigenvaluesOnly).eigenvalues()(2) + sum.trace() / 4;
+      const double value =
+          solver.computeDirect(sum, Eigen::EigenvaluesOnly).eigenvalues()(2) + sum.trace() / 4;
       stiffnesses[cell] = std::exp2(std::ceil(16 * std::log2(known->second * value) + 0.37) / 16);
     }
   });
@@ -41,8 +44,9 @@ std::vector<double> felt_stiffnesses(const MeshPart &part, const std::vector<dou
       at_vertices[vertex] = std::max(at_vertices[vertex], stiffnesses[cell]);
   std::vector<double> felt(stiffnesses.begin(), stiffnesses.begin() + part.n_owned);
   for (std::size_t side = 0; side < part.other_side.size(); ++side)
-    felt[side / 4] = std::max(felt[side / 4], is_lumped ? at_vertices[part.cells[side / 4][side % 4]]
-                                                        : stiffnesses[part.other_side[side] / 4]);
+    felt[side / 4] =
+        std::max(felt[side / 4], is_lumped ? at_vertices[part.cells[side / 4][side % 4]]
+                                           : stiffnesses[part.other_side[side] / 4]);
   return felt;
 }
 
@@ -57,13 +61,15 @@ StepLevels::StepLevels(const MeshPart &part, const std::vector<double> &stiffnes
   constexpr double for_a_finer_cell = 1.4;
   constexpr double least_gain = 1.3;
 
-  limiting = stiffest = max_over(part.comm, *std::max_element(stiffnesses.begin(), stiffnesses.end()));
+  limiting = stiffest =
+      max_over(part.comm, *std::max_element(stiffnesses.begin(), stiffnesses.end()));
   if (!(stiffest > 0) || !std::isfinite(stiffest))
     return;
   // Entry k is the share of the cells that feel a stiffness of bin k or above.
   std::vector<double> shares(n_bins + 1);
   for (const double felt : felt_stiffnesses(part, stiffnesses, is_lumped))
-    ++shares[static_cast<std::size_t>(std::min(std::round(bins_per_octave * std::log2(stiffest / felt)), 1.0 * n_bins))];
+    ++shares[static_cast<std::size_t>(
+        std::min(std::round(bins_per_octave * std::log2(stiffest / felt)), 1.0 * n_bins))];
   sum_over(part.comm, shares);
   std::partial_sum(shares.begin(), shares.end(), shares.begin());
 
@@ -74,9 +80,13 @@ StepLevels::StepLevels(const MeshPart &part, const std::vector<double> &stiffnes
     const double limit = stiffest * std::exp2(-(static_cast<double>(bin) + 0.5) / bins_per_octave);
     std::vector<double> levels;
     double finer = 0;
-    for (double level = limit; level < stiffest; level *= ratio * (corrects && levels.size() == 1 ? 0.75 : 1)) {
-      const double share = shares[static_cast<std::size_t>(bins_per_octave * std::log2(stiffest / level))] / part.n_global;
-      finer += share * (std::exp2(levels.size()) * (corrects ? 2 : 1) + (corrects && levels.empty() ? 1 : 0));
+    for (double level = limit; level < stiffest;
+         level *= ratio * (corrects && levels.size() == 1 ? 0.75 : 1)) {
+      const double share =
+          shares[static_cast<std::size_t>(bins_per_octave * std::log2(stiffest / level))] /
+          part.n_global;
+      finer += share * (std::exp2(levels.size()) * (corrects ? 2 : 1) +
+                        (corrects && levels.empty() ? 1 : 0));
       levels.push_back(level);
     }
     const double total = 1 + for_the_last_pass + for_a_finer_cell * finer;

@@ -127,8 +127,8 @@ WaveOperator<dim>::WaveOperator(const dealii::DoFHandler<dim> &dof_handler,
 
   auto space = std::make_unique<const Space>(
       part, method, std::move(medium),
-      part->sides_with({data.dirichlet_ids.begin(), data.dirichlet_ids.end()}), kernels<double>().lanes,
-      threads_or_default(data.n_threads));
+      part->sides_with({data.dirichlet_ids.begin(), data.dirichlet_ids.end()}),
+      kernels<double>().lanes, threads_or_default(data.n_threads));
   DofOperator::Places places = find_places(*part, space->layout, owned);
   self = std::make_shared<DofOperator>(std::move(space), owned, std::move(places),
                                        owned_lines(constraints, owned));

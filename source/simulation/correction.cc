@@ -10,12 +10,15 @@ Wavelet warped_wavelet(const Wavelet &wavelet, double step, std::uint64_t n_step
   if (wavelet.data() == nullptr)
     return wavelet;
   // The warp brings a resolved frequency forward by under a third; a filter may add 20 steps.
-  const double count = std::clamp(wavelet.data()->last_time / step, 0.0, 1.5 * static_cast<double>(n_steps) + 50) + 22;
+  const double count =
+      std::clamp(wavelet.data()->last_time / step, 0.0, 1.5 * static_cast<double>(n_steps) + 50) +
+      22;
   std::vector<double> values(static_cast<std::size_t>(count));
   for (std::size_t n = 0; n < values.size(); ++n)
     values[n] = wavelet(static_cast<double>(n) * step);
   WaveletData data = *wavelet.data();
-  data.terms = [warped = frequency_warp::of_wavelet(std::move(values))](double time, double own_step, unsigned n_terms) {
+  data.terms = [warped = frequency_warp::of_wavelet(std::move(values))](
+                   double time, double own_step, unsigned n_terms) {
     std::vector<double> terms(n_terms);
     terms[0] = warped[std::min<std::size_t>(std::lround(time / own_step), warped.size() - 1)];
     return terms;
@@ -45,8 +48,10 @@ Traces corrected_traces(Traces at_steps, double step, double interval, double en
   by_step = by_column.transpose();
   const Index n_points = std::min<Index>(10, n_rows);
   for (const double time : result.times) {
-    const Index first = std::clamp<Index>(static_cast<Index>(time / step) + 1 - n_points / 2, 0, n_rows - n_points);
-    const RealVector row = by_step.middleCols(first, n_points) * stencil_weights(n_points, time / step - static_cast<double>(first), 1);
+    const Index first =
+        std::clamp<Index>(static_cast<Index>(time / step) + 1 - n_points / 2, 0, n_rows - n_points);
+    const RealVector row = by_step.middleCols(first, n_points) *
+                           stencil_weights(n_points, time / step - static_cast<double>(first), 1);
     result.values.insert(result.values.end(), row.begin(), row.end());
   }
   return result;

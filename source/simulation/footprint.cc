@@ -19,13 +19,15 @@ double unknowns_per_cell(const Method<3> &method) {
   return (1.0 + 7 * element.nodes_per_edge) / 6 + 2 * element.nodes_per_face + element.nodes_inside;
 }
 
-double peak_bytes(const Method<3> &method, unsigned n_components, double n_cells, Precision precision) {
+double peak_bytes(const Method<3> &method, unsigned n_components, double n_cells,
+                  Precision precision) {
   constexpr double libraries = 1.7e8;
   // The rest is for each cell.
   constexpr double mesh = 100;
   const bool is_single = precision == Precision::single_precision;
   const double real = is_single ? 4 : 8;
-  const double fields = unknowns_per_cell(method) * ((is_single ? 20 : 16) + 5 * real * n_components);
+  const double fields =
+      unknowns_per_cell(method) * ((is_single ? 20 : 16) + 5 * real * n_components);
   const double law = real * (n_components == 1 ? 6 : 30);
   if (!method.is_mass_lumped())
     return libraries + n_cells * (mesh + fields + 2 * law + 80);
@@ -47,7 +49,7 @@ double physical_memory() {
 }
 
 double bytes_on_node(const SimulationSetup<3> &setup, unsigned n_components, double n_cells,
-                        MPI_Comm comm) {
+                     MPI_Comm comm) {
   const int n_here = n_ranks_on_node(comm);
   constexpr double for_a_further_rank = 4e7; // the rest of the libraries is shared
   constexpr double for_cutting_a_cell = 150;
@@ -61,7 +63,8 @@ double bytes_on_node(const SimulationSetup<3> &setup, unsigned n_components, dou
   return bytes + for_a_further_rank * (n_here - 1);
 }
 
-void require_memory(const SimulationSetup<3> &setup, unsigned n_components, double n_cells, MPI_Comm comm) {
+void require_memory(const SimulationSetup<3> &setup, unsigned n_components, double n_cells,
+                    MPI_Comm comm) {
   if (n_cells > max_cells)
     reject("{:g} cells are more than the limit of {}", n_cells, max_cells);
   const int n_here = n_ranks_on_node(comm);
@@ -70,7 +73,8 @@ void require_memory(const SimulationSetup<3> &setup, unsigned n_components, doub
     if (bytes > physical_memory())
       reject("{:g} cells need about {} with {} on a node with {} of the {} ranks, more than "
              "the limit of its {} of memory",
-             n_cells, describe_bytes(bytes), setup.method.name(), n_here, n_ranks(comm), describe_bytes(physical_memory()));
+             n_cells, describe_bytes(bytes), setup.method.name(), n_here, n_ranks(comm),
+             describe_bytes(physical_memory()));
   });
 }
 

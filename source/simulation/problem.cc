@@ -11,7 +11,8 @@ Problem::Problem(const SimulationMesh<3> &mesh, const SimulationSetup<3> &setup)
 Problem::Problem(const SimulationMesh<3> &mesh, const SimulationSetup<3> &setup, Medium &&medium)
     : boundary(mesh.data(), setup.boundaries, medium.n_components()),
       space(mesh.shared_data(), setup.method, std::move(medium), boundary.dirichlet,
-            setup.precision == Precision::single_precision ? kernels<float>().lanes : kernels<double>().lanes,
+            setup.precision == Precision::single_precision ? kernels<float>().lanes
+                                                           : kernels<double>().lanes,
             setup.n_threads == 0 && n_ranks(mesh.data().comm) > 1 ? 1
                                                                   : thread_count(setup.n_threads)),
       sponge(space, boundary.sponge, setup.boundaries.sponge_width,

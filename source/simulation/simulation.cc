@@ -25,12 +25,14 @@ const SimulationSetup<3> &checked(const SimulationSetup<3> &setup) {
     require_positive("Receivers/Sampling interval", setup.sampling_interval);
   if (!(time.step_fraction > 0) || (time.step_fraction > 1 && time.check_step))
     reject("Time/Step fraction must be above 0 and at most 1, but is {}", time.step_fraction);
-  if (setup.precision == Precision::single_precision && setup.operator_kind == OperatorKind::assembled)
+  if (setup.precision == Precision::single_precision &&
+      setup.operator_kind == OperatorKind::assembled)
     reject("Solver/Precision: the assembled operator is only in double precision");
   if (time.correct_traces && time_scheme(setup.method, time.order).order() != 2)
     reject("Time/Correct traces needs Time/Order = 2");
   if (time.correct_traces && (setup.initial_value || setup.initial_velocity))
-    reject("Time/Correct traces works for sources, but not for initial conditions; take Time/Order = 4");
+    reject("Time/Correct traces works for sources, but not for initial conditions; take Time/Order "
+           "= 4");
   return setup;
 }
 
@@ -40,9 +42,8 @@ template <int dim>
 struct Simulation<dim>::Implementation {
   Implementation(const SimulationMesh<dim> &mesh, const SimulationSetup<dim> &given,
                  const Progress &progress)
-      : setup(checked(given)), problem(mesh, setup),
-        forcing(space, setup.sources, own_rules()), recorder(space, setup),
-        solver(Solver::make(problem, setup, forcing.shapes, progress)) {
+      : setup(checked(given)), problem(mesh, setup), forcing(space, setup.sources, own_rules()),
+        recorder(space, setup), solver(Solver::make(problem, setup, forcing.shapes, progress)) {
     const TimeSettings &time = setup.time;
     const double largest = time.step_fraction * stable_step();
     start(time.step > 0 ? time.step
@@ -51,7 +52,9 @@ struct Simulation<dim>::Implementation {
     solver->record(recorder);
   }
 
-  SourceRules own_rules() const { return setup.fit_points ? SourceRules::fitted : SourceRules::current; }
+  SourceRules own_rules() const {
+    return setup.fit_points ? SourceRules::fitted : SourceRules::current;
+  }
   double stable_step() const { return solver->stable_step(); }
 
   void start(double step) {
@@ -72,9 +75,11 @@ struct Simulation<dim>::Implementation {
       reject("Receivers/Sampling interval: the traces would have {:.3g} values, more than the "
              "limit of {}",
              size, max_trace_values);
-    if (corrects && !can_correct(static_cast<double>(n_steps), recorder.n_columns(), setup.sources.size()))
+    if (corrects &&
+        !can_correct(static_cast<double>(n_steps), recorder.n_columns(), setup.sources.size()))
       reject("Time/Correct traces keeps every step of each trace and source, and is limited to "
-             "{:g} steps and {} values; take Time/Order = 4", max_corrected_steps, max_trace_values);
+             "{:g} steps and {} values; take Time/Order = 4",
+             max_corrected_steps, max_trace_values);
     if (corrects)
       recorder.start(step, 0);
     forcing.set_step(setup.sources, step);
@@ -90,7 +95,8 @@ struct Simulation<dim>::Implementation {
     if (!setup.time.correct_traces)
       return recorder.traces(stepper.n_done, setup.time.end_time, root);
     return corrected_traces(recorder.traces(stepper.n_done, 1e300, root), stepper.step,
-                            setup.sampling_interval > 0 ? setup.sampling_interval : stepper.step, setup.time.end_time);
+                            setup.sampling_interval > 0 ? setup.sampling_interval : stepper.step,
+                            setup.time.end_time);
   }
 
   /// The kinetic part of a stable field is bounded by a modest multiple of its energy. An unstable
@@ -117,7 +123,8 @@ struct Simulation<dim>::Implementation {
     if (assessment)
       return *assessment;
     const SerialBlas serial;
-    const Prediction prediction(problem, setup, stepper.scheme, setup.time.correct_traces ? 0 : stepper.step, stepper.step);
+    const Prediction prediction(problem, setup, stepper.scheme,
+                                setup.time.correct_traces ? 0 : stepper.step, stepper.step);
     const bool absorbs = any_of_ranks(space.part.comm, !problem.boundary.absorbing.empty());
     return assessment.emplace(Assessment{
         prediction.errors,
@@ -126,8 +133,10 @@ struct Simulation<dim>::Implementation {
                              setup.receivers),
                 check_wavelets("Source", setup.sources, stepper.step, setup.time.end_time, absorbs),
                 check_recording(space.part, setup, stepper.step, prediction.fastest_speed),
-                check_fits(space.part, setup), check_initial_conditions(space, setup), check_contrast(space),
-                check_settings(problem, setup, stepper.step / stable_step(), !solver->local_cell_counts.empty())})});
+                check_fits(space.part, setup), check_initial_conditions(space, setup),
+                check_contrast(space),
+                check_settings(problem, setup, stepper.step / stable_step(),
+                               !solver->local_cell_counts.empty())})});
   }
 
   /// A step that was chosen must be one that the fraction, as it now stands, allows.
@@ -145,7 +154,8 @@ struct Simulation<dim>::Implementation {
              step, step / stable_step());
   }
 
-  /// The choices that change a run but not its fingerprint, each with the value that release 1.0 had.
+  /// The choices that change a run but not its fingerprint, each with the value that release 1.0
+  /// had.
   std::vector<std::tuple<std::string, Json, Json>> scheme_entries() const {
     return {{"use of local steps", solver->local_cell_counts, Json::array()},
             {"correction of traces", setup.time.correct_traces, false},
@@ -163,7 +173,9 @@ struct Simulation<dim>::Implementation {
         reject("the checkpoint is of a run with another {}", name);
     const double wanted = setup.time.end_time / step;
     if (static_cast<double>(n_done) - 1 >=
-        wanted + static_cast<double>(setup.time.correct_traces ? frequency_warp::margin(std::llround(wanted) + 1) : 0))
+        wanted + static_cast<double>(setup.time.correct_traces
+                                         ? frequency_warp::margin(std::llround(wanted) + 1)
+                                         : 0))
       reject("Time/End time: the checkpoint is at time {:g}, after the end time",
              static_cast<double>(n_done) * step);
 
@@ -176,8 +188,10 @@ struct Simulation<dim>::Implementation {
       if (rules != forcing.rules)
         forcing = Forcing(space, setup.sources, rules);
       start(step);
-      require_fingerprint(header.at("fingerprint"), fingerprint(problem, *solver, setup, forcing, n_done),
-                          setup.precision == Precision::single_precision || header.value("precision", "double") != "double");
+      require_fingerprint(header.at("fingerprint"),
+                          fingerprint(problem, *solver, setup, forcing, n_done),
+                          setup.precision == Precision::single_precision ||
+                              header.value("precision", "double") != "double");
     } catch (...) {
       forcing = forcing_before;
       start(std::get<0>(before));
@@ -319,19 +333,22 @@ void Simulation<dim>::save_checkpoint(const std::filesystem::path &file,
   Json pairs = Json::array();
   for (const auto &[name, text] : labels)
     pairs.push_back(Json::array({name, text}));
-  Json header{{"step", step()},
-                    {"steps done", n_steps_done()},
-                    {"steps", n_steps()},
-                    {"step fraction", self->setup.time.step_fraction},
-                    {"sources", self->forcing.rules == SourceRules::release_1_0 ? "1.0" : "1.1"},
-{"precision", self->setup.precision == Precision::single_precision ? "single" : "double"},
-                    {"fingerprint", fingerprint(self->problem, *self->solver, self->setup, self->forcing, n_steps_done())},
-                    {"energy", self->history},
-                    {"labels", pairs}};
+  Json header{
+      {"step", step()},
+      {"steps done", n_steps_done()},
+      {"steps", n_steps()},
+      {"step fraction", self->setup.time.step_fraction},
+      {"sources", self->forcing.rules == SourceRules::release_1_0 ? "1.0" : "1.1"},
+      {"precision", self->setup.precision == Precision::single_precision ? "single" : "double"},
+      {"fingerprint",
+       fingerprint(self->problem, *self->solver, self->setup, self->forcing, n_steps_done())},
+      {"energy", self->history},
+      {"labels", pairs}};
   for (const auto &[name, own, otherwise] : self->scheme_entries())
     header[name] = own;
-  write_checkpoint(file, self->space, header, self->recorder,
-                   [&](std::size_t field, std::size_t entry) { return self->solver->value(field, entry); });
+  write_checkpoint(
+      file, self->space, header, self->recorder,
+      [&](std::size_t field, std::size_t entry) { return self->solver->value(field, entry); });
 }
 
 template <int dim>

@@ -30,7 +30,8 @@ SimulationMesh<dim> SimulationMesh<dim>::from_gmsh(const std::filesystem::path &
 }
 
 template <int dim>
-SimulationMesh<dim> SimulationMesh<dim>::from_gmsh(const std::filesystem::path &file, CellShapes shapes, MPI_Comm comm) {
+SimulationMesh<dim> SimulationMesh<dim>::from_gmsh(const std::filesystem::path &file,
+                                                   CellShapes shapes, MPI_Comm comm) {
   const auto make = [&] {
     TetMesh mesh = read_gmsh(file);
     if (shapes == CellShapes::improved)
@@ -41,13 +42,18 @@ SimulationMesh<dim> SimulationMesh<dim>::from_gmsh(const std::filesystem::path &
 }
 
 template <int dim>
-SimulationMesh<dim> SimulationMesh<dim>::bricks(const LayeredBox<dim> &box, const std::array<unsigned, dim> &subdivisions, MPI_Comm comm) {
-  return SimulationMesh(distribute_mesh([&] { return make_bricks(Layers(box), subdivisions); }, box.periodic, comm));
+SimulationMesh<dim> SimulationMesh<dim>::bricks(const LayeredBox<dim> &box,
+                                                const std::array<unsigned, dim> &subdivisions,
+                                                MPI_Comm comm) {
+  return SimulationMesh(
+      distribute_mesh([&] { return make_bricks(Layers(box), subdivisions); }, box.periodic, comm));
 }
 
 template <int dim>
-SimulationMesh<dim> SimulationMesh<dim>::lattice(const LayeredBox<dim> &box, const CellSizes<dim> &sizes, MPI_Comm comm) {
-  return SimulationMesh(distribute_mesh([&] { return make_lattice(Layers(box), sizes); }, box.periodic, comm));
+SimulationMesh<dim> SimulationMesh<dim>::lattice(const LayeredBox<dim> &box,
+                                                 const CellSizes<dim> &sizes, MPI_Comm comm) {
+  return SimulationMesh(
+      distribute_mesh([&] { return make_lattice(Layers(box), sizes); }, box.periodic, comm));
 }
 
 template <int dim>

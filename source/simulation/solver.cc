@@ -13,37 +13,47 @@ namespace {
 
 template <typename Values>
 double largest_size(const Values &values) {
-  return values.empty() ? 0 : Eigen::Map<const RealVector>(values.data(), length(values)).template lpNorm<Eigen::Infinity>();
+  return values.empty() ? 0
+                        : Eigen::Map<const RealVector>(values.data(), length(values))
+                              .template lpNorm<Eigen::Infinity>();
 }
 
 template <typename Real>
 class SolverIn : public Solver {
 public:
-  SolverIn(const Problem &problem, const SimulationSetup<3> &setup, const std::vector<SparseField> &shapes,
-           const Progress &progress)
-      : problem(problem), space(problem.space), plain(problem.make_operator<Real>(setup.operator_kind)), op(plain) {
+  SolverIn(const Problem &problem, const SimulationSetup<3> &setup,
+           const std::vector<SparseField> &shapes, const Progress &progress)
+      : problem(problem), space(problem.space),
+        plain(problem.make_operator<Real>(setup.operator_kind)), op(plain) {
     const TimeSettings &time = setup.time;
     const LaxWendroff scheme = time_scheme(setup.method, time.order);
     if (time.local_steps) {
-      const LocalSteps<Real> local(space, plain,
-          [&](const MeshPart &part, bool sampled) { return medium_of_regions(part, setup.materials, sampled); },
-          scheme.order(), time.step > 0 ? scheme.stability_constant() / (time.step * time.step) : 0);
+      const LocalSteps<Real> local(
+          space, plain,
+          [&](const MeshPart &part, bool sampled) {
+            return medium_of_regions(part, setup.materials, sampled);
+          },
+          scheme.order(),
+          time.step > 0 ? scheme.stability_constant() / (time.step * time.step) : 0);
       std::tie(op, local_cell_counts) = std::pair{local.op, local.cell_counts};
     }
     find_limit(time, scheme, progress);
     stepper.emplace(space, *op, scheme.order());
-    std::array initial{initial_field("Value", setup.initial_value, 0), initial_field("Velocity", setup.initial_velocity, 1)};
+    std::array initial{initial_field("Value", setup.initial_value, 0),
+                       initial_field("Velocity", setup.initial_velocity, 1)};
     if (is_single)
       choose_unit(initial, setup.sources, shapes);
     take(std::move(initial[0]), stepper->current);
     take(std::move(initial[1]), stepper->previous);
   }
 
-  void start(double step, const std::vector<SparseField> &shapes, const std::vector<Wavelet> &wavelets) override {
+  void start(double step, const std::vector<SparseField> &shapes,
+             const std::vector<Wavelet> &wavelets) override {
     stepper->set_step(step, problem.boundary.absorbing, problem.sponge);
     stepper->loads.clear();
     for (std::size_t k = 0; k < shapes.size(); ++k)
-      stepper->loads.push_back(std::make_unique<WaveletLoad<Real>>(shapes[k], wavelets[k], 1 / unit));
+      stepper->loads.push_back(
+          std::make_unique<WaveletLoad<Real>>(shapes[k], wavelets[k], 1 / unit));
   }
 
   void advance() override { stepper->advance(); }
@@ -53,7 +63,9 @@ public:
     return {scaled.total * unit * unit, scaled.kinetic * unit * unit};
   }
 
-  void record(Recorder &recorder) const override { recorder.record(stepper->current.data(), unit, stepper->n_done); }
+  void record(Recorder &recorder) const override {
+    recorder.record(stepper->current.data(), unit, stepper->n_done);
+  }
   const StepState &state() const override { return *stepper; }
 
   double value(std::size_t field, std::size_t entry) const override {
@@ -82,12 +94,14 @@ public:
   }
 
   double noise_energy() override {
-    const double scale = is_single ? 1 / std::sqrt(max_over(space.part.comm, largest_size(space.inverse_mass))) : 1;
+    const double scale =
+        is_single ? 1 / std::sqrt(max_over(space.part.comm, largest_size(space.inverse_mass))) : 1;
     auto &[probe, image] = stepper->work;
     probe.resize(space.size());
     image.resize(space.size());
     for (std::size_t i = 0; i < probe.size(); ++i)
-      probe[i] = static_cast<Real>(scale * space.noise_at(i % space.layout.stride, i / space.layout.stride));
+      probe[i] = static_cast<Real>(
+          scale * space.noise_at(i % space.layout.stride, i / space.layout.stride));
     plain->apply(probe.data(), {image.data(), probe.data()});
     return space.dot(probe.data(), image.data()) / (scale * scale);
   }
@@ -102,10 +116,12 @@ private:
       const double n_applications = scheme.n_stages() * time.end_time / scheme.max_step(found);
       if (progress && count % 5 == 0)
         progress("finding the stable step", std::min(count / 50.0, 1.0));
-      return margin < 0.2 && (margin <= 0.005 || n_applications * margin / count < cost_of_an_iteration);
+      return margin < 0.2 &&
+             (margin <= 0.005 || n_applications * margin / count < cost_of_an_iteration);
     };
-    s_max = time.quick_limit ? bound_on_eigenvalues<Real>(space, *op, random_start<Real>(space), is_enough)
-                             : largest_eigenvalue<Real>(space, *op, progress);
+    s_max = time.quick_limit
+                ? bound_on_eigenvalues<Real>(space, *op, random_start<Real>(space), is_enough)
+                : largest_eigenvalue<Real>(space, *op, progress);
     if (!(s_max > 0) || !std::isfinite(s_max))
       reject("the mesh has no unknown that is free to move, or the sizes of its cells and "
              "materials overflow");
@@ -117,7 +133,8 @@ private:
   Field initial_field(const std::string &key, const FieldFunction<3> &function, std::size_t index) {
     if (!function)
       return {};
-    Field field = in_context("Initial conditions/" + key, [&] { return space.represent(function); });
+    Field field =
+        in_context("Initial conditions/" + key, [&] { return space.represent(function); });
     initial_probes[index] = space.dot(field.data(), field.data());
     initial_probes[2 + index] = space.dot(field.data(), space.noise_field<double>().data());
     return field;
@@ -129,7 +146,9 @@ private:
     double size = std::max(largest_size(initial[0]), largest_size(initial[1]) / std::sqrt(s_max));
     for (std::size_t k = 0; k < shapes.size(); ++k) {
       const WaveletData *wavelet = sources[k].wavelet.data();
-      const double peak = wavelet == nullptr ? 0 : wavelet->samples ? largest_size(wavelet->samples->values) : 1;
+      const double peak = wavelet == nullptr ? 0
+                          : wavelet->samples ? largest_size(wavelet->samples->values)
+                                             : 1;
       for (const auto &entry : shapes[k])
         size = std::max(size, std::abs(entry.second) * peak / s_max);
     }
@@ -139,7 +158,8 @@ private:
 
   void take(Field from, KernelArray<Real> &to) const {
     if constexpr (is_single)
-      std::transform(from.begin(), from.end(), to.begin(), [&](double value) { return static_cast<Real>(value / unit); });
+      std::transform(from.begin(), from.end(), to.begin(),
+                     [&](double value) { return static_cast<Real>(value / unit); });
     else if (!from.empty())
       to = std::move(from);
   }
@@ -156,7 +176,8 @@ private:
 } // namespace
 
 std::unique_ptr<Solver> Solver::make(const Problem &problem, const SimulationSetup<3> &setup,
-                                     const std::vector<SparseField> &shapes, const Progress &progress) {
+                                     const std::vector<SparseField> &shapes,
+                                     const Progress &progress) {
   if (setup.precision == Precision::single_precision)
     return std::make_unique<SolverIn<float>>(problem, setup, shapes, progress);
   return std::make_unique<SolverIn<double>>(problem, setup, shapes, progress);

@@ -7,16 +7,19 @@
 namespace tetwave::internal {
 
 /// The operator and the stepper of a Problem, in the precision and with the local steps that its
-/// set-up asks for. All that it takes and gives is in double precision. Its functions are collective.
+/// set-up asks for. All that it takes and gives is in double precision. Its functions are
+/// collective.
 class Solver {
 public:
   /// With the initial conditions, but as yet no step. The `shapes` of the sources set its scale.
   static std::unique_ptr<Solver> make(const Problem &problem, const SimulationSetup<3> &setup,
-                                      const std::vector<SparseField> &shapes, const Progress &progress);
+                                      const std::vector<SparseField> &shapes,
+                                      const Progress &progress);
   virtual ~Solver() = default;
 
   /// With a wavelet for each shape. Before the first step, and again only with new fields.
-  virtual void start(double step, const std::vector<SparseField> &shapes, const std::vector<Wavelet> &wavelets) = 0;
+  virtual void start(double step, const std::vector<SparseField> &shapes,
+                     const std::vector<Wavelet> &wavelets) = 0;
   virtual void advance() = 0;
   virtual Energy energy() = 0;
   virtual void record(Recorder &recorder) const = 0;

@@ -16,7 +16,8 @@ void Stepper<Real>::set_step(double time_step, const Sides &absorbing, const Spo
 }
 
 template <typename Real>
-void Stepper<Real>::sum_series(const KernelArray<Real> &u, unsigned parity, bool with_loads, const Update<Real> &last) {
+void Stepper<Real>::sum_series(const KernelArray<Real> &u, unsigned parity, bool with_loads,
+                               const Update<Real> &last) {
   const unsigned n_stages = scheme.n_stages();
   const auto ratio = [&](unsigned k) {
     return 1.0 / ((2 * k + 1 + parity) * (2 * k + 2 + parity));
@@ -57,10 +58,12 @@ void Stepper<Real>::advance() {
   }
   const double weight = is_first ? 1 : 2;
   if (keeps_change) {
-    sum_series(current, 0, true, {previous.data(), previous.data(), 1, weight, nullptr, current.data()});
+    sum_series(current, 0, true,
+               {previous.data(), previous.data(), 1, weight, nullptr, current.data()});
     damping->apply(previous.data(), current.data());
   } else {
-    sum_series(current, 0, true, {previous.data(), current.data(), weight, weight, previous.data()});
+    sum_series(current, 0, true,
+               {previous.data(), current.data(), weight, weight, previous.data()});
     damping->apply<Real>(previous.data(), nullptr);
     op.constrain(previous.data());
     current.swap(previous);

@@ -52,7 +52,8 @@ public:
 private:
   /// Sums dt^2k d^2k/dt^2k u parity! / (2k + parity)! over k up to K, where u is the field (parity
   /// 0) or the velocity (1). `last` takes the term of k = 0 as its base and the others as its y.
-  void sum_series(const KernelArray<Real> &u, unsigned parity, bool with_loads, const Update<Real> &last);
+  void sum_series(const KernelArray<Real> &u, unsigned parity, bool with_loads,
+                  const Update<Real> &last);
 
   const Space &space;
   Operator<Real> &op;

@@ -64,8 +64,8 @@ struct WaveStepper<dim>::Implementation {
       return;
     Field image(lift.size());
     op.apply(lift.data(), {image.data(), lift.data()});
-    stepper.loads.push_back(
-        std::make_unique<WaveletLoad<double>>(to_sparse(image), Wavelet::sampled({0, 1}, {-1, -1})));
+    stepper.loads.push_back(std::make_unique<WaveletLoad<double>>(
+        to_sparse(image), Wavelet::sampled({0, 1}, {-1, -1})));
     offsets = receivers.read(lift);
   }
 

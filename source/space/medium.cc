@@ -6,7 +6,8 @@ namespace tetwave::internal {
 
 Medium::Medium(const MeshPart &part, Lookup lookup, std::vector<bool> varies_by_cell, bool sampled)
     : part(part), lookup(std::move(lookup)), varying(std::move(varies_by_cell)),
-      any_varies(any_of_ranks(part.comm, sampled || std::count(varying.begin(), varying.end(), true) > 0)) {
+      any_varies(any_of_ranks(part.comm,
+                              sampled || std::count(varying.begin(), varying.end(), true) > 0)) {
   collectively(part.comm, [&] {
     components = this->lookup(0, to_coordinates(part.cell(0).centre())).n_components();
   });

@@ -17,7 +17,8 @@ public:
 
   /// Collective. A mix of acoustic and elastic materials is an InputError. With `sampled`, it
   /// varies() in any case.
-  Medium(const MeshPart &part, Lookup lookup, std::vector<bool> varies_by_cell, bool sampled = false);
+  Medium(const MeshPart &part, Lookup lookup, std::vector<bool> varies_by_cell,
+         bool sampled = false);
 
   unsigned n_components() const { return components; }
   /// Whether the material varies within any cell of any rank.

@@ -16,11 +16,13 @@ struct Seed {
 };
 
 /// For each point and region, the first cell of any rank that holds it, with the share of them all.
-std::vector<Seed> own_seeds(const MeshPart &part, const std::vector<std::vector<Location>> &locations) {
+std::vector<Seed> own_seeds(const MeshPart &part,
+                            const std::vector<std::vector<Location>> &locations) {
   std::vector<double> holders;
   for (std::size_t k = 0; k < locations.size(); ++k)
     for (const Location &at : locations[k])
-      holders.insert(holders.end(), {static_cast<double>(k), 1.0 * part.cell_regions[at.cell], 1.0 * part.global_cells[at.cell]});
+      holders.insert(holders.end(), {static_cast<double>(k), 1.0 * part.cell_regions[at.cell],
+                                     1.0 * part.global_cells[at.cell]});
   holders = gather_all(part.comm, holders);
   std::map<std::pair<double, double>, std::vector<double>> cells;
   for (std::size_t i = 0; i < holders.size(); i += 3)
@@ -62,8 +64,8 @@ std::vector<std::vector<std::size_t>> rings(const Space &space, const std::vecto
   return found;
 }
 
-/// Products of Legendre's polynomials by ascending total degree, at points (rows) of about the unit cube.
-/// With a `direction`, their derivatives along it.
+/// Products of Legendre's polynomials by ascending total degree, at points (rows) of about the unit
+/// cube. With a `direction`, their derivatives along it.
 RealMatrix polynomials(const Eigen::ArrayX3d &points, Index degree, Index direction = -1) {
   std::array<Eigen::ArrayXXd, 3> factors;
   for (Index d = 0; d < 3; ++d) {
@@ -71,7 +73,9 @@ RealMatrix polynomials(const Eigen::ArrayX3d &points, Index degree, Index direct
     Eigen::ArrayXXd slopes = Eigen::ArrayXXd::Zero(points.rows(), degree + 1);
     for (Index k = 0; k < degree; ++k) {
       const auto n = static_cast<double>(k);
-      values.col(k + 1) = ((2 * n + 1) * points.col(d) * values.col(k) - n * values.col(std::max<Index>(k - 1, 0))) / (n + 1);
+      values.col(k + 1) = ((2 * n + 1) * points.col(d) * values.col(k) -
+                           n * values.col(std::max<Index>(k - 1, 0))) /
+                          (n + 1);
       slopes.col(k + 1) = (n + 1) * values.col(k) + points.col(d) * slopes.col(k);
     }
     factors[d] = d == direction ? slopes : values;
@@ -87,7 +91,8 @@ RealMatrix polynomials(const Eigen::ArrayX3d &points, Index degree, Index direct
 
 /// For each cell of the ring, a column for each mass point, and the rows of a Term. Empty if the
 /// points are too few, or a singularity is within two radii.
-RealMatrix fit_weights(const Space &space, const Seed &seed, const std::vector<std::size_t> &ring, const std::vector<Vec3> &singularities) {
+RealMatrix fit_weights(const Space &space, const Seed &seed, const std::vector<std::size_t> &ring,
+                       const std::vector<Vec3> &singularities) {
   const MeshPart &part = space.part;
   const CellRule &rule = space.mass_points;
   const Index n = length(rule.points);
@@ -101,7 +106,8 @@ RealMatrix fit_weights(const Space &space, const Seed &seed, const std::vector<s
       offsets.row(c * n + q) = cell.point(rule.points[q]) - point;
   }
   // A window, in coordinates in which the ring is round.
-  const RealMatrix spread = offsets.matrix().transpose() * (weights / weights.sum()).asDiagonal() * offsets.matrix();
+  const RealMatrix spread =
+      offsets.matrix().transpose() * (weights / weights.sum()).asDiagonal() * offsets.matrix();
   const Mat3 to_round = inverse_cholesky(4 * spread);
   for (const Vec3 &singularity : singularities)
     if ((to_round.transpose() * (singularity - point)).norm() < 2)
@@ -122,14 +128,18 @@ RealMatrix fit_weights(const Space &space, const Seed &seed, const std::vector<s
   at_point.bottomRows(3) = to_round * at_point.bottomRows(3);
   RealMatrix gram = RealMatrix::Zero(values.cols(), values.cols());
   gram.selfadjointView<Eigen::Lower>().rankUpdate(values.transpose());
-  // Weights that nearly cancel amplify the ripple. They do so at a boundary, where the degree falls.
+  // Weights that nearly cancel amplify the ripple. They do so at a boundary, where the degree
+  // falls.
   for (const auto &[less, most_amplification] : {std::pair{0, 4.0}, {2, 30.0}}) {
     const Index size = n_polynomials(degree - less);
     const Eigen::LLT<RealMatrix> factors(gram.topLeftCorner(size, size));
     if (factors.info() != Eigen::Success || !(factors.rcond() > 1e-14))
       continue;
     RealMatrix result = RealMatrix::Zero(4, weights.size());
-    result(Eigen::all, inside) = (roots.asDiagonal() * (values.leftCols(size) * factors.solve(at_point.leftCols(size).transpose()))).transpose();
+    result(Eigen::all, inside) =
+        (roots.asDiagonal() *
+         (values.leftCols(size) * factors.solve(at_point.leftCols(size).transpose())))
+            .transpose();
     if (result.row(0).lpNorm<1>() < most_amplification)
       return result;
   }
@@ -138,7 +148,8 @@ RealMatrix fit_weights(const Space &space, const Seed &seed, const std::vector<s
 
 } // namespace
 
-PointFits::PointFits(const Space &space, const std::vector<std::vector<Location>> &locations, const std::vector<Vec3> &singularities)
+PointFits::PointFits(const Space &space, const std::vector<std::vector<Location>> &locations,
+                     const std::vector<Vec3> &singularities)
     : has_fit(locations.size()), terms(locations.size()) {
   if (locations.empty() || locations.size() > max_points)
     return;
@@ -159,18 +170,22 @@ PointFits::PointFits(const Space &space, const std::vector<std::vector<Location>
       for (Index c = 0; c < weights.cols() / n; ++c) {
         const int owner = part.owner(around[s][c]);
         std::vector<double> &list = for_owners[owner];
-        list.insert(list.end(), {static_cast<double>(seeds[s].point), 1.0 * (part.global_cells[around[s][c]] - part.first_cells[owner])});
+        list.insert(list.end(),
+                    {static_cast<double>(seeds[s].point),
+                     1.0 * (part.global_cells[around[s][c]] - part.first_cells[owner])});
         list.insert(list.end(), &weights(0, c * n), &weights(0, c * n) + 4 * n);
       }
     }
   });
   sum_over(part.comm, failed);
-  std::transform(failed.begin(), failed.end(), has_fit.begin(), [](double count) { return count == 0; });
+  std::transform(failed.begin(), failed.end(), has_fit.begin(),
+                 [](double count) { return count == 0; });
   const RealMatrix shapes = space.basis.values(space.mass_points.points);
   for (const std::vector<double> &list : deal_out(part.comm, std::move(for_owners)))
     for (std::size_t i = 0; i < list.size(); i += 2 + 4 * n)
       terms[static_cast<std::size_t>(list[i])].push_back(
-          {static_cast<std::size_t>(list[i + 1]), Eigen::Map<const RealMatrix>(&list[i + 2], 4, n) * shapes});
+          {static_cast<std::size_t>(list[i + 1]),
+           Eigen::Map<const RealMatrix>(&list[i + 2], 4, n) * shapes});
 }
 
 } // namespace tetwave::internal

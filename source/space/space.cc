@@ -84,7 +84,8 @@ double Space::dot(const Real *a, const Real *b) const {
     const auto divisor = Part(&inverse_mass[k * block], n).max(std::numeric_limits<double>::min());
     const auto product = [&](std::size_t component) {
       const std::size_t first = component * layout.stride + k * block;
-      return Values(a + first, n).template cast<double>() * Values(b + first, n).template cast<double>();
+      return Values(a + first, n).template cast<double>() *
+             Values(b + first, n).template cast<double>();
     };
     sums[k] = n_components == 1 ? (product(0) / divisor).sum()
                                 : ((product(0) + product(1) + product(2)) / divisor).sum();

@@ -26,7 +26,8 @@ std::vector<double> collect_cells(const Space &whole, const std::vector<bool> &c
     unsigned fixed = 0;
     for (unsigned face = 0; face < 4; ++face)
       fixed |= whole.is_dirichlet(cell, face) ? 1U << face : 0;
-    lists[0].insert(lists[0].end(), {1.0 * part.global_cells[cell], 1.0 * part.cell_regions[cell], 1.0 * fixed});
+    lists[0].insert(lists[0].end(),
+                    {1.0 * part.global_cells[cell], 1.0 * part.cell_regions[cell], 1.0 * fixed});
     for (const std::uint32_t vertex : part.cells[cell]) {
       lists[0].push_back(part.global_vertices[vertex]);
       lists[0].insert(lists[0].end(), part.vertices[vertex].begin(), part.vertices[vertex].end());
@@ -45,7 +46,8 @@ TetMesh mesh_of(const MeshPart &whole, const std::vector<double> &cells) {
   mesh.cell_tags = whole.cell_tags;
   mesh.vertices = {whole.lower, whole.upper}; // so that it has the same periods
   std::unordered_map<double, std::uint32_t> vertices;
-  for (const double *next = cells.data(); next < cells.data() + cells.size(); next += numbers_for_a_cell) {
+  for (const double *next = cells.data(); next < cells.data() + cells.size();
+       next += numbers_for_a_cell) {
     mesh.cell_numbers.push_back(whole_number(next[0]));
     mesh.cell_regions.push_back(whole_number(next[1]));
     VertexList &corners = mesh.cells.emplace_back();
@@ -63,11 +65,13 @@ TetMesh mesh_of(const MeshPart &whole, const std::vector<double> &cells) {
 }
 
 /// A rank gets values only through cells of its own, and no rank may be left without a cell.
-void add_cells_for_ranks(const Space &whole, const std::vector<bool> &nodes, std::vector<bool> &chosen) {
+void add_cells_for_ranks(const Space &whole, const std::vector<bool> &nodes,
+                         std::vector<bool> &chosen) {
   const NodeLayout &layout = whole.layout;
   std::vector<bool> missing = nodes;
   for (const bool adds : {false, true})
-    for (std::size_t cell = 0; cell < whole.part.n_owned && !layout.exchange.peers.empty(); ++cell) {
+    for (std::size_t cell = 0; cell < whole.part.n_owned && !layout.exchange.peers.empty();
+         ++cell) {
       for (std::size_t i = 0; i < layout.nodes_per_cell && adds; ++i)
         chosen[cell] = chosen[cell] || missing[layout.node(cell, i)];
       for (std::size_t i = 0; i < layout.nodes_per_cell && chosen[cell]; ++i)
@@ -104,7 +108,8 @@ Transfer::Transfer(const Space &source_space, const Space &target_space,
   requests = deal_out(comm, std::move(requests));
   for (int rank = 0; rank < n_ranks(comm); ++rank)
     for (const double entry : requests[rank])
-      exchange.peers[rank].sent.push_back(source.node(whole_number(entry) / n, whole_number(entry) % n));
+      exchange.peers[rank].sent.push_back(
+          source.node(whole_number(entry) / n, whole_number(entry) % n));
   std::sort(own.begin(), own.end(), [](const auto &a, const auto &b) { return a[1] < b[1]; });
 }
 
@@ -178,7 +183,8 @@ Subspace::Subspace(const Space &whole, const std::vector<bool> &cells, const Med
   for_ranks = deal_out(outer.comm, std::move(for_ranks));
   for (int rank = 0; rank < n_ranks(outer.comm); ++rank)
     for (std::size_t k = 0; k < for_ranks[rank].size(); k += 2)
-      matches.push_back({whole_number(for_ranks[rank][k]), rank, whole_number(for_ranks[rank][k + 1])});
+      matches.push_back(
+          {whole_number(for_ranks[rank][k]), rank, whole_number(for_ranks[rank][k + 1])});
   up.emplace(*space, whole, matches, nodes);
 }
 

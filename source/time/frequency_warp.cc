@@ -32,7 +32,8 @@ public:
       weights.col(k) = barycentric / (x - points + 1e-100);
       weights.col(k) /= weights.col(k).sum();
       // Centred on its middle, a signal has a smooth spectrum. Angles past 1.2 are never resolved.
-      const double taper = std::erfc((std::max(angle, spacing * static_cast<double>(k)) - 1.9) / 0.22) / 2;
+      const double taper =
+          std::erfc((std::max(angle, spacing * static_cast<double>(k)) - 1.9) / 0.22) / 2;
       gains.push_back(taper * gain * std::polar(1.0, -angle * static_cast<double>(middle)));
     }
   }
@@ -82,7 +83,9 @@ std::vector<double> of_wavelet(std::vector<double> values) {
   std::adjacent_difference(values.begin(), values.end(), values.begin());
   Warp warp(length(values), [](double angle) {
     const double exact = 2 * std::sin(angle / 2);
-    return std::pair{exact, angle == 0 ? 1 : std::polar(std::sin(angle / 2) / std::sin(exact / 2), (exact - angle) / 2)};
+    return std::pair{exact, angle == 0 ? 1
+                                       : std::polar(std::sin(angle / 2) / std::sin(exact / 2),
+                                                    (exact - angle) / 2)};
   });
   const double last = std::accumulate(values.begin(), values.end(), 0.0);
   const RealVector changes = warp(Eigen::Map<RealVector>(values.data(), length(values)));
@@ -94,7 +97,8 @@ std::vector<double> of_wavelet(std::vector<double> values) {
   return values;
 }
 
-void undo_in_traces(Eigen::Ref<RealMatrix, 0, Eigen::Stride<Eigen::Dynamic, Eigen::Dynamic>> traces) {
+void undo_in_traces(
+    Eigen::Ref<RealMatrix, 0, Eigen::Stride<Eigen::Dynamic, Eigen::Dynamic>> traces) {
   Warp warp(traces.rows(), [](double exact) {
     return std::pair{2 * std::asin(std::min(exact / 2, 1.0)), Complex(1)};
   });

@@ -31,7 +31,8 @@ int main(int argc, char **argv) try {
   argc = 1; // deal.II would hand our options to Kokkos
   const dealii::Utilities::MPI::MPI_InitFinalize mpi(argc, argv, 1);
   const internal::SerialBlas serial;
-  std::cout << (single ? benchmark::time_precisions(mesh, method, elastic) : product->parsed()
+  std::cout << (single ? benchmark::time_precisions(mesh, method, elastic)
+                : product->parsed()
                     ? benchmark::time_operator(mesh, method, elastic, !alone, with_public)
                     : benchmark::time_analysis())
             << '\n';

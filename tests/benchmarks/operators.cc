@@ -58,9 +58,10 @@ std::pair<double, double> count_work(const Space &space) {
       nodes * static_cast<double>(8 + 24 * m); // x, the mass, and out read and written
   if (!space.method.is_mass_lumped()) {
     const DgKernel k = make_dg_kernel(space.method, m, false, space.layout.lanes);
-    const std::size_t products = 2 * std::get<0>(k.gradient.values).size() + std::get<0>(k.values.values).size() +
-                                 std::get<0>(k.tractions.values).size() + std::get<0>(k.lift.values).size() +
-                                 std::get<0>(k.test.values).size();
+    const std::size_t products =
+        2 * std::get<0>(k.gradient.values).size() + std::get<0>(k.values.values).size() +
+        std::get<0>(k.tractions.values).size() + std::get<0>(k.lift.values).size() +
+        std::get<0>(k.test.values).size();
     return {cells * static_cast<double>(m * (products + k.n_trace_rows()) +
                                         2 * of_law(k.law, k.n_fluxes) + 4 * m * m * k.n_values),
             vectors + cells * static_cast<double>(32 + 8 * k.n_coefficient_rows())};
@@ -72,9 +73,9 @@ std::pair<double, double> count_work(const Space &space) {
             with_sums + blocks * static_cast<double>(4 + 8 * m * m)};
   }
   const LumpedKernel k = make_lumped_kernel(space.method, m, false);
-  return {cells * static_cast<double>(
-                      m * (std::get<0>(k.gradient.values).size() + std::get<0>(k.divergence.values).size() + 4 * n) +
-                      of_law(k.law, n)),
+  return {cells * static_cast<double>(m * (std::get<0>(k.gradient.values).size() +
+                                           std::get<0>(k.divergence.values).size() + 4 * n) +
+                                      of_law(k.law, n)),
           with_sums + cells * static_cast<double>(4 * n + 8 * k.law.n_rows())};
 }
 
@@ -88,7 +89,8 @@ double gather_and_scatter_seconds(const Space &space, const Field &x) {
   Field scratch(layout.lanes * empty.n_scratch_rows());
   Field sums(x.size());
   const std::vector<std::size_t> no_lines(layout.cell_in_slot.size() / layout.lanes + 1);
-  const Operands<double> operands{x.data(), layout.stride, coefficients.data(), x.data(), scratch.data()};
+  const Operands<double> operands{x.data(), layout.stride, coefficients.data(), x.data(),
+                                  scratch.data()};
   const LumpedChunk all{layout.table.data(), nullptr, no_lines.data(), 0, no_lines.size() - 1};
   return median_seconds({[&] {
     kernels<double>().add_lumped(empty, operands, all, {sums.data(), x.data()}, sums.data());
@@ -110,8 +112,11 @@ Json time_precisions(const std::string &mesh_file, const Method<3> &method, bool
   Simulation<3> in_single(mesh, setup);
   const std::vector<double> seconds =
       median_seconds({[&] { in_double.advance(3); }, [&] { in_single.advance(3); }}, 21);
-  return {{"method", method.name()}, {"model", elastic ? "elastic" : "acoustic"}, {"unknowns", in_single.n_unknowns()},
-          {"single_ns_per_cell", 1e9 * seconds[1] / 3 / static_cast<double>(mesh.n_cells())}, {"speedup", seconds[0] / seconds[1]}};
+  return {{"method", method.name()},
+          {"model", elastic ? "elastic" : "acoustic"},
+          {"unknowns", in_single.n_unknowns()},
+          {"single_ns_per_cell", 1e9 * seconds[1] / 3 / static_cast<double>(mesh.n_cells())},
+          {"speedup", seconds[0] / seconds[1]}};
 }
 
 Json time_operator(const std::string &mesh_file, const Method<3> &method, bool elastic,

@@ -15,8 +15,8 @@ class Triangulation;
 
 namespace tetwave {
 
-/// A box that surfaces cut into layers. The layers have the tags 1, 2, ... as z grows. The sides have
-/// the tags 1 to 6, named "x min", "x max", ... "z max". Surfaces must not touch or cross.
+/// A box that surfaces cut into layers. The layers have the tags 1, 2, ... as z grows. The sides
+/// have the tags 1 to 6, named "x min", "x max", ... "z max". Surfaces must not touch or cross.
 template <int dim>
 struct LayeredBox {
   /// z for each x and y.
@@ -56,9 +56,9 @@ void create_lattice(dealii::Triangulation<dim, dim> &triangulation, const Layere
                     const CellSizes<dim> &sizes);
 
 /// Lengthens the stable step of a serial triangulation, by moving vertices and joining them anew.
-/// The boundary, the faces between material ids, and the ids stay where they are. Vertices on their flat
-/// parts may slide within those, which periodic faces do not allow. The result has one level and no
-/// manifolds, and nothing may be attached to the triangulation meanwhile.
+/// The boundary, the faces between material ids, and the ids stay where they are. Vertices on their
+/// flat parts may slide within those, which periodic faces do not allow. The result has one level
+/// and no manifolds, and nothing may be attached to the triangulation meanwhile.
 template <int dim>
 void improve_cells(dealii::Triangulation<dim, dim> &triangulation, bool slide_on_surfaces = true);
 

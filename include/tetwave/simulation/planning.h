@@ -8,9 +8,10 @@
 
 namespace tetwave {
 
-/// Sizes that give the slowest wave so many elements per wavelength at the sources' highest frequency.
-/// They are smaller where a receiver is near a source. With `focus`, they are larger where no wave
-/// can pass on its way to a receiver before the end time; the field there is then wrong.
+/// Sizes that give the slowest wave so many elements per wavelength at the sources' highest
+/// frequency. They are smaller where a receiver is near a source. With `focus`, they are larger
+/// where no wave can pass on its way to a receiver before the end time; the field there is then
+/// wrong.
 template <int dim>
 CellSizes<dim> sizes_for_waves(const LayeredBox<dim> &box, const SimulationSetup<dim> &setup,
                                double elements_per_wavelength, bool focus = false);

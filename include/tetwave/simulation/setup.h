@@ -117,7 +117,8 @@ struct SimulationSetup {
   unsigned n_threads = 0;
   Precision precision = Precision::double_precision;
   /// Whether each source and receiver acts through a polynomial that is fitted to the cells around
-  /// it. That is more accurate where they are over two cells apart, and takes some milliseconds. Of sources or of receivers, more than 200 are not fitted.
+  /// it. That is more accurate where they are over two cells apart, and takes some milliseconds. Of
+  /// sources or of receivers, more than 200 are not fitted.
   bool fit_points = false;
 };
 

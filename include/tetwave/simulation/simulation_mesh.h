@@ -32,7 +32,8 @@ public:
                             MPI_Comm comm = MPI_COMM_WORLD);
 
   /// The same with layers, among which the bricks along z are dealt out.
-  static SimulationMesh bricks(const LayeredBox<dim> &box, const std::array<unsigned, dim> &subdivisions,
+  static SimulationMesh bricks(const LayeredBox<dim> &box,
+                               const std::array<unsigned, dim> &subdivisions,
                                MPI_Comm comm = MPI_COMM_WORLD);
 
   /// As create_lattice().

@@ -58,7 +58,8 @@ internal::Json advise_on_methods(const Question &question, const Material<3> &ma
                                  Report &report, ProgressLine &line);
 
 /// The same for what a given mesh resolves, and the step of its `improved` form.
-internal::Json advise_on_mesh(const Question &question, const SimulationMesh<3> &mesh, const SimulationMesh<3> &improved,
-                              const CellSpeeds &speeds, Report &report, ProgressLine &line);
+internal::Json advise_on_mesh(const Question &question, const SimulationMesh<3> &mesh,
+                              const SimulationMesh<3> &improved, const CellSpeeds &speeds,
+                              Report &report, ProgressLine &line);
 
 } // namespace tetwave::app

@@ -139,8 +139,9 @@ CellSpeeds::CellSpeeds(const MeshPart &part, std::vector<MaterialRegion<3>> regi
   }
 }
 
-Json advise_on_mesh(const Question &question, const SimulationMesh<3> &mesh, const SimulationMesh<3> &improved,
-                    const CellSpeeds &speeds, Report &report, ProgressLine &line) {
+Json advise_on_mesh(const Question &question, const SimulationMesh<3> &mesh,
+                    const SimulationMesh<3> &improved, const CellSpeeds &speeds, Report &report,
+                    ProgressLine &line) {
   SimulationSetup<3> setup;
   setup.materials = speeds.materials;
   setup.n_threads = question.n_threads;
@@ -154,9 +155,11 @@ Json advise_on_mesh(const Question &question, const SimulationMesh<3> &mesh, con
     line.note(
         fmt::format("[{}/{}] {}", entries.size() + 1, question.methods.size(), method.name()));
     setup.method = method;
-    Json entry = in_context(method.name(), [&] { return assess(question, mesh, setup, speeds, report); });
+    Json entry =
+        in_context(method.name(), [&] { return assess(question, mesh, setup, speeds, report); });
     entry["improved_stable_dt"] = Simulation<3>(improved, setup).stable_step();
-    const double gain = entry["improved_stable_dt"].get<double>() / entry["stable_dt"].get<double>();
+    const double gain =
+        entry["improved_stable_dt"].get<double>() / entry["stable_dt"].get<double>();
     entries.push_back(entry);
     for (const std::string limit : {"frequency", "step"})
       for (const Json &cell : entry[limit + "_cells"]) {
@@ -173,8 +176,9 @@ Json advise_on_mesh(const Question &question, const SimulationMesh<3> &mesh, con
         entry["limiting_tag"].get<std::string>(), entry["frequency_cells"][0]["cell"].dump(),
         entry["worst_cell_frequency"].get<double>(), entry["stable_dt"].get<double>(),
         entry["step_cells"][0]["cell"].dump()));
-    report.conclusion.push_back(gain > 1.05 ? fmt::format("Mesh/Improve would make that step {:.2f} times as long.", gain)
-                                            : "Mesh/Improve would gain nothing.");
+    report.conclusion.push_back(
+        gain > 1.05 ? fmt::format("Mesh/Improve would make that step {:.2f} times as long.", gain)
+                    : "Mesh/Improve would gain nothing.");
     if (entry["outliers"] > 0)
       report.conclusion.push_back(fmt::format(
           "That is for the bulk. Outliers, {} of the cells, are left out: they are far worse than "
@@ -190,12 +194,12 @@ Json advise_on_mesh(const Question &question, const SimulationMesh<3> &mesh, con
                        entry["frequency"].get<double>() / question.frequency)});
   }
   report.conclusion.insert(report.conclusion.end(), mesh.notes().begin(), mesh.notes().end());
-  report.add(
-      tabulate({"mesh",
-                "What the mesh allows",
-                {"method", "frequency", "stable_dt", "improved_stable_dt", "unknowns", "memory_bytes", "seconds", "file"},
-                {}},
-               entries));
+  report.add(tabulate({"mesh",
+                       "What the mesh allows",
+                       {"method", "frequency", "stable_dt", "improved_stable_dt", "unknowns",
+                        "memory_bytes", "seconds", "file"},
+                       {}},
+                      entries));
   report.add(cells);
   return {{"cells", mesh.n_cells()}, {"methods", entries}};
 }

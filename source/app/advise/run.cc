@@ -105,7 +105,10 @@ void run_advise(Parameters &parameters, const RunOptions &options) {
     apply_phase_tolerance(parameters, speeds.slowest.minCoeff(), question);
     lock.emplace(options.output);
     parameters.warnings.add(mesh.warnings());
-    advice = advise_on_mesh(question, mesh, SimulationMesh<3>::from_gmsh(file.resolve_path(), CellShapes::improved, MPI_COMM_SELF), speeds, report, line);
+    advice = advise_on_mesh(
+        question, mesh,
+        SimulationMesh<3>::from_gmsh(file.resolve_path(), CellShapes::improved, MPI_COMM_SELF),
+        speeds, report, line);
   }
   advice["dispersion_tolerance"] = question.dispersion;
   report.parameters = parameters.print(false);

@@ -166,7 +166,8 @@ Value for_region(const Value &value, const Tags &tags, const std::vector<int> &r
   const std::set<std::string> &found = named.empty() ? otherwise : named;
   if (found.size() != 1)
     value.fail("the cells with tag {} have {} {}value", tags.describe(region),
-               found.empty() ? "no" : "more than one", value.key.rfind("Material", 0) == 0 ? "material " : "");
+               found.empty() ? "no" : "more than one",
+               value.key.rfind("Material", 0) == 0 ? "material " : "");
   return value.part(*found.begin());
 }
 

@@ -24,7 +24,8 @@ struct Grid {
     const auto [i, s] = place(0, x[0]);
     const auto [j, t] = place(1, x[1]);
     // In this form, level ground is level to the last bit.
-    const Eigen::RowVector2d ends = z.block<1, 2>(i, j) + s * (z.block<1, 2>(i + 1, j) - z.block<1, 2>(i, j));
+    const Eigen::RowVector2d ends =
+        z.block<1, 2>(i, j) + s * (z.block<1, 2>(i + 1, j) - z.block<1, 2>(i, j));
     return ends[0] + t * (ends[1] - ends[0]);
   }
 
@@ -41,17 +42,21 @@ Grid to_grid(const std::vector<Record> &records, const LayeredBox<3> &box) {
     std::sort(axis.begin(), axis.end());
     axis.erase(std::unique(axis.begin(), axis.end()), axis.end());
     const double slack = 1e-6 * (box.upper[d] - box.lower[d]);
-    if (axis.size() < 2 || axis.front() > box.lower[d] + slack || axis.back() < box.upper[d] - slack)
-      reject("its {} goes from {:g} to {:g}, which does not cover the Box, from {:g} to {:g}", "xy"[d],
-             axis.empty() ? 0 : axis.front(), axis.empty() ? 0 : axis.back(), box.lower[d], box.upper[d]);
+    if (axis.size() < 2 || axis.front() > box.lower[d] + slack ||
+        axis.back() < box.upper[d] - slack)
+      reject("its {} goes from {:g} to {:g}, which does not cover the Box, from {:g} to {:g}",
+             "xy"[d], axis.empty() ? 0 : axis.front(), axis.empty() ? 0 : axis.back(), box.lower[d],
+             box.upper[d]);
   }
   if (grid.axes[0].size() * grid.axes[1].size() != records.size())
-    reject("its {} points are not a grid: they have {} values of x and {} of y, and each pair needs one z",
+    reject("its {} points are not a grid: they have {} values of x and {} of y, and each pair "
+           "needs one z",
            records.size(), grid.axes[0].size(), grid.axes[1].size());
   grid.z.setConstant(length(grid.axes[0]), length(grid.axes[1]), std::nan(""));
   for (const Record &record : records) {
     const auto index = [&](unsigned d) {
-      return std::lower_bound(grid.axes[d].begin(), grid.axes[d].end(), record.numbers[d]) - grid.axes[d].begin();
+      return std::lower_bound(grid.axes[d].begin(), grid.axes[d].end(), record.numbers[d]) -
+             grid.axes[d].begin();
     };
     double &z = grid.z(index(0), index(1));
     if (!std::isnan(z))
@@ -63,14 +68,19 @@ Grid to_grid(const std::vector<Record> &records, const LayeredBox<3> &box) {
 
 } // namespace
 
-LayeredBox<3>::Surface read_surface(const std::filesystem::path &file, const LayeredBox<3> &box, Warnings &warnings) {
+LayeredBox<3>::Surface read_surface(const std::filesystem::path &file, const LayeredBox<3> &box,
+                                    Warnings &warnings) {
   const std::vector<Record> records = read_columns(file, {{{"x"}, {"y"}, {"z"}}}, warnings);
-  const auto grid = std::make_shared<const Grid>(in_context(file.string(), [&] { return to_grid(records, box); }));
+  const auto grid = std::make_shared<const Grid>(
+      in_context(file.string(), [&] { return to_grid(records, box); }));
   const double height = box.upper[2] - box.lower[2];
   for (const double z : {grid->z.minCoeff(), grid->z.maxCoeff()})
     if (z < box.lower[2] - height / 2 || z > box.upper[2] + height / 2)
-      warnings.push_back({"far-surface", fmt::format("{} reaches z = {:g}, far outside the Box, from {:g} to {:g}. Check it for "
-                                      "fill values, its unit and the direction of z.", file.string(), z, box.lower[2], box.upper[2])});
+      warnings.push_back(
+          {"far-surface",
+           fmt::format("{} reaches z = {:g}, far outside the Box, from {:g} to {:g}. Check it for "
+                       "fill values, its unit and the direction of z.",
+                       file.string(), z, box.lower[2], box.upper[2])});
   return [grid](const Coordinates<2> &x) { return grid->at(x); };
 }
 

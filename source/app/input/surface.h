@@ -6,8 +6,9 @@
 
 namespace tetwave::app {
 
-/// From columns of x, y and z on a rectangular grid, in any order; bilinear in between. The grid must
-/// cover the box. It adds to `warnings`.
-LayeredBox<3>::Surface read_surface(const std::filesystem::path &file, const LayeredBox<3> &box, Warnings &warnings);
+/// From columns of x, y and z on a rectangular grid, in any order; bilinear in between. The grid
+/// must cover the box. It adds to `warnings`.
+LayeredBox<3>::Surface read_surface(const std::filesystem::path &file, const LayeredBox<3> &box,
+                                    Warnings &warnings);
 
 } // namespace tetwave::app

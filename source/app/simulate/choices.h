@@ -2,8 +2,8 @@
 
 #include "app/simulate/job.h"
 
-// Tolerance and `Order = automatic`. Both functions change the job's set-up, and write each choice into
-// the parameters, so that those give the same run again. They are collective.
+// Tolerance and `Order = automatic`. Both functions change the job's set-up, and write each choice
+// into the parameters, so that those give the same run again. They are collective.
 namespace tetwave::app {
 
 bool is_automatic(const Value &order);

@@ -28,11 +28,17 @@ SimulationSetup<3> read_own_settings(Parameters &parameters) {
   if (methods.size() != 1)
     parameters["Method"].fail("a simulation takes one method");
   setup.method = methods[0];
-  setup.time = {parameters["Time/End time"].positive(), parameters["Time/Step"].number(0),
+  setup.time = {parameters["Time/End time"].positive(),
+                parameters["Time/Step"].number(0),
                 parameters["Time/Step fraction"].positive(),
-                is_automatic(parameters["Time/Order"]) ? 0 : read_time_order(parameters["Time/Order"]), parameters["Time/Check step"].flag(),
-      parameters["Time/Local steps"].flag(), parameters["Time/Correct traces"].flag(), parameters["Time/Quick limit"].flag()};
-  setup.precision = static_cast<Precision>(parameters["Solver/Precision"].choice({"double", "single"}));
+                is_automatic(parameters["Time/Order"]) ? 0
+                                                       : read_time_order(parameters["Time/Order"]),
+                parameters["Time/Check step"].flag(),
+                parameters["Time/Local steps"].flag(),
+                parameters["Time/Correct traces"].flag(),
+                parameters["Time/Quick limit"].flag()};
+  setup.precision =
+      static_cast<Precision>(parameters["Solver/Precision"].choice({"double", "single"}));
   setup.fit_points = parameters["Solver/Fit points"].flag();
   if (setup.time.step > 0)
     parameters.warn_if_unused("Time/Step fraction", "beside Time/Step");
@@ -101,7 +107,11 @@ FieldFunction<3> read_initial_field(const Value &value, std::size_t n_components
 
 void declare_simulate(Parameters &parameters) {
   parameters.declare("Method", "ML3n32", "A name or an element file; see tetwave elements.");
-  parameters.declare("Tolerance", "", "The relative L2 misfit of each receiver's traces, from 1e-6 to 0.2. It chooses the quickest values for whichever of these are unset: Method, the mesh of the Box, Improve, Order, Step fraction, Local steps, Correct traces, Quick limit, Precision and Fit points.");
+  parameters.declare(
+      "Tolerance", "",
+      "The relative L2 misfit of each receiver's traces, from 1e-6 to 0.2. It chooses the quickest "
+      "values for whichever of these are unset: Method, the mesh of the Box, Improve, Order, Step "
+      "fraction, Local steps, Correct traces, Quick limit, Precision and Fit points.");
   declare_mesh(parameters);
   declare_material(parameters, true);
   parameters.declare("Boundary/Default", "neumann",
@@ -126,15 +136,27 @@ void declare_simulate(Parameters &parameters) {
   parameters.declare("Time/Step", "0", "0 is automatic, and ends exactly at End time.");
   parameters.declare("Time/Step fraction", "0.9",
                      "The automatic step is at most this fraction of the stable one.");
-  parameters.declare("Time/Order", "0", "Of the Lax-Wendroff scheme: even, up to 40. 0 means twice the degree of the method, and automatic the cheapest that is accurate enough.");
-  parameters.declare("Time/Local steps", "false", "Whether small or stiff cells take shorter steps than the rest, where that saves time.");
-  parameters.declare("Time/Correct traces", "false", "With Order 2: whether the error of the time steps is taken out of the traces. The run takes a few more steps, and snapshots stay uncorrected.");
-  parameters.declare("Time/Quick limit", "false", "Whether a short run finds its stable step from fewer iterations, with a wider margin.");
+  parameters.declare("Time/Order", "0",
+                     "Of the Lax-Wendroff scheme: even, up to 40. 0 means twice the degree of the "
+                     "method, and automatic the cheapest that is accurate enough.");
+  parameters.declare(
+      "Time/Local steps", "false",
+      "Whether small or stiff cells take shorter steps than the rest, where that saves time.");
+  parameters.declare("Time/Correct traces", "false",
+                     "With Order 2: whether the error of the time steps is taken out of the "
+                     "traces. The run takes a few more steps, and snapshots stay uncorrected.");
+  parameters.declare(
+      "Time/Quick limit", "false",
+      "Whether a short run finds its stable step from fewer iterations, with a wider margin.");
   parameters.declare("Time/Check step", "true", "Whether a step past the stable one is refused.");
   parameters.declare("Solver/Operator", "matrix-free",
                      "matrix-free, or assembled for the Trilinos matrix that is its reference.");
-  parameters.declare("Solver/Precision", "double", "double, or single, which is faster and takes half the memory.");
-  parameters.declare("Solver/Fit points", "false", "Whether sources and receivers act through polynomials fitted to the cells around them. That is more accurate where they are over two cells apart. Of either kind, more than 200 are not fitted.");
+  parameters.declare("Solver/Precision", "double",
+                     "double, or single, which is faster and takes half the memory.");
+  parameters.declare("Solver/Fit points", "false",
+                     "Whether sources and receivers act through polynomials fitted to the cells "
+                     "around them. That is more accurate where they are over two cells apart. Of "
+                     "either kind, more than 200 are not fitted.");
   parameters.declare("Output/Snapshot interval", "0",
                      "The time between VTU files, of which there may be 100000. 0 writes none.");
   parameters.declare("Output/Checkpoint interval", "0",
@@ -151,8 +173,10 @@ SimulationMesh<3> Job::make_mesh(Parameters &parameters) {
   const auto complete_setup = [&](const TetMesh &tagged) {
     setup.materials = read_materials(parameters, tagged.cell_tags);
     setup.boundaries = read_boundaries(parameters, tagged.face_tags);
-    setup.initial_value = read_initial_field(parameters["Initial conditions/Value"], n_components(parameters));
-    setup.initial_velocity = read_initial_field(parameters["Initial conditions/Velocity"], n_components(parameters));
+    setup.initial_value =
+        read_initial_field(parameters["Initial conditions/Value"], n_components(parameters));
+    setup.initial_velocity =
+        read_initial_field(parameters["Initial conditions/Velocity"], n_components(parameters));
   };
   const std::optional<LayeredBox<3>> box = read_box(parameters);
   if (box)
@@ -176,9 +200,13 @@ Job::Job(Parameters &parameters)
       snapshot_interval(parameters["Output/Snapshot interval"].number(0)) {
   if (snapshot_interval > 0 || exact_solution) {
     if (follows_wavelength(parameters) && parameters["Mesh/Focus"].flag())
-      parameters.warn("coarse-field", "Mesh/Focus", "leaves the field wrong away from the receivers' paths, and so in snapshots and the L2 error. Set it to false.");
+      parameters.warn("coarse-field", "Mesh/Focus",
+                      "leaves the field wrong away from the receivers' paths, and so in snapshots "
+                      "and the L2 error. Set it to false.");
     if (setup.time.correct_traces)
-      parameters.warn("coarse-field", "Time/Correct traces", "does not correct snapshots or the L2 error, which keep the error of order 2. Take Time/Order = 4.");
+      parameters.warn("coarse-field", "Time/Correct traces",
+                      "does not correct snapshots or the L2 error, which keep the error of order "
+                      "2. Take Time/Order = 4.");
   }
   if (!setup.sources.empty() && setup.receivers.empty() && snapshot_interval == 0 &&
       !exact_solution)

@@ -15,7 +15,8 @@ void require_memory(const Value &blamed, const SimulationSetup<3> &setup, unsign
 }
 
 double expected_memory(const SimulationSetup<3> &setup, unsigned n_components, double n_cells) {
-  return sum_over(MPI_COMM_WORLD, bytes_on_node(setup, n_components, n_cells, MPI_COMM_WORLD) / n_ranks_on_node(MPI_COMM_WORLD));
+  return sum_over(MPI_COMM_WORLD, bytes_on_node(setup, n_components, n_cells, MPI_COMM_WORLD) /
+                                      n_ranks_on_node(MPI_COMM_WORLD));
 }
 
 std::vector<double> peak_memories() {

@@ -26,7 +26,8 @@ std::array<bool, 3> read_periodicity(const Value &value) {
 }
 
 /// Each is a z or a file. Paths in the value are made absolute.
-std::vector<LayeredBox<3>::Surface> read_surfaces(Parameters &parameters, const std::string &key, const LayeredBox<3> &box) {
+std::vector<LayeredBox<3>::Surface> read_surfaces(Parameters &parameters, const std::string &key,
+                                                  const LayeredBox<3> &box) {
   Value &value = parameters[key];
   std::vector<LayeredBox<3>::Surface> surfaces;
   std::vector<std::string> texts;
@@ -38,7 +39,8 @@ std::vector<LayeredBox<3>::Surface> read_surfaces(Parameters &parameters, const 
         surfaces.push_back(LayeredBox<3>::flat(z));
       texts.push_back(name);
     } else {
-      surfaces.push_back(value.blame([&] { return read_surface(part.resolve_path(), box, warnings); }));
+      surfaces.push_back(
+          value.blame([&] { return read_surface(part.resolve_path(), box, warnings); }));
       texts.push_back('"' + part.text + '"');
     }
   }
@@ -55,10 +57,13 @@ SimulationMesh<3> read_mesh_file(Parameters &parameters, const SimulationSetup<3
   Value &file = parameters["Mesh/File"];
   if (read_periodicity(parameters["Mesh/Periodic"]) != std::array<bool, 3>{})
     parameters["Mesh/Periodic"].fail("only the built-in box can be periodic");
-  for (const char *key : {"Box", "Subdivisions", "Interfaces", "Topography", "Cell size", "Elements per wavelength", "Focus"})
+  for (const char *key : {"Box", "Subdivisions", "Interfaces", "Topography", "Cell size",
+                          "Elements per wavelength", "Focus"})
     parameters.warn_if_unused(std::string("Mesh/") + key, "beside Mesh/File");
-  const CellShapes shapes = parameters["Mesh/Improve"].flag() ? CellShapes::improved : CellShapes::as_given;
-  SimulationMesh<3> mesh = file.blame([&] { return SimulationMesh<3>::from_gmsh(file.resolve_path(), shapes); });
+  const CellShapes shapes =
+      parameters["Mesh/Improve"].flag() ? CellShapes::improved : CellShapes::as_given;
+  SimulationMesh<3> mesh =
+      file.blame([&] { return SimulationMesh<3>::from_gmsh(file.resolve_path(), shapes); });
   require_memory(file, setup, n_components(parameters), static_cast<double>(mesh.n_cells()));
   return mesh;
 }
@@ -86,17 +91,31 @@ std::array<unsigned, 3> read_subdivisions(const Value &value) {
 
 void declare_mesh(Parameters &parameters) {
   parameters.declare("Mesh/File", "", "A Gmsh mesh of tetrahedra. Empty gives the box.");
-  parameters.declare("Mesh/Improve", "false", "Whether the cells of File are improved for a longer step. Boundaries, interfaces and tags stay.");
-  parameters.declare("Mesh/Box", "-1, -1, -1; 1, 1, 1",
+  parameters.declare("Mesh/Improve", "false",
+                     "Whether the cells of File are improved for a longer step. Boundaries, "
+                     "interfaces and tags stay.");
+  parameters.declare(
+      "Mesh/Box", "-1, -1, -1; 1, 1, 1",
       "Two opposite corners. The sides have tags 1 to 6, named x min, x max, ... z max.");
-  parameters.declare("Mesh/Interfaces", "", "Surfaces that cut the box into layers, with tags 1, 2, ... as z grows. Each is a z, or a file of x, y and z on a grid. They must not touch.");
-  parameters.declare("Mesh/Topography", "", "Such a file, which takes the place of the nearer of z min and z max.");
-  parameters.declare("Mesh/Subdivisions", "8, 8, 8",
-                     "Bricks along each axis, of six tetrahedra each. If it is unset or empty, Tolerance or one of the next two keys makes a lattice instead, which is far more accurate.");
-  parameters.declare("Mesh/Cell size", "", "The cube root of the volume of the lattice's cells, at most; by tag or expression like a material.");
-  parameters.declare("Mesh/Elements per wavelength", "", "The slowest wavelength at the sources' highest frequency, over that size.");
-  parameters.declare("Mesh/Focus", "false", "With Elements per wavelength: whether cells are coarse where no wave can pass on its way to a receiver by End time.");
-  parameters.declare("Mesh/Periodic", "false",
+  parameters.declare("Mesh/Interfaces", "",
+                     "Surfaces that cut the box into layers, with tags 1, 2, ... as z grows. Each "
+                     "is a z, or a file of x, y and z on a grid. They must not touch.");
+  parameters.declare("Mesh/Topography", "",
+                     "Such a file, which takes the place of the nearer of z min and z max.");
+  parameters.declare(
+      "Mesh/Subdivisions", "8, 8, 8",
+      "Bricks along each axis, of six tetrahedra each. If it is unset or empty, Tolerance or one "
+      "of the next two keys makes a lattice instead, which is far more accurate.");
+  parameters.declare("Mesh/Cell size", "",
+                     "The cube root of the volume of the lattice's cells, at most; by tag or "
+                     "expression like a material.");
+  parameters.declare("Mesh/Elements per wavelength", "",
+                     "The slowest wavelength at the sources' highest frequency, over that size.");
+  parameters.declare("Mesh/Focus", "false",
+                     "With Elements per wavelength: whether cells are coarse where no wave can "
+                     "pass on its way to a receiver by End time.");
+  parameters.declare(
+      "Mesh/Periodic", "false",
       "Whether opposite sides of the box are joined: true, false, or some of x, y, z.");
 }
 
@@ -116,14 +135,17 @@ std::optional<LayeredBox<3>> read_box(Parameters &parameters) {
       parameters["Mesh/Topography"].fail("there can be only one");
     box.topography = topographies.empty() ? nullptr : topographies[0];
     if (!box.interfaces.empty() || box.topography)
-      parameters[box.interfaces.empty() ? "Mesh/Topography" : "Mesh/Interfaces"].blame([&] { return Layers(box); });
+      parameters[box.interfaces.empty() ? "Mesh/Topography" : "Mesh/Interfaces"].blame(
+          [&] { return Layers(box); });
   });
   std::vector<std::string> given;
   for (const char *key : {"Mesh/Subdivisions", "Mesh/Cell size", "Mesh/Elements per wavelength"})
     if (parameters.is_set(key) && !parameters[key].empty())
       given.emplace_back(key);
   if (given.size() > 1)
-    parameters[given[1]].fail("{} is set too, and only one of them can give the mesh; remove the other, or leave it empty", given[0]);
+    parameters[given[1]].fail("{} is set too, and only one of them can give the mesh; remove the "
+                              "other, or leave it empty",
+                              given[0]);
   if (follows_wavelength(parameters) || !parameters["Mesh/Cell size"].empty())
     parameters["Mesh/Subdivisions"].text = "";
   if (!follows_wavelength(parameters))
@@ -132,11 +154,13 @@ std::optional<LayeredBox<3>> read_box(Parameters &parameters) {
 }
 
 bool follows_wavelength(Parameters &parameters) {
-  return parameters["Mesh/File"].empty() && !has_subdivisions(parameters) && parameters["Mesh/Cell size"].empty() &&
+  return parameters["Mesh/File"].empty() && !has_subdivisions(parameters) &&
+         parameters["Mesh/Cell size"].empty() &&
          !(parameters["Mesh/Elements per wavelength"].empty() && parameters["Tolerance"].empty());
 }
 
-SimulationMesh<3> read_mesh(Parameters &parameters, const std::optional<LayeredBox<3>> &box, const SimulationSetup<3> &setup) {
+SimulationMesh<3> read_mesh(Parameters &parameters, const std::optional<LayeredBox<3>> &box,
+                            const SimulationSetup<3> &setup) {
   if (!box)
     return read_mesh_file(parameters, setup);
   const bool by_waves = follows_wavelength(parameters);
@@ -144,7 +168,8 @@ SimulationMesh<3> read_mesh(Parameters &parameters, const std::optional<LayeredB
   if (key.empty()) {
     const Value &subdivisions = parameters["Mesh/Subdivisions"];
     const std::array<unsigned, 3> counts = read_subdivisions(subdivisions);
-    require_memory(subdivisions, setup, n_components(parameters), 6.0 * counts[0] * counts[1] * counts[2]);
+    require_memory(subdivisions, setup, n_components(parameters),
+                   6.0 * counts[0] * counts[1] * counts[2]);
     return parameters["Mesh/Box"].blame([&] {
       return box->interfaces.empty() && !box->topography
                  ? SimulationMesh<3>::box(box->lower, box->upper, counts, box->periodic)
@@ -153,9 +178,11 @@ SimulationMesh<3> read_mesh(Parameters &parameters, const std::optional<LayeredB
   }
   const double resolution = by_waves ? key.positive() : 0;
   const bool focus = parameters["Mesh/Focus"].flag();
-  const CellSizes<3> sizes = by_waves ? key.blame([&] { return sizes_for_waves(*box, setup, resolution, focus); })
-                                      : read_cell_sizes(key, *box);
-  require_memory(key, setup, n_components(parameters), key.blame([&] { return LatticeLayout(Layers(*box), sizes).n_cells; }));
+  const CellSizes<3> sizes =
+      by_waves ? key.blame([&] { return sizes_for_waves(*box, setup, resolution, focus); })
+               : read_cell_sizes(key, *box);
+  require_memory(key, setup, n_components(parameters),
+                 key.blame([&] { return LatticeLayout(Layers(*box), sizes).n_cells; }));
   return key.blame([&] { return SimulationMesh<3>::lattice(*box, sizes); });
 }
 

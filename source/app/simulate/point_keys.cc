@@ -60,12 +60,14 @@ std::optional<Source<3>> read_source(Parameters &parameters, const std::string &
     return std::nullopt;
   }
   // A full template has both keys, at their defaults.
-  const bool names_moment = parameters.is_set(section + "/Moment tensor") && !parameters.is_set(section + "/Direction");
+  const bool names_moment =
+      parameters.is_set(section + "/Moment tensor") && !parameters.is_set(section + "/Direction");
   if (type == automatic && names_moment && !acoustic)
     parameters[section + "/Type"].text = "moment tensor";
   if (type == automatic)
-    type = is_set("Moment tensor") || (names_moment && !acoustic) ? moment_tensor
-                                   : (acoustic && !is_set("Direction") ? pressure : force);
+    type = is_set("Moment tensor") || (names_moment && !acoustic)
+               ? moment_tensor
+               : (acoustic && !is_set("Direction") ? pressure : force);
   if (acoustic != (type == pressure))
     type_value.fail("an acoustic material takes a pressure source, and an elastic one a force or a "
                     "moment tensor");

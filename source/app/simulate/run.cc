@@ -95,7 +95,8 @@ double expected_seconds(const Simulation<3> &simulation, const Job &job) {
 std::string describe_local_steps(const std::vector<std::uint64_t> &levels) {
   if (levels.empty())
     return "Local steps would save too little here, so all cells take the same step.";
-  return fmt::format("{} cells take local steps; the stiffest {} take {} for each step.", levels.front(), levels.back(), 1U << levels.size());
+  return fmt::format("{} cells take local steps; the stiffest {} take {} for each step.",
+                     levels.front(), levels.back(), 1U << levels.size());
 }
 
 void add_l2_error(Report &report, Json &summary, const Job &job, const Simulation<3> &simulation,
@@ -139,7 +140,8 @@ void run_simulate(Parameters &parameters, const RunOptions &options) {
     line.note("There is no checkpoint, so the run starts from the beginning.");
   const Stopwatch checking;
   for (const Warning &warning : simulation.warnings())
-    if (warning.kind != "unresolved-source" || job.choice_summary.is_null()) // Tolerance has a closer estimate
+    if (warning.kind != "unresolved-source" ||
+        job.choice_summary.is_null()) // Tolerance has a closer estimate
       parameters.warnings.add(warning);
   Json summary{{"method", job.setup.method.name()},
                {"model", job.model},
@@ -161,7 +163,8 @@ void run_simulate(Parameters &parameters, const RunOptions &options) {
   if (!job.choice_summary.is_null() && !options.check) {
     summary["choice"] = job.choice_summary;
     summary["choice"]["expected_seconds"] = expected_seconds(simulation, job);
-    line.note(fmt::format("Expected time: {} of steps.", describe_duration(summary["choice"]["expected_seconds"])));
+    line.note(fmt::format("Expected time: {} of steps.",
+                          describe_duration(summary["choice"]["expected_seconds"])));
   }
   Report report;
   report.title = "Simulation";

@@ -15,11 +15,14 @@ namespace tetwave::internal::HWY_NAMESPACE {
 template <size_t m, typename Real>
 class DgBatch {
 public:
-  HWY_INLINE DgBatch(const DgKernel &kernel, const Operands<Real> &operands, const DgBlock<Real> &batch)
+  HWY_INLINE DgBatch(const DgKernel &kernel, const Operands<Real> &operands,
+                     const DgBlock<Real> &batch)
       : kernel(kernel), operands(operands), traces(batch.traces), links(batch.links),
-        first(batch.index * kernel.n_functions * lanes<Real>), trace_size(kernel.n_trace_rows() * lanes<Real>),
-        first_trace(batch.block * m * trace_size), distance(kernel.n_fluxes * lanes<Real> + trace_size),
-        coefficients(operands.coefficients + batch.index * kernel.n_coefficient_rows() * lanes<Real>),
+        first(batch.index * kernel.n_functions * lanes<Real>),
+        trace_size(kernel.n_trace_rows() * lanes<Real>), first_trace(batch.block * m * trace_size),
+        distance(kernel.n_fluxes * lanes<Real> + trace_size),
+        coefficients(operands.coefficients +
+                     batch.index * kernel.n_coefficient_rows() * lanes<Real>),
         fluxes(operands.scratch), on_faces(fluxes + kernel.n_fluxes * lanes<Real>),
         spare(fluxes + m * distance) {}
 
@@ -36,7 +39,8 @@ public:
     for (size_t a = 0; a < m; ++a) {
       Real *own = traces + first_trace + a * trace_size;
       multiply(kernel.values, x(a), own, soon);
-      multiply(kernel.tractions, fluxes + a * distance, own + 4 * kernel.n_values * lanes<Real>, soon);
+      multiply(kernel.tractions, fluxes + a * distance, own + 4 * kernel.n_values * lanes<Real>,
+               soon);
     }
     soon.fetch_rest();
   }

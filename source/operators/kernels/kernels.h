@@ -30,7 +30,8 @@ struct Update {
 
   /// One entry of an update with a `base`, for operators that have no faster way.
   void put(std::size_t i, double y) const {
-    out[i] = static_cast<Real>(keep * base[i] + factor * y - (previous != nullptr ? previous[i] : 0));
+    out[i] =
+        static_cast<Real>(keep * base[i] + factor * y - (previous != nullptr ? previous[i] : 0));
     if (total != nullptr)
       total[i] += out[i];
   }
@@ -150,13 +151,14 @@ struct Kernels {
   unsigned lanes;
 
   /// Adds A x to `sums`, and meanwhile fetches what the update needs.
-  void (*add_lumped)(const LumpedKernel &, const Operands<Real> &, const LumpedChunk &, const Update<Real> &,
-                     Real *sums);
+  void (*add_lumped)(const LumpedKernel &, const Operands<Real> &, const LumpedChunk &,
+                     const Update<Real> &, Real *sums);
   /// Applies the update to `n` entries from `first` on, and clears their sums.
   void (*finish)(const Update<Real> &, std::size_t first, std::size_t n, const Real *inverse_mass,
                  Real *sums);
   void (*dg_traces)(const DgKernel &, const Operands<Real> &, const DgBlock<Real> &);
-  void (*dg_finish)(const DgKernel &, const Operands<Real> &, const DgBlock<Real> &, const Update<Real> &);
+  void (*dg_finish)(const DgKernel &, const Operands<Real> &, const DgBlock<Real> &,
+                    const Update<Real> &);
 };
 
 /// Those for the best instruction set of this processor.

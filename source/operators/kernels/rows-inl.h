@@ -208,8 +208,7 @@ HWY_INLINE void change_components(const Real *jacobian, size_t n, size_t distanc
 
 /// Turns gradients into fluxes. Rows are by direction and point; components are `distance` apart.
 template <size_t m, bool sampled, typename Real>
-HWY_INLINE void apply_law_as(size_t n_points, const Real *matrices, size_t distance,
-                             Real *rows) {
+HWY_INLINE void apply_law_as(size_t n_points, const Real *matrices, size_t distance, Real *rows) {
   constexpr size_t n = m == 1 ? 3 : 6;
   constexpr size_t n_entries = n * (n + 1) / 2;
   constexpr size_t voigt[3][3] = {{0, 5, 4}, {5, 1, 3}, {4, 3, 2}};
@@ -239,8 +238,7 @@ HWY_INLINE void apply_law_as(size_t n_points, const Real *matrices, size_t dista
 }
 
 template <size_t m, typename Real>
-HWY_INLINE void apply_law(const Law &law, const Real *coefficients, size_t distance,
-                          Real *rows) {
+HWY_INLINE void apply_law(const Law &law, const Real *coefficients, size_t distance, Real *rows) {
   const Real *matrices = coefficients + law.n_jacobian_rows() * lanes<Real>;
   if (law.sampled)
     apply_law_as<m, true>(law.n_points, matrices, distance, rows);
@@ -249,8 +247,8 @@ HWY_INLINE void apply_law(const Law &law, const Real *coefficients, size_t dista
 }
 
 template <bool has_previous, bool has_total, typename Real>
-HWY_INLINE void finish_as(const Update<Real> &update, size_t first, size_t n, const Real *inverse_mass,
-                          Real *sums) {
+HWY_INLINE void finish_as(const Update<Real> &update, size_t first, size_t n,
+                          const Real *inverse_mass, Real *sums) {
   Real *out = update.out + first;
   const Real *base = update.base + first;
   const Real *previous = has_previous ? update.previous + first : nullptr;

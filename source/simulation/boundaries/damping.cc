@@ -69,7 +69,8 @@ void Damping::add_nodal_blocks(const Space &space, const Sides &absorbing, const
         if (const double weight = weights[side % 4](i); weight > 0) {
           if (terms.size() == 0 || space.medium.varies_in(side / 4))
             terms = face_impedance(space, side, space.mass_points.points[i]);
-          of_faces.try_emplace(layout.node(side / 4, i), RealMatrix::Zero(m, m)).first->second += weight * terms;
+          of_faces.try_emplace(layout.node(side / 4, i), RealMatrix::Zero(m, m)).first->second +=
+              weight * terms;
         }
     }
     for (std::size_t cell = 0; cell < space.part.n_owned; ++cell) {
@@ -179,7 +180,8 @@ void Damping::apply(Real *after, Real *total) const {
   {
 #pragma omp for schedule(static) nowait
     for (std::size_t k = 0; k < singles.size(); ++k)
-      set(singles[k], single_memory[k] + single_factors[k] * (after[singles[k]] - single_memory[k]));
+      set(singles[k],
+          single_memory[k] + single_factors[k] * (after[singles[k]] - single_memory[k]));
     std::vector<double> change;
 #pragma omp for schedule(static) nowait
     for (const Block &block : blocks) {

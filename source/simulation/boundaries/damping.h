@@ -12,8 +12,8 @@ public:
   /// Collective.
   Damping(const Space &space, const Sides &absorbing, const Sponge &sponge, double step);
 
-  /// Takes u-, which is `factor` times a field, before the step overwrites it. The field at the step
-  /// may be left out of both u- and u+.
+  /// Takes u-, which is `factor` times a field, before the step overwrites it. The field at the
+  /// step may be left out of both u- and u+.
   template <typename Real>
   void remember(const Real *before, double factor);
   /// What it changes is also added to `total`, unless that is null.

@@ -28,7 +28,8 @@ Warnings check_initial_conditions(const Space &space, const SimulationSetup<3> &
 Warnings check_contrast(const Space &space);
 
 /// `step_ratio` is the step over the stable one.
-Warnings check_settings(const Problem &problem, const SimulationSetup<3> &setup, double step_ratio, bool has_local_steps);
+Warnings check_settings(const Problem &problem, const SimulationSetup<3> &setup, double step_ratio,
+                        bool has_local_steps);
 
 /// Of each kind it keeps the first few, and says how many more there are.
 Warnings joined(const std::vector<Warnings> &lists);

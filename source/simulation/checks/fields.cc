@@ -66,8 +66,8 @@ Warnings check_contrast(const Space &space) {
                        by_rank(1, rank), factor)}};
 }
 
-Warnings check_settings(const Problem &problem, const SimulationSetup<3> &setup,
-                        double step_ratio, bool has_local_steps) {
+Warnings check_settings(const Problem &problem, const SimulationSetup<3> &setup, double step_ratio,
+                        bool has_local_steps) {
   Warnings warnings;
   if (setup.sources.empty() && !setup.initial_value && !setup.initial_velocity)
     warnings.push_back({"no-source", "There is no source and no initial condition, so the field "
@@ -77,10 +77,17 @@ Warnings check_settings(const Problem &problem, const SimulationSetup<3> &setup,
     warnings.push_back({"unused-key", "Boundary/Sponge width has no effect, because no face is a "
                                       "sponge. Set Boundary/Sponge or Boundary/Default."});
   if (has_local_steps && setup.time.correct_traces)
-    warnings.push_back({"uncorrected-local-steps", "Time/Correct traces takes out the error of the long step everywhere, "
-                        "so waves get the opposite error where they cross cells with local steps. Unless those are few, take Time/Order = 4."});
-  if (setup.fit_points && setup.sources.size() > PointFits::max_points && setup.receivers.size() > PointFits::max_points)
-    warnings.push_back({"unused-key", fmt::format("Solver/Fit points has no effect on more than {} sources and receivers. Remove it.", PointFits::max_points)});
+    warnings.push_back({"uncorrected-local-steps",
+                        "Time/Correct traces takes out the error of the long step everywhere, "
+                        "so waves get the opposite error where they cross cells with local steps. "
+                        "Unless those are few, take Time/Order = 4."});
+  if (setup.fit_points && setup.sources.size() > PointFits::max_points &&
+      setup.receivers.size() > PointFits::max_points)
+    warnings.push_back(
+        {"unused-key",
+         fmt::format(
+             "Solver/Fit points has no effect on more than {} sources and receivers. Remove it.",
+             PointFits::max_points)});
   if (step_ratio > 1)
     warnings.push_back(
         {"unstable-step",

@@ -100,8 +100,12 @@ Warnings check_fits(const MeshPart &part, const SimulationSetup<3> &setup) {
   Warnings warnings;
   for (std::size_t k = 0; k < receivers.size(); ++k)
     if (sources.distance(receivers[k]) < 3 * sizes[k])
-      warnings.push_back({"overlapping-fits", fmt::format("{} is within about a cell of a source, which Solver/Fit points spreads that far. That blurs "
-          "its traces. Refine the mesh there, or set that key to false.", describe_receiver(setup.receivers, k))});
+      warnings.push_back(
+          {"overlapping-fits",
+           fmt::format("{} is within about a cell of a source, which Solver/Fit points spreads "
+                       "that far. That blurs "
+                       "its traces. Refine the mesh there, or set that key to false.",
+                       describe_receiver(setup.receivers, k))});
   return warnings;
 }
 

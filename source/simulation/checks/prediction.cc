@@ -75,9 +75,10 @@ Prediction::Prediction(const Problem &problem, const SimulationSetup<3> &setup,
   if (frequency == 0)
     return;
   const MeshPart &part = problem.space.part;
-  const RegionSamples samples(part, problem.space.medium, Survey(setup), setup.method.degree(), [&](std::size_t cell) {
-    return problem.sponge.depth(cell, {0.25, 0.25, 0.25, 0.25}) > 0;
-  });
+  const RegionSamples samples(part, problem.space.medium, Survey(setup), setup.method.degree(),
+                              [&](std::size_t cell) {
+                                return problem.sponge.depth(cell, {0.25, 0.25, 0.25, 0.25}) > 0;
+                              });
   fastest_speed = samples.fastest_speed;
   const ErrorLaw law(setup.method, problem.space.n_components);
   const bool absorbs = any_of_ranks(part.comm, !problem.boundary.absorbing.empty());

@@ -14,7 +14,8 @@ struct Reach {
       sources.extend(source);
     for (const Vec3 &receiver : survey.receivers.points) {
       receivers.extend(receiver);
-      distance = std::max(distance, (receiver - sources.center()).norm() + sources.diagonal().norm() / 2);
+      distance =
+          std::max(distance, (receiver - sources.center()).norm() + sources.diagonal().norm() / 2);
     }
     if (distance == 0) {
       receivers = sources;
@@ -36,14 +37,16 @@ struct Reach {
   double distance = 0;
 };
 
-/// The greatest speed of the slowest wave, from one cell of each region and a few of those that vary.
+/// The greatest speed of the slowest wave, from one cell of each region and a few of those that
+/// vary.
 double greatest_slow_speed(const MeshPart &part, const Medium &medium) {
   double greatest = 0;
   std::vector<bool> is_seen(part.cell_tags.of_region.size());
   collectively(part.comm, [&] {
     for (std::size_t cell = 0; cell < part.n_owned; ++cell) {
       const bool varies = medium.varies_in(cell);
-      if (varies ? part.global_cells[cell] % (part.n_global / 2000 + 1) == 0 : !is_seen[part.cell_regions[cell]])
+      if (varies ? part.global_cells[cell] % (part.n_global / 2000 + 1) == 0
+                 : !is_seen[part.cell_regions[cell]])
         greatest = std::max(greatest, rough_speeds(medium.at(cell)).first);
       is_seen[part.cell_regions[cell]] = true;
     }
@@ -53,19 +56,22 @@ double greatest_slow_speed(const MeshPart &part, const Medium &medium) {
 
 } // namespace
 
-RegionSamples::RegionSamples(const MeshPart &part, const Medium &medium, const Survey &survey, unsigned degree,
-                             const std::function<bool(std::size_t)> &is_damped) {
+RegionSamples::RegionSamples(const MeshPart &part, const Medium &medium, const Survey &survey,
+                             unsigned degree, const std::function<bool(std::size_t)> &is_damped) {
   const Reach reach(part, survey);
   distance = reach.distance;
-  const double longest_way = survey.receivers.points.empty() ? std::numeric_limits<double>::infinity()
-                                                             : greatest_slow_speed(part, medium) * survey.duration;
+  const double longest_way = survey.receivers.points.empty()
+                                 ? std::numeric_limits<double>::infinity()
+                                 : greatest_slow_speed(part, medium) * survey.duration;
   // A cell is drawn with a chance in proportion to its weight in its region.
   std::vector<double> weights(part.n_owned);
   std::vector<double> totals(part.cell_tags.of_region.size());
   for (std::size_t cell = 0; cell < part.n_owned; ++cell) {
     const Tetrahedron shape = part.cell(cell);
-    const bool is_too_far = std::isfinite(longest_way) &&
-        survey.sources.distance(shape.centre()) + survey.receivers.distance(shape.centre()) > longest_way;
+    const bool is_too_far =
+        std::isfinite(longest_way) &&
+        survey.sources.distance(shape.centre()) + survey.receivers.distance(shape.centre()) >
+            longest_way;
     weights[cell] = (is_damped(cell) ? 1e-9 : 1) * (is_too_far ? 1e-6 : 1) * reach.weight(shape);
     totals[part.cell_regions[cell]] += weights[cell];
   }

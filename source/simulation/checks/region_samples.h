@@ -15,8 +15,8 @@ struct RegionSample {
   double size = 0;
 };
 
-/// Some cells of each region, drawn by how much they matter to the waves that reach the receivers. It
-/// is the same on every rank, and for any number of them. Making one is collective.
+/// Some cells of each region, drawn by how much they matter to the waves that reach the receivers.
+/// It is the same on every rank, and for any number of them. Making one is collective.
 struct RegionSamples {
   RegionSamples(const MeshPart &part, const Medium &medium, const Survey &survey, unsigned degree,
                 const std::function<bool(std::size_t cell)> &is_damped);

@@ -4,8 +4,8 @@
 
 namespace tetwave::internal {
 
-std::vector<MaterialRegion<3>> materials_by_region(const Tags &tags,
-                                         const std::vector<MaterialRegion<3>> &materials) {
+std::vector<MaterialRegion<3>>
+materials_by_region(const Tags &tags, const std::vector<MaterialRegion<3>> &materials) {
   std::vector<std::vector<std::vector<int>>> meant;
   for (const MaterialRegion<3> &material : materials) {
     meant.emplace_back();
@@ -27,7 +27,8 @@ std::vector<MaterialRegion<3>> materials_by_region(const Tags &tags,
   return chosen;
 }
 
-Medium medium_of_regions(const MeshPart &part, const std::vector<MaterialRegion<3>> &materials, bool sampled) {
+Medium medium_of_regions(const MeshPart &part, const std::vector<MaterialRegion<3>> &materials,
+                         bool sampled) {
   const std::vector<MaterialRegion<3>> regions = materials_by_region(part.cell_tags, materials);
   std::vector<bool> varies;
   for (const std::uint32_t region : part.cell_regions)

@@ -111,8 +111,8 @@ void write_contents(const std::filesystem::path &draft, const Space &space, cons
   put(places.recorded, bytes_of(recorder.stretch_of_state()));
   std::vector<double> owned(space.n_components * space.layout.n_owned);
   for (std::size_t k = 0; k < places.fields.size(); ++k) {
-    for_each_owned(
-        space, [&](std::size_t entry, std::size_t place) { owned[place] = fields(k, entry); });
+    for_each_owned(space,
+                   [&](std::size_t entry, std::size_t place) { owned[place] = fields(k, entry); });
     put(places.fields[k], bytes_of(owned));
   }
   if (const std::string line = checksum_line(comm, checksum); rank_in(comm) == 0)

@@ -8,12 +8,16 @@ namespace {
 constexpr const char *of_operator = "material or boundary condition";
 }
 
-std::map<std::string, std::vector<double>> fingerprint(const Problem &problem, Solver &solver, const SimulationSetup<3> &setup,
-                                                       const Forcing &forcing, std::uint64_t n_done) {
+std::map<std::string, std::vector<double>> fingerprint(const Problem &problem, Solver &solver,
+                                                       const SimulationSetup<3> &setup,
+                                                       const Forcing &forcing,
+                                                       std::uint64_t n_done) {
   const Space &space = problem.space;
   const NodeLayout &layout = space.layout;
   const StepState &stepper = solver.state();
-  const auto probe = [&](std::size_t entry) { return space.noise_at(entry % layout.stride, entry / layout.stride); };
+  const auto probe = [&](std::size_t entry) {
+    return space.noise_at(entry % layout.stride, entry / layout.stride);
+  };
   std::vector<double> sums{0, stepper.damping->trace};
   for (std::size_t node = 0; node < layout.n_nodes; ++node)
     sums[0] += layout.owns(node)
@@ -39,8 +43,7 @@ std::map<std::string, std::vector<double>> fingerprint(const Problem &problem, S
   std::vector<double> positions;
   for (const Receiver<3> &receiver : setup.receivers)
     positions.insert(positions.end(), receiver.position.begin(), receiver.position.end());
-  return {{of_operator,
-           {sums[0], sums[1], solver.noise_energy()}},
+  return {{of_operator, {sums[0], sums[1], solver.noise_energy()}},
           {"source", {sums.begin() + 2, sums.end()}},
           {"wavelet", wavelets},
           {"initial condition", solver.initial_probes},
@@ -49,13 +52,15 @@ std::map<std::string, std::vector<double>> fingerprint(const Problem &problem, S
           {"sampling interval", {setup.sampling_interval}}};
 }
 
-void require_fingerprint(const Json &stored, const std::map<std::string, std::vector<double>> &own, bool is_rounded) {
+void require_fingerprint(const Json &stored, const std::map<std::string, std::vector<double>> &own,
+                         bool is_rounded) {
   for (const auto &[name, numbers] : own) {
     const Json &theirs = stored.at(name);
     bool is_same = theirs.size() == numbers.size();
     for (std::size_t k = 0; k < numbers.size() && is_same; ++k) {
       const double tolerance = is_rounded && name == of_operator && k == 2 ? 1e-6 : 1e-9;
-      is_same = theirs[k].is_number() && std::abs(theirs[k].get<double>() - numbers[k]) <= tolerance * std::abs(numbers[k]);
+      is_same = theirs[k].is_number() &&
+                std::abs(theirs[k].get<double>() - numbers[k]) <= tolerance * std::abs(numbers[k]);
     }
     if (!is_same)
       reject("the checkpoint is of a run with another {}", name);

@@ -37,7 +37,8 @@ private:
 /// Leap-frog's stable step on the lattice, times the fastest speed over the size of the cells.
 double courant_number(const Method<3> &method);
 
-/// For one application to one cell in single precision, on a core with AVX2. Only its ratios matter.
+/// For one application to one cell in single precision, on a core with AVX2. Only its ratios
+/// matter.
 double seconds_per_cell(const Method<3> &method, unsigned n_components);
 
 } // namespace tetwave::internal

@@ -17,20 +17,28 @@ struct Speeds {
     collectively(part.comm, [&] {
       for (std::size_t cell = 0; cell < part.n_owned; ++cell) {
         const std::uint32_t region = part.cell_regions[cell];
-        if (medium.varies_in(cell) ? part.global_cells[cell] % (part.n_global / 4000 + 1) != 0 : is_seen[region])
+        if (medium.varies_in(cell) ? part.global_cells[cell] % (part.n_global / 4000 + 1) != 0
+                                   : is_seen[region])
           continue;
         is_seen[region] = true;
         const Material<3> material = medium.at(cell);
         const auto [slow, fast] = rough_speeds(material);
         const double size = slow / frequency;
-        const double digits = Eigen::Array4d(material.inertia() * std::pow(size, 3), material.inertia() * fast * fast * size,
-                                             material.inertia() * fast * fast / size, frequency * frequency).log10().abs().maxCoeff();
+        const double digits =
+            Eigen::Array4d(material.inertia() * std::pow(size, 3),
+                           material.inertia() * fast * fast * size,
+                           material.inertia() * fast * fast / size, frequency * frequency)
+                .log10()
+                .abs()
+                .maxCoeff();
         const std::array own{-slow, slow, fast, fast / slow, -fast / slow, digits};
-        std::transform(own.begin(), own.end(), most.begin(), most.begin(), [](double a, double b) { return std::max(a, b); });
+        std::transform(own.begin(), own.end(), most.begin(), most.begin(),
+                       [](double a, double b) { return std::max(a, b); });
       }
     });
     max_over(part.comm, most);
-    std::tie(least_slow, slow, fast, ratio, least_ratio, most_digits) = std::tuple{-most[0], most[1], most[2], most[3], -most[4], most[5]};
+    std::tie(least_slow, slow, fast, ratio, least_ratio, most_digits) =
+        std::tuple{-most[0], most[1], most[2], most[3], -most[4], most[5]};
   }
 
   double least_slow = 0;
@@ -49,14 +57,18 @@ double speed_near(const MeshPart &part, const Medium &medium, const Vec3 &point)
     nearest = std::min(nearest, {(part.cell(cell).centre() - point).squaredNorm(), cell});
   double speed = 0;
   collectively(part.comm, [&] { speed = rough_speeds(medium.at(nearest.second)).first; });
-  return -max_over(part.comm, nearest.first == -max_over(part.comm, -nearest.first) ? -speed : -never);
+  return -max_over(part.comm,
+                   nearest.first == -max_over(part.comm, -nearest.first) ? -speed : -never);
 }
 
 /// The shortest ways from a source to a receiver over some faces, and from either to them.
 struct Ways {
-  Ways(const MeshPart &part, const Boundaries &boundaries, unsigned n_components, const Survey &survey) {
+  Ways(const MeshPart &part, const Boundaries &boundaries, unsigned n_components,
+       const Survey &survey) {
     const BoundaryMap map(part, boundaries, n_components);
-    const auto has = [](const Sides &sides, std::uint32_t side) { return std::binary_search(sides.begin(), sides.end(), side); };
+    const auto has = [](const Sides &sides, std::uint32_t side) {
+      return std::binary_search(sides.begin(), sides.end(), side);
+    };
     for (std::uint32_t side = 0; side < part.other_side.size(); ++side) {
       const std::uint32_t other = part.other_side[side];
       if (other != side && part.cell_regions[side / 4] == part.cell_regions[other / 4])
@@ -67,13 +79,15 @@ struct Ways {
       const double reach = cell.longest_edge() / 2;
       // To the nearest point of a disc about the face.
       const auto distance = [&](const PointSet &points) {
-        const Vec3 offset = points.points.empty() ? Vec3::Constant(1e100) : Vec3(points.nearest(centre) - centre);
+        const Vec3 offset =
+            points.points.empty() ? Vec3::Constant(1e100) : Vec3(points.nearest(centre) - centre);
         return std::hypot(offset.dot(normal), std::max(offset.cross(normal).norm() - reach, 0.0));
       };
       Index axis = 0;
       normal.cwiseAbs().maxCoeff(&axis);
       const Index kind = other != side ? interface : has(map.sponge, side) ? sponge : has(map.absorbing, side) ? absorbing : 2 * axis + (normal[axis] > 0 ? 1 : 0);
-      const double to_receiver = survey.receivers.points.empty() ? 0 : survey.receivers.distance(centre);
+      const double to_receiver =
+          survey.receivers.points.empty() ? 0 : survey.receivers.distance(centre);
       lengths[kind] = std::min(lengths[kind], survey.sources.distance(centre) + to_receiver);
       lengths[from_sources] = std::min(lengths[from_sources], distance(survey.sources));
       if (kind <= interface)
@@ -87,23 +101,34 @@ struct Ways {
   }
 
   /// Entries 0 to 5 are for reflecting faces, by the direction in which they look.
-  enum : Index { interface = 6, absorbing, sponge, from_sources, from_receivers, source_depth, n_kinds };
+  enum : Index {
+    interface = 6,
+    absorbing,
+    sponge,
+    from_sources,
+    from_receivers,
+    source_depth,
+    n_kinds
+  };
   std::vector<double> lengths = std::vector<double>(n_kinds, never);
 };
 
-/// A source's far-field amplitudes towards a receiver in a uniform medium, over the usual one of its
-/// slowest wave.
+/// A source's far-field amplitudes towards a receiver in a uniform medium, over the usual one of
+/// its slowest wave.
 struct Radiation {
   Radiation(const Source<3> &source, const Vec3 &way, unsigned n_components, double ratio) {
     const Vec3 direction = way.normalized();
-    const Mat3 moment = Mat3::NullaryExpr([&](Index a, Index i) { return a < n_components ? source.moment[a][i] : 0; });
+    const Mat3 moment = Mat3::NullaryExpr(
+        [&](Index a, Index i) { return a < n_components ? source.moment[a][i] : 0; });
     const bool is_moment = has_moment(source);
     const Vec3 push = is_moment ? Vec3(moment * direction) : to_vec3(source.force);
     const double usual = is_moment ? 0.45 * moment.norm() : 0.8 * push.norm();
     if (!(usual > 0) || (n_components == 1 && !is_moment))
       return;
     slow = (n_components == 1 ? push.norm() : push.cross(direction).norm()) / usual;
-    fast = n_components == 1 ? 0 : std::abs(push.dot(direction)) / usual / std::pow(ratio, is_moment ? 3 : 2);
+    fast = n_components == 1
+               ? 0
+               : std::abs(push.dot(direction)) / usual / std::pow(ratio, is_moment ? 3 : 2);
   }
 
   double slow = 1;
@@ -112,8 +137,10 @@ struct Radiation {
 
 } // namespace
 
-Paths::Paths(const MeshPart &part, const Medium &medium, const SimulationSetup<3> &setup, const Survey &survey)
-    : n_components(medium.n_components()), has_moment(std::any_of(setup.sources.begin(), setup.sources.end(), internal::has_moment)) {
+Paths::Paths(const MeshPart &part, const Medium &medium, const SimulationSetup<3> &setup,
+             const Survey &survey)
+    : n_components(medium.n_components()),
+      has_moment(std::any_of(setup.sources.begin(), setup.sources.end(), internal::has_moment)) {
   const Speeds speeds(part, medium, survey.frequency);
   const std::vector<double> ways = Ways(part, setup.boundaries, n_components, survey).lengths;
   const double duration = survey.duration_of_peak;
@@ -124,11 +151,13 @@ Paths::Paths(const MeshPart &part, const Medium &medium, const SimulationSetup<3
   hears_absorbing_face = !setup.receivers.empty() && ways[Ways::absorbing] < speeds.fast * duration;
 
   const auto n_echoes = [&](double speed) {
-    return std::count_if(ways.begin(), ways.begin() + Ways::interface + 1, [&](double way) { return way < speed * survey.duration; });
+    return std::count_if(ways.begin(), ways.begin() + Ways::interface + 1,
+                         [&](double way) { return way < speed * survey.duration; });
   };
   const bool is_uniform = speeds.slow < 1.01 * speeds.least_slow;
   const bool is_direct = n_echoes(speeds.slow) == 0 && is_uniform;
-  reverberates = n_echoes(speeds.slow) > (ways[Ways::interface] < never ? 2 : 1) || setup.receivers.empty() || part.periodic != Periodicity{};
+  reverberates = n_echoes(speeds.slow) > (ways[Ways::interface] < never ? 2 : 1) ||
+                 setup.receivers.empty() || part.periodic != Periodicity{};
   has_echoes = n_echoes(speeds.slow) > 0;
   if (has_echoes && n_components == 3)
     surface_waves = std::exp(-ways[Ways::source_depth] * survey.frequency / speeds.least_slow);
@@ -138,8 +167,13 @@ Paths::Paths(const MeshPart &part, const Medium &medium, const SimulationSetup<3
     slow_time = fast_time = duration;
 
   // The direct wave keeps about its speed at the source. Waves along a slow layer take longer.
-  const double share_in_layers = n_components == 3 && setup.sources.size() == 1 && ways[Ways::interface] < never ? surface_waves : 1;
-  const double slowness = share_in_layers / speeds.least_slow + (1 - share_in_layers) / speed_near(part, medium, survey.sources.points[0]);
+  const double share_in_layers =
+      n_components == 3 && setup.sources.size() == 1 && ways[Ways::interface] < never
+          ? surface_waves
+          : 1;
+  const double slowness =
+      share_in_layers / speeds.least_slow +
+      (1 - share_in_layers) / speed_near(part, medium, survey.sources.points[0]);
   Eigen::AlignedBox3d sources;
   for (const Vec3 &source : survey.sources.points)
     sources.extend(source);
@@ -147,20 +181,29 @@ Paths::Paths(const MeshPart &part, const Medium &medium, const SimulationSetup<3
   for (const Vec3 &receiver : survey.receivers.points) {
     const double direct = (receiver - sources.center()).norm() + sources.diagonal().norm() / 2;
     // Echoes come from mirror images.
-    const double way = is_direct ? direct : direct + 2 * std::min(ways[Ways::from_sources], ways[Ways::from_receivers]);
+    const double way =
+        is_direct ? direct
+                  : direct + 2 * std::min(ways[Ways::from_sources], ways[Ways::from_receivers]);
     const double slow = std::min(duration, way * slowness);
     const double fast = std::min(duration, way * slowness / speeds.least_ratio);
-    Radiation shares(setup.sources[survey.highest], receiver - to_vec3(setup.sources[survey.highest].position), n_components, speeds.ratio);
+    Radiation shares(setup.sources[survey.highest],
+                     receiver - to_vec3(setup.sources[survey.highest].position), n_components,
+                     speeds.ratio);
     if (direct > speeds.slow * duration)
       fast_ratio_beyond = speeds.least_ratio;
     // The near field fills the nodal directions.
     const double floor = std::clamp(speeds.slow / (survey.frequency * direct), 0.1, 1.0);
-    const double total = std::hypot(direct > speeds.slow * duration ? 0 : shares.slow, shares.fast, floor);
+    const double total =
+        std::hypot(direct > speeds.slow * duration ? 0 : shares.slow, shares.fast, floor);
     // So do echoes, which leave in other directions.
-    weakness = std::max(weakness, has_echoes && shares.slow > 0.01 ? std::min(1 / total, 1.0) : 1 / total);
+    weakness =
+        std::max(weakness, has_echoes && shares.slow > 0.01 ? std::min(1 / total, 1.0) : 1 / total);
     const bool is_plain = is_direct && setup.sources.size() == 1;
-    slow_time = std::max(slow_time, slow * (is_plain ? std::min(std::hypot(shares.slow, floor / 2) / total, 1.0) : 1));
-    fast_time = std::max(fast_time, fast * (is_plain ? shares.fast / total : 1 / speeds.least_ratio));
+    slow_time =
+        std::max(slow_time,
+                 slow * (is_plain ? std::min(std::hypot(shares.slow, floor / 2) / total, 1.0) : 1));
+    fast_time =
+        std::max(fast_time, fast * (is_plain ? shares.fast / total : 1 / speeds.least_ratio));
   }
   if (n_components == 1)
     fast_time = 0;

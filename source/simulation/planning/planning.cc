@@ -27,14 +27,16 @@ struct Option {
 };
 
 /// What local steps would save on a mesh, or 1.
-double gain_of_local_steps(const MeshPart &part, const Medium &medium, const Method<3> &method, unsigned order) {
+double gain_of_local_steps(const MeshPart &part, const Medium &medium, const Method<3> &method,
+                           unsigned order) {
   const StepLevels levels(part, cell_stiffnesses(part, medium), method.is_mass_lumped(), order);
   return levels.thresholds.empty() ? 1 : std::sqrt(levels.stiffest / levels.limiting) / levels.work;
 }
 
 /// The cheapest time scheme for which `is_accurate`, as far as the request allows. Each application
 /// takes order 4 a 0.87th as far as leap-frog, and order 8 a 0.58th; order 6 is dearer still.
-TimeSettings choose_time(const Request &request, const SimulationSetup<3> &setup, bool gains_locally, double rough_step,
+TimeSettings choose_time(const Request &request, const SimulationSetup<3> &setup,
+                         bool gains_locally, double rough_step,
                          const std::function<bool(const TimeSettings &)> &is_accurate) {
   const Request::Kept &kept = request.kept;
   TimeSettings time = setup.time;
@@ -43,8 +45,10 @@ TimeSettings choose_time(const Request &request, const SimulationSetup<3> &setup
   if (!kept.local_steps)
     time.local_steps = is_local && !time.correct_traces;
   // Poor cells may take many times as many steps as were reckoned.
-  const bool may_correct = !request.needs_field && !setup.initial_value && !setup.initial_velocity && !is_local &&
-                           can_correct(10 * time.end_time / rough_step, 3 * setup.receivers.size(), setup.sources.size());
+  const bool may_correct = !request.needs_field && !setup.initial_value &&
+                           !setup.initial_velocity && !is_local &&
+                           can_correct(10 * time.end_time / rough_step, 3 * setup.receivers.size(),
+                                       setup.sources.size());
   for (const unsigned order : {2, 4, 8, 12}) {
     if (!kept.order)
       time.order = order;
@@ -62,26 +66,36 @@ TimeSettings choose_time(const Request &request, const SimulationSetup<3> &setup
 
 class Planner {
 public:
-  Planner(const Request &request, const SimulationSetup<3> &setup, const Survey &survey, const Paths &paths)
+  Planner(const Request &request, const SimulationSetup<3> &setup, const Survey &survey,
+          const Paths &paths)
       : request(request), setup(setup), survey(survey), paths(paths) {}
 
-  /// The cheapest that meets the tolerance, or else the most accurate. `resolve` sets the resolutions
-  /// of an option, and returns its cells times its steps of leap-frog.
-  Option best(bool gains_locally, const std::function<double(const MisfitModel &, Option &)> &resolve) const {
+  /// The cheapest that meets the tolerance, or else the most accurate. `resolve` sets the
+  /// resolutions of an option, and returns its cells times its steps of leap-frog.
+  Option best(bool gains_locally,
+              const std::function<double(const MisfitModel &, Option &)> &resolve) const {
     std::optional<Option> found;
-    for (const Method<3> &method : request.kept.method ? std::vector{setup.method} : std::vector<Method<3>>{"ML2n15", "ML3n32", "ML4n65"}) {
+    for (const Method<3> &method : request.kept.method
+                                       ? std::vector{setup.method}
+                                       : std::vector<Method<3>>{"ML2n15", "ML3n32", "ML4n65"}) {
       const MisfitModel model(method, survey, paths);
-      for (const bool fits : request.kept.fit_points ? std::vector{setup.fit_points} : std::vector{false, true}) {
+      for (const bool fits :
+           request.kept.fit_points ? std::vector{setup.fit_points} : std::vector{false, true}) {
         Option option{method, setup.time, fits, {}};
         const double updates = resolve(model, option);
         complete(model, gains_locally, option);
         const LaxWendroff scheme = time_scheme(method, option.time.order);
         constexpr double applications_in_set_up = 40;
         option.cost = seconds_per_cell(method, paths.n_components) * updates *
-                          (scheme.n_stages() / scheme.max_step(4) + applications_in_set_up * model.step(option.resolutions, option.time) / setup.time.end_time) +
+                          (scheme.n_stages() / scheme.max_step(4) +
+                           applications_in_set_up * model.step(option.resolutions, option.time) /
+                               setup.time.end_time) +
                       (fits ? seconds_of_fits(method) : 0);
         // At about the same cost, fitted points are the safer choice.
-        const auto rank = [&](const Option &each) { return std::pair{std::max(each.misfit, request.tolerance), each.cost * (each.fit_points ? 0.9 : 1)}; };
+        const auto rank = [&](const Option &each) {
+          return std::pair{std::max(each.misfit, request.tolerance),
+                           each.cost * (each.fit_points ? 0.9 : 1)};
+        };
         if (!found || rank(option) < rank(*found))
           found = option;
       }
@@ -94,30 +108,44 @@ public:
     SimulationSetup<3> own = setup;
     own.method = option.method;
     const double in_space = model.in_space(option.resolutions, option.fit_points);
-    option.time = choose_time(request, own, gains_locally, model.step(option.resolutions, setup.time), [&](const TimeSettings &time) {
-      return model.in_time(option.resolutions, time) < request.tolerance / 5;
-    });
+    option.time =
+        choose_time(request, own, gains_locally, model.step(option.resolutions, setup.time),
+                    [&](const TimeSettings &time) {
+                      return model.in_time(option.resolutions, time) < request.tolerance / 5;
+                    });
     option.misfit = std::min(in_space + model.in_time(option.resolutions, option.time), 1.0);
   }
 
   Plan<3> plan(const SimulationMesh<3> &mesh, const Option &option) const {
     Plan<3> result{mesh, setup, 0, false, option.misfit};
-    std::tie(result.setup.method, result.setup.time, result.setup.fit_points) = std::tie(option.method, option.time, option.fit_points);
+    std::tie(result.setup.method, result.setup.time, result.setup.fit_points) =
+        std::tie(option.method, option.time, option.fit_points);
     const double round_off = 1e-5 + 1e-7 * 2 * pi * survey.frequency * survey.duration;
     if (!request.kept.precision)
-      result.setup.precision = paths.suits_single_precision && round_off < request.tolerance / 10 && setup.operator_kind == OperatorKind::matrix_free
-                                   ? Precision::single_precision : Precision::double_precision;
+      result.setup.precision = paths.suits_single_precision && round_off < request.tolerance / 10 &&
+                                       setup.operator_kind == OperatorKind::matrix_free
+                                   ? Precision::single_precision
+                                   : Precision::double_precision;
     if (result.setup.precision == Precision::single_precision)
       result.misfit = std::max(result.misfit, round_off);
     if (result.misfit > request.tolerance)
-      result.warnings.push_back({"tolerance-not-met", fmt::format(
-          "{} on this mesh: the least misfit to expect is {}, with {}, which is over the Tolerance of {}. Take smaller cells{}.",
-          request.kept.method ? "The Method does not suffice" : "No method suffices", describe_share(result.misfit), option.method.name(),
-          describe_share(request.tolerance), request.kept.method || request.kept.order || request.kept.precision || setup.time.step > 0 ? ", or leave more keys unset" : "")});
+      result.warnings.push_back(
+          {"tolerance-not-met",
+           fmt::format("{} on this mesh: the least misfit to expect is {}, with {}, which is over "
+                       "the Tolerance of {}. Take smaller cells{}.",
+                       request.kept.method ? "The Method does not suffice" : "No method suffices",
+                       describe_share(result.misfit), option.method.name(),
+                       describe_share(request.tolerance),
+                       request.kept.method || request.kept.order || request.kept.precision ||
+                               setup.time.step > 0
+                           ? ", or leave more keys unset"
+                           : "")});
     if (paths.hears_absorbing_face)
-      result.warnings.push_back({"absorbing-reflection",
-          "A wave can come back from an absorbing face to a receiver by End time. Such faces reflect some percent of an oblique wave, "
-          "which Tolerance does not cover. Move them away, or take a sponge."});
+      result.warnings.push_back(
+          {"absorbing-reflection",
+           "A wave can come back from an absorbing face to a receiver by End time. Such faces "
+           "reflect some percent of an oblique wave, "
+           "which Tolerance does not cover. Move them away, or take a sponge."});
     return result;
   }
 
@@ -126,7 +154,8 @@ private:
     double count = 0;
     for (const std::size_t n : {setup.sources.size(), setup.receivers.size()})
       count += n <= PointFits::max_points ? static_cast<double>(n) : 0;
-    return count * 3e-9 * method.n_dofs_per_cell() * std::pow(n_polynomials(2 * method.degree() + 3), 2);
+    return count * 3e-9 * method.n_dofs_per_cell() *
+           std::pow(n_polynomials(2 * method.degree() + 3), 2);
   }
 
   const Request &request;
@@ -155,14 +184,18 @@ double least_resolution(const std::function<double(double)> &misfit, double tole
 } // namespace
 
 template <int dim>
-Plan<dim> plan_simulation(const Request &request, const LayeredBox<dim> &box, const SimulationSetup<dim> &setup, MPI_Comm comm) {
+Plan<dim> plan_simulation(const Request &request, const LayeredBox<dim> &box,
+                          const SimulationSetup<dim> &setup, MPI_Comm comm) {
   const SerialBlas serial;
   require_plannable(request, setup);
   const auto waves = std::make_shared<const WaveSizes>(box, setup);
-  const SimulationMesh<dim> outline = SimulationMesh<dim>::bricks(box, {10, 10, std::max(10U, waves->layers.size())}, MPI_COMM_SELF);
-  const Paths paths(outline.data(), medium_of_regions(outline.data(), setup.materials), setup, waves->survey);
+  const SimulationMesh<dim> outline = SimulationMesh<dim>::bricks(
+      box, {10, 10, std::max(10U, waves->layers.size())}, MPI_COMM_SELF);
+  const Paths paths(outline.data(), medium_of_regions(outline.data(), setup.materials), setup,
+                    waves->survey);
   const Planner planner(request, setup, waves->survey, paths);
-  const bool focus = request.focus.value_or(!request.needs_field && !setup.receivers.empty() && box.periodic == std::array<bool, dim>{});
+  const bool focus = request.focus.value_or(!request.needs_field && !setup.receivers.empty() &&
+                                            box.periodic == std::array<bool, dim>{});
 
   Option option = planner.best(false, [&](const MisfitModel &model, Option &own) {
     const auto misfit = [&](double resolution) {
@@ -171,8 +204,10 @@ Plan<dim> plan_simulation(const Request &request, const LayeredBox<dim> &box, co
       return own.misfit;
     };
     // A step that is given may miss the tolerance on any mesh.
-    const double reachable = std::max(request.tolerance, setup.time.step > 0 ? 1.5 * misfit(1000) : 0);
-    const double resolution = request.elements_per_wavelength ? *request.elements_per_wavelength : least_resolution(misfit, reachable);
+    const double reachable =
+        std::max(request.tolerance, setup.time.step > 0 ? 1.5 * misfit(1000) : 0);
+    const double resolution = request.elements_per_wavelength ? *request.elements_per_wavelength
+                                                              : least_resolution(misfit, reachable);
     misfit(resolution);
     const LatticeLayout layout(waves->layers, WaveSizes::cell_sizes(waves, resolution, focus));
     return updates_on_lattice(*waves, layout, model.method, setup.time.end_time);
@@ -183,23 +218,30 @@ Plan<dim> plan_simulation(const Request &request, const LayeredBox<dim> &box, co
   const double safe = option.resolutions.bulk;
   double asked = safe;
   double least_updates = std::numeric_limits<double>::infinity();
-  for (unsigned k = 0; k < 12 && waves->layers.size() > 1 && !request.elements_per_wavelength; ++k) {
+  for (unsigned k = 0; k < 12 && waves->layers.size() > 1 && !request.elements_per_wavelength;
+       ++k) {
     const double resolution = std::round(100 * safe * (1 - 0.025 * k)) / 100;
     const LatticeLayout layout(waves->layers, WaveSizes::cell_sizes(waves, resolution, focus));
     Option tried = option;
-    tried.resolutions = resolutions_of(*waves, layout, paths, {resolution, resolution, resolution, focus});
+    tried.resolutions =
+        resolutions_of(*waves, layout, paths, {resolution, resolution, resolution, focus});
     planner.complete(model, false, tried);
-    if (const double updates = updates_on_lattice(*waves, layout, option.method, setup.time.end_time);
+    if (const double updates =
+            updates_on_lattice(*waves, layout, option.method, setup.time.end_time);
         k == 0 || (tried.misfit <= request.tolerance && updates < least_updates))
       std::tie(option, asked, least_updates) = std::tuple{tried, resolution, updates};
   }
 
   const CellSizes<dim> sizes = WaveSizes::cell_sizes(waves, asked, focus);
-  in_context(fmt::format("with {} elements per wavelength at the frequency {:.3g}", asked, waves->survey.frequency), [&] {
-    require_memory(planner.plan(outline, option).setup, paths.n_components, LatticeLayout(waves->layers, sizes).n_cells, comm);
-  });
+  in_context(fmt::format("with {} elements per wavelength at the frequency {:.3g}", asked,
+                         waves->survey.frequency),
+             [&] {
+               require_memory(planner.plan(outline, option).setup, paths.n_components,
+                              LatticeLayout(waves->layers, sizes).n_cells, comm);
+             });
   const SimulationMesh<dim> mesh = SimulationMesh<dim>::lattice(box, sizes, comm);
-  const double gain = gain_of_local_steps(mesh.data(), medium_of_regions(mesh.data(), setup.materials), option.method, 4);
+  const double gain = gain_of_local_steps(
+      mesh.data(), medium_of_regions(mesh.data(), setup.materials), option.method, 4);
   planner.complete(model, gain > 1, option);
   Plan<dim> plan = planner.plan(mesh, option);
   std::tie(plan.elements_per_wavelength, plan.focus) = std::pair{asked, focus};
@@ -207,7 +249,8 @@ Plan<dim> plan_simulation(const Request &request, const LayeredBox<dim> &box, co
 }
 
 template <int dim>
-Plan<dim> plan_simulation(const Request &request, const SimulationMesh<dim> &mesh, const SimulationSetup<dim> &setup) {
+Plan<dim> plan_simulation(const Request &request, const SimulationMesh<dim> &mesh,
+                          const SimulationSetup<dim> &setup) {
   const SerialBlas serial;
   require_plannable(request, setup);
   const MeshPart &part = mesh.data();
@@ -216,33 +259,47 @@ Plan<dim> plan_simulation(const Request &request, const SimulationMesh<dim> &mes
   const Paths paths(part, medium, setup, survey);
   const Planner planner(request, setup, survey, paths);
   const Resolutions resolutions = resolutions_of(part, medium, survey);
-  return planner.plan(mesh, planner.best(gain_of_local_steps(part, medium, setup.method, 4) > 1, [&](const MisfitModel &model, Option &own) {
-    own.resolutions = resolutions;
-    return part.n_global * setup.time.end_time / model.step(resolutions, {1, 0, 1, 2});
-  }));
+  return planner.plan(
+      mesh,
+      planner.best(
+          gain_of_local_steps(part, medium, setup.method, 4) > 1,
+          [&](const MisfitModel &model, Option &own) {
+            own.resolutions = resolutions;
+            return part.n_global * setup.time.end_time / model.step(resolutions, {1, 0, 1, 2});
+          }));
 }
 
 template <int dim>
-TimeSettings cheapest_time_scheme(const Request &request, const SimulationMesh<dim> &mesh, const SimulationSetup<dim> &setup) {
+TimeSettings cheapest_time_scheme(const Request &request, const SimulationMesh<dim> &mesh,
+                                  const SimulationSetup<dim> &setup) {
   const SerialBlas serial;
   const MeshPart &part = mesh.data();
   const Medium medium = medium_of_regions(part, setup.materials);
-  const bool gains = (setup.time.local_steps || !request.kept.local_steps) && gain_of_local_steps(part, medium, setup.method, 4) > 1;
-  const bool radiates = std::any_of(setup.sources.begin(), setup.sources.end(),
-                                    [](const Source<dim> &source) { return Spectrum(source.wavelet).highest_frequency() > 0; });
+  const bool gains = (setup.time.local_steps || !request.kept.local_steps) &&
+                     gain_of_local_steps(part, medium, setup.method, 4) > 1;
+  const bool radiates =
+      std::any_of(setup.sources.begin(), setup.sources.end(), [](const Source<dim> &source) {
+        return Spectrum(source.wavelet).highest_frequency() > 0;
+      });
   if (!radiates) // and so the wavelength is not known
-    return choose_time(request, setup, gains, 0, [&](const TimeSettings &time) { return time.order >= 4 || setup.method.degree() == 1; });
+    return choose_time(request, setup, gains, 0, [&](const TimeSettings &time) {
+      return time.order >= 4 || setup.method.degree() == 1;
+    });
   const Survey survey(setup);
   const Paths paths(part, medium, setup, survey);
   const MisfitModel model(setup.method, survey, paths);
   const Resolutions resolutions = resolutions_of(part, medium, survey);
-  return choose_time(request, setup, gains, model.step(resolutions, setup.time), [&](const TimeSettings &time) {
-    return model.in_time(resolutions, time) < model.in_space(resolutions, true) / 5;
-  });
+  return choose_time(
+      request, setup, gains, model.step(resolutions, setup.time), [&](const TimeSettings &time) {
+        return model.in_time(resolutions, time) < model.in_space(resolutions, true) / 5;
+      });
 }
 
-template Plan<3> plan_simulation(const Request &, const LayeredBox<3> &, const SimulationSetup<3> &, MPI_Comm);
-template Plan<3> plan_simulation(const Request &, const SimulationMesh<3> &, const SimulationSetup<3> &);
-template TimeSettings cheapest_time_scheme(const Request &, const SimulationMesh<3> &, const SimulationSetup<3> &);
+template Plan<3> plan_simulation(const Request &, const LayeredBox<3> &, const SimulationSetup<3> &,
+                                 MPI_Comm);
+template Plan<3> plan_simulation(const Request &, const SimulationMesh<3> &,
+                                 const SimulationSetup<3> &);
+template TimeSettings cheapest_time_scheme(const Request &, const SimulationMesh<3> &,
+                                           const SimulationSetup<3> &);
 
 } // namespace tetwave

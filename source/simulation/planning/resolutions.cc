@@ -21,24 +21,32 @@ Resolutions resolutions_of(const MeshPart &part, const Medium &medium, const Sur
       for (std::size_t k = 0; k < points.size(); ++k)
         for (const Location &location : locations[k]) {
           const double wavelength = rough_speeds(medium.at(location.cell)).first / survey.frequency;
-          const double near = WaveSizes::near_share * (survey.sources.distance(points[k]) + survey.receivers.distance(points[k]));
-          most = std::max(most, sizes[k] / (survey.frequency * std::clamp(near, wavelength / 64, wavelength)));
+          const double near = WaveSizes::near_share * (survey.sources.distance(points[k]) +
+                                                       survey.receivers.distance(points[k]));
+          most = std::max(
+              most, sizes[k] / (survey.frequency * std::clamp(near, wavelength / 64, wavelength)));
         }
     });
     return 1 / (survey.frequency * max_over(part.comm, most));
   };
-  return {1 / (survey.frequency * slowness), at(survey.sources.points), at(survey.receivers.points)};
+  return {1 / (survey.frequency * slowness), at(survey.sources.points),
+          at(survey.receivers.points)};
 }
 
-Resolutions resolutions_of(const WaveSizes &waves, const LatticeLayout &layout, const Paths &paths, const Resolutions &asked) {
+Resolutions resolutions_of(const WaveSizes &waves, const LatticeLayout &layout, const Paths &paths,
+                           const Resolutions &asked) {
   const Survey &survey = waves.survey;
   RealVector slownesses(waves.layers.size());
   RealVector of_layers(slownesses.size());
   for (unsigned layer = 0; layer < of_layers.size(); ++layer) {
-    slownesses(layer) = 1 / waves.speeds(waves.layers.point(layer, Vec3::Constant(0.5)), layer).first;
-    const double wanted = LatticeLayout::side_per_size / (slownesses(layer) * survey.frequency * asked.bulk);
+    slownesses(layer) =
+        1 / waves.speeds(waves.layers.point(layer, Vec3::Constant(0.5)), layer).first;
+    const double wanted =
+        LatticeLayout::side_per_size / (slownesses(layer) * survey.frequency * asked.bulk);
     const double halvings = std::log2(layout.stacks[layer].side / wanted);
-    of_layers(layer) = asked.bulk * (waves.varies(layer) ? 1 : std::exp2(std::max(std::ceil(halvings), 0.0) - halvings));
+    of_layers(layer) =
+        asked.bulk *
+        (waves.varies(layer) ? 1 : std::exp2(std::max(std::ceil(halvings), 0.0) - halvings));
   }
   const auto least_at = [&](const PointSet &points) {
     double least = of_layers.maxCoeff();
@@ -46,27 +54,36 @@ Resolutions resolutions_of(const WaveSizes &waves, const LatticeLayout &layout, 
       least = std::min(least, of_layers(waves.layers.find(point).first));
     return least;
   };
-  // The mean error along straight rays. Waves that run along a layer or come back may meet the worst.
+  // The mean error along straight rays. Waves that run along a layer or come back may meet the
+  // worst.
   constexpr double order = 6;
   const RealVector errors = of_layers.array().pow(-order);
-  const double astray = paths.reverberates || survey.sources.points.size() > 1 ? 1 : 0.2 + 0.8 * paths.surface_waves;
+  const double astray =
+      paths.reverberates || survey.sources.points.size() > 1 ? 1 : 0.2 + 0.8 * paths.surface_waves;
   double worst = 0;
   for (const Vec3 &receiver : survey.receivers.points) {
     constexpr unsigned n_samples = 16;
     Eigen::Vector2d sums = Eigen::Vector2d::Zero();
     for (unsigned k = 0; k < n_samples; ++k) {
-      const unsigned layer = waves.layers.find(receiver + (k + 0.5) / n_samples * (survey.sources.points[0] - receiver)).first;
+      const unsigned layer =
+          waves.layers
+              .find(receiver + (k + 0.5) / n_samples * (survey.sources.points[0] - receiver))
+              .first;
       sums += slownesses(layer) * Eigen::Vector2d(errors(layer), 1);
     }
     worst = std::max(worst, sums[0] / sums[1]);
   }
-  return {std::pow(astray * errors.maxCoeff() + (1 - astray) * worst, -1 / order), least_at(survey.sources), least_at(survey.receivers), asked.is_focused};
+  return {std::pow(astray * errors.maxCoeff() + (1 - astray) * worst, -1 / order),
+          least_at(survey.sources), least_at(survey.receivers), asked.is_focused};
 }
 
-double updates_on_lattice(const WaveSizes &waves, const LatticeLayout &layout, const Method<3> &method, double end_time) {
+double updates_on_lattice(const WaveSizes &waves, const LatticeLayout &layout,
+                          const Method<3> &method, double end_time) {
   double step = std::numeric_limits<double>::infinity();
   for (unsigned layer = 0; layer < layout.stacks.size(); ++layer)
-    step = std::min(step, side_for_step(layout.stacks[layer].finest) / waves.speeds(waves.layers.point(layer, Vec3::Constant(0.5)), layer).second);
+    step = std::min(step,
+                    side_for_step(layout.stacks[layer].finest) /
+                        waves.speeds(waves.layers.point(layer, Vec3::Constant(0.5)), layer).second);
   return layout.n_cells * end_time * LatticeLayout::side_per_size / (courant_number(method) * step);
 }
 

@@ -11,9 +11,11 @@ namespace tetwave::internal {
 Resolutions resolutions_of(const MeshPart &part, const Medium &medium, const Survey &survey);
 
 /// Of a lattice that was laid out for `asked`. Its sizes come in steps, so most layers are finer.
-Resolutions resolutions_of(const WaveSizes &waves, const LatticeLayout &layout, const Paths &paths, const Resolutions &asked);
+Resolutions resolutions_of(const WaveSizes &waves, const LatticeLayout &layout, const Paths &paths,
+                           const Resolutions &asked);
 
 /// Cells times steps of leap-frog.
-double updates_on_lattice(const WaveSizes &waves, const LatticeLayout &layout, const Method<3> &method, double end_time);
+double updates_on_lattice(const WaveSizes &waves, const LatticeLayout &layout,
+                          const Method<3> &method, double end_time);
 
 } // namespace tetwave::internal

@@ -13,15 +13,22 @@ namespace {
 /// When it first exceeds a share of its peak.
 double onset_of(const WaveletData &wavelet, double share) {
   const std::vector<double> values = wavelet.even_values();
-  const double peak = Eigen::Map<const RealVector>(values.data(), length(values)).lpNorm<Eigen::Infinity>();
-  const auto first = std::find_if(values.begin(), values.end(), [&](double value) { return std::abs(value) > share * peak; });
-  return first == values.begin() ? 0 : std::max(wavelet.first_time + wavelet.resolution * static_cast<double>(first - values.begin() - 1), 0.0);
+  const double peak =
+      Eigen::Map<const RealVector>(values.data(), length(values)).lpNorm<Eigen::Infinity>();
+  const auto first = std::find_if(values.begin(), values.end(),
+                                  [&](double value) { return std::abs(value) > share * peak; });
+  return first == values.begin()
+             ? 0
+             : std::max(wavelet.first_time +
+                            wavelet.resolution * static_cast<double>(first - values.begin() - 1),
+                        0.0);
 }
 
 } // namespace
 
 PointSet::PointSet(std::vector<Vec3> given)
-    : points(std::move(given)), tree(points.size(), [&](std::size_t k) { return BoxTree::Box(points[k]); }) {}
+    : points(std::move(given)),
+      tree(points.size(), [&](std::size_t k) { return BoxTree::Box(points[k]); }) {}
 
 double PointSet::distance(const Vec3 &x) const {
   return points.empty() ? std::numeric_limits<double>::infinity() : (nearest(x) - x).norm();
@@ -42,7 +49,8 @@ const Vec3 &PointSet::nearest(const Vec3 &x) const {
   return points[best.second];
 }
 
-Survey::Survey(const SimulationSetup<3> &setup) : sources(positions_of(setup.sources)), receivers(positions_of(setup.receivers)) {
+Survey::Survey(const SimulationSetup<3> &setup)
+    : sources(positions_of(setup.sources)), receivers(positions_of(setup.receivers)) {
   std::set<double> formulas; // many sources often share one frequency
   for (std::size_t k = 0; k < setup.sources.size(); ++k) {
     const Source<3> &source = setup.sources[k];
@@ -59,8 +67,10 @@ Survey::Survey(const SimulationSetup<3> &setup) : sources(positions_of(setup.sou
     }
   }
   if (frequency == 0)
-    reject("the wavelength comes from the sources, and there is none that radiates; set Source/Position");
-  duration_of_peak = std::max(setup.time.end_time - onset_of(*setup.sources[highest].wavelet.data(), 0.7), 0.0);
+    reject("the wavelength comes from the sources, and there is none that radiates; set "
+           "Source/Position");
+  duration_of_peak =
+      std::max(setup.time.end_time - onset_of(*setup.sources[highest].wavelet.data(), 0.7), 0.0);
 }
 
 std::pair<double, double> rough_speeds(const Material<3> &material) {
@@ -72,7 +82,11 @@ std::pair<double, double> rough_speeds(const Material<3> &material) {
     return extreme_speeds(material);
   std::pair range{std::numeric_limits<double>::infinity(), 0.0};
   for (int k = 0; k < 13; ++k) { // the axes and diagonals of a cube
-    const RealVector speeds = plane_waves(material, Eigen::Vector3i(k % 3 - 1, k / 3 % 3 - 1, k / 9 - 1).cast<double>().normalized()).values;
+    const RealVector speeds =
+        plane_waves(
+            material,
+            Eigen::Vector3i(k % 3 - 1, k / 3 % 3 - 1, k / 9 - 1).cast<double>().normalized())
+            .values;
     range = {std::min(range.first, speeds(0)), std::max(range.second, speeds(2))};
   }
   return range;

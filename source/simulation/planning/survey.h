@@ -13,7 +13,8 @@ std::vector<Vec3> positions_of(const std::vector<Item> &items) {
   std::vector<Vec3> positions;
   for (const Item &item : items)
     if (!positions.emplace_back(to_vec3(item.position)).allFinite())
-      reject("{} {} has a position that is not finite", std::is_same_v<Item, Source<3>> ? "Source" : "Receiver", positions.size());
+      reject("{} {} has a position that is not finite",
+             std::is_same_v<Item, Source<3>> ? "Source" : "Receiver", positions.size());
   return positions;
 }
 

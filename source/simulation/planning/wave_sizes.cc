@@ -11,13 +11,16 @@ namespace tetwave {
 using namespace internal;
 
 WaveSizes::WaveSizes(const LayeredBox<3> &box, const SimulationSetup<3> &setup)
-    : layers(box), survey(setup), materials(materials_by_region(layers.empty_mesh().cell_tags, setup.materials)),
+    : layers(box), survey(setup),
+      materials(materials_by_region(layers.empty_mesh().cell_tags, setup.materials)),
       nearest(std::numeric_limits<double>::infinity()) {
   for (unsigned layer = 0; layer < layers.size(); ++layer) {
-    layer_speeds.push_back(extreme_speeds(material(layers.point(layer, Vec3::Constant(0.5)), layer)));
+    layer_speeds.push_back(
+        extreme_speeds(material(layers.point(layer, Vec3::Constant(0.5)), layer)));
     constexpr int n = 12;
     for (int k = 0; k < (materials[layer].varies ? n * n * n : 1); ++k) {
-      const Vec3 fractions = (Eigen::Array3i(k % n, k / n % n, k / (n * n)).cast<double>() + 0.01) / (n - 0.98);
+      const Vec3 fractions =
+          (Eigen::Array3i(k % n, k / n % n, k / (n * n)).cast<double>() + 0.01) / (n - 0.98);
       const auto [slow, fast] = speeds(layers.point(layer, fractions), layer);
       greatest_slow = std::max(greatest_slow, slow);
       greatest_fast = std::max(greatest_fast, fast);
@@ -36,9 +39,12 @@ double WaveSizes::wavelength(const Vec3 &x, unsigned layer, double share, bool f
   const double from_source = survey.sources.distance(x);
   const double to_receiver = survey.receivers.distance(x);
   double own = speeds(x, layer).first / survey.frequency;
-  // The short waves of a slower layer reach a little into this one. That matters at points that are in it.
-  if (const double reach = 0.7 * own - std::min(from_source, to_receiver); reach > 0 && layers.size() > 1 &&
- layers.find((from_source < to_receiver ? survey.sources : survey.receivers).nearest(x)).first == layer) {
+  // The short waves of a slower layer reach a little into this one. That matters at points that are
+  // in it.
+  if (const double reach = 0.7 * own - std::min(from_source, to_receiver);
+      reach > 0 && layers.size() > 1 &&
+      layers.find((from_source < to_receiver ? survey.sources : survey.receivers).nearest(x))
+              .first == layer) {
     const auto [low, high] = layers.bounds(layer, x[0], x[1]);
     const double hair = 1e-6 * (high - low);
     for (const auto &[other, z] : {std::pair{layer - 1, low - hair}, {layer + 1, high + hair}})
@@ -56,9 +62,11 @@ double WaveSizes::wavelength(const Vec3 &x, unsigned layer, double share, bool f
   return too_far <= 0 ? 2 * own : 4 * own + too_far;
 }
 
-CellSizes<3> WaveSizes::cell_sizes(const std::shared_ptr<const WaveSizes> &waves, double elements_per_wavelength, bool focus) {
+CellSizes<3> WaveSizes::cell_sizes(const std::shared_ptr<const WaveSizes> &waves,
+                                   double elements_per_wavelength, bool focus) {
   require_positive("Mesh/Elements per wavelength", elements_per_wavelength);
-  if (focus && (waves->survey.receivers.points.empty() || waves->layers.periodic != std::array<bool, 3>{}))
+  if (focus &&
+      (waves->survey.receivers.points.empty() || waves->layers.periodic != std::array<bool, 3>{}))
     reject("Mesh/Focus needs receivers, and a box that is not periodic");
   // However coarse the waves may be, the fits of a source and a receiver need room between them.
   const double share = near_share * std::min(elements_per_wavelength / 3, 1.0);
@@ -78,9 +86,11 @@ CellSizes<dim> sizes_for_waves(const LayeredBox<dim> &box, const SimulationSetup
                                double elements_per_wavelength, bool focus) {
   if (focus && (setup.initial_value || setup.initial_velocity))
     reject("Mesh/Focus follows waves from sources, but not from initial conditions");
-  return WaveSizes::cell_sizes(std::make_shared<const WaveSizes>(box, setup), elements_per_wavelength, focus);
+  return WaveSizes::cell_sizes(std::make_shared<const WaveSizes>(box, setup),
+                               elements_per_wavelength, focus);
 }
 
-template CellSizes<3> sizes_for_waves(const LayeredBox<3> &, const SimulationSetup<3> &, double, bool);
+template CellSizes<3> sizes_for_waves(const LayeredBox<3> &, const SimulationSetup<3> &, double,
+                                      bool);
 
 } // namespace tetwave

@@ -14,7 +14,8 @@ public:
   WaveSizes(const LayeredBox<3> &box, const SimulationSetup<3> &setup);
 
   /// As sizes_for_waves(). They share the ownership of `waves`.
-  static CellSizes<3> cell_sizes(const std::shared_ptr<const WaveSizes> &waves, double elements_per_wavelength, bool focus);
+  static CellSizes<3> cell_sizes(const std::shared_ptr<const WaveSizes> &waves,
+                                 double elements_per_wavelength, bool focus);
 
   /// Of the slowest and the fastest wave.
   std::pair<double, double> speeds(const Vec3 &x, unsigned layer) const;
@@ -24,7 +25,9 @@ public:
   const Survey survey;
 
 private:
-  Material<3> material(const Vec3 &x, unsigned layer) const { return materials[layer].at(to_coordinates(x)); }
+  Material<3> material(const Vec3 &x, unsigned layer) const {
+    return materials[layer].at(to_coordinates(x));
+  }
   /// `share` takes the place of `near_share`.
   double wavelength(const Vec3 &x, unsigned layer, double share, bool focus) const;
 

@@ -10,7 +10,8 @@ std::string describe_receiver(const std::vector<Receiver<3>> &receivers, std::si
                      receivers[index].name.empty() ? "" : " ('" + receivers[index].name + "')");
 }
 
-Receivers::Receivers(const Space &space, const std::vector<Receiver<3>> &receivers, bool fitted, const std::vector<Vec3> &sources)
+Receivers::Receivers(const Space &space, const std::vector<Receiver<3>> &receivers, bool fitted,
+                     const std::vector<Vec3> &sources)
     : space(space), n_receivers(receivers.size()) {
   std::vector<Vec3> positions(receivers.size());
   std::transform(receivers.begin(), receivers.end(), positions.begin(),

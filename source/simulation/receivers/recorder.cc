@@ -10,7 +10,8 @@ namespace tetwave::internal {
 using Lists = std::vector<std::vector<double>>;
 
 Recorder::Recorder(const Space &space, const SimulationSetup<3> &setup)
-    : comm(space.part.comm), receivers(space, setup.receivers, setup.fit_points, positions_of(setup.sources)) {
+    : comm(space.part.comm),
+      receivers(space, setup.receivers, setup.fit_points, positions_of(setup.sources)) {
   const std::vector<double> own(receivers.own_values.begin(), receivers.own_values.end());
   const std::vector<double> all = gather_all(comm, own);
   auto next = all.begin();
@@ -30,7 +31,8 @@ template <typename Real>
 void Recorder::record(const Real *field, double unit, std::uint64_t n_steps) {
   if (n_columns() == 0)
     return;
-  receivers.read_own(field, unit, state.values.data() + n_steps % window * receivers.own_values.size());
+  receivers.read_own(field, unit,
+                     state.values.data() + n_steps % window * receivers.own_values.size());
   constexpr std::uint64_t steps_ahead = window / 2 - 1;
   if (n_steps + 1 >= window)
     interpolate(n_steps, n_samples(step * static_cast<double>(n_steps - steps_ahead)), state);

@@ -13,7 +13,9 @@ struct Forcing {
   void set_step(const std::vector<Source<3>> &sources, double step) {
     wavelets.clear();
     for (const Source<3> &source : sources)
-      wavelets.push_back(rules == SourceRules::release_1_0 ? as_in_release_1_0(source.wavelet) : carried_by_steps(source.wavelet, step));
+      wavelets.push_back(rules == SourceRules::release_1_0
+                             ? as_in_release_1_0(source.wavelet)
+                             : carried_by_steps(source.wavelet, step));
   }
 
   SourceRules rules;

@@ -40,7 +40,9 @@ std::vector<SparseField> source_terms(const Space &space, const std::vector<Sour
       locate(space.part, positions, [](std::size_t k) { return fmt::format("Source {}", k + 1); });
 
   const PointFits fits(space, rules == SourceRules::fitted ? locations : decltype(locations)());
-  const auto is_fitted = [&](std::size_t k) { return rules == SourceRules::fitted && fits.has_fit[k]; };
+  const auto is_fitted = [&](std::size_t k) {
+    return rules == SourceRules::fitted && fits.has_fit[k];
+  };
   std::vector<Vec3> with_moments;
   for (std::size_t k = 0; k < sources.size() && rules != SourceRules::release_1_0; ++k)
     if (has_moment(sources[k]) && !is_fitted(k))
@@ -68,8 +70,9 @@ std::vector<SparseField> source_terms(const Space &space, const std::vector<Sour
   for (std::size_t k = 0, patch = 0; k < sources.size(); ++k) {
     if (is_fitted(k)) {
       for (const auto &[cell, rows] : fits.terms[k])
-        add_cell(k, cell, to_vec3(sources[k].force).head(space.n_components) * rows.row(0) +
-                              moment_of(sources[k], space.n_components) * rows.bottomRows(3));
+        add_cell(k, cell,
+                 to_vec3(sources[k].force).head(space.n_components) * rows.row(0) +
+                     moment_of(sources[k], space.n_components) * rows.bottomRows(3));
       continue;
     }
     bool is_spread = false;

@@ -21,7 +21,8 @@ public:
   }
 
   void add(const std::vector<double> &weights, Real *field) const override {
-    const double strength = scale * std::inner_product(terms.begin(), terms.end(), weights.begin(), 0.0);
+    const double strength =
+        scale * std::inner_product(terms.begin(), terms.end(), weights.begin(), 0.0);
     for (const auto &[entry, value] : shape)
       field[entry] += static_cast<Real>(strength * value);
   }
