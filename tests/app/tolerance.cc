@@ -67,12 +67,13 @@ TEST(Tolerance, IsMetOnRandomProblemsButNotByFar) {
 TEST(Tolerance, TabulatedConstantsAreThoseOfTheAnalysis) {
   for (const Method<3> method : {"ML2n15", "ML3n32", "ML4n65"})
     for (const double ratio : {1.0, 1.5, 1.73, 2.0, 3.0, 5.0, 10.0}) {
+      const double tolerance = ratio == 1.73 ? 0.1 : 0.01; // between two entries
       const WaveErrors constants = ErrorLaw::constants(method, ratio);
       const WaveErrors errors = ErrorLaw(method, ratio == 1 ? 1 : 3).at(10, ratio);
       EXPECT_TRUE(
-          is_close(errors.e_disp * std::pow(10, 2 * method.degree()), constants.e_disp, 0.03));
+          is_close(errors.e_disp * std::pow(10, 2 * method.degree()), constants.e_disp, tolerance));
       EXPECT_TRUE(
-          is_close(errors.e_vec * std::pow(10, method.degree() + 1), constants.e_vec, 0.03));
+          is_close(errors.e_vec * std::pow(10, method.degree() + 1), constants.e_vec, tolerance));
     }
 }
 
@@ -131,7 +132,7 @@ TEST_F(Asked, KeysThatAreSetAreKept) {
 TEST_F(Asked, WhatIsDoubtfulGetsAWarning) {
   for (const auto &[arguments, kinds] : std::vector<std::pair<std::string, std::string>>{
            {"--set Solver/Precision=double", "default-blocks-tolerance "},
-           {"--set Mesh/Subdivisions=3", "tolerance-not-met "},
+           {"--set Mesh/Subdivisions=3", "tolerance-not-met overlapping-fits "},
            {"--set Boundary/Default=absorbing --set 'Time/End time=4.5'", "absorbing-reflection "},
            {"--set 'Output/Snapshot interval=2'", ""},
            {"--set 'Output/Snapshot interval=2' --set Mesh/Focus=true", "coarse-field "},
@@ -185,7 +186,7 @@ TEST(FittedPoints, MakeAMomentTensorSeveralTimesMoreAccurate) {
   plan.setup.precision = Precision::single_precision;
   plan.setup.sampling_interval = 0.04;
   const LayeredBox<3> cube{{-4, -4, -4}, {4, 4, 4}};
-  plan.mesh = Mesh::lattice(cube, sizes_for_waves(cube, plan.setup, 2.2, true));
+  plan.mesh = Mesh::lattice(cube, sizes_for_waves(cube, plan.setup, 2.8, true));
   const double plain = worst_misfit(plan);
   plan.setup.fit_points = true;
   EXPECT_LT(worst_misfit(plan), plain / 2);

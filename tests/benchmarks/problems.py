@@ -82,8 +82,7 @@ class Problem:
         s = np.pi * (self.frequency * times - 1.2)
         if self.wavelet == "smooth step":
             return np.array([math.erfc(-x) / 2 for x in s])
-        values: Array = np.exp(-s * s) * (1 - 2 * s * s if self.wavelet == "ricker" else 1)
-        return values
+        return np.array(np.exp(-s * s) * (1 - 2 * s * s * (self.wavelet == "ricker")), float)
 
     def exact(self) -> Array:
         """By time, receiver and component."""
@@ -96,7 +95,7 @@ class Problem:
         response = self.stokes if self.layers[0].s_speed > 0 else self.images
         spectra = np.stack([response(receiver, s) for receiver in self.receivers], 1)
         spectra *= np.fft.rfft(self.history(times) * np.exp(-damping * times))[:, None, None]
-        traces: Array = np.fft.irfft(spectra, n, axis=0) * np.exp(damping * times)[:, None, None]
+        traces = np.array(np.fft.irfft(spectra, n, axis=0) * np.exp(damping * times)[:, None, None], float)
         return traces[: len(self.times)]
 
     def images(self, receiver: Array, s: Spectra) -> Spectra:
@@ -127,13 +126,12 @@ class Problem:
             near = (np.exp(-s * fast) * (1 + s * fast) - np.exp(-s * slow) * (1 + s * slow)) / s**2
             terms = (np.outer(near, 3 * radial - force) + np.outer(fast**2 * np.exp(-s * fast), radial)
                      + np.outer(slow**2 * np.exp(-s * slow), force - radial))
-            result: Spectra = terms / (4 * np.pi * layer.density * r**3)
-            return result
+            return np.array(terms / (4 * np.pi * layer.density * r**3), complex)
 
         offset = receiver - self.source
         total = of_force(offset, np.zeros(3) if self.force is None else self.force)
         h = 1e-5 * float(np.linalg.norm(offset))
-        for shift, force in zip(h * np.eye(3), [] if self.moment is None else self.moment):
+        for shift, force in zip(h * np.eye(3), np.zeros((0, 3)) if self.moment is None else self.moment):
             total += (of_force(offset - shift, force) - of_force(offset + shift, force)) / (2 * h)
         return total
 

@@ -74,14 +74,14 @@ def on_gmsh_mesh(random: Random) -> tuple[Problem, Result]:
         problem = closed_box(random)
         problem.free_sides = []
         shift, scale = -1500, 3000 / problem.upper
-        problem.source, problem.receivers = problem.source * scale + shift, problem.receivers * scale + shift
+        problem.source, problem.receivers = (np.array(x * scale + shift, float) for x in (problem.source, problem.receivers))
         side, size = 3000, random.choice([250, 330])
     else:
         offsets = random.uniform(1000, 1400, (4, 1)) * directions(random, 4)
         problem = add_source(random, Problem(np.zeros(3), np.zeros(3), [Layer(0, 2500, 1600, 1000)],
                                              random.uniform(-100, 100, 3), offsets, 4.3, frequency=0.6))
         side, size = 8000, random.choice([500, 600])
-    problem.lower, problem.upper = np.full(3, -side / 2), np.full(3, side / 2)
+    problem.lower, problem.upper = np.full(3, -side / 2, float), np.full(3, side / 2, float)
     keys = {key: value for key, value in problem.keys().items() if key != "Mesh/Box"}
     return problem, keys | {"Mesh/File": cube(size, side)}
 

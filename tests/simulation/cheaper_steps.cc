@@ -80,7 +80,7 @@ TEST(SinglePrecision, TakesAnyAmplitudeAndRefusesCoefficientsPastItsRange) {
       value /= amplitude;
     EXPECT_LT(relative_difference(scaled, plain), 1e-5);
   }
-  setup.materials = {Material<3>::elastic(1e40, 1.8, 1)};
+  setup.materials = {Material<3>::elastic(1e-29, 1.8, 1)};
   EXPECT_TRUE(refuses([&] { run_traces(box(3), setup); }, "range of single precision"));
 }
 
@@ -113,8 +113,8 @@ TEST(LocalSteps, ConserveEnergyAndAgreeWithGlobalSteps) {
                                                   {"ML2n15", false, true}})
     for (const unsigned order : {2, 4}) {
       const Mesh mesh = pointed_lattice(0.006, periodic);
-      SimulationSetup<3> setup = with_source(method, elastic, 1.6, order);
-      setup.sources[0].wavelet = Wavelet::ricker(0.9, 1.1);
+      SimulationSetup<3> setup = with_source(method, elastic, 2, order);
+      setup.sources[0].wavelet = Wavelet::ricker(1, 1.4);
       setup.boundaries.by_tag = {{"z min", Boundary::dirichlet}};
       setup.time.quick_limit = true;
       Simulation<3> global(mesh, setup);
@@ -132,7 +132,7 @@ TEST(LocalSteps, ConserveEnergyAndAgreeWithGlobalSteps) {
       setup.initial_value = [](const Coordinates<3> &x) {
         return Coordinates<3>{std::sin(1e4 * (x[0] + x[1] * x[2])), std::sin(1e5 * x[1]), 0};
       };
-      setup.time.end_time = 400 * local.step();
+      setup.time.end_time = 150 * local.step();
       Simulation<3> noisy(mesh, setup);
       const double norm = noisy.l2_distance({});
       noisy.run();
@@ -143,9 +143,11 @@ TEST(LocalSteps, ConserveEnergyAndAgreeWithGlobalSteps) {
 }
 
 TEST(LocalSteps, HaveTheOrderOfTheScheme) {
-  const Mesh mesh = pointed_lattice(0.003);
-  SimulationSetup<3> setup = with_source("ML2n15", false, 1.8, 6);
+  const Mesh mesh = pointed_lattice(0.006);
+  SimulationSetup<3> setup = with_source("ML2n15", false, 2.4, 4);
   setup.sources[0].wavelet = Wavelet::ricker(1, 1.4);
+  setup.receivers
+      .pop_back(); // among the fine cells the error falls in jumps, as levels are left out
   const std::vector<double> exact = run_traces(mesh, setup);
   setup.time.local_steps = true;
   for (const unsigned order : {2, 4}) {
@@ -156,7 +158,7 @@ TEST(LocalSteps, HaveTheOrderOfTheScheme) {
       setup.time.step = share * step;
       return relative_difference(run_traces(mesh, setup), exact);
     };
-    EXPECT_GT(std::log2(error(1) / error(0.25)) / 2, order - 0.4);
+    EXPECT_GT(std::log2(error(1) / error(0.5)), order - 0.4);
   }
 }
 

@@ -22,6 +22,20 @@ double over_spectrum(const Spectrum &spectrum, const Error &error) {
 
 } // namespace
 
+MisfitModel::MisfitModel(const Method<3> &method, const Survey &survey, const Paths &paths)
+    : method(method), law(method, paths.n_components), survey(survey), paths(paths),
+      spectrum(survey.spectrum) {
+  double total = 0;
+  for (auto &[frequency, share] : spectrum.bands) {
+    for (const double time : paths.ghost_times)
+      share *=
+          std::pow(std::min(2 * pi * frequency * std::max(time, 1e-3 / survey.frequency), 1.0), 2);
+    total += share;
+  }
+  for (std::array<double, 2> &band : spectrum.bands)
+    band[1] /= total;
+}
+
 double MisfitModel::in_space(const Resolutions &resolutions, bool fit_points) const {
   const bool is_elastic = paths.n_components == 3;
   // A point's error over e_vec, measured on random problems. A fit needs two cells of room.
@@ -46,7 +60,7 @@ double MisfitModel::in_space(const Resolutions &resolutions, bool fit_points) co
   // At about five nodes for each wavelength, other modes begin to mix with the wave.
   const double mixing = method.degree() == 1 ? 0 : 5.1 / std::cbrt(unknowns_per_cell(method));
 
-  return over_spectrum(survey.spectrum, [&](double frequency) {
+  return over_spectrum(spectrum, [&](double frequency) {
     const double scale = survey.frequency / frequency;
     const auto phase = [&](double resolution, double time) {
       // On coarse cells the error of elastic waves in the bulk stays below its leading term.
@@ -84,7 +98,7 @@ double MisfitModel::in_time(const Resolutions &resolutions, const TimeSettings &
     return 0;
   const LaxWendroff scheme = time_scheme(method, time.order);
   const double dt = step(resolutions, time);
-  return over_spectrum(survey.spectrum, [&](double frequency) {
+  return over_spectrum(spectrum, [&](double frequency) {
     const double omega = 2 * pi * frequency;
     const double shift = std::pow(omega * dt, 2) < 0.9 * scheme.aliasing_threshold()
                              ? scheme.frequency(omega * omega, dt) - omega

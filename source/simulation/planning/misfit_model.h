@@ -18,8 +18,7 @@ struct Resolutions {
 class MisfitModel {
 public:
   /// The survey and the paths must outlive it.
-  MisfitModel(const Method<3> &method, const Survey &survey, const Paths &paths)
-      : method(method), law(method, paths.n_components), survey(survey), paths(paths) {}
+  MisfitModel(const Method<3> &method, const Survey &survey, const Paths &paths);
 
   double in_space(const Resolutions &resolutions, bool fit_points) const;
   double in_time(const Resolutions &resolutions, const TimeSettings &time) const;
@@ -32,6 +31,8 @@ private:
   const ErrorLaw law;
   const Survey &survey;
   const Paths &paths;
+  /// Of the traces.
+  Spectrum spectrum;
 };
 
 /// Leap-frog's stable step on the lattice, times the fastest speed over the size of the cells.

@@ -92,6 +92,10 @@ struct Ways {
       lengths[from_sources] = std::min(lengths[from_sources], distance(survey.sources));
       if (kind <= interface)
         lengths[source_depth] = std::min(lengths[source_depth], distance(survey.sources));
+      if (has(map.dirichlet, side)) {
+        lengths[source_ghost] = std::min(lengths[source_ghost], distance(survey.sources));
+        lengths[receiver_ghost] = std::min(lengths[receiver_ghost], distance(survey.receivers));
+      }
       lengths[from_receivers] = std::min(lengths[from_receivers], distance(survey.receivers));
     }
     Eigen::Map<RealVector> all(lengths.data(), length(lengths));
@@ -108,6 +112,8 @@ struct Ways {
     from_sources,
     from_receivers,
     source_depth,
+    source_ghost,
+    receiver_ghost,
     n_kinds
   };
   std::vector<double> lengths = std::vector<double>(n_kinds, never);
@@ -148,6 +154,7 @@ Paths::Paths(const MeshPart &part, const Medium &medium, const SimulationSetup<3
   suits_single_precision = speeds.most_digits < 21;
   source_clearance = ways[Ways::from_sources] * survey.frequency / speeds.slow;
   receiver_clearance = ways[Ways::from_receivers] * survey.frequency / speeds.slow;
+  ghost_times = {ways[Ways::source_ghost] / speeds.fast, ways[Ways::receiver_ghost] / speeds.fast};
   hears_absorbing_face = !setup.receivers.empty() && ways[Ways::absorbing] < speeds.fast * duration;
 
   const auto n_echoes = [&](double speed) {

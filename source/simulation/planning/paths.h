@@ -33,6 +33,9 @@ struct Paths {
   /// From the nearest source and receiver to a boundary or an interface, in shortest wavelengths.
   double source_clearance = 0;
   double receiver_clearance = 0;
+  /// The times from the nearest source and receiver to a Dirichlet face, whose echo cancels long
+  /// waves.
+  std::array<double, 2> ghost_times{};
   /// Whether the peak of a wave comes back from an absorbing face without a sponge.
   bool hears_absorbing_face = false;
   /// Whether coefficients on cells of about a wavelength are in the range of single precision.
