@@ -2,13 +2,11 @@
 
 #include "base/linear_algebra.h"
 
-namespace tetwave::internal {
-
 /// Leap-frog steps answer at the angle theta for each step as the exact equation does at the angle
 /// 2 sin(theta / 2). Moving each frequency of the wavelets up, and of the traces down again, takes
 /// the error of the steps out (Koene and others, 2018). Signals are given at the steps, from step
 /// 0.
-namespace frequency_warp {
+namespace tetwave::internal::frequency_warp {
 
 /// How many more steps are needed than are to be corrected.
 std::size_t margin(std::size_t n_steps);
@@ -20,5 +18,4 @@ std::vector<double> of_wavelet(std::vector<double> values);
 void undo_in_traces(
     Eigen::Ref<RealMatrix, 0, Eigen::Stride<Eigen::Dynamic, Eigen::Dynamic>> traces);
 
-} // namespace frequency_warp
-} // namespace tetwave::internal
+} // namespace tetwave::internal::frequency_warp

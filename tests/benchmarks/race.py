@@ -92,6 +92,8 @@ TOLERANCES = {cube: [0.1, 0.05, 0.02, 0.01], layer_over_rock: [0.1, 0.05, 0.02, 
 
 def race() -> Iterator[Result]:
     for make, tolerances in TOLERANCES.items():
+        if make is layer_over_rock and "TETWAVE_LAYERED" not in os.environ:
+            continue
         for keys in [{"Tolerance": tolerance} for tolerance in tolerances]:
             yield measure(make, "tetwave", keys, partial(run_tetwave, keys))
         for columns, rows, step in SPECFEM_SETTINGS[make] if "TETWAVE_SPECFEM" in os.environ else []:

@@ -21,7 +21,7 @@ std::vector<Vec3> positions_of(const std::vector<Item> &items) {
 /// Points, and the nearest of them to any other.
 class PointSet {
 public:
-  explicit PointSet(std::vector<Vec3> points);
+  explicit PointSet(std::vector<Vec3> given);
   /// Infinite if there are none.
   double distance(const Vec3 &x) const;
   /// There must be one.
