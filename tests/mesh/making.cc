@@ -51,7 +51,7 @@ TEST(Lattice, FillsRandomLayeredBoxesWithoutGapsAtTheSizesAskedFor) {
                                                0.01 + (to_vec3(x) - spot).norm() / 2);
                              },
                              {to_coordinates(spot)}};
-    const TetMesh mesh = make_lattice(Layers(box), sizes);
+    const TetMesh mesh = make_lattice(internal::Layers(box), sizes);
 
     std::map<std::string, double> sums = measures(mesh);
     const Vec3 extent = to_vec3(box.upper) - to_vec3(box.lower);
@@ -74,7 +74,7 @@ TEST(Lattice, FollowsCurvedSurfaces) {
     return 1 + 0.15 * std::sin(3 * x[0]) * std::cos(2 * x[1]);
   };
   const auto slope = [](const Coordinates<2> &x) { return 0.4 + 0.1 * x[0]; };
-  const Layers layers(LayeredBox<3>{{0, 0, 0}, {2, 2, 1}, {slope}, hill});
+  const internal::Layers layers(LayeredBox<3>{{0, 0, 0}, {2, 2, 1}, {slope}, hill});
   const double under_hill = 4 + 0.15 * (1 - std::cos(6.0)) / 3 * std::sin(4.0) / 2;
   for (const TetMesh &mesh :
        {make_lattice(layers, {[](const Coordinates<3> &, unsigned) { return 0.1; }, {}, 0.02}),
@@ -105,7 +105,7 @@ TEST(Lattice, KeepsMostOfTheEndlessLatticesStepAtItsSides) {
 TEST(Lattice, RefusesWhatItCannotMesh) {
   const auto lattice = [](const LayeredBox<3> &box, double size) {
     return [=] {
-      make_lattice(Layers(box), {[=](const Coordinates<3> &, unsigned) { return size; }});
+      make_lattice(internal::Layers(box), {[=](const Coordinates<3> &, unsigned) { return size; }});
     };
   };
   const auto ramp = [](const Coordinates<2> &x) { return 0.2 + 0.6 * x[0]; };
