@@ -123,8 +123,13 @@ TEST(LocalSteps, ConserveEnergyAndAgreeWithGlobalSteps) {
       EXPECT_GT(local.step(), 3.5 * global.step()) << method << order;
       global.run();
       local.run();
-      const double tolerance = std::string(method) == "ML1" ? 0.1 : order == 2 ? 0.01 : 5e-4;
-      EXPECT_LT(relative_difference(local.traces().values, global.traces().values), tolerance)
+      // The long step's phase error over a wavelength, and the error among the fine cells.
+      const double square = std::pow(2 * pi * 1.5 * local.step(), 2);
+      const double tolerance = order == 2 ? 2 * pi * square / 24 + square / 12
+                                          : 2 * pi * square * square / 720 + square / 24;
+      // Degree 1 does not resolve the wave, and rings at all frequencies.
+      EXPECT_LT(relative_difference(local.traces().values, global.traces().values),
+                std::string(method) == "ML1" ? 0.1 : tolerance)
           << method << order;
 
       // Noise has all the modes that could grow.
