@@ -61,8 +61,7 @@ StepLevels::StepLevels(const MeshPart &part, const std::vector<double> &stiffnes
   constexpr double for_a_finer_cell = 1.4;
   constexpr double least_gain = 1.3;
 
-  limiting = stiffest =
-      max_over(part.comm, *std::max_element(stiffnesses.begin(), stiffnesses.end()));
+  stiffest = max_over(part.comm, *std::max_element(stiffnesses.begin(), stiffnesses.end()));
   if (!(stiffest > 0) || !std::isfinite(stiffest))
     return;
   // Entry k is the share of the cells that feel a stiffness of bin k or above.
@@ -92,7 +91,7 @@ StepLevels::StepLevels(const MeshPart &part, const std::vector<double> &stiffnes
     const double total = 1 + for_the_last_pass + for_a_finer_cell * finer;
     if (total * std::sqrt(limit) < least_cost) {
       least_cost = total * std::sqrt(limit);
-      std::tie(thresholds, limiting, work) = std::tuple{levels, limit, total};
+      thresholds = levels;
     }
   }
 }

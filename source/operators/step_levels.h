@@ -19,11 +19,7 @@ struct StepLevels {
   /// The cells that are stiffer than entry k take at least 2^(k + 1) steps for one. It is empty if
   /// local steps would gain too little.
   std::vector<double> thresholds;
-  /// The stiffness that then sets the step.
-  double limiting = 0;
   double stiffest = 0;
-  /// Of one application, where one without local steps is 1.
-  double work = 1;
 };
 
 } // namespace tetwave::internal

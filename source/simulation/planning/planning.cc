@@ -26,17 +26,16 @@ struct Option {
   double cost = std::numeric_limits<double>::infinity();
 };
 
-/// What local steps would save on a mesh, or 1.
-double gain_of_local_steps(const MeshPart &part, const Medium &medium, const Method<3> &method,
-                           unsigned order) {
-  const StepLevels levels(part, cell_stiffnesses(part, medium), method.is_mass_lumped(), order);
-  return levels.thresholds.empty() ? 1 : std::sqrt(levels.stiffest / levels.limiting) / levels.work;
+/// At order 4, which is the one chosen with them.
+bool local_steps_pay(const MeshPart &part, const Medium &medium, const Method<3> &method) {
+  return !StepLevels(part, cell_stiffnesses(part, medium), method.is_mass_lumped(), 4)
+              .thresholds.empty();
 }
 
 /// The cheapest time scheme for which `is_accurate`, as far as the request allows. Each application
 /// takes order 4 a 0.87th as far as leap-frog, and order 8 a 0.58th; order 6 is dearer still.
 TimeSettings choose_time(const Request &request, const SimulationSetup<3> &setup,
-                         bool gains_locally, double rough_step,
+                         const Method<3> &method, bool gains_locally, double rough_step,
                          const std::function<bool(const TimeSettings &)> &is_accurate) {
   const Request::Kept &kept = request.kept;
   TimeSettings time = setup.time;
@@ -52,7 +51,7 @@ TimeSettings choose_time(const Request &request, const SimulationSetup<3> &setup
   for (const unsigned order : {2, 4, 8, 12}) {
     if (!kept.order)
       time.order = order;
-    const bool is_leap_frog = time_scheme(setup.method, time.order).order() == 2;
+    const bool is_leap_frog = time_scheme(method, time.order).order() == 2;
     if (!kept.correct_traces)
       time.correct_traces = is_leap_frog && may_correct;
     // Near its limit, an even number of stages makes the highest modes look slow.
@@ -105,12 +104,10 @@ public:
 
   /// Sets the time scheme and the misfit.
   void complete(const MisfitModel &model, bool gains_locally, Option &option) const {
-    SimulationSetup<3> own = setup;
-    own.method = option.method;
     const double in_space = model.in_space(option.resolutions, option.fit_points);
     option.time =
-        choose_time(request, own, gains_locally, model.step(option.resolutions, setup.time),
-                    [&](const TimeSettings &time) {
+        choose_time(request, setup, option.method, gains_locally,
+                    model.step(option.resolutions, setup.time), [&](const TimeSettings &time) {
                       return model.in_time(option.resolutions, time) < request.tolerance / 5;
                     });
     option.misfit = std::min(in_space + model.in_time(option.resolutions, option.time), 1.0);
@@ -240,9 +237,9 @@ Plan<dim> plan_simulation(const Request &request, const LayeredBox<dim> &box,
                               LatticeLayout(waves->layers, sizes).n_cells, comm);
              });
   const SimulationMesh<dim> mesh = SimulationMesh<dim>::lattice(box, sizes, comm);
-  const double gain = gain_of_local_steps(
-      mesh.data(), medium_of_regions(mesh.data(), setup.materials), option.method, 4);
-  planner.complete(model, gain > 1, option);
+  const bool gains =
+      local_steps_pay(mesh.data(), medium_of_regions(mesh.data(), setup.materials), option.method);
+  planner.complete(model, gains, option);
   Plan<dim> plan = planner.plan(mesh, option);
   std::tie(plan.elements_per_wavelength, plan.focus) = std::pair{asked, focus};
   return plan;
@@ -260,13 +257,11 @@ Plan<dim> plan_simulation(const Request &request, const SimulationMesh<dim> &mes
   const Planner planner(request, setup, survey, paths);
   const Resolutions resolutions = resolutions_of(part, medium, survey);
   return planner.plan(
-      mesh,
-      planner.best(
-          gain_of_local_steps(part, medium, setup.method, 4) > 1,
-          [&](const MisfitModel &model, Option &own) {
-            own.resolutions = resolutions;
-            return part.n_global * setup.time.end_time / model.step(resolutions, {1, 0, 1, 2});
-          }));
+      mesh, planner.best(local_steps_pay(part, medium, setup.method), [&](const MisfitModel &model,
+                                                                          Option &own) {
+        own.resolutions = resolutions;
+        return part.n_global * setup.time.end_time / model.step(resolutions, {1, 0, 1, 2});
+      }));
 }
 
 template <int dim>
@@ -276,23 +271,24 @@ TimeSettings cheapest_time_scheme(const Request &request, const SimulationMesh<d
   const MeshPart &part = mesh.data();
   const Medium medium = medium_of_regions(part, setup.materials);
   const bool gains = (setup.time.local_steps || !request.kept.local_steps) &&
-                     gain_of_local_steps(part, medium, setup.method, 4) > 1;
+                     local_steps_pay(part, medium, setup.method);
   const bool radiates =
       std::any_of(setup.sources.begin(), setup.sources.end(), [](const Source<dim> &source) {
         return Spectrum(source.wavelet).highest_frequency() > 0;
       });
   if (!radiates) // and so the wavelength is not known
-    return choose_time(request, setup, gains, 0, [&](const TimeSettings &time) {
+    return choose_time(request, setup, setup.method, gains, 0, [&](const TimeSettings &time) {
       return time.order >= 4 || setup.method.degree() == 1;
     });
   const Survey survey(setup);
   const Paths paths(part, medium, setup, survey);
   const MisfitModel model(setup.method, survey, paths);
   const Resolutions resolutions = resolutions_of(part, medium, survey);
-  return choose_time(
-      request, setup, gains, model.step(resolutions, setup.time), [&](const TimeSettings &time) {
-        return model.in_time(resolutions, time) < model.in_space(resolutions, true) / 5;
-      });
+  return choose_time(request, setup, setup.method, gains, model.step(resolutions, setup.time),
+                     [&](const TimeSettings &time) {
+                       return model.in_time(resolutions, time) <
+                              model.in_space(resolutions, true) / 5;
+                     });
 }
 
 template Plan<3> plan_simulation(const Request &, const LayeredBox<3> &, const SimulationSetup<3> &,
