@@ -54,6 +54,40 @@ TEST(Report, ShowsBands) {
   EXPECT_EQ(faults_in_browser(space, 5), "");
 }
 
+TEST(Report, ExplainsEachColumnOnThePageAndOnceInTheTerminal) {
+  const Workspace space;
+  const std::string text = space.run("tetwave dispersion $SOURCE/prm/paper-acoustic.prm --set Methods=ML1 --set 'Analysis/Elements per wavelength=8'");
+  const std::string page = contents(space / "output/report.html");
+  for (const char *name : {"n0", "s_max", "N_E", "n_vec", "n_mat", "N_dt", "n_comp"}) {
+    const std::string start = fmt::format("    {}: ", name);
+    EXPECT_TRUE(contains(text, start));
+    EXPECT_EQ(text.find(start), text.rfind(start)) << name;
+    EXPECT_TRUE(contains(page, fmt::format("<dt>{}</dt><dd>", name)));
+  }
+  for (const std::string &shown : {text, page})
+    for (const char *published : {" [2.87]", " [17]", " [180000]"})
+      EXPECT_TRUE(contains(shown, published));
+  EXPECT_FALSE(contains(contents(space / "output/constants.csv"), "["));
+}
+
+TEST(Report, ShowsThePapersFiguresOnlyForItsCase) {
+  const Workspace space;
+  space.write("a.prm", "set Methods = ML1\n");
+  const auto published = [&](const std::string &settings) {
+    space.run("tetwave dispersion a.prm " + settings);
+    return space.json("output/results.json")["runs"][0]["constants"].contains("published");
+  };
+  const std::string elastic = "--set Material/Model=elastic --set 'Material/S wave speed=1500' --set 'Material/P wave speed=";
+  EXPECT_TRUE(published("--set 'Material/P wave speed=1500' --set Time/Order=2"));
+  EXPECT_TRUE(published(elastic + "3000'"));
+  EXPECT_FALSE(published(elastic + "4000'"));
+  EXPECT_FALSE(published(elastic + "3000' --set Analysis/Wave=P"));
+  for (const char *other : {"Cell/Z scale=0.5", "Cell/Distortion=0.1", "Time/Order=4", "Time/Step fraction=0.5", "Methods=ML2n15", "Methods=ML1.json"}) {
+    space.write("ML1.json", space.run("cat $SOURCE/elements/ML1.json"));
+    EXPECT_FALSE(published(fmt::format("--set '{}'", other))) << other;
+  }
+}
+
 TEST(Report, KeepsUsersTextAsText) {
   const Workspace space;
   space.write("r.csv", "<script>alert(1)</script>,0,0,500\n\"=1+2, \"\"x\"\"\",500,0,0\n");

@@ -49,7 +49,7 @@ TEST(ElasticReference, EveryRowAgrees) {
 
 TEST(PublishedTables, AreReproduced) {
   const Workspace space;
-  const Json paper = test_data("published.json");
+  const Json paper = test_data("../../source/app/dispersion/published.json");
   unsigned n_compared = 0;
   for (const std::string model : {"acoustic", "elastic"}) {
     space.run(fmt::format("tetwave dispersion $SOURCE/prm/paper-{}.prm", model));

@@ -1,4 +1,5 @@
 #include "app/advise/advice.h"
+#include "app/output/common_columns.h"
 #include "base/errors.h"
 #include "base/text.h"
 #include "physics/material_tensors.h"
@@ -93,7 +94,7 @@ Json advise_on_methods(const Question &question, const Material<3> &material, Re
   report.add(tabulate(
       {"ranking",
        "Methods by run time on this machine",
-       {"method", "element_size", "dt", "unknowns", "memory_bytes", "seconds", "limited_by"},
+       {column::method, {"element_size", "the mesh size to give Gmsh"}, {"dt", "the expected time step"}, column::unknowns, column::memory_bytes, column::seconds, {"limited_by", "what forbids larger cells"}},
        {}},
       designs));
   const Json &best = designs.front();

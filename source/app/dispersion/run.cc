@@ -1,5 +1,5 @@
 #include "app/commands.h"
-#include "app/dispersion/study.h"
+#include "app/dispersion/published.h"
 #include "app/output/direction_map.h"
 #include "app/output/folder_lock.h"
 #include "app/output/progress_line.h"
@@ -165,6 +165,7 @@ Json analyse(const Study &study, std::size_t method_index, const Progress &progr
   }
   for (const double target : study.targets)
     run["targets"].push_back(for_target(analysis, target));
+  add_published_figures(study, method, run);
   if (!study.band_path.empty())
     run["bands"] = bands(analysis, study);
   if (method_index < study.n_mapped_methods && !study.resolutions.empty())

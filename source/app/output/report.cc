@@ -33,7 +33,8 @@ h1 { font-size: 1.5em; } h2 { font-size: 1.1em; margin: 1.6em 0 0.4em; }
 .table, pre { overflow-x: auto; } table { border-collapse: collapse; font-size: 14px; font-variant-numeric: tabular-nums; }
 th, td { padding: 2px 10px; text-align: right; white-space: nowrap; } th:first-child, td:first-child { text-align: left; }
 th { border-bottom: 1px solid #444; } tr:nth-child(odd) td { background: #f4f4f4; }
-figure { margin: 2em 0; } svg { max-width: 100%; height: auto; } figcaption, footer { color: #555; font-size: 13px; }
+dl { display: grid; grid-template-columns: auto 1fr; gap: 0 1em; } dt { font-weight: bold; } dd { margin: 0; }
+figure { margin: 2em 0; } svg { max-width: 100%; height: auto; } figcaption, footer, dl, .remark { color: #555; font-size: 13px; }
 </style>
 )";
 
@@ -42,10 +43,10 @@ figure { margin: 2em 0; } svg { max-width: 100%; height: auto; } figcaption, foo
 Table tabulate(Table table, const Json &entries) {
   for (const Json &entry : entries) {
     table.rows.emplace_back();
-    for (const std::string &column : table.columns)
-      table.rows.back().push_back(entry[column].is_string()
-                                      ? Table::Cell(entry[column].get<std::string>())
-                                      : Table::Cell(entry[column].get<double>()));
+    for (const Column &column : table.columns) {
+      const Json &value = entry[std::string(column.name)];
+      table.rows.back().push_back(value.is_string() ? Table::Cell(value.get<std::string>()) : Table::Cell(value.get<double>()));
+    }
   }
   return table;
 }
@@ -62,8 +63,9 @@ void Report::add_json(const std::string &name, const Json &contents) {
 
 std::string Report::as_text() const {
   std::string text;
+  std::set<std::string_view> explained;
   for (const Table &table : tables)
-    text += table.as_text() + "\n";
+    text += table.as_text(explained) + "\n";
   for (const std::string &paragraph : conclusion)
     text += paragraph + "\n";
   return text;

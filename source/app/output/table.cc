@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace tetwave::app {
 
@@ -16,12 +17,42 @@ namespace {
 std::string for_reading(const Table::Cell &cell) {
   if (const auto *text = std::get_if<std::string>(&cell))
     return *text;
+  if (const auto *both = std::get_if<BesidePublished>(&cell))
+    return fmt::format("{} [{:g}]", for_reading(both->ours), both->published);
   const double number = std::get<double>(cell);
   const double size = std::abs(number);
   if (size < 1e6 && (number == std::round(number) || size >= 1000))
     return fmt::format("{:.0f}", number);
   return size >= 0.001 && size < 1000 ? fmt::format("{:#.4g}", number)
                                       : fmt::format("{:.3e}", number);
+}
+
+std::string for_csv(const Table::Cell &cell) {
+  if (const auto *text = std::get_if<std::string>(&cell))
+    return csv_field(*text);
+  const auto *both = std::get_if<BesidePublished>(&cell);
+  return fmt::format("{}", both != nullptr ? both->ours : std::get<double>(cell));
+}
+
+std::vector<Table::Cell> names_of(const std::vector<Column> &columns) {
+  std::vector<Table::Cell> names;
+  names.reserve(columns.size());
+  for (const Column &column : columns)
+    names.emplace_back(std::string(column.name));
+  return names;
+}
+
+/// Indented lines that fit a terminal.
+std::string wrapped(std::string_view text) {
+  constexpr std::size_t width = 80;
+  std::string lines;
+  std::string line = "   ";
+  for (const std::string &word : internal::split_words(text)) {
+    if (line.size() + word.size() >= width)
+      lines += std::exchange(line, "     ") + "\n";
+    line += " " + word;
+  }
+  return lines + line + "\n";
 }
 
 } // namespace
@@ -34,11 +65,18 @@ std::string csv_field(const std::string &text) {
 }
 
 std::string Table::as_text() const {
-  std::vector<std::vector<std::string>> lines{columns};
-  for (const std::vector<Cell> &row : rows) {
+  std::set<std::string_view> explained;
+  return as_text(explained);
+}
+
+std::string Table::as_text(std::set<std::string_view> &explained) const {
+  std::vector<std::vector<std::string>> lines;
+  const auto add_line = [&](const std::vector<Cell> &row) {
     std::vector<std::string> &line = lines.emplace_back(row.size());
     std::transform(row.begin(), row.end(), line.begin(), for_reading);
-  }
+  };
+  add_line(names_of(columns));
+  std::for_each(rows.begin(), rows.end(), add_line);
   std::vector<std::size_t> widths(columns.size());
   for (const auto &line : lines)
     for (std::size_t c = 0; c < line.size(); ++c)
@@ -51,19 +89,20 @@ std::string Table::as_text() const {
     text.erase(text.find_last_not_of(' ') + 1);
     text += '\n';
   }
-  return text;
+  for (const Column &column : columns)
+    if (explained.insert(column.meaning).second)
+      text += wrapped(fmt::format("{}: {}", column.name, column.meaning));
+  return remark.empty() ? text : text + wrapped(remark);
 }
 
 std::string Table::as_csv() const {
   std::string text;
   const auto add_line = [&](const std::vector<Cell> &row) {
     for (const Cell &cell : row)
-      text += (std::holds_alternative<double>(cell) ? fmt::format("{}", std::get<double>(cell))
-                                                    : csv_field(std::get<std::string>(cell))) +
-              ",";
+      text += for_csv(cell) + ",";
     text.back() = '\n';
   };
-  add_line({columns.begin(), columns.end()});
+  add_line(names_of(columns));
   std::for_each(rows.begin(), rows.end(), add_line);
   return text;
 }
@@ -71,14 +110,19 @@ std::string Table::as_csv() const {
 std::string Table::as_html() const {
   std::string html =
       fmt::format("<h2>{}</h2>\n<div class=\"table\"><table>\n<tr>", escape_markup(title));
-  for (const std::string &column : columns)
-    html += fmt::format("<th>{}</th>", escape_markup(column));
+  std::string legend;
+  for (const Column &column : columns) {
+    const std::string label = escape_markup(std::string(column.name));
+    html += fmt::format("<th>{}</th>", label);
+    legend += fmt::format("<dt>{}</dt><dd>{}</dd>\n", label, escape_markup(std::string(column.meaning)));
+  }
   for (const std::vector<Cell> &row : rows) {
     html += "</tr>\n<tr>";
     for (const Cell &cell : row)
       html += fmt::format("<td>{}</td>", escape_markup(for_reading(cell)));
   }
-  return html + "</tr>\n</table></div>\n";
+  html += fmt::format("</tr>\n</table></div>\n<dl>\n{}</dl>\n", legend);
+  return remark.empty() ? html : html + fmt::format("<p class=\"remark\">{}</p>\n", escape_markup(remark));
 }
 
 } // namespace tetwave::app
