@@ -16,7 +16,13 @@ std::string describe_origin(const Method<3> &method) {
 }
 
 void list_methods() {
-  Table table{"", "Methods", {{"name", "ML is a mass-lumped element and DG a discontinuous one"}, {"degree", "of the polynomials; a higher one needs fewer cells for a wavelength"}, {"per cell", "the unknowns of one cell and component"}, {"origin", "where the method was published, or its penalty"}}, {}};
+  Table table{"",
+              "Methods",
+              {{"name", "ML is a mass-lumped element and DG a discontinuous one"},
+               {"degree", "of the polynomials; a higher one needs fewer cells for a wavelength"},
+               {"per cell", "the unknowns of one cell and component"},
+               {"origin", "where the method was published, or its penalty"}},
+              {}};
   for (const std::string &name : Method<3>::names()) {
     const Method<3> method(name);
     table.rows.push_back(
@@ -48,7 +54,12 @@ void run_elements(const std::string &name_or_file) {
              "to {}.\n\n",
              element.nodes_per_edge, element.nodes_per_face, element.nodes_inside,
              element.basis.max_degree());
-  Table orbits{"", "Orbits", {{"barycentric point", "a node as shares of the four vertices; each other order of them is a node too"}, {"weight", "of each such node, in a cell of volume 1/6"}}, {}};
+  Table orbits{"",
+               "Orbits",
+               {{"barycentric point",
+                 "a node as shares of the four vertices; each other order of them is a node too"},
+                {"weight", "of each such node, in a cell of volume 1/6"}},
+               {}};
   for (std::size_t q = 0; q < element.nodes.points.size(); ++q)
     if (const Barycentric &point = element.nodes.points[q];
         std::is_sorted(point.rbegin(), point.rend()))

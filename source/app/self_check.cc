@@ -8,10 +8,16 @@ namespace tetwave::app {
 using namespace internal;
 
 bool run_self_check() {
-  Table table{"",
-              "Largest errors on a shuffled mesh",
-              {{"element", "a built-in element, in its scalar and its vector form"}, {"jump", "of a random function across faces; round-off if the element is continuous"}, {"support points", "the distance between the places that cells and faces give one unknown"}, {"off-diagonal mass", "the largest such entry of the mass matrix, over the smallest on its diagonal"}, {"result", "whether the element works with this deal.II"}},
-              {}};
+  Table table{
+      "",
+      "Largest errors on a shuffled mesh",
+      {{"element", "a built-in element, in its scalar and its vector form"},
+       {"jump", "of a random function across faces; round-off if the element is continuous"},
+       {"support points", "the distance between the places that cells and faces give one unknown"},
+       {"off-diagonal mass",
+        "the largest such entry of the mass matrix, over the smallest on its diagonal"},
+       {"result", "whether the element works with this deal.II"}},
+      {}};
   bool all_conform = true;
   for (const std::string &name : ElementDefinition<3>::built_in_names()) {
     try {

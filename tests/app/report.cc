@@ -56,7 +56,8 @@ TEST(Report, ShowsBands) {
 
 TEST(Report, ExplainsEachColumnOnThePageAndOnceInTheTerminal) {
   const Workspace space;
-  const std::string text = space.run("tetwave dispersion $SOURCE/prm/paper-acoustic.prm --set Methods=ML1 --set 'Analysis/Elements per wavelength=8'");
+  const std::string text = space.run("tetwave dispersion $SOURCE/prm/paper-acoustic.prm --set "
+                                     "Methods=ML1 --set 'Analysis/Elements per wavelength=8'");
   const std::string page = contents(space / "output/report.html");
   for (const char *name : {"n0", "s_max", "N_E", "n_vec", "n_mat", "N_dt", "n_comp"}) {
     const std::string start = fmt::format("    {}: ", name);
@@ -77,12 +78,14 @@ TEST(Report, ShowsThePapersFiguresOnlyForItsCase) {
     space.run("tetwave dispersion a.prm " + settings);
     return space.json("output/results.json")["runs"][0]["constants"].contains("published");
   };
-  const std::string elastic = "--set Material/Model=elastic --set 'Material/S wave speed=1500' --set 'Material/P wave speed=";
+  const std::string elastic = "--set Material/Model=elastic --set 'Material/S wave speed=1500' "
+                              "--set 'Material/P wave speed=";
   EXPECT_TRUE(published("--set 'Material/P wave speed=1500' --set Time/Order=2"));
   EXPECT_TRUE(published(elastic + "3000'"));
   EXPECT_FALSE(published(elastic + "4000'"));
   EXPECT_FALSE(published(elastic + "3000' --set Analysis/Wave=P"));
-  for (const char *other : {"Cell/Z scale=0.5", "Cell/Distortion=0.1", "Time/Order=4", "Time/Step fraction=0.5", "Methods=ML2n15", "Methods=ML1.json"}) {
+  for (const char *other : {"Cell/Z scale=0.5", "Cell/Distortion=0.1", "Time/Order=4",
+                            "Time/Step fraction=0.5", "Methods=ML2n15", "Methods=ML1.json"}) {
     space.write("ML1.json", space.run("cat $SOURCE/elements/ML1.json"));
     EXPECT_FALSE(published(fmt::format("--set '{}'", other))) << other;
   }

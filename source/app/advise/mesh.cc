@@ -150,7 +150,13 @@ Json advise_on_mesh(const Question &question, const SimulationMesh<3> &mesh,
   Json entries = Json::array();
   Table cells{"limiting_cells",
               "The cells that set the limits",
-              {column::method, {"limits", "whether the cell limits the frequency or the time step"}, {"cell", "the cell's number"}, {"value", "the frequency or the step that this cell allows"}, {"x", "the cell's centre, along x"}, {"y", "the cell's centre, along y"}, {"z", "the cell's centre, along z"}},
+              {column::method,
+               {"limits", "whether the cell limits the frequency or the time step"},
+               {"cell", "the cell's number"},
+               {"value", "the frequency or the step that this cell allows"},
+               {"x", "the cell's centre, along x"},
+               {"y", "the cell's centre, along y"},
+               {"z", "the cell's centre, along z"}},
               {}};
   for (const Method<3> &method : question.methods) {
     line.note(
@@ -197,7 +203,14 @@ Json advise_on_mesh(const Question &question, const SimulationMesh<3> &mesh,
   report.conclusion.insert(report.conclusion.end(), mesh.notes().begin(), mesh.notes().end());
   report.add(tabulate({"mesh",
                        "What the mesh allows",
-                       {column::method, {"frequency", "the highest at which the mesh meets the tolerances"}, {"stable_dt", "the longest time step that does not blow up"}, {"improved_stable_dt", "that step with Mesh/Improve"}, column::unknowns, column::memory_bytes, column::seconds, {"file", "has the frequency and the step of each cell, for ParaView"}},
+                       {column::method,
+                        {"frequency", "the highest at which the mesh meets the tolerances"},
+                        {"stable_dt", "the longest time step that does not blow up"},
+                        {"improved_stable_dt", "that step with Mesh/Improve"},
+                        column::unknowns,
+                        column::memory_bytes,
+                        column::seconds,
+                        {"file", "has the frequency and the step of each cell, for ParaView"}},
                        {}},
                       entries));
   report.add(cells);

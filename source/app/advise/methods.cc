@@ -91,12 +91,17 @@ Json advise_on_methods(const Question &question, const Material<3> &material, Re
 
   std::stable_sort(designs.begin(), designs.end(),
                    [](const Json &a, const Json &b) { return a["seconds"] < b["seconds"]; });
-  report.add(tabulate(
-      {"ranking",
-       "Methods by run time on this machine",
-       {column::method, {"element_size", "the mesh size to give Gmsh"}, {"dt", "the expected time step"}, column::unknowns, column::memory_bytes, column::seconds, {"limited_by", "what forbids larger cells"}},
-       {}},
-      designs));
+  report.add(tabulate({"ranking",
+                       "Methods by run time on this machine",
+                       {column::method,
+                        {"element_size", "the mesh size to give Gmsh"},
+                        {"dt", "the expected time step"},
+                        column::unknowns,
+                        column::memory_bytes,
+                        column::seconds,
+                        {"limited_by", "what forbids larger cells"}},
+                       {}},
+                      designs));
   const Json &best = designs.front();
   const double bytes = best["memory_bytes"];
   report.conclusion.push_back(

@@ -37,7 +37,8 @@ bool is_paper_wave(const Material<3> &material, Wave wave) {
 }
 
 bool is_paper_scheme(const AnalysisOptions &options, unsigned degree) {
-  return options.step_fraction == 1 && (options.time_order == 0 || options.time_order == 2 * degree);
+  return options.step_fraction == 1 &&
+         (options.time_order == 0 || options.time_order == 2 * degree);
 }
 
 } // namespace

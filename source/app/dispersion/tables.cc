@@ -6,12 +6,17 @@ namespace tetwave::app {
 using namespace internal;
 namespace {
 
-constexpr Column resolution_column{"N_E", "elements per wavelength: the wavelength over the cube root of the mean volume of a tetrahedron"};
-constexpr Column work_column{"n_comp", "work: the multiplications that carry a cube of one wavelength through one period"};
-constexpr Column note_column{"note", "'modes mix' where the mesh is so coarse that false waves blend with the true one; 'round-off' where the error is too small to compute"};
+constexpr Column resolution_column{"N_E", "elements per wavelength: the wavelength over the cube "
+                                          "root of the mean volume of a tetrahedron"};
+constexpr Column work_column{
+    "n_comp", "work: the multiplications that carry a cube of one wavelength through one period"};
+constexpr Column note_column{"note", "marks a mesh so coarse that false waves blend with the true "
+                                     "one, or an error too small to compute"};
 
 constexpr const char *paper_remark =
-    "In brackets: the figure of Geevers, Mulder and van der Vegt's dispersion analysis, which read its constants at a finite resolution. For DG methods it also projects waves in another way, which changes e_vec by up to a factor of two; Analysis/Projection = published does the same.";
+    "In brackets: the figure of Geevers, Mulder and van der Vegt's dispersion analysis. It read "
+    "its constants at a finite resolution, and for DG methods put the wave on the mesh in another "
+    "way, which changes e_vec. Analysis/Projection = published follows it for DG.";
 
 /// A table whose rows begin with the method and, in a sweep, the swept value.
 class RunTable {
@@ -39,7 +44,8 @@ public:
         row.emplace_back(BesidePublished{value, fields["published"][name]});
         table.remark = paper_remark;
       } else {
-        row.push_back(value.is_number() ? Table::Cell(value.get<double>()) : value.get<std::string>());
+        row.push_back(value.is_number() ? Table::Cell(value.get<double>())
+                                        : value.get<std::string>());
       }
     }
   }
@@ -62,7 +68,9 @@ void add_error_tables(Report &report, const Study &study, const Json &runs) {
   if (study.options.group_speed)
     names.push_back({"e_group", "the relative error of the speed at which a pulse travels"});
   std::vector<Column> along_names = names;
-  along_names.insert(along_names.begin() + 1, {{"x", "the wave's direction, along x"}, {"y", "the wave's direction, along y"}, {"z", "the wave's direction, along z"}});
+  along_names.insert(along_names.begin() + 1, {{"x", "the wave's direction, along x"},
+                                               {"y", "the wave's direction, along y"},
+                                               {"z", "the wave's direction, along z"}});
   if (!study.swept_key.empty())
     names.push_back({"e_disp_relative", "e_disp over that at the first value of the sweep"});
   names.insert(names.end(), {work_column, note_column});
@@ -89,9 +97,14 @@ void add_target_table(Report &report, const Study &study, const Json &runs,
   RunTable costs(study, "targets_" + kind,
                  kind == "direct" ? "Cost of a dispersion error, solved directly"
                                   : "Cost of a dispersion error, from the constants",
-                 {{"target", "the relative error of the wave's speed that is asked for"}, resolution_column,
- {"n_vec", "the unknowns in a cube of one wavelength"}, {"n_mat", "the entries of the stiffness matrix in a cube of one wavelength"},
- {"N_dt", "the time steps in one period"}, work_column, column::e_vec, note_column});
+                 {{"target", "the relative error of the wave's speed that is asked for"},
+                  resolution_column,
+                  {"n_vec", "the unknowns in a cube of one wavelength"},
+                  {"n_mat", "the entries of the stiffness matrix in a cube of one wavelength"},
+                  {"N_dt", "the time steps in one period"},
+                  work_column,
+                  column::e_vec,
+                  note_column});
   for (std::size_t t = 0, n_rows = 1; n_rows > 0; ++t) {
     n_rows = 0;
     for (const Json &run : runs)
@@ -106,7 +119,10 @@ void add_target_table(Report &report, const Study &study, const Json &runs,
 }
 
 std::string bands_as_csv(const Study &study, const Json &runs) {
-  RunTable bands(study, "", "", {{"distance", "along the path of wave vectors"}, {"band", "counted from the lowest"}, {"frequency", "angular"}});
+  RunTable bands(study, "", "",
+                 {{"distance", "along the path of wave vectors"},
+                  {"band", "counted from the lowest"},
+                  {"frequency", "angular"}});
   for (const Json &run : runs)
     for (const Json &point : run.value("bands", Json::array()))
       for (std::size_t band = 0; band < point["frequencies"].size(); ++band)
@@ -125,15 +141,21 @@ Report report_dispersion(const std::vector<Study> &studies, const Json &runs) {
                              study.model, studies.back().cell.n_tetrahedra());
   report.conclusion = conclude(study, runs);
 
-  RunTable methods(study, "methods", "Operators on one cell", {{"n0", "the unknowns in the block of tetrahedra that repeats to fill space"},
- {"nonzeros", "the entries of the stiffness matrix in that block"},
- {"s_max", "the square of the highest angular frequency that the mesh carries; the larger it is, the shorter the stable step"},
- {"dt", "the time step that the errors are for; 0 leaves out the error of time stepping"}});
-  RunTable constants(study, "constants", "Leading constants: error = constant / N_E^order",
-                     {{"e_disp", "the constant of the relative error of the wave's speed, in the worst direction; N_E is the number of elements per wavelength"},
- {"e_disp_order", "halving the cells divides the error of the speed by 2 to this power"},
- {"e_vec", "the constant of the share of a plane wave's amplitude that falls into false waves"},
- {"e_vec_order", "halving the cells divides that share by 2 to this power"}});
+  RunTable methods(
+      study, "methods", "Operators on one cell",
+      {{"n0", "the unknowns in the block of tetrahedra that repeats to fill space"},
+       {"nonzeros", "the entries of the stiffness matrix in that block"},
+       {"s_max", "the square of the highest angular frequency that the mesh carries; the larger it "
+                 "is, the shorter the stable step"},
+       {"dt", "the time step that the errors are for; 0 leaves out the error of time stepping"}});
+  RunTable constants(
+      study, "constants", "Leading constants: error = constant / N_E^order",
+      {{"e_disp", "the constant of the relative error of the wave's speed, in the worst direction; "
+                  "N_E is the number of elements per wavelength"},
+       {"e_disp_order", "halving the cells divides the error of the speed by 2 to this power"},
+       {"e_vec",
+        "the constant of the share of a plane wave's amplitude that falls into false waves"},
+       {"e_vec_order", "halving the cells divides that share by 2 to this power"}});
   for (const Json &run : runs) {
     methods.add(run, run);
     if (run.contains("constants"))

@@ -32,7 +32,7 @@ h1 { font-size: 1.5em; } h2 { font-size: 1.1em; margin: 1.6em 0 0.4em; }
 #warnings { border-left: 4px solid #D55E00; background: #fdf3ec; padding: 0.1em 1em; margin-bottom: 1em; }
 .table, pre { overflow-x: auto; } table { border-collapse: collapse; font-size: 14px; font-variant-numeric: tabular-nums; }
 th, td { padding: 2px 10px; text-align: right; white-space: nowrap; } th:first-child, td:first-child { text-align: left; }
-th { border-bottom: 1px solid #444; } tr:nth-child(odd) td { background: #f4f4f4; }
+td.pair { white-space: normal; } th { border-bottom: 1px solid #444; } tr:nth-child(odd) td { background: #f4f4f4; }
 dl { display: grid; grid-template-columns: auto 1fr; gap: 0 1em; } dt { font-weight: bold; } dd { margin: 0; }
 figure { margin: 2em 0; } svg { max-width: 100%; height: auto; } figcaption, footer, dl, .remark { color: #555; font-size: 13px; }
 </style>
@@ -45,7 +45,8 @@ Table tabulate(Table table, const Json &entries) {
     table.rows.emplace_back();
     for (const Column &column : table.columns) {
       const Json &value = entry[std::string(column.name)];
-      table.rows.back().push_back(value.is_string() ? Table::Cell(value.get<std::string>()) : Table::Cell(value.get<double>()));
+      table.rows.back().push_back(value.is_string() ? Table::Cell(value.get<std::string>())
+                                                    : Table::Cell(value.get<double>()));
     }
   }
   return table;

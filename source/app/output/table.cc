@@ -92,7 +92,7 @@ std::string Table::as_text(std::set<std::string_view> &explained) const {
   for (const Column &column : columns)
     if (explained.insert(column.meaning).second)
       text += wrapped(fmt::format("{}: {}", column.name, column.meaning));
-  return remark.empty() ? text : text + wrapped(remark);
+  return !remark.empty() && explained.insert(remark).second ? text + wrapped(remark) : text;
 }
 
 std::string Table::as_csv() const {
@@ -114,15 +114,19 @@ std::string Table::as_html() const {
   for (const Column &column : columns) {
     const std::string label = escape_markup(std::string(column.name));
     html += fmt::format("<th>{}</th>", label);
-    legend += fmt::format("<dt>{}</dt><dd>{}</dd>\n", label, escape_markup(std::string(column.meaning)));
+    legend +=
+        fmt::format("<dt>{}</dt><dd>{}</dd>\n", label, escape_markup(std::string(column.meaning)));
   }
   for (const std::vector<Cell> &row : rows) {
     html += "</tr>\n<tr>";
     for (const Cell &cell : row)
-      html += fmt::format("<td>{}</td>", escape_markup(for_reading(cell)));
+      html += fmt::format("<td{}>{}</td>",
+                          std::holds_alternative<BesidePublished>(cell) ? " class=\"pair\"" : "",
+                          escape_markup(for_reading(cell)));
   }
   html += fmt::format("</tr>\n</table></div>\n<dl>\n{}</dl>\n", legend);
-  return remark.empty() ? html : html + fmt::format("<p class=\"remark\">{}</p>\n", escape_markup(remark));
+  return remark.empty() ? html
+                        : html + fmt::format("<p class=\"remark\">{}</p>\n", escape_markup(remark));
 }
 
 } // namespace tetwave::app

@@ -33,7 +33,7 @@ struct Table {
   std::string remark = {};
 
   std::string as_text() const;
-  /// Leaves out the meanings that are in `explained`, and adds the others to it.
+  /// Leaves out the meanings and remarks that are in `explained`, and adds the others to it.
   std::string as_text(std::set<std::string_view> &explained) const;
   /// Text that a spreadsheet would run as a formula gets an apostrophe in front.
   std::string as_csv() const;

@@ -138,7 +138,10 @@ void PlaneWaveCheck::finish(const Traces &first_traces, Report &report, Json &su
 
   Table table{"plane_wave",
               "The plane wave's phase speed",
-              {{"exact", "the wave's true speed"}, {"predicted error", "the relative error of the speed by the dispersion analysis; positive is too fast"}, {"measured error", "the same in this simulation"}},
+              {{"exact", "the wave's true speed"},
+               {"predicted error",
+                "the relative error of the speed by the dispersion analysis; positive is too fast"},
+               {"measured error", "the same in this simulation"}},
               {}};
   Json waves = Json::array();
   for (Index wave = 0; wave < n; ++wave) {

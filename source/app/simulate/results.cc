@@ -1,5 +1,5 @@
-#include "app/simulate/job.h"
 #include "app/output/common_columns.h"
+#include "app/simulate/job.h"
 #include "base/text.h"
 #include "physics/material_tensors.h"
 #include "simulation/sources/free_space.h"
@@ -112,12 +112,18 @@ void add_predicted_errors(Report &report, Json &summary,
   summary["predicted_errors"] = entries;
   if (errors.empty())
     return;
-  report.add(
-      tabulate({"predicted_errors",
-                "Predicted errors at the highest frequency of the sources",
-                {{"region", "the tag of the cells"}, {"elements_per_wavelength", "the slowest wave's length over the size of the cells"}, column::e_disp, column::e_vec, {"phase_error", "how far the wave is out of step when it reaches the receivers, in radians"}, {"misfit", "a guide to the relative error of a whole trace, over all its frequencies"}},
-                {}},
-               entries));
+  report.add(tabulate(
+      {"predicted_errors",
+       "Predicted errors at the highest frequency of the sources",
+       {{"region", "the tag of the cells"},
+        {"elements_per_wavelength", "the slowest wave's length over the size of the cells"},
+        column::e_disp,
+        column::e_vec,
+        {"phase_error",
+         "how far the wave is out of step when it reaches the receivers, in radians"},
+        {"misfit", "a guide to the relative error of a whole trace, over all its frequencies"}},
+       {}},
+      entries));
   const PredictedError &worst =
       *std::max_element(errors.begin(), errors.end(),
                         [](const auto &a, const auto &b) { return a.e_disp < b.e_disp; });
@@ -136,7 +142,9 @@ void add_simulation_results(Report &report, Json &summary, const Job &job,
   Table table{"misfits",
               job.exact_solution ? "Traces against the exact solution"
                                  : "Traces against free space, which has no reflections",
-              {{"receiver", "the receiver's name"}, {"relative L2 difference", "the root mean square of the difference, over that of the reference trace"}},
+              {{"receiver", "the receiver's name"},
+               {"relative L2 difference",
+                "the root mean square of the difference, over that of the reference trace"}},
               {}};
   for (std::size_t k = 0; k < std::min(receivers.size(), max_plotted_receivers); ++k)
     if (const std::optional<double> misfit =
