@@ -1,6 +1,7 @@
 #include "dispersion/error_law.h"
 
 #include "dispersion/mode_matching.h"
+#include "fe/built_in.h"
 #include "physics/material_tensors.h"
 
 namespace tetwave::internal {
@@ -50,8 +51,7 @@ std::optional<WaveErrors> tabulated(const Method<3> &method, double speed_ratio)
       {"ML4n65",
        {{{0.612, 0.753}, {0.937, 0.925}, {1.2, 1.06}, {1.67, 1.25}, {2.55, 1.59}, {4.26, 2.28}}}}};
   const auto entry = table.find(method.name());
-  if (entry == table.end() ||
-      &method.element().data() != &ElementDefinition<3>(entry->first).data() ||
+  if (entry == table.end() || !is_built_in(method.element()) ||
       (speed_ratio != 1 && (speed_ratio < ratios[1] || speed_ratio > ratios.back())))
     return std::nullopt;
   const std::size_t k =

@@ -84,11 +84,10 @@ TEST(Report, ShowsThePapersFiguresOnlyForItsCase) {
   EXPECT_TRUE(published(elastic + "3000'"));
   EXPECT_FALSE(published(elastic + "4000'"));
   EXPECT_FALSE(published(elastic + "3000' --set Analysis/Wave=P"));
+  space.write("ML1.json", space.run("cat $SOURCE/elements/ML1.json"));
   for (const char *other : {"Cell/Z scale=0.5", "Cell/Distortion=0.1", "Time/Order=4",
-                            "Time/Step fraction=0.5", "Methods=ML2n15", "Methods=ML1.json"}) {
-    space.write("ML1.json", space.run("cat $SOURCE/elements/ML1.json"));
+                            "Time/Step fraction=0.5", "Methods=ML2n15", "Methods=ML1.json"})
     EXPECT_FALSE(published(fmt::format("--set '{}'", other))) << other;
-  }
 }
 
 TEST(Report, KeepsUsersTextAsText) {

@@ -1,5 +1,6 @@
 #include "app/dispersion/published.h"
 
+#include "fe/built_in.h"
 #include "mesh/periodic_mesh.h"
 #include "physics/material_tensors.h"
 
@@ -9,12 +10,10 @@ namespace tetwave::app {
 using namespace internal;
 namespace {
 
-/// An element file may bear the name of a built-in element.
 bool is_paper_method(const Method<3> &method) {
   const std::vector<std::string> names = Method<3>::paper_names();
   return std::find(names.begin(), names.end(), method.name()) != names.end() &&
-         (!method.is_mass_lumped() ||
-          &method.element().data() == &ElementDefinition<3>(method.name()).data());
+         (!method.is_mass_lumped() || is_built_in(method.element()));
 }
 
 bool is_paper_cell(const PeriodicCell<3> &cell) {
