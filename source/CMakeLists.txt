@@ -1,11 +1,14 @@
 set(CMAKE_INSTALL_RPATH_USE_LINK_PATH ON) # for a deal.II outside the system's folders
 
-file(GLOB element_files CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/elements/*.json)
-set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${element_files})
-foreach(file IN LISTS element_files)
-  cmake_path(GET file STEM name)
-  file(READ ${file} text)
-  string(APPEND element_entries "      {\"${name}\", R\"element(${text})element\"},\n")
+file(GLOB tetrahedra_files CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/elements/*.json)
+file(GLOB triangles_files CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/elements/triangles/*.json)
+foreach(cells IN ITEMS tetrahedra triangles)
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${${cells}_files})
+  foreach(file IN LISTS ${cells}_files)
+    cmake_path(GET file STEM name)
+    file(READ ${file} text)
+    string(APPEND ${cells}_entries "      {\"${name}\", R\"element(${text})element\"},\n")
+  endforeach()
 endforeach()
 configure_file(${PROJECT_SOURCE_DIR}/cmake/built_in_elements.cc.in built_in_elements.cc @ONLY)
 
@@ -19,6 +22,7 @@ list(APPEND dealii_sources
   fe/quadrature.cc
   fe/simplex_element.cc
   mesh/bloch_constraints.cc
+  mesh/mapping_fit.cc
   mesh/triangulation.cc
   numerics/periodicity.cc
   numerics/point_evaluator.cc

@@ -60,6 +60,8 @@ if(TARGET tetwave_debug)
   set_tests_properties(MassLumped.debug OrdinaryCode.debug PROPERTIES COST 1000) # start them first
 endif()
 
+tetwave_add_tests(triangle_tests LIBRARY tetwave SUFFIX .triangles FILES fe/ordinary_code.cc)
+target_compile_definitions(triangle_tests PRIVATE TEST_TRIANGLES)
 tetwave_add_tests(operator_tests LIBRARY tetwave FILES operators/*.cc)
 if(DEAL_II_WITH_MPI)
   add_test(NAME OnAnyRanks.3 COMMAND ${MPIEXEC_EXECUTABLE} -n 3 $<TARGET_FILE:operator_tests>

@@ -27,8 +27,11 @@ void run_simulate(Parameters &parameters, const RunOptions &options);
 void declare_advise(Parameters &parameters);
 void run_advise(Parameters &parameters, const RunOptions &options);
 
-/// Lists the methods, or verifies and describes one.
-void run_elements(const std::string &name_or_file);
+void declare_design(Parameters &parameters);
+void run_design(Parameters &parameters, const RunOptions &options);
+
+/// Lists the methods, or verifies and describes one. A `dim` of 0 means either.
+void run_elements(const std::string &name_or_file, unsigned dim);
 
 /// Proves on the deal.II at hand that the elements conform; returns whether all do.
 bool run_self_check();

@@ -2,6 +2,7 @@
 
 #include "dealii/interposition.h"
 #include "dealii/versions.h"
+#include "fe/dealii_conversions.h"
 
 #include <tetwave/fe/edge_orientation.h>
 
@@ -17,49 +18,66 @@ void orient_edge_dofs(dealii::DoFHandler<dim> & /*dof_handler*/) {}
 #else
 
 namespace internal {
+namespace {
 
-bool opposes(const DofCell &cell, unsigned edge, EdgeDirection direction) {
+/// The unknown that takes the place of an edge's unknown i when the edge is reversed. deal.II has a
+/// table of that only in 3-D.
+template <int dim>
+unsigned mirror_on_edge(const dealii::FiniteElement<dim> &fe, unsigned i) {
+  if (&fe.base_element(0) == &fe)
+    return is_tetwave_element(fe) ? fe.n_dofs_per_line() - 1 - i : i;
+  const auto [copy, index] = fe.system_to_base_index(fe.get_first_line_index() + i);
+  const dealii::FiniteElement<dim> &base = fe.base_element(copy.first);
+  const unsigned in_base = index - base.get_first_line_index();
+  return i - in_base + mirror_on_edge(base, in_base);
+}
+
+} // namespace
+
+template <int dim>
+bool opposes(const DofCell<dim> &cell, unsigned edge, EdgeDirection direction) {
   const auto [first, second] = edge_vertices[edge];
   if (direction == EdgeDirection::cell)
     return false;
   if (direction == EdgeDirection::line)
     return cell->line(edge)->vertex_index(0) != cell->vertex_index(first);
-  const dealii::Point<3> &start = cell->vertex(first);
-  const dealii::Point<3> &end = cell->vertex(second);
-  return std::array{end[0], end[1], end[2]} < std::array{start[0], start[1], start[2]};
+  return to_coordinates(to_vec3(cell->vertex(second))) <
+         to_coordinates(to_vec3(cell->vertex(first)));
 }
 
-dealii::types::global_dof_index *cached_indices(const DofCell &cell) {
+template <int dim>
+dealii::types::global_dof_index *cached_indices(const DofCell<dim> &cell) {
   return const_cast<dealii::types::global_dof_index *>(
       dealii::internal::DoFAccessorImplementation::Implementation::get_cache_ptr(
-          const_cast<dealii::DoFHandler<3> *>(&cell->get_dof_handler()), cell->level(),
+          const_cast<dealii::DoFHandler<dim> *>(&cell->get_dof_handler()), cell->level(),
           cell->index(), cell->get_fe().n_dofs_per_cell()));
 }
 
-bool needs_orientation(const dealii::DoFHandler<3> &handler) {
+template <int dim>
+bool needs_orientation(const dealii::DoFHandler<dim> &handler) {
   for (unsigned k = 0; k < handler.get_fe_collection().size(); ++k)
     for (unsigned i = 0; i < handler.get_fe(k).n_dofs_per_line(); ++i)
-      if (is_tetwave_element(handler.get_fe(k)) &&
-          handler.get_fe(k).adjust_line_dof_index_for_line_orientation(i, false) != i)
+      if (is_tetwave_element(handler.get_fe(k)) && mirror_on_edge(handler.get_fe(k), i) != i)
         return true;
   return false;
 }
 
-void redirect_edges(dealii::DoFHandler<3> &handler, EdgeDirection found, EdgeDirection store,
+template <int dim>
+void redirect_edges(dealii::DoFHandler<dim> &handler, EdgeDirection found, EdgeDirection store,
                     EdgeDirection cache) {
   if (!needs_orientation(handler))
     return;
   std::vector<dealii::types::global_dof_index> indices;
-  for (DofCell cell : handler.active_cell_iterators()) {
+  for (DofCell<dim> cell : handler.active_cell_iterators()) {
     if (cell->is_artificial() || cell->get_fe().n_dofs_per_line() == 0)
       continue;
-    const dealii::FiniteElement<3> &fe = cell->get_fe();
+    const dealii::FiniteElement<dim> &fe = cell->get_fe();
     const auto turn = [&](EdgeDirection from, EdgeDirection to) {
-      for (unsigned edge = 0; edge < 6; ++edge) {
+      for (unsigned edge = 0; edge < cell->n_lines(); ++edge) {
         auto *run = &indices[fe.get_first_line_index() + edge * fe.n_dofs_per_line()];
         const bool reverse = opposes(cell, edge, from) != opposes(cell, edge, to);
         for (unsigned i = 0; i < fe.n_dofs_per_line(); ++i)
-          if (const unsigned mirror = fe.adjust_line_dof_index_for_line_orientation(i, false);
+          if (const unsigned mirror = mirror_on_edge(fe, i);
               i < mirror && reverse != (from == EdgeDirection::open && run[i] > run[mirror]))
             std::swap(run[i], run[mirror]);
       }
@@ -73,6 +91,15 @@ void redirect_edges(dealii::DoFHandler<3> &handler, EdgeDirection found, EdgeDir
   }
 }
 
+template bool opposes(const DofCell<2> &, unsigned, EdgeDirection);
+template bool opposes(const DofCell<3> &, unsigned, EdgeDirection);
+template dealii::types::global_dof_index *cached_indices(const DofCell<2> &);
+template dealii::types::global_dof_index *cached_indices(const DofCell<3> &);
+template bool needs_orientation(const dealii::DoFHandler<2> &);
+template bool needs_orientation(const dealii::DoFHandler<3> &);
+template void redirect_edges(dealii::DoFHandler<2> &, EdgeDirection, EdgeDirection, EdgeDirection);
+template void redirect_edges(dealii::DoFHandler<3> &, EdgeDirection, EdgeDirection, EdgeDirection);
+
 } // namespace internal
 
 template <int dim>
@@ -82,7 +109,7 @@ void orient_edge_dofs(dealii::DoFHandler<dim> &dof_handler) {
               dealii::ExcMessage("Call distribute_dofs() before orient_edge_dofs()."));
   if (!needs_orientation(dof_handler))
     return;
-  for (const DofCell &cell : dof_handler.active_cell_iterators())
+  for (const DofCell<dim> &cell : dof_handler.active_cell_iterators())
     if (!cell->is_artificial())
       cell->update_cell_dof_indices_cache();
   // deal.II copies the store between ranks that may have an edge in opposite directions.
@@ -94,6 +121,7 @@ void orient_edge_dofs(dealii::DoFHandler<dim> &dof_handler) {
 
 #endif
 
+template void orient_edge_dofs(dealii::DoFHandler<2> &);
 template void orient_edge_dofs(dealii::DoFHandler<3> &);
 
 } // namespace tetwave

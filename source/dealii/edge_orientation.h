@@ -8,7 +8,8 @@
 #if !DEAL_II_VERSION_GTE(9, 5, 0)
 namespace tetwave::internal {
 
-using DofCell = dealii::DoFHandler<3>::active_cell_iterator;
+template <int dim>
+using DofCell = dealii::TriaActiveIterator<dealii::DoFCellAccessor<dim, dim, false>>;
 
 /// The order of the unknowns on an edge.
 enum class EdgeDirection {
@@ -20,16 +21,20 @@ enum class EdgeDirection {
 };
 
 /// Whether a direction is opposite to the cell's.
-bool opposes(const DofCell &cell, unsigned edge, EdgeDirection direction);
+template <int dim>
+bool opposes(const DofCell<dim> &cell, unsigned edge, EdgeDirection direction);
 
 /// The indices that `get_dof_indices()` returns.
-dealii::types::global_dof_index *cached_indices(const DofCell &cell);
+template <int dim>
+dealii::types::global_dof_index *cached_indices(const DofCell<dim> &cell);
 
 /// Whether the order on edges matters for any of a handler's elements.
-bool needs_orientation(const dealii::DoFHandler<3> &handler);
+template <int dim>
+bool needs_orientation(const dealii::DoFHandler<dim> &handler);
 
 /// Reads the caches as having one direction, and writes the store and the caches in others.
-void redirect_edges(dealii::DoFHandler<3> &handler, EdgeDirection found,
+template <int dim>
+void redirect_edges(dealii::DoFHandler<dim> &handler, EdgeDirection found,
                     EdgeDirection store = EdgeDirection::line,
                     EdgeDirection cache = EdgeDirection::cell);
 

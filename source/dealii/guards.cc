@@ -15,49 +15,60 @@ namespace tetwave::internal {
 
 #if DEAL_II_VERSION_GTE(9, 5, 0)
 
-void refuse_fe_system(const dealii::FiniteElement<3> & /*fe*/) {}
+template <int dim>
+void refuse_fe_system(const dealii::FiniteElement<dim> & /*fe*/) {}
 
-void require_oriented_edges(const dealii::FiniteElement<3> & /*fe*/,
-                            const ElementData<3> & /*output*/) {}
+template <int dim>
+void require_oriented_edges(const dealii::FiniteElement<dim> & /*fe*/,
+                            const ElementData<dim> & /*output*/) {}
 
 #else
 
 namespace {
 
-unsigned nodes_per_edge(const dealii::FiniteElement<3> &fe) {
+template <int dim>
+unsigned nodes_per_edge(const dealii::FiniteElement<dim> &fe) {
   return fe.n_dofs_per_line() / fe.n_components();
 }
 
 // An element is handed only a cell of the triangulation. To see the unknowns on it, it has to find
 // the FEValues object that holds its output, and read the DoFHandler that this keeps private.
-struct ValuesMembers : dealii::FEValuesBase<3> {
-  using Cell = CellIteratorContainer;
+template <int dim>
+struct ValuesMembers : dealii::FEValuesBase<dim> {
+  using Cell = typename dealii::FEValuesBase<dim>::CellIteratorContainer;
   static constexpr auto output = &ValuesMembers::finite_element_output;
   static constexpr auto cell = &ValuesMembers::present_cell;
 };
 
-using HandlerMember = const dealii::DoFHandler<3> *ValuesMembers::Cell::*;
-HandlerMember handler_member();
+template <int dim>
+using HandlerMember = const dealii::DoFHandler<dim> *ValuesMembers<dim>::Cell::*;
+HandlerMember<2> handler_member(const ValuesMembers<2>::Cell &cell);
+HandlerMember<3> handler_member(const ValuesMembers<3>::Cell &cell);
 
 /// An explicit instantiation may name a private member.
-template <HandlerMember member>
+template <int dim, HandlerMember<dim> member>
 struct HandlerAccess {
-  friend HandlerMember handler_member() { return member; }
+  friend HandlerMember<dim> handler_member(const typename ValuesMembers<dim>::Cell & /*cell*/) {
+    return member;
+  }
 };
-template struct HandlerAccess<&ValuesMembers::Cell::dof_handler>;
+template struct HandlerAccess<2, &ValuesMembers<2>::Cell::dof_handler>;
+template struct HandlerAccess<3, &ValuesMembers<3>::Cell::dof_handler>;
 
-const dealii::FEValuesBase<3> &owner_of(const ElementData<3> &output) {
+template <int dim>
+const dealii::FEValuesBase<dim> &owner_of(const ElementData<dim> &output) {
   std::ptrdiff_t offset = 0; // a pointer to a data member is its offset
-  static_assert(sizeof offset == sizeof ValuesMembers::output);
-  std::memcpy(&offset, &ValuesMembers::output, sizeof offset);
-  return *reinterpret_cast<const dealii::FEValuesBase<3> *>(
+  static_assert(sizeof offset == sizeof ValuesMembers<dim>::output);
+  std::memcpy(&offset, &ValuesMembers<dim>::output, sizeof offset);
+  return *reinterpret_cast<const dealii::FEValuesBase<dim> *>(
       reinterpret_cast<const char *>(&output) - offset);
 }
 
 } // namespace
 
-void refuse_fe_system(const dealii::FiniteElement<3> &fe) {
-  if (is_interposed() || (fe.n_dofs_per_quad() == 0 && nodes_per_edge(fe) < 2))
+template <int dim>
+void refuse_fe_system(const dealii::FiniteElement<dim> &fe) {
+  if (dim == 2 || is_interposed() || (fe.n_dofs_per_quad() == 0 && nodes_per_edge(fe) < 2))
     return;
   // clone() is the only virtual function that FESystem calls before it does the damage, and it does
   // so in a task that swallows exceptions.
@@ -74,20 +85,22 @@ void refuse_fe_system(const dealii::FiniteElement<3> &fe) {
   }
 }
 
-void require_oriented_edges(const dealii::FiniteElement<3> &fe, const ElementData<3> &output) {
+template <int dim>
+void require_oriented_edges(const dealii::FiniteElement<dim> &fe, const ElementData<dim> &output) {
   const unsigned n = nodes_per_edge(fe);
   if (n < 2 || is_interposed())
     return;
-  const dealii::FEValuesBase<3> &values = owner_of(output);
-  const dealii::DoFHandler<3> *handler = (values.*ValuesMembers::cell).*handler_member();
+  const dealii::FEValuesBase<dim> &values = owner_of(output);
+  const auto &present = values.*ValuesMembers<dim>::cell;
+  const dealii::DoFHandler<dim> *handler = present.*handler_member(present);
   if (handler == nullptr || !handler->has_active_dofs() || !values.get_cell()->is_active())
     return;
-  const DofCell cell(&handler->get_triangulation(), values.get_cell()->level(),
-                     values.get_cell()->index(), handler);
+  const DofCell<dim> cell(&handler->get_triangulation(), values.get_cell()->level(),
+                          values.get_cell()->index(), handler);
   if (cell->is_artificial() || cell->get_fe().n_dofs_per_cell() != fe.n_dofs_per_cell())
     return;
   const auto *cached = cached_indices(cell) + fe.get_first_line_index();
-  for (unsigned edge = 0; edge < 6; ++edge, cached += fe.n_dofs_per_line())
+  for (unsigned edge = 0; edge < cell->n_lines(); ++edge, cached += fe.n_dofs_per_line())
     AssertThrow(*cached == cell->line(edge)->dof_index(
                                opposes(cell, edge, EdgeDirection::line) ? n - 1 : 0),
                 dealii::ExcMessage("The unknowns of " + fe.get_name() +
@@ -97,5 +110,10 @@ void require_oriented_edges(const dealii::FiniteElement<3> &fe, const ElementDat
 }
 
 #endif
+
+template void refuse_fe_system(const dealii::FiniteElement<2> &);
+template void refuse_fe_system(const dealii::FiniteElement<3> &);
+template void require_oriented_edges(const dealii::FiniteElement<2> &, const ElementData<2> &);
+template void require_oriented_edges(const dealii::FiniteElement<3> &, const ElementData<3> &);
 
 } // namespace tetwave::internal

@@ -31,13 +31,15 @@ PortableSimplexPoly<dim>::PortableSimplexPoly(const dealii::ScalarPolynomialsBas
       .assign(polynomials.n(), data.n_dofs_per_vertex() == 0);
 }
 
+template class PortableSimplexPoly<2>;
 template class PortableSimplexPoly<3>;
 
-bool is_tetwave_element(const dealii::FiniteElement<3> &fe) {
+template <int dim>
+bool is_tetwave_element(const dealii::FiniteElement<dim> &fe) {
   for (unsigned k = 0; k < fe.n_base_elements(); ++k)
     if (&fe.base_element(k) != &fe && is_tetwave_element(fe.base_element(k)))
       return true;
-  return dynamic_cast<const ScalarSimplexElement<3> *>(&fe) != nullptr;
+  return dynamic_cast<const ScalarSimplexElement<dim> *>(&fe) != nullptr;
 }
 
 unsigned face_table_column(unsigned code) {
@@ -48,18 +50,20 @@ unsigned face_table_column(unsigned code) {
 #endif
 }
 
-std::vector<Tetrahedron>
-reference_children([[maybe_unused]] const dealii::RefinementCase<3> &refinement) {
-  dealii::Triangulation<3> triangulation;
-  dealii::GridGenerator::reference_cell(triangulation, dealii::ReferenceCells::Tetrahedron);
+template <int dim>
+std::vector<Simplex>
+reference_children([[maybe_unused]] const dealii::RefinementCase<dim> &refinement) {
+  dealii::Triangulation<dim> triangulation;
+  dealii::GridGenerator::reference_cell(triangulation, reference_simplex<dim>());
   const auto parent = triangulation.begin();
   parent->set_refine_flag();
 #if DEAL_II_VERSION_GTE(9, 6, 0)
-  if (refinement <= static_cast<unsigned>(dealii::IsotropicRefinementChoice::cut_tet_49))
+  if (dim == 3 &&
+      refinement <= static_cast<unsigned>(dealii::IsotropicRefinementChoice::cut_tet_49))
     parent->set_refine_choice(refinement);
 #endif
   triangulation.execute_coarsening_and_refinement();
-  std::vector<Tetrahedron> children;
+  std::vector<Simplex> children;
   for (unsigned c = 0; c < parent->n_children(); ++c)
     children.push_back(geometry_of(parent->child(c)));
   return children;
@@ -75,40 +79,56 @@ void require_orientable_edges([[maybe_unused]] const std::string &element_name,
 #endif
 }
 
-void refuse_misplaced_points(const dealii::Quadrature<3> &points) {
+template <int dim>
+void refuse_misplaced_points(const dealii::Quadrature<dim> &points) {
   constexpr double tolerance = 1e-5;
   bool outside = false;
-  for (const dealii::Point<3> &x : points.get_points()) {
-    if (!dealii::GeometryInfo<3>::is_inside_unit_cell(x, tolerance))
+  for (const dealii::Point<dim> &x : points.get_points()) {
+    if (!dealii::GeometryInfo<dim>::is_inside_unit_cell(x, tolerance))
       return; // an extrapolation that is meant
-    outside = outside || x[0] + x[1] + x[2] > 1 + tolerance;
+    outside = outside || to_vec3(x).sum() > 1 + tolerance;
   }
   if (outside)
-    reject("a point lies outside the tetrahedron on which it is evaluated. Either its rule is for "
-           "hexahedra, or deal.II has taken the wrong cell for the one around the point: for point "
-           "values and point sources use tetwave::PointEvaluator");
+    reject("a point lies outside the {} on which it is evaluated. Either its rule is for {}, or "
+           "deal.II has taken the wrong cell for the one around the point: for point values and "
+           "point sources use tetwave::PointEvaluator",
+           simplex_name(dim), dim == 3 ? "hexahedra" : "quadrilaterals");
 }
 
 namespace {
 
 std::mutex names_mutex;
 
-std::map<std::string, ElementDefinition<3>> &elements_by_name() {
-  static std::map<std::string, ElementDefinition<3>> elements;
+template <int dim>
+std::map<std::string, ElementDefinition<dim>> &elements_by_name() {
+  static std::map<std::string, ElementDefinition<dim>> elements;
   return elements;
 }
 
 } // namespace
 
-void remember_by_name(const ElementDefinition<3> &element) {
+template <int dim>
+void remember_by_name(const ElementDefinition<dim> &element) {
   const std::lock_guard lock(names_mutex);
-  elements_by_name().insert_or_assign(element.name(), element);
+  elements_by_name<dim>().insert_or_assign(element.name(), element);
 }
 
-ElementDefinition<3> recall_by_name(const std::string &name) {
+template <int dim>
+ElementDefinition<dim> recall_by_name(const std::string &name) {
   const std::lock_guard lock(names_mutex);
-  const auto found = elements_by_name().find(name);
-  return found != elements_by_name().end() ? found->second : ElementDefinition<3>(name);
+  const auto found = elements_by_name<dim>().find(name);
+  return found != elements_by_name<dim>().end() ? found->second : ElementDefinition<dim>(name);
 }
+
+template bool is_tetwave_element(const dealii::FiniteElement<2> &);
+template bool is_tetwave_element(const dealii::FiniteElement<3> &);
+template std::vector<Simplex> reference_children(const dealii::RefinementCase<2> &);
+template std::vector<Simplex> reference_children(const dealii::RefinementCase<3> &);
+template void refuse_misplaced_points(const dealii::Quadrature<2> &);
+template void refuse_misplaced_points(const dealii::Quadrature<3> &);
+template void remember_by_name(const ElementDefinition<2> &);
+template void remember_by_name(const ElementDefinition<3> &);
+template ElementDefinition<2> recall_by_name(const std::string &);
+template ElementDefinition<3> recall_by_name(const std::string &);
 
 } // namespace tetwave::internal

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "base/tetrahedron.h"
+#include "base/simplex.h"
 
 #include <tetwave/fe/element_definition.h>
 #include <tetwave/fe/internal/dealii_versions.h>
@@ -9,34 +9,41 @@
 namespace tetwave::internal {
 
 /// Whether an element, or any part of it, is one of tetwave's.
-bool is_tetwave_element(const dealii::FiniteElement<3> &fe);
+template <int dim>
+bool is_tetwave_element(const dealii::FiniteElement<dim> &fe);
 
 /// The column for an orientation code in an element's table of face permutations. deal.II before
 /// 9.6 reads past the table's six columns for one code.
 unsigned face_table_column(unsigned code);
 
 /// The cells into which deal.II cuts the reference cell. From 9.6 on it has three ways.
-std::vector<Tetrahedron> reference_children(const dealii::RefinementCase<3> &refinement);
+template <int dim>
+std::vector<Simplex> reference_children(const dealii::RefinementCase<dim> &refinement);
 
 /// Throws on deal.II 9.5 for an element with several nodes on an edge.
 void require_orientable_edges(const std::string &element_name, unsigned nodes_per_edge);
 
 /// Throws for points in the unit cube but outside the reference cell. deal.II's search for the cell
 /// around a point makes such: always before 9.6, and since then in FEFieldFunction.
-void refuse_misplaced_points(const dealii::Quadrature<3> &points);
+template <int dim>
+void refuse_misplaced_points(const dealii::Quadrature<dim> &points);
 
 /// Lets FETools::get_fe_by_name() find an element that is not built in.
-void remember_by_name(const ElementDefinition<3> &element);
+template <int dim>
+void remember_by_name(const ElementDefinition<dim> &element);
 /// The last such element of this name, or else as ElementDefinition's constructor.
-ElementDefinition<3> recall_by_name(const std::string &name);
+template <int dim>
+ElementDefinition<dim> recall_by_name(const std::string &name);
 
 // These two are for programs in which is_interposed() is false, and do nothing in others.
 
 /// To be called in clone(): aborts if the caller is an FESystem that would corrupt memory.
-void refuse_fe_system(const dealii::FiniteElement<3> &fe);
+template <int dim>
+void refuse_fe_system(const dealii::FiniteElement<dim> &fe);
 
 /// To be called in fill_fe_values(): throws if the unknowns on the current cell of the FEValues
 /// that owns `output` need orient_edge_dofs().
-void require_oriented_edges(const dealii::FiniteElement<3> &fe, const ElementData<3> &output);
+template <int dim>
+void require_oriented_edges(const dealii::FiniteElement<dim> &fe, const ElementData<dim> &output);
 
 } // namespace tetwave::internal

@@ -13,7 +13,7 @@ using namespace internal;
 
 template <int dim>
 struct DispersionAnalysis<dim>::Implementation {
-  Implementation(const Method<dim> &method, const Material<dim> &material,
+  Implementation(const Method<dim> &method, const Material<3> &material,
                  const PeriodicCell<dim> &cell, const AnalysisOptions &options)
       : degree(method.degree()),
         extrapolates(method.is_mass_lumped() || options.projection == Projection::exact),
@@ -21,12 +21,12 @@ struct DispersionAnalysis<dim>::Implementation {
         scheme(options.time_order > 0 ? options.time_order : 2 * degree),
         n_waves(options.wave == Wave::shear ? std::max(material.n_components(), 2U) - 1 : 1),
         first_wave(options.wave == Wave::shear ? 0 : material.n_components() - 1),
-        speeds(speed_range(material, first_wave).first,
-               speed_range(material, first_wave + n_waves - 1).second),
-        search{{}, thread_count(options.n_threads), options.progress} {
+        speeds(speed_range(material, first_wave, dim).first,
+               speed_range(material, first_wave + n_waves - 1, dim).second),
+        search{{}, thread_count(options.n_threads), options.progress, dim} {
     if (!(options.step_fraction >= 0 && options.step_fraction <= 1))
       reject("the step fraction must be from 0 to 1, but is {}", options.step_fraction);
-    const double slowest = speed_range(material, 0).first;
+    const double slowest = speed_range(material, 0, dim).first;
     require_positive("the slowest wave speed", slowest);
     op = assemble_bloch_operator(method, material, cell, options.projection);
     if (!options.dense && op.size() >= smallest_worth_iterating)
@@ -38,14 +38,15 @@ struct DispersionAnalysis<dim>::Implementation {
       return condensed ? op.largest_eigenvalue(k) : internal::eigenvalues(op.dense(k)).maxCoeff();
     };
     top = maximize_over_zone(largest, mesh.lattice,
-                             mesh.cells.size() < 48    ? 8
+                             dim == 2                  ? 24
+                             : mesh.cells.size() < 48  ? 8
                              : mesh.cells.size() < 200 ? 6
                                                        : 4,
                              search);
     step = options.step_fraction * scheme.max_step(top.value);
     // A folded branch meets ours where |k - G| slowest = |k| fastest.
     mixing = 2 * pi * (1 + speeds.second / slowest) /
-             (shortest_reciprocal_vector(mesh.lattice) * cell.element_size());
+             (shortest_reciprocal_vector(mesh) * cell.element_size());
   }
 
   double wave_number(double resolution) const {
@@ -114,7 +115,8 @@ struct DispersionAnalysis<dim>::Implementation {
       double error = 0;
       for (const Vec3 &direction :
            {Vec3(1, 2, 3), Vec3(5, -1, 0.5), Vec3(-1, 4, -1), Vec3(0.1, 0.3, 1)})
-        error = std::max(error, errors(wave_number(resolution) * direction.normalized())(0));
+        error = std::max(error, errors(wave_number(resolution) *
+                                       to_vec3(to_coordinates<dim>(direction)).normalized())(0));
       if (error / fall < 1e3 * round_off(resolution * growth) ||
           (error < 1e-5 && resolution > 10 * mixing))
         break;
@@ -141,7 +143,7 @@ struct DispersionAnalysis<dim>::Implementation {
 
   const unsigned degree;
   const bool extrapolates;
-  const Material<dim> material;
+  const Material<3> material;
   const PeriodicCell<dim> cell;
   const AnalysisOptions options;
   const LaxWendroff scheme;
@@ -164,7 +166,7 @@ DispersionAnalysis<dim>::DispersionAnalysis(const Method<dim> &method,
                                             const PeriodicCell<dim> &cell,
                                             const AnalysisOptions &options) {
   const SerialBlas serial;
-  self = std::make_shared<Implementation>(method, material, cell, options);
+  self = std::make_shared<Implementation>(method, in_space(material), cell, options);
 }
 
 template <int dim>
@@ -184,7 +186,7 @@ double DispersionAnalysis<dim>::s_max() const {
 
 template <int dim>
 Coordinates<dim> DispersionAnalysis<dim>::s_max_wave_vector() const {
-  return to_coordinates(self->top.position);
+  return to_coordinates<dim>(self->top.position);
 }
 
 template <int dim>
@@ -233,8 +235,8 @@ WaveErrors DispersionAnalysis<dim>::errors(const Coordinates<dim> &wave_vector) 
 template <int dim>
 WaveErrors DispersionAnalysis<dim>::errors(double elements_per_wavelength,
                                            const Coordinates<dim> &direction) const {
-  return errors(to_coordinates(self->wave_number(elements_per_wavelength) *
-                               to_vec3(direction).stableNormalized()));
+  return errors(to_coordinates<dim>(self->wave_number(elements_per_wavelength) *
+                                    to_vec3(direction).stableNormalized()));
 }
 
 template <int dim>
@@ -289,13 +291,14 @@ template <int dim>
 Cost DispersionAnalysis<dim>::cost(double elements_per_wavelength) const {
   require_positive("the elements per wavelength", elements_per_wavelength);
   const double wavelength = elements_per_wavelength * self->cell.element_size();
-  const double n_cells = std::pow(wavelength, 3) / self->cell.volume();
+  const double n_cells = std::pow(wavelength, dim) / self->cell.volume();
   const double n_mat = n_cells * static_cast<double>(n_nonzeros());
   const double n_dt = wavelength / (self->speeds.first * (step() > 0 ? step() : stable_step()));
   return {elements_per_wavelength, n_cells * static_cast<double>(n_unknowns()), n_mat, n_dt,
           n_mat * self->scheme.n_stages() * n_dt};
 }
 
+template class DispersionAnalysis<2>;
 template class DispersionAnalysis<3>;
 
 } // namespace tetwave

@@ -12,13 +12,13 @@ namespace {
 using NodeImages = std::vector<LatticePoints::Image>;
 
 /// The scalar unknowns of each tetrahedron as images of the cell's own; also sets the projection.
-std::vector<NodeImages> number_nodes(const Method<3> &method, const PeriodicMesh &mesh,
+std::vector<NodeImages> number_nodes(const AnyMethod &method, const PeriodicMesh &mesh,
                                      Projection projection, BlochOperator &result) {
   const unsigned p = method.degree();
-  const CellRule rule = method.is_mass_lumped() ? method.element().data().nodes
-                        : projection == Projection::published && p <= 3
+  const CellRule rule = method.is_mass_lumped() ? method.element().nodes
+                        : projection == Projection::published && p <= 3 && mesh.dim == 3
                             ? published_projection_rule(p)
-                            : gauss_cell_rule(2 * p + 11);
+                            : gauss_cell_rule(2 * p + 11, mesh.dim);
   std::vector<NodeImages> nodes(mesh.cells.size());
   std::vector<Vec3> points;
   LatticePoints classes(mesh.lattice);
@@ -100,7 +100,7 @@ private:
   std::map<Shift, std::vector<Eigen::Triplet<double>>> by_shift;
 };
 
-void require_small(const Method<3> &method, std::size_t n_unknowns) {
+void require_small(const AnyMethod &method, std::size_t n_unknowns) {
   if (n_unknowns > DispersionAnalysis<3>::max_unknowns)
     reject("{} has at least {} unknowns on this periodic cell; the limit is {}", method.name(),
            n_unknowns, DispersionAnalysis<3>::max_unknowns);
@@ -108,8 +108,9 @@ void require_small(const Method<3> &method, std::size_t n_unknowns) {
 
 } // namespace
 
-BlochOperator assemble_bloch_operator(const Method<3> &method, const Material<3> &material,
-                                      const PeriodicCell<3> &cell, Projection projection) {
+template <int dim>
+BlochOperator assemble_bloch_operator(const Method<dim> &method, const Material<3> &material,
+                                      const PeriodicCell<dim> &cell, Projection projection) {
   const PeriodicMesh &mesh = cell.data();
   const Index m = material.n_components();
   require_small(method, m * mesh.cells.size() *
@@ -119,12 +120,12 @@ BlochOperator assemble_bloch_operator(const Method<3> &method, const Material<3>
   const Index n_nodes = result.points.cols() / result.projection.cols() * result.projection.rows();
   require_small(method, m * n_nodes);
 
-  dealii::Triangulation<3> triangulation;
+  dealii::Triangulation<dim> triangulation;
   create_triangulation(cell, triangulation);
   const auto iterator = [&](unsigned c) {
-    return LocalAssembler::Cell(&triangulation, 0, static_cast<int>(c));
+    return typename LocalAssembler<dim>::Cell(&triangulation, 0, static_cast<int>(c));
   };
-  LocalAssembler assembler(method, m, false);
+  LocalAssembler<dim> assembler(method, m, false);
   const CellMaterial uniform{material, {}};
   Collector collector(n_nodes, m);
   RealVector mass = RealVector::Zero(m * n_nodes);
@@ -141,7 +142,8 @@ BlochOperator assemble_bloch_operator(const Method<3> &method, const Material<3>
     for (unsigned c = 0; c < nodes.size(); ++c)
       penalties.push_back(assembler.penalty_rule().on_cell(mesh.cell(c), uniform));
     const auto side = [&](unsigned s) {
-      return LocalAssembler::Side{iterator(s / 4), s % 4, uniform, penalties[s / 4][s % 4]};
+      return typename LocalAssembler<dim>::Side{iterator(s / 4), s % 4, uniform,
+                                                penalties[s / 4][s % 4]};
     };
     for (const PeriodicMesh::Face &face : mesh.faces) {
       NodeImages local = collector.unknowns(nodes[face.first / 4]);
@@ -154,5 +156,10 @@ BlochOperator assemble_bloch_operator(const Method<3> &method, const Material<3>
   collector.finish(mesh.lattice, result);
   return result;
 }
+
+template BlochOperator assemble_bloch_operator(const Method<2> &, const Material<3> &,
+                                               const PeriodicCell<2> &, Projection);
+template BlochOperator assemble_bloch_operator(const Method<3> &, const Material<3> &,
+                                               const PeriodicCell<3> &, Projection);
 
 } // namespace tetwave::internal

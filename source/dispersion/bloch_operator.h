@@ -45,7 +45,8 @@ struct BlochOperator {
   ComplexMatrix plane_waves(const Vec3 &wave_vector, const RealMatrix &polarizations) const;
 };
 
-BlochOperator assemble_bloch_operator(const Method<3> &method, const Material<3> &material,
-                                      const PeriodicCell<3> &cell, Projection projection);
+template <int dim>
+BlochOperator assemble_bloch_operator(const Method<dim> &method, const Material<3> &material,
+                                      const PeriodicCell<dim> &cell, Projection projection);
 
 } // namespace tetwave::internal

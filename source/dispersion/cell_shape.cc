@@ -10,12 +10,8 @@
 namespace tetwave::internal {
 
 EffectiveSize::EffectiveSize(unsigned degree) : degree(degree) {
-  const Basis lower{homogeneous_monomials(degree),
-                    PreciseMatrix::Identity(n_polynomials(degree), n_polynomials(degree))};
-  std::vector<Barycentric> nodes;
-  for (const Exponents &e : lower.monomials)
-    nodes.push_back(
-        {1.0 * e[0] / degree, 1.0 * e[1] / degree, 1.0 * e[2] / degree, 1.0 * e[3] / degree});
+  const Basis lower = monomial_basis(degree, 3);
+  const std::vector<Barycentric> nodes = lattice_of(degree, 3);
   Basis higher;
   for (const Exponents &e : homogeneous_monomials(degree + 1))
     if (e[0] == 0) {
@@ -40,7 +36,7 @@ EffectiveSize::EffectiveSize(unsigned degree) : degree(degree) {
   reference = energy(honeycomb.data().cell(0)) / std::pow(honeycomb.element_size(), 2 * degree);
 }
 
-double EffectiveSize::energy(const Tetrahedron &cell) const {
+double EffectiveSize::energy(const Simplex &cell) const {
   constexpr Index n_directions = 24;
   static const Eigen::Matrix3Xd directions = Eigen::Matrix3Xd::NullaryExpr(
       3, n_directions, [](Index d, Index k) { return sphere_point(k, 2 * n_directions)[d]; });
@@ -59,7 +55,7 @@ double EffectiveSize::energy(const Tetrahedron &cell) const {
   return sum;
 }
 
-double EffectiveSize::operator()(const Tetrahedron &cell) const {
+double EffectiveSize::operator()(const Simplex &cell) const {
   return std::pow(energy(cell) / reference, 0.5 / degree);
 }
 
@@ -88,7 +84,7 @@ MeanSlowness::MeanSlowness(std::vector<std::pair<double, double>> cells, unsigne
   }
 }
 
-double step_length(const Tetrahedron &cell) {
+double step_length(const Simplex &cell) {
   Mat3 sum = Mat3::Zero();
   for (unsigned face = 0; face < 4; ++face)
     sum += cell.area_vector(face) * cell.area_vector(face).transpose();

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "base/tetrahedron.h"
+#include "base/simplex.h"
 
 #include <vector>
 
@@ -15,10 +15,10 @@ public:
   explicit EffectiveSize(unsigned degree);
 
   /// In the sense of PeriodicCell::element_size().
-  double operator()(const Tetrahedron &cell) const;
+  double operator()(const Simplex &cell) const;
 
 private:
-  double energy(const Tetrahedron &cell) const;
+  double energy(const Simplex &cell) const;
 
   unsigned degree;
   /// The exponents of the monomials of degree p + 1 in the reference coordinates.
@@ -43,6 +43,6 @@ struct MeanSlowness {
 
 /// One over the square root of the largest eigenvalue of the cell's four-node Laplacian: the length
 /// to which the stable step is proportional.
-double step_length(const Tetrahedron &cell);
+double step_length(const Simplex &cell);
 
 } // namespace tetwave::internal

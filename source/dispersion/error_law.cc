@@ -2,6 +2,7 @@
 
 #include "dispersion/mode_matching.h"
 #include "fe/built_in.h"
+#include "mesh/periodic_mesh.h"
 #include "physics/material_tensors.h"
 
 namespace tetwave::internal {
@@ -12,19 +13,21 @@ double reference_resolution(const Method<3> &method) {
   return method.degree() == 1 ? 12 : 6;
 }
 
-WaveErrors analyse(const Method<3> &method, const Material<3> &material) {
-  const PeriodicCell<3> cell;
-  const BlochOperator op = assemble_bloch_operator(method, material, cell, Projection::exact);
+} // namespace
+
+WaveErrors sampled_errors(const BlochOperator &op, const PeriodicMesh &mesh,
+                          const Material<3> &material, double elements_per_wavelength) {
   std::optional<CondensedOperator> condensed;
   if (op.size() >= smallest_worth_iterating)
     condensed.emplace(op);
   const double top = op.largest_eigenvalue(Vec3::Zero()); // only its scale matters
-  const Index n_waves = material.n_components() == 1 ? 1 : 2;
+  const Index n_waves = std::max(material.n_components(), 2U) - 1;
   WaveErrors worst;
   constexpr std::size_t n_directions = 5;
   for (std::size_t i = 0; i < n_directions; ++i) {
-    const Vec3 direction = sphere_point(i, 2 * n_directions);
-    const Vec3 k = 2 * pi / (reference_resolution(method) * cell.element_size()) * direction;
+    const Vec3 direction = mesh.dim == 3 ? sphere_point(i, 2 * n_directions)
+                                         : circle_point(i, 12 * (n_directions - 1));
+    const Vec3 k = 2 * pi / (elements_per_wavelength * mesh.element_size()) * direction;
     const auto [speeds, polarizations] = plane_waves(material, direction);
     const MatchingProblem problem{k,
                                   k.norm() * speeds.head(n_waves),
@@ -39,6 +42,8 @@ WaveErrors analyse(const Method<3> &method, const Material<3> &material) {
   }
   return worst;
 }
+
+namespace {
 
 /// ErrorLaw::constants() for a speed ratio, if the table has them.
 std::optional<WaveErrors> tabulated(const Method<3> &method, double speed_ratio) {
@@ -66,9 +71,12 @@ std::optional<WaveErrors> tabulated(const Method<3> &method, double speed_ratio)
 } // namespace
 
 WaveErrors ErrorLaw::constants(const Method<3> &method, double speed_ratio) {
+  const Material<3> material =
+      speed_ratio == 1 ? Material<3>::acoustic(1, 1) : Material<3>::elastic(1, speed_ratio, 1);
+  const PeriodicCell<3> cell;
   const WaveErrors errors =
-      analyse(method, speed_ratio == 1 ? Material<3>::acoustic(1, 1)
-                                       : Material<3>::elastic(1, speed_ratio, 1));
+      sampled_errors(assemble_bloch_operator(method, material, cell, Projection::exact),
+                     cell.data(), material, reference_resolution(method));
   return {errors.e_disp * std::pow(reference_resolution(method), 2 * method.degree()),
           errors.e_vec * std::pow(reference_resolution(method), method.degree() + 1)};
 }

@@ -6,6 +6,12 @@
 
 namespace tetwave::internal {
 
+struct BlochOperator;
+
+/// The worst errors of the slowest waves in a few directions, without time error.
+WaveErrors sampled_errors(const BlochOperator &op, const PeriodicMesh &mesh,
+                          const Material<3> &material, double elements_per_wavelength);
+
 /// A quick estimate of a method's errors on disphenoids, without time error: the Bloch analysis of
 /// the slowest wave at one resolution and in a few directions, carried to other resolutions by the
 /// orders 2p and p + 1. It skips the searches of DispersionAnalysis, which take longer than a small

@@ -19,17 +19,18 @@ public:
   std::function<Vec3(const double *)> move;
   Maximum best;
 
-  Maximum climb(unsigned dimension, bool rugged) {
+  Maximum climb(unsigned dimension, bool rugged, double tolerance) {
     scale = best.value;
     if (!(scale > 0))
       return best;
     const std::unique_ptr<nlopt_opt_s, decltype(&nlopt_destroy)> optimizer(
-        nlopt_create(rugged ? NLOPT_LN_NELDERMEAD : NLOPT_LN_BOBYQA, dimension), nlopt_destroy);
+        nlopt_create(rugged || dimension == 1 ? NLOPT_LN_NELDERMEAD : NLOPT_LN_BOBYQA, dimension),
+        nlopt_destroy);
     nlopt_set_max_objective(optimizer.get(), objective, this);
     nlopt_set_lower_bounds1(optimizer.get(), -6);
     nlopt_set_upper_bounds1(optimizer.get(), 6);
     nlopt_set_initial_step1(optimizer.get(), 0.5);
-    nlopt_set_xtol_abs1(optimizer.get(), dimension == 3 ? 1e-3 : 5e-3);
+    nlopt_set_xtol_abs1(optimizer.get(), tolerance);
     nlopt_set_maxeval(optimizer.get(), 40 * static_cast<int>(dimension));
     // Off the sample, which may be a saddle on a plane of symmetry.
     std::array<double, 3> offset{0.031, -0.047, 0.019};
@@ -105,7 +106,7 @@ Maximum maximize_over_zone(const std::function<double(const Vec3 &)> &function, 
     return least;
   };
   std::vector<Vec3> samples;
-  for (int code = 0; code < n * n * n; ++code) {
+  for (int code = 0; code < n * n * (settings.dim == 3 ? n : 1); ++code) {
     const Vec3 k = spacing * Eigen::Vector3i(code % n, code / n % n, code / (n * n)).cast<double>();
     if (std::none_of(samples.begin(), samples.end(),
                      [&](const Vec3 &known) { return separation(k, known) < 0.5; }))
@@ -121,9 +122,10 @@ Maximum maximize_over_zone(const std::function<double(const Vec3 &)> &function, 
   run_tasks("climbing to s_max", peaks.size(), settings, [&](std::size_t i) {
     const Vec3 &start = samples[peaks[i]];
     const auto move = [&](const double *offset) {
-      return Vec3(start + spacing * Eigen::Map<const Vec3>(offset));
+      return Vec3(start + spacing * Vec3(offset[0], offset[1], settings.dim == 3 ? offset[2] : 0));
     };
-    maxima[i] = Climber{function, move, {values(peaks[i]), start}, 1, {}}.climb(3, false);
+    maxima[i] =
+        Climber{function, move, {values(peaks[i]), start}, 1, {}}.climb(settings.dim, false, 1e-3);
   });
   return *std::max_element(maxima.begin(), maxima.end(),
                            [](auto &a, auto &b) { return a.value < b.value; });
@@ -134,18 +136,20 @@ maximize_over_directions(const std::function<RealVector(const Vec3 &)> &function
                          const SearchSettings &settings) {
   // Six degrees apart: on a fine mesh the errors are polynomials of degree 2 p + 2 in the
   // direction.
-  const std::size_t n_on_sphere = rugged ? 3000 : 1200;
-  const double spacing = std::sqrt(4 * pi / static_cast<double>(n_on_sphere));
+  const bool is_plane = settings.dim == 2;
+  const std::size_t n_on_sphere = is_plane ? (rugged ? 720 : 120) : (rugged ? 3000 : 1200);
+  const auto count = static_cast<double>(n_on_sphere);
+  const double spacing = is_plane ? 2 * pi / count : std::sqrt(4 * pi / count);
   const auto nearness = [&](const Vec3 &a, const Vec3 &b) {
     double most = -1;
     for (const Mat3 &map : settings.symmetries)
       most = std::max(most, a.dot(map * b));
     return most;
   };
-  const Vec3 generic = Vec3(0.2113, 0.3571, 0.9098).normalized();
+  const Vec3 generic = Vec3(0.2113, 0.3571, is_plane ? 0 : 0.9098).normalized();
   std::vector<Vec3> samples;
   for (std::size_t i = 0; i < n_on_sphere; ++i)
-    if (const Vec3 direction = sphere_point(i, n_on_sphere);
+    if (const Vec3 direction = (is_plane ? circle_point : sphere_point)(i, n_on_sphere);
         generic.dot(direction) + 0.03 * spacing >= nearness(generic, direction))
       samples.push_back(direction);
   std::vector<RealVector> values(samples.size());
@@ -168,14 +172,15 @@ maximize_over_directions(const std::function<RealVector(const Vec3 &)> &function
     const Vec3 &start = samples[starts[i].second];
     const Vec3 east = spacing * start.unitOrthogonal();
     const auto move = [&](const double *offset) {
-      return Vec3((start + offset[0] * east + offset[1] * start.cross(east)).normalized());
+      return Vec3(
+          (start + offset[0] * east + (is_plane ? 0 : offset[1]) * start.cross(east)).normalized());
     };
     climbed[i] = Climber{
         [&](const Vec3 &d) { return function(d)(v); },
         move,
         {values[starts[i].second](v), start},
         1,
-        {}}.climb(2, rugged);
+        {}}.climb(settings.dim - 1, rugged, 5e-3);
   });
   std::vector<Maximum> maxima(values[0].size());
   for (std::size_t i = 0; i < starts.size(); ++i)

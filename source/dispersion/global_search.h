@@ -17,10 +17,11 @@ struct SearchSettings {
   std::vector<Mat3> symmetries;
   unsigned n_threads = 1;
   Progress progress;
+  unsigned dim = 3;
 };
 
 /// Over all wave vectors, for a function with the periods of the reciprocal lattice. Samples lie on
-/// a grid of `n_per_axis` cubed.
+/// a grid of `n_per_axis` along each.
 Maximum maximize_over_zone(const std::function<double(const Vec3 &)> &function, const Mat3 &lattice,
                            int n_per_axis, const SearchSettings &settings);
 

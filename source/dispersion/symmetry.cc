@@ -5,19 +5,19 @@
 namespace tetwave::internal {
 namespace {
 
-bool keeps_material(const Mat3 &map, const Material<3> &material) {
+bool keeps_material(const Mat3 &map, const Material<3> &material, unsigned dim) {
   const Index m = material.n_components();
   RealMatrix both = RealMatrix::Zero(3 * m, 3 * m);
   for (Index a = 0; a < m; ++a)
     for (Index b = 0; b < m; ++b)
-      both.block<3, 3>(3 * a, 3 * b) = (m == 3 ? map(a, b) : static_cast<double>(a == b)) * map;
+      both.block<3, 3>(3 * a, 3 * b) = (m == dim ? map(a, b) : static_cast<double>(a == b)) * map;
   const RealMatrix c = stiffness_matrix(material);
   return (both * c * both.transpose() - c).norm() < 1e-12 * c.norm();
 }
 
 /// Tetrahedra are compared by points that lie between their centres and their vertices.
 std::vector<Vec3> landmarks(const PeriodicMesh &mesh, std::size_t cell) {
-  const Tetrahedron shape = mesh.cell(cell);
+  const Simplex shape = mesh.cell(cell);
   std::vector<Vec3> points{shape.centre()};
   for (const Vec3 &vertex : shape.vertices)
     points.emplace_back(0.71 * shape.centre() + 0.29 * vertex);
@@ -53,19 +53,23 @@ std::vector<Mat3> find_symmetries(const PeriodicMesh &mesh, const Material<3> &m
     Mat3 integers;
     for (int k = 0, rest = code; k < 9; ++k, rest /= 3)
       integers(k) = rest % 3 - 1;
+    if (mesh.dim == 2 && (integers.col(2) != Vec3::UnitZ() || integers.row(2).squaredNorm() > 1))
+      continue;
     const Mat3 map = mesh.lattice * integers * to_fractions;
     if ((map.transpose() * map - Mat3::Identity()).norm() < 1e-11 &&
         std::none_of(maps.begin(), maps.end(),
                      [&](const Mat3 &known) { return (known - map).norm() < 1e-6; }) &&
-        keeps_material(map, material) && keeps_mesh(map, mesh, all_landmarks))
+        keeps_material(map, material, mesh.dim) && keeps_mesh(map, mesh, all_landmarks))
       maps.insert(maps.end(), {map, -map});
   }
   return maps;
 }
 
-double shortest_reciprocal_vector(const Mat3 &lattice) {
+double shortest_reciprocal_vector(const PeriodicMesh &mesh) {
   // Pairwise reduction leaves the shortest vector among the simplest combinations.
-  Mat3 basis = 2 * pi * lattice.inverse().transpose();
+  Mat3 basis = 2 * pi * mesh.lattice.inverse().transpose();
+  if (mesh.dim == 2)
+    basis(2, 2) = basis.norm();
   for (bool shortened = true; shortened;) {
     shortened = false;
     for (int k = 0; k < 9; ++k) {

@@ -11,6 +11,6 @@ namespace tetwave::internal {
 std::vector<Mat3> find_symmetries(const PeriodicMesh &mesh, const Material<3> &material);
 
 /// The length of the shortest vector of the reciprocal lattice.
-double shortest_reciprocal_vector(const Mat3 &lattice);
+double shortest_reciprocal_vector(const PeriodicMesh &mesh);
 
 } // namespace tetwave::internal

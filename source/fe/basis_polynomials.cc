@@ -1,5 +1,6 @@
 #include "fe/basis_polynomials.h"
 
+#include "fe/dealii_conversions.h"
 #include "fe/element_file.h"
 
 namespace tetwave::internal {
@@ -22,14 +23,16 @@ double differentiate(const Exponents &e, const Powers &powers, const unsigned *a
 
 } // namespace
 
-BasisPolynomials::BasisPolynomials(const Basis &basis, const std::vector<unsigned> &functions)
-    : dealii::ScalarPolynomialsBase<3>(basis.max_degree(), functions.size()),
+template <int dim>
+BasisPolynomials<dim>::BasisPolynomials(const Basis &basis, const std::vector<unsigned> &functions)
+    : dealii::ScalarPolynomialsBase<dim>(basis.max_degree(), functions.size()),
       monomials(basis.monomials),
-      coefficients(basis.coefficients(Eigen::all, functions).cast<double>()) {}
+      coefficients(basis.coefficients(Eigen::all, functions).template cast<double>()) {}
 
-RealVector BasisPolynomials::monomial_derivatives(const Point &point,
-                                                  const std::vector<unsigned> &axes) const {
-  const Barycentric at{1 - point[0] - point[1] - point[2], point[0], point[1], point[2]};
+template <int dim>
+RealVector BasisPolynomials<dim>::monomial_derivatives(const Point &point,
+                                                       const std::vector<unsigned> &axes) const {
+  const Barycentric at = to_barycentric(point);
   Powers powers;
   for (unsigned k = 0; k < 4; ++k)
     for (unsigned n = 0; n <= max_space_degree; ++n)
@@ -39,9 +42,10 @@ RealVector BasisPolynomials::monomial_derivatives(const Point &point,
   });
 }
 
+template <int dim>
 template <int order>
-void BasisPolynomials::derivatives(const Point &point, Index first, Index count,
-                                   Tensor<order> *results) const {
+void BasisPolynomials<dim>::derivatives(const Point &point, Index first, Index count,
+                                        Tensor<order> *results) const {
   std::vector<unsigned> axes(order);
   for (unsigned entry = 0; entry < Tensor<order>::n_independent_components && count > 0; ++entry) {
     const dealii::TableIndices<order> indices = Tensor<order>::unrolled_to_component_indices(entry);
@@ -53,17 +57,19 @@ void BasisPolynomials::derivatives(const Point &point, Index first, Index count,
   }
 }
 
+template <int dim>
 template <int order>
-BasisPolynomials::Tensor<order> BasisPolynomials::derivative(unsigned i, const Point &point) const {
+auto BasisPolynomials<dim>::derivative(unsigned i, const Point &point) const -> Tensor<order> {
   Tensor<order> result;
   derivatives(point, i, 1, &result);
   return result;
 }
 
-void BasisPolynomials::evaluate(const Point &point, std::vector<double> &values,
-                                std::vector<Tensor<1>> &first, std::vector<Tensor<2>> &second,
-                                std::vector<Tensor<3>> &third,
-                                std::vector<Tensor<4>> &fourth) const {
+template <int dim>
+void BasisPolynomials<dim>::evaluate(const Point &point, std::vector<double> &values,
+                                     std::vector<Tensor<1>> &first, std::vector<Tensor<2>> &second,
+                                     std::vector<Tensor<3>> &third,
+                                     std::vector<Tensor<4>> &fourth) const {
   const RealVector of_monomials = monomial_derivatives(point, {});
   for (Index i = 0; i < length(values); ++i)
     values[i] = coefficients.col(i).dot(of_monomials);
@@ -73,36 +79,51 @@ void BasisPolynomials::evaluate(const Point &point, std::vector<double> &values,
   derivatives(point, 0, length(fourth), fourth.data());
 }
 
-double BasisPolynomials::compute_value(unsigned i, const Point &point) const {
+template <int dim>
+double BasisPolynomials<dim>::compute_value(unsigned i, const Point &point) const {
   return coefficients.col(i).dot(monomial_derivatives(point, {}));
 }
 
-auto BasisPolynomials::compute_1st_derivative(unsigned i, const Point &point) const -> Tensor<1> {
+template <int dim>
+auto BasisPolynomials<dim>::compute_1st_derivative(unsigned i, const Point &point) const
+    -> Tensor<1> {
   return derivative<1>(i, point);
 }
 
-auto BasisPolynomials::compute_2nd_derivative(unsigned i, const Point &point) const -> Tensor<2> {
+template <int dim>
+auto BasisPolynomials<dim>::compute_2nd_derivative(unsigned i, const Point &point) const
+    -> Tensor<2> {
   return derivative<2>(i, point);
 }
 
-auto BasisPolynomials::compute_3rd_derivative(unsigned i, const Point &point) const -> Tensor<3> {
+template <int dim>
+auto BasisPolynomials<dim>::compute_3rd_derivative(unsigned i, const Point &point) const
+    -> Tensor<3> {
   return derivative<3>(i, point);
 }
 
-auto BasisPolynomials::compute_4th_derivative(unsigned i, const Point &point) const -> Tensor<4> {
+template <int dim>
+auto BasisPolynomials<dim>::compute_4th_derivative(unsigned i, const Point &point) const
+    -> Tensor<4> {
   return derivative<4>(i, point);
 }
 
-auto BasisPolynomials::compute_grad(unsigned i, const Point &point) const -> Tensor<1> {
+template <int dim>
+auto BasisPolynomials<dim>::compute_grad(unsigned i, const Point &point) const -> Tensor<1> {
   return derivative<1>(i, point);
 }
 
-auto BasisPolynomials::compute_grad_grad(unsigned i, const Point &point) const -> Tensor<2> {
+template <int dim>
+auto BasisPolynomials<dim>::compute_grad_grad(unsigned i, const Point &point) const -> Tensor<2> {
   return derivative<2>(i, point);
 }
 
-std::unique_ptr<dealii::ScalarPolynomialsBase<3>> BasisPolynomials::clone() const {
+template <int dim>
+std::unique_ptr<dealii::ScalarPolynomialsBase<dim>> BasisPolynomials<dim>::clone() const {
   return std::make_unique<BasisPolynomials>(*this);
 }
+
+template class BasisPolynomials<2>;
+template class BasisPolynomials<3>;
 
 } // namespace tetwave::internal

@@ -9,11 +9,12 @@ namespace tetwave::internal {
 /// A Basis as deal.II's elements want it. deal.II's BarycentricPolynomials keep a dense table of
 /// all exponents for each function and derivative, which at degree 8 takes seconds for one
 /// FEFaceValues.
-class BasisPolynomials : public dealii::ScalarPolynomialsBase<3> {
+template <int dim>
+class BasisPolynomials : public dealii::ScalarPolynomialsBase<dim> {
 public:
-  using Point = dealii::Point<3>;
+  using Point = dealii::Point<dim>;
   template <int order>
-  using Tensor = dealii::Tensor<order, 3>;
+  using Tensor = dealii::Tensor<order, dim>;
 
   /// The given functions of `basis`, with repeats.
   BasisPolynomials(const Basis &basis, const std::vector<unsigned> &functions);
@@ -29,7 +30,7 @@ public:
   Tensor<1> compute_grad(unsigned i, const Point &point) const override;
   Tensor<2> compute_grad_grad(unsigned i, const Point &point) const override;
 
-  std::unique_ptr<dealii::ScalarPolynomialsBase<3>> clone() const override;
+  std::unique_ptr<dealii::ScalarPolynomialsBase<dim>> clone() const override;
   std::string name() const override { return "tetwave::BasisPolynomials"; }
 
 private:

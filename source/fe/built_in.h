@@ -13,4 +13,7 @@ inline bool is_built_in(const ElementDefinition<3> &element) {
          &element.data() == &ElementDefinition<3>(element.name()).data();
 }
 
+/// For a name that is unknown in `dim`: an InputError if the other dimension has it.
+void refuse_other_dimension(const std::string &name, unsigned dim);
+
 } // namespace tetwave::internal

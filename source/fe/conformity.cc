@@ -19,14 +19,15 @@ namespace {
 
 using DofIndices = std::vector<dealii::types::global_dof_index>;
 
-double largest_jump(const dealii::DoFHandler<3> &handler, const dealii::Mapping<3> &mapping) {
-  const dealii::FiniteElement<3> &fe = handler.get_fe();
+template <int dim>
+double largest_jump(const dealii::DoFHandler<dim> &handler, const dealii::Mapping<dim> &mapping) {
+  const dealii::FiniteElement<dim> &fe = handler.get_fe();
   dealii::Vector<double> function(handler.n_dofs());
   for (unsigned i = 0; i < function.size(); ++i)
     function(i) = noise(i);
-  dealii::FEFaceValues<3> face(mapping, fe, QSymmetricFace<3>(9),
-                               dealii::update_values | dealii::update_quadrature_points);
-  std::map<int, std::vector<std::pair<dealii::Point<3>, dealii::Vector<double>>>> first_side;
+  dealii::FEFaceValues<dim> face(mapping, fe, QSymmetricFace<dim>(9),
+                                 dealii::update_values | dealii::update_quadrature_points);
+  std::map<int, std::vector<std::pair<dealii::Point<dim>, dealii::Vector<double>>>> first_side;
   std::vector<dealii::Vector<double>> values(face.n_quadrature_points,
                                              dealii::Vector<double>(fe.n_components()));
   double jump = 0;
@@ -36,7 +37,7 @@ double largest_jump(const dealii::DoFHandler<3> &handler, const dealii::Mapping<
       face.get_function_values(function, values);
       auto &seen = first_side[cell->face(f)->index()];
       for (const unsigned q : face.quadrature_point_indices()) {
-        const dealii::Point<3> &x = face.quadrature_point(q);
+        const dealii::Point<dim> &x = face.quadrature_point(q);
         if (seen.size() < values.size()) {
           seen.emplace_back(x, values[q]);
           continue;
@@ -51,18 +52,19 @@ double largest_jump(const dealii::DoFHandler<3> &handler, const dealii::Mapping<
   return jump;
 }
 
-double support_point_spread(const dealii::DoFHandler<3> &handler,
-                            const dealii::Mapping<3> &mapping) {
-  const dealii::FiniteElement<3> &fe = handler.get_fe();
-  std::map<dealii::types::global_dof_index, std::pair<dealii::Point<3>, unsigned>> first_seen;
+template <int dim>
+double support_point_spread(const dealii::DoFHandler<dim> &handler,
+                            const dealii::Mapping<dim> &mapping) {
+  const dealii::FiniteElement<dim> &fe = handler.get_fe();
+  std::map<dealii::types::global_dof_index, std::pair<dealii::Point<dim>, unsigned>> first_seen;
   double spread = 0;
-  const auto record = [&](dealii::types::global_dof_index dof, const dealii::Point<3> &x,
+  const auto record = [&](dealii::types::global_dof_index dof, const dealii::Point<dim> &x,
                           unsigned component) {
     const auto &[known, known_component] = first_seen.try_emplace(dof, x, component).first->second;
     spread = std::max(spread, component == known_component ? x.distance(known) : 1.0);
   };
-  dealii::FEValues<3> values(mapping, fe, dealii::Quadrature<3>(fe.get_unit_support_points()),
-                             dealii::update_quadrature_points);
+  dealii::FEValues<dim> values(mapping, fe, dealii::Quadrature<dim>(fe.get_unit_support_points()),
+                               dealii::update_quadrature_points);
   DofIndices dofs(fe.n_dofs_per_cell());
   DofIndices face_dofs(fe.n_dofs_per_face());
   for (const auto &cell : handler.active_cell_iterators()) {
@@ -73,22 +75,23 @@ double support_point_spread(const dealii::DoFHandler<3> &handler,
     for (const auto &face : cell->face_iterators()) {
       face->get_dof_indices(face_dofs);
       for (unsigned i = 0; i < face_dofs.size(); ++i) {
-        const dealii::Point<2> &p = fe.get_unit_face_support_points()[i];
-        record(face_dofs[i],
-               face->vertex(0) + p[0] * (face->vertex(1) - face->vertex(0)) +
-                   p[1] * (face->vertex(2) - face->vertex(0)),
-               fe.face_system_to_component_index(i).first);
+        dealii::Point<dim> x = face->vertex(0);
+        for (unsigned d = 1; d < dim; ++d)
+          x += fe.get_unit_face_support_points()[i][d - 1] * (face->vertex(d) - face->vertex(0));
+        record(face_dofs[i], x, fe.face_system_to_component_index(i).first);
       }
     }
   }
   return first_seen.size() == handler.n_dofs() ? spread : 1.0;
 }
 
-double off_diagonal_mass(const dealii::DoFHandler<3> &handler, const dealii::Mapping<3> &mapping,
-                         const ElementDefinition<3> &element) {
-  const dealii::FiniteElement<3> &fe = handler.get_fe();
-  dealii::FEValues<3> values(mapping, fe, QMassLumped<3>(element),
-                             dealii::update_values | dealii::update_JxW_values);
+template <int dim>
+double off_diagonal_mass(const dealii::DoFHandler<dim> &handler,
+                         const dealii::Mapping<dim> &mapping,
+                         const ElementDefinition<dim> &element) {
+  const dealii::FiniteElement<dim> &fe = handler.get_fe();
+  dealii::FEValues<dim> values(mapping, fe, QMassLumped<dim>(element),
+                               dealii::update_values | dealii::update_JxW_values);
   double worst = 0;
   for (const auto &cell : handler.active_cell_iterators()) {
     values.reinit(cell);
@@ -113,56 +116,68 @@ double off_diagonal_mass(const dealii::DoFHandler<3> &handler, const dealii::Map
 
 } // namespace
 
-void make_shuffled_mesh(dealii::Triangulation<3> &triangulation, unsigned n, unsigned seed) {
-  dealii::Triangulation<3> regular;
+template <int dim>
+void make_shuffled_mesh(dealii::Triangulation<dim> &triangulation, unsigned n, unsigned seed) {
+  dealii::Triangulation<dim> regular;
   dealii::GridGenerator::subdivided_hyper_cube_with_simplices(regular, n);
   std::mt19937 random(seed);
   std::vector<unsigned> new_index(regular.n_vertices());
   std::iota(new_index.begin(), new_index.end(), 0);
   std::shuffle(new_index.begin(), new_index.end(), random);
-  std::vector<dealii::Point<3>> vertices(new_index.size());
+  std::vector<dealii::Point<dim>> vertices(new_index.size());
   for (unsigned v = 0; v < vertices.size(); ++v) {
-    dealii::Point<3> &x = vertices[new_index[v]] = regular.get_vertices()[v];
-    for (unsigned d = 0; d < 3; ++d)
+    dealii::Point<dim> &x = vertices[new_index[v]] = regular.get_vertices()[v];
+    for (unsigned d = 0; d < dim; ++d)
       if (x[d] > 1e-9 && x[d] < 1 - 1e-9)
         x[d] += 0.17 / n * noise(random());
   }
-  std::vector<dealii::CellData<3>> cells;
+  std::vector<dealii::CellData<dim>> cells;
   for (const auto &cell : regular.active_cell_iterators()) {
-    auto &corners = cells.emplace_back(4).vertices;
-    for (unsigned k = 0; k < 4; ++k)
+    auto &corners = cells.emplace_back(dim + 1).vertices;
+    for (unsigned k = 0; k <= dim; ++k)
       corners[k] = new_index[cell->vertex_index(k)];
     std::shuffle(corners.begin(), corners.end(), random);
     const auto at = [&](unsigned k) { return to_vec3(vertices[corners[k]]); };
-    if (Tetrahedron{{at(0), at(1), at(2), at(3)}}.signed_volume() < 0)
+    if (Simplex{{at(0), at(1), at(2), at(dim)}, dim}.signed_volume() < 0)
       std::swap(corners[0], corners[1]);
   }
   std::shuffle(cells.begin(), cells.end(), random);
   triangulation.create_triangulation(vertices, cells, {});
 }
 
-ConformityErrors measure_conformity(const dealii::DoFHandler<3> &dof_handler,
-                                    const ElementDefinition<3> &element) {
-  const dealii::MappingFE<3> mapping(dealii::FE_SimplexP<3>(1));
+template <int dim>
+ConformityErrors measure_conformity(const dealii::DoFHandler<dim> &dof_handler,
+                                    const ElementDefinition<dim> &element) {
+  const dealii::MappingFE<dim> mapping(dealii::FE_SimplexP<dim>(1));
   return {largest_jump(dof_handler, mapping), support_point_spread(dof_handler, mapping),
           off_diagonal_mass(dof_handler, mapping, element)};
 }
 
-ConformityErrors measure_conformity(const ElementDefinition<3> &element) {
-  dealii::Triangulation<3> triangulation;
-  make_shuffled_mesh(triangulation, 2, 1);
-  const auto measure = [&](const dealii::FiniteElement<3> &fe) {
-    dealii::DoFHandler<3> handler(triangulation);
+template <int dim>
+ConformityErrors measure_conformity(const ElementDefinition<dim> &element) {
+  dealii::Triangulation<dim> triangulation;
+  make_shuffled_mesh(triangulation, dim == 3 ? 2 : 5, 1);
+  const auto measure = [&](const dealii::FiniteElement<dim> &fe) {
+    dealii::DoFHandler<dim> handler(triangulation);
     handler.distribute_dofs(fe);
     dealii::DoFRenumbering::random(handler);
     orient_edge_dofs(handler);
     return measure_conformity(handler, element);
   };
-  const ConformityErrors scalar = measure(FE_SimplexMassLumped<3>(element));
-  const ConformityErrors vector = measure(FE_SimplexMassLumpedVector<3>(element));
+  const ConformityErrors scalar = measure(FE_SimplexMassLumped<dim>(element));
+  const ConformityErrors vector = measure(FE_SimplexMassLumpedVector<dim>(element));
   return {std::max(scalar.jump, vector.jump),
           std::max(scalar.support_points, vector.support_points),
           std::max(scalar.off_diagonal_mass, vector.off_diagonal_mass)};
 }
+
+template void make_shuffled_mesh(dealii::Triangulation<2> &, unsigned, unsigned);
+template void make_shuffled_mesh(dealii::Triangulation<3> &, unsigned, unsigned);
+template ConformityErrors measure_conformity(const dealii::DoFHandler<2> &,
+                                             const ElementDefinition<2> &);
+template ConformityErrors measure_conformity(const dealii::DoFHandler<3> &,
+                                             const ElementDefinition<3> &);
+template ConformityErrors measure_conformity(const ElementDefinition<2> &);
+template ConformityErrors measure_conformity(const ElementDefinition<3> &);
 
 } // namespace tetwave::internal

@@ -19,14 +19,17 @@ struct ConformityErrors {
   double off_diagonal_mass = 0; ///< relative to the diagonal; infinite if that is not positive
 };
 
-/// A unit cube of 5 n^3 tetrahedra with moved vertices, in which the vertices, the cells and the
-/// corners of each cell are in random order.
-void make_shuffled_mesh(dealii::Triangulation<3, 3> &triangulation, unsigned n, unsigned seed);
+/// A unit square of 2 n^2 cells or cube of 5 n^3, with moved vertices, in which the vertices, the
+/// cells and the corners of each cell are in random order.
+template <int dim>
+void make_shuffled_mesh(dealii::Triangulation<dim, dim> &triangulation, unsigned n, unsigned seed);
 
-ConformityErrors measure_conformity(const dealii::DoFHandler<3, 3> &dof_handler,
-                                    const ElementDefinition<3> &element);
+template <int dim>
+ConformityErrors measure_conformity(const dealii::DoFHandler<dim, dim> &dof_handler,
+                                    const ElementDefinition<dim> &element);
 
 /// The worst of the scalar and the vector element on a shuffled mesh, after a renumbering.
-ConformityErrors measure_conformity(const ElementDefinition<3> &element);
+template <int dim>
+ConformityErrors measure_conformity(const ElementDefinition<dim> &element);
 
 } // namespace tetwave::internal

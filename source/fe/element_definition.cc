@@ -1,13 +1,19 @@
 #include <tetwave/fe/element_definition.h>
 
 #include "base/errors.h"
+#include "base/memo.h"
 #include "base/text.h"
+#include "fe/built_in.h"
 #include "fe/lumped_element.h"
 
-#include <map>
-#include <mutex>
-
 namespace tetwave {
+
+void internal::refuse_other_dimension(const std::string &name, unsigned dim) {
+  for (const auto &file : built_in_element_files(5 - dim))
+    if (fold_name(file.first) == fold_name(name))
+      reject("'{}' is an element for {}, not for {}", name, simplices_name(5 - dim),
+             simplices_name(dim));
+}
 
 template <int dim>
 ElementDefinition<dim>::ElementDefinition(const std::string &name_or_file) {
@@ -15,20 +21,19 @@ ElementDefinition<dim>::ElementDefinition(const std::string &name_or_file) {
   const std::optional<std::size_t> index = internal::find_name(name_or_file, names);
   if (!index) {
     std::error_code ignored;
-    if (!std::filesystem::exists(name_or_file, ignored))
+    if (!std::filesystem::exists(name_or_file, ignored)) {
+      internal::refuse_other_dimension(name_or_file, dim);
       internal::reject("'{}' is neither a built-in element nor a file; {}", name_or_file,
                        internal::suggest(name_or_file, names));
+    }
     element = from_file(name_or_file).element;
     return;
   }
-  static std::mutex mutex;
-  static std::map<std::size_t, std::shared_ptr<const internal::LumpedElement>> verified;
-  const std::lock_guard lock(mutex);
-  if (verified.count(*index) == 0)
-    verified[*index] =
-        from_text(std::string(internal::built_in_element_files()[*index].second), names[*index])
-            .element;
-  element = verified[*index];
+  static internal::Memo<std::size_t, ElementDefinition> verified;
+  *this = verified(*index, [&] {
+    return from_text(std::string(internal::built_in_element_files(dim)[*index].second),
+                     names[*index]);
+  });
 }
 
 template <int dim>
@@ -41,6 +46,9 @@ template <int dim>
 ElementDefinition<dim> ElementDefinition<dim>::from_text(const std::string &text,
                                                          const std::string &default_name) {
   internal::ElementFile file = internal::parse_element_file(text);
+  if (file.dim != dim)
+    internal::reject("the element is for {}, not for {}", internal::simplices_name(file.dim),
+                     internal::simplices_name(dim));
   if (file.name.empty())
     file.name = default_name;
   return ElementDefinition(std::make_shared<const internal::LumpedElement>(file));
@@ -49,7 +57,7 @@ ElementDefinition<dim> ElementDefinition<dim>::from_text(const std::string &text
 template <int dim>
 std::vector<std::string> ElementDefinition<dim>::built_in_names() {
   std::vector<std::string> names;
-  for (const auto &file : internal::built_in_element_files())
+  for (const auto &file : internal::built_in_element_files(dim))
     names.emplace_back(file.first);
   return names;
 }
@@ -69,6 +77,7 @@ unsigned ElementDefinition<dim>::n_nodes() const {
   return element->nodes.points.size();
 }
 
+template class ElementDefinition<2>;
 template class ElementDefinition<3>;
 
 } // namespace tetwave

@@ -3,6 +3,7 @@
 #include "base/errors.h"
 #include "base/json.h"
 #include "base/text.h"
+#include "fe/orbits.h"
 
 #include <set>
 
@@ -70,87 +71,67 @@ const Json &as_list(const Json &value, std::size_t min_size, std::size_t max_siz
   return value;
 }
 
-Barycentric as_point(const Json &value) {
+Barycentric as_point(const Json &value, unsigned dim) {
   Barycentric point{};
-  for (unsigned k = 0; k < 4; ++k)
-    point[k] = as_number(as_list(value, 4, 4)[k]);
+  for (unsigned k = 0; k <= dim; ++k)
+    point[k] = as_number(as_list(value, dim + 1, dim + 1)[k]);
   return point;
 }
 
-Barycentric named_orbit(const Fields &fields) {
-  static const std::vector<std::string> names{"vertex", "edge_mid", "face_mid", "centre", "center",
-                                              "edge",   "face",     "cell4",    "cell6"};
-  constexpr std::size_t first_with_parameter = 5;
-  const std::string name = fields.get("orbit", as_text);
-  const std::optional<std::size_t> kind = find_name(name, names);
-  if (!kind)
-    reject("unknown orbit '{}'; {}", excerpt(name), suggest(name, names));
-  if (*kind < first_with_parameter && fields.has("a"))
-    reject("the orbit '{}' takes no 'a'", name);
-  const double a = *kind < first_with_parameter ? 0 : fields.get("a", as_number);
-  const double third = 1.0 / 3;
-  const std::array<Barycentric, 9> points{{{1, 0, 0, 0},
-                                           {0.5, 0.5, 0, 0},
-                                           {third, third, third, 0},
-                                           {0.25, 0.25, 0.25, 0.25},
-                                           {0.25, 0.25, 0.25, 0.25},
-                                           {a, 1 - a, 0, 0},
-                                           {a, a, 1 - 2 * a, 0},
-                                           {a, a, a, 1 - 3 * a},
-                                           {a, a, 0.5 - a, 0.5 - a}}};
-  return points[*kind];
+Barycentric named_orbit(const Fields &fields, unsigned dim) {
+  const OrbitKind &kind = find_orbit_kind(fields.get("orbit", as_text), dim);
+  std::array<double, 3> parameters{};
+  for (unsigned p = 0; p < 3; ++p)
+    if (const std::string key(1, "abc"[p]); p < kind.n_parameters)
+      parameters[p] = fields.get(key, as_number);
+    else if (fields.has(key))
+      reject("the orbit '{}' takes no '{}'", kind.name, key);
+  return kind.point(parameters.data());
 }
 
-void add_orbit(const Json &object, CellRule &rule) {
-  const Fields fields(object, {"orbit", "a", "barycentric", "points", "weight"});
-  if (fields.has("barycentric") && (fields.has("orbit") || fields.has("a")))
+void add_orbit(const Json &object, unsigned dim, CellRule &rule) {
+  const Fields fields(object, {"orbit", "a", "b", "c", "barycentric", "points", "weight"});
+  if (fields.has("barycentric") &&
+      (fields.has("orbit") || fields.has("a") || fields.has("b") || fields.has("c")))
     reject("give either 'orbit' or 'barycentric'");
   Barycentric point =
-      fields.has("barycentric") ? fields.get("barycentric", as_point) : named_orbit(fields);
+      fields.has("barycentric")
+          ? fields.get("barycentric", [&](const Json &value) { return as_point(value, dim); })
+          : named_orbit(fields, dim);
   constexpr double rounding = 1e-13;
-  std::sort(point.begin(), point.end());
+  std::stable_sort(point.begin(), point.begin() + dim + 1);
   const double distance =
       std::max(-point[0], std::abs(point[0] + point[1] + point[2] + point[3] - 1));
   if (distance > rounding)
-    reject("({}) is not a point of the tetrahedron{}", fmt::join(point, ", "),
+    reject("({}) is not a point of the {}{}",
+           fmt::join(point.begin(), point.begin() + dim + 1, ", "), simplex_name(dim),
            advice_on_digits(distance));
-  for (unsigned k = 0; k < 4; ++k) {
+  for (unsigned k = 0; k <= dim; ++k) {
     const double below = k == 0 ? 0 : point[k - 1];
     if (point[k] - below < rounding)
       point[k] = below;
   }
-  const std::size_t count = rule.add_orbit(point, 6 * fields.get("weight", as_number));
+  const std::size_t count =
+      rule.add_orbit(point, simplices_in_cube(dim) * fields.get("weight", as_number), dim + 1);
   if (fields.has("points") && fields.get("points", as_count) != count)
     reject("'points' says {}, but the orbit has {}", fields.get("points", as_count), count);
 }
 
-CellRule as_rule(const Json &value) {
+CellRule as_rule(const Json &value, unsigned dim) {
   CellRule rule;
   unsigned number = 0;
   for (const Json &orbit : as_list(value, 1, 100))
-    in_context(fmt::format("entry {}", ++number), [&] { add_orbit(orbit, rule); });
+    in_context(fmt::format("entry {}", ++number), [&] { add_orbit(orbit, dim, rule); });
   return rule;
 }
 
-std::vector<Exponents> as_space(const Json &value) {
-  std::set<Exponents> space;
-  for (const Json &entry : as_list(value, 1, 100)) {
-    Exponents e{};
-    for (unsigned k = 0; k < 4; ++k)
-      e[k] = as_count(as_list(entry, 4, 4)[k]);
-    if (degree_of(e) > max_space_degree)
-      reject("{} has a degree above the limit of {}", entry.dump(), max_space_degree);
-    std::sort(e.begin(), e.end());
-    do
-      space.insert(e);
-    while (std::next_permutation(e.begin(), e.end()));
-  }
-  if (space.size() > std::size_t{2} * max_element_nodes)
-    reject("{} monomials are more than the limit of {}", space.size(), 2 * max_element_nodes);
-  std::vector<Exponents> sorted(space.begin(), space.end());
-  std::stable_sort(sorted.begin(), sorted.end(),
-                   [](auto &a, auto &b) { return degree_of(a) < degree_of(b); });
-  return sorted;
+std::vector<Exponents> as_space(const Json &value, unsigned dim) {
+  std::vector<Exponents> generators;
+  for (const Json &entry : as_list(value, 1, 100))
+    for (unsigned k = 0; k <= dim; ++k)
+      (k == 0 ? generators.emplace_back() : generators.back())[k] =
+          as_count(as_list(entry, dim + 1, dim + 1)[k]);
+  return symmetric_closure(generators, dim);
 }
 
 Exactness as_exactness(const Json &value) {
@@ -171,10 +152,30 @@ std::string advice_on_digits(double error) {
                       : "";
 }
 
+std::vector<Exponents> symmetric_closure(const std::vector<Exponents> &generators, unsigned dim) {
+  const std::size_t n = dim == 3 ? 4 : 3;
+  std::set<Exponents> space;
+  for (Exponents e : generators) {
+    if (degree_of(e) > max_space_degree)
+      reject("[{}] has a degree above the limit of {}", fmt::join(e.begin(), e.begin() + n, ","),
+             max_space_degree);
+    std::stable_sort(e.begin(), e.begin() + n);
+    do
+      space.insert(e);
+    while (std::next_permutation(e.begin(), e.begin() + n));
+  }
+  if (space.size() > std::size_t{2} * max_element_nodes)
+    reject("{} monomials are more than the limit of {}", space.size(), 2 * max_element_nodes);
+  std::vector<Exponents> sorted(space.begin(), space.end());
+  std::stable_sort(sorted.begin(), sorted.end(),
+                   [](auto &a, auto &b) { return degree_of(a) < degree_of(b); });
+  return sorted;
+}
+
 ElementFile parse_element_file(const std::string &text) {
   const Json root = parse_json(text);
-  const Fields fields(root, {"format", "name", "reference", "degree", "nodes", "space", "exact_for",
-                             "orbits", "stiffness_rule"});
+  const Fields fields(root, {"format", "name", "reference", "dimension", "degree", "nodes", "space",
+                             "exact_for", "orbits", "stiffness_rule"});
   if (fields.has("format") && fields.get("format", as_count) != 1)
     reject("format {} is not known to this version, which reads format 1",
            fields.get("format", as_count));
@@ -187,8 +188,15 @@ ElementFile parse_element_file(const std::string &text) {
   file.degree = fields.get("degree", as_count);
   if (file.degree < 1 || file.degree > max_element_degree)
     reject("degree: must be from 1 to {}, but is {}", max_element_degree, file.degree);
-  file.space = fields.get("space", as_space);
-  file.nodes = fields.get("orbits", as_rule);
+  file.dim = fields.has("dimension") ? fields.get("dimension", as_count)
+                                     : fields.get("space", [](const Json &space) {
+                                         return as_list(space, 1, 100)[0].size() == 3 ? 2U : 3U;
+                                       });
+  if (file.dim != 2 && file.dim != 3)
+    reject("dimension: must be 2 or 3, but is {}", file.dim);
+  const auto rule = [&](const Json &value) { return as_rule(value, file.dim); };
+  file.space = fields.get("space", [&](const Json &value) { return as_space(value, file.dim); });
+  file.nodes = fields.get("orbits", rule);
   const std::size_t n_nodes = file.nodes.points.size();
   if (n_nodes > max_element_nodes)
     reject("orbits: {} nodes are more than the limit of {}", n_nodes, max_element_nodes);
@@ -198,7 +206,7 @@ ElementFile parse_element_file(const std::string &text) {
   if (fields.has("exact_for"))
     file.exact_for = fields.get("exact_for", as_exactness);
   if (fields.has("stiffness_rule"))
-    file.stiffness_rule = fields.get("stiffness_rule", as_rule);
+    file.stiffness_rule = fields.get("stiffness_rule", rule);
   return file;
 }
 

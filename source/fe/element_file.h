@@ -23,6 +23,7 @@ struct Exactness {
 struct ElementFile {
   std::string name;
   std::string reference;
+  unsigned dim = 3;
   unsigned degree = 0;
   std::vector<Exponents> space;
   CellRule nodes;
@@ -30,10 +31,14 @@ struct ElementFile {
   std::optional<CellRule> stiffness_rule;
 };
 
+/// The monomials that are permutations of some, by ascending degree.
+std::vector<Exponents> symmetric_closure(const std::vector<Exponents> &generators, unsigned dim);
+
 ElementFile parse_element_file(const std::string &text);
 
 /// Names and contents of the files in `elements/`; the build generates the definition.
-const std::vector<std::pair<std::string_view, std::string_view>> &built_in_element_files();
+const std::vector<std::pair<std::string_view, std::string_view>> &
+built_in_element_files(unsigned dim);
 
 /// An ending for the message of a failed check, if rounded figures could explain its error.
 std::string advice_on_digits(double error);

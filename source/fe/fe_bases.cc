@@ -20,24 +20,26 @@ std::vector<unsigned> all_functions(const Basis &basis) {
 }
 
 /// The scalar function behind each vector one: by vertex, edge, face or cell, then by component.
-std::vector<unsigned> functions_of_vector(const dealii::FiniteElement<3> &scalar) {
+template <int dim>
+std::vector<unsigned> functions_of_vector(const dealii::FiniteElement<dim> &scalar) {
   std::vector<unsigned> functions;
   unsigned first = 0;
-  for (const auto &[n_objects, n_dofs] : {std::pair{4U, scalar.n_dofs_per_vertex()},
-                                          {6U, scalar.n_dofs_per_line()},
-                                          {4U, scalar.n_dofs_per_quad()},
+  for (const auto &[n_objects, n_dofs] : {std::pair{dim + 1U, scalar.n_dofs_per_vertex()},
+                                          {3U * (dim - 1), scalar.n_dofs_per_line()},
+                                          {dim == 3 ? 4U : 1U, scalar.n_dofs_per_quad()},
                                           {1U, scalar.n_dofs_per_hex()}})
     for (unsigned object = 0; object < n_objects; ++object, first += n_dofs)
-      for (unsigned i = 0; i < 3 * n_dofs; ++i)
+      for (unsigned i = 0; i < dim * n_dofs; ++i)
         functions.push_back(first + i % n_dofs);
   return functions;
 }
 
-std::vector<dealii::ComponentMask> components_of_vector(const dealii::FiniteElement<3> &scalar) {
+template <int dim>
+std::vector<dealii::ComponentMask> components_of_vector(const dealii::FiniteElement<dim> &scalar) {
   std::vector<unsigned> seen(scalar.n_dofs_per_cell());
   std::vector<dealii::ComponentMask> masks;
   for (const unsigned function : functions_of_vector(scalar)) {
-    masks.emplace_back(3, false);
+    masks.emplace_back(dim, false);
     masks.back().set(seen[function]++, true);
   }
   return masks;
@@ -49,9 +51,10 @@ template <int dim>
 ScalarSimplexElement<dim>::ScalarSimplexElement(const Basis &basis,
                                                 const std::vector<unsigned> &dofs_per_object)
     : SimplexElement<dim, PortableSimplexPoly<dim>>(
-          BasisPolynomials(basis, all_functions(basis)),
+          BasisPolynomials<dim>(basis, all_functions(basis)),
           dealii::FiniteElementData<dim>(
-              dofs_per_object, dealii::ReferenceCells::Tetrahedron, 1, basis.max_degree(),
+              std::vector(dofs_per_object.begin(), dofs_per_object.begin() + dim + 1),
+              reference_simplex<dim>(), 1, basis.max_degree(),
               dofs_per_object[0] > 0 ? dealii::FiniteElementData<dim>::H1
                                      : dealii::FiniteElementData<dim>::L2)) {}
 
@@ -59,7 +62,7 @@ template <int dim>
 VectorSimplexElement<dim>::VectorSimplexElement(
     const Basis &basis, std::shared_ptr<const dealii::FiniteElement<dim>> scalar_element)
     : SimplexElement<dim, dealii::FE_Poly<dim>>(
-          BasisPolynomials(basis, functions_of_vector(*scalar_element)),
+          BasisPolynomials<dim>(basis, functions_of_vector(*scalar_element)),
           dealii::FETools::Compositing::multiply_dof_numbers<dim, dim>(
               std::vector<const dealii::FiniteElement<dim> *>{scalar_element.get()},
               std::vector<unsigned>{dim}),
@@ -144,31 +147,34 @@ void ConformingElement<dim, Base>::fill_tables() {
   remember_by_name(element);
   for (unsigned i = 0; i < this->n_dofs_per_cell(); ++i)
     this->unit_support_points.push_back(
-        reference_point(data.nodes.points[this->system_to_component_index(i).second]));
+        reference_point<dim>(data.nodes.points[this->system_to_component_index(i).second]));
 
   const unsigned n_line = data.nodes_per_edge;
-  for (unsigned i = 0; i < this->n_dofs_per_line(); ++i)
+  for (unsigned i = 0; i < this->adjust_line_dof_index_for_line_orientation_table.size(); ++i)
     this->adjust_line_dof_index_for_line_orientation_table[i] =
         static_cast<int>(n_line - 1) - static_cast<int>(2 * (i % n_line));
 
-  // The unknowns of a face are those of face 0, whose vertices are 0, 1 and 2.
+  // The unknowns of a face are those of face 0, whose vertices are the first.
   std::vector<unsigned> cell_index(this->n_components() * data.nodes.points.size());
   for (unsigned i = 0; i < this->n_dofs_per_cell(); ++i) {
     const auto [component, node] = this->system_to_component_index(i);
     cell_index[node * this->n_components() + component] = i;
   }
-  const std::vector<unsigned> face_nodes = data.nodes_of_face(0);
-  const dealii::ReferenceCell tetrahedron = this->reference_cell();
-  const unsigned first_inside = this->n_dofs_per_face() - this->n_dofs_per_quad();
+  std::vector<unsigned> face_nodes;
+  for (unsigned node = 0; node < data.nodes.points.size(); ++node)
+    if (data.nodes.points[node][dim] == 0)
+      face_nodes.push_back(node);
+  const dealii::ReferenceCell simplex = this->reference_cell();
+  const unsigned first_inside = this->n_dofs_per_face() - (dim == 3 ? this->n_dofs_per_quad() : 0);
   for (unsigned i = 0; i < this->n_dofs_per_face(); ++i) {
     const auto [component, face_node] = this->face_system_to_component_table[0][i];
     const Barycentric &point = data.nodes.points[face_nodes[face_node]];
-    this->unit_face_support_points[0].emplace_back(point[1], point[2]);
+    this->unit_face_support_points[0].push_back(reference_point<dim - 1>(point));
     for (unsigned char code = 0; code < 6; ++code) {
-      for (unsigned face = 0; face < 4; ++face) {
+      for (unsigned face = 0; face <= dim; ++face) {
         Barycentric in_cell{};
-        for (unsigned k = 0; k < 3; ++k)
-          in_cell[tetrahedron.face_to_cell_vertices(face, k, code)] = point[k];
+        for (unsigned k = 0; k < dim; ++k)
+          in_cell[simplex.face_to_cell_vertices(face, k, dim == 3 ? code : code % 2)] = point[k];
         face_to_cell[code][face].push_back(
             cell_index[data.node_at(in_cell) * this->n_components() + component]);
       }
@@ -176,7 +182,7 @@ void ConformingElement<dim, Base>::fill_tables() {
         continue;
       Barycentric stored{};
       for (unsigned k = 0; k < 3; ++k)
-        stored[tetrahedron.standard_to_real_face_vertex(k, 0, code)] = point[k];
+        stored[simplex.standard_to_real_face_vertex(k, 0, code)] = point[k];
       this->adjust_quad_dof_index_for_face_orientation_table[0](i - first_inside,
                                                                 face_table_column(code)) =
           static_cast<int>(data.node_at(stored)) - static_cast<int>(face_nodes[face_node]);
@@ -187,7 +193,7 @@ void ConformingElement<dim, Base>::fill_tables() {
 template <int dim, typename Base>
 bool ConformingElement<dim, Base>::has_support_on_face(unsigned shape_index, unsigned face) const {
   return element.data().nodes.points[this->system_to_component_index(shape_index).second]
-                                    [vertex_opposite(face)] == 0;
+                                    [vertex_opposite(from_dealii_face(face, dim))] == 0;
 }
 
 template <int dim, typename Base>
@@ -228,9 +234,13 @@ void ConformingElement<dim, Base>::fill_fe_face_values(
                             internal, output);
 }
 
+template class ScalarSimplexElement<2>;
 template class ScalarSimplexElement<3>;
+template class VectorSimplexElement<2>;
 template class VectorSimplexElement<3>;
+template class ConformingElement<2, ScalarSimplexElement<2>>;
 template class ConformingElement<3, ScalarSimplexElement<3>>;
+template class ConformingElement<2, VectorSimplexElement<2>>;
 template class ConformingElement<3, VectorSimplexElement<3>>;
 
 } // namespace tetwave::internal

@@ -41,7 +41,9 @@ std::unique_ptr<dealii::FiniteElement<dim>> FE_SimplexMassLumpedVector<dim>::clo
   return std::make_unique<FE_SimplexMassLumpedVector>(*this);
 }
 
+template class FE_SimplexMassLumped<2>;
 template class FE_SimplexMassLumped<3>;
+template class FE_SimplexMassLumpedVector<2>;
 template class FE_SimplexMassLumpedVector<3>;
 
 } // namespace tetwave

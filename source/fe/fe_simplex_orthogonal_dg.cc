@@ -7,12 +7,14 @@ namespace tetwave {
 
 template <int dim>
 FE_SimplexOrthogonalDG<dim>::FE_SimplexOrthogonalDG(unsigned degree)
-    : internal::ScalarSimplexElement<dim>(internal::orthonormal_basis(degree),
-                                          {0, 0, 0, internal::n_polynomials(degree)}) {
-  const internal::CellRule rule = internal::gauss_cell_rule(2 * degree);
-  this->generalized_support_points = internal::to_quadrature(rule).get_points();
+    : internal::ScalarSimplexElement<dim>(internal::orthonormal_basis(degree, dim),
+                                          {0, 0, dim == 2 ? internal::n_polynomials(degree, 2) : 0,
+                                           internal::n_polynomials(degree)}) {
+  const internal::CellRule rule = internal::gauss_cell_rule(2 * degree, dim);
+  this->generalized_support_points = internal::to_quadrature<dim>(rule).get_points();
   const internal::RealMatrix weighted =
-      rule.weight_vector().asDiagonal() * internal::orthonormal_basis(degree).values(rule.points);
+      rule.weight_vector().asDiagonal() *
+      internal::orthonormal_basis(degree, dim).values(rule.points);
   projection = dealii::FullMatrix<double>(weighted.cols(), weighted.rows(), weighted.data());
 }
 
@@ -63,6 +65,7 @@ FE_SimplexOrthogonalDG<dim>::compare_for_domination(const dealii::FiniteElement<
   return this->degree < other.degree ? this_element_dominates : other_element_dominates;
 }
 
+template class FE_SimplexOrthogonalDG<2>;
 template class FE_SimplexOrthogonalDG<3>;
 
 } // namespace tetwave

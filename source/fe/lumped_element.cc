@@ -53,24 +53,20 @@ private:
   std::vector<Column> basis;
 };
 
-/// Drops the dependent monomials, and checks that the rest hold P_p.
-std::vector<Exponents> independent_monomials(const ElementFile &file, Findings &findings) {
-  const unsigned top = std::max(file.degree, degree_of(file.space.back()));
-  const PreciseMatrix columns = homogenize(file.space, top);
+void check_completeness(const LumpedElement &element, Findings &findings) {
+  const unsigned top = std::max(element.degree, element.basis.max_degree());
+  const PreciseMatrix columns = homogenize(element.basis.monomials, top, element.dim);
   Span span;
-  std::vector<Exponents> independent;
   for (Index m = 0; m < columns.cols(); ++m)
-    if (span.add(columns.col(m)))
-      independent.push_back(file.space[m]);
-
-  const PreciseMatrix complete = homogenize(homogeneous_monomials(file.degree), top);
+    span.add(columns.col(m));
+  const PreciseMatrix complete =
+      homogenize(homogeneous_monomials(element.degree, element.dim), top, element.dim);
   Index n_held = 0;
   for (Index m = 0; m < complete.cols(); ++m)
     n_held += span.contains(complete.col(m)) ? 1 : 0;
-  findings.record(fmt::format("containing P_{}", file.degree), n_held == complete.cols(),
+  findings.record(fmt::format("containing P_{}", element.degree), n_held == complete.cols(),
                   fmt::format("the space contains {} of the {} monomials of degree {}", n_held,
-                              complete.cols(), file.degree));
-  return independent;
+                              complete.cols(), element.degree));
 }
 
 void sort_nodes(const CellRule &given, LumpedElement &element) {
@@ -100,36 +96,37 @@ void sort_nodes(const CellRule &given, LumpedElement &element) {
     }
     return count;
   };
-  for (unsigned vertex = 0; vertex < 4; ++vertex)
+  for (unsigned vertex = 0; vertex <= element.dim; ++vertex)
     add(std::array{vertex});
-  for (const auto &edge : edge_vertices)
-    element.nodes_per_edge = add(edge);
-  for (const auto &face : face_vertices)
-    element.nodes_per_face = add(face);
+  for (unsigned edge = 0; edge < (element.dim == 3 ? 6 : 3); ++edge)
+    element.nodes_per_edge = add(edge_vertices[edge]);
+  for (unsigned face = 0; face < (element.dim == 3 ? 4 : 1); ++face)
+    element.nodes_per_face = add(face_vertices[face]);
   element.nodes_inside = add(std::array{0U, 1U, 2U, 3U});
 }
 
 /// The largest relative error of a rule over the products of two sets of monomials.
 double quadrature_error(const CellRule &rule, const std::vector<Exponents> &first,
-                        const std::vector<Exponents> &second) {
+                        const std::vector<Exponents> &second, unsigned dim) {
   long double worst = 0;
   for (const Exponents &a : first)
     for (const Exponents &b : second) {
       const Exponents e = product_of(a, b);
-      if (!std::is_sorted(e.begin(), e.end()))
+      if (!std::is_sorted(e.begin(), e.begin() + dim + 1))
         continue; // the rule and both sets are symmetric
       long double sum = 0;
       for (std::size_t q = 0; q < rule.points.size(); ++q)
         sum += rule.weights[q] * monomial_value(e, rule.points[q]);
-      worst = std::max(worst, std::abs(sum / monomial_mean(e) - 1));
+      worst = std::max(worst, std::abs(sum / monomial_mean(e, dim) - 1));
     }
   return static_cast<double>(worst);
 }
 
 void check_weights(const ElementFile &file, Findings &findings) {
   const double least = file.nodes.weight_vector().minCoeff();
-  findings.record("positive weights", least > 0,
-                  fmt::format("the smallest weight is {:.3g}", least / 6));
+  findings.record(
+      "positive weights", least > 0,
+      fmt::format("the smallest weight is {:.3g}", least / simplices_in_cube(file.dim)));
 
   // Lumping keeps the order of convergence if it is exact for the space times P_{p-2}.
   const Exactness needed{true, std::max(file.degree, 2U) - 2};
@@ -139,7 +136,7 @@ void check_weights(const ElementFile &file, Findings &findings) {
   for (const Exactness &claim : claims) {
     const double error =
         quadrature_error(file.nodes, claim.times_space ? file.space : homogeneous_monomials(0),
-                         homogeneous_monomials(claim.degree));
+                         homogeneous_monomials(claim.degree, file.dim), file.dim);
     findings.record("exactness", error < exactness_tolerance,
                     fmt::format("the weights integrate {}P{} with a relative error of {:.1e}{}",
                                 claim.times_space ? "space * " : "", claim.degree, error,
@@ -157,8 +154,8 @@ bool solve_for_basis(LumpedElement &element, Findings &findings) {
   PreciseMatrix vandermonde(n, n);
   for (Index i = 0; i < n; ++i)
     for (Index m = 0; m < n; ++m)
-      vandermonde(i, m) =
-          monomial_value(monomials[m], element.nodes.points[i]) / monomial_mean(monomials[m]);
+      vandermonde(i, m) = monomial_value(monomials[m], element.nodes.points[i]) /
+                          monomial_mean(monomials[m], element.dim);
   Eigen::FullPivLU<PreciseMatrix> factors(vandermonde);
   factors.setThreshold(1e-11L);
   if (!findings.record("unisolvence", factors.rank() == n,
@@ -166,17 +163,17 @@ bool solve_for_basis(LumpedElement &element, Findings &findings) {
     return false;
   element.basis.coefficients = factors.inverse();
   for (Index m = 0; m < n; ++m)
-    element.basis.coefficients.row(m) /= monomial_mean(monomials[m]);
+    element.basis.coefficients.row(m) /= monomial_mean(monomials[m], element.dim);
   return true;
 }
 
 /// By symmetry one face serves: the nodes on it must determine the trace.
 void check_conformity(const LumpedElement &element, Findings &findings) {
-  const RealMatrix traces =
-      element.basis.values(on_face(0, gauss_face_rule(2 * element.basis.max_degree())).points);
+  const RealMatrix traces = element.basis.values(
+      on_face(1, gauss_face_rule(2 * element.basis.max_degree(), element.dim)).points);
   double leak = 0;
   for (Index i = 0; i < traces.cols(); ++i)
-    if (element.nodes.points[i][vertex_opposite(0)] > 0)
+    if (element.nodes.points[i][vertex_opposite(1)] > 0)
       leak = std::max(leak, traces.col(i).cwiseAbs().maxCoeff());
   const bool has_vertices =
       element.nodes.points[0][1] + element.nodes.points[0][2] + element.nodes.points[0][3] == 0;
@@ -188,14 +185,13 @@ void check_conformity(const LumpedElement &element, Findings &findings) {
 
 void check_stiffness_rule(const LumpedElement &element, Findings &findings) {
   const auto moments = [&](const CellRule &rule) {
-    const Basis lower{homogeneous_monomials(element.degree - 1),
-                      PreciseMatrix::Identity(n_polynomials(element.degree - 1),
-                                              n_polynomials(element.degree - 1))};
+    const Basis lower = monomial_basis(element.degree - 1, element.dim);
     return RealMatrix(lower.values(rule.points).transpose() * rule.weight_vector().asDiagonal() *
                       element.basis.gradients(rule.points)[0]);
   };
   const CellRule &rule = element.stiffness_rule;
-  const RealMatrix exact = moments(gauss_cell_rule(element.degree + element.basis.max_degree()));
+  const RealMatrix exact =
+      moments(gauss_cell_rule(element.degree + element.basis.max_degree(), element.dim));
   const double error = (moments(rule) - exact).norm() / exact.norm();
 
   const Index n = element.basis.size();
@@ -209,22 +205,34 @@ void check_stiffness_rule(const LumpedElement &element, Findings &findings) {
       error < exactness_tolerance && n_spurious == 0 && rule.weight_vector().minCoeff() > 0,
       fmt::format(
           "{} points, smallest weight {:.3g}, error {:.1e} on P{} * gradients, {} spurious modes{}",
-          rule.points.size(), rule.weight_vector().minCoeff() / 6, error, element.degree - 1,
-          n_spurious, error < exactness_tolerance ? "" : advice_on_digits(error)));
+          rule.points.size(), rule.weight_vector().minCoeff() / simplices_in_cube(element.dim),
+          error, element.degree - 1, n_spurious,
+          error < exactness_tolerance ? "" : advice_on_digits(error)));
 }
 
 } // namespace
 
+std::vector<Exponents> independent_monomials(const std::vector<Exponents> &space, unsigned dim) {
+  const PreciseMatrix columns = homogenize(space, degree_of(space.back()), dim);
+  Span span;
+  std::vector<Exponents> independent;
+  for (Index m = 0; m < columns.cols(); ++m)
+    if (span.add(columns.col(m)))
+      independent.push_back(space[m]);
+  return independent;
+}
+
 LumpedElement::LumpedElement(const ElementFile &file)
-    : name(file.name), reference(file.reference), degree(file.degree) {
+    : name(file.name), reference(file.reference), dim(file.dim), degree(file.degree) {
   Findings findings;
   sort_nodes(file.nodes, *this);
-  basis.monomials = independent_monomials(file, findings);
+  basis = {independent_monomials(file.space, dim), {}, dim};
+  check_completeness(*this, findings);
   check_weights(file, findings);
   if (solve_for_basis(*this, findings))
     check_conformity(*this, findings);
   if (findings.failed.empty()) {
-    stiffness_rule = file.stiffness_rule.value_or(gauss_cell_rule(2 * basis.max_degree() - 2));
+    stiffness_rule = file.stiffness_rule.value_or(gauss_cell_rule(2 * basis.max_degree() - 2, dim));
     if (file.stiffness_rule)
       check_stiffness_rule(*this, findings);
   }
@@ -238,14 +246,6 @@ unsigned LumpedElement::node_at(const Barycentric &point) const {
   if (found == nodes.points.end())
     throw std::logic_error("not a node of the element");
   return found - nodes.points.begin();
-}
-
-std::vector<unsigned> LumpedElement::nodes_of_face(unsigned face) const {
-  std::vector<unsigned> indices;
-  for (const Barycentric &point : nodes.points)
-    if (point[vertex_opposite(0)] == 0)
-      indices.push_back(node_at(on_face(face, {point[0], point[1], point[2]})));
-  return indices;
 }
 
 } // namespace tetwave::internal

@@ -11,9 +11,10 @@ struct LumpedElement {
 
   std::string name;
   std::string reference;
+  unsigned dim = 3;
   unsigned degree = 0;
   unsigned nodes_per_edge = 0;
-  unsigned nodes_per_face = 0;
+  unsigned nodes_per_face = 0; ///< a triangle is one face
   unsigned nodes_inside = 0;
   CellRule nodes;
   Basis basis;
@@ -23,9 +24,9 @@ struct LumpedElement {
   std::vector<std::pair<std::string, std::string>> checks;
 
   unsigned node_at(const Barycentric &point) const;
-
-  /// The nodes on the closure of a face. Those of face 0 are in deal.II's order of face unknowns.
-  std::vector<unsigned> nodes_of_face(unsigned face) const;
 };
+
+/// Those of the monomials that do not depend on earlier ones. Their degrees must ascend.
+std::vector<Exponents> independent_monomials(const std::vector<Exponents> &space, unsigned dim);
 
 } // namespace tetwave::internal

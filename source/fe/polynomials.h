@@ -1,6 +1,6 @@
 #pragma once
 
-#include "base/tetrahedron.h"
+#include "base/simplex.h"
 
 #include <vector>
 
@@ -19,26 +19,30 @@ inline Exponents product_of(const Exponents &a, const Exponents &b) {
   return {a[0] + b[0], a[1] + b[1], a[2] + b[2], a[3] + b[3]};
 }
 
-/// The dimension of P_degree on a tetrahedron.
-constexpr unsigned n_polynomials(unsigned degree) {
-  return (degree + 1) * (degree + 2) * (degree + 3) / 6;
+/// The dimension of P_degree on a simplex.
+constexpr unsigned n_polynomials(unsigned degree, unsigned dim = 3) {
+  return (degree + 1) * (degree + 2) * (dim == 3 ? degree + 3 : 3) / 6;
 }
 
 /// All monomials of exactly this degree; they span P_degree.
-std::vector<Exponents> homogeneous_monomials(unsigned degree);
+std::vector<Exponents> homogeneous_monomials(unsigned degree, unsigned dim = 3);
+
+/// The equally spaced points that go with those.
+std::vector<Barycentric> lattice_of(unsigned degree, unsigned dim);
 
 long double monomial_value(const Exponents &e, const Barycentric &point);
 
-/// The mean value over the tetrahedron.
-long double monomial_mean(const Exponents &e);
+/// The mean value over the cell.
+long double monomial_mean(const Exponents &e, unsigned dim = 3);
 
 /// One column for each monomial: its coefficients in homogeneous_monomials(degree).
-PreciseMatrix homogenize(const std::vector<Exponents> &monomials, unsigned degree);
+PreciseMatrix homogenize(const std::vector<Exponents> &monomials, unsigned degree, unsigned dim);
 
-/// Shape functions on the reference tetrahedron.
+/// Shape functions on the reference cell.
 struct Basis {
   std::vector<Exponents> monomials;
   PreciseMatrix coefficients; ///< a row for each monomial, a column for each function
+  unsigned dim = 3;
 
   Index size() const { return coefficients.cols(); }
   unsigned max_degree() const;
@@ -49,13 +53,18 @@ struct Basis {
   std::array<RealMatrix, 3> gradients(const std::vector<Barycentric> &points) const;
 };
 
-constexpr unsigned max_dg_degree = 4;
+/// homogeneous_monomials() as a Basis.
+Basis monomial_basis(unsigned degree, unsigned dim);
+
+constexpr unsigned max_dg_degree(unsigned dim) {
+  return dim == 3 ? 4 : 6;
+}
 
 /// The basis of P_degree whose products have mean values 0 or 1. It begins with the basis of each
 /// lower degree, and so with the constant 1.
-const Basis &orthonormal_basis(unsigned degree);
+const Basis &orthonormal_basis(unsigned degree, unsigned dim);
 
 /// The gradients of orthonormal_basis(degree) as columns of coefficients in that of degree - 1.
-const std::array<RealMatrix, 3> &orthonormal_gradients(unsigned degree);
+const std::array<RealMatrix, 3> &orthonormal_gradients(unsigned degree, unsigned dim);
 
 } // namespace tetwave::internal

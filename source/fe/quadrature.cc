@@ -17,31 +17,33 @@ unsigned degree_up_to(unsigned limit, unsigned degree) {
 }
 
 template <int dim>
-dealii::Quadrature<dim> collapsed_gauss(unsigned degree) {
+dealii::Quadrature<dim - 1> symmetric_rule(unsigned degree) {
   if constexpr (dim == 3)
-    return internal::to_quadrature(internal::gauss_cell_rule(degree));
+    return dealii::QWitherdenVincentSimplex<2>(degree_up_to(13, degree) / 2 + 1);
   else
-    return internal::to_quadrature(internal::gauss_face_rule(degree));
+    return dealii::QGauss<1>(degree_up_to(60, degree) / 2 + 1);
 }
 
 } // namespace
 
 template <int dim>
 QMassLumped<dim>::QMassLumped(const ElementDefinition<dim> &element)
-    : dealii::Quadrature<dim>(internal::to_quadrature(element.data().nodes)) {}
+    : dealii::Quadrature<dim>(internal::to_quadrature<dim>(element.data().nodes)) {}
 
 template <int dim>
 QCollapsedGauss<dim>::QCollapsedGauss(unsigned exact_degree)
-    : dealii::Quadrature<dim>(collapsed_gauss<dim>(degree_up_to(60, exact_degree))) {}
+    : dealii::Quadrature<dim>(internal::to_quadrature<dim>(
+          internal::gauss_cell_rule(degree_up_to(60, exact_degree), dim))) {}
 
 template <int dim>
 QSymmetricFace<dim>::QSymmetricFace(unsigned exact_degree)
-    : dealii::Quadrature<dim - 1>(
-          dealii::QWitherdenVincentSimplex<dim - 1>(degree_up_to(13, exact_degree) / 2 + 1)) {}
+    : dealii::Quadrature<dim - 1>(symmetric_rule<dim>(exact_degree)) {}
 
+template class QMassLumped<2>;
 template class QMassLumped<3>;
 template class QCollapsedGauss<2>;
 template class QCollapsedGauss<3>;
+template class QSymmetricFace<2>;
 template class QSymmetricFace<3>;
 
 } // namespace tetwave

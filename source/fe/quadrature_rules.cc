@@ -25,10 +25,11 @@ std::vector<std::pair<double, double>> gauss_jacobi(unsigned degree, double alph
 
 } // namespace
 
-FaceRule gauss_face_rule(unsigned degree) {
+FaceRule gauss_face_rule(unsigned degree, unsigned dim) {
   FaceRule rule;
   const auto inner = gauss_jacobi(degree, 0);
-  for (const auto &[y, y_weight] : gauss_jacobi(degree, 1))
+  const auto outer = dim == 3 ? gauss_jacobi(degree, 1) : decltype(inner){{0, 1}};
+  for (const auto &[y, y_weight] : outer)
     for (const auto &[x, x_weight] : inner) {
       rule.points.push_back({(1 - x) * (1 - y), x * (1 - y), y});
       rule.weights.push_back(x_weight * y_weight);
@@ -36,9 +37,11 @@ FaceRule gauss_face_rule(unsigned degree) {
   return rule;
 }
 
-CellRule gauss_cell_rule(unsigned degree) {
-  CellRule rule;
+CellRule gauss_cell_rule(unsigned degree, unsigned dim) {
   const FaceRule base = gauss_face_rule(degree);
+  if (dim == 2)
+    return on_face(0, base);
+  CellRule rule;
   for (const auto &[z, z_weight] : gauss_jacobi(degree, 2))
     for (std::size_t q = 0; q < base.points.size(); ++q) {
       const auto &[a, b, c] = base.points[q];

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "base/tetrahedron.h"
+#include "base/simplex.h"
 
 #include <vector>
 
@@ -14,14 +14,15 @@ struct SimplexRule {
 
   Eigen::Map<const RealVector> weight_vector() const { return {weights.data(), length(weights)}; }
 
-  /// Adds every distinct permutation of `point`, and returns their number.
-  std::size_t add_orbit(std::array<double, n_vertices> point, double weight) {
+  /// Adds every distinct permutation of the first `n` coordinates, and returns their number.
+  std::size_t add_orbit(std::array<double, n_vertices> point, double weight,
+                        std::size_t n = n_vertices) {
     const std::size_t before = points.size();
-    std::sort(point.begin(), point.end());
+    std::stable_sort(point.begin(), point.begin() + n);
     do {
       points.push_back(point);
       weights.push_back(weight);
-    } while (std::next_permutation(point.begin(), point.end()));
+    } while (std::next_permutation(point.begin(), point.begin() + n));
     return points.size() - before;
   }
 };
@@ -29,9 +30,9 @@ struct SimplexRule {
 using CellRule = SimplexRule<4>;
 using FaceRule = SimplexRule<3>;
 
-/// Collapsed Gauss-Jacobi rules, exact for polynomials of the given degree.
-CellRule gauss_cell_rule(unsigned degree);
-FaceRule gauss_face_rule(unsigned degree);
+/// Collapsed Gauss-Jacobi rules, exact for polynomials of the given degree. `dim` is the cell's.
+CellRule gauss_cell_rule(unsigned degree, unsigned dim = 3);
+FaceRule gauss_face_rule(unsigned degree, unsigned dim = 3);
 
 /// The points of a face rule on one face of the cell.
 CellRule on_face(unsigned face, const FaceRule &rule);

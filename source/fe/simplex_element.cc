@@ -13,11 +13,11 @@ using Matrix = dealii::FullMatrix<double>;
 
 /// Column j holds the interpolant in `target` of function j of `source`. `place` gives the point at
 /// which that is evaluated for each support point, or nothing where it counts as zero.
-template <typename Place>
-Matrix interpolate_functions(const dealii::FiniteElement<3> &target,
-                             const dealii::FiniteElement<3> &source, const Place &place) {
-  std::vector<std::optional<dealii::Point<3>>> points;
-  for (const dealii::Point<3> &point : target.get_generalized_support_points())
+template <int dim, typename Place>
+Matrix interpolate_functions(const dealii::FiniteElement<dim> &target,
+                             const dealii::FiniteElement<dim> &source, const Place &place) {
+  std::vector<std::optional<dealii::Point<dim>>> points;
+  for (const dealii::Point<dim> &point : target.get_generalized_support_points())
     points.emplace_back(place(point));
   std::vector values(points.size(), dealii::Vector<double>(target.n_components()));
   std::vector<double> column(target.n_dofs_per_cell());
@@ -33,17 +33,19 @@ Matrix interpolate_functions(const dealii::FiniteElement<3> &target,
   return matrix;
 }
 
-Matrix prolongation_to(const Tetrahedron &child, const dealii::FiniteElement<3> &fe) {
-  return interpolate_functions(fe, fe, [&](const dealii::Point<3> &x) {
-    return to_point(child.vertices[0] + child.jacobian() * to_vec3(x));
+template <int dim>
+Matrix prolongation_to(const Simplex &child, const dealii::FiniteElement<dim> &fe) {
+  return interpolate_functions(fe, fe, [&](const dealii::Point<dim> &x) {
+    return to_point<dim>(child.vertices[0] + child.jacobian() * to_vec3(x));
   });
 }
 
-Matrix nodal_restriction_from(const Tetrahedron &child, const dealii::FiniteElement<3> &fe) {
-  return interpolate_functions(fe, fe, [&](const dealii::Point<3> &x) {
+template <int dim>
+Matrix nodal_restriction_from(const Simplex &child, const dealii::FiniteElement<dim> &fe) {
+  return interpolate_functions(fe, fe, [&](const dealii::Point<dim> &x) {
     const Barycentric in_child = child.barycentric(to_vec3(x));
     return *std::min_element(in_child.begin(), in_child.end()) > -1e-12
-               ? std::optional(reference_point(in_child))
+               ? std::optional(reference_point<dim>(in_child))
                : std::nullopt;
   });
 }
@@ -63,13 +65,13 @@ void SimplexElement<dim, Base>::make_transfer_matrices(const Refinement &refinem
     return;
   prolongations.clear();
   restrictions.clear();
-  for (const Tetrahedron &child : reference_children(refinement)) {
+  for (const Simplex &child : reference_children(refinement)) {
     prolongations.push_back(prolongation_to(child, *this));
     if (this->has_support_points()) {
       restrictions.push_back(nodal_restriction_from(child, *this));
     } else { // the basis is orthonormal in the mean
       restrictions.emplace_back().copy_transposed(prolongations.back());
-      restrictions.back() *= 6 * child.volume();
+      restrictions.back() *= simplices_in_cube(dim) * child.volume();
     }
   }
 }
@@ -137,7 +139,9 @@ SimplexElement<dim, Base>::get_data(dealii::UpdateFlags flags, const dealii::Map
   return Base::get_data(flags, mapping, quadrature, output);
 }
 
+template class SimplexElement<2, PortableSimplexPoly<2>>;
 template class SimplexElement<3, PortableSimplexPoly<3>>;
+template class SimplexElement<2, dealii::FE_Poly<2>>;
 template class SimplexElement<3, dealii::FE_Poly<3>>;
 
 } // namespace tetwave::internal

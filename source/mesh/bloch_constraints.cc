@@ -36,8 +36,8 @@ void make_bloch_constraints(const dealii::DoFHandler<dim> &dof_handler,
   std::map<std::pair<unsigned, unsigned>, std::pair<dealii::types::global_dof_index, Shift>>
       masters;
   std::vector<dealii::types::global_dof_index> dofs(fe.n_dofs_per_cell());
-  for (const auto &tetrahedron : dof_handler.active_cell_iterators()) {
-    tetrahedron->get_dof_indices(dofs);
+  for (const auto &simplex : dof_handler.active_cell_iterators()) {
+    simplex->get_dof_indices(dofs);
     for (unsigned i = 0; i < dofs.size(); ++i) {
       const auto [index, shift] = classes.insert(to_vec3(points[dofs[i]]));
       const auto &[master, master_shift] =
@@ -58,15 +58,15 @@ std::vector<PeriodicFace<dim>> find_periodic_faces(const dealii::DoFHandler<dim>
                                                    const PeriodicCell<dim> &cell) {
   LatticePoints classes(cell.data().lattice);
   std::vector<PeriodicFace<dim>> pairs;
-  for (const auto &tetrahedron : dof_handler.active_cell_iterators())
-    for (const unsigned face : tetrahedron->face_indices()) {
-      if (!tetrahedron->at_boundary(face))
+  for (const auto &simplex : dof_handler.active_cell_iterators())
+    for (const unsigned face : simplex->face_indices()) {
+      if (!simplex->at_boundary(face))
         continue;
-      const dealii::Point<dim> centre = tetrahedron->face(face)->center();
+      const dealii::Point<dim> centre = simplex->face(face)->center();
       const unsigned index = classes.insert(to_vec3(centre)).index;
-      pairs.resize(classes.size(), {{tetrahedron, tetrahedron}, {face, face}, {}});
+      pairs.resize(classes.size(), {{simplex, simplex}, {face, face}, {}});
       PeriodicFace<dim> &pair = pairs[index];
-      pair.cells[1] = tetrahedron;
+      pair.cells[1] = simplex;
       pair.faces[1] = face;
       pair.translation = centre - pair.cells[0]->face(pair.faces[0])->center();
     }
@@ -78,9 +78,15 @@ std::vector<PeriodicFace<dim>> find_periodic_faces(const dealii::DoFHandler<dim>
   return pairs;
 }
 
+template std::vector<PeriodicFace<2>> find_periodic_faces(const dealii::DoFHandler<2> &,
+                                                          const PeriodicCell<2> &);
 template std::vector<PeriodicFace<3>> find_periodic_faces(const dealii::DoFHandler<3> &,
                                                           const PeriodicCell<3> &);
+template void create_triangulation(const PeriodicCell<2> &, dealii::Triangulation<2> &);
 template void create_triangulation(const PeriodicCell<3> &, dealii::Triangulation<3> &);
+template void make_bloch_constraints<2>(const dealii::DoFHandler<2> &, const PeriodicCell<2> &,
+                                        const Coordinates<2> &,
+                                        dealii::AffineConstraints<std::complex<double>> &);
 template void make_bloch_constraints<3>(const dealii::DoFHandler<3> &, const PeriodicCell<3> &,
                                         const Coordinates<3> &,
                                         dealii::AffineConstraints<std::complex<double>> &);

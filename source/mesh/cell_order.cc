@@ -47,6 +47,8 @@ std::vector<std::uint32_t> space_filling_order(const TetMesh &mesh) {
 void order_along_curve(TetMesh &mesh) {
   const std::vector<std::uint32_t> order = space_filling_order(mesh);
   mesh.cells = select(mesh.cells, order);
+  if (!mesh.bends.empty())
+    mesh.bends = select(mesh.bends, order);
   mesh.cell_regions = select(mesh.cell_regions, order);
   mesh.cell_numbers = select(mesh.cell_numbers, order);
 }

@@ -1,6 +1,7 @@
 #include "mesh/gmsh_reader.h"
 
 #include "base/files.h"
+#include "mesh/edge_nodes.h"
 #include "mesh/gmsh_cursor.h"
 
 #include <numeric>
@@ -31,7 +32,7 @@ std::string other_format(std::string_view first_word) {
 
 class GmshParser {
 public:
-  explicit GmshParser(std::string_view bytes) : in(bytes) {}
+  GmshParser(std::string_view bytes, bool curved) : in(bytes), curved(curved) {}
 
   TetMesh parse() {
     while (!in.at_end()) {
@@ -56,9 +57,11 @@ public:
     if (const std::size_t n_turned = mesh.orient_cells(); n_turned > 0)
       mesh.notes.push_back(fmt::format("{} of the {} cells were inverted, and have been turned",
                                        n_turned, mesh.cells.size()));
-    if (has_curved_cells)
-      mesh.notes.emplace_back(
-          "the mesh has cells of second or higher order; only their corners are used");
+    if (curved)
+      edge_nodes.bend(mesh);
+    else if (has_curved_cells)
+      mesh.notes.emplace_back("the mesh has cells of second or higher order; only their corners "
+                              "are used. Mesh/Curved follows the edge nodes of ten-node cells");
     return std::move(mesh);
   }
 
@@ -175,8 +178,8 @@ private:
     for (const auto &[first, last] :
          {std::pair{32, 33}, {42, 46}, {52, 56}, {62, 66}, {71, 75}, {79, 83}, {137, 137}})
       if (code >= first && code <= last)
-        in.fail("the mesh has cells of high order (element type {}): above 5, or incomplete. Only "
-                "corners are used, and Method sets the degree, so mesh with gmsh -order 1",
+        in.fail("the mesh has cells of high order (element type {}): above 5, or incomplete. "
+                "Method sets the degree, so mesh with gmsh -order 1, or -order 2 for Mesh/Curved",
                 code);
     in.fail("the mesh has {} (element type {}); only tetrahedra are supported",
             refused.count(code) > 0 ? refused.at(code) : "other elements", code);
@@ -188,15 +191,27 @@ private:
       in.skip<NodeTag>(type.n_nodes);
       return;
     }
-    VertexList corners{};
-    for (int k = 0; k <= type.dimension; ++k) {
+    const auto read_vertex = [&] {
       const auto node = in.number<NodeTag>();
       const auto found = vertex_of_node.find(node);
       if (found == vertex_of_node.end())
         in.fail("element {} uses node {}, which is not defined", number, node);
-      corners[k] = found->second;
-    }
-    in.skip<NodeTag>(type.n_nodes - type.dimension - 1);
+      return found->second;
+    };
+    VertexList corners{};
+    for (int k = 0; k <= type.dimension; ++k)
+      corners[k] = read_vertex();
+    const bool bends = curved && type.dimension == 3 && type.n_nodes > 4;
+    if (bends && type.n_nodes != 10)
+      in.fail("cell {} has {} nodes, but Mesh/Curved follows only cells of ten; mesh with gmsh "
+              "-order 2",
+              number, type.n_nodes);
+    std::array<std::uint32_t, 6> middles{};
+    if (bends)
+      for (const unsigned edge : {0, 1, 2, 3, 5, 4}) // Gmsh's order
+        middles[edge] = read_vertex();
+    else
+      in.skip<NodeTag>(type.n_nodes - type.dimension - 1);
     auto &known = origins[type.dimension - 2];
     const std::uint32_t index = known.try_emplace(origin, known.size()).first->second;
     if (type.dimension == 2) {
@@ -210,6 +225,8 @@ private:
     mesh.cells.push_back(corners);
     mesh.cell_numbers.push_back(number);
     mesh.cell_regions.push_back(index);
+    if (bends)
+      edge_nodes.add(mesh, middles);
   }
 
   void read_elements_2() {
@@ -326,6 +343,8 @@ private:
   }
 
   GmshCursor in;
+  bool curved;
+  EdgeNodes edge_nodes;
   int version = 0;
   TetMesh mesh; // until assign_regions(), its cell regions are indices of origins
   std::unordered_map<Count, std::uint32_t> vertex_of_node;
@@ -337,19 +356,19 @@ private:
 
 } // namespace
 
-TetMesh parse_gmsh(std::string_view bytes) {
+TetMesh parse_gmsh(std::string_view bytes, bool curved) {
   // An ASCII mesh that an editor saved with a byte-order mark, in UTF-16, or with old Mac line
   // ends.
   const std::string_view start = bytes.substr(0, 12);
   if (!bytes.empty() && (start[0] != '$' || start.find('\0') != std::string_view::npos ||
                          bytes.substr(0, 200).find('\n') == std::string_view::npos))
-    return GmshParser(decode_text(bytes)).parse();
-  return GmshParser(bytes).parse();
+    return GmshParser(decode_text(bytes), curved).parse();
+  return GmshParser(bytes, curved).parse();
 }
 
-TetMesh read_gmsh(const std::filesystem::path &file) {
+TetMesh read_gmsh(const std::filesystem::path &file, bool curved) {
   const std::string bytes = read_bytes(file, max_mesh_bytes);
-  return in_context(file.string(), [&] { return parse_gmsh(bytes); });
+  return in_context(file.string(), [&] { return parse_gmsh(bytes, curved); });
 }
 
 } // namespace tetwave::internal

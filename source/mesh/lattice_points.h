@@ -1,6 +1,6 @@
 #pragma once
 
-#include "base/tetrahedron.h"
+#include "base/simplex.h"
 
 #include <map>
 #include <optional>

@@ -86,7 +86,7 @@ TetMesh Layers::empty_mesh() const {
 
 void require_upright(const TetMesh &mesh) {
   for (std::size_t c = 0; c < mesh.cells.size(); ++c)
-    if (const Tetrahedron cell = mesh.cell(c); cell.signed_volume() < 0 || cell.is_flat())
+    if (const Simplex cell = mesh.cell(c); cell.signed_volume() < 0 || cell.is_flat())
       reject("near ({:g}) a layer is too thin, or its surfaces too rough, for cells of this size; "
              "smooth them, or take smaller cells",
              fmt::join(to_coordinates(cell.centre()), ", "));

@@ -27,7 +27,7 @@ std::vector<Probe> boundary_probes(const TetMesh &mesh,
   for (std::uint32_t side = 0; side < other_side.size(); ++side) {
     if (other_side[side] != side)
       continue;
-    const Tetrahedron cell = mesh.cell(side / 4);
+    const Simplex cell = mesh.cell(side / 4);
     const Vec3 centre = cell.face_centre(side % 4);
     const Vec3 apex = cell.vertices[vertex_opposite(side % 4)];
     const Vec3 area = cell.area_vector(side % 4);
@@ -51,7 +51,7 @@ Warnings find_contacts(const TetMesh &mesh, const std::vector<std::uint32_t> &ot
   const BoxTree tree(probes.size(), [&](std::size_t k) { return BoxTree::Box(probes[k].point); });
   std::map<std::uint32_t, std::size_t> touched; // by side, the cell behind it
   for (std::size_t c = 0; c < mesh.cells.size(); ++c) {
-    const Tetrahedron cell = mesh.cell(c);
+    const Simplex cell = mesh.cell(c);
     BoxTree::Box box;
     for (const Vec3 &vertex : cell.vertices)
       box.extend(vertex);

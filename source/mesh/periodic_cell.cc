@@ -8,14 +8,18 @@ namespace tetwave {
 using namespace internal;
 namespace {
 
-Mat3 checked_lattice(const PeriodicCell<3>::Lattice &vectors) {
-  Mat3 lattice;
-  lattice << to_vec3(vectors[0]), to_vec3(vectors[1]), to_vec3(vectors[2]);
-  const double size = lattice.norm();
+template <int dim>
+Mat3 checked_lattice(const typename PeriodicCell<dim>::Lattice &vectors) {
+  Mat3 lattice = Mat3::Identity();
+  std::vector<std::string> texts;
+  for (unsigned d = 0; d < dim; ++d) {
+    lattice.col(d) = to_vec3(vectors[d]);
+    texts.push_back(fmt::format("{:g}", fmt::join(vectors[d], ", ")));
+  }
+  const double size = lattice.leftCols(dim).norm();
   if (!(size > 1e-30 && size < 1e30) ||
-      !(std::abs(lattice.determinant()) > 1e-7 * size * size * size))
-    reject("the lattice ({:g}; {:g}; {:g}) is singular, or too nearly so",
-           fmt::join(vectors[0], ", "), fmt::join(vectors[1], ", "), fmt::join(vectors[2], ", "));
+      !(std::abs(lattice.determinant()) > 1e-7 * std::pow(size, dim)))
+    reject("the lattice ({}) is singular, or too nearly so", fmt::join(texts, "; "));
   return lattice;
 }
 
@@ -34,16 +38,18 @@ bool have_same_corners(const TetMesh &mesh, unsigned a, unsigned b, const Vec3 &
 
 PeriodicMesh::PeriodicMesh(TetMesh tetrahedra, const Mat3 &lattice)
     : TetMesh(std::move(tetrahedra)), lattice(lattice) {
-  double volume = 0;
+  double filled = 0;
   for (std::size_t c = 0; c < cells.size(); ++c)
-    volume += cell(c).volume();
-  if (std::abs(volume / std::abs(lattice.determinant()) - 1) > 1e-7)
-    reject("the tetrahedra have a volume of {:g}, but the lattice's cell has {:g}", volume,
-           std::abs(lattice.determinant()));
+    filled += cell(c).volume();
+  if (std::abs(filled / volume() - 1) > 1e-7)
+    reject("the tetrahedra have a volume of {:g}, but the lattice's cell has {:g}", filled,
+           volume());
 
   LatticePoints centres(lattice);
   std::vector<std::vector<std::pair<unsigned, Shift>>> sides;
   for (unsigned side = 0; side < 4 * cells.size(); ++side) {
+    if (side % 4 < first_face(dim))
+      continue;
     const auto [index, shift] = centres.insert(cell(side / 4).face_centre(side % 4));
     sides.resize(centres.size());
     sides[index].emplace_back(side, shift);
@@ -64,22 +70,25 @@ PeriodicMesh::PeriodicMesh(TetMesh tetrahedra, const Mat3 &lattice)
 template <int dim>
 typename PeriodicCell<dim>::Lattice PeriodicCell<dim>::disphenoid_lattice(double z_scale) {
   require_positive("Z scale", z_scale);
-  return {{{1, 0, 0},
-           {-1.0 / 3, std::sqrt(8.0 / 9), 0},
-           {-1.0 / 3, -std::sqrt(2.0 / 9), z_scale * std::sqrt(2.0 / 3)}}};
+  if constexpr (dim == 2)
+    return {{{1, 0}, {0.5, z_scale * std::sqrt(0.75)}}};
+  else
+    return {{{1, 0, 0},
+             {-1.0 / 3, std::sqrt(8.0 / 9), 0},
+             {-1.0 / 3, -std::sqrt(2.0 / 9), z_scale * std::sqrt(2.0 / 3)}}};
 }
 
 template <int dim>
 PeriodicCell<dim>::PeriodicCell(const Lattice &lattice, double distortion) {
   constexpr double max_distortion = 0.9999;
   if (!(distortion >= 0 && distortion <= max_distortion))
-    reject("Distortion must be from 0 to {}, but is {}; at 1 some tetrahedra are flat",
-           max_distortion, distortion);
-  const Mat3 vectors = checked_lattice(lattice);
+    reject("Distortion must be from 0 to {}, but is {}; at 1 some {} are flat", max_distortion,
+           distortion, simplices_name(dim));
+  const Mat3 vectors = checked_lattice<dim>(lattice);
   const unsigned n = distortion > 0 ? 2 : 1;
-  TetMesh box = make_box(Vec3::Zero(), Vec3::Ones(), {n, n, n});
+  TetMesh box = dim == 3 ? make_box(Vec3::Zero(), Vec3::Ones(), {n, n, n}) : make_square(n);
   if (distortion > 0)
-    box.vertices[box.vertices.size() / 2] *= 1 + distortion;
+    box.vertices[box.vertices.size() / 2].head(dim == 3 ? 3 : 1) *= 1 + distortion;
   for (Vec3 &vertex : box.vertices)
     vertex = vectors * vertex;
   box.orient_cells();
@@ -89,6 +98,8 @@ PeriodicCell<dim>::PeriodicCell(const Lattice &lattice, double distortion) {
 template <int dim>
 PeriodicCell<dim> PeriodicCell<dim>::from_gmsh(const std::filesystem::path &file,
                                                const std::optional<Lattice> &lattice) {
+  if (dim == 2)
+    reject("a periodic cell of triangles cannot be read from a file; give its lattice");
   TetMesh tetrahedra = read_gmsh(file);
   Eigen::AlignedBox3d bounds;
   for (const VertexList &corners : tetrahedra.cells)
@@ -96,7 +107,7 @@ PeriodicCell<dim> PeriodicCell<dim>::from_gmsh(const std::filesystem::path &file
       bounds.extend(tetrahedra.vertices[vertex]);
   for (Vec3 &vertex : tetrahedra.vertices)
     vertex -= bounds.min();
-  const Mat3 vectors = lattice ? checked_lattice(*lattice) : Mat3(bounds.sizes().asDiagonal());
+  const Mat3 vectors = lattice ? checked_lattice<dim>(*lattice) : Mat3(bounds.sizes().asDiagonal());
   return in_context(file.string(), [&] {
     return PeriodicCell(std::make_shared<const PeriodicMesh>(std::move(tetrahedra), vectors));
   });
@@ -104,8 +115,10 @@ PeriodicCell<dim> PeriodicCell<dim>::from_gmsh(const std::filesystem::path &file
 
 template <int dim>
 typename PeriodicCell<dim>::Lattice PeriodicCell<dim>::lattice() const {
-  return {to_coordinates(mesh->lattice.col(0)), to_coordinates(mesh->lattice.col(1)),
-          to_coordinates(mesh->lattice.col(2))};
+  Lattice vectors{};
+  for (unsigned d = 0; d < dim; ++d)
+    vectors[d] = to_coordinates<dim>(mesh->lattice.col(d));
+  return vectors;
 }
 
 template <int dim>
@@ -115,14 +128,15 @@ std::size_t PeriodicCell<dim>::n_tetrahedra() const {
 
 template <int dim>
 double PeriodicCell<dim>::volume() const {
-  return std::abs(mesh->lattice.determinant());
+  return mesh->volume();
 }
 
 template <int dim>
 double PeriodicCell<dim>::element_size() const {
-  return std::cbrt(volume() / static_cast<double>(n_tetrahedra()));
+  return mesh->element_size();
 }
 
+template class PeriodicCell<2>;
 template class PeriodicCell<3>;
 
 } // namespace tetwave

@@ -17,7 +17,10 @@ struct PeriodicMesh : TetMesh {
   /// Checks that the tetrahedra fill the lattice's cell, and that their faces match.
   PeriodicMesh(TetMesh tetrahedra, const Mat3 &lattice);
 
-  Mat3 lattice; ///< the vectors are columns
+  double volume() const { return std::abs(lattice.determinant()); }
+  double element_size() const { return side_of(volume() / static_cast<double>(cells.size()), dim); }
+
+  Mat3 lattice; ///< the vectors are columns; the third of a plane lattice is (0, 0, 1)
   std::vector<Face> faces;
 };
 

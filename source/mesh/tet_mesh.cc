@@ -86,23 +86,41 @@ std::string Tags::describe(const std::vector<int> &tags) const {
 Triangle TetMesh::face(std::size_t cell, unsigned face) const {
   const auto &[a, b, c] = face_vertices[face];
   const auto [low, high] = std::minmax(cells[cell][a], cells[cell][b]);
-  const std::uint32_t third = cells[cell][c];
+  const std::uint32_t third = dim == 2 && c == 3 ? high : cells[cell][c];
   return {std::min(low, third), std::clamp(third, low, high), std::max(high, third)};
 }
 
 std::size_t TetMesh::orient_cells() {
   std::size_t n_turned = 0;
   for (std::size_t c = 0; c < cells.size(); ++c) {
-    const Tetrahedron shape = cell(c);
+    const Simplex shape = cell(c);
     if (shape.is_flat())
       reject("cell {} near ({:g}) is flat: it has no volume", cell_numbers[c],
-             fmt::join(to_coordinates(shape.centre()), ", "));
+             fmt::join(first_coordinates(shape.centre(), dim), ", "));
     if (shape.signed_volume() < 0) {
-      std::swap(cells[c][2], cells[c][3]);
+      std::swap(cells[c][dim == 3 ? 2 : 0], cells[c][dim == 3 ? 3 : 1]);
       ++n_turned;
     }
   }
   return n_turned;
+}
+
+void TetMesh::examine_bends() {
+  std::pair<double, std::size_t> worst{1, 0};
+  for (std::size_t c = 0; c < bends.size(); ++c)
+    worst = std::min(worst, {map(c).evenness(), c});
+  if (worst.first >= 0.05)
+    return;
+  const std::string name =
+      fmt::format("{} near ({:g})", cell_numbers[worst.second],
+                  fmt::join(first_coordinates(cell(worst.second).centre(), dim), ", "));
+  constexpr const char *remedy = "Refine the mesh there, or let Gmsh mend it with -optimize_ho";
+  if (worst.first == 0)
+    reject("cell {} is tangled: its curved edges turn part of it inside out. {}", name, remedy);
+  warnings.push_back(
+      {"distorted-cell", fmt::format("Cell {} is so curved that one part of it is squeezed {:.0f} "
+                                     "times more than another, which shortens the step. {}.",
+                                     name, 1 / worst.first, remedy)});
 }
 
 std::vector<std::uint32_t> TetMesh::pair_faces() const {
@@ -201,6 +219,21 @@ TetMesh make_box(const Vec3 &lower, const Vec3 &upper,
   mesh.is_built_in = true;
   mesh.orient_cells();
   tag_box_faces(mesh, lower, upper);
+  return mesh;
+}
+
+TetMesh make_square(unsigned n) {
+  TetMesh mesh;
+  mesh.dim = 2;
+  for (std::uint32_t y = 0, v = 0; y <= n; ++y)
+    for (std::uint32_t x = 0; x <= n; ++x, ++v) {
+      mesh.vertices.emplace_back(1.0 * x / n, 1.0 * y / n, 0);
+      if (const std::uint32_t above = v + n + 1; x < n && y < n)
+        mesh.cells.insert(mesh.cells.end(),
+                          {{v, v + 1, above, above}, {v + 1, above + 1, above, above}});
+    }
+  mesh.cell_numbers.resize(mesh.cells.size());
+  std::iota(mesh.cell_numbers.begin(), mesh.cell_numbers.end(), 1);
   return mesh;
 }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "base/tetrahedron.h"
+#include "mesh/cell_map.h"
 
 #include <tetwave/base/warning.h>
 
@@ -37,8 +37,12 @@ struct Tags {
 
 /// A whole mesh as plain arrays.
 struct TetMesh {
+  unsigned dim = 3;
   std::vector<Vec3> vertices;
+  /// A triangle repeats its last vertex.
   std::vector<VertexList> cells;
+  /// By cell, or empty if all are straight.
+  std::vector<Bend> bends;
   std::vector<std::uint32_t> cell_regions;
   /// The numbers by which the user knows the cells.
   std::vector<std::uint64_t> cell_numbers;
@@ -52,15 +56,23 @@ struct TetMesh {
   /// Made by the library, and so known to be in one piece.
   bool is_built_in = false;
 
-  Tetrahedron cell(std::size_t index) const {
+  Simplex cell(std::size_t index) const {
     const VertexList &v = cells[index];
-    return {{vertices[v[0]], vertices[v[1]], vertices[v[2]], vertices[v[3]]}};
+    return {{vertices[v[0]], vertices[v[1]], vertices[v[2]], vertices[v[3]]}, dim};
+  }
+
+  bool is_curved(std::size_t index) const { return !bends.empty() && bends[index].size() > 0; }
+  CellMap map(std::size_t index) const {
+    return {cell(index), bends.empty() ? nullptr : &bends[index]};
   }
 
   Triangle face(std::size_t cell, unsigned face) const;
 
   /// Gives every cell a positive volume. A flat cell is an InputError. Returns how many it turned.
   std::size_t orient_cells();
+
+  /// A tangled cell is an InputError, and one that is nearly so gets a warning.
+  void examine_bends();
 
   /// For face f of cell c, entry 4 c + f is 4 c' + f' of its other side, or itself on the boundary.
   /// Cells that overlap at a face are an InputError.
@@ -74,6 +86,9 @@ Tags box_side_tags();
 
 /// Bricks of six tetrahedra about their diagonals. Cells have tag 1; the faces have those tags.
 TetMesh make_box(const Vec3 &lower, const Vec3 &upper, const std::array<unsigned, 3> &subdivisions);
+
+/// The unit square of n^2 blocks, each cut in two by a line x + y = constant. Nothing has a tag.
+TetMesh make_square(unsigned n);
 
 inline bool share_a_tag(const std::vector<int> &a, const std::vector<int> &b) {
   return std::find_first_of(a.begin(), a.end(), b.begin(), b.end()) != a.end();

@@ -11,24 +11,28 @@
 
 namespace tetwave::internal {
 
-void fill_triangulation(const TetMesh &mesh, dealii::Triangulation<3> &triangulation) {
+template <int dim>
+void fill_triangulation(const TetMesh &mesh, dealii::Triangulation<dim> &triangulation) {
   std::vector<bool> used(mesh.vertices.size());
   for (const VertexList &cell : mesh.cells)
     for (const std::uint32_t vertex : cell)
       used[vertex] = true;
-  std::vector<dealii::Point<3>> vertices;
+  std::vector<dealii::Point<dim>> vertices;
   std::vector<unsigned> new_index(used.size());
   for (std::size_t v = 0; v < used.size(); ++v)
     if (used[v]) {
       new_index[v] = vertices.size();
-      vertices.push_back(to_point(mesh.vertices[v]));
+      vertices.push_back(to_point<dim>(mesh.vertices[v]));
     }
-  std::vector<dealii::CellData<3>> cells;
-  for (const VertexList &v : mesh.cells)
-    cells.emplace_back(4).vertices = {new_index[v[0]], new_index[v[1]], new_index[v[2]],
-                                      new_index[v[3]]};
+  std::vector cells(mesh.cells.size(), dealii::CellData<dim>(dim + 1));
+  for (std::size_t c = 0; c < cells.size(); ++c)
+    for (unsigned k = 0; k <= dim; ++k)
+      cells[c].vertices[k] = new_index[mesh.cells[c][k]];
   triangulation.create_triangulation(vertices, cells, {});
 }
+
+template void fill_triangulation(const TetMesh &, dealii::Triangulation<2> &);
+template void fill_triangulation(const TetMesh &, dealii::Triangulation<3> &);
 
 TetMesh to_tet_mesh(const dealii::Triangulation<3> &triangulation) {
   if (triangulation.n_active_cells() == 0 || triangulation.has_hanging_nodes() ||

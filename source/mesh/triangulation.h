@@ -11,7 +11,8 @@ class Triangulation;
 namespace tetwave::internal {
 
 /// The cells keep their indices. Tags are left out.
-void fill_triangulation(const TetMesh &mesh, dealii::Triangulation<3, 3> &triangulation);
+template <int dim>
+void fill_triangulation(const TetMesh &mesh, dealii::Triangulation<dim, dim> &triangulation);
 
 TetMesh to_tet_mesh(const dealii::Triangulation<3, 3> &triangulation);
 

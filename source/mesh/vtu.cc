@@ -42,10 +42,14 @@ std::string data_arrays(const std::vector<VtuGrid::Array> &arrays) {
 } // namespace
 
 std::string VtuGrid::as_vtu() const {
-  constexpr std::uint8_t vtk_tetrahedron = 10;
+  const std::uint8_t vtk_type = dim == 3 ? 10 : 5;
+  std::vector<std::uint32_t> corners;
+  corners.reserve(4 * cells.size());
+  for (const VertexList &cell : cells)
+    corners.insert(corners.end(), cell.begin(), cell.begin() + dim + 1);
   std::vector<std::int64_t> ends(cells.size());
   for (std::size_t c = 0; c < ends.size(); ++c)
-    ends[c] = 4 * static_cast<std::int64_t>(c + 1);
+    ends[c] = (dim + 1) * static_cast<std::int64_t>(c + 1);
   return vtk_file(
       "UnstructuredGrid", "",
       fmt::format(
@@ -53,8 +57,8 @@ std::string VtuGrid::as_vtu() const {
           "NumberOfCells=\"{}\">\n<Points>\n{}</Points>\n<Cells>\n{}{}{}</Cells>\n<PointData>\n{}</"
           "PointData>\n<CellData>\n{}</CellData>\n</Piece>\n",
           points.size(), cells.size(), data_array("Float64", "points", 3, points),
-          data_array("Int32", "connectivity", 1, cells), data_array("Int64", "offsets", 1, ends),
-          data_array("UInt8", "types", 1, std::vector<std::uint8_t>(cells.size(), vtk_tetrahedron)),
+          data_array("Int32", "connectivity", 1, corners), data_array("Int64", "offsets", 1, ends),
+          data_array("UInt8", "types", 1, std::vector<std::uint8_t>(cells.size(), vtk_type)),
           data_arrays(point_data), data_arrays(cell_data)));
 }
 

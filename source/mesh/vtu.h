@@ -16,6 +16,7 @@ struct VtuGrid {
   std::vector<VertexList> cells;
   std::vector<Array> point_data;
   std::vector<Array> cell_data;
+  unsigned dim = 3;
 
   std::string as_vtu() const;
   /// The index of several grids with the point data of this one.

@@ -39,16 +39,17 @@ bool can_hold(const dealii::AffineConstraints<double> &constraints, Dof dof) {
 }
 
 /// From all ranks.
-Side gather_side(const HandlerPart &part, dealii::types::boundary_id id,
+template <int dim>
+Side gather_side(const HandlerPart<dim> &part, dealii::types::boundary_id id,
                  const dealii::AffineConstraints<double> &constraints,
                  const dealii::ComponentMask &components) {
   std::vector<double> all;
   for (std::size_t cell = 0; cell < part.n_owned; ++cell)
-    for (unsigned face = 0; face < 4; ++face) {
+    for (unsigned face = 0; face <= dim; ++face) {
       if (part.iterator(cell)->face(face)->boundary_id() != id)
         continue;
-      const dealii::FiniteElement<3> &fe = part.iterator(cell)->get_fe();
-      const Tetrahedron shape = part.cell(cell);
+      const dealii::FiniteElement<dim> &fe = part.iterator(cell)->get_fe();
+      const Simplex shape = part.cell(cell);
       const std::vector<Dof> dofs = part.dofs_of(cell);
       for (unsigned k = 0; k < fe.n_dofs_per_face(); ++k) {
         const unsigned i = fe.face_to_cell_index(k, face);
@@ -96,7 +97,7 @@ void make_periodicity_constraints(
     const dealii::DoFHandler<dim> &dof_handler,
     const std::vector<std::pair<dealii::types::boundary_id, dealii::types::boundary_id>> &sides,
     dealii::AffineConstraints<double> &constraints, const dealii::ComponentMask &components) {
-  const HandlerPart part(dof_handler);
+  const HandlerPart<dim> part(dof_handler);
   Ties ties;
   for (const auto &[first_id, second_id] : sides) {
     const Side first = gather_side(part, first_id, constraints, components);
@@ -115,7 +116,7 @@ void make_periodicity_constraints(
       if (image == by_place.end())
         reject("the node at ({:g}) on boundary id {} has no image on boundary id {}; the meshes of "
                "the two sides must match",
-               fmt::join(to_coordinates(node.position), ", "), second_id, first_id);
+               fmt::join(first_coordinates(node.position, dim), ", "), second_id, first_id);
       ties.join(image->second, {node.is_free, dof});
     }
   }
@@ -126,6 +127,10 @@ void make_periodicity_constraints(
     }
 }
 
+template void make_periodicity_constraints(
+    const dealii::DoFHandler<2> &,
+    const std::vector<std::pair<dealii::types::boundary_id, dealii::types::boundary_id>> &,
+    dealii::AffineConstraints<double> &, const dealii::ComponentMask &);
 template void make_periodicity_constraints(
     const dealii::DoFHandler<3> &,
     const std::vector<std::pair<dealii::types::boundary_id, dealii::types::boundary_id>> &,

@@ -20,16 +20,20 @@ struct PointEvaluator<dim>::Implementation {
     Eigen::Vector4d value_and_gradient;
   };
 
-  Implementation(const HandlerPart &part, const std::vector<Vec3> &points, unsigned n_components)
+  Implementation(const HandlerPart<dim> &part, const std::vector<dealii::Point<dim>> &given,
+                 unsigned n_components)
       : owned(part.owned_dofs()), n_components(n_components) {
+    std::vector<Vec3> points(given.size());
+    std::transform(given.begin(), given.end(), points.begin(),
+                   [](const dealii::Point<dim> &x) { return to_vec3(x); });
     std::vector<std::uint64_t> wanted;
     for (const std::vector<Location> &locations :
          locate(part, points, [](std::size_t k) { return fmt::format("point {}", k); })) {
       terms.emplace_back();
       for (const Location &at : locations) {
         const dealii::FiniteElement<dim> &fe = part.iterator(at.cell)->get_fe();
-        const dealii::Point<dim> x = reference_point(at.point);
-        const Mat3 to_real = part.cell(at.cell).jacobian().inverse().transpose();
+        const dealii::Point<dim> x = reference_point<dim>(at.point);
+        const Mat3 to_real = part.map(at.cell).jacobian(at.point).inverse().transpose();
         const auto dofs = part.dofs_of(at.cell);
         wanted.insert(wanted.end(), dofs.begin(), dofs.end());
         for (unsigned i = 0; i < dofs.size(); ++i) {
@@ -52,13 +56,16 @@ struct PointEvaluator<dim>::Implementation {
 
 template <int dim>
 PointEvaluator<dim>::PointEvaluator(const dealii::DoFHandler<dim> &dof_handler,
-                                    const std::vector<dealii::Point<dim>> &points) {
-  const HandlerPart part(dof_handler);
-  std::vector<Vec3> positions(points.size());
-  std::transform(points.begin(), points.end(), positions.begin(),
-                 [](const dealii::Point<dim> &x) { return to_vec3(x); });
-  self = std::make_shared<Implementation>(part, positions, dof_handler.get_fe().n_components());
-}
+                                    const std::vector<dealii::Point<dim>> &points)
+    : self(std::make_shared<Implementation>(HandlerPart<dim>(dof_handler), points,
+                                            dof_handler.get_fe().n_components())) {}
+
+template <int dim>
+PointEvaluator<dim>::PointEvaluator(const dealii::Mapping<dim> &mapping,
+                                    const dealii::DoFHandler<dim> &dof_handler,
+                                    const std::vector<dealii::Point<dim>> &points)
+    : self(std::make_shared<Implementation>(HandlerPart<dim>(dof_handler, &mapping), points,
+                                            dof_handler.get_fe().n_components())) {}
 
 template <int dim>
 std::pair<std::vector<dealii::Vector<double>>, std::vector<std::vector<dealii::Tensor<1, dim>>>>
@@ -78,7 +85,7 @@ PointEvaluator<dim>::evaluate(const ConstEntries &field) const {
   std::vector gradients(n, std::vector<dealii::Tensor<1, dim>>(m));
   for (std::size_t k = 0; k < m * n; ++k) {
     values[k / m][k % m] = sums[4 * k];
-    gradients[k / m][k % m] = to_point(Vec3(&sums[4 * k + 1]));
+    gradients[k / m][k % m] = to_point<dim>(Vec3(&sums[4 * k + 1]));
   }
   return {values, gradients};
 }
@@ -101,6 +108,7 @@ void PointEvaluator<dim>::add(const Entries &load, std::size_t point,
   self->access->add(values, load.data());
 }
 
+template class PointEvaluator<2>;
 template class PointEvaluator<3>;
 
 } // namespace tetwave

@@ -6,10 +6,10 @@
 
 namespace tetwave::internal {
 
-/// Writes a field on a part's owned cells, each cut into n^3 with points of its own.
+/// Writes a field on a part's owned cells, each cut into n^dim with points of its own.
 class SubdividedVtu {
 public:
-  explicit SubdividedVtu(unsigned n);
+  SubdividedVtu(unsigned n, unsigned dim);
 
   /// Writes `stem`.vtu, or with several ranks pieces and `stem`.pvtu, and returns the file to open.
   /// `values` has a row for each of the `points`, and a column for each component. Collective.

@@ -9,13 +9,15 @@
 
 namespace tetwave::internal {
 
-std::filesystem::path write_vtu(const dealii::DoFHandler<3> &dof_handler, const ConstEntries &field,
-                                const std::string &name, const std::filesystem::path &stem,
-                                unsigned n_subdivisions) {
+template <int dim>
+std::filesystem::path write_vtu(const dealii::Mapping<dim> *mapping,
+                                const dealii::DoFHandler<dim> &dof_handler,
+                                const ConstEntries &field, const std::string &name,
+                                const std::filesystem::path &stem, unsigned n_subdivisions) {
   constexpr unsigned most = 16;
   if (n_subdivisions < 1 || n_subdivisions > most)
     reject("write_vtu() takes 1 to {} subdivisions, not {}", most, n_subdivisions);
-  const HandlerPart part(dof_handler);
+  const HandlerPart<dim> part(dof_handler, mapping);
   const OwnedDofs owned = part.owned_dofs();
   owned.require_size(field.size());
   std::vector<std::uint64_t> remote;
@@ -26,16 +28,16 @@ std::filesystem::path write_vtu(const dealii::DoFHandler<3> &dof_handler, const 
   const DofAccess access(owned, remote);
   const std::vector<double> remote_values = access.read(field.data());
 
-  const SubdividedVtu vtu(n_subdivisions);
+  const SubdividedVtu vtu(n_subdivisions, dim);
   std::vector<RealMatrix> shapes; // by element
   for (unsigned k = 0; k < dof_handler.get_fe_collection().size(); ++k)
     shapes.emplace_back(RealMatrix::NullaryExpr(
         length(vtu.points), dof_handler.get_fe(k).n_dofs_per_cell(), [&](Index q, Index i) {
-          return dof_handler.get_fe(k).shape_value(i, reference_point(vtu.points[q]));
+          return dof_handler.get_fe(k).shape_value(i, reference_point<dim>(vtu.points[q]));
         }));
   const unsigned n_components = dof_handler.get_fe().n_components();
   const auto values_on = [&](std::size_t cell) {
-    const HandlerPart::Cell &iterator = part.iterator(cell);
+    const auto &iterator = part.iterator(cell);
     const auto dofs = part.dofs_of(cell);
     RealMatrix values = RealMatrix::Zero(length(vtu.points), n_components);
     for (unsigned i = 0; i < dofs.size(); ++i)
@@ -47,5 +49,12 @@ std::filesystem::path write_vtu(const dealii::DoFHandler<3> &dof_handler, const 
   };
   return vtu.write(part, name, n_components, values_on, stem);
 }
+
+template std::filesystem::path write_vtu(const dealii::Mapping<2> *, const dealii::DoFHandler<2> &,
+                                         const ConstEntries &, const std::string &,
+                                         const std::filesystem::path &, unsigned);
+template std::filesystem::path write_vtu(const dealii::Mapping<3> *, const dealii::DoFHandler<3> &,
+                                         const ConstEntries &, const std::string &,
+                                         const std::filesystem::path &, unsigned);
 
 } // namespace tetwave::internal

@@ -111,10 +111,11 @@ void assemble_stiffness(const Space &space, dealii::TrilinosWrappers::SparseMatr
   const auto penalties = lumped ? std::vector<std::array<double, 4>>() : cell_penalties(space);
 
   collectively(part.comm, [&] {
-    LocalAssembler assembler(space.method, space.n_components, space.medium.varies());
+    LocalAssembler<3> straight(space.method.as<3>(), space.n_components, space.medium.varies());
+    LocalAssembler<3> curved(space.method.as<3>(), space.n_components, true);
     const CellRule rule = sampled_stiffness_rule(space.method);
     const auto iterator = [&](std::size_t cell) {
-      return LocalAssembler::Cell(&triangulation, 0, static_cast<int>(cell));
+      return LocalAssembler<3>::Cell(&triangulation, 0, static_cast<int>(cell));
     };
     // The local matrices are symmetric, so a column serves as a row.
     const auto add = [&](const Rows &rows, std::size_t n_rows, const RealMatrix &local) {
@@ -123,11 +124,12 @@ void assemble_stiffness(const Space &space, dealii::TrilinosWrappers::SparseMatr
                    false);
     };
     for (std::uint32_t cell = 0; cell < part.n_owned; ++cell) {
+      LocalAssembler<3> &assembler = part.is_curved(cell) ? curved : straight;
       const CellMaterial material = space.medium.in_cell(cell, rule);
       const Rows rows = rows_of(space, cell);
       add(rows, rows.size(), assembler.stiffness(iterator(cell), material));
       for (unsigned face = 0; face < 4 && !lumped; ++face) {
-        const LocalAssembler::Side own{iterator(cell), face, material, penalties[cell][face]};
+        const LocalAssembler<3>::Side own{iterator(cell), face, material, penalties[cell][face]};
         const std::uint32_t other = part.other_side[4 * cell + face];
         if (space.is_dirichlet(cell, face))
           add(rows, rows.size(), assembler.dirichlet_face(own));

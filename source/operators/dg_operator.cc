@@ -11,16 +11,16 @@ namespace {
 std::array<unsigned, 3> match_vertices(const MeshPart &part, std::uint32_t side,
                                        std::uint32_t other) {
   const auto corners = [&](std::uint32_t of_side) {
-    const Tetrahedron cell = part.cell(of_side / 4);
-    Mat3 columns;
-    for (unsigned k = 0; k < 3; ++k)
+    const Simplex cell = part.cell(of_side / 4);
+    Mat3 columns = Mat3::Zero();
+    for (unsigned k = 0; k < part.dim; ++k)
       columns.col(k) = cell.vertices[face_vertices[of_side % 4][k]] - cell.face_centre(of_side % 4);
     return columns;
   };
   const Mat3 own = corners(side);
   const Mat3 theirs = corners(other);
-  std::array<unsigned, 3> matching{};
-  for (unsigned k = 0; k < 3; ++k)
+  std::array<unsigned, 3> matching{0, 1, 2};
+  for (unsigned k = 0; k < part.dim && other != side; ++k)
     (theirs.colwise() - own.col(k)).colwise().squaredNorm().minCoeff(&matching[k]);
   return matching;
 }
@@ -34,9 +34,9 @@ public:
   explicit DgOperator(const Space &space)
       : space(space), part(space.part), layout(space.layout), lanes(layout.lanes),
         n_batches(layout.cell_in_slot.size() / lanes),
-        kernel(make_dg_kernel(space.method, space.n_components, space.medium.varies(), lanes)),
-        finish(space), exchange(part.comm) {
-    fill_coefficients();
+        by_shape(kernels_by_shape(
+            space, [&](const Law &law) { return make_dg_kernel(space.method, law, lanes); })),
+        finish(space), exchange(part.comm), coefficients(make_coefficients()) {
     plan();
     link_faces();
   }
@@ -45,15 +45,16 @@ public:
     const auto run = [&](std::size_t stage) {
 #pragma omp for schedule(static, 1) nowait
       for (Worker &worker : workers) {
-        const Operands<Real> operands{x, layout.stride, coefficients.data(), finish.inverse_mass(),
-                                      worker.scratch.data()};
         for (const Task task : worker.stages[stage]) {
+          const DgKernel &own = by_shape[layout.is_curved(task.batch) ? 1 : 0];
+          const Operands<Real> operands{x, layout.stride, coefficients.of_batch(task.batch),
+                                        finish.inverse_mass(), worker.scratch.data()};
           const DgBlock<Real> batch{task.batch, block_of_batch[task.batch], traces.data(),
                                     &links[4 * lanes * task.batch]};
           if (task.finishes)
-            kernels<Real>().dg_finish(kernel, operands, batch, update);
+            kernels<Real>().dg_finish(own, operands, batch, update);
           else
-            kernels<Real>().dg_traces(kernel, operands, batch);
+            kernels<Real>().dg_traces(own, operands, batch);
         }
       }
     };
@@ -85,33 +86,33 @@ private:
     KernelArray<Real> scratch;
   };
 
-  void fill_coefficients() {
+  Coefficients<Real> make_coefficients() const {
     const std::vector<std::array<double, 4>> penalties = cell_penalties(space);
-    const PenaltyRule rule(space.method.degree(), space.method.penalty());
+    const PenaltyRule rule(space.method.degree(), space.method.penalty(), part.dim);
     const CellRule points = sampled_stiffness_rule(space.method);
-    coefficients =
-        interleave_coefficients<Real>(space, kernel.n_coefficient_rows(), [&](std::size_t cell) {
-          const Tetrahedron shape = part.cell(cell);
-          const CellMaterial material = space.medium.in_cell(cell, points);
-          std::vector<double> values =
-              law_coefficients(shape.jacobian(), shape.volume(), material, points);
-          for (unsigned face = 0; face < 4; ++face) {
-            // A boundary face is its own other side: mirrored for Dirichlet, and alike for Neumann.
-            const std::uint32_t other = part.other_side[4 * cell + face];
-            const double own = penalties[cell][face];
-            const double theirs = penalties[other / 4][other % 4];
-            const Vec3 area = shape.area_vector(face);
-            values.push_back(part.at_boundary(cell, face) && space.is_dirichlet(cell, face) ? -1
-                                                                                            : 1);
-            append_triangle(
-                (rule.on_interior_face(own, theirs) * normal_stiffness(material.mean, area) +
-                 rule.on_interior_face(theirs, own) *
-                     normal_stiffness(space.medium.at(other / 4), area)) /
-                    (2 * area.norm()),
-                values);
-          }
-          return values;
-        });
+    const auto of_cell = [&](std::size_t cell) {
+      const Simplex shape = part.cell(cell);
+      const CellMaterial material = space.medium.in_cell(cell, points);
+      std::vector<double> values = law_coefficients(
+          law_of(space, part.is_curved(cell)), shape.jacobian(), shape.volume(), material, points);
+      values.resize(values.size() + first_face(part.dim) * kernel.n_face_rows());
+      for (unsigned face = first_face(part.dim); face < 4; ++face) {
+        // A boundary face is its own other side: mirrored for Dirichlet, and alike for Neumann.
+        const std::uint32_t other = part.other_side[4 * cell + face];
+        const double own = penalties[cell][face];
+        const double theirs = penalties[other / 4][other % 4];
+        const Vec3 area = shape.area_vector(face);
+        values.push_back(part.at_boundary(cell, face) && space.is_dirichlet(cell, face) ? -1 : 1);
+        append_triangle(
+            (rule.on_interior_face(own, theirs) * normal_stiffness(material.mean, area) +
+             rule.on_interior_face(theirs, own) *
+                 normal_stiffness(space.medium.at(other / 4), area)) /
+                (2 * area.norm()),
+            values);
+      }
+      return values;
+    };
+    return {space, {kernel.n_coefficient_rows(), by_shape[1].n_coefficient_rows()}, of_cell};
   }
 
   /// Where in the blocks of traces an owned cell is.
@@ -175,7 +176,8 @@ private:
     std::vector<std::size_t> n_readers(n_batches);
     for (const NodeLayout::Worker &range : layout.workers) {
       Worker &worker = workers.emplace_back();
-      worker.scratch.resize(kernel.n_scratch_rows() * lanes);
+      worker.scratch.resize(std::max(kernel.n_scratch_rows(), by_shape[1].n_scratch_rows()) *
+                            lanes);
       const auto is_own = [&](std::size_t batch) {
         return batch >= range.first_batch && batch < range.last_batch;
       };
@@ -211,10 +213,11 @@ private:
   const NodeLayout &layout;
   const std::size_t lanes;
   const std::size_t n_batches;
-  const DgKernel kernel;
+  const std::array<DgKernel, 2> by_shape;
+  const DgKernel &kernel = by_shape[0]; ///< both have the same traces
   const Finisher<Real> finish;
   Exchange exchange;
-  KernelArray<Real> coefficients;
+  const Coefficients<Real> coefficients;
   /// Blocks of one batch's size, then the faces of ghosts.
   KernelArray<Real> traces;
   std::vector<std::uint32_t> block_of_batch;

@@ -135,8 +135,8 @@ void DofOperator::get_mass_diagonal(double *diagonal) const {
   if (any_of_ranks(owned.comm, !std::all_of(changes.begin(), changes.end(), [](const auto &change) {
                      return change.isIdentity(1e-10);
                    })))
-    reject("the mass matrix is not diagonal, because the inertia varies within DG cells; use "
-           "apply_inverse_mass(), or MaterialMap::by_cell()");
+    reject("the mass matrix is not diagonal, because DG cells are curved or the inertia varies "
+           "within them; use apply_inverse_mass()");
   for (std::size_t row = 0; row < owned.count; ++row)
     diagonal[row] = inverse_masses[row] > 0 ? 1 / inverse_masses[row] : 1;
 }
@@ -172,7 +172,8 @@ void DofOperator::for_each_basis(
     Field &field, const std::function<RealVector(const RealMatrix &, RealVector)> &change) const {
   const NodeLayout &layout = space->layout;
   parallel_for(space->basis_changes.size(), layout.workers.size(), [&](std::size_t cell) {
-    for (std::size_t first = layout.node(cell, 0); first < field.size(); first += layout.stride) {
+    for (std::size_t first = layout.node(cell, 0);
+         first < field.size() && space->changes_basis(cell); first += layout.stride) {
       Eigen::Map<RealVector, 0, Eigen::InnerStride<>> values(
           &field[first], space->basis.size(),
           Eigen::InnerStride<>(static_cast<Index>(layout.lanes)));

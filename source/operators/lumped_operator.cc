@@ -14,16 +14,19 @@ class LumpedOperator : public Operator<Real> {
 public:
   explicit LumpedOperator(const Space &space)
       : space(space), layout(space.layout), finish(space),
-        kernel(make_lumped_kernel(space.method, space.n_components, space.medium.varies())) {
-    const CellRule rule = sampled_stiffness_rule(space.method);
-    coefficients = interleave_coefficients<Real>(space, kernel.law.n_rows(), [&](std::size_t cell) {
-      const Tetrahedron shape = space.part.cell(cell);
-      return law_coefficients(symmetric_jacobian(shape), shape.volume(),
-                              space.medium.in_cell(cell, rule), rule);
-    });
+        by_shape(kernels_by_shape(
+            space, [&](const Law &law) { return make_lumped_kernel(space.method, law); })),
+        coefficients(space, {by_shape[0].law.n_rows(), by_shape[1].law.n_rows()},
+                     [&, rule = sampled_stiffness_rule(space.method)](std::size_t cell) {
+                       const Simplex shape = space.part.cell(cell);
+                       return law_coefficients(law_of(space, space.part.is_curved(cell)),
+                                               symmetric_jacobian(shape), shape.volume(),
+                                               space.medium.in_cell(cell, rule), rule);
+                     }) {
     list_cache_lines();
     for (const NodeLayout::Worker &worker : layout.workers) {
-      scratch.emplace_back(kernel.n_scratch_rows() * layout.lanes);
+      scratch.emplace_back(std::max(by_shape[0].n_scratch_rows(), by_shape[1].n_scratch_rows()) *
+                           layout.lanes);
       // Pages that a worker never touches take no memory.
       Real *own = sums.emplace_back(KernelAllocator<Real>::allocate(space.size()), std::free).get();
       for (std::size_t a = 0; a < space.n_components; ++a, own += layout.stride) {
@@ -85,10 +88,10 @@ private:
 
   void work_on(const std::vector<NodeLayout::Chunk> &chunks, std::size_t worker, const Real *x,
                const Update<Real> &update) {
-    const Operands<Real> operands{x, layout.stride, coefficients.data(), finish.inverse_mass(),
-                                  scratch[worker].data()};
     for (const NodeLayout::Chunk &chunk : chunks) {
-      kernels<Real>().add_lumped(kernel, operands,
+      const Operands<Real> operands{x, layout.stride, coefficients.of_batch(chunk.first_batch),
+                                    finish.inverse_mass(), scratch[worker].data()};
+      kernels<Real>().add_lumped(by_shape[layout.is_curved(chunk.first_batch) ? 1 : 0], operands,
                                  {layout.table.data(), lines.data(), first_line.data(),
                                   chunk.first_batch, chunk.last_batch, chunk.first_node,
                                   chunk.last_node},
@@ -110,8 +113,8 @@ private:
   const Space &space;
   const NodeLayout &layout;
   const Finisher<Real> finish;
-  const LumpedKernel kernel;
-  KernelArray<Real> coefficients;
+  const std::array<LumpedKernel, 2> by_shape;
+  const Coefficients<Real> coefficients;
   std::vector<std::uint32_t> lines;
   std::vector<std::size_t> first_line;
   std::vector<KernelArray<Real>> scratch;

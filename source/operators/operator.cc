@@ -22,24 +22,34 @@ public:
       : space(space), reference(std::move(reference)), in(space.size()), out(space.size()) {}
 
   void apply(const Real *x, const Update<Real> &update) override {
-    change(false, x, [&](std::size_t i, double value) { in[i] = static_cast<Real>(value); });
+    const std::size_t n_threads = space.layout.workers.size();
+#pragma omp parallel for simd schedule(static) num_threads(n_threads)
+    for (std::size_t i = 0; i < in.size(); ++i)
+      in[i] = x[i];
+    change(false, in);
     reference->apply(in.data(), {out.data(), in.data()});
-    change(true, out.data(), [&](std::size_t i, double value) { update.put(i, value); });
+    change(true, out);
+#pragma omp parallel for schedule(static) num_threads(n_threads)
+    for (std::size_t i = 0; i < out.size(); ++i)
+      update.put(i, out[i]);
   }
 
 private:
-  template <typename Store>
-  void change(bool transposed, const Real *from, const Store &store) const {
+  /// In place, which the order of the rows allows for a triangular matrix.
+  void change(bool transposed, KernelArray<Real> &field) const {
     const NodeLayout &layout = space.layout;
-#pragma omp parallel for schedule(static) num_threads(layout.workers.size())
+#pragma omp parallel for schedule(static, 64) num_threads(layout.workers.size())
     for (std::size_t cell = 0; cell < space.part.n_owned; ++cell) {
       const RealMatrix &upper = space.basis_changes[cell];
-      for (std::size_t first = layout.node(cell, 0); first < space.size(); first += layout.stride)
-        for (Index i = 0; i < upper.rows(); ++i) {
+      const Index n = upper.rows();
+      for (std::size_t first = layout.node(cell, 0); first < space.size() && n > 0;
+           first += layout.stride)
+        for (Index k = 0; k < n; ++k) {
+          const Index i = transposed ? n - 1 - k : k;
           double sum = 0;
-          for (Index j = transposed ? 0 : i; j < (transposed ? i + 1 : upper.rows()); ++j)
-            sum += (transposed ? upper(j, i) : upper(i, j)) * from[first + j * layout.lanes];
-          store(first + i * layout.lanes, sum);
+          for (Index j = transposed ? 0 : i; j < (transposed ? i + 1 : n); ++j)
+            sum += (transposed ? upper(j, i) : upper(i, j)) * field[first + j * layout.lanes];
+          field[first + i * layout.lanes] = static_cast<Real>(sum);
         }
     }
   }
@@ -117,32 +127,36 @@ void Finisher<Real>::operator()(const Update<Real> &update, std::size_t first, s
 }
 
 template <typename Real>
-KernelArray<Real>
-interleave_coefficients(const Space &space, std::size_t n_rows,
-                        const std::function<std::vector<double>(std::size_t)> &of_cell) {
+Coefficients<Real>::Coefficients(const Space &space, const std::array<std::size_t, 2> &n_rows,
+                                 const std::function<std::vector<double>(std::size_t)> &of_cell) {
   const std::vector<std::uint32_t> &cells = space.layout.cell_in_slot;
   const std::size_t lanes = space.layout.lanes;
   // Both sides of a DG face must get the same penalty.
   const bool dithers = space.method.is_mass_lumped();
-  KernelArray<Real> all;
+  const auto rows_in = [&](std::size_t batch) {
+    return n_rows[space.layout.is_curved(batch) ? 1 : 0];
+  };
+  starts = {0};
+  for (std::size_t batch = 0; batch < cells.size() / lanes; ++batch)
+    starts.push_back(starts.back() + rows_in(batch) * lanes);
   collectively(space.part.comm, [&] {
-    all.resize(cells.size() * n_rows);
+    values.resize(starts.back());
     parallel_for(cells.size() / lanes, space.n_threads, [&](std::size_t batch) {
       for (std::size_t lane = 0; lane < lanes && cells[batch * lanes + lane] != NodeLayout::none;
            ++lane) {
         const std::size_t cell = cells[batch * lanes + lane];
-        const std::vector<double> values = of_cell(cell);
+        const std::vector<double> own = of_cell(cell);
         if (std::is_same_v<Real, float>)
-          require_single_range(Eigen::Map<const RealVector>(values.data(), length(values))
-                                   .lpNorm<Eigen::Infinity>());
-        for (std::size_t row = 0; row < n_rows; ++row)
-          all[(batch * n_rows + row) * lanes + lane] =
-              dithers ? dithered<Real>(values[row], space.part.global_cells[cell] * n_rows + row)
-                      : static_cast<Real>(values[row]);
+          require_single_range(
+              Eigen::Map<const RealVector>(own.data(), length(own)).lpNorm<Eigen::Infinity>());
+        for (std::size_t row = 0; row < rows_in(batch); ++row)
+          values[starts[batch] + row * lanes + lane] =
+              dithers
+                  ? dithered<Real>(own[row], space.part.global_cells[cell] * rows_in(batch) + row)
+                  : static_cast<Real>(own[row]);
       }
     });
   });
-  return all;
 }
 
 template class Finisher<double>;
@@ -153,16 +167,12 @@ template std::shared_ptr<Operator<float>> in_cell_bases(const Space &,
                                                         std::shared_ptr<Operator<float>>);
 template std::unique_ptr<Operator<double>> make_matrix_free_operator(const Space &);
 template std::unique_ptr<Operator<float>> make_matrix_free_operator(const Space &);
-template KernelArray<double>
-interleave_coefficients(const Space &, std::size_t,
-                        const std::function<std::vector<double>(std::size_t)> &);
-template KernelArray<float>
-interleave_coefficients(const Space &, std::size_t,
-                        const std::function<std::vector<double>(std::size_t)> &);
+template class Coefficients<double>;
+template class Coefficients<float>;
 
 std::vector<std::array<double, 4>> cell_penalties(const Space &space) {
   const MeshPart &part = space.part;
-  const PenaltyRule rule(space.method.degree(), space.method.penalty());
+  const PenaltyRule rule(space.method.degree(), space.method.penalty(), part.dim);
   const CellRule points = sampled_stiffness_rule(space.method);
   std::vector<bool> needed(part.cells.size());
   for (const std::uint32_t side : part.other_side)

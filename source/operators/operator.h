@@ -66,11 +66,33 @@ private:
   KernelArray<Real> rounded;
 };
 
-/// The coefficients of all slots, by batch, from `n_rows` for each cell.
+/// The law of a Space's straight cells, or of its curved ones.
+inline Law law_of(const Space &space, bool curved) {
+  return {space.n_components, 0, curved || space.medium.varies(), curved};
+}
+
+/// The coefficients of all slots, interleaved by batch.
 template <typename Real>
-KernelArray<Real>
-interleave_coefficients(const Space &space, std::size_t n_rows,
-                        const std::function<std::vector<double>(std::size_t cell)> &of_cell);
+class Coefficients {
+public:
+  /// `n_rows` are for a straight and a curved cell. Collective.
+  Coefficients(const Space &space, const std::array<std::size_t, 2> &n_rows,
+               const std::function<std::vector<double>(std::size_t cell)> &of_cell);
+
+  const Real *of_batch(std::size_t batch) const { return &values[starts[batch]]; }
+
+private:
+  KernelArray<Real> values;
+  std::vector<std::size_t> starts;
+};
+
+/// A kernel for straight cells, and one for curved cells if there can be any.
+template <typename Make>
+auto kernels_by_shape(const Space &space, const Make &make) {
+  using Kernel = decltype(make(Law()));
+  return std::array{make(law_of(space, false)),
+                    space.part.bends.empty() ? Kernel() : make(law_of(space, true))};
+}
 
 /// An InputError if single precision leaves too little room about a coefficient of this size.
 void require_single_range(double size);

@@ -73,7 +73,7 @@ private:
           stiffness_matrix(material.mean) * (material.samples.empty() ? 1 : 0);
       for (std::size_t q = 0; q < material.samples.size(); ++q)
         stiffness += rule.weights[q] * stiffness_matrix(material.samples[q]);
-      const Tetrahedron shape = space.part.cell(cell);
+      const Simplex shape = space.part.cell(cell);
       stiffness /= 9 * shape.volume(); // a gradient is an area vector over -3 volume
       if (std::is_same_v<Real, float>)
         require_single_range(stiffness.norm() * shape.area_vector(0).squaredNorm());

@@ -19,14 +19,19 @@ std::vector<double> cell_stiffnesses(const MeshPart &part, const Medium &medium)
           known->second =
               std::max(known->second, material.stiffness(d, d, d, d) / material.inertia());
       }
-      const Mat3 gradients =
-          part.cell(cell).jacobian().inverse(); // of three barycentric coordinates
-      const Vec3 fourth = gradients.colwise().sum();
-      const Mat3 sum = gradients.transpose() * gradients + fourth * fourth.transpose();
-      Eigen::SelfAdjointEigenSolver<Mat3> solver;
+      const CellMap shape = part.map(cell);
+      double value = 0;
+      for (unsigned corner = 0; corner < (shape.is_curved() ? 4 : 1); ++corner) {
+        Barycentric point{0.1, 0.1, 0.1, 0.1};
+        point[corner] = 0.7;
+        const Mat3 gradients = shape.jacobian(point).inverse(); // of three barycentric coordinates
+        const Vec3 fourth = gradients.colwise().sum();
+        const Mat3 sum = gradients.transpose() * gradients + fourth * fourth.transpose();
+        Eigen::SelfAdjointEigenSolver<Mat3> solver;
+        value = std::max(value, solver.computeDirect(sum, Eigen::EigenvaluesOnly).eigenvalues()(2) +
+                                    sum.trace() / 4);
+      }
       // Rounded, so that cells of one shape fall on one side of any threshold.
-      const double value =
-          solver.computeDirect(sum, Eigen::EigenvaluesOnly).eigenvalues()(2) + sum.trace() / 4;
       stiffnesses[cell] = std::exp2(std::ceil(16 * std::log2(known->second * value) + 0.37) / 16);
     }
   });

@@ -18,27 +18,31 @@ using namespace internal;
 
 namespace {
 
-Method<3> method_of(const dealii::DoFHandler<3> &handler, Penalty penalty) {
+template <int dim>
+Method<dim> method_of(const dealii::DoFHandler<dim> &handler, Penalty penalty) {
   if (handler.get_fe_collection().size() > 1)
     reject("a WaveOperator needs one element on all cells, not an hp::FECollection");
-  const dealii::FiniteElement<3> &fe = handler.get_fe();
-  const dealii::FiniteElement<3> &scalar = fe.get_sub_fe(0, 1);
+  const dealii::FiniteElement<dim> &fe = handler.get_fe();
+  const dealii::FiniteElement<dim> &scalar = fe.get_sub_fe(0, 1);
   bool alike = true;
   for (unsigned a = 1; a < fe.n_components(); ++a)
     alike = alike && fe.get_sub_fe(a, 1) == scalar;
   // A system of one element is its own sub-element.
-  const dealii::FiniteElement<3> *base = &scalar.base_element(0);
-  if (const auto *lumped = dynamic_cast<const FE_SimplexMassLumped<3> *>(base); lumped && alike)
+  const dealii::FiniteElement<dim> *base = &scalar.base_element(0);
+  if (const auto *lumped = dynamic_cast<const FE_SimplexMassLumped<dim> *>(base); lumped && alike)
     return lumped->definition();
-  if (dynamic_cast<const FE_SimplexOrthogonalDG<3> *>(base) != nullptr && alike)
+  if (dynamic_cast<const FE_SimplexOrthogonalDG<dim> *>(base) != nullptr && alike)
     return {base->degree, penalty};
   reject("a WaveOperator needs FE_SimplexMassLumped or FE_SimplexOrthogonalDG, the same for each "
          "component, not {}",
          fe.get_name());
 }
 
-std::shared_ptr<const HandlerPart> connected_part(const dealii::DoFHandler<3> &handler) {
-  const auto part = std::make_shared<HandlerPart>(handler);
+template <int dim>
+std::shared_ptr<const HandlerPart<dim>>
+connected_part(const dealii::DoFHandler<dim> &handler,
+               const dealii::Mapping<dim> *mapping = nullptr) {
+  const auto part = std::make_shared<HandlerPart<dim>>(handler, mapping);
   part->connect();
   return part;
 }
@@ -47,9 +51,10 @@ unsigned threads_or_default(unsigned n_threads) {
   return thread_count(n_threads > 0 ? n_threads : dealii::MultithreadInfo::n_threads());
 }
 
-DofOperator::Places find_places(const HandlerPart &part, const NodeLayout &layout,
+template <int dim>
+DofOperator::Places find_places(const HandlerPart<dim> &part, const NodeLayout &layout,
                                 const OwnedDofs &owned) {
-  const dealii::FiniteElement<3> &fe = part.iterator(0)->get_fe();
+  const dealii::FiniteElement<dim> &fe = part.iterator(0)->get_fe();
   constexpr std::uint64_t unseen = -1;
   std::vector<std::uint64_t> dofs(fe.n_components() * layout.stride, unseen);
   collectively(part.comm, [&] {
@@ -92,14 +97,15 @@ owned_lines(const dealii::AffineConstraints<double> &constraints, const OwnedDof
   return lines;
 }
 
-Medium medium_on(const HandlerPart &part, const MaterialMap<3> &materials) {
-  const dealii::Triangulation<3> &mesh = part.iterator(0)->get_triangulation();
+template <int dim>
+Medium medium_on(const HandlerPart<dim> &part, const MaterialMap<dim> &materials) {
+  const dealii::Triangulation<dim> &mesh = part.iterator(0)->get_triangulation();
   return {part,
           [&part, &mesh, materials, n_cells = mesh.n_active_cells()](std::size_t cell,
                                                                      const Coordinates<3> &x) {
             if (mesh.n_active_cells() != n_cells)
               reject("the triangulation has changed; make a new WaveOperator");
-            return materials(part.iterator(cell), to_point(to_vec3(x)));
+            return in_space(materials(part.iterator(cell), to_point<dim>(to_vec3(x))));
           },
           std::vector<bool>(part.cells.size(), materials.varies_within_cells())};
 }
@@ -107,11 +113,12 @@ Medium medium_on(const HandlerPart &part, const MaterialMap<3> &materials) {
 } // namespace
 
 template <int dim>
-WaveOperator<dim>::WaveOperator(const dealii::DoFHandler<dim> &dof_handler,
+WaveOperator<dim>::WaveOperator(const dealii::Mapping<dim> *mapping,
+                                const dealii::DoFHandler<dim> &dof_handler,
                                 const dealii::AffineConstraints<double> &constraints,
                                 const MaterialMap<dim> &materials, const AdditionalData &data) {
   const SerialBlas serial;
-  const std::shared_ptr<const HandlerPart> part = connected_part(dof_handler);
+  const std::shared_ptr<const HandlerPart<dim>> part = connected_part(dof_handler, mapping);
   const Method<dim> method = method_of(dof_handler, data.penalty);
   const OwnedDofs owned = part->owned_dofs();
   if (!method.is_mass_lumped() &&
@@ -142,7 +149,7 @@ WaveOperator<dim>::WaveOperator(const dealii::DoFHandler<dim> &dof_handler,
 
 template <int dim>
 const Method<dim> &WaveOperator<dim>::method() const {
-  return self->space->method;
+  return self->space->method.as<dim>();
 }
 
 template <int dim>
@@ -184,7 +191,7 @@ double WaveOperator<dim>::stable_step(unsigned time_order) const {
 
 template <int dim>
 void renumber_for_wave_operator(dealii::DoFHandler<dim> &dof_handler, unsigned n_threads) {
-  const std::shared_ptr<const HandlerPart> part = connected_part(dof_handler);
+  const std::shared_ptr<const HandlerPart<dim>> part = connected_part(dof_handler);
   const OwnedDofs owned = part->owned_dofs();
   const NodeLayout layout(*part, method_of(dof_handler, Penalty::sharp), kernels<double>().lanes,
                           threads_or_default(n_threads));
@@ -197,7 +204,9 @@ void renumber_for_wave_operator(dealii::DoFHandler<dim> &dof_handler, unsigned n
   orient_edge_dofs(dof_handler);
 }
 
+template class WaveOperator<2>;
 template class WaveOperator<3>;
+template void renumber_for_wave_operator(dealii::DoFHandler<2> &, unsigned);
 template void renumber_for_wave_operator(dealii::DoFHandler<3> &, unsigned);
 
 } // namespace tetwave

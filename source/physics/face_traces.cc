@@ -21,13 +21,13 @@ RealMatrix face_matrix(const RealMatrix &jump, const RealMatrix &flux, const Rea
 
 } // namespace
 
-FaceTraces::FaceTraces(const dealii::FEFaceValuesBase<3> &face, const Material<3> &material,
+template <int dim>
+FaceTraces::FaceTraces(const dealii::FEFaceValuesBase<dim> &face, const Material<3> &material,
                        double alpha) {
   require_components(face.get_fe(), material);
   const Index m = material.n_components();
   const Index n_points = face.n_quadrature_points;
-  const Vec3 normal = to_vec3(face.normal_vector(0));
-  penalty = alpha * normal_stiffness(material, normal);
+  penalty = alpha * normal_stiffness(material, to_vec3(face.normal_vector(0)));
 
   weights.resize(m * n_points);
   points.resize(3, n_points);
@@ -37,21 +37,24 @@ FaceTraces::FaceTraces(const dealii::FEFaceValuesBase<3> &face, const Material<3
     points.col(q) = to_vec3(face.quadrature_point(q));
     moment += static_cast<double>(m) * face.JxW(q) * points.col(q);
   }
+  size = std::pow(weights.sum(), 1.0 / (dim - 1));
   points.colwise() -= moment / weights.sum();
 
   const RealMatrix c = stiffness_matrix(material);
   values = tractions = RealMatrix::Zero(m * n_points, face.dofs_per_cell);
   for (const unsigned j : face.dof_indices()) {
     const Index b = face.get_fe().system_to_component_index(j).first;
-    for (Index a = 0; a < m; ++a) {
-      const Vec3 conormal = c.block<3, 3>(3 * b, 3 * a) * normal;
+    for (Index a = 0; a < m; ++a)
       for (Index q = 0; q < n_points; ++q)
-        tractions(m * q + a, j) = conormal.dot(to_vec3(face.shape_grad(j, q)));
-    }
+        tractions(m * q + a, j) = (c.block<3, 3>(3 * b, 3 * a) * to_vec3(face.normal_vector(q)))
+                                      .dot(to_vec3(face.shape_grad(j, q)));
     for (Index q = 0; q < n_points; ++q)
       values(m * q + b, j) = face.shape_value(j, q);
   }
 }
+
+template FaceTraces::FaceTraces(const dealii::FEFaceValuesBase<2> &, const Material<3> &, double);
+template FaceTraces::FaceTraces(const dealii::FEFaceValuesBase<3> &, const Material<3> &, double);
 
 RealMatrix interior_face_matrix(const FaceTraces &first, const FaceTraces &second) {
   const Index m = first.penalty.rows();
@@ -62,7 +65,7 @@ RealMatrix interior_face_matrix(const FaceTraces &first, const FaceTraces &secon
   jump.leftCols(n_first) = first.values;
   flux.leftCols(n_first) = first.tractions / 2;
   // Points are paired by position, so that periodic faces need no orientation.
-  const double tolerance = 1e-6 * (first.points.norm() + std::sqrt(first.weights.sum()));
+  const double tolerance = 1e-6 * (first.points.norm() + first.size);
   for (Index q = 0; q < first.points.cols(); ++q) {
     Index match = 0;
     if ((second.points.colwise() - first.points.col(q)).colwise().norm().minCoeff(&match) >

@@ -9,13 +9,15 @@ namespace tetwave::internal {
 /// One side of a face, as the SIPDG terms need it. Rows are m q + a, for quadrature point q and
 /// component a of m; columns are shape functions.
 struct FaceTraces {
-  FaceTraces(const dealii::FEFaceValuesBase<3> &face, const Material<3> &material, double alpha);
+  template <int dim>
+  FaceTraces(const dealii::FEFaceValuesBase<dim> &face, const Material<3> &material, double alpha);
 
   RealMatrix values;
   RealMatrix tractions; ///< n . C : grad u
   RealMatrix penalty;   ///< alpha n . C . n
   RealVector weights;
   Eigen::Matrix3Xd points; ///< relative to the centre of the face
+  double size = 0;         ///< about its diameter
 };
 
 RealMatrix interior_face_matrix(const FaceTraces &first, const FaceTraces &second);

@@ -9,9 +9,10 @@ using namespace internal;
 namespace {
 
 /// `n_materials` is 1 or the number of points.
+template <int dim>
 class PointMaterials {
 public:
-  PointMaterials(const dealii::FEValuesBase<3> &values, const Material<3> *first,
+  PointMaterials(const dealii::FEValuesBase<dim> &values, const Material<dim> *first,
                  std::size_t n_materials, const dealii::FullMatrix<double> &matrix)
       : first(first), stride(n_materials == 1 ? 0 : 1) {
     if (n_materials != 1 && n_materials != values.n_quadrature_points)
@@ -22,10 +23,10 @@ public:
       require_components(values.get_fe(), first[q]);
   }
 
-  const Material<3> &operator[](std::size_t q) const { return first[stride * q]; }
+  const Material<dim> &operator[](std::size_t q) const { return first[stride * q]; }
 
 private:
-  const Material<3> *first;
+  const Material<dim> *first;
   std::size_t stride;
 };
 
@@ -36,7 +37,8 @@ void add_block(const RealMatrix &block, const std::vector<unsigned> &rows,
       matrix(rows[i], columns[j]) += block(i, j);
 }
 
-void add_mass_blocks(const dealii::FEValuesBase<3> &values, const PointMaterials &materials,
+template <int dim>
+void add_mass_blocks(const dealii::FEValuesBase<dim> &values, const PointMaterials<dim> &materials,
                      dealii::FullMatrix<double> &matrix) {
   RealVector weights(values.n_quadrature_points);
   for (const unsigned q : values.quadrature_point_indices())
@@ -50,27 +52,31 @@ void add_mass_blocks(const dealii::FEValuesBase<3> &values, const PointMaterials
   }
 }
 
-void add_stiffness_blocks(const dealii::FEValuesBase<3> &values, const PointMaterials &materials,
+template <int dim>
+void add_stiffness_blocks(const dealii::FEValuesBase<dim> &values,
+                          const PointMaterials<dim> &materials,
                           dealii::FullMatrix<double> &matrix) {
   const std::vector<std::vector<unsigned>> dofs = dofs_by_component(values.get_fe());
   const Index n_points = values.n_quadrature_points;
-  std::vector<RealMatrix> gradients; // by component; rows 3 q + i
+  std::vector<RealMatrix> gradients; // by component; rows dim q + i
   for (const std::vector<unsigned> &of_component : dofs) {
-    RealMatrix &table = gradients.emplace_back(3 * n_points, of_component.size());
+    RealMatrix &table = gradients.emplace_back(dim * n_points, of_component.size());
     for (Index j = 0; j < table.cols(); ++j)
       for (Index q = 0; q < n_points; ++q)
-        table.block<3, 1>(3 * q, j) = to_vec3(values.shape_grad(of_component[j], q));
+        table.block<dim, 1>(dim * q, j) =
+            to_vec3(values.shape_grad(of_component[j], q)).template head<dim>();
   }
-  std::vector<Mat3> weighted(n_points);
+  std::vector<Eigen::Matrix<double, dim, dim>> weighted(n_points);
   for (unsigned a = 0; a < dofs.size(); ++a)
     for (unsigned b = a; b < dofs.size(); ++b) {
       for (const unsigned q : values.quadrature_point_indices())
-        for (unsigned k = 0; k < 9; ++k)
-          weighted[q](k / 3, k % 3) = values.JxW(q) * materials[q].stiffness(a, k / 3, b, k % 3);
-      RealMatrix fluxes(3 * n_points, dofs[b].size());
+        for (unsigned k = 0; k < dim * dim; ++k)
+          weighted[q](k / dim, k % dim) =
+              values.JxW(q) * materials[q].stiffness(a, k / dim, b, k % dim);
+      RealMatrix fluxes(dim * n_points, dofs[b].size());
       for (Index j = 0; j < fluxes.cols(); ++j)
         for (Index q = 0; q < n_points; ++q)
-          fluxes.block<3, 1>(3 * q, j) = weighted[q] * gradients[b].block<3, 1>(3 * q, j);
+          fluxes.block<dim, 1>(dim * q, j) = weighted[q] * gradients[b].block<dim, 1>(dim * q, j);
       const RealMatrix block = gradients[a].transpose() * fluxes;
       add_block(block, dofs[a], dofs[b], matrix);
       if (a != b)
@@ -105,11 +111,19 @@ void add_stiffness(const dealii::FEValuesBase<dim> &values,
   add_stiffness_blocks(values, {values, materials.data(), materials.size(), matrix}, matrix);
 }
 
+template void add_mass(const dealii::FEValuesBase<2> &, const Material<2> &,
+                       dealii::FullMatrix<double> &);
 template void add_mass(const dealii::FEValuesBase<3> &, const Material<3> &,
+                       dealii::FullMatrix<double> &);
+template void add_mass(const dealii::FEValuesBase<2> &, const std::vector<Material<2>> &,
                        dealii::FullMatrix<double> &);
 template void add_mass(const dealii::FEValuesBase<3> &, const std::vector<Material<3>> &,
                        dealii::FullMatrix<double> &);
+template void add_stiffness(const dealii::FEValuesBase<2> &, const Material<2> &,
+                            dealii::FullMatrix<double> &);
 template void add_stiffness(const dealii::FEValuesBase<3> &, const Material<3> &,
+                            dealii::FullMatrix<double> &);
+template void add_stiffness(const dealii::FEValuesBase<2> &, const std::vector<Material<2>> &,
                             dealii::FullMatrix<double> &);
 template void add_stiffness(const dealii::FEValuesBase<3> &, const std::vector<Material<3>> &,
                             dealii::FullMatrix<double> &);

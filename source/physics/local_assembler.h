@@ -7,15 +7,17 @@
 
 namespace tetwave::internal {
 
-/// The element of a method, with one or three components.
-std::unique_ptr<dealii::FiniteElement<3>> make_element(const Method<3> &method,
-                                                       unsigned n_components);
+/// The element of a method, with one component or `dim`.
+template <int dim>
+std::unique_ptr<dealii::FiniteElement<dim>> make_element(const Method<dim> &method,
+                                                         unsigned n_components);
 
 /// The cell and face matrices of a method, from the public elements and forms. The analysis and the
 /// solver's reference operator both assemble with it. Unknowns are ordered by component.
+template <int dim>
 class LocalAssembler {
 public:
-  using Cell = dealii::Triangulation<3>::cell_iterator;
+  using Cell = typename dealii::Triangulation<dim>::cell_iterator;
 
   /// One cell's side of a face.
   struct Side {
@@ -26,7 +28,7 @@ public:
   };
 
   /// If `sampled`, materials come at the points of sampled_stiffness_rule().
-  LocalAssembler(const Method<3> &method, unsigned n_components, bool sampled);
+  LocalAssembler(const Method<dim> &method, unsigned n_components, bool sampled);
 
   RealVector mass_diagonal(const Cell &cell, const Material<3> &material);
   RealMatrix stiffness(const Cell &cell, const CellMaterial &material);
@@ -40,12 +42,12 @@ private:
   FaceTraces traces(const Side &side, double alpha);
 
   const unsigned degree;
-  const std::unique_ptr<dealii::FiniteElement<3>> fe;
-  const dealii::MappingFE<3> mapping;
+  const std::unique_ptr<dealii::FiniteElement<dim>> fe;
+  const dealii::MappingFE<dim> mapping;
   std::vector<unsigned> by_component;
-  dealii::FEValues<3> mass_values;
-  dealii::FEValues<3> stiffness_values;
-  std::optional<dealii::FEFaceValues<3>> face_values;
+  dealii::FEValues<dim> mass_values;
+  dealii::FEValues<dim> stiffness_values;
+  std::optional<dealii::FEFaceValues<dim>> face_values;
   std::optional<PenaltyRule> penalties;
 };
 

@@ -17,14 +17,17 @@ inline void require_size(const dealii::FullMatrix<double> &matrix, std::size_t s
     reject("the local matrix must be {0} by {0}, but is {1} by {2}", size, matrix.m(), matrix.n());
 }
 
-inline void require_components(const dealii::FiniteElement<3> &fe, const Material<3> &material) {
+template <int dim, int material_dim>
+void require_components(const dealii::FiniteElement<dim> &fe,
+                        const Material<material_dim> &material) {
   if (fe.n_components() != material.n_components() || !fe.is_primitive())
     reject("the material needs a primitive element with {} components, not {}",
            material.n_components(), fe.get_name());
 }
 
 /// The shape functions of each component, in the order of the scalar element.
-inline std::vector<std::vector<unsigned>> dofs_by_component(const dealii::FiniteElement<3> &fe) {
+template <int dim>
+std::vector<std::vector<unsigned>> dofs_by_component(const dealii::FiniteElement<dim> &fe) {
   std::vector<std::vector<unsigned>> dofs(fe.n_components());
   for (unsigned i = 0; i < fe.n_dofs_per_cell(); ++i)
     dofs[fe.system_to_component_index(i).first].push_back(i);

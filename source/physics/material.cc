@@ -40,23 +40,28 @@ void make_symmetric(std::size_t n, Matrix &c) {
     }
 }
 
-bool is_definite(const Material<3>::VoigtMatrix &stiffness) {
-  RealMatrix matrix(6, 6);
-  for (unsigned i = 0; i < 6; ++i)
-    for (unsigned j = 0; j < 6; ++j)
+template <typename Matrix>
+bool is_definite(const Matrix &stiffness) {
+  RealMatrix matrix(stiffness.size(), stiffness.size());
+  for (unsigned i = 0; i < stiffness.size(); ++i)
+    for (unsigned j = 0; j < stiffness.size(); ++j)
       matrix(i, j) = stiffness[i][j];
   return definiteness(matrix) > 1e-12;
 }
 
-Material<3>::VoigtMatrix transverse_stiffness(double c11, double c33, double c13, double c44,
-                                              double c66) {
-  const double c12 = c11 - 2 * c66;
-  return {{{c11, c12, c13, 0, 0, 0},
-           {c12, c11, c13, 0, 0, 0},
-           {c13, c13, c33, 0, 0, 0},
-           {0, 0, 0, c44, 0, 0},
-           {0, 0, 0, 0, c44, 0},
-           {0, 0, 0, 0, 0, c66}}};
+template <int dim>
+typename Material<dim>::VoigtMatrix transverse_stiffness(double c11, double c33, double c13,
+                                                         double c44, double c66) {
+  [[maybe_unused]] const double c12 = c11 - 2 * c66;
+  if constexpr (dim == 2)
+    return {{{c11, c13, 0}, {c13, c33, 0}, {0, 0, c44}}};
+  else
+    return {{{c11, c12, c13, 0, 0, 0},
+             {c12, c11, c13, 0, 0, 0},
+             {c13, c13, c33, 0, 0, 0},
+             {0, 0, 0, c44, 0, 0},
+             {0, 0, 0, 0, c44, 0},
+             {0, 0, 0, 0, 0, c66}}};
 }
 
 void check_elastic(double density, double p_speed, double s_speed) {
@@ -90,7 +95,7 @@ Material<dim> Material<dim>::acoustic(double density, double speed) {
 template <int dim>
 Material<dim> Material<dim>::from_voigt(double density, const VoigtMatrix &stiffness) {
   const auto voigt = [](unsigned pair) {
-    return pair / 3 == pair % 3 ? pair / 3 : 6 - pair / 3 - pair % 3;
+    return pair / dim == pair % dim ? pair / dim : 3 * (dim - 1) - pair / dim - pair % dim;
   };
   Material material(dim, density);
   for (unsigned row = 0; row < dim * dim; ++row)
@@ -104,7 +109,7 @@ Material<dim> Material<dim>::elastic(double density, double p_speed, double s_sp
   check_elastic(density, p_speed, s_speed);
   const double modulus = density * p_speed * p_speed;
   const double mu = density * s_speed * s_speed;
-  return from_voigt(density, transverse_stiffness(modulus, modulus, modulus - 2 * mu, mu, mu));
+  return from_voigt(density, transverse_stiffness<dim>(modulus, modulus, modulus - 2 * mu, mu, mu));
 }
 
 template <int dim>
@@ -114,7 +119,7 @@ Material<dim> Material<dim>::vti(double density, double p_speed, double s_speed,
   const double c33 = density * p_speed * p_speed;
   const double c44 = density * s_speed * s_speed;
   const double square = (c33 - c44) * (c33 - c44 + 2 * delta * c33); // (c13 + c44)^2
-  const VoigtMatrix stiffness = transverse_stiffness(
+  const VoigtMatrix stiffness = transverse_stiffness<dim>(
       c33 * (1 + 2 * epsilon), c33, std::sqrt(std::abs(square)) - c44, c44, c44 * (1 + 2 * gamma));
   if (!(square >= 0) || !is_definite(stiffness))
     reject("Thomsen epsilon {}, delta {} and gamma {} give no positive definite stiffness", epsilon,
@@ -126,7 +131,7 @@ template <int dim>
 Material<dim> Material<dim>::anisotropic(double density, const VoigtMatrix &stiffness) {
   require_physical("Density", density);
   VoigtMatrix symmetric = stiffness;
-  make_symmetric(6, symmetric);
+  make_symmetric(symmetric.size(), symmetric);
   if (!is_definite(symmetric))
     reject("Stiffness must be positive definite");
   return from_voigt(density, symmetric);
@@ -145,7 +150,7 @@ Material<dim> Material<dim>::general(unsigned n_components, double inertia,
   for (std::size_t k = 0; k < n * n; ++k)
     material.c[k / n][k % n] = stiffness[k];
   make_symmetric(n, material.c);
-  if (definiteness(stiffness_matrix(material)) < -1e-12)
+  if (definiteness(stiffness_matrix(in_space(material))) < -1e-12)
     reject("Stiffness must be positive semi-definite");
   return material;
 }
@@ -153,10 +158,11 @@ Material<dim> Material<dim>::general(unsigned n_components, double inertia,
 template <int dim>
 std::vector<double> Material<dim>::speeds(const Coordinates<dim> &direction) const {
   require_positive("the length of a direction", to_vec3(direction).norm());
-  const RealVector values = plane_waves(*this, to_vec3(direction).normalized()).values;
+  const RealVector values = plane_waves(in_space(*this), to_vec3(direction).normalized()).values;
   return {values.begin(), values.end()};
 }
 
+template class Material<2>;
 template class Material<3>;
 
 } // namespace tetwave

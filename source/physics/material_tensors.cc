@@ -7,35 +7,38 @@ namespace {
 
 /// Whether `model(a, i, b, j)` gives the material's stiffness.
 template <typename Model>
-bool has_form(const Material<3> &material, const Model &model) {
-  const unsigned n = 3 * material.n_components();
+bool has_form(const Material<3> &material, unsigned dim, const Model &model) {
+  const unsigned n = dim * material.n_components();
   const double tolerance = 1e-13 * material.stiffness(0, 0, 0, 0);
   for (unsigned row = 0; row < n; ++row)
     for (unsigned column = 0; column < n; ++column)
-      if (std::abs(material.stiffness(row / 3, row % 3, column / 3, column % 3) -
-                   model(row / 3, row % 3, column / 3, column % 3)) > tolerance)
+      if (std::abs(material.stiffness(row / dim, row % dim, column / dim, column % dim) -
+                   model(row / dim, row % dim, column / dim, column % dim)) > tolerance)
         return false;
   return true;
 }
 
-/// The least value of an even function on the unit sphere: a compass search from the best few of
-/// some directions. It finds valleys that are narrower than their spacing.
+/// The least value of an even function on the unit sphere or circle: a compass search from the best
+/// few of some directions. It finds valleys that are narrower than their spacing.
 template <typename Function>
-double least_on_sphere(const Function &function) {
+double least_on_sphere(unsigned dim, const Function &function) {
   constexpr std::size_t n_samples = 100;
   constexpr std::size_t n_starts = 4;
+  const auto sample = [&](std::size_t i) {
+    return dim == 3 ? sphere_point(i, 2 * n_samples) : circle_point(i, 2 * n_samples);
+  };
   std::array<std::pair<double, std::size_t>, n_samples> samples;
   for (std::size_t i = 0; i < n_samples; ++i)
-    samples[i] = {function(sphere_point(i, 2 * n_samples)), i};
+    samples[i] = {function(sample(i)), i};
   std::partial_sort(samples.begin(), samples.begin() + n_starts, samples.end());
   double least = samples[0].first;
   for (std::size_t k = 0; k < n_starts; ++k) {
     double value = samples[k].first;
-    Vec3 direction = sphere_point(samples[k].second, 2 * n_samples);
+    Vec3 direction = sample(samples[k].second);
     for (double stride = 0.12; stride > 2e-4;) {
       const double before = value;
       const Vec3 first = direction.unitOrthogonal();
-      const Vec3 second = direction.cross(first);
+      const Vec3 second = dim == 3 ? direction.cross(first) : first;
       for (const Vec3 &way : {first, Vec3(-first), second, Vec3(-second)}) {
         const Vec3 trial = (direction + stride * way).normalized();
         if (const double at_trial = function(trial); at_trial < value) {
@@ -52,6 +55,19 @@ double least_on_sphere(const Function &function) {
 }
 
 } // namespace
+
+Material<3> pulled_back(const Material<3> &material, const Mat3 &gradient) {
+  const Mat3 inverse = gradient.inverse();
+  const double volume = gradient.determinant();
+  RealMatrix c = stiffness_matrix(material);
+  for (Index row = 0; row < c.rows(); row += 3)
+    for (Index column = 0; column < c.cols(); column += 3)
+      c.block<3, 3>(row, column) =
+          volume * inverse * c.block<3, 3>(row, column) * inverse.transpose();
+  return MaterialAccess::make<3>(
+      material.n_components(), volume * material.inertia(),
+      [&](unsigned a, unsigned i, unsigned b, unsigned j) { return c(3 * a + i, 3 * b + j); });
+}
 
 RealMatrix stiffness_matrix(const Material<3> &material) {
   const unsigned n = 3 * material.n_components();
@@ -82,32 +98,32 @@ RealMatrix impedance(const Material<3> &material, const Vec3 &normal) {
   return polarizations * (material.inertia() * speeds).asDiagonal() * polarizations.transpose();
 }
 
-bool is_isotropic(const Material<3> &material) {
-  if (material.n_components() != 3)
+bool is_isotropic(const Material<3> &material, unsigned dim) {
+  if (material.n_components() != dim)
     return material.n_components() == 1 &&
-           has_form(material, [&](unsigned, unsigned i, unsigned, unsigned j) {
+           has_form(material, dim, [&](unsigned, unsigned i, unsigned, unsigned j) {
              return i == j ? material.stiffness(0, 0, 0, 0) : 0;
            });
   const double lambda = material.stiffness(0, 0, 1, 1);
   const double mu = material.stiffness(0, 1, 0, 1);
-  return has_form(material, [&](unsigned a, unsigned i, unsigned b, unsigned j) {
+  return has_form(material, dim, [&](unsigned a, unsigned i, unsigned b, unsigned j) {
     return (a == i && b == j ? lambda : 0) + (a == b && i == j ? mu : 0) +
            (a == j && i == b ? mu : 0);
   });
 }
 
-bool is_acoustic_or_elastic(const Material<3> &material) {
-  if (material.n_components() != 3)
-    return is_isotropic(material);
-  return has_form(material, [&](unsigned a, unsigned i, unsigned b, unsigned j) {
+bool is_acoustic_or_elastic(const Material<3> &material, unsigned dim) {
+  if (material.n_components() != dim)
+    return is_isotropic(material, dim);
+  return has_form(material, dim, [&](unsigned a, unsigned i, unsigned b, unsigned j) {
     return material.stiffness(i, a, b, j);
   });
 }
 
-std::pair<double, double> speed_range(const Material<3> &material, unsigned wave) {
-  const double along_z = plane_waves(material, Vec3::UnitZ()).values(wave);
-  if (is_isotropic(material))
-    return {along_z, along_z};
+std::pair<double, double> speed_range(const Material<3> &material, unsigned wave, unsigned dim) {
+  const double vertical = plane_waves(material, Vec3::Unit(dim - 1)).values(wave);
+  if (is_isotropic(material, dim))
+    return {vertical, vertical};
   const Index m = material.n_components();
   Eigen::Matrix<double, 9, 9> c = Eigen::Matrix<double, 9, 9>::Zero();
   c.topLeftCorner(3 * m, 3 * m) = stiffness_matrix(material) / material.inertia();
@@ -117,9 +133,9 @@ std::pair<double, double> speed_range(const Material<3> &material, unsigned wave
     Eigen::SelfAdjointEigenSolver<Mat3> solver;
     return solver.computeDirect(christoffel, Eigen::EigenvaluesOnly).eigenvalues()(3 - m + wave);
   };
-  const double least = least_on_sphere(squared_speed);
-  const double most = -least_on_sphere([&](const Vec3 &way) { return -squared_speed(way); });
-  return {std::min(along_z, std::sqrt(std::max(least, 0.0))), std::max(along_z, std::sqrt(most))};
+  const double least = least_on_sphere(dim, squared_speed);
+  const double most = -least_on_sphere(dim, [&](const Vec3 &way) { return -squared_speed(way); });
+  return {std::min(vertical, std::sqrt(std::max(least, 0.0))), std::max(vertical, std::sqrt(most))};
 }
 
 std::pair<double, double> extreme_speeds(const Material<3> &material) {
@@ -128,6 +144,11 @@ std::pair<double, double> extreme_speeds(const Material<3> &material) {
             speed_range(material, material.n_components() - 1).second};
   return {std::sqrt(material.stiffness(0, 1, 0, 1) / material.inertia()),
           std::sqrt(material.stiffness(0, 0, 0, 0) / material.inertia())};
+}
+
+Vec3 circle_point(std::size_t i, std::size_t n) {
+  const double angle = 2 * pi * static_cast<double>(i) / static_cast<double>(n);
+  return {std::cos(angle), std::sin(angle), 0};
 }
 
 Vec3 sphere_point(std::size_t i, std::size_t n) {

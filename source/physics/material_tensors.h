@@ -1,6 +1,6 @@
 #pragma once
 
-#include "base/tetrahedron.h"
+#include "base/simplex.h"
 
 #include <tetwave/physics/material.h>
 
@@ -9,6 +9,39 @@ namespace tetwave::internal {
 /// The pair of tensor indices behind each Voigt index.
 constexpr std::array<std::array<unsigned, 2>, 6> voigt_pairs{
     {{0, 0}, {1, 1}, {2, 2}, {1, 2}, {0, 2}, {0, 1}}};
+
+struct MaterialAccess {
+  /// Without checks. `stiffness(a, i, b, j)` is as Material::stiffness().
+  template <int dim, typename Stiffness>
+  static Material<dim> make(unsigned n_components, double inertia, const Stiffness &stiffness) {
+    Material<dim> material(n_components, inertia);
+    for (unsigned row = 0; row < dim * n_components; ++row)
+      for (unsigned column = 0; column < dim * n_components; ++column)
+        material.c[row][column] = stiffness(row / dim, row % dim, column / dim, column % dim);
+    return material;
+  }
+};
+
+/// The library keeps the materials of the plane as those of space with no stiffness along z.
+template <int to, int from>
+Material<to> with_dimension(const Material<from> &material) {
+  if constexpr (to == from)
+    return material;
+  else
+    return MaterialAccess::make<to>(material.n_components(), material.inertia(),
+                                    [&](unsigned a, unsigned i, unsigned b, unsigned j) {
+                                      return i < 2 && j < 2 ? material.stiffness(a, i, b, j) : 0;
+                                    });
+}
+
+template <int dim>
+Material<3> in_space(const Material<dim> &material) {
+  return with_dimension<3>(material);
+}
+
+/// What gives a body the energies that `material` gives its image under a map with this gradient.
+/// The components of the field stay those of space.
+Material<3> pulled_back(const Material<3> &material, const Mat3 &gradient);
 
 /// C with rows 3 a + i and columns 3 b + j.
 RealMatrix stiffness_matrix(const Material<3> &material);
@@ -22,16 +55,18 @@ Eigenpairs<RealMatrix> plane_waves(const Material<3> &material, const Vec3 &dire
 /// sqrt(rho n . C . n), which relates traction to velocity in an outgoing wave.
 RealMatrix impedance(const Material<3> &material, const Vec3 &normal);
 
-bool is_isotropic(const Material<3> &material);
+bool is_isotropic(const Material<3> &material, unsigned dim = 3);
 
 /// Whether C is that of an acoustic or an elastic material.
-bool is_acoustic_or_elastic(const Material<3> &material);
+bool is_acoustic_or_elastic(const Material<3> &material, unsigned dim);
 
 /// The least and greatest speed of plane wave number `wave` (0 is the slowest) over directions.
-std::pair<double, double> speed_range(const Material<3> &material, unsigned wave);
+std::pair<double, double> speed_range(const Material<3> &material, unsigned wave, unsigned dim = 3);
 
 /// Of all its waves.
 std::pair<double, double> extreme_speeds(const Material<3> &material);
+
+Vec3 circle_point(std::size_t i, std::size_t n);
 
 /// Point i of n that cover the unit sphere evenly, on Fibonacci's spiral.
 Vec3 sphere_point(std::size_t i, std::size_t n);
@@ -39,7 +74,8 @@ Vec3 sphere_point(std::size_t i, std::size_t n);
 /// The material in one cell.
 struct CellMaterial {
   Material<3> mean;
-  /// At the points of the method's stiffness rule; empty if the material is constant.
+  /// At the points of the method's stiffness rule; empty if the material is constant. In a
+  /// curved cell they are pulled back to the straight one.
   std::vector<Material<3>> samples;
 };
 

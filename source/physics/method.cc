@@ -2,6 +2,7 @@
 
 #include "base/errors.h"
 #include "base/text.h"
+#include "fe/built_in.h"
 #include "physics/method_data.h"
 
 namespace tetwave {
@@ -9,7 +10,7 @@ using namespace internal;
 
 template <int dim>
 Method<dim>::Method(const std::string &name_or_file) {
-  for (unsigned degree = 1; degree <= max_dg_degree; ++degree)
+  for (unsigned degree = 1; degree <= max_dg_degree(dim); ++degree)
     for (const Penalty penalty : {Penalty::sharp, Penalty::inscribed_sphere})
       if (const Method candidate(degree, penalty);
           fold_name(candidate.name()) == fold_name(name_or_file)) {
@@ -17,9 +18,11 @@ Method<dim>::Method(const std::string &name_or_file) {
         return;
       }
   std::error_code ignored;
-  if (!find_name(name_or_file, names()) && !std::filesystem::exists(name_or_file, ignored))
+  if (!find_name(name_or_file, names()) && !std::filesystem::exists(name_or_file, ignored)) {
+    refuse_other_dimension(name_or_file, dim);
     reject("'{}' is neither a method nor an element file; {}", name_or_file,
            suggest(name_or_file, names()));
+  }
   *this = Method(ElementDefinition<dim>(name_or_file));
 }
 
@@ -28,14 +31,14 @@ Method<dim>::Method(const ElementDefinition<dim> &element) : lumped(element), p(
 
 template <int dim>
 Method<dim>::Method(unsigned degree, Penalty penalty) : p(degree), kind(penalty) {
-  if (degree < 1 || degree > max_dg_degree)
-    reject("SIPDG has degrees 1 to {}, not {}", max_dg_degree, degree);
+  if (degree < 1 || degree > max_dg_degree(dim))
+    reject("SIPDG has degrees 1 to {}, not {}", max_dg_degree(dim), degree);
 }
 
 template <int dim>
 std::vector<std::string> Method<dim>::names() {
   std::vector<std::string> all = ElementDefinition<dim>::built_in_names();
-  for (unsigned degree = 1; degree <= max_dg_degree; ++degree)
+  for (unsigned degree = 1; degree <= max_dg_degree(dim); ++degree)
     for (const Penalty penalty : {Penalty::sharp, Penalty::inscribed_sphere})
       all.push_back(Method(degree, penalty).name());
   return all;
@@ -43,6 +46,8 @@ std::vector<std::string> Method<dim>::names() {
 
 template <int dim>
 std::vector<std::string> Method<dim>::paper_names() {
+  if (dim == 2)
+    return {"DG1a", "DG1b", "ML1", "DG2a", "DG2b", "ML2n7", "DG3a", "DG3b", "ML3n12"};
   return {"DG1a", "DG1b", "ML1", "DG2a", "DG2b", "ML2", "DG3a", "DG3b", "ML3a", "ML3b"};
 }
 
@@ -53,9 +58,10 @@ std::string Method<dim>::name() const {
 
 template <int dim>
 unsigned Method<dim>::n_dofs_per_cell() const {
-  return lumped ? lumped->n_nodes() : n_polynomials(p);
+  return lumped ? lumped->n_nodes() : n_polynomials(p, dim);
 }
 
+template class Method<2>;
 template class Method<3>;
 
 } // namespace tetwave

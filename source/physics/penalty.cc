@@ -18,19 +18,21 @@ RealMatrix mix_blocks(const RealMatrix &small, const RealMatrix &blocks) {
 
 } // namespace
 
-PenaltyRule::PenaltyRule(unsigned degree, Penalty kind) : degree(degree), kind(kind) {
-  const CellRule rule = sampled_stiffness_rule(Method<3>(degree, kind));
-  const Basis &lower = orthonormal_basis(degree - 1);
+PenaltyRule::PenaltyRule(unsigned degree, Penalty kind, unsigned dim)
+    : degree(degree), kind(kind), dim(dim) {
+  const CellRule rule = sampled_stiffness_rule(dim == 3 ? AnyMethod(Method<3>(degree, kind))
+                                                        : Method<2>(degree, kind));
+  const Basis &lower = orthonormal_basis(degree - 1, dim);
   sampling = rule.weight_vector().cwiseSqrt().asDiagonal() * lower.values(rule.points);
-  for (unsigned face = 0; face < 4; ++face) {
-    const CellRule on_this_face = on_face(face, gauss_face_rule(2 * degree));
+  for (unsigned face = first_face(dim); face < 4; ++face) {
+    const CellRule on_this_face = on_face(face, gauss_face_rule(2 * degree, dim));
     const RealMatrix values = lower.values(on_this_face.points);
     face_mass[face] = values.transpose() * on_this_face.weight_vector().asDiagonal() * values;
   }
 }
 
-RealMatrix PenaltyRule::gradient(const Tetrahedron &cell, Index n_components) const {
-  const std::array<RealMatrix, 3> &reference = orthonormal_gradients(degree);
+RealMatrix PenaltyRule::gradient(const Simplex &cell, Index n_components) const {
+  const std::array<RealMatrix, 3> &reference = orthonormal_gradients(degree, dim);
   const Index n_low = reference[0].rows();
   const Index n = reference[0].cols();
   const Mat3 inverse = cell.jacobian().inverse();
@@ -43,7 +45,7 @@ RealMatrix PenaltyRule::gradient(const Tetrahedron &cell, Index n_components) co
   return result;
 }
 
-RealMatrix PenaltyRule::flux(const Tetrahedron &cell, const CellMaterial &material) const {
+RealMatrix PenaltyRule::flux(const Simplex &cell, const CellMaterial &material) const {
   const RealMatrix gradients = gradient(cell, material.mean.n_components());
   if (material.samples.empty())
     return mix_blocks(stiffness_matrix(material.mean), gradients);
@@ -62,12 +64,12 @@ RealMatrix PenaltyRule::flux(const Tetrahedron &cell, const CellMaterial &materi
   return product * gradients;
 }
 
-std::array<double, 4> PenaltyRule::on_cell(const Tetrahedron &cell,
+std::array<double, 4> PenaltyRule::on_cell(const Simplex &cell,
                                            const CellMaterial &material) const {
   // A Dirichlet face has one cell to bound its flux instead of two, and so twice the penalty.
   std::array<double, 4> penalties{};
   if (kind == Penalty::inscribed_sphere) {
-    penalties.fill(2.0 * degree * (degree + 2) / cell.inscribed_diameter());
+    penalties.fill(2.0 * degree * (degree + dim - 1) / cell.inscribed_diameter());
     // That bound assumes a constant material; otherwise the sharp one is its floor.
     if (material.samples.empty())
       return penalties;
@@ -78,7 +80,7 @@ std::array<double, 4> PenaltyRule::on_cell(const Tetrahedron &cell,
   const Index n_low = sampling.cols();
   const RealMatrix fluxes = flux(cell, material);
   RealMatrix on_boundary = RealMatrix::Zero(fluxes.cols(), fluxes.cols());
-  for (unsigned face = 0; face < 4; ++face) {
+  for (unsigned face = first_face(dim); face < 4; ++face) {
     const Vec3 normal = cell.area_vector(face).normalized();
     RealMatrix contraction = RealMatrix::Zero(m, 3 * m);
     for (Index a = 0; a < m; ++a)
@@ -92,7 +94,7 @@ std::array<double, 4> PenaltyRule::on_cell(const Tetrahedron &cell,
     on_boundary.noalias() += traction.transpose() * weighted;
   }
   const double supremum = max_quotient(on_boundary, gradient(cell, m).transpose() * fluxes);
-  for (unsigned face = 0; face < 4; ++face)
+  for (unsigned face = first_face(dim); face < 4; ++face)
     penalties[face] =
         std::max(penalties[face], supremum * cell.area_vector(face).norm() / cell.volume());
   return penalties;

@@ -15,36 +15,41 @@ dealii::UpdateFlags SIPDG<dim>::face_flags() {
 
 template <int dim>
 SIPDG<dim>::SIPDG(unsigned degree, Penalty penalty)
-    : rule(std::make_shared<const PenaltyRule>(degree, penalty)) {}
+    : rule(std::make_shared<const PenaltyRule>(degree, penalty, dim)) {}
 
 template <int dim>
 std::array<double, dim + 1>
 SIPDG<dim>::penalties(const typename dealii::Triangulation<dim>::cell_iterator &cell,
                       const Material<dim> &material) const {
   if (cell->n_vertices() != dim + 1 || geometry_of(cell).is_flat())
-    reject("cell {} is flat or not a tetrahedron", cell->id().to_string());
-  return rule->on_cell(geometry_of(cell), {material, {}});
+    reject("cell {} is flat or not a {}", cell->id().to_string(), simplex_name(dim));
+  const std::array<double, 4> ours = rule->on_cell(geometry_of(cell), {in_space(material), {}});
+  std::array<double, dim + 1> by_face{};
+  for (unsigned face = 0; face <= dim; ++face)
+    by_face[face] = ours[from_dealii_face(face, dim)];
+  return by_face;
 }
 
 template <int dim>
 void SIPDG<dim>::add_interior_face(const Side &first, const Side &second,
                                    dealii::FullMatrix<double> &matrix) const {
   const auto traces = [&](const Side &own, const Side &other) {
-    return FaceTraces(own.values, own.material, rule->on_interior_face(own.penalty, other.penalty));
+    return FaceTraces(own.values, in_space(own.material),
+                      rule->on_interior_face(own.penalty, other.penalty));
   };
   add_to(matrix, interior_face_matrix(traces(first, second), traces(second, first)));
 }
 
 template <int dim>
 void SIPDG<dim>::add_dirichlet_face(const Side &side, dealii::FullMatrix<double> &matrix) const {
-  add_to(matrix, dirichlet_face_matrix({side.values, side.material, side.penalty}));
+  add_to(matrix, dirichlet_face_matrix({side.values, in_space(side.material), side.penalty}));
 }
 
 template <int dim>
 void SIPDG<dim>::add_dirichlet_values(const Side &side,
                                       const std::vector<dealii::Vector<double>> &boundary_values,
                                       dealii::Vector<double> &right_hand_side) const {
-  const FaceTraces traces(side.values, side.material, side.penalty);
+  const FaceTraces traces(side.values, in_space(side.material), side.penalty);
   std::vector<double> flat;
   for (const dealii::Vector<double> &at_point : boundary_values)
     flat.insert(flat.end(), at_point.begin(), at_point.end());
@@ -57,6 +62,7 @@ void SIPDG<dim>::add_dirichlet_values(const Side &side,
     right_hand_side(i) += terms(i);
 }
 
+template class SIPDG<2>;
 template class SIPDG<3>;
 
 } // namespace tetwave

@@ -33,7 +33,7 @@ template <int dim>
 SimulationMesh<dim> SimulationMesh<dim>::from_gmsh(const std::filesystem::path &file,
                                                    CellShapes shapes, MPI_Comm comm) {
   const auto make = [&] {
-    TetMesh mesh = read_gmsh(file);
+    TetMesh mesh = read_gmsh(file, shapes == CellShapes::curved);
     if (shapes == CellShapes::improved)
       improve(mesh);
     return mesh;

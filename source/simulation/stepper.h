@@ -9,7 +9,7 @@
 namespace tetwave::internal {
 
 /// An order of 0 is twice the method's degree.
-inline LaxWendroff time_scheme(const Method<3> &method, unsigned order) {
+inline LaxWendroff time_scheme(const AnyMethod &method, unsigned order) {
   return LaxWendroff(order > 0 ? order : 2 * method.degree());
 }
 

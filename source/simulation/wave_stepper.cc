@@ -27,13 +27,35 @@ void require_values(const OwnedDofs &owned, const ConstEntries &values, const st
   });
 }
 
+template <int dim>
+std::vector<Source<3>> in_space(const std::vector<Source<dim>> &sources) {
+  std::vector<Source<3>> all;
+  for (const Source<dim> &source : sources) {
+    all.push_back({to_coordinates(to_vec3(source.position)),
+                   to_coordinates(to_vec3(source.force)),
+                   {},
+                   source.wavelet});
+    for (unsigned a = 0; a < dim; ++a)
+      all.back().moment[a] = to_coordinates(to_vec3(source.moment[a]));
+  }
+  return all;
+}
+
+template <int dim>
+std::vector<Receiver<3>> in_space(const std::vector<Receiver<dim>> &receivers) {
+  std::vector<Receiver<3>> all(receivers.size());
+  for (std::size_t k = 0; k < all.size(); ++k)
+    all[k] = {receivers[k].name, to_coordinates(to_vec3(receivers[k].position))};
+  return all;
+}
+
 } // namespace
 
 template <int dim>
 struct WaveStepper<dim>::Implementation {
   Implementation(DofOperator &op, const AdditionalData &data)
-      : op(op), data(data), stepper(space, op, data.order), receivers(space, data.receivers),
-        offsets(receivers.n_values()),
+      : op(op), data(data), stepper(space, op, data.order),
+        receivers(space, in_space(data.receivers)), offsets(receivers.n_values()),
         absorbing(space.part.sides_with({data.absorbing_ids.begin(), data.absorbing_ids.end()})) {
     const auto is_dirichlet = [&](std::uint32_t side) {
       return space.is_dirichlet(side / 4, side % 4);
@@ -47,7 +69,7 @@ struct WaveStepper<dim>::Implementation {
       reject("the step must be from 0 to the stability limit of {:.6g}, but is {}", stable,
              data.step);
     stepper.set_step(data.step > 0 ? data.step : 0.9 * stable, absorbing, Sponge(space));
-    const std::vector<SparseField> sources = source_terms(space, data.sources);
+    const std::vector<SparseField> sources = source_terms(space, in_space(data.sources));
     for (std::size_t k = 0; k < sources.size(); ++k)
       add_load(sources[k], data.sources[k].wavelet);
   }
@@ -72,7 +94,7 @@ struct WaveStepper<dim>::Implementation {
   DofOperator &op;
   const AdditionalData data;
   /// Stand-ins with the wavelets of add_load().
-  std::vector<Source<dim>> loads;
+  std::vector<Source<3>> loads;
   const Space &space = *op.space;
   Stepper<double> stepper;
   const Receivers receivers;
@@ -176,12 +198,15 @@ Warnings WaveStepper<dim>::warnings() const {
   const Space &space = self->space;
   const bool absorbs = !data.absorbing_ids.empty();
   const double no_end = std::numeric_limits<double>::infinity();
-  return joined({check_places(space, self->absorbing, Sponge(space), data.sources, data.receivers),
-                 check_wavelets("Source", data.sources, step(), no_end, absorbs),
-                 check_wavelets("Load", self->loads, step(), no_end, absorbs),
-                 check_contrast(space)});
+  const std::vector<Source<3>> sources = in_space(data.sources);
+  return joined(
+      {space.part.warnings,
+       check_places(space, self->absorbing, Sponge(space), sources, in_space(data.receivers)),
+       check_wavelets("Source", sources, step(), no_end, absorbs),
+       check_wavelets("Load", self->loads, step(), no_end, absorbs), check_contrast(space)});
 }
 
+template class WaveStepper<2>;
 template class WaveStepper<3>;
 
 } // namespace tetwave

@@ -12,7 +12,8 @@ namespace {
 
 constexpr std::uint32_t not_owned = -1;
 
-const dealii::DoFHandler<3> &with_dofs(const dealii::DoFHandler<3> &handler) {
+template <int dim>
+const dealii::DoFHandler<dim> &with_dofs(const dealii::DoFHandler<dim> &handler) {
   if (!handler.has_active_dofs())
     reject("the DoFHandler has no unknowns; call distribute_dofs() first");
   return handler;
@@ -20,15 +21,21 @@ const dealii::DoFHandler<3> &with_dofs(const dealii::DoFHandler<3> &handler) {
 
 } // namespace
 
-HandlerPart::HandlerPart(const dealii::DoFHandler<3> &dof_handler)
+template <int space_dim>
+HandlerPart<space_dim>::HandlerPart(const dealii::DoFHandler<space_dim> &dof_handler,
+                                    const dealii::Mapping<space_dim> *mapping)
     : handler(with_dofs(dof_handler)), iterators(handler.get_triangulation().n_active_cells()),
       own_vertex(handler.get_triangulation().n_vertices(), not_owned) {
+  dim = space_dim;
+  if (mapping != nullptr)
+    fit = std::make_unique<MappingFit<space_dim>>(*mapping);
   comm = handler.get_communicator();
   cell_tags.region_of({});
   collectively(comm, [&] {
     for (const Cell &each : handler.active_cell_iterators())
       if (each->is_locally_owned() && each->get_fe().n_dofs_per_cell() > 0)
         add(each);
+    examine_bends();
   });
   n_owned = cells.size();
   Eigen::AlignedBox3d box;
@@ -40,27 +47,34 @@ HandlerPart::HandlerPart(const dealii::DoFHandler<3> &dof_handler)
   }
 }
 
-void HandlerPart::add(const Cell &added) {
-  if (added->n_vertices() != 4)
-    reject("cell {} of the triangulation is not a tetrahedron", added->active_cell_index());
+template <int space_dim>
+void HandlerPart<space_dim>::add(const Cell &added) {
+  if (added->n_vertices() != dim + 1)
+    reject("cell {} of the triangulation is not a {}", added->active_cell_index(),
+           simplex_name(dim));
+  const auto [shape, bend] = fit ? (*fit)(added) : std::pair{geometry_of(added), Bend()};
+  if (fit)
+    bends.push_back(bend);
   VertexList &corners = cells.emplace_back();
   for (unsigned k = 0; k < 4; ++k) {
-    std::uint32_t &vertex = own_vertex[added->vertex_index(k)];
+    std::uint32_t &vertex = own_vertex[added->vertex_index(std::min(k, dim))];
     if (vertex == not_owned) {
       vertex = vertices.size();
-      vertices.push_back(to_vec3(added->vertex(k)));
+      vertices.push_back(shape.vertices[k]);
     }
     corners[k] = vertex;
   }
   cell_regions.push_back(0);
   cell_numbers.push_back(added->active_cell_index());
   iterators[added->active_cell_index()] = added;
-  if (const Tetrahedron shape = geometry_of(added); shape.is_flat() || shape.signed_volume() < 0)
+  if (shape.is_flat() || shape.signed_volume() < 0)
     reject("cell {} near ({:g}) is {}", added->active_cell_index(),
-           fmt::join(to_coordinates(shape.centre()), ", "), shape.is_flat() ? "flat" : "inverted");
+           fmt::join(first_coordinates(shape.centre(), dim), ", "),
+           shape.is_flat() ? "flat" : "inverted");
 }
 
-void HandlerPart::connect() {
+template <int space_dim>
+void HandlerPart<space_dim>::connect() {
   const double n_cells = sum_over(comm, n_owned);
   if (n_cells > max_cells)
     reject("the triangulation has more than the limit of {} cells", max_cells);
@@ -80,16 +94,35 @@ void HandlerPart::connect() {
     other_side = pair_faces();
     other_side.resize(4 * std::size_t{n_owned});
     for (std::uint32_t c = 0; c < n_owned; ++c)
-      for (unsigned f = 0; f < 4; ++f)
-        if (iterator(c)->at_boundary(f))
-          tagged_faces[face(c, f)] =
-              face_tags.region_of({static_cast<int>(iterator(c)->face(f)->boundary_id())});
+      for (unsigned f = first_face(dim); f < 4; ++f)
+        if (const auto theirs = iterator(c)->face(to_dealii_face(f, dim)); theirs->at_boundary())
+          tagged_faces[face(c, f)] = face_tags.region_of({static_cast<int>(theirs->boundary_id())});
         else if (at_boundary(c, f))
           reject("cell {} has hanging nodes, which are not supported", cell_numbers[c]);
+    require_no_gaps();
   });
+  fit.reset();
 }
 
-void HandlerPart::add_ghosts() {
+template <int space_dim>
+void HandlerPart<space_dim>::require_no_gaps() const {
+  for (std::uint32_t side = 0; side < other_side.size(); ++side) {
+    const std::uint32_t other = other_side[side];
+    if (other == side || !(is_curved(side / 4) || is_curved(other / 4)))
+      continue;
+    const CellMap own = map(side / 4);
+    const Barycentric here = on_face(side % 4, {0.21, dim == 3 ? 0.33 : 0.79, dim == 3 ? 0.46 : 0});
+    const CellMap beyond = map(other / 4);
+    const Barycentric there = beyond.straight.barycentric(own.straight.point(here));
+    if ((own.point(here) - beyond.point(there)).norm() > 1e-7 * own.straight.longest_edge())
+      reject("the Mapping gives cells {} and {} different shapes on their common face. MappingFE "
+             "heeds only the manifolds of cells; to curve a boundary, take a MappingFEField",
+             cell_numbers[side / 4], cell_numbers[other / 4]);
+  }
+}
+
+template <int space_dim>
+void HandlerPart<space_dim>::add_ghosts() {
   // Two ranks find the same cells on their border, and list them alike, by their ids.
   std::map<int, std::map<dealii::CellId, Cell>> ghosts;
   std::map<std::uint32_t, std::set<int>> ranks_at_vertex;
@@ -129,18 +162,24 @@ void HandlerPart::add_ghosts() {
   }
 }
 
-std::vector<dealii::types::global_dof_index> HandlerPart::dofs_of(std::size_t cell) const {
+template <int space_dim>
+std::vector<dealii::types::global_dof_index>
+HandlerPart<space_dim>::dofs_of(std::size_t cell) const {
   std::vector<dealii::types::global_dof_index> dofs(iterator(cell)->get_fe().n_dofs_per_cell());
   iterator(cell)->get_dof_indices(dofs);
   return dofs;
 }
 
-OwnedDofs HandlerPart::owned_dofs() const {
+template <int space_dim>
+OwnedDofs HandlerPart<space_dim>::owned_dofs() const {
   const dealii::IndexSet &owned = handler.locally_owned_dofs();
   if (any_of_ranks(comm, !owned.is_contiguous()))
     reject("the unknowns of each rank must be one range, as a LinearAlgebra::distributed::Vector "
            "needs; do not renumber them by component");
   return {comm, owned.is_empty() ? 0 : owned.nth_index_in_set(0), owned.n_elements(), owned.size()};
 }
+
+template struct HandlerPart<2>;
+template struct HandlerPart<3>;
 
 } // namespace tetwave::internal

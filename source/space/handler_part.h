@@ -1,5 +1,6 @@
 #pragma once
 
+#include "mesh/mapping_fit.h"
 #include "space/mesh_part.h"
 #include "space/owned_dofs.h"
 
@@ -10,11 +11,14 @@ namespace tetwave::internal {
 /// This rank's share of a user's DoFHandler, as the user has partitioned it. Corners keep their
 /// order, tags are boundary ids, and cells are known by their active indices. Making one is
 /// collective.
+template <int space_dim>
 struct HandlerPart : MeshPart {
-  using Cell = dealii::DoFHandler<3>::active_cell_iterator;
+  using Cell = typename dealii::DoFHandler<space_dim>::active_cell_iterator;
 
-  /// Takes the owned cells that have unknowns: enough to locate points and to write files.
-  explicit HandlerPart(const dealii::DoFHandler<3> &handler);
+  /// Takes the owned cells that have unknowns: enough to locate points and to write files. Without
+  /// a mapping they are straight.
+  explicit HandlerPart(const dealii::DoFHandler<space_dim> &handler,
+                       const dealii::Mapping<space_dim> *mapping = nullptr);
 
   /// Orders the cells, and adds the ghosts and the neighbours that an operator needs.
   void connect();
@@ -27,8 +31,11 @@ struct HandlerPart : MeshPart {
 private:
   void add(const Cell &added);
   void add_ghosts();
+  void require_no_gaps() const;
 
-  const dealii::DoFHandler<3> &handler;
+  const dealii::DoFHandler<space_dim> &handler;
+  /// Only until connect() is done.
+  std::unique_ptr<MappingFit<space_dim>> fit;
   /// By active index.
   std::vector<Cell> iterators;
   /// By the triangulation's index.

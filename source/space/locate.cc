@@ -10,17 +10,17 @@ namespace {
 /// In barycentric coordinates, how far outside the mesh a point may be.
 constexpr double outside_tolerance = 1e-5;
 
-double depth(const Barycentric &point) {
-  return std::min(*std::min_element(point.begin(), point.end()), 0.0);
-}
+/// A curved face only comes near the true surface, on which users put points.
+constexpr double curved_leniency = 1000;
 
 /// With enough digits for map coordinates.
 [[noreturn]] void refuse_point(const MeshPart &part, const Vec3 &point, const std::string &name) {
   const double distance = BoxTree::Box(part.lower, part.upper).exteriorDistance(point);
   reject("{} at ({}) is outside the mesh, {} its bounding box, ({:.12g}) to ({:.12g})", name,
-         fmt::join(to_coordinates(point), ", "),
+         fmt::join(first_coordinates(point, part.dim), ", "),
          distance > 0 ? fmt::format("by {:.4g} from", distance) : "though within",
-         fmt::join(to_coordinates(part.lower), ", "), fmt::join(to_coordinates(part.upper), ", "));
+         fmt::join(first_coordinates(part.lower, part.dim), ", "),
+         fmt::join(first_coordinates(part.upper, part.dim), ", "));
 }
 
 } // namespace
@@ -33,29 +33,33 @@ std::vector<std::vector<Location>> locate(const MeshPart &part, const std::vecto
     if (!points[k].allFinite())
       reject("{} has a position that is not finite", name(k));
   const BoxTree tree(points.size(), [&](std::size_t k) { return BoxTree::Box(points[k]); });
+  const auto depth = [&](const Location &at) {
+    return std::min(*std::min_element(at.point.begin(), at.point.end()), 0.0) /
+           (part.is_curved(at.cell) ? curved_leniency : 1);
+  };
   std::vector<std::vector<Location>> found(points.size());
   std::vector<double> best(points.size(), -1);
   for (std::size_t cell = 0; cell < part.n_owned && !points.empty(); ++cell) {
-    const Tetrahedron shape = part.cell(cell);
+    const CellMap shape = part.map(cell);
+    const double margin = 4 * reach * (shape.is_curved() ? curved_leniency : 1);
     BoxTree::Box box;
-    for (const Vec3 &vertex : shape.vertices)
-      box.extend(vertex + 4 * reach * (vertex - shape.centre()));
-    for (const std::size_t k : tree.meeting(box))
-      if (const Barycentric point = shape.barycentric(points[k]); depth(point) >= -reach) {
-        found[k].push_back({cell, point, 1});
-        best[k] = std::max(best[k], depth(point));
-      }
+    for (const Vec3 &vertex : shape.straight.vertices)
+      box.extend(vertex + margin * (vertex - shape.straight.centre()));
+    const Vec3 bulge = Vec3::Constant(shape.greatest_offset());
+    for (const std::size_t k : tree.meeting({box.min() - bulge, box.max() + bulge}))
+      if (const std::optional<Barycentric> point = shape.barycentric(points[k]);
+          point && depth({cell, *point, 1}) >= -reach)
+        best[k] = std::max(best[k], depth(found[k].emplace_back(Location{cell, *point, 1})));
   }
   max_over(part.comm, best);
   std::vector<double> counts;
   for (std::size_t k = 0; k < points.size(); ++k) {
     if (best[k] < -outside_tolerance)
       refuse_point(part, points[k], name(k));
-    found[k].erase(std::remove_if(found[k].begin(), found[k].end(),
-                                  [&](const Location &at) {
-                                    return depth(at.point) < best[k] - tie_tolerance;
-                                  }),
-                   found[k].end());
+    found[k].erase(
+        std::remove_if(found[k].begin(), found[k].end(),
+                       [&](const Location &at) { return depth(at) < best[k] - tie_tolerance; }),
+        found[k].end());
     counts.push_back(static_cast<double>(found[k].size()));
   }
   sum_over(part.comm, counts);

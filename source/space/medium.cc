@@ -14,7 +14,7 @@ Medium::Medium(const MeshPart &part, Lookup lookup, std::vector<bool> varies_by_
   components = static_cast<unsigned>(max_over(part.comm, components));
   collectively(part.comm, [&] {
     for (std::size_t cell = 0; cell < part.cells.size(); ++cell)
-      if (!is_acoustic_or_elastic(at(cell)))
+      if (!is_acoustic_or_elastic(at(cell), part.dim))
         reject("the material of cell {} is neither acoustic nor elastic", part.cell_numbers[cell]);
   });
 }
@@ -23,8 +23,8 @@ Material<3> Medium::at(std::size_t cell, const Barycentric &point) const {
   Coordinates<3> x{};
   if (varies_in(cell)) {
     // A hair inside the cell, so that a jump along a face counts for the right side.
-    const Tetrahedron shape = part.cell(cell);
-    x = to_coordinates(shape.point(point) + 1e-10 * (shape.centre() - shape.point(point)));
+    const Vec3 place = part.map(cell).point(point);
+    x = to_coordinates(place + 1e-10 * (part.map(cell).point(cell_middle(part.dim)) - place));
   }
   const std::lock_guard lock(*mutex);
   const Material<3> material = lookup(cell, x);
@@ -36,16 +36,18 @@ Material<3> Medium::at(std::size_t cell, const Barycentric &point) const {
 
 CellMaterial Medium::in_cell(std::size_t cell, const CellRule &rule) const {
   CellMaterial material{at(cell), {}};
-  if (any_varies) {
+  if (any_varies || part.is_curved(cell)) {
     material.samples.reserve(rule.points.size());
     for (const Barycentric &point : rule.points)
-      material.samples.push_back(at(cell, point));
+      material.samples.push_back(
+          part.is_curved(cell) ? pulled_back(at(cell, point), part.map(cell).deformation(point))
+                               : at(cell, point));
   }
   return material;
 }
 
 RealVector Medium::mass_weights(std::size_t cell, const CellRule &rule) const {
-  RealVector weights = part.cell(cell).volume() * rule.weight_vector();
+  RealVector weights = part.map(cell).weights(rule);
   if (!varies_in(cell))
     return at(cell).inertia() * weights;
   for (Index q = 0; q < weights.size(); ++q)

@@ -25,8 +25,9 @@ public:
   bool varies() const { return any_varies; }
   bool varies_in(std::size_t cell) const { return varying[cell]; }
 
-  Material<3> at(std::size_t cell, const Barycentric &point = {0.25, 0.25, 0.25, 0.25}) const;
-  /// With samples at the rule's points if varies().
+  Material<3> at(std::size_t cell, const Barycentric &point) const;
+  Material<3> at(std::size_t cell) const { return at(cell, cell_middle(part.dim)); }
+  /// With samples at the rule's points if varies() or the cell is curved.
   CellMaterial in_cell(std::size_t cell, const CellRule &rule) const;
   /// The rule's weights times the volume and the inertia.
   RealVector mass_weights(std::size_t cell, const CellRule &rule) const;

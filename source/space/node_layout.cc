@@ -9,7 +9,7 @@ namespace tetwave::internal {
 
 using Indices = std::vector<std::uint32_t>;
 
-NodeLayout::NodeLayout(const MeshPart &part, const Method<3> &method, unsigned lanes,
+NodeLayout::NodeLayout(const MeshPart &part, const AnyMethod &method, unsigned lanes,
                        unsigned n_threads)
     : lanes(lanes), nodes_per_cell(method.n_dofs_per_cell()), exchange(part.comm) {
   if (max_over(part.comm, static_cast<double>(part.cells.size() * nodes_per_cell)) > 2e9)
@@ -17,7 +17,7 @@ NodeLayout::NodeLayout(const MeshPart &part, const Method<3> &method, unsigned l
   if (method.is_mass_lumped()) {
     number_continuous(part, method.element(), n_threads);
   } else {
-    fill_slots(std::vector<bool>(part.n_owned), n_threads);
+    fill_slots(part, std::vector<bool>(part.n_owned), n_threads);
     number_discontinuous(part);
   }
   stride = n_nodes;
@@ -28,7 +28,8 @@ void NodeLayout::sum_shared(double *values, unsigned n_components) const {
   exchange.finish_adding(values, first_shared, n_nodes);
 }
 
-void NodeLayout::fill_slots(const std::vector<bool> &in_front, unsigned n_threads) {
+void NodeLayout::fill_slots(const MeshPart &part, const std::vector<bool> &in_front,
+                            unsigned n_threads) {
   constexpr std::size_t chunk_cells = 128;
   constexpr std::size_t least_work = 8000; // cell nodes that are worth a thread
   const std::size_t n_cells = in_front.size();
@@ -40,14 +41,16 @@ void NodeLayout::fill_slots(const std::vector<bool> &in_front, unsigned n_thread
   const auto n_batches = [&] { return cell_in_slot.size() / lanes; };
   for (std::size_t w = 0; w < workers.size(); ++w) {
     workers[w].first_batch = n_batches();
-    for (const bool front : {true, false}) {
+    for (const auto &[front, curved] :
+         {std::pair{true, false}, {true, true}, {false, false}, {false, true}}) {
       const std::size_t first = n_batches();
       for (std::size_t cell = first_cell(w); cell < first_cell(w + 1); ++cell)
-        if (in_front[cell] == front) {
+        if (in_front[cell] == front && part.is_curved(cell) == curved) {
           slot_of_cell[cell] = cell_in_slot.size();
           cell_in_slot.push_back(cell);
         }
       cell_in_slot.resize((cell_in_slot.size() + lanes - 1) / lanes * lanes, none);
+      curved_batches.resize(n_batches(), curved);
       for (std::size_t batch = first; batch < n_batches(); batch += chunk_cells / lanes)
         (front ? workers[w].front : workers[w].back)
             .push_back({batch, std::min(batch + chunk_cells / lanes, n_batches())});
@@ -115,9 +118,9 @@ Indices NodeLayout::place_nodes(const Indices &of_cells, const std::vector<bool>
   return place;
 }
 
-void NodeLayout::number_continuous(const MeshPart &part, const ElementDefinition<3> &element,
+void NodeLayout::number_continuous(const MeshPart &part, const LumpedElement &element,
                                    unsigned n_threads) {
-  const NodeNumbering touched(part, element.data());
+  const NodeNumbering touched(part, element);
   const Indices &of_cells = touched.of_cells;
   const std::size_t n_entries = part.n_owned * nodes_per_cell;
   std::vector<bool> shared(touched.n_nodes);
@@ -127,7 +130,7 @@ void NodeLayout::number_continuous(const MeshPart &part, const ElementDefinition
   for (std::size_t k = 0; k < n_entries; ++k)
     if (shared[of_cells[k]])
       in_front[k / nodes_per_cell] = true;
-  fill_slots(in_front, n_threads);
+  fill_slots(part, in_front, n_threads);
 
   const Indices place = place_nodes(of_cells, shared);
   table.resize(cell_in_slot.size() * nodes_per_cell);

@@ -1,10 +1,9 @@
 #pragma once
 
+#include "physics/method_data.h"
 #include "space/exchange.h"
 #include "space/field.h"
 #include "space/mesh_part.h"
-
-#include <tetwave/physics/method.h>
 
 namespace tetwave::internal {
 
@@ -14,6 +13,7 @@ namespace tetwave::internal {
 /// with those that touch other ranks. Continuous nodes are in three groups: private to one worker,
 /// by the chunk of batches that finishes them; common to several workers; and shared with other
 /// ranks, which all keep a copy. DG nodes are interleaved by batch, as the kernels want them.
+/// Curved cells have chunks of their own.
 class NodeLayout {
 public:
   static constexpr std::uint32_t none = -1;
@@ -32,7 +32,7 @@ public:
     std::size_t last_batch = 0;
   };
 
-  NodeLayout(const MeshPart &part, const Method<3> &method, unsigned lanes, unsigned n_threads);
+  NodeLayout(const MeshPart &part, const AnyMethod &method, unsigned lanes, unsigned n_threads);
 
   /// Of an owned cell.
   std::size_t node(std::size_t cell, std::size_t i) const {
@@ -42,6 +42,8 @@ public:
   std::size_t table_entry(std::size_t slot, std::size_t i) const {
     return (slot / lanes * nodes_per_cell + i) * lanes + slot % lanes;
   }
+  bool is_curved(std::size_t batch) const { return curved_batches[batch]; }
+
   bool owns(std::size_t node) const { return global_index[node] - first_global < n_owned; }
   /// Gives each copy of a shared node the sum of all copies.
   void sum_shared(double *values, unsigned n_components) const;
@@ -71,10 +73,11 @@ public:
   std::uint64_t n_global = 0;
 
 private:
-  void fill_slots(const std::vector<bool> &in_front, unsigned n_threads);
+  std::vector<bool> curved_batches;
+
+  void fill_slots(const MeshPart &part, const std::vector<bool> &in_front, unsigned n_threads);
   void number_discontinuous(const MeshPart &part);
-  void number_continuous(const MeshPart &part, const ElementDefinition<3> &element,
-                         unsigned n_threads);
+  void number_continuous(const MeshPart &part, const LumpedElement &element, unsigned n_threads);
   /// Returns the place of each node.
   std::vector<std::uint32_t> place_nodes(const std::vector<std::uint32_t> &of_cells,
                                          const std::vector<bool> &shared);

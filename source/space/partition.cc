@@ -37,7 +37,8 @@ public:
     whole.n_global = whole.cells.size();
     whole.other_side = whole.pair_faces();
     if (!whole.is_built_in)
-      whole.warnings = examine_parts(whole, whole.other_side);
+      for (Warning &warning : examine_parts(whole, whole.other_side))
+        whole.warnings.push_back(std::move(warning));
     whole.periodic = periodic;
     Eigen::AlignedBox3d box;
     for (const Vec3 &vertex : whole.vertices)
@@ -57,6 +58,8 @@ public:
     MeshPart part;
     part.global_cells = with_ghosts(first, last);
     part.cells = select(whole.cells, part.global_cells);
+    if (!whole.bends.empty())
+      part.bends = select(whole.bends, part.global_cells);
     part.cell_regions = select(whole.cell_regions, part.global_cells);
     part.cell_numbers = select(whole.cell_numbers, part.global_cells);
     Indices used;
@@ -158,6 +161,13 @@ void for_each_array(MeshPart &part, const Visit &visit) {
                                                         part.tagged_faces.end());
   visit(faces);
   part.tagged_faces = {faces.begin(), faces.end()};
+  std::vector<double> bends;
+  for (const Bend &bend : part.bends)
+    append_bend(bend, bends);
+  visit(bends);
+  part.bends.clear();
+  for (const double *next = bends.data(); next < bends.data() + bends.size();)
+    part.bends.push_back(take_bend(next));
   visit(part.vertices);
   visit(part.cells);
   visit(part.cell_regions);

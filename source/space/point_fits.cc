@@ -96,12 +96,12 @@ RealMatrix fit_weights(const Space &space, const Seed &seed, const std::vector<s
   const MeshPart &part = space.part;
   const CellRule &rule = space.mass_points;
   const Index n = length(rule.points);
-  const Vec3 point = part.cell(seed.at.cell).point(seed.at.point);
+  const Vec3 point = part.map(seed.at.cell).point(seed.at.point);
   Eigen::ArrayX3d offsets(n * length(ring), 3);
   RealVector weights(offsets.rows());
   for (Index c = 0; c < length(ring); ++c) {
-    const Tetrahedron cell = part.cell(ring[c]);
-    weights.segment(c * n, n) = cell.volume() * rule.weight_vector();
+    const CellMap cell = part.map(ring[c]);
+    weights.segment(c * n, n) = cell.weights(rule);
     for (Index q = 0; q < n; ++q)
       offsets.row(c * n + q) = cell.point(rule.points[q]) - point;
   }

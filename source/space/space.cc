@@ -9,7 +9,7 @@ namespace tetwave::internal {
 namespace {
 
 /// A row for each point.
-RealMatrix sample(const Space::Function &function, const Tetrahedron &cell, const CellRule &rule,
+RealMatrix sample(const Space::Function &function, const CellMap &cell, const CellRule &rule,
                   Index n_components) {
   RealMatrix values = RealMatrix::Zero(length(rule.points), n_components);
   for (Index q = 0; q < values.rows() && function; ++q) {
@@ -23,14 +23,14 @@ RealMatrix sample(const Space::Function &function, const Tetrahedron &cell, cons
 
 } // namespace
 
-Space::Space(std::shared_ptr<const MeshPart> mesh, const Method<3> &method, Medium medium,
+Space::Space(std::shared_ptr<const MeshPart> mesh, const AnyMethod &method, Medium medium,
              Sides dirichlet_sides, unsigned lanes, unsigned n_threads)
     : mesh(std::move(mesh)), part(*this->mesh), method(method), basis(basis_of(method)),
       medium(std::move(medium)), n_components(this->medium.n_components()),
       dirichlet_sides(std::move(dirichlet_sides)), n_threads(n_threads),
       layout(part, method, lanes, n_threads),
       mass_points(method.is_mass_lumped() ? mass_rule(method)
-                                          : gauss_cell_rule(2 * method.degree() + 2)),
+                                          : gauss_cell_rule(2 * method.degree() + 2, method.dim)),
       inverse_mass(layout.stride) {
   collectively(part.comm, [&] { add_cell_masses(); });
   // An infinite mass holds a node still, and reaches every rank that shares it.
@@ -49,9 +49,11 @@ void Space::add_cell_masses() {
     RealVector masses = medium.mass_weights(cell, mass_points);
     if (!method.is_mass_lumped()) {
       const double total = masses.sum();
-      if (medium.varies())
-        basis_changes.push_back(
-            inverse_cholesky(shapes.transpose() * (masses / total).asDiagonal() * shapes));
+      if (medium.varies() || part.is_curved(cell)) {
+        basis_changes.resize(part.n_owned);
+        basis_changes[cell] =
+            inverse_cholesky(shapes.transpose() * (masses / total).asDiagonal() * shapes);
+      }
       masses.setConstant(basis.size(), total);
     }
     for (Index i = 0; i < masses.size(); ++i)
@@ -60,15 +62,15 @@ void Space::add_cell_masses() {
 }
 
 RealMatrix Space::in_cell_basis(std::size_t cell, const RealMatrix &reference_values) const {
-  return basis_changes.empty() ? reference_values
-                               : RealMatrix(reference_values * basis_changes[cell]);
+  return !changes_basis(cell) ? reference_values
+                              : RealMatrix(reference_values * basis_changes[cell]);
 }
 
 RealMatrix Space::coefficients(const Field &field, std::size_t cell) const {
   RealMatrix values = RealMatrix::NullaryExpr(basis.size(), n_components, [&](Index i, Index a) {
     return field[a * layout.stride + layout.node(cell, i)];
   });
-  return basis_changes.empty() ? values : RealMatrix(basis_changes[cell] * values);
+  return !changes_basis(cell) ? values : RealMatrix(basis_changes[cell] * values);
 }
 
 template <typename Real>
@@ -87,8 +89,9 @@ double Space::dot(const Real *a, const Real *b) const {
       return Values(a + first, n).template cast<double>() *
              Values(b + first, n).template cast<double>();
     };
-    sums[k] = n_components == 1 ? (product(0) / divisor).sum()
-                                : ((product(0) + product(1) + product(2)) / divisor).sum();
+    sums[k] = n_components == 1   ? (product(0) / divisor).sum()
+              : n_components == 2 ? ((product(0) + product(1)) / divisor).sum()
+                                  : ((product(0) + product(1) + product(2)) / divisor).sum();
   }
   double sum = Part(sums.data(), length(sums)).sum();
   for (std::size_t node = layout.first_shared; node < layout.n_nodes; ++node)
@@ -106,7 +109,7 @@ Field Space::represent(const Function &function) const {
     const RealMatrix shapes = basis.values(mass_points.points);
     for (std::size_t cell = 0; cell < part.n_owned; ++cell) {
       RealMatrix moments = medium.mass_weights(cell, mass_points).asDiagonal() *
-                           sample(function, part.cell(cell), mass_points, n_components);
+                           sample(function, part.map(cell), mass_points, n_components);
       if (!method.is_mass_lumped())
         moments = in_cell_basis(cell, shapes).transpose() * moments;
       for (Index a = 0; a < moments.cols(); ++a)
@@ -126,15 +129,15 @@ double Space::l2_distance(const Field &field, const Function &reference) const {
 
 std::pair<double, double> Space::l2_distance_and_norm(const Field &field, const Function &reference,
                                                       unsigned rule_degree) const {
-  const CellRule rule = gauss_cell_rule(rule_degree);
+  const CellRule rule = gauss_cell_rule(rule_degree, part.dim);
   const RealMatrix shapes = basis.values(rule.points);
   std::vector<double> sums(2);
   collectively(part.comm, [&] {
     for (std::size_t cell = 0; cell < part.n_owned; ++cell) {
       const auto integral = [&](const RealMatrix &values) {
-        return part.cell(cell).volume() * rule.weight_vector().dot(values.rowwise().squaredNorm());
+        return part.map(cell).weights(rule).dot(values.rowwise().squaredNorm());
       };
-      const RealMatrix exact = sample(reference, part.cell(cell), rule, n_components);
+      const RealMatrix exact = sample(reference, part.map(cell), rule, n_components);
       sums[0] += integral(shapes * coefficients(field, cell) - exact);
       sums[1] += integral(exact);
     }

@@ -8,19 +8,24 @@ namespace tetwave::internal {
 
 /// The unknowns of a method on a mesh, with their diagonal mass matrix. Making one is collective.
 ///
-/// Where inertia varies within DG cells, each cell's basis is changed so that it stays orthogonal.
+/// Where inertia varies within DG cells or they are curved, each cell's basis is changed so that it
+/// stays orthogonal.
 class Space {
 public:
   /// A field's components at a point.
   using Function = std::function<Coordinates<3>(const Coordinates<3> &)>;
 
   /// Cells are laid out in batches of `lanes`.
-  Space(std::shared_ptr<const MeshPart> mesh, const Method<3> &method, Medium medium,
+  Space(std::shared_ptr<const MeshPart> mesh, const AnyMethod &method, Medium medium,
         Sides dirichlet_sides, unsigned lanes, unsigned n_threads);
 
   bool is_dirichlet(std::size_t cell, unsigned face) const {
     return std::binary_search(dirichlet_sides.begin(), dirichlet_sides.end(), 4 * cell + face);
   }
+  bool changes_basis(std::size_t cell) const {
+    return !basis_changes.empty() && basis_changes[cell].size() > 0;
+  }
+
   std::size_t size() const { return n_components * layout.stride; }
   /// The values of a cell's shape functions (columns), from those of the reference basis.
   RealMatrix in_cell_basis(std::size_t cell, const RealMatrix &reference_values) const;
@@ -44,7 +49,7 @@ public:
 
   const std::shared_ptr<const MeshPart> mesh;
   const MeshPart &part;
-  const Method<3> method;
+  const AnyMethod method;
   const Basis &basis;
   const Medium medium;
   const unsigned n_components;
@@ -56,7 +61,8 @@ public:
 
   /// By node. It is zero at Dirichlet nodes, which therefore never move, and in the padding.
   Field inverse_mass;
-  /// By owned cell, the coefficients of its shape functions in the reference basis; or empty.
+  /// By owned cell, the coefficients of its shape functions in the reference basis. A cell that
+  /// keeps that basis has an empty matrix, and if all do, there are none.
   std::vector<RealMatrix> basis_changes;
 
 private:

@@ -16,7 +16,7 @@ std::size_t whole_number(double value) {
 
 constexpr std::size_t numbers_for_a_cell = 19;
 
-/// On the first rank: each cell's number, region and Dirichlet faces, and its vertices.
+/// On the first rank: each cell's number, region and Dirichlet faces, its vertices and its bend.
 std::vector<double> collect_cells(const Space &whole, const std::vector<bool> &chosen) {
   const MeshPart &part = whole.part;
   Lists lists(n_ranks(part.comm));
@@ -32,6 +32,7 @@ std::vector<double> collect_cells(const Space &whole, const std::vector<bool> &c
       lists[0].push_back(part.global_vertices[vertex]);
       lists[0].insert(lists[0].end(), part.vertices[vertex].begin(), part.vertices[vertex].end());
     }
+    append_bend(part.is_curved(cell) ? part.bends[cell] : Bend(), lists[0]);
   }
   std::vector<double> all;
   for (const std::vector<double> &list : deal_out(part.comm, std::move(lists)))
@@ -46,8 +47,7 @@ TetMesh mesh_of(const MeshPart &whole, const std::vector<double> &cells) {
   mesh.cell_tags = whole.cell_tags;
   mesh.vertices = {whole.lower, whole.upper}; // so that it has the same periods
   std::unordered_map<double, std::uint32_t> vertices;
-  for (const double *next = cells.data(); next < cells.data() + cells.size();
-       next += numbers_for_a_cell) {
+  for (const double *next = cells.data(); next < cells.data() + cells.size();) {
     mesh.cell_numbers.push_back(whole_number(next[0]));
     mesh.cell_regions.push_back(whole_number(next[1]));
     VertexList &corners = mesh.cells.emplace_back();
@@ -60,6 +60,8 @@ TetMesh mesh_of(const MeshPart &whole, const std::vector<double> &cells) {
     for (unsigned face = 0; face < 4; ++face)
       if ((whole_number(next[2]) >> face & 1U) != 0)
         mesh.tagged_faces[mesh.face(mesh.cells.size() - 1, face)] = mesh.face_tags.region_of({1});
+    next += numbers_for_a_cell;
+    mesh.bends.push_back(take_bend(next));
   }
   return mesh;
 }

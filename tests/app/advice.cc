@@ -14,7 +14,7 @@ TEST(Advice, EffectiveSizeIsThatOfADisphenoidAndGrowsWithFlatness) {
   for (unsigned degree = 1; degree <= 4; ++degree) {
     const EffectiveSize size(degree);
     for (std::size_t c = 0; c < 6; ++c) {
-      Tetrahedron cell = honeycomb.data().cell(c);
+      Simplex cell = honeycomb.data().cell(c);
       for (Vec3 &vertex : cell.vertices)
         vertex = 3 * (Eigen::AngleAxisd(0.7 * static_cast<double>(c), Vec3(1, 2, 2) / 3) * vertex);
       EXPECT_TRUE(is_close(size(cell), 3 * honeycomb.element_size(), 0.02));

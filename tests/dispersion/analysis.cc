@@ -1,7 +1,7 @@
 #include <support/checks.h>
 
 #include <base/lanczos.h>
-#include <base/tetrahedron.h>
+#include <base/simplex.h>
 #include <mesh/periodic_mesh.h>
 #include <physics/material_tensors.h>
 #include <tetwave/dispersion/analysis.h>

@@ -9,7 +9,7 @@ using namespace dealii;
 
 TEST(DealIIFirst, IsWarnedAndStillConforms) {
   testing::internal::CaptureStderr();
-  const internal::ConformityErrors errors = internal::measure_conformity("ML3n32");
+  const internal::ConformityErrors errors = internal::measure_conformity<3>("ML3n32");
   EXPECT_TRUE(contains(testing::internal::GetCapturedStderr(), "tetwave::orient_edge_dofs"));
   EXPECT_LT(errors.jump + errors.support_points + errors.off_diagonal_mass, 1e-9);
 }

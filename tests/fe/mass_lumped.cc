@@ -12,7 +12,7 @@ using namespace dealii;
 
 /// The largest nodal error of the static problem whose solution has the element's degree.
 double static_error(const ElementDefinition<3> &element, const Material<3> &material) {
-  const auto fe = internal::make_element(element, material.n_components());
+  const auto fe = internal::make_element<3>(element, material.n_components());
   ShuffledSpace space(*fe, fe->n_dofs_per_cell() > 100 ? 1 : 2, 7);
   DoFHandler<3> &handler = space.handler;
   DoFRenumbering::Cuthill_McKee(handler);
@@ -50,7 +50,7 @@ double static_error(const ElementDefinition<3> &element, const Material<3> &mate
 
 TEST(MassLumped, ConformsOnAShuffledMesh) {
   for (const std::string &name : ElementDefinition<3>::built_in_names()) {
-    const internal::ConformityErrors errors = internal::measure_conformity(name);
+    const internal::ConformityErrors errors = internal::measure_conformity<3>(name);
     EXPECT_LT(errors.jump, 1e-9) << name;
     EXPECT_LT(errors.support_points, 1e-13) << name;
     EXPECT_LT(errors.off_diagonal_mass, 1e-9) << name;
@@ -64,7 +64,7 @@ TEST(MassLumped, ConformsAfterGlobalRefinement) {
     space.triangulation.refine_global(2);
     space.handler.distribute_dofs(fe);
     orient_edge_dofs(space.handler);
-    EXPECT_LT(internal::measure_conformity(space.handler, name).jump, 1e-9) << name;
+    EXPECT_LT(internal::measure_conformity<3>(space.handler, name).jump, 1e-9) << name;
   }
 }
 

@@ -18,7 +18,7 @@ std::map<std::string, double> measures(const TetMesh &mesh) {
   std::map<std::string, double> sums;
   const std::vector<std::uint32_t> other_side = mesh.pair_faces();
   for (std::uint32_t side = 0; side < other_side.size(); ++side) {
-    const Tetrahedron cell = mesh.cell(side / 4);
+    const Simplex cell = mesh.cell(side / 4);
     EXPECT_GT(cell.signed_volume(), 0);
     sums[fmt::format("volume {}", mesh.cell_regions[side / 4])] += cell.volume() / 4;
     const auto tagged = mesh.tagged_faces.find(mesh.face(side / 4, side % 4));

@@ -8,7 +8,7 @@ std::map<unsigned, double> measures_by_id(const dealii::Triangulation<3> &triang
   std::map<unsigned, double> sums;
   const internal::TetMesh mesh = internal::to_tet_mesh(triangulation);
   for (const auto &cell : triangulation.active_cell_iterators()) {
-    const internal::Tetrahedron shape = mesh.cell(cell->active_cell_index());
+    const internal::Simplex shape = mesh.cell(cell->active_cell_index());
     sums[cell->material_id()] += shape.volume();
     for (const unsigned face : cell->face_indices())
       if (cell->at_boundary(face))

@@ -36,7 +36,7 @@ struct Assembled {
                  const internal::CellRule &rule, FullMatrix<double> &matrix, bool by_rule) const {
     FEValues<3> values(
         linear_mapping(), fe,
-        by_rule ? internal::to_quadrature(rule) : QCollapsedGauss<3>(2 * fe.degree - 2),
+        by_rule ? internal::to_quadrature<3>(rule) : QCollapsedGauss<3>(2 * fe.degree - 2),
         update_values | update_gradients | update_quadrature_points | update_JxW_values);
     for (const auto &cell : handler.active_cell_iterators()) {
       values.reinit(cell);

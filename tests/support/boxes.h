@@ -22,23 +22,26 @@ using Ids = std::set<dealii::types::boundary_id>;
 enum class Spread { serial, shared, shared_with_artificial, fully_distributed };
 
 /// The unit cube in 6 n^3 cells of all orientations, with matching opposite sides. Those have the
-/// ids 0 (x = 0) to 5 (z = 1), and the material id is 1 above z = 1/2.
-inline void fill_box(dealii::Triangulation<3> &triangulation, unsigned n) {
+/// ids 0 (x = 0) to 5 (z = 1), and the material id is 1 above z = 1/2. Or the like square.
+template <int dim>
+void fill_box(dealii::Triangulation<dim> &triangulation, unsigned n) {
   using namespace internal;
-  TetMesh mesh = make_box(Vec3::Zero(), Vec3::Ones(), {n, n, n});
+  TetMesh mesh = dim == 3 ? make_box(Vec3::Zero(), Vec3::Ones(), {n, n, n}) : make_square(n);
   std::mt19937 random(n);
   for (Vec3 &x : mesh.vertices)
-    if (x.minCoeff() > 0 && x.maxCoeff() < 1)
-      x += 0.15 / n * Vec3{noise(random()), noise(random()), 0};
-  for (VertexList &corners : mesh.cells)
-    std::shuffle(corners.begin(), corners.end(), random);
+    if (x.head(dim).minCoeff() > 0 && x.maxCoeff() < 1)
+      x += 0.15 / n * Vec3{noise(random()), dim == 3 ? noise(random()) : 0, 0};
+  for (VertexList &corners : mesh.cells) {
+    std::shuffle(corners.begin(), corners.begin() + dim + 1, random);
+    corners[3] = corners[dim];
+  }
   std::shuffle(mesh.cells.begin(), mesh.cells.end(), random);
   mesh.orient_cells();
   fill_triangulation(mesh, triangulation);
   for (const auto &cell : triangulation.active_cell_iterators()) {
-    cell->set_material_id(cell->center()[2] > 0.5 ? 1 : 0);
+    cell->set_material_id(cell->center()[dim - 1] > 0.5 ? 1 : 0);
     for (const auto &face : cell->face_iterators())
-      for (unsigned side = 0; side < 6; ++side)
+      for (unsigned side = 0; side < 2 * dim; ++side)
         if (std::abs(face->center()[side / 2] - side % 2) < 1e-9)
           face->set_boundary_id(side);
   }
@@ -80,10 +83,12 @@ make_box_triangulation(unsigned n, [[maybe_unused]] Spread spread) {
 }
 
 /// Far too fast to be resolved, so that every unknown counts.
-struct Rough : dealii::Function<3> {
-  Rough(unsigned n_components, double phase) : dealii::Function<3>(n_components), phase(phase) {}
-  double value(const dealii::Point<3> &x, unsigned a) const override {
-    return std::sin(phase + a + x * dealii::Point<3>(17 + a, 23, 31 * phase));
+template <int dim = 3>
+struct Rough : dealii::Function<dim> {
+  Rough(unsigned n_components, double phase) : dealii::Function<dim>(n_components), phase(phase) {}
+  double value(const dealii::Point<dim> &x, unsigned a) const override {
+    return std::sin(phase + a +
+                    x * internal::to_point<dim>(internal::Vec3(17 + a, 23, 31 * phase)));
   }
   double phase;
 };

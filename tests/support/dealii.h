@@ -28,8 +28,9 @@ namespace tetwave::test {
 
 using DofIndices = std::vector<dealii::types::global_dof_index>;
 
-inline const dealii::Mapping<3> &linear_mapping() {
-  static const dealii::MappingFE<3> mapping(dealii::FE_SimplexP<3>(1));
+template <int dim = 3>
+const dealii::Mapping<dim> &linear_mapping() {
+  static const dealii::MappingFE<dim> mapping(dealii::FE_SimplexP<dim>(1));
   return mapping;
 }
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <base/lanczos.h>
-#include <base/tetrahedron.h>
+#include <base/simplex.h>
 #include <support/program.h>
 #include <tetwave/simulation/simulation.h>
 

@@ -4,8 +4,8 @@
 #include <functional>
 #include <string>
 
-/// Mass-lumped tetrahedra, SIPDG forms, dispersion analysis and wave simulation for deal.II.
-/// Classes are templates on the dimension; only `dim == 3` is instantiated.
+/// Mass-lumped simplices, SIPDG forms, dispersion analysis and wave simulation for deal.II. `dim`
+/// is 2 or 3, but only 3 for Simulation, its meshes and its planning.
 namespace tetwave {
 
 /// A point or vector, in the interfaces that need no deal.II header.

@@ -9,8 +9,9 @@ namespace tetwave {
 /// How a plane wave is put into a DG space. Mass-lumped elements interpolate it in either case.
 enum class Projection {
   exact,
-  /// The conventions of the published tables: the rules of degree 2p (exact for degree 4), and
-  /// leading constants that are read at a finite resolution instead of being extrapolated.
+  /// The conventions of the published tables: the rules of degree 2p (exact for degree 4, and in
+  /// 2-D), and leading constants that are read at a finite resolution instead of being
+  /// extrapolated.
   published
 };
 
@@ -55,7 +56,7 @@ struct LeadingConstants {
   unsigned vec_order = 0;
 };
 
-/// What a resolution costs in a cube of one wavelength over one period.
+/// What a resolution costs in a cube or square of one wavelength over one period.
 struct Cost {
   double elements_per_wavelength = 0;
   double n_vec = 0;  ///< unknowns

@@ -5,7 +5,7 @@
 
 namespace tetwave {
 
-/// A continuous nodal element on tetrahedra whose mass matrix is diagonal under QMassLumped.
+/// A continuous nodal element on simplices whose mass matrix is diagonal under QMassLumped.
 ///
 /// As with `FE_SimplexP_Bubbles`, the member `degree` is the highest degree of any shape function;
 /// the degree of approximation is `definition().degree()`. In an `hp::FECollection` it goes with
@@ -14,7 +14,7 @@ template <int dim>
 class FE_SimplexMassLumped
     : public internal::ConformingElement<dim, internal::ScalarSimplexElement<dim>> {
 public:
-  /// For example `FE_SimplexMassLumped<3>("ML3n32")`.
+  /// For example `FE_SimplexMassLumped<3>("ML3n32")` or `FE_SimplexMassLumped<2>("ML3n12")`.
   explicit FE_SimplexMassLumped(const ElementDefinition<dim> &element);
 
   std::string get_name() const override;

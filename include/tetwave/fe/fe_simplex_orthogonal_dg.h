@@ -4,9 +4,9 @@
 
 namespace tetwave {
 
-/// Discontinuous polynomials of degree 1 to 4 on tetrahedra, in an orthogonal basis: the mass
-/// matrix of a straight cell is its volume times the identity. The first shape function is 1, and
-/// the basis of each degree begins with that of the degree below.
+/// Discontinuous polynomials of degree 1 to 4 on tetrahedra, or to 6 on triangles, in an orthogonal
+/// basis: the mass matrix of a straight cell is its volume times the identity. The first shape
+/// function is 1, and the basis of each degree begins with that of the degree below.
 ///
 /// There are no nodes. Its generalized support points are those of a rule of twice the degree, so
 /// that `VectorTools::interpolate()` gives the L2 projection.

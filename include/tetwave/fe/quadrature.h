@@ -18,14 +18,15 @@ public:
 /// deal.II's own rules stop at degree 7 or 10, silently in Release mode. The stiffness matrix of an
 /// element `fe` needs degree `2 * fe.degree - 2`.
 ///
-/// It exists for triangles too, but is not symmetric: between two cells use QSymmetricFace.
+/// It is not symmetric: between two cells use QSymmetricFace.
 template <int dim>
 class QCollapsedGauss : public dealii::Quadrature<dim> {
 public:
   explicit QCollapsedGauss(unsigned exact_degree);
 };
 
-/// A symmetric rule on the faces of `dim`-dimensional cells, exact to the given degree (up to 13).
+/// A symmetric rule on the faces of `dim`-dimensional cells, exact to the given degree: up to 13
+/// on triangles, and 60 on lines.
 template <int dim>
 class QSymmetricFace : public dealii::Quadrature<dim - 1> {
 public:

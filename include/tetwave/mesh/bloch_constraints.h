@@ -13,7 +13,7 @@
 
 namespace tetwave {
 
-/// Fills an empty triangulation with the tetrahedra of a periodic cell.
+/// Fills an empty triangulation with the simplices of a periodic cell.
 template <int dim>
 void create_triangulation(const PeriodicCell<dim> &cell, dealii::Triangulation<dim> &triangulation);
 

@@ -12,7 +12,7 @@ namespace internal {
 struct PeriodicMesh;
 }
 
-/// Tetrahedra that fill space when repeated by three lattice vectors. Copies are cheap.
+/// Simplices that fill space when repeated by `dim` lattice vectors. Copies are cheap.
 /// See bloch_constraints.h for the cell as a deal.II triangulation.
 template <int dim>
 class PeriodicCell {
@@ -21,22 +21,27 @@ public:
   using Lattice = std::array<Coordinates<dim>, dim>;
 
   /// The lattice of the tetragonal disphenoid honeycomb, with its z coordinates scaled.
+  /// In 2-D it is (1, 0) and (1/2, sqrt(3)/2), that of equilateral triangles, with y scaled.
   static Lattice disphenoid_lattice(double z_scale = 1);
 
   /// The lattice's cell, cut into six tetrahedra about its diagonal. With a distortion in (0, 1) it
   /// has 2 x 2 x 2 such blocks, and the middle vertex is moved that fraction of the way to the far
-  /// corner.
+  /// corner. In 2-D the cut joins the ends of the two vectors, and the vertex moves along the
+  /// first.
   explicit PeriodicCell(const Lattice &lattice = disphenoid_lattice(), double distortion = 0);
 
-  /// A Gmsh mesh whose opposite faces match. The lattice defaults to its bounding box.
+  /// A Gmsh mesh whose opposite faces match. The lattice defaults to its bounding box. Only
+  /// in 3-D.
   static PeriodicCell from_gmsh(const std::filesystem::path &file,
                                 const std::optional<Lattice> &lattice = std::nullopt);
 
   Lattice lattice() const;
+  /// Or triangles.
   std::size_t n_tetrahedra() const;
   double volume() const;
 
-  /// The cube root of the mean volume of a tetrahedron: a wavelength is N_E times this.
+  /// The side of a cube or square with the mean volume of a simplex: a wavelength is N_E times
+  /// this.
   double element_size() const;
 
   /// For the library's own use.

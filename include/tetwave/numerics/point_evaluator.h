@@ -3,10 +3,11 @@
 #include <tetwave/base/internal/vectors.h>
 
 #include <deal.II/dofs/dof_handler.h>
+#include <deal.II/fe/mapping.h>
 
 namespace tetwave {
 
-/// Values and sources at fixed points, for any primitive element on straight tetrahedra. It takes
+/// Values and sources at fixed points, for any primitive element on simplices. It takes
 /// the place of `VectorTools::point_value()` and `create_point_source_vector()`, which on deal.II
 /// 9.4 find wrong cells. A point on the border of several cells gets their mean.
 ///
@@ -17,6 +18,10 @@ class PointEvaluator {
 public:
   /// A point outside the mesh is an InputError.
   PointEvaluator(const dealii::DoFHandler<dim> &dof_handler,
+                 const std::vector<dealii::Point<dim>> &points);
+
+  /// On curved cells.
+  PointEvaluator(const dealii::Mapping<dim> &mapping, const dealii::DoFHandler<dim> &dof_handler,
                  const std::vector<dealii::Point<dim>> &points);
 
   /// By point and component.

@@ -6,6 +6,7 @@
 #include <tetwave/physics/method.h>
 
 #include <deal.II/dofs/dof_handler.h>
+#include <deal.II/fe/mapping.h>
 #include <deal.II/lac/affine_constraints.h>
 
 #include <set>
@@ -20,7 +21,7 @@ class DofOperator;
 /// by the solver's vectorised kernels.
 ///
 /// The element is FE_SimplexMassLumped or FE_SimplexOrthogonalDG, which gives SIPDG; for an elastic
-/// material it is an `FESystem` of three, or FE_SimplexMassLumpedVector. Cells are straight. The
+/// material it is an `FESystem` of `dim`, or FE_SimplexMassLumpedVector. The
 /// triangulation may be serial, shared or fully distributed. Vectors are `Vector<double>` on one
 /// rank, or `LinearAlgebra::distributed::Vector<double>`; they need no ghosts.
 ///
@@ -50,11 +51,24 @@ public:
 
   WaveOperator(const dealii::DoFHandler<dim> &dof_handler,
                const dealii::AffineConstraints<double> &constraints,
-               const MaterialMap<dim> &materials, const AdditionalData &data = AdditionalData());
+               const MaterialMap<dim> &materials, const AdditionalData &data = AdditionalData())
+      : WaveOperator(nullptr, dof_handler, constraints, materials, data) {}
 
   WaveOperator(const dealii::DoFHandler<dim> &dof_handler, const MaterialMap<dim> &materials,
                const AdditionalData &data = AdditionalData())
       : WaveOperator(dof_handler, dealii::AffineConstraints<double>(), materials, data) {}
+
+  /// With curved cells, such as those of a `MappingFE` or `MappingFEField`; only they cost more.
+  /// The mapping is read here and not kept. A tangled cell is an InputError, as is a gap between
+  /// two.
+  WaveOperator(const dealii::Mapping<dim> &mapping, const dealii::DoFHandler<dim> &dof_handler,
+               const dealii::AffineConstraints<double> &constraints,
+               const MaterialMap<dim> &materials, const AdditionalData &data = AdditionalData())
+      : WaveOperator(&mapping, dof_handler, constraints, materials, data) {}
+
+  WaveOperator(const dealii::Mapping<dim> &mapping, const dealii::DoFHandler<dim> &dof_handler,
+               const MaterialMap<dim> &materials, const AdditionalData &data = AdditionalData())
+      : WaveOperator(&mapping, dof_handler, dealii::AffineConstraints<double>(), materials, data) {}
 
   size_type m() const { return partitioner->size(); }
   size_type n() const { return m(); }
@@ -87,8 +101,8 @@ public:
     apply(Product::inverse_mass, internal::writable_entries(dst), internal::entries(src));
   }
 
-  /// Sizes and fills a vector. Where the inertia varies within DG cells, M has blocks instead, and
-  /// this is an InputError.
+  /// Sizes and fills a vector. Where DG cells are curved or their inertia varies, M has blocks
+  /// instead, and this is an InputError.
   template <typename VectorType>
   void get_mass_diagonal(VectorType &diagonal) const {
     initialize_dof_vector(diagonal);
@@ -104,6 +118,10 @@ public:
   const std::shared_ptr<internal::DofOperator> &data() const { return self; }
 
 private:
+  WaveOperator(const dealii::Mapping<dim> *mapping, const dealii::DoFHandler<dim> &dof_handler,
+               const dealii::AffineConstraints<double> &constraints,
+               const MaterialMap<dim> &materials, const AdditionalData &data);
+
   enum class Product { stiffness, inverse_mass, both, both_transposed };
 
   void apply(Product product, const internal::Entries &dst,

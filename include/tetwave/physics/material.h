@@ -6,13 +6,17 @@
 
 namespace tetwave {
 
+namespace internal {
+struct MaterialAccess;
+}
+
 /// The coefficients of rho u'' = div(C : grad u) + f at one point.
-/// An unphysical material is an InputError.
+/// In 2-D the strain is plane, and y is the vertical. An unphysical material is an InputError.
 template <int dim>
 class Material {
 public:
-  /// Stress from strain, in the order xx, yy, zz, yz, xz, xy.
-  using VoigtMatrix = std::array<std::array<double, 6>, 6>;
+  /// Stress from strain, in the order xx, yy, zz, yz, xz, xy; in 2-D xx, yy, xy.
+  using VoigtMatrix = std::array<std::array<double, dim == 3 ? 6 : 3>, dim == 3 ? 6 : 3>;
 
   /// u is the pressure, rho = 1 / (density speed^2) and C = I / density.
   static Material acoustic(double density, double speed);
@@ -20,7 +24,7 @@ public:
   /// u is the displacement, as in the other elastic materials.
   static Material elastic(double density, double p_speed, double s_speed);
 
-  /// Transversely isotropic about z, from the vertical speeds and Thomsen's parameters.
+  /// Transversely isotropic about the vertical, from the vertical speeds and Thomsen's parameters.
   static Material vti(double density, double p_speed, double s_speed, double epsilon, double delta,
                       double gamma);
 
@@ -45,6 +49,8 @@ public:
   std::vector<double> speeds(const Coordinates<dim> &direction) const;
 
 private:
+  friend struct internal::MaterialAccess;
+
   Material(unsigned n_components, double inertia);
   static Material from_voigt(double density, const VoigtMatrix &stiffness);
 

@@ -10,7 +10,7 @@ namespace tetwave {
 enum class Penalty {
   /// (a): from the sharp trace inequality on each cell and its material. Allows the larger step.
   sharp,
-  /// (b): p (p + 2) over the smaller inscribed diameter of the two cells at a face.
+  /// (b): p (p + dim - 1) over the smaller inscribed diameter of the two cells at a face.
   inscribed_sphere
 };
 
@@ -26,7 +26,8 @@ public:
 
   /// All built-in methods.
   static std::vector<std::string> names();
-  /// The ten of Geevers, Mulder and van der Vegt's dispersion analysis, in the order of its tables.
+  /// The ten of Geevers, Mulder and van der Vegt's dispersion analysis, in the order of its tables;
+  /// in 2-D, their nine counterparts.
   static std::vector<std::string> paper_names();
 
   std::string name() const;

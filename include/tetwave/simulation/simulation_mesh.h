@@ -16,10 +16,16 @@ namespace internal {
 struct MeshPart;
 }
 
-/// Whether a mesh is taken as it is, or after what improve_cells() does.
-enum class CellShapes { as_given, improved };
+enum class CellShapes {
+  /// Straight, between the corners that the file gives.
+  as_given,
+  /// After what improve_cells() does.
+  improved,
+  /// Through the edge nodes of ten-node cells. A tangled cell is an InputError.
+  curved
+};
 
-/// A mesh of straight tetrahedra, spread over the ranks of a communicator. Only the first rank ever
+/// A mesh of tetrahedra, spread over the ranks of a communicator. Only the first rank ever
 /// holds all of it. Making one is collective, and MPI must be running. Copies are cheap.
 template <int dim>
 class SimulationMesh {

@@ -15,7 +15,8 @@ const Json *least(const Json &runs, std::size_t n, const std::string &pointer) {
 }
 
 /// The cheapest of the first `n` runs for one target. One whose modes mix there is refined first.
-std::string conclude_on_target(const Json &runs, std::size_t n, std::size_t index, double target) {
+std::string conclude_on_target(const Json &runs, std::size_t n, std::size_t index, double target,
+                               unsigned dim) {
   Json costs = Json::array();
   for (std::size_t i = 0; i < std::min(n, runs.size()); ++i) {
     const Json &cost = runs[i]["targets"][index]["direct"];
@@ -23,7 +24,7 @@ std::string conclude_on_target(const Json &runs, std::size_t n, std::size_t inde
     const double growth = std::max(1.0, runs[i]["mixing_resolution"].get<double>() / resolution);
     costs.push_back({{"method", runs[i]["method"]},
                      {"N_E", growth * resolution},
-                     {"n_comp", std::pow(growth, 4) * cost["n_comp"].get<double>()},
+                     {"n_comp", std::pow(growth, dim + 1) * cost["n_comp"].get<double>()},
                      {"refined", growth > 1}});
   }
   const Json &best = *least(costs, n, "/n_comp");
@@ -53,7 +54,7 @@ std::vector<std::string> conclude(const Study &study, const Json &runs) {
                       last["stable_dt"].get<double>() / runs[m]["stable_dt"].get<double>()));
   }
   for (std::size_t t = 0; t < study.targets.size(); ++t)
-    paragraphs.push_back(conclude_on_target(runs, n, t, study.targets[t]));
+    paragraphs.push_back(conclude_on_target(runs, n, t, study.targets[t], study.dim));
   if (paragraphs.empty() && !study.resolutions.empty()) {
     const Json &run =
         *least(runs, n, fmt::format("/errors/{}/e_disp", study.resolutions.size() - 1));

@@ -9,7 +9,7 @@ namespace {
 /// An empty series for each method that has a run.
 std::vector<Series> method_series(const Study &study, const Json &runs) {
   std::vector<unsigned> degrees;
-  for (const Method<3> &method : study.methods)
+  for (const AnyMethod &method : study.methods)
     degrees.push_back(method.degree());
   const std::vector<Style> styles = styles_by_degree(degrees);
   std::vector<Series> series;
@@ -60,9 +60,12 @@ void add_convergence(Report &report, const Study &study, const Json &runs, const
 }
 
 void add_cost(Report &report, const Study &study, const Json &runs) {
-  LinePlot plot = error_plot(study, runs, "n_comp",
-                             {"n_comp: matrix entries used per cubic wavelength and period", true},
-                             "e_disp", "Dispersion error against cost");
+  LinePlot plot =
+      error_plot(study, runs, "n_comp",
+                 {fmt::format("n_comp: matrix entries used per {} wavelength and period",
+                              study.dim == 3 ? "cubic" : "square"),
+                  true},
+                 "e_disp", "Dispersion error against cost");
   for (std::size_t m = 0; m < plot.series.size(); ++m) {
     for (const Json &target : runs[m]["targets"])
       plot.series[m].points.emplace_back(target["direct"]["n_comp"], target["target"]);
@@ -120,6 +123,23 @@ std::optional<Figure> draw_bands(const Json &run, const std::string &name) {
   return plot.draw(name);
 }
 
+std::optional<Figure> draw_directions(const Study &study, const Json &run,
+                                      const std::string &name) {
+  const Json &values = run["direction_map"];
+  DirectionMap map;
+  map.title = fmt::format("e_disp of {} at {:g} elements per wavelength",
+                          run["method"].get<std::string>(), study.resolutions.back());
+  if (study.dim == 2) {
+    Series series{"", {}, {}, false};
+    for (std::size_t i = 0; i < values.size(); ++i)
+      series.points.emplace_back(180.0 * static_cast<double>(i) / n_plane_directions, values[i]);
+    return LinePlot{map.title, {"degrees from the x axis"}, {"e_disp"}, {series}, {}}.draw(name);
+  }
+  for (std::size_t p = 0; p < map.patches.size(); ++p)
+    map.patches[p].value = values[p];
+  return map.draw(name);
+}
+
 } // namespace
 
 void add_dispersion_figures(Report &report, const Study &study, const Json &runs) {
@@ -133,14 +153,8 @@ void add_dispersion_figures(Report &report, const Study &study, const Json &runs
   }
   // Files are numbered, because an element's name may not suit a file.
   for (std::size_t i = 0; i < runs.size(); ++i) {
-    if (runs[i].contains("direction_map")) {
-      DirectionMap map;
-      map.title = fmt::format("e_disp of {} at {:g} elements per wavelength",
-                              runs[i]["method"].get<std::string>(), study.resolutions.back());
-      for (std::size_t p = 0; p < map.patches.size(); ++p)
-        map.patches[p].value = runs[i]["direction_map"][p];
-      report.add(map.draw(fmt::format("directions_{}", i + 1)));
-    }
+    if (runs[i].contains("direction_map"))
+      report.add(draw_directions(study, runs[i], fmt::format("directions_{}", i + 1)));
     if (runs[i].contains("bands"))
       report.add(draw_bands(runs[i], fmt::format("bands_{}", i + 1)));
   }

@@ -10,30 +10,37 @@ namespace {
 
 using Analysis = DispersionAnalysis<3>;
 
-PeriodicCell<3> read_cell(Parameters &parameters) {
+template <int dim>
+std::vector<AnyMethod> read_any_methods(Value &value) {
+  const std::vector<Method<dim>> methods = read_methods<dim>(value);
+  return {methods.begin(), methods.end()};
+}
+
+template <int dim>
+decltype(Study::cell) read_cell(Parameters &parameters) {
   const Value &vectors = parameters["Cell/Lattice"];
   const Value &z_scale = parameters["Cell/Z scale"];
   const Value &distortion = parameters["Cell/Distortion"];
-  PeriodicCell<3>::Lattice lattice = PeriodicCell<3>::disphenoid_lattice();
+  typename PeriodicCell<dim>::Lattice lattice = PeriodicCell<dim>::disphenoid_lattice();
   if (!vectors.empty()) {
-    const std::vector<double> numbers = vectors.tuple({9});
-    for (unsigned k = 0; k < 9; ++k)
-      lattice[k / 3][k % 3] = numbers[k];
-    vectors.blame([&] { return PeriodicCell<3>(lattice); });
+    const std::vector<double> numbers = vectors.tuple({std::size_t{dim} * dim});
+    for (unsigned k = 0; k < dim * dim; ++k)
+      lattice[k / dim][k % dim] = numbers[k];
+    vectors.blame([&] { return PeriodicCell<dim>(lattice); });
   }
   if (Value &file = parameters["Cell/File"]; !file.empty()) {
     if (z_scale.number() != 1 || distortion.number() != 0)
       file.fail("a cell from a file takes no Z scale or Distortion");
     return file.blame([&] {
-      return PeriodicCell<3>::from_gmsh(file.resolve_path(),
-                                        vectors.empty() ? std::nullopt : std::optional(lattice));
+      return PeriodicCell<dim>::from_gmsh(file.resolve_path(),
+                                          vectors.empty() ? std::nullopt : std::optional(lattice));
     });
   }
-  for (Coordinates<3> &vector : lattice)
-    vector[2] *= z_scale.positive();
-  z_scale.blame([&] { return PeriodicCell<3>(lattice); });
+  for (Coordinates<dim> &vector : lattice)
+    vector[dim - 1] *= z_scale.positive();
+  z_scale.blame([&] { return PeriodicCell<dim>(lattice); });
   const double amount = distortion.number();
-  return distortion.blame([&] { return PeriodicCell<3>(lattice, amount); });
+  return distortion.blame([&] { return PeriodicCell<dim>(lattice, amount); });
 }
 
 AnalysisOptions read_options(Parameters &parameters) {
@@ -69,6 +76,9 @@ void declare_dispersion(Parameters &parameters) {
   const auto key = [&](const char *name, const char *text, const char *meaning) {
     parameters.declare(name, text, meaning);
   };
+  key("Dimension", "3",
+      "3 for tetrahedra, or 2 for triangles. In 2-D, vectors have two components, y takes the "
+      "place of z, and a square root that of the cube root.");
   key("Methods", "paper", "Names, element files, 'paper' (its ten methods) or 'all'.");
   declare_material(parameters, false);
   key("Cell/Z scale", "1", "Scales the z coordinates of the cell.");
@@ -77,6 +87,7 @@ void declare_dispersion(Parameters &parameters) {
       "fraction of the way to a corner.");
   key("Cell/Lattice", "",
       "Three lattice vectors, 'x, y, z; x, y, z; x, y, z'. Empty gives the disphenoid honeycomb, "
+      "in 2-D equilateral triangles, "
       "or the bounding box of File.");
   key("Cell/File", "", "A Gmsh mesh whose opposite faces match, with at most 8000 unknowns.");
   key("Analysis/Elements per wavelength", "8",
@@ -118,18 +129,19 @@ void declare_dispersion(Parameters &parameters) {
 }
 
 Study::Study(Parameters &parameters)
-    : methods(read_methods(parameters["Methods"])), model(material_model(parameters)),
-      material(read_uniform_material(parameters)), cell(read_cell(parameters)),
-      options(read_options(parameters)),
+    : dim(parameters["Dimension"].integer(2, 3)),
+      methods((dim == 3 ? read_any_methods<3> : read_any_methods<2>)(parameters["Methods"])),
+      model(material_model(parameters)), material(read_uniform_material(parameters, dim)),
+      cell((dim == 3 ? read_cell<3> : read_cell<2>)(parameters)), options(read_options(parameters)),
       resolutions(parameters["Analysis/Elements per wavelength"].numbers(Analysis::min_resolution,
                                                                          Analysis::max_resolution)),
-      directions(parameters["Analysis/Directions"].points()),
+      directions(parameters["Analysis/Directions"].points(dim)),
       constants(parameters["Analysis/Constants"].flag()),
       targets(parameters["Analysis/Target errors"].numbers(1e-10, 0.5)),
       n_mapped_methods(std::array<std::size_t, 3>{
           0, 1,
           methods.size()}[parameters["Analysis/Direction maps"].choice({"none", "first", "all"})]),
-      band_path(parameters["Bands/Path"].points()),
+      band_path(parameters["Bands/Path"].points(dim)),
       band_points(parameters["Bands/Points per segment"].integer(1, 1000)),
       n_bands(parameters["Bands/Count"].integer(1, Analysis::max_unknowns)) {
   if (std::count(directions.begin(), directions.end(), Coordinates<3>{}) > 0 ||
@@ -151,7 +163,7 @@ std::vector<Study> read_studies(Parameters &parameters) {
     return {Study(parameters)};
 
   Value &swept = key.blame([&]() -> Value & { return parameters[key.text]; });
-  if (swept.key == "Methods" || swept.key.rfind("Sweep/", 0) == 0)
+  if (swept.key == "Methods" || swept.key == "Dimension" || swept.key.rfind("Sweep/", 0) == 0)
     key.fail("{} cannot be swept", swept.key);
   const Value original = swept;
   std::vector<Study> studies;
@@ -164,7 +176,9 @@ std::vector<Study> read_studies(Parameters &parameters) {
       study.n_mapped_methods = 0;
     for (double &resolution : study.resolutions)
       resolution *=
-          hold_wavelength ? std::cbrt(studies.front().cell.volume() / study.cell.volume()) : 1;
+          hold_wavelength
+              ? side_of(studies.front().mesh().volume() / study.mesh().volume(), study.dim)
+              : 1;
   }
   if (studies.empty())
     values.fail("a value is needed");

@@ -43,7 +43,7 @@ bool is_paper_scheme(const AnalysisOptions &options, unsigned degree) {
 } // namespace
 
 void add_published_figures(const Study &study, const Method<3> &method, Json &run) {
-  if (!is_paper_method(method) || !is_paper_cell(study.cell) ||
+  if (!is_paper_method(method) || !is_paper_cell(std::get<PeriodicCell<3>>(study.cell)) ||
       !is_paper_wave(study.material, study.options.wave) ||
       !is_paper_scheme(study.options, method.degree()))
     return;

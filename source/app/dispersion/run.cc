@@ -4,7 +4,6 @@
 #include "app/output/folder_lock.h"
 #include "app/output/progress_line.h"
 #include "base/parallel.h"
-#include "mesh/periodic_mesh.h"
 #include "physics/penalty.h"
 
 #include <iostream>
@@ -12,8 +11,6 @@
 namespace tetwave::app {
 using namespace internal;
 namespace {
-
-using Analysis = DispersionAnalysis<3>;
 
 Json errors_as_json(const WaveErrors &errors, const Study &study) {
   Json entry{{"e_disp", errors.e_disp}, {"e_vec", errors.e_vec}};
@@ -28,7 +25,8 @@ Json cost_as_json(const Cost &cost) {
 }
 
 /// Branches that come near each other mix before they cross.
-bool modes_mix(const Analysis &analysis, double resolution, double e_vec) {
+template <int dim>
+bool modes_mix(const DispersionAnalysis<dim> &analysis, double resolution, double e_vec) {
   const double ratio = resolution / analysis.mixing_resolution();
   return ratio <= 1 || (ratio <= 1.1 && e_vec > 0.05) || (ratio <= 1.5 && e_vec > 0.1);
 }
@@ -53,7 +51,8 @@ Warnings warnings_of(const Json &run) {
   return warnings;
 }
 
-Json at_resolution(const Analysis &analysis, const Study &study, double resolution) {
+template <int dim>
+Json at_resolution(const DispersionAnalysis<dim> &analysis, const Study &study, double resolution) {
   const WaveErrors worst = analysis.worst_errors(resolution);
   Json entry{{"elements_per_wavelength", resolution}};
   entry.update(errors_as_json(worst, study));
@@ -61,7 +60,8 @@ Json at_resolution(const Analysis &analysis, const Study &study, double resoluti
   entry["modes_mix"] = modes_mix(analysis, resolution, worst.e_vec);
   entry["near_round_off"] = worst.e_disp < 3 * analysis.round_off(resolution);
   entry["directions"] = Json::array();
-  for (const Coordinates<3> &direction : study.directions) {
+  for (const Coordinates<3> &given : study.directions) {
+    const Coordinates<dim> direction = to_coordinates<dim>(to_vec3(given));
     entry["directions"].push_back({{"direction", direction}});
     entry["directions"].back().update(
         errors_as_json(analysis.errors(resolution, direction), study));
@@ -69,7 +69,8 @@ Json at_resolution(const Analysis &analysis, const Study &study, double resoluti
   return entry;
 }
 
-Json for_target(const Analysis &analysis, double target) {
+template <int dim>
+Json for_target(const DispersionAnalysis<dim> &analysis, double target) {
   const auto row = [&](double resolution, double e_vec) {
     Json entry{{"N_E", resolution}};
     entry.update(cost_as_json(analysis.cost(resolution)));
@@ -86,8 +87,9 @@ Json for_target(const Analysis &analysis, double target) {
       {"direct", row(direct, analysis.worst_errors(direct).e_vec)}};
 }
 
-Json bands(const Analysis &analysis, const Study &study) {
-  const Mat3 reciprocal = 2 * pi * study.cell.data().lattice.inverse().transpose();
+template <int dim>
+Json bands(const DispersionAnalysis<dim> &analysis, const Study &study) {
+  const Mat3 reciprocal = 2 * pi * study.mesh().lattice.inverse().transpose();
   std::vector<Vec3> path{reciprocal * to_vec3(study.band_path[0])};
   for (std::size_t corner = 1; corner < study.band_path.size(); ++corner) {
     const Vec3 stride =
@@ -97,7 +99,7 @@ Json bands(const Analysis &analysis, const Study &study) {
   }
   std::vector<std::vector<double>> frequencies(path.size());
   parallel_for(path.size(), thread_count(study.options.n_threads), [&](std::size_t i) {
-    frequencies[i] = analysis.frequencies(to_coordinates(path[i]));
+    frequencies[i] = analysis.frequencies(to_coordinates<dim>(path[i]));
   });
   Json points = Json::array();
   double distance = 0;
@@ -105,34 +107,41 @@ Json bands(const Analysis &analysis, const Study &study) {
     distance += i > 0 ? (path[i] - path[i - 1]).norm() : 0;
     frequencies[i].resize(std::min<std::size_t>(frequencies[i].size(), study.n_bands));
     std::vector<double> exact =
-        study.material.speeds(to_coordinates(path[i].norm() > 1e-100 ? path[i] : Vec3::UnitZ()));
+        with_dimension<dim>(study.material)
+            .speeds(to_coordinates<dim>(path[i].norm() > 1e-100 ? path[i] : Vec3::Unit(dim - 1)));
     for (double &value : exact)
       value *= path[i].norm();
     points.push_back({{"distance", distance},
-                      {"wave_vector", to_coordinates(path[i])},
+                      {"wave_vector", to_coordinates<dim>(path[i])},
                       {"frequencies", frequencies[i]},
                       {"exact", exact}});
   }
   return points;
 }
 
-Json direction_map(const Analysis &analysis, const Study &study) {
-  DirectionMap map;
-  std::vector<double> values(map.patches.size());
+template <int dim>
+Json direction_map(const DispersionAnalysis<dim> &analysis, const Study &study) {
+  const DirectionMap map;
+  std::vector<double> values(dim == 3 ? map.patches.size() : n_plane_directions);
   parallel_for(values.size(), thread_count(study.options.n_threads), [&](std::size_t i) {
-    values[i] = analysis.errors(study.resolutions.back(), map.patches[i].direction()).e_disp;
+    values[i] = analysis
+                    .errors(study.resolutions.back(),
+                            to_coordinates<dim>(dim == 3 ? to_vec3(map.patches[i].direction())
+                                                         : circle_point(i, 2 * values.size())))
+                    .e_disp;
   });
   return values;
 }
 
-} // namespace
-
-Json analyse(const Study &study, std::size_t method_index, const Progress &progress) {
-  const Method<3> &method = study.methods[method_index];
+template <int dim>
+Json analyse_in(const Study &study, std::size_t method_index, const Progress &progress) {
+  const Method<dim> &method = study.methods[method_index].as<dim>();
   AnalysisOptions options = study.options;
   options.progress = progress;
-  const Analysis analysis(method, study.material, study.cell, options);
+  const DispersionAnalysis<dim> analysis(method, with_dimension<dim>(study.material),
+                                         std::get<PeriodicCell<dim>>(study.cell), options);
   Json run{{"method", method.name()},
+           {"dimension", dim},
            {"model", study.model},
            {"degree", method.degree()},
            {"n0", analysis.n_unknowns()},
@@ -145,10 +154,10 @@ Json analyse(const Study &study, std::size_t method_index, const Progress &progr
            {"errors", Json::array()},
            {"targets", Json::array()}};
   if (!method.is_mass_lumped()) {
-    const PenaltyRule rule(method.degree(), method.penalty());
+    const PenaltyRule rule(method.degree(), method.penalty(), dim);
     double largest = 0;
-    for (std::size_t c = 0; c < study.cell.n_tetrahedra(); ++c)
-      for (const double value : rule.on_cell(study.cell.data().cell(c), {study.material, {}}))
+    for (std::size_t c = 0; c < study.mesh().cells.size(); ++c)
+      for (const double value : rule.on_cell(study.mesh().cell(c), {study.material, {}}))
         largest = std::max(largest, rule.on_interior_face(value, value));
     run["penalty"] = largest;
   }
@@ -165,12 +174,19 @@ Json analyse(const Study &study, std::size_t method_index, const Progress &progr
   }
   for (const double target : study.targets)
     run["targets"].push_back(for_target(analysis, target));
-  add_published_figures(study, method, run);
+  if constexpr (dim == 3)
+    add_published_figures(study, method, run);
   if (!study.band_path.empty())
     run["bands"] = bands(analysis, study);
   if (method_index < study.n_mapped_methods && !study.resolutions.empty())
     run["direction_map"] = direction_map(analysis, study);
   return run;
+}
+
+} // namespace
+
+Json analyse(const Study &study, std::size_t method, const Progress &progress) {
+  return (study.dim == 3 ? analyse_in<3> : analyse_in<2>)(study, method, progress);
 }
 
 void run_dispersion(Parameters &parameters, const RunOptions &options) {

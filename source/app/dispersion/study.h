@@ -2,6 +2,8 @@
 
 #include "app/input/parameters.h"
 #include "app/output/report.h"
+#include "mesh/periodic_mesh.h"
+#include "physics/method_data.h"
 
 #include <tetwave/dispersion/analysis.h>
 
@@ -11,10 +13,16 @@ namespace tetwave::app {
 struct Study {
   explicit Study(Parameters &parameters);
 
-  std::vector<Method<3>> methods;
+  const internal::PeriodicMesh &mesh() const {
+    return dim == 3 ? std::get<1>(cell).data() : std::get<0>(cell).data();
+  }
+
+  /// Materials, directions and paths of the plane have z = 0.
+  unsigned dim;
+  std::vector<internal::AnyMethod> methods;
   std::string model;
   Material<3> material;
-  PeriodicCell<3> cell;
+  std::variant<PeriodicCell<2>, PeriodicCell<3>> cell;
   AnalysisOptions options;
   std::vector<double> resolutions;
   std::vector<Coordinates<3>> directions;
@@ -29,6 +37,9 @@ struct Study {
   std::string swept_key;
   std::string swept_value;
 };
+
+/// Over half a turn, for the plot that takes the place of the map of directions in 2-D.
+constexpr std::size_t n_plane_directions = 90;
 
 /// One study for each value of the sweep, or a single one.
 std::vector<Study> read_studies(Parameters &parameters);

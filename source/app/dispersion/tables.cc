@@ -26,6 +26,8 @@ public:
       : table{name, title, {column::method}, {}} {
     if (!study.swept_key.empty())
       table.columns.push_back({study.swept_key, "the parameter that the sweep varies"});
+    if (study.dim == 2)
+      table.remark = "In 2-D, read square for cube, area for volume, and triangle for tetrahedron.";
     first_field = table.columns.size();
     table.columns.insert(table.columns.end(), columns.begin(), columns.end());
   }
@@ -71,6 +73,8 @@ void add_error_tables(Report &report, const Study &study, const Json &runs) {
   along_names.insert(along_names.begin() + 1, {{"x", "the wave's direction, along x"},
                                                {"y", "the wave's direction, along y"},
                                                {"z", "the wave's direction, along z"}});
+  if (study.dim == 2)
+    along_names.erase(along_names.begin() + 3);
   if (!study.swept_key.empty())
     names.push_back({"e_disp_relative", "e_disp over that at the first value of the sweep"});
   names.insert(names.end(), {work_column, note_column});
@@ -84,7 +88,7 @@ void add_error_tables(Report &report, const Study &study, const Json &runs) {
         fields.update({{"N_E", errors["N_E"]},
                        {"x", fields["direction"][0]},
                        {"y", fields["direction"][1]},
-                       {"z", fields["direction"][2]}});
+                       {"z", fields["direction"].back()}});
         along.add(run, fields);
       }
     }
@@ -137,13 +141,13 @@ std::string bands_as_csv(const Study &study, const Json &runs) {
 Report report_dispersion(const std::vector<Study> &studies, const Json &runs) {
   const Study &study = studies.front();
   Report report;
-  report.title = fmt::format("Dispersion of {} waves on a periodic cell of {} tetrahedra",
-                             study.model, studies.back().cell.n_tetrahedra());
+  report.title = fmt::format("Dispersion of {} waves on a periodic cell of {} {}", study.model,
+                             studies.back().mesh().cells.size(), simplices_name(study.dim));
   report.conclusion = conclude(study, runs);
 
   RunTable methods(
       study, "methods", "Operators on one cell",
-      {{"n0", "the unknowns in the block of tetrahedra that repeats to fill space"},
+      {{"n0", "the unknowns in the block of cells that repeats to fill space"},
        {"nonzeros", "the entries of the stiffness matrix in that block"},
        {"s_max", "the square of the highest angular frequency that the mesh carries; the larger it "
                  "is, the shorter the stable step"},

@@ -2,6 +2,7 @@
 
 #include "app/input/expression.h"
 #include "base/text.h"
+#include "physics/material_tensors.h"
 
 #include <set>
 
@@ -45,13 +46,15 @@ std::vector<std::pair<std::string, std::string>> split_by_tag(const Value &value
   return entries;
 }
 
-Material<3>::VoigtMatrix read_stiffness(const Value &value) {
-  const std::vector<double> numbers = value.tuple({21, 36});
-  Material<3>::VoigtMatrix matrix{};
+template <int dim>
+auto read_stiffness(const Value &value) {
+  typename Material<dim>::VoigtMatrix matrix{};
+  const std::size_t n = matrix.size();
+  const std::vector<double> numbers = value.tuple({n * (n + 1) / 2, n * n});
   auto next = numbers.begin();
-  for (unsigned i = 0; i < 6; ++i)
-    for (unsigned j = 0; j < 6; ++j)
-      matrix[i][j] = numbers.size() == 21 && j < i ? matrix[j][i] : *next++;
+  for (unsigned i = 0; i < n; ++i)
+    for (unsigned j = 0; j < n; ++j)
+      matrix[i][j] = numbers.size() < n * n && j < i ? matrix[j][i] : *next++;
   return matrix;
 }
 
@@ -92,6 +95,7 @@ void warn_of_defaults(Parameters &parameters) {
 }
 
 /// `select` narrows each key's value to one region.
+template <int dim>
 MaterialRegion<3> read_region(Parameters &parameters,
                               const std::function<Value(const Value &)> &select) {
   const Model model = read_model(parameters);
@@ -111,9 +115,9 @@ MaterialRegion<3> read_region(Parameters &parameters,
     const Value &value = values.emplace_back(select(parameters["Material/" + keys[k]]));
     fields.push_back(value.blame([&] { return Expression(value.text); }));
   }
-  Material<3>::VoigtMatrix stiffness{};
+  typename Material<dim>::VoigtMatrix stiffness{};
   if (model == Model::anisotropic)
-    stiffness = read_stiffness(values.emplace_back(select(parameters["Material/Stiffness"])));
+    stiffness = read_stiffness<dim>(values.emplace_back(select(parameters["Material/Stiffness"])));
 
   const bool varies = std::any_of(fields.begin(), fields.end(),
                                   [](const Expression &field) { return field.varies(); });
@@ -125,13 +129,13 @@ MaterialRegion<3> read_region(Parameters &parameters,
         v[k] = fields[k](x);
       switch (model) {
       case Model::acoustic:
-        return Material<3>::acoustic(v[0], v[1]);
+        return in_space(Material<dim>::acoustic(v[0], v[1]));
       case Model::elastic:
-        return Material<3>::elastic(v[0], v[1], v[2]);
+        return in_space(Material<dim>::elastic(v[0], v[1], v[2]));
       case Model::vti:
-        return Material<3>::vti(v[0], v[1], v[2], v[3], v[4], v[5]);
+        return in_space(Material<dim>::vti(v[0], v[1], v[2], v[3], v[4], v[5]));
       default:
-        return Material<3>::anisotropic(v[0], stiffness);
+        return in_space(Material<dim>::anisotropic(v[0], stiffness));
       }
     } catch (const InputError &error) {
       const std::string message = error.what();
@@ -192,24 +196,28 @@ void declare_material(Parameters &parameters, bool by_tag) {
     parameters.declare(fmt::format("Material/Thomsen {}", name), "0", "For vti.");
   parameters.declare("Material/Stiffness", "",
                      "For anisotropic: the Voigt matrix (xx, yy, zz, yz, xz, xy) by rows, as 36 "
-                     "numbers or the 21 of its upper triangle.");
+                     "numbers or the 21 of its upper triangle." +
+                         std::string(by_tag ? "" : " In 2-D: (xx, yy, xy), as 9 or 6."));
 }
 
 std::string material_model(Parameters &parameters) {
   return model_names[static_cast<int>(read_model(parameters))];
 }
 
-Material<3> read_uniform_material(Parameters &parameters) {
+Material<3> read_uniform_material(Parameters &parameters, unsigned dim) {
   warn_of_defaults(parameters);
-  return read_region(parameters,
-                     [](const Value &value) {
-                       if (!split_by_tag(value).front().first.empty() ||
-                           (value.key != "Material/Stiffness" &&
-                            value.blame([&] { return Expression(value.text).varies(); })))
-                         value.fail(
-                             "without a mesh this must be one number, with no tag, x, y or z");
-                       return value;
-                     })
+  return (dim == 3
+              ? read_region<3>
+              : read_region<
+                    2>)(parameters,
+                        [](const Value &value) {
+                          if (!split_by_tag(value).front().first.empty() ||
+                              (value.key != "Material/Stiffness" &&
+                               value.blame([&] { return Expression(value.text).varies(); })))
+                            value.fail(
+                                "without a mesh this must be one number, with no tag, x, y or z");
+                          return value;
+                        })
       .at({});
 }
 
@@ -217,7 +225,7 @@ std::vector<MaterialRegion<3>> read_materials(Parameters &parameters, const Tags
   warn_of_defaults(parameters);
   std::vector<MaterialRegion<3>> materials;
   for (const std::vector<int> &region : tags.of_region) {
-    materials.push_back(read_region(
+    materials.push_back(read_region<3>(
         parameters, [&](const Value &value) { return for_region(value, tags, region); }));
     for (const int tag : region)
       materials.back().tags.push_back(fmt::format("number={}", tag));

@@ -18,8 +18,8 @@ unsigned n_components(Parameters &parameters);
 /// The part of a value that is for cells with these tags.
 Value for_region(const Value &value, const internal::Tags &tags, const std::vector<int> &region);
 
-/// One material everywhere.
-Material<3> read_uniform_material(Parameters &parameters);
+/// One material everywhere; one of the plane is as from in_space().
+Material<3> read_uniform_material(Parameters &parameters, unsigned dim = 3);
 
 /// A material for each region of a mesh.
 std::vector<MaterialRegion<3>> read_materials(Parameters &parameters, const internal::Tags &tags);

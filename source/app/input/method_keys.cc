@@ -1,6 +1,7 @@
 #include "app/input/method_keys.h"
 
 #include "base/text.h"
+#include "fe/built_in.h"
 
 #include <tetwave/time/lax_wendroff.h>
 
@@ -20,19 +21,22 @@ unsigned read_time_order(const Value &value) {
   return order == 0 ? 0 : value.blame([&] { return LaxWendroff(order).order(); });
 }
 
-std::vector<Method<3>> read_methods(Value &value) {
-  std::vector<Method<3>> methods;
+template <int dim>
+std::vector<Method<dim>> read_methods(Value &value) {
+  std::vector<Method<dim>> methods;
   std::vector<std::string> resolved;
-  std::vector<std::string> known = Method<3>::names();
+  std::vector<std::string> known = Method<dim>::names();
   known.insert(known.end(), {"paper", "all"});
   for (const std::string &name : value.names()) {
     std::vector<std::string> meant{name};
     if (fold_name(name) == "paper" || fold_name(name) == "all") {
-      meant = fold_name(name) == "all" ? Method<3>::names() : Method<3>::paper_names();
+      meant = fold_name(name) == "all" ? Method<dim>::names() : Method<dim>::paper_names();
     } else if (!find_name(name, known)) {
       meant = {value.part(name).resolve_path().string()};
-      if (std::error_code ignored; !std::filesystem::exists(meant[0], ignored))
+      if (std::error_code ignored; !std::filesystem::exists(meant[0], ignored)) {
+        value.blame([&] { refuse_other_dimension(name, dim); });
         value.fail("'{}' is neither a method nor an element file; {}", name, suggest(name, known));
+      }
     }
     for (const std::string &each : meant) {
       const std::string entry =
@@ -40,7 +44,7 @@ std::vector<Method<3>> read_methods(Value &value) {
       if (std::count(resolved.begin(), resolved.end(), entry) > 0)
         continue;
       resolved.push_back(entry);
-      methods.push_back(value.blame([&] { return Method<3>(each); }));
+      methods.push_back(value.blame([&] { return Method<dim>(each); }));
     }
   }
   if (methods.empty())
@@ -48,5 +52,8 @@ std::vector<Method<3>> read_methods(Value &value) {
   value.text = fmt::format("{}", fmt::join(resolved, ", "));
   return methods;
 }
+
+template std::vector<Method<2>> read_methods(Value &);
+template std::vector<Method<3>> read_methods(Value &);
 
 } // namespace tetwave::app

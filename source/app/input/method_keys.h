@@ -11,6 +11,7 @@ void declare_time_order(Parameters &parameters);
 unsigned read_time_order(const Value &value);
 
 /// Names, element files, "paper" and "all". Paths in the value become absolute.
-std::vector<Method<3>> read_methods(Value &value);
+template <int dim = 3>
+std::vector<Method<dim>> read_methods(Value &value);
 
 } // namespace tetwave::app

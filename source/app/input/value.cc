@@ -66,11 +66,13 @@ Coordinates<3> Value::point() const {
   return {values[0], values[1], values[2]};
 }
 
-std::vector<Coordinates<3>> Value::points() const {
+std::vector<Coordinates<3>> Value::points(unsigned dim) const {
   std::vector<Coordinates<3>> list;
   for (const std::string &piece : split(text, ";"))
-    if (!piece.empty())
-      list.push_back(part(piece).point());
+    if (!piece.empty()) {
+      const std::vector<double> values = part(piece).tuple({dim});
+      std::copy(values.begin(), values.end(), list.emplace_back().begin());
+    }
   return list;
 }
 

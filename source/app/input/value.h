@@ -42,8 +42,8 @@ struct Value {
   std::vector<double> numbers(double least = -huge, double most = huge) const;
   std::vector<double> tuple(const std::vector<std::size_t> &lengths) const;
   Coordinates<3> point() const;
-  /// Separated by semicolons.
-  std::vector<Coordinates<3>> points() const;
+  /// Separated by semicolons. Those of a plane get z = 0.
+  std::vector<Coordinates<3>> points(unsigned dim = 3) const;
   /// Separated by commas or semicolons, and without their quotes.
   std::vector<std::string> names() const;
 

@@ -1,6 +1,6 @@
 #include "app/output/direction_map.h"
 
-#include "base/tetrahedron.h"
+#include "base/simplex.h"
 
 #include <fmt/format.h>
 

@@ -60,8 +60,14 @@ SimulationMesh<3> read_mesh_file(Parameters &parameters, const SimulationSetup<3
   for (const char *key : {"Box", "Subdivisions", "Interfaces", "Topography", "Cell size",
                           "Elements per wavelength", "Focus"})
     parameters.warn_if_unused(std::string("Mesh/") + key, "beside Mesh/File");
-  const CellShapes shapes =
-      parameters["Mesh/Improve"].flag() ? CellShapes::improved : CellShapes::as_given;
+  const bool improves = parameters["Mesh/Improve"].flag();
+  const bool curves = parameters["Mesh/Curved"].flag();
+  if (improves && curves)
+    parameters["Mesh/Curved"].fail("Mesh/Improve joins the vertices anew, which would lose the "
+                                   "edge nodes; set only one of the two");
+  const CellShapes shapes = curves     ? CellShapes::curved
+                            : improves ? CellShapes::improved
+                                       : CellShapes::as_given;
   SimulationMesh<3> mesh =
       file.blame([&] { return SimulationMesh<3>::from_gmsh(file.resolve_path(), shapes); });
   require_memory(file, setup, n_components(parameters), static_cast<double>(mesh.n_cells()));
@@ -95,6 +101,9 @@ void declare_mesh(Parameters &parameters) {
                      "Whether the cells of File are improved for a longer step. Boundaries, "
                      "interfaces and tags stay.");
   parameters.declare(
+      "Mesh/Curved", "false",
+      "Whether the ten-node cells of File follow their edge nodes. Only curved cells cost more.");
+  parameters.declare(
       "Mesh/Box", "-1, -1, -1; 1, 1, 1",
       "Two opposite corners. The sides have tags 1 to 6, named x min, x max, ... z max.");
   parameters.declare("Mesh/Interfaces", "",
@@ -122,7 +131,8 @@ void declare_mesh(Parameters &parameters) {
 std::optional<LayeredBox<3>> read_box(Parameters &parameters) {
   if (!parameters["Mesh/File"].empty())
     return std::nullopt;
-  parameters.warn_if_unused("Mesh/Improve", "without Mesh/File");
+  for (const char *key : {"Mesh/Improve", "Mesh/Curved"})
+    parameters.warn_if_unused(key, "without Mesh/File");
   const Value &value = parameters["Mesh/Box"];
   const std::vector<double> corners = value.tuple({6});
   LayeredBox<3> box{{corners[0], corners[1], corners[2]}, {corners[3], corners[4], corners[5]}};

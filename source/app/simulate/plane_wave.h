@@ -1,7 +1,7 @@
 #pragma once
 
 #include "app/simulate/job.h"
-#include "base/tetrahedron.h"
+#include "base/simplex.h"
 
 namespace tetwave::app {
 

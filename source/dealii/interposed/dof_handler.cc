@@ -15,47 +15,69 @@
 #else
 #define TETWAVE_INDEX_VECTOR "St6vectorIjSaIjEE"
 #endif
-#define TETWAVE_MEMBER(name) __asm__("_ZN6dealii10DoFHandlerILi3ELi3EE" name)
+#define TETWAVE_MEMBER(dim, name) __asm__("_ZN6dealii10DoFHandlerILi" #dim "ELi" #dim "EE" name)
 
 namespace tetwave::internal::interposed {
 
-using Handler = dealii::DoFHandler<3>;
+using dealii::DoFHandler;
+using dealii::hp::FECollection;
 using Numbers = std::vector<dealii::types::global_dof_index>;
 
-void distribute_dofs(Handler *self, const dealii::hp::FECollection<3> &fe)
-    TETWAVE_MEMBER("15distribute_dofsERKNS_2hp12FECollectionILi3ELi3EEE");
-void distribute_dofs_of_one(Handler *self, const dealii::FiniteElement<3> &fe)
-    TETWAVE_MEMBER("15distribute_dofsERKNS_13FiniteElementILi3ELi3EEE");
-void renumber_dofs(Handler *self, const Numbers &numbers)
-    TETWAVE_MEMBER("13renumber_dofsERK" TETWAVE_INDEX_VECTOR);
-void distribute_mg_dofs(Handler *self) TETWAVE_MEMBER("18distribute_mg_dofsEv");
+namespace {
 
-void distribute_dofs(Handler *self, const dealii::hp::FECollection<3> &fe) {
-  static const auto distribute = original(distribute_dofs);
-  distribute(self, fe);
+template <int dim>
+void distribute(void (*ours)(DoFHandler<dim> *, const FECollection<dim> &), DoFHandler<dim> *self,
+                const FECollection<dim> &fe) {
+  static const auto theirs = original(ours);
+  theirs(self, fe);
   redirect_edges(*self, EdgeDirection::open);
 }
 
-void distribute_dofs_of_one(Handler *self, const dealii::FiniteElement<3> &fe) {
-  distribute_dofs(self, dealii::hp::FECollection<3>(fe));
-}
-
-void renumber_dofs(Handler *self, const Numbers &numbers) {
-  static const auto renumber = original(renumber_dofs);
+template <int dim>
+void renumber(void (*ours)(DoFHandler<dim> *, const Numbers &), DoFHandler<dim> *self,
+              const Numbers &numbers) {
+  static const auto theirs = original(ours);
   // deal.II copies between stores, caches and ranks, so meanwhile all must have one direction.
   redirect_edges(*self, EdgeDirection::cell, EdgeDirection::geometry, EdgeDirection::geometry);
-  renumber(self, numbers);
+  theirs(self, numbers);
   redirect_edges(*self, EdgeDirection::geometry);
 }
 
-void distribute_mg_dofs(Handler *self) {
-  static const auto distribute = original(distribute_mg_dofs);
+template <int dim>
+void distribute_on_levels(void (*ours)(DoFHandler<dim> *), DoFHandler<dim> *self) {
+  static const auto theirs = original(ours);
   if (needs_orientation(*self))
     reject("deal.II 9.4 misorders the level unknowns of tetwave::{} on edges. Use "
            "MGTwoLevelTransfer with a DoFHandler for each level, or deal.II 9.6",
            self->get_fe().get_name());
-  distribute(self);
+  theirs(self);
 }
+
+} // namespace
+
+#define TETWAVE_REPLACE_MEMBERS(dim)                                                               \
+  void distribute_dofs(DoFHandler<dim> *self, const FECollection<dim> &fe)                         \
+      TETWAVE_MEMBER(dim, "15distribute_dofsERKNS_2hp12FECollectionILi" #dim "ELi" #dim "EEE");    \
+  void distribute_dofs_of_one(DoFHandler<dim> *self, const dealii::FiniteElement<dim> &fe)         \
+      TETWAVE_MEMBER(dim, "15distribute_dofsERKNS_13FiniteElementILi" #dim "ELi" #dim "EEE");      \
+  void renumber_dofs(DoFHandler<dim> *self, const Numbers &numbers)                                \
+      TETWAVE_MEMBER(dim, "13renumber_dofsERK" TETWAVE_INDEX_VECTOR);                              \
+  void distribute_mg_dofs(DoFHandler<dim> *self) TETWAVE_MEMBER(dim, "18distribute_mg_dofsEv");    \
+  void distribute_dofs(DoFHandler<dim> *self, const FECollection<dim> &fe) {                       \
+    distribute<dim>(distribute_dofs, self, fe);                                                    \
+  }                                                                                                \
+  void distribute_dofs_of_one(DoFHandler<dim> *self, const dealii::FiniteElement<dim> &fe) {       \
+    distribute_dofs(self, FECollection<dim>(fe));                                                  \
+  }                                                                                                \
+  void renumber_dofs(DoFHandler<dim> *self, const Numbers &numbers) {                              \
+    renumber<dim>(renumber_dofs, self, numbers);                                                   \
+  }                                                                                                \
+  void distribute_mg_dofs(DoFHandler<dim> *self) {                                                 \
+    distribute_on_levels<dim>(distribute_mg_dofs, self);                                           \
+  }
+
+TETWAVE_REPLACE_MEMBERS(2)
+TETWAVE_REPLACE_MEMBERS(3)
 
 } // namespace tetwave::internal::interposed
 #endif

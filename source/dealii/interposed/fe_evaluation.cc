@@ -1,4 +1,4 @@
-// FEEvaluation of deal.II 9.4 integrates on tetrahedra through a buffer of 129 values on the stack,
+// FEEvaluation of deal.II 9.4 integrates on simplices through a buffer of 129 values on the stack,
 // which the exact rules of our elements overflow.
 
 #include "dealii/interposition.h"
@@ -18,34 +18,35 @@ namespace dealii::internal {
 
 namespace {
 
-template <typename Lanes>
+template <int dim, typename Lanes>
 void integrate_any_rule(unsigned n_components, EvaluationFlags::EvaluationFlags flags, Lanes *dofs,
-                        FEEvaluationData<3, Lanes, false> &cell, bool add);
+                        FEEvaluationData<dim, Lanes, false> &cell, bool add);
 
 } // namespace
 
-template <>
-void FEEvaluationFactory<3, VectorizedArray<double>>::integrate(
-    unsigned n_components, EvaluationFlags::EvaluationFlags integration_flag,
-    VectorizedArray<double> *values_dofs,
-    FEEvaluationData<3, VectorizedArray<double>, false> &fe_eval, bool sum_into_values_array) {
-  integrate_any_rule(n_components, integration_flag, values_dofs, fe_eval, sum_into_values_array);
-}
+#define TETWAVE_REPLACE_INTEGRATE(dim, Number)                                                     \
+  template <>                                                                                      \
+  void FEEvaluationFactory<dim, VectorizedArray<Number>>::integrate(                               \
+      unsigned n_components, EvaluationFlags::EvaluationFlags integration_flag,                    \
+      VectorizedArray<Number> *values_dofs,                                                        \
+      FEEvaluationData<dim, VectorizedArray<Number>, false> &fe_eval,                              \
+      bool sum_into_values_array) {                                                                \
+    integrate_any_rule(n_components, integration_flag, values_dofs, fe_eval,                       \
+                       sum_into_values_array);                                                     \
+  }
 
-template <>
-void FEEvaluationFactory<3, VectorizedArray<float>>::integrate(
-    unsigned n_components, EvaluationFlags::EvaluationFlags integration_flag,
-    VectorizedArray<float> *values_dofs,
-    FEEvaluationData<3, VectorizedArray<float>, false> &fe_eval, bool sum_into_values_array) {
-  integrate_any_rule(n_components, integration_flag, values_dofs, fe_eval, sum_into_values_array);
-}
+TETWAVE_REPLACE_INTEGRATE(2, double)
+TETWAVE_REPLACE_INTEGRATE(2, float)
+TETWAVE_REPLACE_INTEGRATE(3, double)
+TETWAVE_REPLACE_INTEGRATE(3, float)
 
 namespace {
 
-template <typename Lanes>
+template <int dim, typename Lanes>
 void integrate_any_rule(unsigned n_components, EvaluationFlags::EvaluationFlags flags, Lanes *dofs,
-                        FEEvaluationData<3, Lanes, false> &cell, bool add) {
-  static const auto theirs = tetwave::internal::original(&FEEvaluationFactory<3, Lanes>::integrate);
+                        FEEvaluationData<dim, Lanes, false> &cell, bool add) {
+  static const auto theirs =
+      tetwave::internal::original(&FEEvaluationFactory<dim, Lanes>::integrate);
   const auto &shapes = cell.get_shape_info();
   const std::size_t n_points = shapes.n_q_points;
   const std::size_t n = shapes.dofs_per_component_on_cell;
@@ -59,9 +60,9 @@ void integrate_any_rule(unsigned n_components, EvaluationFlags::EvaluationFlags 
       Lanes sum = add ? dofs[a * n + i] : Lanes(0);
       if ((flags & EvaluationFlags::values) != 0)
         sum += dot(&shapes.data[0].shape_values[i * n_points], cell.begin_values() + a * n_points);
-      for (std::size_t d = 0; d < 3 && (flags & EvaluationFlags::gradients) != 0; ++d)
+      for (std::size_t d = 0; d < dim && (flags & EvaluationFlags::gradients) != 0; ++d)
         sum += dot(&shapes.data[0].shape_gradients[(d * n + i) * n_points],
-                   cell.begin_gradients() + (3 * a + d) * n_points);
+                   cell.begin_gradients() + (dim * a + d) * n_points);
       dofs[a * n + i] = sum;
     }
 }

@@ -1,6 +1,6 @@
-// MGTwoLevelTransfer has two faults between a tetrahedron and its children. It restricts through a
-// buffer of 129 values on the stack, which more than 16 shape functions overflow. And it lists the
-// children's unknowns by child, but reads them by component.
+// MGTwoLevelTransfer has two faults between a simplex and its children. It restricts through a
+// buffer of 129 values on the stack, which the shape functions of all children overflow. And it
+// lists the children's unknowns by child, but reads them by component.
 
 #include "dealii/interposition.h"
 
@@ -17,18 +17,20 @@ namespace {
 
 template <typename Number>
 using LevelVector = LinearAlgebra::distributed::Vector<Number>;
-template <typename Number>
-using Transfer = MGTwoLevelTransfer<3, LevelVector<Number>>;
+template <int dim, typename Number>
+using Transfer = MGTwoLevelTransfer<dim, LevelVector<Number>>;
 template <typename Number>
 using Batch = AlignedVector<VectorizedArray<Number>>;
 
-template <typename Number>
+template <int dim, typename Number>
 auto original_member(const std::string &name) {
-  using Member = void(const Transfer<Number> *, LevelVector<Number> &, const LevelVector<Number> &);
-  const std::string symbol =
-      "_ZNK6dealii18MGTwoLevelTransferILi3ENS_13LinearAlgebra11distributed6VectorI" +
-      std::string(std::is_same_v<Number, double> ? "d" : "f") + "NS_11MemorySpace4HostEEEE" +
-      std::to_string(name.size()) + name + "ERS6_RKS6_";
+  using Member =
+      void(const Transfer<dim, Number> *, LevelVector<Number> &, const LevelVector<Number> &);
+  const std::string symbol = "_ZNK6dealii18MGTwoLevelTransferILi" + std::to_string(dim) +
+                             "ENS_13LinearAlgebra11distributed6VectorI" +
+                             std::string(std::is_same_v<Number, double> ? "d" : "f") +
+                             "NS_11MemorySpace4HostEEEE" + std::to_string(name.size()) + name +
+                             "ERS6_RKS6_";
   return reinterpret_cast<Member *>(tetwave::internal::find_in_dealii(symbol.c_str()));
 }
 
@@ -40,17 +42,17 @@ class internal::MGTwoLevelTransferImplementation {
 public:
   enum Direction { up, down_transposed, down_interpolated };
 
-  template <typename Number>
-  static bool fails(const Transfer<Number> &transfer) {
+  template <int dim, typename Number>
+  static bool fails(const Transfer<dim, Number> &transfer) {
     return std::any_of(transfer.schemes.begin(), transfer.schemes.end(), [&](const auto &scheme) {
-      return refines_tetrahedra(scheme, transfer.n_components) &&
+      return refines_simplices(scheme, transfer.n_components, 1U << dim) &&
              (transfer.n_components > 1 || scheme.n_dofs_per_cell_fine > 128);
     });
   }
 
   /// For vectors that have the transfer's ghosts.
-  template <typename Number>
-  static void on_cells(const Transfer<Number> &transfer, LevelVector<Number> &dst,
+  template <int dim, typename Number>
+  static void on_cells(const Transfer<dim, Number> &transfer, LevelVector<Number> &dst,
                        const LevelVector<Number> &src, Direction direction) {
     using Lanes = VectorizedArray<Number>;
     Position at;
@@ -63,8 +65,8 @@ public:
       const auto multiply = [&] {
         (direction == up ? fine : coarse).fill(Lanes(0));
         for (unsigned i = 0; i < coarse.size(); ++i)
-          for (unsigned k = 0; k < 8 * n; ++k) {
-            const Lanes entry(matrix[i % n * 8 * n + k]);
+          for (unsigned k = 0; k < n << dim; ++k) {
+            const Lanes entry(matrix[i % n * (n << dim) + k]);
             Lanes &of_child = fine[k / n * coarse.size() + i / n * n + k % n];
             direction == up ? of_child += entry * coarse[i] : coarse[i] += entry * of_child;
           }
@@ -92,8 +94,8 @@ public:
   }
 
   /// For a user's vectors.
-  template <typename Number>
-  static void on_vectors(const Transfer<Number> &transfer, LevelVector<Number> &dst,
+  template <int dim, typename Number>
+  static void on_vectors(const Transfer<dim, Number> &transfer, LevelVector<Number> &dst,
                          const LevelVector<Number> &src, Direction direction) {
     const auto &fine = transfer.partitioner_fine;
     const auto &coarse = transfer.partitioner_coarse;
@@ -120,14 +122,15 @@ private:
 
   /// Hexahedra have a matrix for one direction only, and a change of degree has other degrees.
   template <typename Scheme>
-  static bool refines_tetrahedra(const Scheme &scheme, unsigned n_components) {
+  static bool refines_simplices(const Scheme &scheme, unsigned n_components, unsigned n_children) {
     const std::size_t n = scheme.n_dofs_per_cell_coarse / n_components;
-    return n > 1 && scheme.prolongation_matrix.size() == 8 * n * n &&
+    return n > 1 && scheme.prolongation_matrix.size() == n_children * n * n &&
            scheme.degree_fine == 2 * scheme.degree_coarse + 1;
   }
 
-  template <typename Number>
-  static void weigh(const Transfer<Number> &transfer, const Position &at, Batch<Number> &values) {
+  template <int dim, typename Number>
+  static void weigh(const Transfer<dim, Number> &transfer, const Position &at,
+                    Batch<Number> &values) {
     for (unsigned i = 0; i < values.size() && !transfer.weights.empty(); ++i)
 #if DEAL_II_VERSION_GTE(9, 6, 0)
       values[i] *= transfer.weights[transfer.weights_start[at.batch] + i];
@@ -137,9 +140,10 @@ private:
 #endif
   }
 
-  template <template <typename, typename> class Operation, typename Number, typename VectorType>
-  static void visit_fine(const Transfer<Number> &transfer, VectorType &vector, const Position &at,
-                         Batch<Number> &values) {
+  template <template <typename, typename> class Operation, int dim, typename Number,
+            typename VectorType>
+  static void visit_fine(const Transfer<dim, Number> &transfer, VectorType &vector,
+                         const Position &at, Batch<Number> &values) {
     const Operation<Number, VectorizedArray<Number>> operation;
 #if DEAL_II_VERSION_GTE(9, 6, 0)
     transfer.constraint_info_fine.read_write_operation(operation, vector, values.data(), at.cell,
@@ -151,9 +155,10 @@ private:
 #endif
   }
 
-  template <template <typename, typename> class Operation, typename Number, typename VectorType>
-  static void visit_coarse(const Transfer<Number> &transfer, VectorType &vector, const Position &at,
-                           bool constrained, Batch<Number> &values) {
+  template <template <typename, typename> class Operation, int dim, typename Number,
+            typename VectorType>
+  static void visit_coarse(const Transfer<dim, Number> &transfer, VectorType &vector,
+                           const Position &at, bool constrained, Batch<Number> &values) {
     const Operation<Number, VectorizedArray<Number>> operation;
 #if DEAL_II_VERSION_GTE(9, 6, 0)
     transfer.constraint_info_coarse.read_write_operation(operation, vector, values.data(), at.cell,
@@ -165,16 +170,19 @@ private:
   }
 };
 
-#define TETWAVE_REPLACE_FOR(Number, member, replacement, direction)                                \
+#define TETWAVE_REPLACE_FOR(dim, Number, member, replacement, direction)                           \
   template <>                                                                                      \
-  void Transfer<Number>::member(LevelVector<Number> &dst, const LevelVector<Number> &src) const {  \
+  void Transfer<dim, Number>::member(LevelVector<Number> &dst, const LevelVector<Number> &src)     \
+      const {                                                                                      \
     using Ours = internal::MGTwoLevelTransferImplementation;                                       \
-    static const auto theirs = original_member<Number>(#member);                                   \
+    static const auto theirs = original_member<dim, Number>(#member);                              \
     Ours::fails(*this) ? Ours::replacement(*this, dst, src, Ours::direction)                       \
                        : theirs(this, dst, src);                                                   \
   }
 #define TETWAVE_REPLACE(...)                                                                       \
-  TETWAVE_REPLACE_FOR(double, __VA_ARGS__) TETWAVE_REPLACE_FOR(float, __VA_ARGS__)
+  TETWAVE_REPLACE_FOR(2, double, __VA_ARGS__)                                                      \
+  TETWAVE_REPLACE_FOR(2, float, __VA_ARGS__)                                                       \
+  TETWAVE_REPLACE_FOR(3, double, __VA_ARGS__) TETWAVE_REPLACE_FOR(3, float, __VA_ARGS__)
 
 TETWAVE_REPLACE(interpolate, on_vectors, down_interpolated)
 #if DEAL_II_VERSION_GTE(9, 6, 0)

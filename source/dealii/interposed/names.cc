@@ -14,7 +14,8 @@
 namespace tetwave::internal {
 namespace {
 
-using Element = std::unique_ptr<dealii::FiniteElement<3>>;
+template <int dim>
+using Element = std::unique_ptr<dealii::FiniteElement<dim>>;
 
 /// The parts of a text between separators that are in no brackets.
 std::vector<std::string> split_outside_brackets(const std::string &text, char separator) {
@@ -30,46 +31,52 @@ std::vector<std::string> split_outside_brackets(const std::string &text, char se
   return parts;
 }
 
-unsigned read_count(const std::string &text) {
-  return text == "d" || text == "dim" ? 3 : dealii::Utilities::string_to_int(text);
+unsigned read_count(const std::string &text, unsigned dim) {
+  return text == "d" || text == "dim" ? dim : dealii::Utilities::string_to_int(text);
 }
 
-Element read_name(const std::string &name, Element (*read_any)(const std::string &)) {
+template <int dim>
+Element<dim> read_name(const std::string &name, Element<dim> (*read_any)(const std::string &)) {
+  static const auto read_theirs = original(read_any);
+  if (name.find("FE_SimplexMassLumped") == std::string::npos &&
+      name.find("FE_SimplexOrthogonalDG") == std::string::npos)
+    return read_theirs(name);
   const std::string class_name = name.substr(0, name.find_first_of("<([ "));
   const std::size_t open = name.find_first_of("([");
   if (open == std::string::npos || name.back() != (class_name == "FESystem" ? ']' : ')'))
     reject("'{}' is not the name of an element", name);
   const std::string inside = trim(name.substr(open + 1, name.size() - open - 2));
   if (class_name == "FE_SimplexMassLumped")
-    return std::make_unique<FE_SimplexMassLumped<3>>(recall_by_name(inside));
+    return std::make_unique<FE_SimplexMassLumped<dim>>(recall_by_name<dim>(inside));
   if (class_name == "FE_SimplexMassLumpedVector")
-    return std::make_unique<FE_SimplexMassLumpedVector<3>>(recall_by_name(inside));
+    return std::make_unique<FE_SimplexMassLumpedVector<dim>>(recall_by_name<dim>(inside));
   if (class_name == "FE_SimplexOrthogonalDG")
-    return std::make_unique<FE_SimplexOrthogonalDG<3>>(read_count(inside));
+    return std::make_unique<FE_SimplexOrthogonalDG<dim>>(read_count(inside, dim));
   if (class_name != "FESystem")
     reject("'{}' is not the name of an element", name);
 
-  std::vector<Element> elements;
-  std::vector<const dealii::FiniteElement<3> *> parts;
+  std::vector<Element<dim>> elements;
+  std::vector<const dealii::FiniteElement<dim> *> parts;
   std::vector<unsigned> multiplicities;
   for (const std::string &term : split_outside_brackets(inside, '-')) {
     const std::vector<std::string> power = split_outside_brackets(term, '^');
     parts.push_back(elements.emplace_back(read_any(power.front())).get());
-    multiplicities.push_back(power.size() == 1 ? 1 : read_count(trim(power.back())));
+    multiplicities.push_back(power.size() == 1 ? 1 : read_count(trim(power.back()), dim));
   }
-  return std::make_unique<dealii::FESystem<3>>(parts, multiplicities);
+  return std::make_unique<dealii::FESystem<dim>>(parts, multiplicities);
 }
 
 } // namespace
 } // namespace tetwave::internal
 
 template <>
+std::unique_ptr<dealii::FiniteElement<2>>
+dealii::FETools::get_fe_by_name<2, 2>(const std::string &name) {
+  return tetwave::internal::read_name<2>(tetwave::internal::trim(name), &get_fe_by_name<2, 2>);
+}
+
+template <>
 std::unique_ptr<dealii::FiniteElement<3>>
 dealii::FETools::get_fe_by_name<3, 3>(const std::string &name) {
-  using namespace tetwave::internal;
-  static const auto read_theirs = original(&get_fe_by_name<3, 3>);
-  for (const char *ours : {"FE_SimplexMassLumped", "FE_SimplexOrthogonalDG"})
-    if (name.find(ours) != std::string::npos)
-      return read_name(trim(name), &get_fe_by_name<3, 3>);
-  return read_theirs(name);
+  return tetwave::internal::read_name<3>(tetwave::internal::trim(name), &get_fe_by_name<3, 3>);
 }

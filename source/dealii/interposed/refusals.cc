@@ -1,4 +1,4 @@
-// What deal.II cannot do on tetrahedra, and would crash in or get wrong.
+// What deal.II cannot do on simplices, and would crash in or get wrong.
 
 #include "base/errors.h"
 #include "dealii/interposition.h"
@@ -8,84 +8,117 @@
 #include <deal.II/grid/grid_tools.h>
 #include <deal.II/numerics/data_out.h>
 
-namespace dealii {
+namespace tetwave::internal {
+namespace {
 
-template <>
-void DataOut<3>::build_patches(const hp::MappingCollection<3> &mapping, unsigned n_subdivisions,
-                               CurvedCellRegion curved_region) {
-  using Build = void(DataOut *, const hp::MappingCollection<3> &, unsigned, CurvedCellRegion);
-  static const auto build = reinterpret_cast<Build *>(tetwave::internal::find_in_dealii(
-      "_ZN6dealii7DataOutILi3ELi3EE13build_patchesERKNS_2hp17MappingCollectionILi3ELi3EEEjNS1_"
-      "16CurvedCellRegionE"));
-  const unsigned n = n_subdivisions > 0 ? n_subdivisions : default_subdivisions;
-  for (const auto &entry : dof_data)
-    for (unsigned k = 0; k < entry->dof_handler->get_fe_collection().size() && n > 2; ++k)
-      if (tetwave::internal::is_tetwave_element(entry->dof_handler->get_fe(k)))
-        tetwave::internal::reject("DataOut cannot write tetrahedra with {} subdivisions, only with "
-                                  "1 or 2; use tetwave::write_vtu()",
-                                  n);
-  build(this, mapping, n_subdivisions, curved_region);
+template <int dim>
+bool has_our_element(const dealii::DoFHandler<dim> &handler) {
+  for (unsigned k = 0; k < handler.get_fe_collection().size(); ++k)
+    if (is_tetwave_element(handler.get_fe(k)))
+      return true;
+  return false;
 }
 
-template <>
-void DoFTools::make_hanging_node_constraints(const DoFHandler<3> &dof_handler,
-                                             AffineConstraints<double> &constraints) {
-  static const auto make =
-      tetwave::internal::original(&make_hanging_node_constraints<3, 3, double>);
-  for (const auto &cell : dof_handler.active_cell_iterators())
+template <int dim, typename Entries>
+void build_patches(dealii::DataOut<dim> *self, const Entries &entries,
+                   const dealii::hp::MappingCollection<dim> &mapping, unsigned n_subdivisions,
+                   typename dealii::DataOut<dim>::CurvedCellRegion region) {
+  using Build = void(decltype(self), decltype(mapping), unsigned, decltype(region));
+  static const auto build = reinterpret_cast<Build *>(find_in_dealii(
+      fmt::format("_ZN6dealii7DataOutILi{0}ELi{0}EE13build_patchesERKNS_2hp17MappingCollection"
+                  "ILi{0}ELi{0}EEEjNS1_16CurvedCellRegionE",
+                  dim)
+          .c_str()));
+  for (const auto &entry : entries)
+    if (n_subdivisions > 2 && has_our_element(*entry->dof_handler))
+      reject("DataOut cannot write {} with {} subdivisions, only with 1 or 2; use "
+             "tetwave::write_vtu()",
+             simplices_name(dim), n_subdivisions);
+  build(self, mapping, n_subdivisions, region);
+}
+
+template <int dim>
+void refuse_hanging_nodes(const dealii::DoFHandler<dim> &handler) {
+  for (const auto &cell : handler.active_cell_iterators())
     for (const auto &face : cell->face_iterators())
       if (face->has_children() && !cell->is_artificial() &&
-          cell->get_fe().n_dofs_per_vertex() > 0 &&
-          tetwave::internal::is_tetwave_element(cell->get_fe()))
-        tetwave::internal::reject(
-            "tetwave::{} cannot have hanging nodes, as at cell {}, because a cell's children do "
-            "not "
-            "hold its bubbles; refine all cells, or make a graded conforming mesh",
-            cell->get_fe().get_name(), cell->active_cell_index());
-  make(dof_handler, constraints);
+          cell->get_fe().n_dofs_per_vertex() > 0 && is_tetwave_element(cell->get_fe()))
+        reject("tetwave::{} cannot have hanging nodes, as at cell {}, because a cell's children do "
+               "not hold its bubbles; refine all cells, or make a graded conforming mesh",
+               cell->get_fe().get_name(), cell->active_cell_index());
 }
+
+template <int dim>
+using FacePairs = std::vector<
+    dealii::GridTools::PeriodicFacePair<typename dealii::DoFHandler<dim>::cell_iterator>>;
+
+/// `ours` is one of the two overloads of collect_periodic_faces(), which the arguments choose.
+template <int dim, typename... Parameters, typename... Arguments>
+void collect_or_refuse(void (*ours)(const dealii::DoFHandler<dim> &, Parameters...),
+                       const dealii::DoFHandler<dim> &handler, Arguments &...arguments) {
+  static const auto collect = original(ours);
+  if (has_our_element(handler))
+    reject("deal.II " DEAL_II_PACKAGE_VERSION " cannot match the periodic faces of {}; use "
+           "tetwave::make_periodicity_constraints()",
+           simplices_name(dim));
+  collect(handler, arguments...);
+}
+
+} // namespace
+} // namespace tetwave::internal
+
+namespace dealii {
+
+#define TETWAVE_GUARD_OUTPUT_AND_HANGING_NODES(dim)                                                \
+  template <>                                                                                      \
+  void DataOut<dim>::build_patches(const hp::MappingCollection<dim> &mapping,                      \
+                                   unsigned n_subdivisions, CurvedCellRegion curved_region) {      \
+    tetwave::internal::build_patches(this, dof_data, mapping,                                      \
+                                     n_subdivisions > 0 ? n_subdivisions : default_subdivisions,   \
+                                     curved_region);                                               \
+  }                                                                                                \
+  template <>                                                                                      \
+  void DoFTools::make_hanging_node_constraints(const DoFHandler<dim> &dof_handler,                 \
+                                               AffineConstraints<double> &constraints) {           \
+    static const auto make =                                                                       \
+        tetwave::internal::original(&make_hanging_node_constraints<dim, dim, double>);             \
+    tetwave::internal::refuse_hanging_nodes(dof_handler);                                          \
+    make(dof_handler, constraints);                                                                \
+  }
+
+TETWAVE_GUARD_OUTPUT_AND_HANGING_NODES(2)
+TETWAVE_GUARD_OUTPUT_AND_HANGING_NODES(3)
 
 #ifndef TETWAVE_DEALII_PAIRS_TRIANGLES
 // DoFTools::make_periodicity_constraints() begins with these.
 namespace GridTools {
 
-namespace {
+using tetwave::internal::collect_or_refuse;
+using tetwave::internal::FacePairs;
 
-using FacePairs = std::vector<PeriodicFacePair<DoFHandler<3>::cell_iterator>>;
+#define TETWAVE_GUARD_PERIODICITY(dim)                                                             \
+  template <>                                                                                      \
+  void collect_periodic_faces(const DoFHandler<dim> &mesh, types::boundary_id b_id1,               \
+                              types::boundary_id b_id2, unsigned direction,                        \
+                              FacePairs<dim> &matched_pairs, const Tensor<1, dim> &offset,         \
+                              const FullMatrix<double> &matrix) {                                  \
+    using Collect = void(decltype(mesh), types::boundary_id, types::boundary_id, unsigned,         \
+                         decltype(matched_pairs), decltype(offset), decltype(matrix));             \
+    collect_or_refuse(static_cast<Collect *>(&collect_periodic_faces), mesh, b_id1, b_id2,         \
+                      direction, matched_pairs, offset, matrix);                                   \
+  }                                                                                                \
+  template <>                                                                                      \
+  void collect_periodic_faces(const DoFHandler<dim> &mesh, types::boundary_id b_id,                \
+                              unsigned direction, FacePairs<dim> &matched_pairs,                   \
+                              const Tensor<1, dim> &offset, const FullMatrix<double> &matrix) {    \
+    using Collect = void(decltype(mesh), types::boundary_id, unsigned, decltype(matched_pairs),    \
+                         decltype(offset), decltype(matrix));                                      \
+    collect_or_refuse(static_cast<Collect *>(&collect_periodic_faces), mesh, b_id, direction,      \
+                      matched_pairs, offset, matrix);                                              \
+  }
 
-void refuse_periodicity(const DoFHandler<3> &handler) {
-  for (unsigned k = 0; k < handler.get_fe_collection().size(); ++k)
-    if (tetwave::internal::is_tetwave_element(handler.get_fe(k)))
-      tetwave::internal::reject("deal.II " DEAL_II_PACKAGE_VERSION
-                                " cannot match the periodic faces of tetrahedra; use "
-                                "tetwave::make_periodicity_constraints()");
-}
-
-} // namespace
-
-template <>
-void collect_periodic_faces(const DoFHandler<3> &mesh, types::boundary_id b_id1,
-                            types::boundary_id b_id2, unsigned direction, FacePairs &matched_pairs,
-                            const Tensor<1, 3> &offset, const FullMatrix<double> &matrix) {
-  using Collect = void(const DoFHandler<3> &, types::boundary_id, types::boundary_id, unsigned,
-                       FacePairs &, const Tensor<1, 3> &, const FullMatrix<double> &);
-  static const auto collect =
-      tetwave::internal::original(static_cast<Collect *>(&collect_periodic_faces));
-  refuse_periodicity(mesh);
-  collect(mesh, b_id1, b_id2, direction, matched_pairs, offset, matrix);
-}
-
-template <>
-void collect_periodic_faces(const DoFHandler<3> &mesh, types::boundary_id b_id, unsigned direction,
-                            FacePairs &matched_pairs, const Tensor<1, 3> &offset,
-                            const FullMatrix<double> &matrix) {
-  using Collect = void(const DoFHandler<3> &, types::boundary_id, unsigned, FacePairs &,
-                       const Tensor<1, 3> &, const FullMatrix<double> &);
-  static const auto collect =
-      tetwave::internal::original(static_cast<Collect *>(&collect_periodic_faces));
-  refuse_periodicity(mesh);
-  collect(mesh, b_id, direction, matched_pairs, offset, matrix);
-}
+TETWAVE_GUARD_PERIODICITY(2)
+TETWAVE_GUARD_PERIODICITY(3)
 
 } // namespace GridTools
 #endif

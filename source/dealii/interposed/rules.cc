@@ -5,6 +5,8 @@
 #include "fe/dealii_conversions.h"
 #include "fe/polynomials.h"
 
+#include <tetwave/fe/quadrature.h>
+
 #include <deal.II/base/quadrature_lib.h>
 #include <deal.II/grid/reference_cell.h>
 #include <deal.II/hp/q_collection.h>
@@ -17,7 +19,7 @@ namespace {
 template <int dim>
 dealii::Quadrature<dim> rule_of_degree(unsigned degree) {
   if constexpr (dim == 3) {
-    return to_quadrature(gauss_cell_rule(degree));
+    return to_quadrature<3>(gauss_cell_rule(degree));
   } else {
     const FaceRule collapsed = gauss_face_rule(degree);
     FaceRule symmetric;
@@ -25,7 +27,7 @@ dealii::Quadrature<dim> rule_of_degree(unsigned degree) {
       const std::size_t n = FaceRule().add_orbit(collapsed.points[q], 0);
       symmetric.add_orbit(collapsed.points[q], collapsed.weights[q] / static_cast<double>(n));
     }
-    return to_quadrature(symmetric);
+    return to_quadrature<2>(symmetric);
   }
 }
 
@@ -88,34 +90,60 @@ namespace internal::MatrixFreeFunctions {
 
 namespace {
 
-/// The rule on faces that is as exact as one on the tetrahedron, up to degree 13; nothing if that
+/// The rule on faces that is as exact as one on the simplex, up to degree 13; nothing if that
 /// is no such rule.
-std::optional<Quadrature<2>> matching_face_rule(const Quadrature<3> &rule) {
+template <int dim>
+std::optional<Quadrature<dim - 1>> matching_face_rule(const Quadrature<dim> &rule) {
   const auto is_exact = [&](unsigned degree) {
     double sum = 0;
     for (unsigned q = 0; q < rule.size(); ++q)
-      sum += 6 * rule.weight(q) * std::pow(rule.point(q)[0], degree);
-    return std::abs(sum / static_cast<double>(tetwave::internal::monomial_mean({degree, 0, 0, 0})) -
-                    1) < 1e-12;
+      sum += tetwave::internal::simplices_in_cube(dim) * rule.weight(q) *
+             std::pow(rule.point(q)[0], degree);
+    return std::abs(
+               sum / static_cast<double>(tetwave::internal::monomial_mean({degree, 0, 0, 0}, dim)) -
+               1) < 1e-12;
   };
   unsigned n_exact = 0;
   while (n_exact < 14 && is_exact(n_exact))
     ++n_exact;
   if (n_exact == 0)
     return std::nullopt;
-  return QWitherdenVincentSimplex<2>((n_exact - 1) / 2 + 1);
+  return tetwave::QSymmetricFace<dim>(n_exact - 1);
+}
+
+template <int dim>
+using FaceRules = std::pair<dealii::ReferenceCell, dealii::hp::QCollection<dim - 1>>;
+
+template <int dim>
+FaceRules<dim> rules_on_faces(FaceRules<dim> (*ours)(const Quadrature<dim> &, bool),
+                              const Quadrature<dim> &rule, bool do_assert) {
+  static const auto look_up = tetwave::internal::original(ours);
+  if (look_up(rule, false).first == dealii::ReferenceCells::Invalid)
+    if (const auto on_faces = matching_face_rule(rule))
+      return {tetwave::internal::reference_simplex<dim>(),
+              dealii::hp::QCollection<dim - 1>(*on_faces)};
+  return look_up(rule, do_assert);
 }
 
 } // namespace
 
 template <>
-std::pair<dealii::ReferenceCell, dealii::hp::QCollection<2>>
-get_face_quadrature_collection(const Quadrature<3> &quad, bool do_assert) {
-  static const auto look_up = tetwave::internal::original(&get_face_quadrature_collection<3>);
-  if (look_up(quad, false).first == dealii::ReferenceCells::Invalid)
-    if (const auto on_faces = matching_face_rule(quad))
-      return {dealii::ReferenceCells::Tetrahedron, dealii::hp::QCollection<2>(*on_faces)};
-  return look_up(quad, do_assert);
+FaceRules<2> get_face_quadrature_collection(const Quadrature<2> &quad, bool do_assert) {
+  return rules_on_faces<2>(&get_face_quadrature_collection<2>, quad, do_assert);
+}
+
+template <>
+FaceRules<3> get_face_quadrature_collection(const Quadrature<3> &quad, bool do_assert) {
+  return rules_on_faces<3>(&get_face_quadrature_collection<3>, quad, do_assert);
+}
+
+template <>
+std::pair<Quadrature<1>, Quadrature<1>> get_unique_face_quadratures(const Quadrature<2> &quad) {
+  static const auto look_up = tetwave::internal::original(&get_unique_face_quadratures<2>);
+  if (const auto [cell, on_faces] = get_face_quadrature_collection(quad, false);
+      cell == dealii::ReferenceCells::Triangle)
+    return {on_faces[0], Quadrature<1>()};
+  return look_up(quad);
 }
 
 template <>

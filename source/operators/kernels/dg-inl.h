@@ -20,9 +20,7 @@ public:
       : kernel(kernel), operands(operands), traces(batch.traces), links(batch.links),
         first(batch.index * kernel.n_functions * lanes<Real>),
         trace_size(kernel.n_trace_rows() * lanes<Real>), first_trace(batch.block * m * trace_size),
-        distance(kernel.n_fluxes * lanes<Real> + trace_size),
-        coefficients(operands.coefficients +
-                     batch.index * kernel.n_coefficient_rows() * lanes<Real>),
+        distance(kernel.n_fluxes * lanes<Real> + trace_size), coefficients(operands.coefficients),
         fluxes(operands.scratch), on_faces(fluxes + kernel.n_fluxes * lanes<Real>),
         spare(fluxes + m * distance) {}
 
@@ -76,8 +74,8 @@ private:
   }
 
   HWY_INLINE void gradients_to_fluxes() {
-    if (m == 3)
-      change_components<true>(coefficients, kernel.n_fluxes, distance, fluxes);
+    if (m > 1 && kernel.law.has_jacobian())
+      change_components<m, true>(coefficients, kernel.n_fluxes, distance, fluxes);
     if (kernel.law.sampled) {
       const size_t n = 3 * kernel.law.n_points * lanes<Real>;
       for (size_t a = 0; a < m; ++a)
@@ -88,8 +86,8 @@ private:
     } else {
       apply_law<m>(kernel.law, coefficients, distance, fluxes);
     }
-    if (m == 3)
-      change_components<false>(coefficients, kernel.n_fluxes, distance, fluxes);
+    if (m > 1 && kernel.law.has_jacobian())
+      change_components<m, false>(coefficients, kernel.n_fluxes, distance, fluxes);
   }
 
   HWY_INLINE void gather_other_sides() const {
@@ -171,6 +169,8 @@ inline void dg_traces(const DgKernel &kernel, const Operands<Real> &operands,
                       const DgBlock<Real> &batch) {
   if (kernel.law.n_components == 1)
     DgBatch<1, Real>(kernel, operands, batch).write_traces();
+  else if (kernel.law.n_components == 2)
+    DgBatch<2, Real>(kernel, operands, batch).write_traces();
   else
     DgBatch<3, Real>(kernel, operands, batch).write_traces();
 }
@@ -180,6 +180,8 @@ inline void dg_finish(const DgKernel &kernel, const Operands<Real> &operands,
                       const DgBlock<Real> &batch, const Update<Real> &update) {
   if (kernel.law.n_components == 1)
     DgBatch<1, Real>(kernel, operands, batch).complete(update);
+  else if (kernel.law.n_components == 2)
+    DgBatch<2, Real>(kernel, operands, batch).complete(update);
   else
     DgBatch<3, Real>(kernel, operands, batch).complete(update);
 }

@@ -52,15 +52,21 @@ struct Product {
 };
 
 /// The material law in a cell's reference coordinates, from gradients to fluxes at `n_points`.
-/// A batch has these rows of coefficients: for three components, the Jacobian by columns; then the
-/// upper triangle of a symmetric matrix of size 3 or 6, once or for each point.
+/// A batch has these rows of coefficients: for a vector field, the Jacobian by columns; then the
+/// upper triangle of a symmetric matrix between strains and stresses, once or for each point.
+/// Curved cells have no one Jacobian, and their matrices are between whole gradients and fluxes.
 struct Law {
   std::size_t n_components = 1;
   std::size_t n_points = 0;
   bool sampled = false;
+  bool curved = false;
 
-  std::size_t n_jacobian_rows() const { return n_components == 1 ? 0 : 9; }
-  std::size_t n_matrix_rows() const { return n_components == 1 ? 6 : 21; }
+  bool has_jacobian() const { return n_components > 1 && !curved; }
+  std::size_t n_jacobian_rows() const { return has_jacobian() ? n_components * n_components : 0; }
+  std::size_t n_matrix_rows() const {
+    const std::size_t n = has_jacobian() ? n_components * (n_components + 1) / 2 : 3 * n_components;
+    return n * (n + 1) / 2;
+  }
   std::size_t n_rows() const {
     return n_jacobian_rows() + n_matrix_rows() * (sampled ? n_points : 1);
   }
@@ -105,7 +111,7 @@ struct DgKernel {
   /// For each component: the values of all faces, then their tractions.
   std::size_t n_trace_rows() const { return 4 * (n_values + n_tractions); }
   /// After the law's, for each face: the sign of the other side, and the penalty's upper triangle.
-  std::size_t n_face_rows() const { return law.n_components == 1 ? 2 : 7; }
+  std::size_t n_face_rows() const { return 1 + law.n_components * (law.n_components + 1) / 2; }
   std::size_t n_coefficient_rows() const { return law.n_rows() + 4 * n_face_rows(); }
   std::size_t n_scratch_rows() const {
     return law.n_components * (n_fluxes + n_trace_rows() + 3 * law.n_points) + n_functions;
@@ -126,7 +132,7 @@ template <typename Real>
 struct Operands {
   const Real *x = nullptr;
   std::size_t stride = 0;
-  const Real *coefficients = nullptr;
+  const Real *coefficients = nullptr; ///< of the first batch that is worked on
   const Real *inverse_mass = nullptr;
   Real *scratch = nullptr;
 };

@@ -74,7 +74,8 @@ HWY_INLINE void add_lumped_as(const LumpedKernel &kernel, const Operands<Real> &
 
   for (size_t batch = chunk.first_batch; batch < chunk.last_batch; ++batch) {
     const std::uint32_t *nodes = chunk.table + batch * n;
-    const Real *coefficients = operands.coefficients + batch * kernel.law.n_rows() * lanes<Real>;
+    const Real *coefficients =
+        operands.coefficients + (batch - chunk.first_batch) * kernel.law.n_rows() * lanes<Real>;
     const size_t soon_finished = chunk.first_node + (batch - chunk.first_batch) * share;
     soon.clear();
     soon.add(coefficients + kernel.law.n_rows() * lanes<Real>, kernel.law.n_rows() * lanes<Real>);
@@ -89,8 +90,8 @@ HWY_INLINE void add_lumped_as(const LumpedKernel &kernel, const Operands<Real> &
     gather<m>(nodes, n, operands.x, stride, values);
     for (size_t a = 0; a < m; ++a)
       hadamard(kernel, values + a * n);
-    if (m == 3)
-      change_components<true>(coefficients, kernel.n_nodes, n, values);
+    if (m > 1 && kernel.law.has_jacobian())
+      change_components<m, true>(coefficients, kernel.n_nodes, n, values);
     for (size_t a = 0; a < m; ++a) {
       multiply(kernel.gradient, values + a * n, gradients + a * n_gradients, soon);
     }
@@ -98,8 +99,8 @@ HWY_INLINE void add_lumped_as(const LumpedKernel &kernel, const Operands<Real> &
     for (size_t a = 0; a < m; ++a) {
       multiply(kernel.divergence, gradients + a * n_gradients, values + a * n, soon);
     }
-    if (m == 3)
-      change_components<false>(coefficients, kernel.n_nodes, n, values);
+    if (m > 1 && kernel.law.has_jacobian())
+      change_components<m, false>(coefficients, kernel.n_nodes, n, values);
     for (size_t a = 0; a < m; ++a) {
       hadamard(kernel, values + a * n);
     }
@@ -112,6 +113,8 @@ inline void add_lumped(const LumpedKernel &kernel, const Operands<Real> &operand
                        const LumpedChunk &chunk, const Update<Real> &update, Real *sums) {
   if (kernel.law.n_components == 1)
     add_lumped_as<1>(kernel, operands, chunk, update, sums);
+  else if (kernel.law.n_components == 2)
+    add_lumped_as<2>(kernel, operands, chunk, update, sums);
   else
     add_lumped_as<3>(kernel, operands, chunk, update, sums);
 }

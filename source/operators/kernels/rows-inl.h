@@ -185,22 +185,24 @@ HWY_INLINE void load_rows(const Real *rows, size_t distance, Vector<Real> *vecto
     vectors[k] = load(rows + k * distance);
 }
 
-/// Multiplies three components of `n` rows, `distance` apart, by J' (to covariant ones) or by J.
-template <bool to_covariant, typename Real>
+/// Multiplies m components of `n` rows, `distance` apart, by J' (to covariant ones) or by J.
+template <size_t m, bool to_covariant, typename Real>
 HWY_INLINE void change_components(const Real *jacobian, size_t n, size_t distance, Real *rows) {
   for (size_t half = 0; half < lanes<Real>; half += width<Real>) {
-    Vector<Real> j[9];
-    load_rows<9>(jacobian + half, lanes<Real>, j);
+    Vector<Real> j[m * m];
+    load_rows<m * m>(jacobian + half, lanes<Real>, j);
     for (Real *row = rows + half; row < rows + n * lanes<Real>; row += lanes<Real>) {
-      Vector<Real> in[3];
-      load_rows<3>(row, distance, in);
+      Vector<Real> in[m];
+      load_rows<m>(row, distance, in);
       TETWAVE_UNROLL
-      for (size_t a = 0; a < 3; ++a) {
-        const Vector<Real> *first = j + (to_covariant ? 3 * a : a);
-        constexpr size_t next = to_covariant ? 1 : 3;
-        store(hn::MulAdd(first[0], in[0],
-                         hn::MulAdd(first[next], in[1], hn::Mul(first[2 * next], in[2]))),
-              row + a * distance);
+      for (size_t a = 0; a < m; ++a) {
+        const Vector<Real> *first = j + (to_covariant ? m * a : a);
+        constexpr size_t next = to_covariant ? 1 : m;
+        Vector<Real> sum = hn::Mul(first[(m - 1) * next], in[m - 1]);
+        TETWAVE_UNROLL
+        for (size_t k = 2; k <= m; ++k)
+          sum = hn::MulAdd(first[(m - k) * next], in[m - k], sum);
+        store(sum, row + a * distance);
       }
     }
   }
@@ -209,9 +211,10 @@ HWY_INLINE void change_components(const Real *jacobian, size_t n, size_t distanc
 /// Turns gradients into fluxes. Rows are by direction and point; components are `distance` apart.
 template <size_t m, bool sampled, typename Real>
 HWY_INLINE void apply_law_as(size_t n_points, const Real *matrices, size_t distance, Real *rows) {
-  constexpr size_t n = m == 1 ? 3 : 6;
+  constexpr size_t n = m == 3 ? 6 : 3;
   constexpr size_t n_entries = n * (n + 1) / 2;
-  constexpr size_t voigt[3][3] = {{0, 5, 4}, {5, 1, 3}, {4, 3, 2}};
+  constexpr size_t n_directions = m == 2 ? 2 : 3;
+  constexpr size_t voigt[3][3] = {{0, n - 1, 4}, {n - 1, 1, 3}, {4, 3, 2}};
   const size_t direction = n_points * lanes<Real>;
   for (size_t half = 0; half < lanes<Real>; half += width<Real>) {
     Vector<Real> matrix[n_entries];
@@ -222,25 +225,58 @@ HWY_INLINE void apply_law_as(size_t n_points, const Real *matrices, size_t dista
       Real *row = rows + q * lanes<Real> + half;
       Vector<Real> strain[n];
       Vector<Real> stress[n];
-      load_rows<3>(row, direction + (m == 1 ? 0 : distance), strain);
+      load_rows<n_directions>(row, direction + (m == 1 ? 0 : distance), strain);
       if constexpr (m == 3) {
         strain[3] =
             hn::Add(load(row + distance + 2 * direction), load(row + 2 * distance + direction));
         strain[4] = hn::Add(load(row + 2 * direction), load(row + 2 * distance));
-        strain[5] = hn::Add(load(row + direction), load(row + distance));
       }
+      if constexpr (m > 1)
+        strain[n - 1] = hn::Add(load(row + direction), load(row + distance));
       multiply_symmetric<n>(matrix, strain, stress);
       TETWAVE_UNROLL
-      for (size_t k = 0; k < 3 * m; ++k)
-        store(stress[m == 1 ? k : voigt[k / 3][k % 3]], row + k / 3 * distance + k % 3 * direction);
+      for (size_t k = 0; k < n_directions * m; ++k)
+        store(stress[m == 1 ? k : voigt[k / n_directions][k % n_directions]],
+              row + k / n_directions * distance + k % n_directions * direction);
     }
   }
 }
 
 template <size_t m, typename Real>
+HWY_NOINLINE void apply_curved_law(size_t n_points, const Real *matrices, size_t distance,
+                                   Real *rows) {
+  constexpr size_t n = 3 * m;
+  for (size_t q = 0; q < n_points; ++q, matrices += n * (n + 1) / 2 * lanes<Real>)
+    for (size_t half = 0; half < lanes<Real>; half += width<Real>) {
+      Real *row = rows + q * lanes<Real> + half;
+      Vector<Real> gradient[n];
+      Vector<Real> flux[n];
+      TETWAVE_UNROLL
+      for (size_t i = 0; i < n; ++i) {
+        gradient[i] = load(row + i / 3 * distance + i % 3 * n_points * lanes<Real>);
+        flux[i] = hn::Zero(Tag<Real>());
+      }
+      const Real *next = matrices + half;
+      TETWAVE_UNROLL
+      for (size_t i = 0; i < n; ++i) {
+        TETWAVE_UNROLL
+        for (size_t j = i; j < n; ++j, next += lanes<Real>) {
+          const Vector<Real> entry = load(next);
+          flux[i] = hn::MulAdd(entry, gradient[j], flux[i]);
+          if (j > i)
+            flux[j] = hn::MulAdd(entry, gradient[i], flux[j]);
+        }
+        store(flux[i], row + i / 3 * distance + i % 3 * n_points * lanes<Real>);
+      }
+    }
+}
+
+template <size_t m, typename Real>
 HWY_INLINE void apply_law(const Law &law, const Real *coefficients, size_t distance, Real *rows) {
   const Real *matrices = coefficients + law.n_jacobian_rows() * lanes<Real>;
-  if (law.sampled)
+  if (law.curved)
+    apply_curved_law<m>(law.n_points, matrices, distance, rows);
+  else if (law.sampled)
     apply_law_as<m, true>(law.n_points, matrices, distance, rows);
   else
     apply_law_as<m, false>(law.n_points, matrices, distance, rows);

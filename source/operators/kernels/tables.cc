@@ -1,7 +1,5 @@
 #include "operators/kernels/tables.h"
 
-#include "physics/method_data.h"
-
 #include <set>
 
 namespace tetwave::internal {
@@ -41,15 +39,15 @@ std::vector<Index> take_panel(const Pattern &pattern, std::vector<Index> &rows) 
 }
 
 /// The columns are the edges from vertex 0 of the regular tetrahedron on which exchanging vertices
-/// i and i XOR k changes the signs of two coordinates.
-Mat3 regular_edges() {
-  return 2 * (Mat3::Identity() - Mat3::Ones());
+/// i and i XOR k changes the signs of two coordinates. Triangles have no such exchanges.
+Mat3 regular_edges(unsigned dim) {
+  return dim == 3 ? Mat3(2 * (Mat3::Identity() - Mat3::Ones())) : Mat3::Identity();
 }
 
 /// Finds the orbits of the nodes under those exchanges, and returns the transform over them.
 RealMatrix find_orbits(const LumpedElement &element, LumpedKernel &kernel) {
   RealMatrix transform = RealMatrix::Identity(element.basis.size(), element.basis.size());
-  for (unsigned node = 0; node < kernel.n_nodes; ++node) {
+  for (unsigned node = 0; node < kernel.n_nodes && element.dim == 3; ++node) {
     const Barycentric &b = element.nodes.points[node];
     std::array<std::uint32_t, 4> images{};
     for (unsigned k = 0; k < 4; ++k)
@@ -69,14 +67,14 @@ RealMatrix find_orbits(const LumpedElement &element, LumpedKernel &kernel) {
   return transform;
 }
 
-/// Equally spaced nodes on a triangle, and their Lagrange basis.
+/// Equally spaced nodes on a face, and their Lagrange basis.
 struct FaceLattice {
-  explicit FaceLattice(unsigned degree) {
-    for (const Exponents &e : homogeneous_monomials(degree))
-      if (e[3] == 0) {
+  FaceLattice(unsigned degree, unsigned dim) {
+    for (const Exponents &e : homogeneous_monomials(degree, dim))
+      if (e[dim] == 0) {
         basis.monomials.push_back(e);
         const auto fraction = [&](unsigned k) {
-          return degree == 0 ? 1.0 / 3 : static_cast<double>(e[k]) / degree;
+          return degree == 0 ? face_middle(0, dim)[k] : static_cast<double>(e[k]) / degree;
         };
         nodes.points.push_back({fraction(0), fraction(1), fraction(2)});
       }
@@ -153,25 +151,25 @@ Product to_product(const RealMatrix &matrix) {
   return product;
 }
 
-Mat3 symmetric_jacobian(const Tetrahedron &cell) {
-  return cell.jacobian() * regular_edges().inverse();
+Mat3 symmetric_jacobian(const Simplex &cell) {
+  return cell.jacobian() * regular_edges(cell.dim).inverse();
 }
 
-LumpedKernel make_lumped_kernel(const Method<3> &method, unsigned n_components, bool sampled) {
-  const LumpedElement &element = method.element().data();
+LumpedKernel make_lumped_kernel(const AnyMethod &method, const Law &law) {
+  const LumpedElement &element = method.element();
   const Index n = element.basis.size();
   LumpedKernel kernel;
   kernel.n_nodes = n;
   const RealMatrix from_transformed = inverse(find_orbits(element, kernel));
 
-  const CellRule rule = sampled ? sampled_stiffness_rule(method) : exact_stiffness_rule(method);
+  const CellRule rule = law.sampled ? sampled_stiffness_rule(method) : exact_stiffness_rule(method);
   const std::array<RealMatrix, 3> plain = element.basis.gradients(rule.points);
-  const Mat3 chain = regular_edges().inverse();
+  const Mat3 chain = regular_edges(method.dim).inverse();
   std::array<RealMatrix, 3> gradients;
   for (Index d = 0; d < 3; ++d)
     gradients[d] = (chain(0, d) * plain[0] + chain(1, d) * plain[1] + chain(2, d) * plain[2]) *
                    from_transformed;
-  if (!sampled) {
+  if (!law.sampled) {
     // In an orthonormal basis of their span the gradients need fewer "points", and are sparse.
     RealMatrix all(gradients[0].rows(), 3 * n);
     all << gradients[0], gradients[1], gradients[2];
@@ -179,43 +177,44 @@ LumpedKernel make_lumped_kernel(const Method<3> &method, unsigned n_components, 
     for (Index d = 0; d < 3; ++d)
       gradients[d] = all.middleCols(d * n, n);
   }
-  kernel.law = {n_components, static_cast<std::size_t>(gradients[0].rows()), sampled};
+  kernel.law = law;
+  kernel.law.n_points = gradients[0].rows();
   kernel.gradient = to_product(stack(gradients));
   kernel.divergence = to_product(stack(gradients).transpose());
   return kernel;
 }
 
-DgKernel make_dg_kernel(const Method<3> &method, unsigned n_components, bool sampled,
-                        std::size_t lanes) {
+DgKernel make_dg_kernel(const AnyMethod &method, const Law &law, std::size_t lanes) {
   const unsigned p = method.degree();
-  const Basis &basis = orthonormal_basis(p);
-  const Basis &lower = orthonormal_basis(p - 1);
-  const FaceLattice fine(p);
-  const FaceLattice coarse(p - 1);
+  const unsigned dim = method.dim;
+  const Basis &basis = orthonormal_basis(p, dim);
+  const Basis &lower = orthonormal_basis(p - 1, dim);
+  const FaceLattice fine(p, dim);
+  const FaceLattice coarse(p - 1, dim);
   const Index n_fine = fine.basis.size();
   const Index n_coarse = coarse.basis.size();
 
-  RealMatrix values(4 * n_fine, basis.size());
-  RealMatrix tractions(4 * n_coarse, 3 * lower.size());
-  for (unsigned face = 0; face < 4; ++face) {
+  RealMatrix values = RealMatrix::Zero(4 * n_fine, basis.size());
+  RealMatrix tractions = RealMatrix::Zero(4 * n_coarse, 3 * lower.size());
+  for (unsigned face = first_face(dim); face < 4; ++face) {
     values.middleRows(face * n_fine, n_fine) = basis.values(on_face(face, fine.nodes).points);
-    // Fluxes carry the volume, and a face's area vector is -3 volume grad(lambda of its far
+    // Fluxes carry the volume, and a face's area vector is -dim volume grad(lambda of its far
     // vertex).
     const Vec3 normal = vertex_opposite(face) == 0
-                            ? Vec3(3, 3, 3)
-                            : Vec3(-3 * Vec3::Unit(vertex_opposite(face) - 1));
+                            ? Vec3(dim, dim, dim == 3 ? 3 : 0)
+                            : Vec3(-1.0 * dim * Vec3::Unit(vertex_opposite(face) - 1));
     const RealMatrix on_nodes = lower.values(on_face(face, coarse.nodes).points);
     tractions.middleRows(face * n_coarse, n_coarse) << normal[0] * on_nodes, normal[1] * on_nodes,
         normal[2] * on_nodes;
   }
-  const CellRule face_rule = on_face(0, gauss_face_rule(2 * p));
+  const CellRule face_rule = on_face(0, gauss_face_rule(2 * p, dim));
   const RealMatrix weighted =
       fine.basis.values(face_rule.points).transpose() * face_rule.weight_vector().asDiagonal();
   const RealMatrix face_mass =
       repeat_on_diagonal(weighted * fine.basis.values(face_rule.points), 4);
   const RealMatrix half_mixed_mass =
       repeat_on_diagonal(weighted * coarse.basis.values(face_rule.points) / 2, 4);
-  const RealMatrix gradient = stack(orthonormal_gradients(p));
+  const RealMatrix gradient = stack(orthonormal_gradients(p, dim));
   RealMatrix test(basis.size(), gradient.rows() + values.rows() + tractions.rows());
   test << gradient.transpose(), values.transpose() * face_mass,
       -values.transpose() * half_mixed_mass;
@@ -230,8 +229,9 @@ DgKernel make_dg_kernel(const Method<3> &method, unsigned n_components, bool sam
   kernel.tractions = to_product(tractions);
   kernel.lift = to_product(-(half_mixed_mass * tractions).transpose());
   kernel.test = to_product(test);
-  kernel.law = {n_components, static_cast<std::size_t>(lower.size()), sampled};
-  if (sampled) {
+  kernel.law = law;
+  kernel.law.n_points = lower.size();
+  if (law.sampled) {
     const RealMatrix to_points = lower.values(sampled_stiffness_rule(method).points);
     kernel.law.n_points = to_points.rows();
     kernel.to_points = to_product(repeat_on_diagonal(to_points, 3));
@@ -254,14 +254,22 @@ void append_triangle(const RealMatrix &symmetric, std::vector<double> &coefficie
       coefficients.push_back(symmetric(i, j));
 }
 
-std::vector<double> law_coefficients(const Mat3 &jacobian, double volume,
+std::vector<double> law_coefficients(const Law &law, const Mat3 &jacobian, double volume,
                                      const CellMaterial &material, const CellRule &rule) {
   using Voigt = Eigen::Matrix<double, 6, 6>;
   const Mat3 inverse = jacobian.inverse();
-  const bool elastic = material.mean.n_components() == 3;
-  std::vector<double> coefficients(jacobian.data(), jacobian.data() + (elastic ? 9 : 0));
+  const auto m = static_cast<Index>(law.n_components);
+  std::vector<double> coefficients;
+  for (Index k = 0; k < m * m && law.has_jacobian(); ++k)
+    coefficients.push_back(jacobian(k % m, k / m));
   const auto append = [&](const Material<3> &at_point, double weight) {
-    if (!elastic) {
+    if (law.curved) {
+      append_triangle(weight / jacobian.determinant() *
+                          stiffness_matrix(pulled_back(at_point, jacobian)),
+                      coefficients);
+      return;
+    }
+    if (m == 1) {
       append_triangle(weight * at_point.stiffness(0, 0, 0, 0) * inverse * inverse.transpose(),
                       coefficients);
       return;
@@ -275,8 +283,9 @@ std::vector<double> law_coefficients(const Mat3 &jacobian, double volume,
         stiffness(k, l) = at_point.stiffness(e, d, a, i);
         change(k, l) = inverse(e, a) * inverse(d, i) + (a != i ? inverse(e, i) * inverse(d, a) : 0);
       }
-    append_triangle(weight * change.lazyProduct(stiffness).eval().lazyProduct(change.transpose()),
-                    coefficients);
+    const Voigt all = weight * change.lazyProduct(stiffness).eval().lazyProduct(change.transpose());
+    constexpr std::array<Index, 3> in_plane{0, 1, 5};
+    append_triangle(m == 3 ? RealMatrix(all) : RealMatrix(all(in_plane, in_plane)), coefficients);
   };
   if (material.samples.empty())
     append(material.mean, volume);

@@ -7,7 +7,7 @@ namespace {
 /// The share of a face that each node of a lumped element stands for: the integral of its function,
 /// or if those are not all positive, its part of the diagonal of the face's mass matrix.
 RealVector face_weights(const Basis &basis, unsigned face) {
-  const CellRule rule = on_face(face, gauss_face_rule(2 * basis.max_degree()));
+  const CellRule rule = on_face(face, gauss_face_rule(2 * basis.max_degree(), basis.dim));
   const RealMatrix values = basis.values(rule.points);
   const RealVector squares = values.cwiseAbs2().transpose() * rule.weight_vector();
   const RealVector integrals = values.transpose() * rule.weight_vector();
@@ -19,7 +19,7 @@ RealVector face_weights(const Basis &basis, unsigned face) {
 }
 
 RealMatrix face_impedance(const Space &space, std::uint32_t side, const Barycentric &point) {
-  const Vec3 area = space.part.cell(side / 4).area_vector(side % 4);
+  const Vec3 area = space.part.map(side / 4).area_vector(side % 4, point);
   return area.norm() * impedance(space.medium.at(side / 4, point), area.normalized());
 }
 
@@ -67,7 +67,8 @@ void Damping::add_nodal_blocks(const Space &space, const Sides &absorbing, const
       RealMatrix terms;
       for (Index i = 0; i < space.basis.size(); ++i)
         if (const double weight = weights[side % 4](i); weight > 0) {
-          if (terms.size() == 0 || space.medium.varies_in(side / 4))
+          if (terms.size() == 0 || space.medium.varies_in(side / 4) ||
+              space.part.is_curved(side / 4))
             terms = face_impedance(space, side, space.mass_points.points[i]);
           of_faces.try_emplace(layout.node(side / 4, i), RealMatrix::Zero(m, m)).first->second +=
               weight * terms;
@@ -110,7 +111,7 @@ void Damping::add_cell_blocks(const Space &space, const Sides &absorbing, const 
   const RealMatrix shapes = space.basis.values(space.mass_points.points);
   std::array<RealMatrix, 4> on_faces;
   for (unsigned face = 0; face < 4; ++face) {
-    const CellRule rule = on_face(face, gauss_face_rule(2 * space.method.degree()));
+    const CellRule rule = on_face(face, gauss_face_rule(2 * space.method.degree(), space.part.dim));
     on_faces[face] =
         rule.weight_vector().cwiseSqrt().asDiagonal() * space.basis.values(rule.points);
   }
@@ -144,7 +145,7 @@ void Damping::add_cell_blocks(const Space &space, const Sides &absorbing, const 
         add_terms(RealMatrix::Identity(m, m),
                   weights.cwiseSqrt().asDiagonal() * space.in_cell_basis(cell, shapes));
       for (; side != absorbing.end() && *side / 4 == cell; ++side)
-        add_terms(face_impedance(space, *side, on_face(*side % 4, {1.0 / 3, 1.0 / 3, 1.0 / 3})),
+        add_terms(face_impedance(space, *side, face_middle(*side % 4, space.part.dim)),
                   space.in_cell_basis(cell, on_faces[*side % 4]));
       if (terms.size() > 0)
         add_cell(cell, terms);

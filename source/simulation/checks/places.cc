@@ -32,9 +32,9 @@ std::vector<Surroundings> surroundings(const Space &space, const Sides &absorbin
         return 0.0;
       };
       Eigen::Map<Eigen::Vector4d> own(&numbers[4 * k]);
-      own = own.cwiseMax(Eigen::Vector4d(is_on(space.dirichlet_sides), is_on(absorbing),
-                                         sponge.depth(at.cell, at.point),
-                                         std::cbrt(space.part.cell(at.cell).volume())));
+      own = own.cwiseMax(Eigen::Vector4d(
+          is_on(space.dirichlet_sides), is_on(absorbing), sponge.depth(at.cell, at.point),
+          side_of(space.part.cell(at.cell).volume(), space.part.dim)));
     }
   max_over(space.part.comm, numbers);
   std::vector<Surroundings> found;
@@ -59,11 +59,12 @@ Warnings check_places(const Space &space, const Sides &absorbing, const Sponge &
   for (std::size_t k = 0; k < points.size(); ++k) {
     const bool is_source = k < sources.size();
     const auto warn = [&](const std::string &kind, const std::string &rest) {
-      warnings.push_back({(is_source ? "source-" : "receiver-") + kind,
-                          fmt::format("{} at ({}) {}",
-                                      is_source ? fmt::format("Source {}", k + 1)
-                                                : describe_receiver(receivers, k - sources.size()),
-                                      fmt::join(to_coordinates(points[k]), ", "), rest)});
+      warnings.push_back(
+          {(is_source ? "source-" : "receiver-") + kind,
+           fmt::format("{} at ({}) {}",
+                       is_source ? fmt::format("Source {}", k + 1)
+                                 : describe_receiver(receivers, k - sources.size()),
+                       fmt::join(first_coordinates(points[k], space.part.dim), ", "), rest)});
     };
     if (found[k].on_dirichlet_face && !(is_source && has_moment(sources[k])))
       warn(

@@ -24,7 +24,7 @@ struct Reach {
   }
 
   /// Rays crowd near both of their ends. Those that go over twice the direct way soon fade.
-  double weight(const Tetrahedron &cell) const {
+  double weight(const Simplex &cell) const {
     const Eigen::Array2d ways = Eigen::Array2d(sources.exteriorDistance(cell.centre()),
                                                receivers.exteriorDistance(cell.centre()))
                                     .max(0.2 * distance);
@@ -67,7 +67,7 @@ RegionSamples::RegionSamples(const MeshPart &part, const Medium &medium, const S
   std::vector<double> weights(part.n_owned);
   std::vector<double> totals(part.cell_tags.of_region.size());
   for (std::size_t cell = 0; cell < part.n_owned; ++cell) {
-    const Tetrahedron shape = part.cell(cell);
+    const Simplex shape = part.cell(cell);
     const bool is_too_far =
         std::isfinite(longest_way) &&
         survey.sources.distance(shape.centre()) + survey.receivers.distance(shape.centre()) >

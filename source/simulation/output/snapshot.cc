@@ -6,7 +6,7 @@ namespace tetwave::internal {
 
 std::filesystem::path write_snapshot(const Space &space, const Field &field,
                                      const std::filesystem::path &stem) {
-  const SubdividedVtu vtu(space.method.degree());
+  const SubdividedVtu vtu(space.method.degree(), 3);
   const RealMatrix shapes = space.basis.values(vtu.points);
   return vtu.write(
       space.part, space.n_components == 1 ? "pressure" : "displacement", space.n_components,

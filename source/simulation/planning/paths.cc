@@ -73,7 +73,7 @@ struct Ways {
       const std::uint32_t other = part.other_side[side];
       if (other != side && part.cell_regions[side / 4] == part.cell_regions[other / 4])
         continue;
-      const Tetrahedron cell = part.cell(side / 4);
+      const Simplex cell = part.cell(side / 4);
       const Vec3 centre = cell.face_centre(side % 4);
       const Vec3 normal = cell.area_vector(side % 4).normalized();
       const double reach = cell.longest_edge() / 2;

@@ -13,16 +13,17 @@ constexpr double nearness = 1e-4;
 struct Holder {
   static constexpr std::size_t n_numbers = 16;
 
-  explicit Holder(const double *numbers)
+  Holder(const double *numbers, unsigned dim)
       : point(static_cast<std::size_t>(numbers[0])),
         material(numbers + 1), shape{{Vec3(numbers + 4), Vec3(numbers + 7), Vec3(numbers + 10),
-                                      Vec3(numbers + 13)}} {}
+                                      Vec3(numbers + 13)},
+                                     dim} {}
 
   static void append(const Space &space, std::size_t point, const Location &at,
                      std::vector<double> &numbers) {
     Barycentric within = at.point;
-    for (double &coordinate : within)
-      coordinate = (coordinate + 2 * nearness) / (1 + 8 * nearness);
+    for (unsigned k = 0; k <= space.part.dim; ++k)
+      within[k] = (within[k] + 2 * nearness) / (1 + 2 * (space.part.dim + 1) * nearness);
     const Material<3> material = space.medium.at(at.cell, within);
     const RealMatrix stiffness = stiffness_matrix(material);
     numbers.insert(numbers.end(), {static_cast<double>(point), material.inertia(),
@@ -37,25 +38,26 @@ struct Holder {
 
   std::size_t point;
   Vec3 material;
-  Tetrahedron shape;
+  Simplex shape;
 };
 
 /// The least-squares fit on some cells, and its gradient at a point.
 class Fit {
 public:
-  Fit(const std::vector<Tetrahedron> &cells, const Vec3 &point, unsigned degree,
-      const CellRule &rule)
-      : monomials(homogeneous_monomials(degree)), rule(rule) {
+  Fit(const std::vector<Simplex> &cells, const Vec3 &point, unsigned degree, const CellRule &rule)
+      : monomials(homogeneous_monomials(degree, cells[0].dim)), rule(rule) {
     // Coordinates in which the patch is round keep the normal equations well conditioned.
-    for (const Tetrahedron &cell : cells)
+    for (const Simplex &cell : cells)
       centre += cell.centre() / cells.size();
     Mat3 spread = Mat3::Zero();
-    for (const Tetrahedron &cell : cells)
+    for (const Simplex &cell : cells)
       for (const Vec3 &vertex : cell.vertices)
         spread += (vertex - centre) * (vertex - centre).transpose() / (4 * cells.size());
+    if (cells[0].dim == 2)
+      spread(2, 2) = 1;
     to_round = inverse_cholesky(spread).transpose();
     RealMatrix gram = RealMatrix::Zero(length(monomials), length(monomials));
-    for (const Tetrahedron &cell : cells) {
+    for (const Simplex &cell : cells) {
       const RealMatrix at_points = values(cell);
       gram += at_points.transpose() * weights(cell).asDiagonal() * at_points;
     }
@@ -72,14 +74,14 @@ public:
   }
 
   /// What the values at the rule's points in one of the cells add to the gradient.
-  RealMatrix gradient_weights(const Tetrahedron &cell) const {
+  RealMatrix gradient_weights(const Simplex &cell) const {
     return from_moments * values(cell).transpose() * weights(cell).asDiagonal();
   }
 
 private:
-  RealVector weights(const Tetrahedron &cell) const { return cell.volume() * rule.weight_vector(); }
+  RealVector weights(const Simplex &cell) const { return cell.volume() * rule.weight_vector(); }
 
-  RealMatrix values(const Tetrahedron &cell) const {
+  RealMatrix values(const Simplex &cell) const {
     RealMatrix offsets(length(rule.points), 3);
     for (Index q = 0; q < offsets.rows(); ++q)
       offsets.row(q) = to_round * (cell.point(rule.points[q]) - centre);
@@ -102,8 +104,18 @@ private:
 
 PatchGradients::PatchGradients(const Space &space, const std::vector<Vec3> &points)
     : has_patch(points.size()), terms(points.size()) {
-  const auto locations = locate(
+  auto locations = locate(
       space.part, points, [](std::size_t) { return "A source"; }, nearness);
+  // The fit is made on straight cells.
+  std::vector<double> n_curved(points.size());
+  for (std::size_t k = 0; k < points.size(); ++k)
+    for (const Location &at : locations[k])
+      n_curved[k] += space.part.is_curved(at.cell) ? 1 : 0;
+  sum_over(space.part.comm, n_curved);
+  for (std::size_t k = 0; k < points.size(); ++k)
+    if (n_curved[k] > 0)
+      locations[k].clear();
+
   std::vector<double> own;
   collectively(space.part.comm, [&] {
     for (std::size_t k = 0; k < points.size(); ++k)
@@ -114,7 +126,7 @@ PatchGradients::PatchGradients(const Space &space, const std::vector<Vec3> &poin
   const std::vector<double> all = gather_all(space.part.comm, own);
   std::vector<std::vector<Holder>> holders(points.size());
   for (std::size_t i = 0; i < all.size(); i += Holder::n_numbers) {
-    const Holder holder(&all[i]);
+    const Holder holder(&all[i], space.part.dim);
     holders[holder.point].push_back(holder);
     has_patch[holder.point] = true;
   }
@@ -122,7 +134,8 @@ PatchGradients::PatchGradients(const Space &space, const std::vector<Vec3> &poin
     return;
 
   const unsigned degree = space.method.degree() + 2;
-  const CellRule rule = gauss_cell_rule(degree + std::max(degree, space.basis.max_degree()));
+  const CellRule rule =
+      gauss_cell_rule(degree + std::max(degree, space.basis.max_degree()), space.part.dim);
   const RealMatrix shapes = space.basis.values(rule.points);
   const double *next = own.data();
   for (std::size_t k = 0; k < points.size(); ++k) {
@@ -131,14 +144,14 @@ PatchGradients::PatchGradients(const Space &space, const std::vector<Vec3> &poin
                           [&](const Holder &other) { return other.has_material_of(holder); }) -
              holders[k].begin();
     };
-    std::map<std::ptrdiff_t, std::vector<Tetrahedron>> groups;
+    std::map<std::ptrdiff_t, std::vector<Simplex>> groups;
     for (const Holder &holder : holders[k])
       groups[group_of(holder)].push_back(holder.shape);
     std::map<std::ptrdiff_t, Fit> fits;
     for (std::size_t i = 0; i < locations[k].size() && has_patch[k];
          ++i, next += Holder::n_numbers) {
-      const Holder holder(next);
-      const std::vector<Tetrahedron> &cells = groups.at(group_of(holder));
+      const Holder holder(next, space.part.dim);
+      const std::vector<Simplex> &cells = groups.at(group_of(holder));
       const Fit &fit =
           fits.try_emplace(group_of(holder), cells, points[k], degree, rule).first->second;
       const double share = locations[k][i].share * static_cast<double>(cells.size());

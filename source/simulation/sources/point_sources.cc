@@ -20,7 +20,7 @@ RealMatrix moment_of(const Source<3> &source, Index n_components) {
 RealMatrix cell_load(const Space &space, const Source<3> &source, const Location &at,
                      bool with_moment) {
   const RealMatrix moment = moment_of(source, space.n_components) *
-                            space.part.cell(at.cell).jacobian().inverse().transpose();
+                            space.part.map(at.cell).jacobian(at.point).inverse().transpose();
   const std::array<RealMatrix, 3> gradients = space.basis.gradients({at.point});
   RealMatrix load = to_vec3(source.force).head(space.n_components) * space.basis.values({at.point});
   for (Index d = 0; d < 3 && with_moment; ++d)
