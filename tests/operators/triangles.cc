@@ -6,6 +6,7 @@
 #include <tetwave/dispersion/analysis.h>
 
 #include <deal.II/fe/mapping_fe_field.h>
+#include <deal.II/grid/grid_generator.h>
 #include <deal.II/grid/grid_tools.h>
 #include <deal.II/numerics/vector_tools_integrate_difference.h>
 
@@ -131,28 +132,36 @@ TEST(Triangles, ConvergeAtOrderPPlusOne) {
       });
       const WaveOperator<2> op(space.handler, Material<2>::acoustic(1, 1),
                                {{0, 1, 2, 3}, method.penalty()});
-      WaveStepper<2> stepper(op);
+      const auto n_steps = static_cast<unsigned>(0.1 / op.stable_step()) + 2;
+      WaveStepper<2> stepper(op, {0, 0.1 / n_steps, {}, {}, {}});
       Values u(op.m());
       stepper.set_initial_values(space.interpolant(mode(1)), u);
-      stepper.advance(static_cast<unsigned>(0.3 / stepper.step()));
-      stepper.get_solution(u);
-      Values by_cell;
-      VectorTools::integrate_difference(linear_mapping<2>(), space.handler, u,
-                                        mode(std::cos(pi * std::sqrt(5) * stepper.time())), by_cell,
-                                        QCollapsedGauss<2>(16), VectorTools::L2_norm);
-      return by_cell.l2_norm();
+      double largest = 0; // at any one time, errors of the phase and the shape may cancel
+      for (unsigned sample = 0; sample < 6; ++sample) {
+        stepper.advance(n_steps);
+        stepper.get_solution(u);
+        Values by_cell;
+        VectorTools::integrate_difference(linear_mapping<2>(), space.handler, u,
+                                          mode(std::cos(pi * std::sqrt(5) * stepper.time())),
+                                          by_cell, QCollapsedGauss<2>(16), VectorTools::L2_norm);
+        largest = std::max(largest, by_cell.l2_norm());
+      }
+      return largest;
     };
-    const double order = std::log2(error(0) / error(2)) / 2;
+    const double order = std::log2(error(1) / error(2));
     RecordProperty(name, std::to_string(order));
     EXPECT_GT(order, method.degree() + 0.7) << name;
   }
 }
 
 TEST(Triangles, DisperseAtOrderTwoP) {
+  AnalysisOptions options;
+  options.step_fraction = 0; // the time error may cancel part of the other
   for (const std::string &name : Method<2>::names()) {
     const Method<2> method(name);
-    const DispersionAnalysis<2> analysis(method, Material<2>::acoustic(1, 1));
-    const double coarse = std::array{20.0, 12.0, 8.0, 5.0, 3.5, 2.5}[method.degree() - 1];
+    const DispersionAnalysis<2> analysis(method, Material<2>::acoustic(1, 1), PeriodicCell<2>(),
+                                         options);
+    const double coarse = std::array{20.0, 12.0, 8.0, 5.0, 4.0, 3.0}[method.degree() - 1];
     const double order = std::log(analysis.worst_errors(coarse).e_disp /
                                   analysis.worst_errors(1.3 * coarse).e_disp) /
                          std::log(1.3);
@@ -160,8 +169,6 @@ TEST(Triangles, DisperseAtOrderTwoP) {
     EXPECT_NEAR(order, 2 * method.degree(), 0.5) << name;
   }
   // The linear element's constant is known in closed form.
-  AnalysisOptions options;
-  options.step_fraction = 0;
   const DispersionAnalysis<2> linear("ML1", Material<2>::acoustic(1, 1), PeriodicCell<2>(),
                                      options);
   EXPECT_TRUE(is_close(linear.s_max(), 6, 1e-6));
@@ -220,17 +227,18 @@ TEST(OutsideTriangles, SolveLambsProblem) {
       ASSERT_TRUE(file >> value);
   }
   const Unknowns<2> space("ML3n12", 2, [](Triangulation<2> &mesh) {
-    fill_box(mesh, 60);
+    GridGenerator::subdivided_hyper_rectangle_with_simplices(mesh, {130, 30}, {-1300, -1},
+                                                             {2200, 0});
+    for (const auto &face : mesh.active_face_iterators())
+      if (face->at_boundary() && face->center()[1] > -1e-9)
+        face->set_boundary_id(1);
     GridTools::transform(
-        [](const Point<2> &x) {
-          return Point<2>(3600 * x[0] - 1400, -2000 * (1 - x[1]) * (1.6 - x[1]) / 1.6);
-        },
-        mesh);
+        [](const Point<2> &x) { return Point<2>(x[0], x[1] * (700 - 900 * x[1])); }, mesh);
   });
   const WaveOperator<2> op(space.handler, Material<2>::elastic(2000, 3200, 1847.5));
   WaveStepper<2> stepper(op, {4,
                               0.0005,
-                              {0, 1, 2},
+                              {0},
                               {{{0, -50}, {0, -1}, {}, Wavelet::ricker(10, 0.15)}},
                               {{"near", {700, 0}}, {"far", {1200, 0}}}});
   std::array<std::array<double, 2>, 2> squares{}; // by receiver: of the misfit and the reference

@@ -53,7 +53,7 @@ TEST(Curved, RaisesTheOrderOfAnEigenfrequencyFromTwoToFour) {
   EXPECT_LT(frequency_error(ball(0.5, CellShapes::curved), "DG3a"), 1e-3);
 }
 
-TEST(Curved, CombinesWithTheOtherFeatures) {
+TEST(CurvedRuns, CombineWithTheOtherFeatures) {
   const Workspace space;
   space.run("gmsh -3 -order 2 $SOURCE/prm/ball.geo -setnumber size 0.55 -o ball.msh");
   space.write("ball.prm", R"(
