@@ -2,6 +2,8 @@
 #include "base/parallel.h"
 #include "design/pattern.h"
 
+#include <map>
+
 namespace tetwave {
 
 using namespace internal;

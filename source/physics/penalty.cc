@@ -1,7 +1,5 @@
 #include "physics/penalty.h"
 
-#include "physics/method_data.h"
-
 namespace tetwave::internal {
 namespace {
 
@@ -17,6 +15,16 @@ RealMatrix mix_blocks(const RealMatrix &small, const RealMatrix &blocks) {
 }
 
 } // namespace
+
+Warnings check_penalty(const AnyMethod &method) {
+  if (method.dim == 3 || method.is_mass_lumped() || method.degree() > 1 ||
+      method.penalty() != Penalty::sharp)
+    return {};
+  return {
+      {"marginal-penalty",
+       "On regular meshes of triangles, DG1a's penalty leaves false modes of no energy, and its "
+       "error falls only at order 1. Take DG1b, which is Penalty::inscribed_sphere."}};
+}
 
 PenaltyRule::PenaltyRule(unsigned degree, Penalty kind, unsigned dim)
     : degree(degree), kind(kind), dim(dim) {

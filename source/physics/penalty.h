@@ -1,10 +1,14 @@
 #pragma once
 
 #include "physics/material_tensors.h"
+#include "physics/method_data.h"
 
-#include <tetwave/physics/method.h>
+#include <tetwave/base/warning.h>
 
 namespace tetwave::internal {
+
+/// Of a method whose penalty is too weak to converge at its order.
+Warnings check_penalty(const AnyMethod &method);
 
 /// The SIPDG penalties of one degree and kind.
 class PenaltyRule {

@@ -3,6 +3,7 @@
 #include "base/errors.h"
 #include "base/parallel.h"
 #include "operators/dof_operator.h"
+#include "physics/penalty.h"
 #include "simulation/checks/checks.h"
 #include "simulation/receivers/receivers.h"
 #include "simulation/sources/point_sources.h"
@@ -203,7 +204,8 @@ Warnings WaveStepper<dim>::warnings() const {
       {space.part.warnings,
        check_places(space, self->absorbing, Sponge(space), sources, in_space(data.receivers)),
        check_wavelets("Source", sources, step(), no_end, absorbs),
-       check_wavelets("Load", self->loads, step(), no_end, absorbs), check_contrast(space)});
+       check_wavelets("Load", self->loads, step(), no_end, absorbs), check_contrast(space),
+       check_penalty(space.method)});
 }
 
 template class WaveStepper<2>;

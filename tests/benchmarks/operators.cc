@@ -57,7 +57,7 @@ std::pair<double, double> count_work(const Space &space) {
   const double vectors =
       nodes * static_cast<double>(8 + 24 * m); // x, the mass, and out read and written
   if (!space.method.is_mass_lumped()) {
-    const DgKernel k = make_dg_kernel(space.method, m, false, space.layout.lanes);
+    const DgKernel k = make_dg_kernel(space.method, {m}, space.layout.lanes);
     const std::size_t products =
         2 * std::get<0>(k.gradient.values).size() + std::get<0>(k.values.values).size() +
         std::get<0>(k.tractions.values).size() + std::get<0>(k.lift.values).size() +
@@ -72,7 +72,7 @@ std::pair<double, double> count_work(const Space &space) {
     return {blocks * static_cast<double>(m * m),
             with_sums + blocks * static_cast<double>(4 + 8 * m * m)};
   }
-  const LumpedKernel k = make_lumped_kernel(space.method, m, false);
+  const LumpedKernel k = make_lumped_kernel(space.method, {m});
   return {cells * static_cast<double>(m * (std::get<0>(k.gradient.values).size() +
                                            std::get<0>(k.divergence.values).size() + 4 * n) +
                                       of_law(k.law, n)),

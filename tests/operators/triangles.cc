@@ -125,6 +125,7 @@ TEST(Triangles, ConvergeAtOrderPPlusOne) {
   };
   for (const std::string &name : Method<2>::names()) {
     const Method<2> method(name);
+    bool is_warned_of = false;
     const auto error = [&](unsigned n_refinements) {
       const Unknowns<2> space(method, 1, [&](Triangulation<2> &mesh) {
         fill_box(mesh, method.degree() < 3 ? 6 : 3);
@@ -136,6 +137,7 @@ TEST(Triangles, ConvergeAtOrderPPlusOne) {
       WaveStepper<2> stepper(op, {0, 0.1 / n_steps, {}, {}, {}});
       Values u(op.m());
       stepper.set_initial_values(space.interpolant(mode(1)), u);
+      is_warned_of = !stepper.warnings().empty();
       double largest = 0; // at any one time, errors of the phase and the shape may cancel
       for (unsigned sample = 0; sample < 6; ++sample) {
         stepper.advance(n_steps);
@@ -150,7 +152,8 @@ TEST(Triangles, ConvergeAtOrderPPlusOne) {
     };
     const double order = std::log2(error(1) / error(2));
     RecordProperty(name, std::to_string(order));
-    EXPECT_GT(order, method.degree() + 0.7) << name;
+    EXPECT_EQ(order < method.degree() + 0.7, name == "DG1a") << name << ' ' << order;
+    EXPECT_EQ(is_warned_of, name == "DG1a") << name;
   }
 }
 
@@ -166,7 +169,15 @@ TEST(Triangles, DisperseAtOrderTwoP) {
                                   analysis.worst_errors(1.3 * coarse).e_disp) /
                          std::log(1.3);
     RecordProperty(name, std::to_string(order));
-    EXPECT_NEAR(order, 2 * method.degree(), 0.5) << name;
+    if (method.is_mass_lumped() || method.penalty() != Penalty::sharp || method.degree() < 3) {
+      EXPECT_NEAR(order, 2 * method.degree(), 0.5) << name;
+      continue;
+    }
+    // These errors change their sign late, so they are held to those of the other penalty.
+    const DispersionAnalysis<2> other({method.degree(), Penalty::inscribed_sphere},
+                                      Material<2>::acoustic(1, 1), PeriodicCell<2>(), options);
+    EXPECT_LT(analysis.worst_errors(2 * coarse).e_disp, 2 * other.worst_errors(2 * coarse).e_disp)
+        << name;
   }
   // The linear element's constant is known in closed form.
   const DispersionAnalysis<2> linear("ML1", Material<2>::acoustic(1, 1), PeriodicCell<2>(),

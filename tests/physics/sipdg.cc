@@ -191,7 +191,7 @@ TEST(Sipdg, BlochEigenvaluesAreThoseOfAPeriodicMesh) {
   for (const auto &[name, material] :
        {std::pair{"DG1a", materials[1]}, {"DG1b", materials[0]}, {"DG2a", materials[0]}}) {
     DoFHandler<3> handler(triangulation);
-    handler.distribute_dofs(*make_element(name, material.n_components()));
+    handler.distribute_dofs(*make_element<3>(name, material.n_components()));
     DenseSystem system(name, handler, {material});
     LatticePoints centres(3 * lattice);
     std::vector<std::pair<DenseSystem::Cell, unsigned>> first_sides;

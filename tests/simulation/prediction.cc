@@ -7,10 +7,10 @@ namespace {
 
 using namespace internal;
 
-void check_phase_speeds(const std::string &model) {
+void check_phase_speeds(const std::string &model, const std::vector<std::string> &methods) {
   const Workspace space;
-  for (const std::string &name : Method<3>::names()) {
-    const unsigned n = std::array{6, 4, 3, 3}[Method<3>(name).degree() - 1];
+  for (const std::string &name : methods) {
+    const unsigned n = std::array{6, 4, 3, 3, 2}[Method<3>(name).degree() - 1];
     space.run(fmt::format(
         "tetwave simulate $SOURCE/prm/plane-wave.prm --set Method={} --set Material/Model={} --set "
         "Mesh/Subdivisions={} --set 'Plane wave/Wavelengths=1,0,0' --set 'Plane wave/Periods=12'",
@@ -23,11 +23,11 @@ void check_phase_speeds(const std::string &model) {
 }
 
 TEST(AcousticPrediction, GivesThePhaseSpeed) {
-  check_phase_speeds("acoustic");
+  check_phase_speeds("acoustic", quick_methods());
 }
 
 TEST(ElasticPrediction, GivesThePhaseSpeeds) {
-  check_phase_speeds("elastic");
+  check_phase_speeds("elastic", quick_methods());
 }
 
 /// The fewest bricks a side with which a periodic box holds a wave that is nearly the worst.
@@ -40,9 +40,9 @@ unsigned bricks_for_worst_wave(const DispersionAnalysis<3> &analysis) {
   }
 }
 
-TEST(StepPrediction, IsStableJustBelowAndGrowsJustAbove) {
+void check_steps(const std::vector<std::string> &methods) {
   const PeriodicCell<3> brick({{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}});
-  for (const std::string &name : Method<3>::names())
+  for (const std::string &name : methods)
     for (const bool elastic : {false, true}) {
       SCOPED_TRACE(name + (elastic ? " elastic" : " acoustic"));
       const DispersionAnalysis<3> analysis(name, plain_material(elastic), brick);
@@ -64,6 +64,19 @@ TEST(StepPrediction, IsStableJustBelowAndGrowsJustAbove) {
       setup.time.check_step = false;
       EXPECT_TRUE(refuses<std::runtime_error>([&] { run_traces(mesh, setup); }, "blown up"));
     }
+}
+
+TEST(StepPrediction, IsStableJustBelowAndGrowsJustAbove) {
+  check_steps(quick_methods());
+}
+
+TEST(SlowDegreeFive, HasThePredictedSpeeds) {
+  check_phase_speeds("acoustic", {"ML5n115"});
+  check_phase_speeds("elastic", {"ML5n115"});
+}
+
+TEST(SlowDegreeFive, HasThePredictedStep) {
+  check_steps({"ML5n115"});
 }
 
 } // namespace

@@ -217,6 +217,7 @@ void run_dispersion(Parameters &parameters, const RunOptions &options) {
         run["errors"][e]["e_disp_relative"] = run["errors"][e]["e_disp"].get<double>() / base;
     runs.push_back(run);
     parameters.warnings.add(warnings_of(run));
+    parameters.warnings.add(check_penalty(study.methods[i % n_methods]));
 
     const bool complete = i + 1 == n_runs;
     if (!complete && study.swept_key.empty())

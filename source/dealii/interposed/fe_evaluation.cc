@@ -28,7 +28,7 @@ void integrate_any_rule(unsigned n_components, EvaluationFlags::EvaluationFlags 
   template <>                                                                                      \
   void FEEvaluationFactory<dim, VectorizedArray<Number>>::integrate(                               \
       unsigned n_components, EvaluationFlags::EvaluationFlags integration_flag,                    \
-      VectorizedArray<Number> *values_dofs,                                                        \
+      std::add_pointer_t<VectorizedArray<Number>> values_dofs,                                     \
       FEEvaluationData<dim, VectorizedArray<Number>, false> &fe_eval,                              \
       bool sum_into_values_array) {                                                                \
     integrate_any_rule(n_components, integration_flag, values_dofs, fe_eval,                       \
