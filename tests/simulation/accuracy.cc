@@ -55,7 +55,7 @@ void check_orders(double (*error)(const Mesh &, const std::string &),
 }
 
 TEST(AcousticConvergence, HasOrderPPlusOne) {
-  check_orders(standing_wave_error, quick_methods());
+  check_orders(standing_wave_error, Method<3>::names());
 }
 
 TEST(ElasticConvergence, HasOrderPPlusOne) {
@@ -68,7 +68,7 @@ TEST(SlowConvergence, IsOfOrderPPlusOneForEveryElasticMethod) {
 }
 
 TEST(SlowDegreeFive, ConvergesAtOrderSix) {
-  check_orders(standing_wave_error, {"ML5n115"});
+  check_orders(standing_wave_error, {source_file("examples/ML5n115.json").string()});
 }
 
 TEST(Accuracy, GradedMaterialsKeepTheOrder) {

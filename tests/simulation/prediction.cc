@@ -23,11 +23,11 @@ void check_phase_speeds(const std::string &model, const std::vector<std::string>
 }
 
 TEST(AcousticPrediction, GivesThePhaseSpeed) {
-  check_phase_speeds("acoustic", quick_methods());
+  check_phase_speeds("acoustic", Method<3>::names());
 }
 
 TEST(ElasticPrediction, GivesThePhaseSpeeds) {
-  check_phase_speeds("elastic", quick_methods());
+  check_phase_speeds("elastic", Method<3>::names());
 }
 
 /// The fewest bricks a side with which a periodic box holds a wave that is nearly the worst.
@@ -67,16 +67,16 @@ void check_steps(const std::vector<std::string> &methods) {
 }
 
 TEST(StepPrediction, IsStableJustBelowAndGrowsJustAbove) {
-  check_steps(quick_methods());
+  check_steps(Method<3>::names());
 }
 
 TEST(SlowDegreeFive, HasThePredictedSpeeds) {
-  check_phase_speeds("acoustic", {"ML5n115"});
-  check_phase_speeds("elastic", {"ML5n115"});
+  check_phase_speeds("acoustic", {source_file("examples/ML5n115.json").string()});
+  check_phase_speeds("elastic", {source_file("examples/ML5n115.json").string()});
 }
 
 TEST(SlowDegreeFive, HasThePredictedStep) {
-  check_steps({"ML5n115"});
+  check_steps({source_file("examples/ML5n115.json").string()});
 }
 
 } // namespace

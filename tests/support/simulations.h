@@ -28,13 +28,6 @@ inline Mesh box(unsigned n, bool periodic = false, double side = 1) {
                    {periodic, periodic, periodic});
 }
 
-/// All but that of degree 5, which is left to scripts/validate.
-inline std::vector<std::string> quick_methods() {
-  std::vector<std::string> names = Method<3>::names();
-  names.erase(std::find(names.begin(), names.end(), "ML5n115"));
-  return names;
-}
-
 inline Material<3> plain_material(bool elastic) {
   return elastic ? Material<3>::elastic(1.3, 1.8, 1) : Material<3>::acoustic(1.3, 1);
 }

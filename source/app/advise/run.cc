@@ -16,20 +16,11 @@ namespace {
 
 constexpr double least_tolerance = 1e-8;
 
-/// A higher degree takes long to analyse, and its short step keeps it from being the cheapest.
-std::string methods_to_degree_four() {
-  std::vector<std::string> names;
-  for (const std::string &name : Method<3>::names())
-    if (Method<3>(name).degree() <= 4)
-      names.push_back(name);
-  return fmt::format("{}", fmt::join(names, ", "));
-}
-
 Question read_question(Parameters &parameters) {
   Question question;
   Value &methods = parameters["Methods"];
   if (methods.empty())
-    methods.text = parameters["Mesh/File"].empty() ? methods_to_degree_four() : "ML3n32";
+    methods.text = parameters["Mesh/File"].empty() ? "all" : "ML3n32";
   question.methods = read_methods(methods);
   question.frequency = parameters["Problem/Highest frequency"].number(1e-20, 1e20);
   if (!parameters.is_set("Problem/Highest frequency") &&
@@ -72,9 +63,9 @@ void apply_phase_tolerance(Parameters &parameters, double slowest_speed, Questio
 } // namespace
 
 void declare_advise(Parameters &parameters) {
-  parameters.declare("Methods", "",
-                     "Names, element files, 'paper' or 'all'. Empty means all to degree 4, or with "
-                     "a mesh ML3n32.");
+  parameters.declare(
+      "Methods", "",
+      "Names, element files, 'paper' or 'all'. Empty means all, or with a mesh ML3n32.");
   declare_material(parameters, true);
   parameters.declare("Problem/Highest frequency", "1",
                      "Not angular. For a Ricker wavelet take 2.5 times its Frequency.");
