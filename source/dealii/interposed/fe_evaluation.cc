@@ -24,21 +24,20 @@ void integrate_any_rule(unsigned n_components, EvaluationFlags::EvaluationFlags 
 
 } // namespace
 
-#define TETWAVE_REPLACE_INTEGRATE(dim, Number)                                                     \
+#define TETWAVE_REPLACE_INTEGRATE(dim, Lanes)                                                      \
   template <>                                                                                      \
-  void FEEvaluationFactory<dim, VectorizedArray<Number>>::integrate(                               \
+  void FEEvaluationFactory<dim, Lanes>::integrate(                                                 \
       unsigned n_components, EvaluationFlags::EvaluationFlags integration_flag,                    \
-      std::add_pointer_t<VectorizedArray<Number>> values_dofs,                                     \
-      FEEvaluationData<dim, VectorizedArray<Number>, false> &fe_eval,                              \
+      std::add_pointer_t<Lanes> values_dofs, FEEvaluationData<dim, Lanes, false> &fe_eval,         \
       bool sum_into_values_array) {                                                                \
     integrate_any_rule(n_components, integration_flag, values_dofs, fe_eval,                       \
                        sum_into_values_array);                                                     \
   }
 
-TETWAVE_REPLACE_INTEGRATE(2, double)
-TETWAVE_REPLACE_INTEGRATE(2, float)
-TETWAVE_REPLACE_INTEGRATE(3, double)
-TETWAVE_REPLACE_INTEGRATE(3, float)
+TETWAVE_REPLACE_INTEGRATE(2, VectorizedArray<double>)
+TETWAVE_REPLACE_INTEGRATE(2, VectorizedArray<float>)
+TETWAVE_REPLACE_INTEGRATE(3, VectorizedArray<double>)
+TETWAVE_REPLACE_INTEGRATE(3, VectorizedArray<float>)
 
 namespace {
 
