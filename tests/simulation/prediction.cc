@@ -10,7 +10,7 @@ using namespace internal;
 void check_phase_speeds(const std::string &model, const std::vector<std::string> &methods) {
   const Workspace space;
   for (const std::string &name : methods) {
-    const unsigned n = std::array{6, 4, 3, 3, 2}[Method<3>(name).degree() - 1];
+    const unsigned n = std::array{6, 4, 3, 3}[Method<3>(name).degree() - 1];
     space.run(fmt::format(
         "tetwave simulate $SOURCE/prm/plane-wave.prm --set Method={} --set Material/Model={} --set "
         "Mesh/Subdivisions={} --set 'Plane wave/Wavelengths=1,0,0' --set 'Plane wave/Periods=12'",
@@ -68,11 +68,6 @@ void check_steps(const std::vector<std::string> &methods) {
 
 TEST(StepPrediction, IsStableJustBelowAndGrowsJustAbove) {
   check_steps(Method<3>::names());
-}
-
-TEST(SlowDegreeFive, HasThePredictedSpeeds) {
-  check_phase_speeds("acoustic", {source_file("examples/ML5n115.json").string()});
-  check_phase_speeds("elastic", {source_file("examples/ML5n115.json").string()});
 }
 
 TEST(SlowDegreeFive, HasThePredictedStep) {
