@@ -17,7 +17,7 @@ std::string compare_with_built_in(const Search &search, const Json &ranking) {
   const Json &theirs = *first_of(true);
   return fmt::format("For a dispersion error of {:g}, the cheapest is {}. It takes {:.2f} times as "
                      "long as {}, the cheapest built-in element that was timed; timings vary by "
-                     "several percent.",
+                     "several percent, and far more on a busy machine.",
                      search.options.target_error, ours["name"].get<std::string>(),
                      ours["seconds"].get<double>() / theirs["seconds"].get<double>(),
                      theirs["name"].get<std::string>());
