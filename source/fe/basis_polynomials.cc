@@ -7,11 +7,13 @@ namespace tetwave::internal {
 
 namespace {
 
-using Powers = std::array<std::array<double, max_space_degree + 1>, 4>;
+template <typename Real>
+using Powers = std::array<std::array<Real, max_space_degree + 1>, 4>;
 
 /// The derivative by the reference coordinates in the first `order` of `axes`.
-double differentiate(const Exponents &e, const Powers &powers, const unsigned *axes,
-                     std::size_t order) {
+template <typename Real>
+Real differentiate(const Exponents &e, const Powers<Real> &powers, const unsigned *axes,
+                   std::size_t order) {
   if (order == 0)
     return powers[0][e[0]] * powers[1][e[1]] * powers[2][e[2]] * powers[3][e[3]];
   const auto by_barycentric = [&](unsigned k) {
@@ -27,19 +29,35 @@ template <int dim>
 BasisPolynomials<dim>::BasisPolynomials(const Basis &basis, const std::vector<unsigned> &functions)
     : dealii::ScalarPolynomialsBase<dim>(basis.max_degree(), functions.size()),
       monomials(basis.monomials),
-      coefficients(basis.coefficients(Eigen::all, functions).template cast<double>()) {}
+      coefficients(PreciseMatrix(basis.coefficients(Eigen::all, functions))) {
+  // The largest term at the cell's middle.
+  long double largest = 0;
+  for (Index m = 0; m < length(monomials); ++m)
+    largest = std::max(largest, basis.coefficients.row(m).cwiseAbs().maxCoeff() *
+                                    monomial_value(monomials[m], cell_middle(dim)));
+  if (largest < 300)
+    coefficients = RealMatrix(std::get<PreciseMatrix>(coefficients).template cast<double>());
+}
 
 template <int dim>
-RealVector BasisPolynomials<dim>::monomial_derivatives(const Point &point,
-                                                       const std::vector<unsigned> &axes) const {
+RealVector BasisPolynomials<dim>::evaluate(const Point &point, const std::vector<unsigned> &axes,
+                                           Index first, Index count) const {
   const Barycentric at = to_barycentric(point);
-  Powers powers;
-  for (unsigned k = 0; k < 4; ++k)
-    for (unsigned n = 0; n <= max_space_degree; ++n)
-      powers[k][n] = n == 0 ? 1 : at[k] * powers[k][n - 1];
-  return RealVector::NullaryExpr(length(monomials), [&](Index m) {
-    return differentiate(monomials[m], powers, axes.data(), axes.size());
-  });
+  const auto sum = [&](const auto &matrix) -> RealVector {
+    using Real = typename std::decay_t<decltype(matrix)>::Scalar;
+    Powers<Real> powers;
+    for (unsigned k = 0; k < 4; ++k)
+      for (unsigned n = 0; n <= max_space_degree; ++n)
+        powers[k][n] = n == 0 ? 1 : at[k] * powers[k][n - 1];
+    const Eigen::VectorX<Real> of_monomials =
+        Eigen::VectorX<Real>::NullaryExpr(length(monomials), [&](Index m) {
+          return differentiate(monomials[m], powers, axes.data(), axes.size());
+        });
+    return RealVector::NullaryExpr(count, [&](Index i) {
+      return static_cast<double>(matrix.col(first + i).dot(of_monomials));
+    });
+  };
+  return std::visit(sum, coefficients);
 }
 
 template <int dim>
@@ -51,9 +69,9 @@ void BasisPolynomials<dim>::derivatives(const Point &point, Index first, Index c
     const dealii::TableIndices<order> indices = Tensor<order>::unrolled_to_component_indices(entry);
     for (unsigned k = 0; k < order; ++k)
       axes[k] = indices[k];
-    const RealVector of_monomials = monomial_derivatives(point, axes);
+    const RealVector values = evaluate(point, axes, first, count);
     for (Index i = 0; i < count; ++i)
-      results[i][indices] = coefficients.col(first + i).dot(of_monomials);
+      results[i][indices] = values(i);
   }
 }
 
@@ -70,9 +88,7 @@ void BasisPolynomials<dim>::evaluate(const Point &point, std::vector<double> &va
                                      std::vector<Tensor<1>> &first, std::vector<Tensor<2>> &second,
                                      std::vector<Tensor<3>> &third,
                                      std::vector<Tensor<4>> &fourth) const {
-  const RealVector of_monomials = monomial_derivatives(point, {});
-  for (Index i = 0; i < length(values); ++i)
-    values[i] = coefficients.col(i).dot(of_monomials);
+  Eigen::Map<RealVector>(values.data(), length(values)) = evaluate(point, {}, 0, length(values));
   derivatives(point, 0, length(first), first.data());
   derivatives(point, 0, length(second), second.data());
   derivatives(point, 0, length(third), third.data());
@@ -81,7 +97,7 @@ void BasisPolynomials<dim>::evaluate(const Point &point, std::vector<double> &va
 
 template <int dim>
 double BasisPolynomials<dim>::compute_value(unsigned i, const Point &point) const {
-  return coefficients.col(i).dot(monomial_derivatives(point, {}));
+  return evaluate(point, {}, i, 1)(0);
 }
 
 template <int dim>

@@ -4,6 +4,8 @@
 
 #include <deal.II/base/scalar_polynomials_base.h>
 
+#include <variant>
+
 namespace tetwave::internal {
 
 /// A Basis as deal.II's elements want it. deal.II's BarycentricPolynomials keep a dense table of
@@ -39,10 +41,13 @@ private:
   void derivatives(const Point &point, Index first, Index count, Tensor<order> *results) const;
   template <int order>
   Tensor<order> derivative(unsigned i, const Point &point) const;
-  RealVector monomial_derivatives(const Point &point, const std::vector<unsigned> &axes) const;
+  /// Likewise, by the reference coordinates in `axes`.
+  RealVector evaluate(const Point &point, const std::vector<unsigned> &axes, Index first,
+                      Index count) const;
 
   std::vector<Exponents> monomials;
-  RealMatrix coefficients;
+  /// In extended precision where the terms of a function cancel too far for double.
+  std::variant<RealMatrix, PreciseMatrix> coefficients;
 };
 
 } // namespace tetwave::internal

@@ -114,7 +114,8 @@ void TetMesh::examine_bends() {
   const std::string name =
       fmt::format("{} near ({:g})", cell_numbers[worst.second],
                   fmt::join(first_coordinates(cell(worst.second).centre(), dim), ", "));
-  constexpr const char *remedy = "Refine the mesh there, or let Gmsh mend it with -optimize_ho";
+  constexpr const char *remedy =
+      "Refine the mesh there; Gmsh can also mend its own with -optimize_ho";
   if (worst.first == 0)
     reject("cell {} is tangled: its curved edges turn part of it inside out. {}", name, remedy);
   warnings.push_back(

@@ -112,7 +112,9 @@ void assemble_stiffness(const Space &space, dealii::TrilinosWrappers::SparseMatr
 
   collectively(part.comm, [&] {
     LocalAssembler<3> straight(space.method.as<3>(), space.n_components, space.medium.varies());
-    LocalAssembler<3> curved(space.method.as<3>(), space.n_components, true);
+    std::optional<LocalAssembler<3>> curved;
+    if (!part.bends.empty())
+      curved.emplace(space.method.as<3>(), space.n_components, true);
     const CellRule rule = sampled_stiffness_rule(space.method);
     const auto iterator = [&](std::size_t cell) {
       return LocalAssembler<3>::Cell(&triangulation, 0, static_cast<int>(cell));
@@ -124,7 +126,7 @@ void assemble_stiffness(const Space &space, dealii::TrilinosWrappers::SparseMatr
                    false);
     };
     for (std::uint32_t cell = 0; cell < part.n_owned; ++cell) {
-      LocalAssembler<3> &assembler = part.is_curved(cell) ? curved : straight;
+      LocalAssembler<3> &assembler = part.is_curved(cell) ? *curved : straight;
       const CellMaterial material = space.medium.in_cell(cell, rule);
       const Rows rows = rows_of(space, cell);
       add(rows, rows.size(), assembler.stiffness(iterator(cell), material));

@@ -63,6 +63,9 @@ TetMesh mesh_of(const MeshPart &whole, const std::vector<double> &cells) {
     next += numbers_for_a_cell;
     mesh.bends.push_back(take_bend(next));
   }
+  if (std::all_of(mesh.bends.begin(), mesh.bends.end(),
+                  [](const Bend &b) { return b.size() == 0; }))
+    mesh.bends.clear();
   return mesh;
 }
 

@@ -10,7 +10,7 @@ using internal::Json;
 
 template <int dim>
 void expect_found_again(const std::string &folder) {
-  for (const std::string &name : ElementDefinition<dim>::built_in_names()) {
+  for (const std::string &name : only_quick(ElementDefinition<dim>::built_in_names())) {
     const Json file = internal::parse_json(contents(source_file(folder + name + ".json")));
     ElementPattern pattern{dim,
                            file["degree"],

@@ -69,7 +69,7 @@ TEST(MassLumped, ConformsAfterGlobalRefinement) {
 }
 
 TEST(MassLumped, SolvesPoissonAndElasticityExactly) {
-  for (const std::string &name : ElementDefinition<3>::built_in_names())
+  for (const std::string &name : only_quick(ElementDefinition<3>::built_in_names()))
     for (const Material<3> &material : scalar_and_vector_materials())
       EXPECT_LT(static_error(name, material), 1e-9) << name << ' ' << material.n_components();
 }

@@ -39,7 +39,7 @@ std::vector<Case> cases(int kinds) {
 #ifdef DEBUG
   const std::vector<std::string> names{cubic_name};
 #else
-  const std::vector<std::string> names = ElementDefinition<dim>::built_in_names();
+  const std::vector<std::string> names = only_quick(ElementDefinition<dim>::built_in_names());
 #endif
   std::vector<Case> list;
   for (const std::string &name : (kinds & lumped) != 0 ? names : std::vector<std::string>())

@@ -8,6 +8,7 @@
 #include <deal.II/fe/mapping_fe_field.h>
 #include <deal.II/grid/grid_generator.h>
 #include <deal.II/grid/grid_tools.h>
+#include <deal.II/grid/manifold_lib.h>
 #include <deal.II/numerics/vector_tools_integrate_difference.h>
 
 #include <fstream>
@@ -358,6 +359,31 @@ void check_mapping(const Method<dim> &method, unsigned m) {
 
   const Bulge<dim> dent(space.mesh, -1.9);
   EXPECT_TRUE(refuses([&] { WaveOperator<dim>(*dent.mapping, space.handler, material); }, "cell"));
+}
+
+TEST(Mapped, AManifoldCurvesCellsButMayLeaveNoGap) {
+  Unknowns<2> space(Method<2>("ML3n12"), 1, unit_box<2>(2));
+  const MappingFE<2> mapping(FE_SimplexP<2>(2));
+  const auto energy = [&] {
+    const VectorFunctionFromScalarFunctionObject<2> slope([](const Point<2> &x) { return x[1]; }, 0,
+                                                          1);
+    return energy_of(WaveOperator<2>(mapping, space.handler, Material<2>::acoustic(1, 1)),
+                     space.interpolant(slope, mapping));
+  };
+  space.mesh.begin_active()->set_manifold_id(1);
+  space.mesh.set_manifold(1, PolarManifold<2>(Point<2>(-1, -2)));
+  EXPECT_TRUE(refuses(energy, "different shapes on their common face"));
+
+  space.mesh.set_all_manifold_ids(1);
+  FEValues<2> values(mapping, space.handler.get_fe(), QGaussSimplex<2>(3), update_JxW_values);
+  double area = 0;
+  for (const auto &cell : space.handler.active_cell_iterators()) {
+    values.reinit(cell);
+    for (const double weight : values.get_JxW_values())
+      area += weight;
+  }
+  EXPECT_GT(std::abs(area - 1), 1e-4);
+  EXPECT_TRUE(is_close(energy(), area, 1e-10));
 }
 
 TEST(Mapped, CellsFollowTheMapping) {

@@ -129,7 +129,7 @@ void expect_products(const Operator &op, const Assembled &matrices, const Values
 }
 
 TEST(WaveOperator, EqualsTheAssembledFormsInAnyNumbering) {
-  for (const std::string &name : Method<3>::names())
+  for (const std::string &name : only_quick(Method<3>::names()))
     for (const unsigned m : {1, 3}) {
       SCOPED_TRACE(name + (m == 1 ? " acoustic" : " elastic"));
       const Method<3> method(name);

@@ -55,7 +55,7 @@ void check_orders(double (*error)(const Mesh &, const std::string &),
 }
 
 TEST(AcousticConvergence, HasOrderPPlusOne) {
-  check_orders(standing_wave_error, Method<3>::names());
+  check_orders(standing_wave_error, only_quick(Method<3>::names()));
 }
 
 TEST(ElasticConvergence, HasOrderPPlusOne) {
@@ -64,11 +64,12 @@ TEST(ElasticConvergence, HasOrderPPlusOne) {
 
 // Run by scripts/validate.
 TEST(SlowConvergence, IsOfOrderPPlusOneForEveryElasticMethod) {
-  check_orders(lame_mode_error, Method<3>::names());
+  check_orders(lame_mode_error, only_quick(Method<3>::names()));
 }
 
 TEST(SlowDegreeFive, ConvergesAtOrderSix) {
-  check_orders(standing_wave_error, {source_file("examples/ML5n115.json").string()});
+  check_orders(standing_wave_error, {"ML5n115"});
+  check_orders(lame_mode_error, {"ML5n115"});
 }
 
 TEST(Accuracy, GradedMaterialsKeepTheOrder) {

@@ -91,7 +91,12 @@ TEST(CurvedRuns, CombineWithTheOtherFeatures) {
     EXPECT_LT(relative_difference(traces("mpirun -n 2", "--set 'Time/Local steps=true'"), expected),
               1e-2)
         << method;
+    traces("", "--set 'Time/End time=0.6' --set 'Output/Checkpoint interval=1'");
+    EXPECT_LT(relative_difference(traces("mpirun -n 2", "--resume"), expected), 1e-9) << method;
+    std::filesystem::remove_all(space / "output");
   }
+  space.run("tetwave simulate ball.prm --set Tolerance=0.2 --set Time/Step=0");
+  EXPECT_TRUE(contains(space.json("output/summary.json")["notes"].dump(), "are curved"));
   EXPECT_TRUE(
       space.refuses("tetwave simulate ball.prm --set Mesh/Improve=true", "only one of the two"));
   EXPECT_TRUE(

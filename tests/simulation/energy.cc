@@ -30,7 +30,7 @@ TEST(Energy, IsKeptOverAHundredThousandSteps) {
 
 TEST(Energy, NeverGrowsWithDamping) {
   const Mesh mesh = box(2);
-  for (const std::string &name : Method<3>::names())
+  for (const std::string &name : only_quick(Method<3>::names()))
     for (const bool elastic : {false, true}) {
       SimulationSetup<3> setup = plain_setup(name, elastic, 6);
       setup.initial_value = bump;

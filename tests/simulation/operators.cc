@@ -35,7 +35,7 @@ std::vector<double> image_of_noise(const Mesh &mesh, SimulationSetup<3> setup, O
 TEST(Operators, MatrixFreeEqualsAssembled) {
   start_mpi();
   const Mesh mesh = Mesh::box({0, 0, 0}, {1, 0.7, 0.6}, {3, 2, 1}, {false, true, false});
-  for (const std::string &name : Method<3>::names())
+  for (const std::string &name : only_quick(Method<3>::names()))
     for (const bool elastic : {false, true})
       for (const bool graded : {false, true}) {
         SimulationSetup<3> setup = plain_setup(name, elastic, 1);

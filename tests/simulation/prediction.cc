@@ -10,7 +10,7 @@ using namespace internal;
 void check_phase_speeds(const std::string &model, const std::vector<std::string> &methods) {
   const Workspace space;
   for (const std::string &name : methods) {
-    const unsigned n = std::array{6, 4, 3, 3}[Method<3>(name).degree() - 1];
+    const unsigned n = std::array{6, 4, 3, 3, 3}[Method<3>(name).degree() - 1];
     space.run(fmt::format(
         "tetwave simulate $SOURCE/prm/plane-wave.prm --set Method={} --set Material/Model={} --set "
         "Mesh/Subdivisions={} --set 'Plane wave/Wavelengths=1,0,0' --set 'Plane wave/Periods=12'",
@@ -23,11 +23,11 @@ void check_phase_speeds(const std::string &model, const std::vector<std::string>
 }
 
 TEST(AcousticPrediction, GivesThePhaseSpeed) {
-  check_phase_speeds("acoustic", Method<3>::names());
+  check_phase_speeds("acoustic", only_quick(Method<3>::names()));
 }
 
 TEST(ElasticPrediction, GivesThePhaseSpeeds) {
-  check_phase_speeds("elastic", Method<3>::names());
+  check_phase_speeds("elastic", only_quick(Method<3>::names()));
 }
 
 /// The fewest bricks a side with which a periodic box holds a wave that is nearly the worst.
@@ -67,11 +67,13 @@ void check_steps(const std::vector<std::string> &methods) {
 }
 
 TEST(StepPrediction, IsStableJustBelowAndGrowsJustAbove) {
-  check_steps(Method<3>::names());
+  check_steps(only_quick(Method<3>::names()));
 }
 
-TEST(SlowDegreeFive, HasThePredictedStep) {
-  check_steps({source_file("examples/ML5n115.json").string()});
+TEST(SlowDegreeFive, HasThePredictedSpeedsAndStep) {
+  check_phase_speeds("acoustic", {"ML5n115"});
+  check_phase_speeds("elastic", {"ML5n115"});
+  check_steps({"ML5n115"});
 }
 
 } // namespace

@@ -4,10 +4,18 @@
 
 #include <gtest/gtest.h>
 
+#include <algorithm>
 #include <cmath>
 #include <string>
+#include <vector>
 
 namespace tetwave::test {
+
+/// Without the tetrahedron of degree 5, whose runs are among the slow tests.
+inline std::vector<std::string> only_quick(std::vector<std::string> names) {
+  names.erase(std::remove(names.begin(), names.end(), "ML5n115"), names.end());
+  return names;
+}
 
 inline testing::AssertionResult is_close(double value, double expected, double relative,
                                          double absolute = 0) {

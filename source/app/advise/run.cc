@@ -63,9 +63,9 @@ void apply_phase_tolerance(Parameters &parameters, double slowest_speed, Questio
 } // namespace
 
 void declare_advise(Parameters &parameters) {
-  parameters.declare(
-      "Methods", "",
-      "Names, element files, 'paper' or 'all'. Empty means all, or with a mesh ML3n32.");
+  parameters.declare("Methods", "",
+                     "Names, element files, 'paper' or 'all' (but ML5n115). Empty means all, or "
+                     "with a mesh ML3n32.");
   declare_material(parameters, true);
   parameters.declare("Problem/Highest frequency", "1",
                      "Not angular. For a Ricker wavelet take 2.5 times its Frequency.");

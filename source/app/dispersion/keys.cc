@@ -79,7 +79,8 @@ void declare_dispersion(Parameters &parameters) {
   key("Dimension", "3",
       "3 for tetrahedra, or 2 for triangles. In 2-D, vectors have two components, y takes the "
       "place of z, and a square root that of the cube root.");
-  key("Methods", "paper", "Names, element files, 'paper' (its ten methods) or 'all'.");
+  key("Methods", "paper",
+      "Names, element files, 'paper' (its ten methods) or 'all' (but ML5n115).");
   declare_material(parameters, false);
   key("Cell/Z scale", "1", "Scales the z coordinates of the cell.");
   key("Cell/Distortion", "0",

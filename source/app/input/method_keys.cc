@@ -31,6 +31,8 @@ std::vector<Method<dim>> read_methods(Value &value) {
     std::vector<std::string> meant{name};
     if (fold_name(name) == "paper" || fold_name(name) == "all") {
       meant = fold_name(name) == "all" ? Method<dim>::names() : Method<dim>::paper_names();
+      // Its analysis takes longer than all the others together.
+      meant.erase(std::remove(meant.begin(), meant.end(), "ML5n115"), meant.end());
     } else if (!find_name(name, known)) {
       meant = {value.part(name).resolve_path().string()};
       if (std::error_code ignored; !std::filesystem::exists(meant[0], ignored)) {

@@ -183,7 +183,8 @@ SimulationMesh<3> Job::make_mesh(Parameters &parameters) {
     complete_setup(parameters["Mesh/Box"].blame([&] { return Layers(*box).empty_mesh(); }));
   if (follows_wavelength(parameters) && !parameters["Tolerance"].empty())
     return choose_with_lattice(parameters, *box, *this);
-  if (!box && !parameters["Tolerance"].empty() && !parameters.is_set("Mesh/Improve"))
+  if (!box && !parameters["Tolerance"].empty() && !parameters.is_set("Mesh/Improve") &&
+      !parameters["Mesh/Curved"].flag())
     parameters["Mesh/Improve"].text = "true";
   SimulationMesh<3> made = read_mesh(parameters, box, setup);
   if (!box)

@@ -67,6 +67,13 @@ PlaneWaveCheck::PlaneWaveCheck(Parameters &parameters, Job &job) : job(job) {
   const std::array<unsigned, 3> subdivisions = read_subdivisions(parameters["Mesh/Subdivisions"]);
   for (unsigned d = 0; d < 3; ++d)
     brick[d][d] = (box.upper[d] - box.lower[d]) / subdivisions[d];
+  if (const Eigen::Array3d halves =
+          2 * counts.array() / Eigen::Array3d(subdivisions[0], subdivisions[1], subdivisions[2]);
+      (halves == halves.round()).all())
+    parameters.warn("standing-plane-wave", "Plane wave/Wavelengths",
+                    "fits whole half waves into each brick. The wave then splits into two standing "
+                    "ones, and the measured speed need not be the predicted one. Take more "
+                    "Mesh/Subdivisions.");
   const auto analyse = [&] {
     return DispersionAnalysis<3>(setup.method, *material, PeriodicCell<3>(brick), options);
   };
