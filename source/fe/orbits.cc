@@ -35,7 +35,7 @@ const std::vector<OrbitKind> &orbit_kinds(unsigned dim) {
   return dim == 3 ? of_tetrahedra : of_triangles;
 }
 
-const OrbitKind &find_orbit_kind(const std::string &name, unsigned dim) {
+const OrbitKind &find_orbit_kind(std::string_view name, unsigned dim) {
   std::vector<std::string> names;
   for (const OrbitKind &kind : orbit_kinds(dim))
     names.push_back(kind.name);

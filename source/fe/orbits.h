@@ -40,6 +40,6 @@ struct OrbitKind {
 const std::vector<OrbitKind> &orbit_kinds(unsigned dim);
 
 /// In any letter case; an InputError if there is none.
-const OrbitKind &find_orbit_kind(const std::string &name, unsigned dim);
+const OrbitKind &find_orbit_kind(std::string_view name, unsigned dim);
 
 } // namespace tetwave::internal
