@@ -1,7 +1,8 @@
 // FESystem of deal.II 9.4 copies eight columns of the table of face permutations, of which
-// tetrahedra have six.
+// tetrahedra have six. That of 9.6 copies the table of reversed edges only in 3-D.
 
 #include "dealii/interposition.h"
+#include "dealii/versions.h"
 
 #include <deal.II/fe/fe_simplex_p.h>
 #include <deal.II/fe/fe_system.h>
@@ -67,4 +68,25 @@ void FESystem<3>::initialize(const std::vector<const FiniteElement<3> *> &fes,
 }
 
 } // namespace dealii
+#elif DEAL_II_VERSION_GTE(9, 6, 0)
+
+namespace dealii {
+
+template <>
+void FESystem<2>::initialize(const std::vector<const FiniteElement<2> *> &fes,
+                             const std::vector<unsigned> &multiplicities) {
+  static const auto fill = tetwave::internal::original(&FESystem::initialize);
+  fill(this, fes, multiplicities);
+  if (!tetwave::internal::is_tetwave_element(*this))
+    return;
+  constexpr auto table = &FESystem::adjust_line_dof_index_for_line_orientation_table;
+  std::vector<int> &own = this->*table;
+  own.clear();
+  for (unsigned k = 0; k < n_base_elements(); ++k)
+    for (unsigned copy = 0; copy < element_multiplicity(k); ++copy)
+      own.insert(own.end(), (base_element(k).*table).begin(), (base_element(k).*table).end());
+}
+
+} // namespace dealii
+
 #endif
