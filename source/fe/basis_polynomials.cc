@@ -35,12 +35,13 @@ BasisPolynomials<dim>::BasisPolynomials(const Basis &basis, const std::vector<un
   for (Index m = 0; m < length(monomials); ++m)
     largest = std::max(largest, basis.coefficients.row(m).cwiseAbs().maxCoeff() *
                                     monomial_value(monomials[m], cell_middle(dim)));
-  if (largest < 300)
+  constexpr double most_for_double = 300; // ML6n39 has 217, and ML5n115 1135
+  if (largest < most_for_double)
     coefficients = RealMatrix(std::get<PreciseMatrix>(coefficients).template cast<double>());
 }
 
 template <int dim>
-RealVector BasisPolynomials<dim>::evaluate(const Point &point, const std::vector<unsigned> &axes,
+RealVector BasisPolynomials<dim>::partials(const Point &point, const std::vector<unsigned> &axes,
                                            Index first, Index count) const {
   const Barycentric at = to_barycentric(point);
   const auto sum = [&](const auto &matrix) -> RealVector {
@@ -69,7 +70,7 @@ void BasisPolynomials<dim>::derivatives(const Point &point, Index first, Index c
     const dealii::TableIndices<order> indices = Tensor<order>::unrolled_to_component_indices(entry);
     for (unsigned k = 0; k < order; ++k)
       axes[k] = indices[k];
-    const RealVector values = evaluate(point, axes, first, count);
+    const RealVector values = partials(point, axes, first, count);
     for (Index i = 0; i < count; ++i)
       results[i][indices] = values(i);
   }
@@ -88,7 +89,7 @@ void BasisPolynomials<dim>::evaluate(const Point &point, std::vector<double> &va
                                      std::vector<Tensor<1>> &first, std::vector<Tensor<2>> &second,
                                      std::vector<Tensor<3>> &third,
                                      std::vector<Tensor<4>> &fourth) const {
-  Eigen::Map<RealVector>(values.data(), length(values)) = evaluate(point, {}, 0, length(values));
+  Eigen::Map<RealVector>(values.data(), length(values)) = partials(point, {}, 0, length(values));
   derivatives(point, 0, length(first), first.data());
   derivatives(point, 0, length(second), second.data());
   derivatives(point, 0, length(third), third.data());
@@ -97,7 +98,7 @@ void BasisPolynomials<dim>::evaluate(const Point &point, std::vector<double> &va
 
 template <int dim>
 double BasisPolynomials<dim>::compute_value(unsigned i, const Point &point) const {
-  return evaluate(point, {}, i, 1)(0);
+  return partials(point, {}, i, 1)(0);
 }
 
 template <int dim>

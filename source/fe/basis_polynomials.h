@@ -42,7 +42,7 @@ private:
   template <int order>
   Tensor<order> derivative(unsigned i, const Point &point) const;
   /// Likewise, by the reference coordinates in `axes`.
-  RealVector evaluate(const Point &point, const std::vector<unsigned> &axes, Index first,
+  RealVector partials(const Point &point, const std::vector<unsigned> &axes, Index first,
                       Index count) const;
 
   std::vector<Exponents> monomials;
