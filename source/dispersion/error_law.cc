@@ -82,7 +82,7 @@ WaveErrors ErrorLaw::constants(const Method<3> &method, double speed_ratio) {
 }
 
 WaveErrors ErrorLaw::at(double elements_per_wavelength, double speed_ratio) const {
-  speed_ratio = n_components == 1 ? 1 : std::clamp(speed_ratio, 1.2, 30.0);
+  speed_ratio = n_components == 1 || speed_ratio < 1.001 ? 1 : std::clamp(speed_ratio, 1.2, 30.0);
   auto entry = known.lower_bound(speed_ratio / 1.25);
   if (entry == known.end() || entry->first > 1.25 * speed_ratio) {
     const std::optional<WaveErrors> kept = tabulated(method, speed_ratio);

@@ -36,6 +36,9 @@ std::filesystem::path SubdividedVtu::write(const MeshPart &part, const std::stri
   const unsigned n_written = n_components == 2 && part.dim == 2 ? 3 : n_components; // as a vector
   grid.point_data.push_back({name, n_written, {}});
   for (std::size_t cell = 0; cell < part.n_owned; ++cell) {
+    const RealMatrix own = values(cell);
+    if (own.size() == 0)
+      continue;
     const auto first = static_cast<std::uint32_t>(grid.points.size());
     for (const VertexList &v : pieces)
       grid.cells.push_back({first + v[0], first + v[1], first + v[2], first + v[3]});
@@ -43,7 +46,7 @@ std::filesystem::path SubdividedVtu::write(const MeshPart &part, const std::stri
     for (const Barycentric &point : points)
       grid.points.push_back(shape.point(point));
     Eigen::MatrixXf by_point = Eigen::MatrixXf::Zero(n_written, length(points));
-    by_point.topRows(n_components) = values(cell).transpose().cast<float>();
+    by_point.topRows(n_components) = own.transpose().cast<float>();
     grid.point_data[0].values.insert(grid.point_data[0].values.end(), by_point.data(),
                                      by_point.data() + by_point.size());
   }

@@ -7,36 +7,17 @@ namespace tetwave::internal {
 
 namespace {
 
-/// For each vertex of one face, the vertex of the other that is at its place or a period away.
-std::array<unsigned, 3> match_vertices(const MeshPart &part, std::uint32_t side,
-                                       std::uint32_t other) {
-  const auto corners = [&](std::uint32_t of_side) {
-    const Simplex cell = part.cell(of_side / 4);
-    Mat3 columns = Mat3::Zero();
-    for (unsigned k = 0; k < part.dim; ++k)
-      columns.col(k) = cell.vertices[face_vertices[of_side % 4][k]] - cell.face_centre(of_side % 4);
-    return columns;
-  };
-  const Mat3 own = corners(side);
-  const Mat3 theirs = corners(other);
-  std::array<unsigned, 3> matching{0, 1, 2};
-  for (unsigned k = 0; k < part.dim && other != side; ++k)
-    (theirs.colwise() - own.col(k)).colwise().squaredNorm().minCoeff(&matching[k]);
-  return matching;
-}
-
 /// A batch is finished as soon as its neighbours have written their traces, while those are still
 /// in the cache. The traces that other workers or ranks need are written before all else. All other
 /// traces give up their block once they have been read, so that few of them ever go to memory.
 template <typename Real>
 class DgOperator : public Operator<Real> {
 public:
-  explicit DgOperator(const Space &space)
+  DgOperator(const Space &space, const Medium &medium)
       : space(space), part(space.part), layout(space.layout), lanes(layout.lanes),
         n_batches(layout.cell_in_slot.size() / lanes),
-        by_shape(kernels_by_shape(
-            space, [&](const Law &law) { return make_dg_kernel(space.method, law, lanes); })),
-        finish(space), exchange(part.comm), coefficients(make_coefficients()) {
+        by_kind(space, [&](const Law &law) { return make_dg_kernel(space.method, law, lanes); }),
+        finish(space), exchange(part.comm), coefficients(make_coefficients(medium)) {
     plan();
     link_faces();
   }
@@ -46,7 +27,7 @@ public:
 #pragma omp for schedule(static, 1) nowait
       for (Worker &worker : workers) {
         for (const Task task : worker.stages[stage]) {
-          const DgKernel &own = by_shape[layout.is_curved(task.batch) ? 1 : 0];
+          const DgKernel &own = by_kind[layout.kind_of_batch[task.batch]];
           const Operands<Real> operands{x, layout.stride, coefficients.of_batch(task.batch),
                                         finish.inverse_mass(), worker.scratch.data()};
           const DgBlock<Real> batch{task.batch, block_of_batch[task.batch], traces.data(),
@@ -86,15 +67,15 @@ private:
     KernelArray<Real> scratch;
   };
 
-  Coefficients<Real> make_coefficients() const {
+  Coefficients<Real> make_coefficients(const Medium &medium) const {
     const std::vector<std::array<double, 4>> penalties = cell_penalties(space);
     const PenaltyRule rule(space.method.degree(), space.method.penalty(), part.dim);
     const CellRule points = sampled_stiffness_rule(space.method);
     const auto of_cell = [&](std::size_t cell) {
       const Simplex shape = part.cell(cell);
-      const CellMaterial material = space.medium.in_cell(cell, points);
+      const CellMaterial material = medium.in_cell(cell, points);
       std::vector<double> values = law_coefficients(
-          law_of(space, part.is_curved(cell)), shape.jacobian(), shape.volume(), material, points);
+          law_of(space, space.kind(cell)), shape.jacobian(), shape.volume(), material, points);
       values.resize(values.size() + first_face(part.dim) * kernel.n_face_rows());
       for (unsigned face = first_face(part.dim); face < 4; ++face) {
         // A boundary face is its own other side: mirrored for Dirichlet, and alike for Neumann.
@@ -105,14 +86,14 @@ private:
         values.push_back(part.at_boundary(cell, face) && space.is_dirichlet(cell, face) ? -1 : 1);
         append_triangle(
             (rule.on_interior_face(own, theirs) * normal_stiffness(material.mean, area) +
-             rule.on_interior_face(theirs, own) *
-                 normal_stiffness(space.medium.at(other / 4), area)) /
+             rule.on_interior_face(theirs, own) * normal_stiffness(medium.at(other / 4), area)) /
                 (2 * area.norm()),
             values);
       }
       return values;
     };
-    return {space, {kernel.n_coefficient_rows(), by_shape[1].n_coefficient_rows()}, of_cell};
+    return {space, [&](const CellKind &kind) { return by_kind[kind].n_coefficient_rows(); },
+            of_cell};
   }
 
   /// Where in the blocks of traces an owned cell is.
@@ -147,7 +128,7 @@ private:
       }
       links[(slot / lanes * 4 + side % 4) * lanes + slot % lanes] = {
           remote ? n_slots++ : trace_slot(other / 4),
-          first_offset(kernel, remote ? 0 : other % 4, match_vertices(part, side, other))};
+          first_offset(kernel, remote ? 0 : other % 4, part.match_vertices(side))};
     }
     for (const auto &[side, slot] : ghost_sides)
       list_traces(slot, 0, exchange.peers[part.owner(side / 4)].received);
@@ -176,8 +157,7 @@ private:
     std::vector<std::size_t> n_readers(n_batches);
     for (const NodeLayout::Worker &range : layout.workers) {
       Worker &worker = workers.emplace_back();
-      worker.scratch.resize(std::max(kernel.n_scratch_rows(), by_shape[1].n_scratch_rows()) *
-                            lanes);
+      worker.scratch.resize(by_kind.n_scratch_rows * lanes);
       const auto is_own = [&](std::size_t batch) {
         return batch >= range.first_batch && batch < range.last_batch;
       };
@@ -213,8 +193,8 @@ private:
   const NodeLayout &layout;
   const std::size_t lanes;
   const std::size_t n_batches;
-  const std::array<DgKernel, 2> by_shape;
-  const DgKernel &kernel = by_shape[0]; ///< both have the same traces
+  const KernelsByKind<DgKernel> by_kind;
+  const DgKernel &kernel = by_kind[layout.kind_of_batch[0]]; ///< all have the same traces
   const Finisher<Real> finish;
   Exchange exchange;
   const Coefficients<Real> coefficients;
@@ -230,11 +210,11 @@ private:
 } // namespace
 
 template <typename Real>
-std::unique_ptr<Operator<Real>> make_dg_operator(const Space &space) {
-  return std::make_unique<DgOperator<Real>>(space);
+std::unique_ptr<Operator<Real>> make_dg_operator(const Space &space, const Medium &medium) {
+  return std::make_unique<DgOperator<Real>>(space, medium);
 }
 
-template std::unique_ptr<Operator<double>> make_dg_operator(const Space &);
-template std::unique_ptr<Operator<float>> make_dg_operator(const Space &);
+template std::unique_ptr<Operator<double>> make_dg_operator(const Space &, const Medium &);
+template std::unique_ptr<Operator<float>> make_dg_operator(const Space &, const Medium &);
 
 } // namespace tetwave::internal

@@ -16,8 +16,9 @@ template <typename Real>
 double iterate(const Space &space, Operator<Real> &op, KernelArray<Real> current,
                const std::function<bool(unsigned, double)> &is_done) {
   op.constrain(current.data());
+  op.balance(current.data());
   // Fields keep this norm.
-  const double norm = space.dot(current.data(), current.data());
+  const double norm = op.dot(space, current.data(), current.data());
   if (norm == 0)
     return 0;
   KernelArray<Real> next(current.size());
@@ -32,7 +33,7 @@ double iterate(const Space &space, Operator<Real> &op, KernelArray<Real> current
              {next.data(), next.data(), beta.empty() ? 0 : -beta.back() / (old_scale * unit),
               1 / (scale * unit)});
     op.constrain(next.data());
-    alpha.push_back(unit * space.dot(current.data(), next.data()) / (scale * norm));
+    alpha.push_back(unit * op.dot(space, current.data(), next.data()) / (scale * norm));
     const auto share = static_cast<Real>(alpha.back() / (unit * scale));
     const auto shrink = static_cast<Real>(count == 1 && alpha[0] > 0 ? 1 / alpha[0] : 1);
     Real *to = next.data();
@@ -40,7 +41,7 @@ double iterate(const Space &space, Operator<Real> &op, KernelArray<Real> current
 #pragma omp parallel for simd schedule(static) num_threads(space.layout.workers.size())
     for (std::size_t i = 0; i < next.size(); ++i)
       to[i] = shrink * (to[i] - share * from[i]);
-    old_scale = std::exchange(scale, std::sqrt(space.dot(to, to) / norm));
+    old_scale = std::exchange(scale, std::sqrt(op.dot(space, to, to) / norm));
     beta.push_back(unit * scale / shrink);
     if (!std::isfinite(alpha.back() + beta.back()))
       return std::numeric_limits<double>::infinity();

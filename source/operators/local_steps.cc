@@ -88,14 +88,7 @@ public:
     if (force)
       force(1 / update.factor, image.data());
     filter(*stages, first, image.data());
-#pragma omp parallel num_threads(space.layout.workers.size())
-    {
-      const FlushSubnormals flush;
-#pragma omp for schedule(static) nowait
-      for (std::size_t i = 0; i < image.size(); i += ones.size())
-        kernels<Real>().finish(update, i, std::min(ones.size(), image.size() - i), ones.data(),
-                               &image[i]);
-    }
+    finish_update(space, update, image.data());
   }
 
   void constrain(Real *field) override {
@@ -111,7 +104,6 @@ private:
   const std::size_t first;
   const std::vector<bool> nodes;
   KernelArray<Real> image;
-  const KernelArray<Real> ones = KernelArray<Real>(2048, 1);
 };
 
 std::vector<bool> stiffer_than(const std::vector<double> &stiffnesses, double threshold) {
@@ -189,7 +181,10 @@ LocalSteps<Real>::LocalSteps(const Space &space, std::shared_ptr<Operator<Real>>
                              const MediumOf &medium_of, unsigned time_order, double affordable)
     : op(std::move(global)) {
   const std::vector<double> stiffnesses = cell_stiffnesses(space.part, space.medium);
-  const StepLevels plan(space.part, stiffnesses, space.method.is_mass_lumped(), time_order);
+  const StepLevels plan(
+      space.part, stiffnesses, space.method.is_mass_lumped(), time_order,
+      least_threshold(space.part, space.medium, stiffnesses,
+                      [&](std::size_t cell) { return space.stretching.n_axes(cell) > 0; }));
   if (plan.thresholds.empty())
     return;
   const auto stages = std::make_shared<Stages<Real>>();
@@ -221,6 +216,7 @@ LocalSteps<Real>::LocalSteps(const Space &space, std::shared_ptr<Operator<Real>>
   if (time_order > 2)
     correct_to_order_4(*stages);
   op = std::make_shared<Filtered<Real>>(space, op, stages, 0);
+  filter = [stages](Real *field) { internal::filter(*stages, 0, field); };
 }
 
 template struct LocalSteps<double>;

@@ -22,6 +22,8 @@ struct LocalSteps {
 
   /// The global operator, if local steps would gain too little.
   std::shared_ptr<Operator<Real>> op;
+  /// Multiplies a Field by S; empty in that case.
+  std::function<void(Real *)> filter;
   /// For each level, how many cells take at least twice as many steps as the level before.
   std::vector<std::uint64_t> cell_counts;
 };

@@ -1,5 +1,5 @@
 #include "operators/kernels/tables.h"
-#include "operators/operator.h"
+#include "operators/layer_filters.h"
 #include "physics/method_data.h"
 
 #include <utility>
@@ -10,23 +10,17 @@ namespace {
 
 /// Each worker adds to sums of its own, and finishes a node while it is still in the cache.
 template <typename Real>
-class LumpedOperator : public Operator<Real> {
+class LumpedOperator : public OperatorWithMemory<Real> {
 public:
-  explicit LumpedOperator(const Space &space)
+  LumpedOperator(const Space &space, const FurtherMedia &media)
       : space(space), layout(space.layout), finish(space),
-        by_shape(kernels_by_shape(
-            space, [&](const Law &law) { return make_lumped_kernel(space.method, law); })),
-        coefficients(space, {by_shape[0].law.n_rows(), by_shape[1].law.n_rows()},
-                     [&, rule = sampled_stiffness_rule(space.method)](std::size_t cell) {
-                       const Simplex shape = space.part.cell(cell);
-                       return law_coefficients(law_of(space, space.part.is_curved(cell)),
-                                               symmetric_jacobian(shape), shape.volume(),
-                                               space.medium.in_cell(cell, rule), rule);
-                     }) {
+        by_kind(space, [&](const Law &law) { return make_lumped_kernel(space.method, law); }) {
+    add_coefficients(space.medium);
+    for (const Medium &medium : media)
+      add_coefficients(medium);
     list_cache_lines();
     for (const NodeLayout::Worker &worker : layout.workers) {
-      scratch.emplace_back(std::max(by_shape[0].n_scratch_rows(), by_shape[1].n_scratch_rows()) *
-                           layout.lanes);
+      scratch.emplace_back(by_kind.n_scratch_rows * layout.lanes);
       // Pages that a worker never touches take no memory.
       Real *own = sums.emplace_back(KernelAllocator<Real>::allocate(space.size()), std::free).get();
       for (std::size_t a = 0; a < space.n_components; ++a, own += layout.stride) {
@@ -38,7 +32,53 @@ public:
     }
   }
 
-  void apply(const Real *x, const Update<Real> &update) override {
+  void apply(const Real *x, const Update<Real> &update) override { run(x, update, false); }
+
+  void start(double step) override {
+    if (space.stretching.is_on())
+      filters.emplace(space, step, [&](const CellKind &kind) {
+        return (n_fields(kind) + 2) * by_kind[kind].law.n_components * by_kind[kind].law.n_points;
+      });
+  }
+
+  void respond(const Real *fields, double factor, Real *out) override {
+    run(fields, {out, fields, 0, factor}, true);
+  }
+
+  void copy_memory(MemoryCopy<Real> &copy) override {
+    if (filters)
+      filters->copy_memory(copy);
+  }
+
+private:
+  /// A fluid's loss is in its inertia.
+  std::size_t n_fields(const CellKind &kind) const { return kind.fluid ? 1 : coefficients.size(); }
+
+  void add_coefficients(const Medium &medium) {
+    const CellRule rule = sampled_stiffness_rule(space.method);
+    coefficients.emplace_back(
+        space,
+        [&](const CellKind &kind) {
+          return kind.fluid && &medium != &space.medium ? 0 : by_kind[kind].law.n_rows();
+        },
+        [&](std::size_t cell) {
+          const Simplex shape = space.part.cell(cell);
+          return law_coefficients(law_of(space, space.kind(cell)), symmetric_jacobian(shape),
+                                  shape.volume(), medium.in_cell(cell, rule), rule);
+        });
+  }
+
+  MemoryTerms<Real> memory_terms(std::size_t batch) {
+    const CellKind &kind = layout.kind_of_batch[batch];
+    MemoryTerms<Real> terms{n_fields(kind), space.size()};
+    for (std::size_t f = 1; f < terms.n_fields; ++f)
+      terms.coefficients[f - 1] = coefficients[f].of_batch(batch);
+    if (filters)
+      filters->add_to(terms, batch);
+    return terms;
+  }
+
+  void run(const Real *x, const Update<Real> &update, bool with_memory) {
     const std::size_t n_workers = layout.workers.size();
     Real *total = sums[0].get();
 #pragma omp parallel num_threads(n_workers)
@@ -47,7 +87,7 @@ public:
       if (!layout.exchange.peers.empty()) {
 #pragma omp for schedule(static, 1)
         for (std::size_t w = 0; w < n_workers; ++w)
-          work_on(layout.workers[w].front, w, x, update);
+          work_on(layout.workers[w].front, w, x, update, with_memory);
 #pragma omp master
         {
           collect(layout.first_shared, layout.n_nodes);
@@ -56,7 +96,7 @@ public:
       }
 #pragma omp for schedule(static, 1)
       for (std::size_t w = 0; w < n_workers; ++w)
-        work_on(layout.workers[w].back, w, x, update);
+        work_on(layout.workers[w].back, w, x, update, with_memory);
 #pragma omp for schedule(static, 1) nowait
       for (std::size_t w = 0; w < n_workers; ++w) {
         const std::size_t n_common = layout.first_shared - layout.first_common;
@@ -70,7 +110,6 @@ public:
     finish(update, layout.first_shared, layout.n_nodes, total);
   }
 
-private:
   void list_cache_lines() {
     constexpr std::size_t line = 64 / sizeof(Real);
     const std::size_t batch_size = layout.lanes * layout.nodes_per_cell;
@@ -87,11 +126,16 @@ private:
   }
 
   void work_on(const std::vector<NodeLayout::Chunk> &chunks, std::size_t worker, const Real *x,
-               const Update<Real> &update) {
+               const Update<Real> &update, bool with_memory) {
     for (const NodeLayout::Chunk &chunk : chunks) {
-      const Operands<Real> operands{x, layout.stride, coefficients.of_batch(chunk.first_batch),
-                                    finish.inverse_mass(), scratch[worker].data()};
-      kernels<Real>().add_lumped(by_shape[layout.is_curved(chunk.first_batch) ? 1 : 0], operands,
+      const Operands<Real> operands{x,
+                                    layout.stride,
+                                    coefficients[0].of_batch(chunk.first_batch),
+                                    finish.inverse_mass(),
+                                    scratch[worker].data(),
+                                    with_memory ? memory_terms(chunk.first_batch)
+                                                : MemoryTerms<Real>()};
+      kernels<Real>().add_lumped(by_kind[layout.kind_of_batch[chunk.first_batch]], operands,
                                  {layout.table.data(), lines.data(), first_line.data(),
                                   chunk.first_batch, chunk.last_batch, chunk.first_node,
                                   chunk.last_node},
@@ -113,8 +157,10 @@ private:
   const Space &space;
   const NodeLayout &layout;
   const Finisher<Real> finish;
-  const std::array<LumpedKernel, 2> by_shape;
-  const Coefficients<Real> coefficients;
+  const KernelsByKind<LumpedKernel> by_kind;
+  /// By field.
+  std::vector<Coefficients<Real>> coefficients;
+  std::optional<LayerFilters<Real>> filters;
   std::vector<std::uint32_t> lines;
   std::vector<std::size_t> first_line;
   std::vector<KernelArray<Real>> scratch;
@@ -124,11 +170,14 @@ private:
 } // namespace
 
 template <typename Real>
-std::unique_ptr<Operator<Real>> make_lumped_operator(const Space &space) {
-  return std::make_unique<LumpedOperator<Real>>(space);
+std::unique_ptr<OperatorWithMemory<Real>> make_lumped_operator(const Space &space,
+                                                               const FurtherMedia &media) {
+  return std::make_unique<LumpedOperator<Real>>(space, media);
 }
 
-template std::unique_ptr<Operator<double>> make_lumped_operator(const Space &);
-template std::unique_ptr<Operator<float>> make_lumped_operator(const Space &);
+template std::unique_ptr<OperatorWithMemory<double>> make_lumped_operator(const Space &,
+                                                                          const FurtherMedia &);
+template std::unique_ptr<OperatorWithMemory<float>> make_lumped_operator(const Space &,
+                                                                         const FurtherMedia &);
 
 } // namespace tetwave::internal

@@ -60,6 +60,28 @@ private:
   KernelArray<Real> out;
 };
 
+template <typename Real>
+class DgTerms : public OperatorWithMemory<Real> {
+public:
+  DgTerms(const Space &space, const FurtherMedia &media) : size(space.size()) {
+    terms.push_back(in_cell_bases<Real>(space, make_dg_operator<Real>(space, space.medium)));
+    for (const Medium &medium : media)
+      terms.push_back(in_cell_bases<Real>(space, make_dg_operator<Real>(space, medium)));
+  }
+
+  void apply(const Real *x, const Update<Real> &update) override { terms[0]->apply(x, update); }
+
+  void respond(const Real *fields, double factor, Real *out) override {
+    terms[0]->apply(fields, {out, fields, 0, factor});
+    for (std::size_t k = 1; k < terms.size(); ++k)
+      terms[k]->apply(fields + k * size, {out, out, 1, factor});
+  }
+
+private:
+  const std::size_t size;
+  std::vector<std::shared_ptr<Operator<Real>>> terms;
+};
+
 /// Up or down at random, and right on average. A regular mesh has few different coefficients; if
 /// each were rounded to the nearest, all waves would be detuned alike.
 template <typename Real>
@@ -84,9 +106,31 @@ std::shared_ptr<Operator<Real>> in_cell_bases(const Space &space,
 template <typename Real>
 std::unique_ptr<Operator<Real>> make_matrix_free_operator(const Space &space) {
   if (!space.method.is_mass_lumped())
-    return make_dg_operator<Real>(space);
-  return space.basis.size() == 4 ? make_row_operator<Real>(space)
-                                 : make_lumped_operator<Real>(space);
+    return make_dg_operator<Real>(space, space.medium);
+  if (space.basis.size() == 4 && !space.medium.has_fluid())
+    return make_row_operator<Real>(space);
+  return make_lumped_operator<Real>(space);
+}
+
+template <typename Real>
+std::shared_ptr<OperatorWithMemory<Real>> make_operator_with_memory(const Space &space,
+                                                                    const FurtherMedia &media) {
+  if (space.method.is_mass_lumped())
+    return make_lumped_operator<Real>(space, media);
+  return std::make_shared<DgTerms<Real>>(space, media);
+}
+
+template <typename Real>
+void finish_update(const Space &space, const Update<Real> &update, Real *y) {
+  static const KernelArray<Real> ones(2048, 1);
+#pragma omp parallel num_threads(space.layout.workers.size())
+  {
+    const FlushSubnormals flush;
+#pragma omp for schedule(static) nowait
+    for (std::size_t i = 0; i < space.size(); i += ones.size())
+      kernels<Real>().finish(update, i, std::min(ones.size(), space.size() - i), ones.data(),
+                             y + i);
+  }
 }
 
 void require_single_range(double size) {
@@ -127,22 +171,24 @@ void Finisher<Real>::operator()(const Update<Real> &update, std::size_t first, s
 }
 
 template <typename Real>
-Coefficients<Real>::Coefficients(const Space &space, const std::array<std::size_t, 2> &n_rows,
+Coefficients<Real>::Coefficients(const Space &space,
+                                 const std::function<std::size_t(const CellKind &)> &n_rows,
                                  const std::function<std::vector<double>(std::size_t)> &of_cell) {
   const std::vector<std::uint32_t> &cells = space.layout.cell_in_slot;
   const std::size_t lanes = space.layout.lanes;
   // Both sides of a DG face must get the same penalty.
   const bool dithers = space.method.is_mass_lumped();
   const auto rows_in = [&](std::size_t batch) {
-    return n_rows[space.layout.is_curved(batch) ? 1 : 0];
+    return (starts[batch + 1] - starts[batch]) / lanes;
   };
   starts = {0};
   for (std::size_t batch = 0; batch < cells.size() / lanes; ++batch)
-    starts.push_back(starts.back() + rows_in(batch) * lanes);
+    starts.push_back(starts.back() + n_rows(space.layout.kind_of_batch[batch]) * lanes);
   collectively(space.part.comm, [&] {
     values.resize(starts.back());
     parallel_for(cells.size() / lanes, space.n_threads, [&](std::size_t batch) {
-      for (std::size_t lane = 0; lane < lanes && cells[batch * lanes + lane] != NodeLayout::none;
+      for (std::size_t lane = 0;
+           lane < lanes && rows_in(batch) > 0 && cells[batch * lanes + lane] != NodeLayout::none;
            ++lane) {
         const std::size_t cell = cells[batch * lanes + lane];
         const std::vector<double> own = of_cell(cell);
@@ -167,6 +213,12 @@ template std::shared_ptr<Operator<float>> in_cell_bases(const Space &,
                                                         std::shared_ptr<Operator<float>>);
 template std::unique_ptr<Operator<double>> make_matrix_free_operator(const Space &);
 template std::unique_ptr<Operator<float>> make_matrix_free_operator(const Space &);
+template std::shared_ptr<OperatorWithMemory<double>>
+make_operator_with_memory(const Space &, const FurtherMedia &);
+template std::shared_ptr<OperatorWithMemory<float>> make_operator_with_memory(const Space &,
+                                                                              const FurtherMedia &);
+template void finish_update(const Space &, const Update<double> &, double *);
+template void finish_update(const Space &, const Update<float> &, float *);
 template class Coefficients<double>;
 template class Coefficients<float>;
 

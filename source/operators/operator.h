@@ -1,7 +1,7 @@
 #pragma once
 
 #include "operators/kernels/kernels.h"
-#include "space/space.h"
+#include "space/memory.h"
 
 namespace tetwave::internal {
 
@@ -27,7 +27,39 @@ public:
   }
   /// Projects a Field, orthogonally in M, onto those that meet any constraints beyond the Space's.
   virtual void constrain(Real * /*field*/) {}
+
+  /// The product in which L is symmetric.
+  virtual double dot(const Space &space, const Real *a, const Real *b) { return space.dot(a, b); }
+
+  /// Scales the parts of a Space's noise so that all weigh alike in that product.
+  virtual void balance(Real * /*noise*/) {}
 };
+
+/// An Operator that also has a form with memory: the sum of the operators of several media, each on
+/// a field of its own, within the Space's stretching.
+template <typename Real>
+class OperatorWithMemory : public Operator<Real> {
+public:
+  /// Clears the memory.
+  virtual void start(double /*step*/) {}
+
+  /// out = factor * that form, for the next step. The `fields` follow one another.
+  virtual void respond(const Real *fields, double factor, Real *out) = 0;
+
+  virtual void copy_memory(MemoryCopy<Real> & /*copy*/) {}
+};
+
+/// The media of the fields after the first, which has the Space's.
+using FurtherMedia = std::vector<Medium>;
+
+/// In the bases of the Space's cells. SIPDG takes no stretching.
+template <typename Real>
+std::shared_ptr<OperatorWithMemory<Real>> make_operator_with_memory(const Space &space,
+                                                                    const FurtherMedia &media);
+
+/// Applies an update whose y is given, and clears y.
+template <typename Real>
+void finish_update(const Space &space, const Update<Real> &update, Real *y);
 
 /// The operator in the bases of the Space's cells, from one in the reference basis.
 template <typename Real>
@@ -40,12 +72,14 @@ std::shared_ptr<Operator<Real>> in_cell_bases(const Space &space,
 template <typename Real>
 std::unique_ptr<Operator<Real>> make_matrix_free_operator(const Space &space);
 template <typename Real>
-std::unique_ptr<Operator<Real>> make_lumped_operator(const Space &space);
+std::unique_ptr<OperatorWithMemory<Real>> make_lumped_operator(const Space &space,
+                                                               const FurtherMedia &media = {});
 /// For the four-node element, whose matrix is smaller than its cells' data.
 template <typename Real>
 std::unique_ptr<Operator<Real>> make_row_operator(const Space &space);
+/// With the penalties of the Space's own medium.
 template <typename Real>
-std::unique_ptr<Operator<Real>> make_dg_operator(const Space &space);
+std::unique_ptr<Operator<Real>> make_dg_operator(const Space &space, const Medium &medium);
 /// An InputError if deal.II lacks Trilinos.
 std::unique_ptr<Operator<double>> make_assembled_operator(const Space &space);
 
@@ -66,33 +100,45 @@ private:
   KernelArray<Real> rounded;
 };
 
-/// The law of a Space's straight cells, or of its curved ones.
-inline Law law_of(const Space &space, bool curved) {
-  return {space.n_components, 0, curved || space.medium.varies(), curved};
+inline Law law_of(const Space &space, const CellKind &kind) {
+  return {kind.fluid ? 1 : space.n_components, 0, kind.curved || space.medium.varies(),
+          kind.curved};
 }
 
 /// The coefficients of all slots, interleaved by batch.
 template <typename Real>
 class Coefficients {
 public:
-  /// `n_rows` are for a straight and a curved cell. Collective.
-  Coefficients(const Space &space, const std::array<std::size_t, 2> &n_rows,
+  /// Cells without rows are not asked. Collective.
+  Coefficients(const Space &space, const std::function<std::size_t(const CellKind &)> &n_rows,
                const std::function<std::vector<double>(std::size_t cell)> &of_cell);
 
-  const Real *of_batch(std::size_t batch) const { return &values[starts[batch]]; }
+  const Real *of_batch(std::size_t batch) const { return values.data() + starts[batch]; }
 
 private:
   KernelArray<Real> values;
   std::vector<std::size_t> starts;
 };
 
-/// A kernel for straight cells, and one for curved cells if there can be any.
-template <typename Make>
-auto kernels_by_shape(const Space &space, const Make &make) {
-  using Kernel = decltype(make(Law()));
-  return std::array{make(law_of(space, false)),
-                    space.part.bends.empty() ? Kernel() : make(law_of(space, true))};
-}
+/// A kernel for each law that a Space has.
+template <typename Kernel>
+class KernelsByKind {
+public:
+  KernelsByKind(const Space &space, const std::function<Kernel(const Law &)> &make) {
+    for (const CellKind &kind : space.layout.kind_of_batch)
+      if (Kernel &own = all[kind.number() % all.size()]; own.law.n_points == 0) {
+        own = make(law_of(space, kind));
+        n_scratch_rows = std::max(n_scratch_rows, own.n_scratch_rows());
+      }
+  }
+
+  const Kernel &operator[](const CellKind &kind) const { return all[kind.number() % all.size()]; }
+
+  std::size_t n_scratch_rows = 0;
+
+private:
+  std::array<Kernel, 4> all;
+};
 
 /// An InputError if single precision leaves too little room about a coefficient of this size.
 void require_single_range(double size);

@@ -6,6 +6,14 @@
 
 namespace tetwave::internal {
 
+double shape_stiffness(const Mat3 &jacobian) {
+  const Mat3 gradients = jacobian.inverse(); // of three barycentric coordinates
+  const Vec3 fourth = gradients.colwise().sum();
+  const Mat3 sum = gradients.transpose() * gradients + fourth * fourth.transpose();
+  Eigen::SelfAdjointEigenSolver<Mat3> solver;
+  return solver.computeDirect(sum, Eigen::EigenvaluesOnly).eigenvalues()(2) + sum.trace() / 4;
+}
+
 std::vector<double> cell_stiffnesses(const MeshPart &part, const Medium &medium) {
   std::vector<double> stiffnesses(part.cells.size());
   std::map<std::uint32_t, double> squared_speeds;
@@ -24,18 +32,30 @@ std::vector<double> cell_stiffnesses(const MeshPart &part, const Medium &medium)
       for (unsigned corner = 0; corner < (shape.is_curved() ? 4 : 1); ++corner) {
         Barycentric point{0.1, 0.1, 0.1, 0.1};
         point[corner] = 0.7;
-        const Mat3 gradients = shape.jacobian(point).inverse(); // of three barycentric coordinates
-        const Vec3 fourth = gradients.colwise().sum();
-        const Mat3 sum = gradients.transpose() * gradients + fourth * fourth.transpose();
-        Eigen::SelfAdjointEigenSolver<Mat3> solver;
-        value = std::max(value, solver.computeDirect(sum, Eigen::EigenvaluesOnly).eigenvalues()(2) +
-                                    sum.trace() / 4);
+        value = std::max(value, shape_stiffness(shape.jacobian(point)));
       }
       // Rounded, so that cells of one shape fall on one side of any threshold.
       stiffnesses[cell] = std::exp2(std::ceil(16 * std::log2(known->second * value) + 0.37) / 16);
     }
   });
   return stiffnesses;
+}
+
+double least_threshold(const MeshPart &part, const Medium &medium,
+                       const std::vector<double> &stiffnesses,
+                       const std::function<bool(std::size_t)> &is_fixed) {
+  constexpr unsigned solid = 1;
+  constexpr unsigned fluid = 2;
+  std::vector<std::uint8_t> around(part.vertices.size());
+  for (std::size_t cell = 0; cell < part.cells.size(); ++cell)
+    for (const std::uint32_t vertex : part.cells[cell])
+      around[vertex] |= is_fixed(cell) ? solid | fluid : medium.is_fluid(cell) ? fluid : solid;
+  double least = 0;
+  for (std::size_t cell = 0; cell < part.n_owned; ++cell)
+    for (const std::uint32_t vertex : part.cells[cell])
+      if (around[vertex] == (solid | fluid))
+        least = std::max(least, stiffnesses[cell]);
+  return max_over(part.comm, least);
 }
 
 namespace {
@@ -58,7 +78,7 @@ std::vector<double> felt_stiffnesses(const MeshPart &part, const std::vector<dou
 } // namespace
 
 StepLevels::StepLevels(const MeshPart &part, const std::vector<double> &stiffnesses, bool is_lumped,
-                       unsigned time_order) {
+                       unsigned time_order, double least_threshold) {
   constexpr double bins_per_octave = 16;
   constexpr std::size_t n_bins = 384; // steps may differ by 2^12
   // Measured, in applications to the same cells.
@@ -82,6 +102,8 @@ StepLevels::StepLevels(const MeshPart &part, const std::vector<double> &stiffnes
   double least_cost = std::sqrt(stiffest) / least_gain;
   for (std::size_t bin = 0; bin < n_bins; ++bin) {
     const double limit = stiffest * std::exp2(-(static_cast<double>(bin) + 0.5) / bins_per_octave);
+    if (limit < least_threshold)
+      break;
     std::vector<double> levels;
     double finer = 0;
     for (double level = limit; level < stiffest;

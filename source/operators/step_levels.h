@@ -7,6 +7,15 @@ namespace tetwave::internal {
 /// For each owned and ghost cell, a number to which its largest eigenvalue is about proportional.
 std::vector<double> cell_stiffnesses(const MeshPart &part, const Medium &medium);
 
+/// The same for a shape, given as its Jacobian, at a speed of 1 and without the rounding.
+double shape_stiffness(const Mat3 &jacobian);
+
+/// The stiffest of the cells that may take no local steps: those that touch an interface of fluid
+/// and solid, or a cell that `is_fixed`. Collective.
+double least_threshold(const MeshPart &part, const Medium &medium,
+                       const std::vector<double> &stiffnesses,
+                       const std::function<bool(std::size_t cell)> &is_fixed);
+
 /// The cheapest way to sort cells into levels for local steps, by a model of their cost.
 /// Making it is collective.
 struct StepLevels {
@@ -14,7 +23,7 @@ struct StepLevels {
   static constexpr double ratio = 3.6;
 
   StepLevels(const MeshPart &part, const std::vector<double> &stiffnesses, bool is_lumped,
-             unsigned time_order);
+             unsigned time_order, double least_threshold);
 
   /// The cells that are stiffer than entry k take at least 2^(k + 1) steps for one. It is empty if
   /// local steps would gain too little.

@@ -100,14 +100,19 @@ owned_lines(const dealii::AffineConstraints<double> &constraints, const OwnedDof
 template <int dim>
 Medium medium_on(const HandlerPart<dim> &part, const MaterialMap<dim> &materials) {
   const dealii::Triangulation<dim> &mesh = part.iterator(0)->get_triangulation();
-  return {part,
-          [&part, &mesh, materials, n_cells = mesh.n_active_cells()](std::size_t cell,
-                                                                     const Coordinates<3> &x) {
-            if (mesh.n_active_cells() != n_cells)
-              reject("the triangulation has changed; make a new WaveOperator");
-            return in_space(materials(part.iterator(cell), to_point<dim>(to_vec3(x))));
-          },
-          std::vector<bool>(part.cells.size(), materials.varies_within_cells())};
+  return {
+      part,
+      [&part, &mesh, materials, n_cells = mesh.n_active_cells()](std::size_t cell,
+                                                                 const Coordinates<3> &x) {
+        if (mesh.n_active_cells() != n_cells)
+          reject("the triangulation has changed; make a new WaveOperator");
+        const Material<dim> material = materials(part.iterator(cell), to_point<dim>(to_vec3(x)));
+        if (material.is_fluid())
+          reject("a WaveOperator takes no Material::fluid(); use Material::acoustic() alone, or "
+                 "a Simulation");
+        return in_space(material);
+      },
+      std::vector<bool>(part.cells.size(), materials.varies_within_cells())};
 }
 
 } // namespace
@@ -193,7 +198,8 @@ template <int dim>
 void renumber_for_wave_operator(dealii::DoFHandler<dim> &dof_handler, unsigned n_threads) {
   const std::shared_ptr<const HandlerPart<dim>> part = connected_part(dof_handler);
   const OwnedDofs owned = part->owned_dofs();
-  const NodeLayout layout(*part, method_of(dof_handler, Penalty::sharp), kernels<double>().lanes,
+  const NodeLayout layout(*part, method_of(dof_handler, Penalty::sharp),
+                          std::vector<CellKind>(part->cells.size()), kernels<double>().lanes,
                           threads_or_default(n_threads));
   std::vector<dealii::types::global_dof_index> numbers(owned.count);
   std::uint64_t next = owned.first;

@@ -113,6 +113,17 @@ Material<dim> Material<dim>::elastic(double density, double p_speed, double s_sp
 }
 
 template <int dim>
+Material<dim> Material<dim>::fluid(double density, double speed) {
+  require_physical("Density", density);
+  require_physical("P wave speed", speed);
+  const double modulus = density * speed * speed;
+  Material material =
+      from_voigt(density, transverse_stiffness<dim>(modulus, modulus, modulus, 0, 0));
+  material.flows = true;
+  return material;
+}
+
+template <int dim>
 Material<dim> Material<dim>::vti(double density, double p_speed, double s_speed, double epsilon,
                                  double delta, double gamma) {
   check_elastic(density, p_speed, s_speed);

@@ -9,7 +9,7 @@ namespace {
 template <typename Model>
 bool has_form(const Material<3> &material, unsigned dim, const Model &model) {
   const unsigned n = dim * material.n_components();
-  const double tolerance = 1e-13 * material.stiffness(0, 0, 0, 0);
+  const double tolerance = 1e-13 * std::abs(material.stiffness(0, 0, 0, 0));
   for (unsigned row = 0; row < n; ++row)
     for (unsigned column = 0; column < n; ++column)
       if (std::abs(material.stiffness(row / dim, row % dim, column / dim, column % dim) -
@@ -55,6 +55,13 @@ double least_on_sphere(unsigned dim, const Function &function) {
 }
 
 } // namespace
+
+Material<3> as_solved(const Material<3> &material) {
+  return !material.is_fluid()
+             ? material
+             : Material<3>::acoustic(material.inertia(), std::sqrt(material.stiffness(0, 0, 0, 0) /
+                                                                   material.inertia()));
+}
 
 Material<3> pulled_back(const Material<3> &material, const Mat3 &gradient) {
   const Mat3 inverse = gradient.inverse();
@@ -142,8 +149,10 @@ std::pair<double, double> extreme_speeds(const Material<3> &material) {
   if (!is_isotropic(material))
     return {speed_range(material, 0).first,
             speed_range(material, material.n_components() - 1).second};
-  return {std::sqrt(material.stiffness(0, 1, 0, 1) / material.inertia()),
-          std::sqrt(material.stiffness(0, 0, 0, 0) / material.inertia())};
+  const double fastest = std::sqrt(material.stiffness(0, 0, 0, 0) / material.inertia());
+  return {material.is_fluid() ? fastest
+                              : std::sqrt(material.stiffness(0, 1, 0, 1) / material.inertia()),
+          fastest};
 }
 
 Vec3 circle_point(std::size_t i, std::size_t n) {

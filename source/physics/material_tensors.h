@@ -39,6 +39,9 @@ Material<3> in_space(const Material<dim> &material) {
   return with_dimension<3>(material);
 }
 
+/// The acoustic material of a fluid, and any other as it is.
+Material<3> as_solved(const Material<3> &material);
+
 /// What gives a body the energies that `material` gives its image under a map with this gradient.
 /// The components of the field stay those of space.
 Material<3> pulled_back(const Material<3> &material, const Mat3 &gradient);

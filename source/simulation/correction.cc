@@ -26,7 +26,8 @@ Wavelet warped_wavelet(const Wavelet &wavelet, double step, std::uint64_t n_step
   return Wavelet(std::make_shared<const WaveletData>(std::move(data)));
 }
 
-Traces corrected_traces(Traces at_steps, double step, double interval, double end_time) {
+Traces corrected_traces(Traces at_steps, const std::vector<std::uint8_t> &orders, double step,
+                        double interval, double end_time) {
   if (at_steps.times.empty())
     return {};
   const Index n_rows = length(at_steps.times);
@@ -42,17 +43,18 @@ Traces corrected_traces(Traces at_steps, double step, double interval, double en
   if (n_columns == 0)
     return result;
 
-  Eigen::Map<RealMatrix> by_step(at_steps.values.data(), n_columns, n_rows);
+  const Eigen::Map<RealMatrix> by_step(at_steps.values.data(), n_columns, n_rows);
   RealMatrix by_column = by_step.transpose();
   frequency_warp::undo_in_traces(by_column);
-  by_step = by_column.transpose();
   const Index n_points = std::min<Index>(10, n_rows);
   for (const double time : result.times) {
     const Index first =
         std::clamp<Index>(static_cast<Index>(time / step) + 1 - n_points / 2, 0, n_rows - n_points);
-    const RealVector row = by_step.middleCols(first, n_points) *
-                           stencil_weights(n_points, time / step - static_cast<double>(first), 1);
-    result.values.insert(result.values.end(), row.begin(), row.end());
+    const RealMatrix weights =
+        derivative_weights(n_points, time / step - static_cast<double>(first), step);
+    for (Index column = 0; column < n_columns; ++column)
+      result.values.push_back(
+          by_column.col(column).segment(first, n_points).dot(weights.col(orders[column])));
   }
   return result;
 }

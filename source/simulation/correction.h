@@ -16,7 +16,8 @@ inline bool can_correct(double n_steps, std::size_t n_traces, std::size_t n_sour
 Wavelet warped_wavelet(const Wavelet &wavelet, double step, std::uint64_t n_steps);
 
 /// From the traces at every step, those at the given interval. They stop a margin short of the last
-/// step, and at `end_time` at the latest.
-Traces corrected_traces(Traces at_steps, double step, double interval, double end_time);
+/// step, and at `end_time` at the latest. Each column is differentiated as often as its order says.
+Traces corrected_traces(Traces at_steps, const std::vector<std::uint8_t> &orders, double step,
+                        double interval, double end_time);
 
 } // namespace tetwave::internal

@@ -55,6 +55,11 @@ double bytes_on_node(const SimulationSetup<3> &setup, unsigned n_components, dou
   constexpr double for_cutting_a_cell = 150;
   const double own_cells = n_cells * n_here / n_ranks(comm);
   double bytes = peak_bytes(setup.method, n_components, own_cells, setup.precision);
+  if (std::any_of(setup.materials.begin(), setup.materials.end(),
+                  [](const auto &region) { return region.quality; }))
+    bytes += own_cells * unknowns_per_cell(setup.method) * n_components *
+             (setup.precision == Precision::single_precision ? 4 : 8) *
+             7; // filters and their fields
   if (setup.operator_kind == OperatorKind::assembled)
     bytes += own_cells * 12 * std::pow(n_components * setup.method.n_dofs_per_cell(), 2) *
              (setup.method.is_mass_lumped() ? 1 : 5);

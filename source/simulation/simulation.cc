@@ -8,6 +8,7 @@
 #include "simulation/output/checkpoint.h"
 #include "simulation/output/fingerprint.h"
 #include "simulation/output/snapshot.h"
+#include "simulation/sources/in_fluids.h"
 #include "time/frequency_warp.h"
 
 namespace tetwave {
@@ -42,8 +43,9 @@ template <int dim>
 struct Simulation<dim>::Implementation {
   Implementation(const SimulationMesh<dim> &mesh, const SimulationSetup<dim> &given,
                  const Progress &progress)
-      : setup(checked(given)), problem(mesh, setup), forcing(space, setup.sources, own_rules()),
-        recorder(space, setup), solver(Solver::make(problem, setup, forcing.shapes, progress)) {
+      : setup(checked(given)), mesh_warnings(mesh.warnings()), problem(mesh, setup),
+        forcing(space, setup.sources, own_rules()), recorder(space, setup),
+        solver(Solver::make(problem, setup, forcing.shapes, progress)) {
     const TimeSettings &time = setup.time;
     const double largest = time.step_fraction * stable_step();
     start(time.step > 0 ? time.step
@@ -81,12 +83,15 @@ struct Simulation<dim>::Implementation {
              "{:g} steps and {} values; take Time/Order = 4",
              max_corrected_steps, max_trace_values);
     if (corrects)
-      recorder.start(step, 0);
+      recorder.start(step, 0, false);
     forcing.set_step(setup.sources, step);
     std::vector<Wavelet> wavelets = forcing.wavelets;
-    for (std::size_t k = 0; k < wavelets.size() && corrects; ++k)
-      if (!forcing.shapes[k].empty())
+    for (std::size_t k = 0; k < wavelets.size(); ++k) {
+      if (corrects && !forcing.shapes[k].empty())
         wavelets[k] = warped_wavelet(wavelets[k], step, n_steps);
+      if (forcing.is_integrated[k])
+        wavelets[k] = integrated_twice(wavelets[k], step, stepper.scheme.order());
+    }
     solver->start(step, forcing.shapes, wavelets);
     assessment.reset();
   }
@@ -94,9 +99,9 @@ struct Simulation<dim>::Implementation {
   Traces traces(std::optional<int> root) const {
     if (!setup.time.correct_traces)
       return recorder.traces(stepper.n_done, setup.time.end_time, root);
-    return corrected_traces(recorder.traces(stepper.n_done, 1e300, root), stepper.step,
-                            setup.sampling_interval > 0 ? setup.sampling_interval : stepper.step,
-                            setup.time.end_time);
+    return corrected_traces(
+        recorder.traces(stepper.n_done, 1e300, root), recorder.time_orders(), stepper.step,
+        setup.sampling_interval > 0 ? setup.sampling_interval : stepper.step, setup.time.end_time);
   }
 
   /// The kinetic part of a stable field is bounded by a modest multiple of its energy. An unstable
@@ -128,9 +133,10 @@ struct Simulation<dim>::Implementation {
     const bool absorbs = any_of_ranks(space.part.comm, !problem.boundary.absorbing.empty());
     return assessment.emplace(Assessment{
         prediction.errors,
-        joined({space.part.warnings, prediction.warnings,
+        joined({mesh_warnings, problem.pml.warnings, problem.attenuation.warnings,
+                prediction.warnings,
                 check_places(space, problem.boundary.absorbing, problem.sponge, setup.sources,
-                             setup.receivers),
+                             setup.receivers, setup.quantities),
                 check_wavelets("Source", setup.sources, stepper.step, setup.time.end_time, absorbs),
                 check_recording(space.part, setup, stepper.step, prediction.fastest_speed),
                 check_fits(space.part, setup), check_initial_conditions(space, setup),
@@ -159,11 +165,12 @@ struct Simulation<dim>::Implementation {
   std::vector<std::tuple<std::string, Json, Json>> scheme_entries() const {
     return {{"use of local steps", solver->local_cell_counts, Json::array()},
             {"correction of traces", setup.time.correct_traces, false},
-            {"fit of points", setup.fit_points, false}};
+            {"fit of points", setup.fit_points, false},
+            {"quantity", setup.quantities, std::vector{Quantity::field}}};
   }
 
   void resume(const std::filesystem::path &file) {
-    Checkpoint checkpoint = read_checkpoint(file, space, recorder);
+    Checkpoint checkpoint = read_checkpoint(file, space, recorder, solver->memory());
     const Json &header = checkpoint.header;
     const double step = header.at("step");
     const std::uint64_t n_done = header.at("steps done");
@@ -182,6 +189,7 @@ struct Simulation<dim>::Implementation {
     // The fingerprint depends on the step; a refusal puts it back.
     const std::tuple before{stepper.step, recorder.state};
     const Forcing forcing_before = forcing;
+    MemorySections memory_before = solver->memory();
     try {
       const SourceRules rules =
           header.value("sources", "1.0") == "1.0" ? SourceRules::release_1_0 : own_rules();
@@ -196,16 +204,20 @@ struct Simulation<dim>::Implementation {
       forcing = forcing_before;
       start(std::get<0>(before));
       recorder.state = std::get<1>(before);
+      solver->set_memory(std::move(memory_before));
       throw;
     }
     header.at("energy").get_to(history);
     solver->resume(std::move(checkpoint.fields), n_done);
+    solver->set_memory(std::move(checkpoint.memory));
     recorder.set_state(checkpoint.n_rows, checkpoint.stretch);
   }
 
   const SimulationSetup<dim> setup;
+  const Warnings mesh_warnings;
   const Problem problem;
   const Space &space = problem.space;
+  const std::uint64_t n_unknowns = space.n_unknowns();
   Forcing forcing;
   Recorder recorder;
   const std::unique_ptr<Solver> solver;
@@ -238,7 +250,7 @@ unsigned Simulation<dim>::n_components() const {
 
 template <int dim>
 std::uint64_t Simulation<dim>::n_unknowns() const {
-  return n_components() * self->space.layout.n_global;
+  return self->n_unknowns;
 }
 
 template <int dim>
@@ -300,6 +312,27 @@ Warnings Simulation<dim>::warnings() const {
 }
 
 template <int dim>
+Warnings Simulation<dim>::warnings_of_run() const {
+  return self->problem.has_memory() ? check_growth(self->setup.sources, self->history) : Warnings();
+}
+
+template <int dim>
+std::vector<std::string> Simulation<dim>::notes() const {
+  const Problem &problem = self->problem;
+  std::vector<std::string> all = problem.pml.notes;
+  all.insert(all.end(), problem.attenuation.notes.begin(), problem.attenuation.notes.end());
+  if (problem.space.medium.has_fluid())
+    all.emplace_back(
+        "On the faces of a fluid, neumann is a rigid wall, and dirichlet a free surface.");
+  return all;
+}
+
+template <int dim>
+std::vector<QualityCurve> Simulation<dim>::quality_curves() const {
+  return self->problem.attenuation.curves();
+}
+
+template <int dim>
 std::vector<PredictedError> Simulation<dim>::predicted_errors() const {
   return self->assess().errors;
 }
@@ -348,7 +381,8 @@ void Simulation<dim>::save_checkpoint(const std::filesystem::path &file,
     header[name] = own;
   write_checkpoint(
       file, self->space, header, self->recorder,
-      [&](std::size_t field, std::size_t entry) { return self->solver->value(field, entry); });
+      [&](std::size_t field, std::size_t entry) { return self->solver->value(field, entry); },
+      self->solver->memory());
 }
 
 template <int dim>

@@ -4,6 +4,7 @@
 #include "operators/eigenvalue.h"
 #include "operators/local_steps.h"
 #include "simulation/media/regions.h"
+#include "simulation/response.h"
 #include "simulation/sources/wavelet_data.h"
 #include "simulation/sources/wavelet_load.h"
 
@@ -24,18 +25,25 @@ public:
   SolverIn(const Problem &problem, const SimulationSetup<3> &setup,
            const std::vector<SparseField> &shapes, const Progress &progress)
       : problem(problem), space(problem.space),
-        plain(problem.make_operator<Real>(setup.operator_kind)), op(plain) {
+        with_memory(problem.has_memory() ? problem.make_operator_with_memory<Real>() : nullptr),
+        plain(with_memory ? with_memory : problem.make_operator<Real>(setup.operator_kind)),
+        op(plain) {
     const TimeSettings &time = setup.time;
     const LaxWendroff scheme = time_scheme(setup.method, time.order);
     if (time.local_steps) {
       const LocalSteps<Real> local(
           space, plain,
           [&](const MeshPart &part, bool sampled) {
-            return medium_of_regions(part, setup.materials, sampled);
+            return medium_of_regions(part, problem.materials, sampled);
           },
           scheme.order(),
           time.step > 0 ? scheme.stability_constant() / (time.step * time.step) : 0);
-      std::tie(op, local_cell_counts) = std::pair{local.op, local.cell_counts};
+      std::tie(op, local_filter, local_cell_counts) =
+          std::tie(local.op, local.filter, local.cell_counts);
+    }
+    if (space.medium.has_fluid()) {
+      coupling = std::make_shared<Coupling<Real>>(space);
+      op = make_coupled_operator(space, op, coupling);
     }
     find_limit(time, scheme, progress);
     stepper.emplace(space, *op, scheme.order());
@@ -50,6 +58,9 @@ public:
   void start(double step, const std::vector<SparseField> &shapes,
              const std::vector<Wavelet> &wavelets) override {
     stepper->set_step(step, problem.boundary.absorbing, problem.sponge);
+    if (with_memory)
+      stepper->respond =
+          std::ref(response.emplace(problem, *with_memory, local_filter, coupling.get(), step));
     stepper->loads.clear();
     for (std::size_t k = 0; k < shapes.size(); ++k)
       stepper->loads.push_back(
@@ -91,6 +102,18 @@ public:
     take(std::move(fields[0]), stepper->current);
     take(std::move(fields[1]), stepper->previous);
     stepper->n_done = n_done;
+  }
+
+  MemorySections memory() override {
+    MemorySections sections;
+    if (MemoryCopy<Real> copy(sections, false, unit); response)
+      response->copy_memory(copy);
+    return sections;
+  }
+
+  void set_memory(MemorySections sections) override {
+    if (MemoryCopy<Real> copy(sections, true, unit); response)
+      response->copy_memory(copy);
   }
 
   double noise_energy() override {
@@ -166,8 +189,13 @@ private:
 
   const Problem &problem;
   const Space &space;
+  const std::shared_ptr<OperatorWithMemory<Real>> with_memory;
+  /// Without local steps and the coupling of fluid to solid, which `op` has.
   const std::shared_ptr<Operator<Real>> plain;
   std::shared_ptr<Operator<Real>> op;
+  std::function<void(Real *)> local_filter;
+  std::shared_ptr<Coupling<Real>> coupling;
+  std::optional<Response<Real>> response;
   std::optional<Stepper<Real>> stepper;
   /// Of the stepper's fields; a power of two.
   double unit = 1;

@@ -30,6 +30,10 @@ public:
   /// The whole field, which may be made in `copy`.
   virtual const Field &current(Field &copy) const = 0;
   virtual void resume(std::array<Field, 2> fields, std::uint64_t n_done) = 0;
+  /// What attenuation and a perfectly matched layer remember.
+  virtual MemorySections memory() = 0;
+  virtual void set_memory(MemorySections sections) = 0;
+
   /// p' A p for the Space's noise.
   virtual double noise_energy() = 0;
 

@@ -2,6 +2,15 @@
 
 namespace tetwave::internal {
 
+namespace {
+
+/// Of terms k + 1 and k of the series.
+double ratio(unsigned k, unsigned parity) {
+  return 1.0 / ((2 * k + 1 + parity) * (2 * k + 2 + parity));
+}
+
+} // namespace
+
 template <typename Real>
 Stepper<Real>::Stepper(const Space &space, Operator<Real> &op, unsigned order)
     : StepState{time_scheme(space.method, order)}, current(space.size()), previous(space.size()),
@@ -19,27 +28,52 @@ template <typename Real>
 void Stepper<Real>::sum_series(const KernelArray<Real> &u, unsigned parity, bool with_loads,
                                const Update<Real> &last) {
   const unsigned n_stages = scheme.n_stages();
-  const auto ratio = [&](unsigned k) {
-    return 1.0 / ((2 * k + 1 + parity) * (2 * k + 2 + parity));
-  };
-
   // Horner's rule: v_K = u, and v_k = u + dt^2 ratio(k) (loads - L v_k+1).
   const Real *x = u.data();
   for (unsigned k = n_stages; k-- > 0;) {
     Update<Real> update = k == 0 ? last : Update<Real>{work[k % 2].data(), u.data(), 1, 1};
-    const double scale = update.factor * step * step * ratio(k);
+    const double scale = update.factor * step * step * ratio(k, parity);
     update.factor = -scale;
     op.apply_forced(x, update, [&](double factor, Real *field) {
-      std::vector<double> weights(2 * n_stages);
-      for (unsigned j = 0; j < n_stages - k; ++j)
-        weights[2 * j + parity] = j == 0 ? factor * scale / (parity == 1 ? step : 1)
-                                         : ratio(k + j) * weights[2 * j - 2 + parity];
-      for (std::size_t n = 0; n < loads.size() && with_loads; ++n)
-        loads[n]->add(weights, field);
+      if (with_loads)
+        add_loads(k, parity, 0, factor * scale / (parity == 1 ? step : 1), field);
     });
     op.constrain(update.out);
     x = update.out;
   }
+}
+
+template <typename Real>
+void Stepper<Real>::add_loads(unsigned k, unsigned parity, unsigned first, double scale,
+                              Real *field) const {
+  std::vector<double> weights(scheme.order());
+  for (unsigned j = 0; j < scheme.n_stages() - k; ++j) {
+    scale *= j > 0 ? ratio(k + j, parity) : 1;
+    weights[2 * j + parity] = j < first ? 0 : scale;
+  }
+  for (const std::unique_ptr<Load<Real>> &load : loads)
+    load->add(weights, field);
+}
+
+template <typename Real>
+void Stepper<Real>::sum_response(Update<Real> last) {
+  const unsigned n_stages = scheme.n_stages();
+  acceleration.resize(n_stages > 2 ? space.size() : 0);
+  Real *first = (n_stages > 2 ? acceleration : work[n_stages - 1]).data();
+  respond(
+      current.data(), [&](Real *field) { add_loads(n_stages - 1, 0, 0, step * step, field); },
+      first);
+  // Horner's rule as above, for x = (v_k - u) / ratio(k).
+  Real *x = first;
+  for (unsigned k = n_stages - 1; k-- > 0;) {
+    Real *out = work[k % 2].data();
+    op.apply_forced(
+        x, {out, first, 1, -step * step * ratio(k + 1, 0)},
+        [&](double factor, Real *field) { add_loads(k, 0, 1, factor * step * step, field); });
+    x = out;
+  }
+  last.factor *= ratio(0, 0);
+  finish_update(space, last, x);
 }
 
 template <typename Real>
@@ -57,13 +91,14 @@ void Stepper<Real>::advance() {
     previous.swap(work[0]);
   }
   const double weight = is_first ? 1 : 2;
+  const auto sum = [&](const Update<Real> &last) {
+    respond ? sum_response(last) : sum_series(current, 0, true, last);
+  };
   if (keeps_change) {
-    sum_series(current, 0, true,
-               {previous.data(), previous.data(), 1, weight, nullptr, current.data()});
+    sum({previous.data(), previous.data(), 1, weight, nullptr, current.data()});
     damping->apply(previous.data(), current.data());
   } else {
-    sum_series(current, 0, true,
-               {previous.data(), current.data(), weight, weight, previous.data()});
+    sum({previous.data(), current.data(), weight, weight, previous.data()});
     damping->apply<Real>(previous.data(), nullptr);
     op.constrain(previous.data());
     current.swap(previous);
@@ -76,19 +111,19 @@ Energy Stepper<Real>::energy() {
   Real *result = work[0].data();
   if (n_done == 0) {
     op.apply(current.data(), {result, current.data()});
-    const double kinetic = space.dot(previous.data(), previous.data()) / 2;
-    return {kinetic + space.dot(current.data(), result) / 2, kinetic};
+    const double kinetic = op.dot(space, previous.data(), previous.data()) / 2;
+    return {kinetic + op.dot(space, current.data(), result) / 2, kinetic};
   }
   sum_series(current, 0, false, {result, current.data(), 0, 2});
-  double potential = -space.dot(result, previous.data());
+  double potential = -op.dot(space, result, previous.data());
   const Real *change = previous.data();
   if (keeps_change) {
-    potential = -potential - space.dot(result, current.data());
+    potential = -potential - op.dot(space, result, current.data());
   } else {
     std::transform(current.begin(), current.end(), previous.begin(), result, std::minus<>());
     change = result;
   }
-  const double kinetic = space.dot(change, change) / (2 * step * step);
+  const double kinetic = op.dot(space, change, change) / (2 * step * step);
   return {kinetic + potential / (2 * step * step), kinetic};
 }
 

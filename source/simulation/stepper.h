@@ -46,6 +46,12 @@ public:
   /// step it is the velocity.
   KernelArray<Real> previous;
   std::vector<std::unique_ptr<Load<Real>>> loads;
+  /// If given, it takes the place of -L u + M^-1 f, as Response does; the higher terms of a step
+  /// then have no memory. That amounts to leap-frog with another mass matrix, and so is stable
+  /// wherever leap-frog is.
+  std::function<void(const Real *u, const std::function<void(Real *)> &add_loads,
+                     Real *acceleration)>
+      respond;
   /// Free for any use between steps. Leap-frog leaves the second one empty.
   std::array<KernelArray<Real>, 2> work;
 
@@ -55,8 +61,15 @@ private:
   void sum_series(const KernelArray<Real> &u, unsigned parity, bool with_loads,
                   const Update<Real> &last);
 
+  /// The same for the field, from what `respond` gives.
+  void sum_response(Update<Real> last);
+
+  /// Their derivatives from number 2 `first` + `parity` on, as stage k of the series takes them.
+  void add_loads(unsigned k, unsigned parity, unsigned first, double scale, Real *field) const;
+
   const Space &space;
   Operator<Real> &op;
+  KernelArray<Real> acceleration;
 };
 
 } // namespace tetwave::internal

@@ -35,7 +35,8 @@ std::vector<Source<3>> in_space(const std::vector<Source<dim>> &sources) {
     all.push_back({to_coordinates(to_vec3(source.position)),
                    to_coordinates(to_vec3(source.force)),
                    {},
-                   source.wavelet});
+                   source.wavelet,
+                   source.pressure});
     for (unsigned a = 0; a < dim; ++a)
       all.back().moment[a] = to_coordinates(to_vec3(source.moment[a]));
   }
@@ -70,7 +71,7 @@ struct WaveStepper<dim>::Implementation {
       reject("the step must be from 0 to the stability limit of {:.6g}, but is {}", stable,
              data.step);
     stepper.set_step(data.step > 0 ? data.step : 0.9 * stable, absorbing, Sponge(space));
-    const std::vector<SparseField> sources = source_terms(space, in_space(data.sources));
+    const std::vector<SparseField> sources = SourceTerms(space, in_space(data.sources)).shapes;
     for (std::size_t k = 0; k < sources.size(); ++k)
       add_load(sources[k], data.sources[k].wavelet);
   }
@@ -200,12 +201,12 @@ Warnings WaveStepper<dim>::warnings() const {
   const bool absorbs = !data.absorbing_ids.empty();
   const double no_end = std::numeric_limits<double>::infinity();
   const std::vector<Source<3>> sources = in_space(data.sources);
-  return joined(
-      {space.part.warnings,
-       check_places(space, self->absorbing, Sponge(space), sources, in_space(data.receivers)),
-       check_wavelets("Source", sources, step(), no_end, absorbs),
-       check_wavelets("Load", self->loads, step(), no_end, absorbs), check_contrast(space),
-       check_penalty(space.method)});
+  return joined({space.part.warnings,
+                 check_places(space, self->absorbing, Sponge(space), sources,
+                              in_space(data.receivers), {Quantity::field}),
+                 check_wavelets("Source", sources, step(), no_end, absorbs),
+                 check_wavelets("Load", self->loads, step(), no_end, absorbs),
+                 check_contrast(space), check_penalty(space.method)});
 }
 
 template class WaveStepper<2>;

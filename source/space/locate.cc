@@ -69,6 +69,29 @@ std::vector<std::vector<Location>> locate(const MeshPart &part, const std::vecto
   return found;
 }
 
+std::vector<bool> choose_fluid_or_solid(const Medium &medium, MPI_Comm comm,
+                                        std::vector<std::vector<Location>> &locations,
+                                        const std::function<bool(std::size_t)> &prefers_fluid) {
+  std::vector<bool> in_fluid(locations.size());
+  if (!medium.has_fluid())
+    return in_fluid;
+  std::vector<double> counts(2 * locations.size()); // of solid and of fluid cells
+  for (std::size_t k = 0; k < locations.size(); ++k)
+    for (const Location &at : locations[k])
+      ++counts[2 * k + (medium.is_fluid(at.cell) ? 1 : 0)];
+  sum_over(comm, counts);
+  for (std::size_t k = 0; k < locations.size(); ++k) {
+    in_fluid[k] =
+        counts[2 * k] == 0 || (counts[2 * k + 1] > 0 && prefers_fluid && prefers_fluid(k));
+    std::vector<Location> kept;
+    for (const Location &at : locations[k])
+      if (medium.is_fluid(at.cell) == in_fluid[k])
+        kept.push_back({at.cell, at.point, 1 / counts[2 * k + (in_fluid[k] ? 1 : 0)]});
+    locations[k] = kept;
+  }
+  return in_fluid;
+}
+
 std::vector<double> sizes_at(const MeshPart &part, const std::vector<Vec3> &points) {
   const auto locations = locate(part, points, [](std::size_t) { return "A source or receiver"; });
   std::vector<std::pair<double, double>> around(part.vertices.size()); // volume and count

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "space/mesh_part.h"
+#include "space/medium.h"
 
 namespace tetwave::internal {
 
@@ -17,6 +17,12 @@ struct Location {
 std::vector<std::vector<Location>> locate(const MeshPart &part, const std::vector<Vec3> &points,
                                           const std::function<std::string(std::size_t)> &name,
                                           double tie_tolerance = 1e-8);
+
+/// Leaves a point on an interface only the cells of the solid, or those of the fluid if it
+/// `prefers_fluid`. Returns whether each point is then in a fluid. Collective.
+std::vector<bool> choose_fluid_or_solid(const Medium &medium, MPI_Comm comm,
+                                        std::vector<std::vector<Location>> &locations,
+                                        const std::function<bool(std::size_t)> &prefers_fluid = {});
 
 /// The cube root of the mean volume of the cells around each point. Collective.
 std::vector<double> sizes_at(const MeshPart &part, const std::vector<Vec3> &points);

@@ -13,25 +13,36 @@ Medium::Medium(const MeshPart &part, Lookup lookup, std::vector<bool> varies_by_
   });
   components = static_cast<unsigned>(max_over(part.comm, components));
   collectively(part.comm, [&] {
-    for (std::size_t cell = 0; cell < part.cells.size(); ++cell)
+    for (std::size_t cell = 0; cell < part.cells.size(); ++cell) {
+      fluids.push_back(this->lookup(cell, place(cell, cell_middle(part.dim))).is_fluid());
       if (!is_acoustic_or_elastic(at(cell), part.dim))
         reject("the material of cell {} is neither acoustic nor elastic", part.cell_numbers[cell]);
+    }
   });
+  any_fluid = any_of_ranks(part.comm, std::count(fluids.begin(), fluids.end(), true) > 0);
+}
+
+Coordinates<3> Medium::place(std::size_t cell, const Barycentric &point) const {
+  if (!varies_in(cell))
+    return {};
+  // A hair inside the cell, so that a jump along a face counts for the right side.
+  const CellMap shape = part.map(cell);
+  const Vec3 x = shape.point(point);
+  return to_coordinates(x + 1e-10 * (shape.point(cell_middle(part.dim)) - x));
 }
 
 Material<3> Medium::at(std::size_t cell, const Barycentric &point) const {
-  Coordinates<3> x{};
-  if (varies_in(cell)) {
-    // A hair inside the cell, so that a jump along a face counts for the right side.
-    const Vec3 place = part.map(cell).point(point);
-    x = to_coordinates(place + 1e-10 * (part.map(cell).point(cell_middle(part.dim)) - place));
-  }
+  const Coordinates<3> x = place(cell, point);
   const std::lock_guard lock(*mutex);
   const Material<3> material = lookup(cell, x);
   if (material.n_components() != components)
-    reject("acoustic and elastic materials cannot be mixed, as they are at cell {}",
+    reject("acoustic and elastic materials cannot be mixed, as they are at cell {}; for water over "
+           "rock take Material::fluid()",
            part.cell_numbers[cell]);
-  return material;
+  if (material.is_fluid() != fluids[cell])
+    reject("cell {} is partly fluid and partly solid; the mesh must follow their interface",
+           part.cell_numbers[cell]);
+  return as_solved(material);
 }
 
 CellMaterial Medium::in_cell(std::size_t cell, const CellRule &rule) const {

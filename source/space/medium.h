@@ -25,6 +25,14 @@ public:
   bool varies() const { return any_varies; }
   bool varies_in(std::size_t cell) const { return varying[cell]; }
 
+  /// Whether any rank has a fluid among elastic materials. Its unknown is a potential of the
+  /// displacement, in the place of the first component, and at() gives its acoustic material.
+  bool has_fluid() const { return any_fluid; }
+  bool is_fluid(std::size_t cell) const { return any_fluid && fluids[cell]; }
+
+  /// Where a material is looked up.
+  Coordinates<3> place(std::size_t cell, const Barycentric &point) const;
+
   Material<3> at(std::size_t cell, const Barycentric &point) const;
   Material<3> at(std::size_t cell) const { return at(cell, cell_middle(part.dim)); }
   /// With samples at the rule's points if varies() or the cell is curved.
@@ -38,6 +46,8 @@ private:
   std::vector<bool> varying;
   unsigned components = 0;
   bool any_varies = false;
+  std::vector<bool> fluids;
+  bool any_fluid = false;
   std::unique_ptr<std::mutex> mutex = std::make_unique<std::mutex>();
 };
 

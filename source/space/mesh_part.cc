@@ -10,6 +10,23 @@ int MeshPart::owner(std::size_t cell) const {
       first_cells.begin() - 1);
 }
 
+std::array<unsigned, 3> MeshPart::match_vertices(std::uint32_t side) const {
+  const auto corners = [&](std::uint32_t of_side) {
+    const Simplex shape = cell(of_side / 4);
+    Mat3 columns = Mat3::Zero();
+    for (unsigned k = 0; k < dim; ++k)
+      columns.col(k) =
+          shape.vertices[face_vertices[of_side % 4][k]] - shape.face_centre(of_side % 4);
+    return columns;
+  };
+  const Mat3 own = corners(side);
+  const Mat3 theirs = corners(other_side[side]);
+  std::array<unsigned, 3> matching{0, 1, 2};
+  for (unsigned k = 0; k < dim && other_side[side] != side; ++k)
+    (theirs.colwise() - own.col(k)).colwise().squaredNorm().minCoeff(&matching[k]);
+  return matching;
+}
+
 std::vector<int> MeshPart::tags_of_face(std::size_t cell, unsigned face_number) const {
   const auto found = tagged_faces.find(face(cell, face_number));
   return found == tagged_faces.end() ? std::vector{0} : face_tags.of_region[found->second];

@@ -36,6 +36,10 @@ struct MeshPart : TetMesh {
     return other_side[4 * cell + face] == 4 * cell + face;
   }
   int owner(std::size_t cell) const;
+  /// For each vertex of an owned face, the vertex of its other side that is at its place or a
+  /// period away.
+  std::array<unsigned, 3> match_vertices(std::uint32_t side) const;
+
   /// The tags of a face.
   std::vector<int> tags_of_face(std::size_t cell, unsigned face) const;
   /// The boundary faces with any of the tags. Collective; a tag without a face is an InputError.

@@ -9,15 +9,15 @@ namespace tetwave::internal {
 
 using Indices = std::vector<std::uint32_t>;
 
-NodeLayout::NodeLayout(const MeshPart &part, const AnyMethod &method, unsigned lanes,
-                       unsigned n_threads)
+NodeLayout::NodeLayout(const MeshPart &part, const AnyMethod &method,
+                       const std::vector<CellKind> &kinds, unsigned lanes, unsigned n_threads)
     : lanes(lanes), nodes_per_cell(method.n_dofs_per_cell()), exchange(part.comm) {
   if (max_over(part.comm, static_cast<double>(part.cells.size() * nodes_per_cell)) > 2e9)
     reject("the mesh has more than the limit of 2e9 cell nodes on one rank; use more ranks");
   if (method.is_mass_lumped()) {
-    number_continuous(part, method.element(), n_threads);
+    number_continuous(part, method.element(), kinds, n_threads);
   } else {
-    fill_slots(part, std::vector<bool>(part.n_owned), n_threads);
+    fill_slots(kinds, std::vector<bool>(part.n_owned), n_threads);
     number_discontinuous(part);
   }
   stride = n_nodes;
@@ -28,7 +28,7 @@ void NodeLayout::sum_shared(double *values, unsigned n_components) const {
   exchange.finish_adding(values, first_shared, n_nodes);
 }
 
-void NodeLayout::fill_slots(const MeshPart &part, const std::vector<bool> &in_front,
+void NodeLayout::fill_slots(const std::vector<CellKind> &kinds, const std::vector<bool> &in_front,
                             unsigned n_threads) {
   constexpr std::size_t chunk_cells = 128;
   constexpr std::size_t least_work = 8000; // cell nodes that are worth a thread
@@ -41,16 +41,18 @@ void NodeLayout::fill_slots(const MeshPart &part, const std::vector<bool> &in_fr
   const auto n_batches = [&] { return cell_in_slot.size() / lanes; };
   for (std::size_t w = 0; w < workers.size(); ++w) {
     workers[w].first_batch = n_batches();
-    for (const auto &[front, curved] :
-         {std::pair{true, false}, {true, true}, {false, false}, {false, true}}) {
+    std::map<std::pair<bool, unsigned>, Indices> groups;
+    for (std::size_t cell = first_cell(w); cell < first_cell(w + 1); ++cell)
+      groups[{!in_front[cell], kinds[cell].number()}].push_back(cell);
+    for (const auto &[key, cells] : groups) {
+      const bool front = !key.first;
       const std::size_t first = n_batches();
-      for (std::size_t cell = first_cell(w); cell < first_cell(w + 1); ++cell)
-        if (in_front[cell] == front && part.is_curved(cell) == curved) {
-          slot_of_cell[cell] = cell_in_slot.size();
-          cell_in_slot.push_back(cell);
-        }
+      for (const std::uint32_t cell : cells) {
+        slot_of_cell[cell] = cell_in_slot.size();
+        cell_in_slot.push_back(cell);
+      }
       cell_in_slot.resize((cell_in_slot.size() + lanes - 1) / lanes * lanes, none);
-      curved_batches.resize(n_batches(), curved);
+      kind_of_batch.resize(n_batches(), kinds[cells[0]]);
       for (std::size_t batch = first; batch < n_batches(); batch += chunk_cells / lanes)
         (front ? workers[w].front : workers[w].back)
             .push_back({batch, std::min(batch + chunk_cells / lanes, n_batches())});
@@ -119,8 +121,8 @@ Indices NodeLayout::place_nodes(const Indices &of_cells, const std::vector<bool>
 }
 
 void NodeLayout::number_continuous(const MeshPart &part, const LumpedElement &element,
-                                   unsigned n_threads) {
-  const NodeNumbering touched(part, element);
+                                   const std::vector<CellKind> &kinds, unsigned n_threads) {
+  const NodeNumbering touched(part, element, [&](std::size_t cell) { return kinds[cell].fluid; });
   const Indices &of_cells = touched.of_cells;
   const std::size_t n_entries = part.n_owned * nodes_per_cell;
   std::vector<bool> shared(touched.n_nodes);
@@ -130,7 +132,7 @@ void NodeLayout::number_continuous(const MeshPart &part, const LumpedElement &el
   for (std::size_t k = 0; k < n_entries; ++k)
     if (shared[of_cells[k]])
       in_front[k / nodes_per_cell] = true;
-  fill_slots(part, in_front, n_threads);
+  fill_slots(kinds, in_front, n_threads);
 
   const Indices place = place_nodes(of_cells, shared);
   table.resize(cell_in_slot.size() * nodes_per_cell);

@@ -7,13 +7,24 @@
 
 namespace tetwave::internal {
 
+/// What decides the kernel of a cell.
+struct CellKind {
+  bool curved = false;
+  /// Fluid and solid cells have no node in common.
+  bool fluid = false;
+  /// Along how many axes a perfectly matched layer stretches it.
+  std::uint8_t n_axes = 0;
+
+  unsigned number() const { return (curved ? 1 : 0) + (fluid ? 2 : 0) + 4 * n_axes; }
+};
+
 /// Where a rank keeps its cells and nodes. For DG, a "node" is a shape function of one cell.
 ///
 /// Cells fill slots, in batches of `lanes`. Each worker (thread) has a run of batches, which begins
 /// with those that touch other ranks. Continuous nodes are in three groups: private to one worker,
 /// by the chunk of batches that finishes them; common to several workers; and shared with other
 /// ranks, which all keep a copy. DG nodes are interleaved by batch, as the kernels want them.
-/// Curved cells have chunks of their own.
+/// Each kind of cell has chunks of its own.
 class NodeLayout {
 public:
   static constexpr std::uint32_t none = -1;
@@ -32,7 +43,9 @@ public:
     std::size_t last_batch = 0;
   };
 
-  NodeLayout(const MeshPart &part, const AnyMethod &method, unsigned lanes, unsigned n_threads);
+  /// With the kinds of the owned and ghost cells.
+  NodeLayout(const MeshPart &part, const AnyMethod &method, const std::vector<CellKind> &kinds,
+             unsigned lanes, unsigned n_threads);
 
   /// Of an owned cell.
   std::size_t node(std::size_t cell, std::size_t i) const {
@@ -42,7 +55,6 @@ public:
   std::size_t table_entry(std::size_t slot, std::size_t i) const {
     return (slot / lanes * nodes_per_cell + i) * lanes + slot % lanes;
   }
-  bool is_curved(std::size_t batch) const { return curved_batches[batch]; }
 
   bool owns(std::size_t node) const { return global_index[node] - first_global < n_owned; }
   /// Gives each copy of a shared node the sum of all copies.
@@ -53,6 +65,7 @@ public:
   std::vector<Worker> workers;
   std::vector<std::uint32_t> cell_in_slot; ///< or none
   std::vector<std::uint32_t> slot_of_cell;
+  std::vector<CellKind> kind_of_batch;
   /// The continuous nodes of each slot; empty for DG. An empty slot repeats its batch's first.
   KernelArray<std::uint32_t> table;
 
@@ -73,11 +86,11 @@ public:
   std::uint64_t n_global = 0;
 
 private:
-  std::vector<bool> curved_batches;
-
-  void fill_slots(const MeshPart &part, const std::vector<bool> &in_front, unsigned n_threads);
+  void fill_slots(const std::vector<CellKind> &kinds, const std::vector<bool> &in_front,
+                  unsigned n_threads);
   void number_discontinuous(const MeshPart &part);
-  void number_continuous(const MeshPart &part, const LumpedElement &element, unsigned n_threads);
+  void number_continuous(const MeshPart &part, const LumpedElement &element,
+                         const std::vector<CellKind> &kinds, unsigned n_threads);
   /// Returns the place of each node.
   std::vector<std::uint32_t> place_nodes(const std::vector<std::uint32_t> &of_cells,
                                          const std::vector<bool> &shared);

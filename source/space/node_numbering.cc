@@ -99,13 +99,15 @@ private:
 
 } // namespace
 
-NodeNumbering::NodeNumbering(const MeshPart &part, const LumpedElement &element) {
+NodeNumbering::NodeNumbering(const MeshPart &part, const LumpedElement &element,
+                             const std::function<bool(std::size_t)> &is_fluid) {
   const std::size_t n = element.nodes.points.size();
   const auto places = node_places(element);
   NodeKeys keys(part, element);
-  Indices of_key;
   LatticePoints classes = part.periodic_classes();
-  Indices of_class;
+  // For solids and for fluids.
+  std::array<Indices, 2> by_key;
+  std::array<Indices, 2> by_class;
   const bool any_periodic = part.periodic != Periodicity{};
 
   of_cells.resize(part.cells.size() * n);
@@ -114,6 +116,8 @@ NodeNumbering::NodeNumbering(const MeshPart &part, const LumpedElement &element)
       first_owned = n_nodes;
     const std::array<std::uint32_t, 16> first_keys = keys.of_cell(part.cells[cell]);
     const std::vector<NodePlace> &of_nodes = places.at(ascending_corners(part.cells[cell]));
+    Indices &of_key = by_key[is_fluid(cell) ? 1 : 0];
+    Indices &of_class = by_class[is_fluid(cell) ? 1 : 0];
     of_key.resize(keys.n_keys, none);
     for (std::size_t i = 0; i < n; ++i) {
       std::uint32_t &node = of_key[first_keys[of_nodes[i].support] + of_nodes[i].slot];
@@ -123,8 +127,8 @@ NodeNumbering::NodeNumbering(const MeshPart &part, const LumpedElement &element)
                 any_periodic ? part.cell(cell).point(element.nodes.points[i]) : Vec3::Zero();
             part.is_on_periodic_side(x)) {
           const unsigned found = classes.insert(x).index;
-          of_class.resize(classes.size(), node);
-          node = of_class[found];
+          of_class.resize(classes.size(), none);
+          node = of_class[found] = std::min(of_class[found], node);
         }
         n_nodes += node == n_nodes ? 1 : 0;
       }

@@ -6,9 +6,11 @@
 namespace tetwave::internal {
 
 /// The continuous nodes of a part's owned and ghost cells, counted as the cells first touch them in
-/// their global order. Nodes on periodic sides are joined.
+/// their global order. Nodes on periodic sides are joined, and those of fluid and solid are kept
+/// apart.
 struct NodeNumbering {
-  NodeNumbering(const MeshPart &part, const LumpedElement &element);
+  NodeNumbering(const MeshPart &part, const LumpedElement &element,
+                const std::function<bool(std::size_t cell)> &is_fluid);
 
   /// Cell by cell.
   std::vector<std::uint32_t> of_cells;

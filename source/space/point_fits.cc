@@ -47,6 +47,8 @@ std::vector<std::vector<std::size_t>> rings(const Space &space, const std::vecto
       has_seed[vertex] = true;
     }
   const auto is_alike = [&](std::size_t a, std::size_t b) {
+    if (space.medium.is_fluid(a) != space.medium.is_fluid(b))
+      return false;
     if (part.cell_regions[a] != part.cell_regions[b] || !space.medium.varies_in(a))
       return part.cell_regions[a] == part.cell_regions[b];
     const std::array materials{space.medium.at(a), space.medium.at(b)};

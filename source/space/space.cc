@@ -24,11 +24,11 @@ RealMatrix sample(const Space::Function &function, const CellMap &cell, const Ce
 } // namespace
 
 Space::Space(std::shared_ptr<const MeshPart> mesh, const AnyMethod &method, Medium medium,
-             Sides dirichlet_sides, unsigned lanes, unsigned n_threads)
+             Sides dirichlet_sides, unsigned lanes, unsigned n_threads, Stretching stretching)
     : mesh(std::move(mesh)), part(*this->mesh), method(method), basis(basis_of(method)),
       medium(std::move(medium)), n_components(this->medium.n_components()),
       dirichlet_sides(std::move(dirichlet_sides)), n_threads(n_threads),
-      layout(part, method, lanes, n_threads),
+      stretching(std::move(stretching)), layout(part, method, cell_kinds(), lanes, n_threads),
       mass_points(method.is_mass_lumped() ? mass_rule(method)
                                           : gauss_cell_rule(2 * method.degree() + 2, method.dim)),
       inverse_mass(layout.stride) {
@@ -41,6 +41,29 @@ Space::Space(std::shared_ptr<const MeshPart> mesh, const AnyMethod &method, Medi
   layout.sum_shared(inverse_mass.data(), 1);
   for (double &value : inverse_mass)
     value = value > 0 ? 1 / value : 0;
+
+  if (this->medium.has_fluid()) {
+    std::vector<bool> cells(part.n_owned);
+    for (std::size_t cell = 0; cell < cells.size(); ++cell)
+      cells[cell] = this->medium.is_fluid(cell);
+    fluid_nodes = nodes_of_cells(*this, cells);
+  }
+}
+
+std::vector<CellKind> Space::cell_kinds() const {
+  std::vector<CellKind> kinds(part.cells.size());
+  for (std::size_t cell = 0; cell < kinds.size(); ++cell)
+    kinds[cell] = {part.is_curved(cell), medium.is_fluid(cell), stretching.n_axes(cell)};
+  return kinds;
+}
+
+std::uint64_t Space::n_unknowns() const {
+  double n_fluid = 0;
+  for (std::size_t node = 0; node < fluid_nodes.size(); ++node)
+    n_fluid += fluid_nodes[node] && layout.owns(node) ? 1 : 0;
+  if (medium.has_fluid())
+    n_fluid = sum_over(part.comm, n_fluid);
+  return n_components * layout.n_global - 2 * static_cast<std::uint64_t>(n_fluid);
 }
 
 void Space::add_cell_masses() {
@@ -71,6 +94,52 @@ RealMatrix Space::coefficients(const Field &field, std::size_t cell) const {
     return field[a * layout.stride + layout.node(cell, i)];
   });
   return !changes_basis(cell) ? values : RealMatrix(basis_changes[cell] * values);
+}
+
+std::function<RealMatrix(const Field &, std::size_t)>
+Space::evaluator(const std::vector<Barycentric> &points) const {
+  return [this, points, shapes = basis.values(points),
+          slopes = medium.has_fluid() ? basis.gradients(points) : std::array<RealMatrix, 3>()](
+             const Field &field, std::size_t cell) {
+    const RealMatrix own = coefficients(field, cell);
+    if (!medium.is_fluid(cell))
+      return RealMatrix(shapes * own);
+    RealMatrix values(shapes.rows(), 3);
+    values << slopes[0] * own.col(0), slopes[1] * own.col(0), slopes[2] * own.col(0);
+    const CellMap shape = part.map(cell);
+    for (Index q = 0; q < values.rows(); ++q)
+      values.row(q) *=
+          medium.at(cell, points[q]).stiffness(0, 0, 0, 0) * shape.jacobian(points[q]).inverse();
+    return values;
+  };
+}
+
+std::vector<Field>
+Space::nodal_means(Index n,
+                   const std::function<RealVector(std::size_t, const Barycentric &)> &values,
+                   const std::function<bool(std::size_t)> &wanted) const {
+  std::vector<Field> means(n, Field(layout.stride));
+  collectively(part.comm, [&] {
+    for (std::size_t cell = 0; cell < part.n_owned; ++cell) {
+      if (!wanted(cell))
+        continue;
+      const RealVector masses = medium.mass_weights(cell, mass_points);
+      RealMatrix terms = values(cell, mass_points.points[0]).replicate(1, masses.size());
+      for (Index q = 1; q < masses.size() && medium.varies_in(cell); ++q)
+        terms.col(q) = values(cell, mass_points.points[q]);
+      terms = method.is_mass_lumped() ? RealMatrix(terms * masses.asDiagonal())
+                                      : RealMatrix((terms * masses).replicate(1, basis.size()));
+      for (Index i = 0; i < terms.cols(); ++i)
+        for (Index k = 0; k < n; ++k)
+          means[k][layout.node(cell, i)] += terms(k, i);
+    }
+  });
+  for (Field &mean : means) {
+    layout.sum_shared(mean.data(), 1);
+    std::transform(mean.begin(), mean.end(), inverse_mass.begin(), mean.begin(),
+                   std::multiplies<>());
+  }
+  return means;
 }
 
 template <typename Real>
@@ -108,6 +177,8 @@ Field Space::represent(const Function &function) const {
   collectively(part.comm, [&] {
     const RealMatrix shapes = basis.values(mass_points.points);
     for (std::size_t cell = 0; cell < part.n_owned; ++cell) {
+      if (medium.is_fluid(cell))
+        continue;
       RealMatrix moments = medium.mass_weights(cell, mass_points).asDiagonal() *
                            sample(function, part.map(cell), mass_points, n_components);
       if (!method.is_mass_lumped())
@@ -130,15 +201,17 @@ double Space::l2_distance(const Field &field, const Function &reference) const {
 std::pair<double, double> Space::l2_distance_and_norm(const Field &field, const Function &reference,
                                                       unsigned rule_degree) const {
   const CellRule rule = gauss_cell_rule(rule_degree, part.dim);
-  const RealMatrix shapes = basis.values(rule.points);
+  const auto at_points = evaluator(rule.points);
   std::vector<double> sums(2);
   collectively(part.comm, [&] {
     for (std::size_t cell = 0; cell < part.n_owned; ++cell) {
+      if (stretching.n_axes(cell) > 0)
+        continue;
       const auto integral = [&](const RealMatrix &values) {
         return part.map(cell).weights(rule).dot(values.rowwise().squaredNorm());
       };
       const RealMatrix exact = sample(reference, part.map(cell), rule, n_components);
-      sums[0] += integral(shapes * coefficients(field, cell) - exact);
+      sums[0] += integral(at_points(field, cell) - exact);
       sums[1] += integral(exact);
     }
   });
@@ -147,6 +220,8 @@ std::pair<double, double> Space::l2_distance_and_norm(const Field &field, const 
 }
 
 double Space::noise_at(std::size_t node, std::size_t component) const {
+  if (component > 0 && is_fluid_node(node))
+    return 0;
   return noise(3 * layout.global_index[node] + component) * std::sqrt(inverse_mass[node]);
 }
 
@@ -158,6 +233,16 @@ KernelArray<Real> Space::noise_field(double scale) const {
     for (std::size_t a = 0; a < n_components; ++a)
       field[a * layout.stride + node] = static_cast<Real>(scale * noise_at(node, a));
   return field;
+}
+
+std::vector<bool> nodes_of_cells(const Space &space, const std::vector<bool> &cells) {
+  const NodeLayout &layout = space.layout;
+  std::vector<double> counts(layout.stride);
+  for (std::size_t cell = 0; cell < space.part.n_owned; ++cell)
+    for (std::size_t i = 0; i < layout.nodes_per_cell && cells[cell]; ++i)
+      counts[layout.node(cell, i)] = 1;
+  layout.sum_shared(counts.data(), 1);
+  return {counts.begin(), counts.end()};
 }
 
 template double Space::dot(const double *, const double *) const;

@@ -3,6 +3,7 @@
 #include "fe/polynomials.h"
 #include "space/medium.h"
 #include "space/node_layout.h"
+#include "space/stretching.h"
 
 namespace tetwave::internal {
 
@@ -17,7 +18,7 @@ public:
 
   /// Cells are laid out in batches of `lanes`.
   Space(std::shared_ptr<const MeshPart> mesh, const AnyMethod &method, Medium medium,
-        Sides dirichlet_sides, unsigned lanes, unsigned n_threads);
+        Sides dirichlet_sides, unsigned lanes, unsigned n_threads, Stretching stretching = {});
 
   bool is_dirichlet(std::size_t cell, unsigned face) const {
     return std::binary_search(dirichlet_sides.begin(), dirichlet_sides.end(), 4 * cell + face);
@@ -26,17 +27,40 @@ public:
     return !basis_changes.empty() && basis_changes[cell].size() > 0;
   }
 
+  /// Such a node keeps the room of three components, of which the last two stay zero.
+  bool is_fluid_node(std::size_t node) const { return medium.has_fluid() && fluid_nodes[node]; }
+
+  /// Of an owned cell.
+  const CellKind &kind(std::size_t cell) const {
+    return layout.kind_of_batch[layout.slot_of_cell[cell] / layout.lanes];
+  }
+
+  /// Collective.
+  std::uint64_t n_unknowns() const;
+
   std::size_t size() const { return n_components * layout.stride; }
   /// The values of a cell's shape functions (columns), from those of the reference basis.
   RealMatrix in_cell_basis(std::size_t cell, const RealMatrix &reference_values) const;
   /// A row for each node of the cell, and a column for each component.
   RealMatrix coefficients(const Field &field, std::size_t cell) const;
 
+  /// A field's values (rows) at the same points of any owned cell; in a fluid, the displacement.
+  std::function<RealMatrix(const Field &, std::size_t cell)>
+  evaluator(const std::vector<Barycentric> &points) const;
+
+  /// For each of `n` values, its mean in the mass matrix by node; DG takes that of the cell. The
+  /// values are zero but in the cells that are `wanted`. Collective.
+  std::vector<Field>
+  nodal_means(Index n,
+              const std::function<RealVector(std::size_t cell, const Barycentric &)> &values,
+              const std::function<bool(std::size_t cell)> &wanted) const;
+
   /// The product in the mass matrix.
   template <typename Real>
   double dot(const Real *a, const Real *b) const;
-  /// Interpolation at continuous nodes, and projection for DG.
+  /// Interpolation at continuous nodes, and projection for DG. Fluids stay at rest.
   Field represent(const Function &function) const;
+  /// Without a perfectly matched layer.
   double l2_distance(const Field &field, const Function &reference) const;
   /// That, and the norm of the reference, by a rule of the given degree.
   std::pair<double, double> l2_distance_and_norm(const Field &field, const Function &reference,
@@ -55,6 +79,7 @@ public:
   const unsigned n_components;
   const Sides dirichlet_sides;
   const unsigned n_threads;
+  const Stretching stretching;
   const NodeLayout layout;
   /// Exact for the product of two DG functions and a quadratic; the nodes of a lumped element.
   const CellRule mass_points;
@@ -66,7 +91,13 @@ public:
   std::vector<RealMatrix> basis_changes;
 
 private:
+  std::vector<CellKind> cell_kinds() const;
   void add_cell_masses();
+
+  std::vector<bool> fluid_nodes;
 };
+
+/// Whether each node belongs to one of the `cells` of any rank. Collective.
+std::vector<bool> nodes_of_cells(const Space &space, const std::vector<bool> &cells);
 
 } // namespace tetwave::internal

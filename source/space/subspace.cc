@@ -1,8 +1,7 @@
 #include "space/subspace.h"
 
+#include "space/gather.h"
 #include "space/partition.h"
-
-#include <unordered_map>
 
 namespace tetwave::internal {
 
@@ -14,59 +13,13 @@ std::size_t whole_number(double value) {
   return static_cast<std::size_t>(value);
 }
 
-constexpr std::size_t numbers_for_a_cell = 19;
-
-/// On the first rank: each cell's number, region and Dirichlet faces, its vertices and its bend.
-std::vector<double> collect_cells(const Space &whole, const std::vector<bool> &chosen) {
-  const MeshPart &part = whole.part;
-  Lists lists(n_ranks(part.comm));
-  for (std::size_t cell = 0; cell < part.n_owned; ++cell) {
-    if (!chosen[cell])
-      continue;
-    unsigned fixed = 0;
-    for (unsigned face = 0; face < 4; ++face)
-      fixed |= whole.is_dirichlet(cell, face) ? 1U << face : 0;
-    lists[0].insert(lists[0].end(),
-                    {1.0 * part.global_cells[cell], 1.0 * part.cell_regions[cell], 1.0 * fixed});
-    for (const std::uint32_t vertex : part.cells[cell]) {
-      lists[0].push_back(part.global_vertices[vertex]);
-      lists[0].insert(lists[0].end(), part.vertices[vertex].begin(), part.vertices[vertex].end());
-    }
-    append_bend(part.is_curved(cell) ? part.bends[cell] : Bend(), lists[0]);
-  }
-  std::vector<double> all;
-  for (const std::vector<double> &list : deal_out(part.comm, std::move(lists)))
-    all.insert(all.end(), list.begin(), list.end());
-  return all;
-}
-
 /// Its cells are numbered by their places in the whole, and only Dirichlet faces have a tag.
-TetMesh mesh_of(const MeshPart &whole, const std::vector<double> &cells) {
-  TetMesh mesh;
-  mesh.is_built_in = true;
-  mesh.cell_tags = whole.cell_tags;
-  mesh.vertices = {whole.lower, whole.upper}; // so that it has the same periods
-  std::unordered_map<double, std::uint32_t> vertices;
-  for (const double *next = cells.data(); next < cells.data() + cells.size();) {
-    mesh.cell_numbers.push_back(whole_number(next[0]));
-    mesh.cell_regions.push_back(whole_number(next[1]));
-    VertexList &corners = mesh.cells.emplace_back();
-    for (std::size_t k = 0; k < 4; ++k) {
-      const auto [entry, is_new] = vertices.try_emplace(next[3 + 4 * k], mesh.vertices.size());
-      if (is_new)
-        mesh.vertices.emplace_back(next + 4 + 4 * k);
-      corners[k] = entry->second;
-    }
-    for (unsigned face = 0; face < 4; ++face)
-      if ((whole_number(next[2]) >> face & 1U) != 0)
-        mesh.tagged_faces[mesh.face(mesh.cells.size() - 1, face)] = mesh.face_tags.region_of({1});
-    next += numbers_for_a_cell;
-    mesh.bends.push_back(take_bend(next));
-  }
-  if (std::all_of(mesh.bends.begin(), mesh.bends.end(),
-                  [](const Bend &b) { return b.size() == 0; }))
-    mesh.bends.clear();
-  return mesh;
+TetMesh mesh_of(GatheredMesh &&mesh) {
+  mesh.cell_numbers.assign(mesh.global_cells.begin(), mesh.global_cells.end());
+  for (std::uint32_t side = 0; side < mesh.marks.size(); ++side)
+    if (mesh.marks[side] != 0)
+      mesh.tagged_faces[mesh.face(side / 4, side % 4)] = mesh.face_tags.region_of({1});
+  return std::move(mesh);
 }
 
 /// A rank gets values only through cells of its own, and no rank may be left without a cell.
@@ -136,16 +89,6 @@ void Transfer::operator()(const Real *from, Real *to, std::size_t n_components) 
 template void Transfer::operator()(const double *, double *, std::size_t);
 template void Transfer::operator()(const float *, float *, std::size_t);
 
-std::vector<bool> nodes_of_cells(const Space &space, const std::vector<bool> &cells) {
-  const NodeLayout &layout = space.layout;
-  std::vector<double> counts(layout.stride);
-  for (std::size_t cell = 0; cell < space.part.n_owned; ++cell)
-    for (std::size_t i = 0; i < layout.nodes_per_cell && cells[cell]; ++i)
-      counts[layout.node(cell, i)] = 1;
-  layout.sum_shared(counts.data(), 1);
-  return {counts.begin(), counts.end()};
-}
-
 std::vector<bool> Subspace::cells_around(const Space &whole, const std::vector<bool> &cells) {
   const std::vector<bool> nodes = nodes_of_cells(whole, cells);
   std::vector<bool> around(whole.part.n_owned);
@@ -161,9 +104,11 @@ Subspace::Subspace(const Space &whole, const std::vector<bool> &cells, const Med
   std::vector<bool> chosen = cells_around(whole, cells);
   const std::vector<bool> nodes = nodes_of_cells(whole, chosen);
   add_cells_for_ranks(whole, nodes, chosen);
-  const std::vector<double> numbers = collect_cells(whole, chosen);
+  GatheredMesh gathered(outer, chosen, [&](std::uint32_t side) {
+    return whole.is_dirichlet(side / 4, side % 4) ? 1 : 0;
+  });
   const auto part = std::make_shared<const MeshPart>(
-      distribute_mesh([&] { return mesh_of(outer, numbers); }, outer.periodic, outer.comm));
+      distribute_mesh([&] { return mesh_of(std::move(gathered)); }, outer.periodic, outer.comm));
   Sides dirichlet;
   for (std::uint32_t side = 0; side < part->other_side.size(); ++side)
     if (part->other_side[side] == side && part->tags_of_face(side / 4, side % 4)[0] == 1)

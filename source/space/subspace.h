@@ -48,7 +48,4 @@ public:
   std::optional<Transfer> up;
 };
 
-/// Whether each node belongs to one of the `cells` of any rank. Collective.
-std::vector<bool> nodes_of_cells(const Space &space, const std::vector<bool> &cells);
-
 } // namespace tetwave::internal

@@ -18,4 +18,9 @@ inline RealMatrix stencil_weights(Index n_points, double x, Index n_derivatives)
   return weights;
 }
 
+/// The same up to the second derivative, by the time of steps of this length.
+inline RealMatrix derivative_weights(Index n_points, double x, double step) {
+  return stencil_weights(n_points, x, 3) * Vec3(1, 1 / step, 1 / (step * step)).asDiagonal();
+}
+
 } // namespace tetwave::internal

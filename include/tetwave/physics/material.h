@@ -24,6 +24,9 @@ public:
   /// u is the displacement, as in the other elastic materials.
   static Material elastic(double density, double p_speed, double s_speed);
 
+  /// A fluid among elastic materials. Only Simulation takes it, with a mass-lumped element.
+  static Material fluid(double density, double speed);
+
   /// Transversely isotropic about the vertical, from the vertical speeds and Thomsen's parameters.
   static Material vti(double density, double p_speed, double s_speed, double epsilon, double delta,
                       double gamma);
@@ -36,6 +39,8 @@ public:
                           const std::vector<double> &stiffness);
 
   unsigned n_components() const { return components; }
+
+  bool is_fluid() const { return flows; }
 
   /// The coefficient rho.
   double inertia() const { return rho; }
@@ -55,6 +60,7 @@ private:
   static Material from_voigt(double density, const VoigtMatrix &stiffness);
 
   unsigned components;
+  bool flows = false;
   double rho;
   std::array<std::array<double, std::size_t{dim} * dim>, std::size_t{dim} * dim> c{};
 };

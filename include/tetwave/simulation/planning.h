@@ -33,6 +33,7 @@ struct Request {
     bool quick_limit = false;
     bool precision = false;
     bool fit_points = false;
+    bool attenuation_error = false;
   };
   Kept kept = {};
   /// Of a lattice, as for sizes_for_waves(); they are chosen if empty.

@@ -9,6 +9,14 @@
 
 namespace tetwave {
 
+/// The quality factors of P and S waves, from 3 up.
+struct Quality {
+  /// 0 means that pure compression loses nothing.
+  double p = 0;
+  /// 0 means that shear loses nothing. Fluids and acoustic materials do not use it.
+  double s = 0;
+};
+
 /// The material of the cells that have all of `tags`. The region with the most such tags wins, so
 /// one without tags serves all other cells.
 template <int dim>
@@ -23,9 +31,33 @@ struct MaterialRegion {
   MaterialRegion(Field field, std::vector<std::string> tags = {})
       : tags(std::move(tags)), at(std::move(field)), varies(true) {}
 
+  /// Makes it attenuate. Its wave speeds are then the phase speeds at the reference frequency.
+  MaterialRegion &set_quality(const Quality &factors) {
+    quality = [factors](const Coordinates<dim> &) { return factors; };
+    return *this;
+  }
+
+  MaterialRegion &set_quality(std::function<Quality(const Coordinates<dim> &)> field) {
+    quality = std::move(field);
+    varies = true;
+    return *this;
+  }
+
   std::vector<std::string> tags;
   Field at;
   bool varies;
+  /// Empty without attenuation.
+  std::function<Quality(const Coordinates<dim> &)> quality = {};
+};
+
+/// How the quality factors are kept constant.
+struct AttenuationSettings {
+  /// 0 takes 0.4 of the band's upper end: the peak frequency of a Ricker wavelet.
+  double reference_frequency = 0;
+  /// Zeros take the sources' highest frequency and a 25th of it.
+  std::array<double, 2> band{};
+  /// The relative error that Q may have in the band. A smaller one costs time and memory.
+  double error = 0.02;
 };
 
 enum class Boundary {
@@ -36,7 +68,10 @@ enum class Boundary {
   /// First order: traction = -impedance * velocity.
   absorbing,
   /// Absorbing, behind a damping layer inside the mesh.
-  sponge
+  sponge,
+  /// A perfectly matched layer, which is added outside the mesh. Its faces must make up flat sides
+  /// at right angles to each other. Only for mass-lumped elements.
+  pml
 };
 
 struct Boundaries {
@@ -56,12 +91,25 @@ struct Source {
   Coordinates<dim> force{};
   std::array<Coordinates<dim>, dim> moment{};
   Wavelet wavelet;
+  /// In a Material::fluid(), the strength of a pressure source as it is in an acoustic material.
+  double pressure = 0;
 };
 
 template <int dim>
 struct Receiver {
   std::string name;
   Coordinates<dim> position{};
+};
+
+/// What receivers record. Acoustic materials have only the pressure.
+enum class Quantity {
+  /// The pressure in acoustic materials, and the displacement in all others.
+  field,
+  displacement,
+  velocity,
+  acceleration,
+  /// In a solid, minus the mean normal stress.
+  pressure
 };
 
 /// A field's components at a point; pressure is the first.
@@ -120,6 +168,8 @@ struct SimulationSetup {
   /// it. That is more accurate where they are over two cells apart, and takes some milliseconds. Of
   /// sources or of receivers, more than 200 are not fitted.
   bool fit_points = false;
+  AttenuationSettings attenuation = {};
+  std::vector<Quantity> quantities = {Quantity::field};
 };
 
 } // namespace tetwave

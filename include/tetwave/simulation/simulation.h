@@ -10,7 +10,7 @@ namespace tetwave {
 /// What the receivers have recorded.
 struct Traces {
   std::vector<double> times;
-  /// By time, then receiver, then component.
+  /// By time, then receiver, then quantity, then component.
   std::vector<double> values;
 };
 
@@ -28,6 +28,16 @@ struct PredictedError {
   /// The relative L2 error of a trace over the source's whole band, at most 1. It is for the worst
   /// direction, and only a guide.
   double misfit = 0;
+};
+
+/// The Q that a run has for one that was asked for.
+struct QualityCurve {
+  double asked = 0;
+  /// The frequencies between which it is kept, and its largest relative error there.
+  std::array<double, 2> band{};
+  double error = 0;
+  /// Pairs of frequency and Q, which reach past the band.
+  std::vector<std::array<double, 2>> points;
 };
 
 /// An acoustic or elastic wave simulation with Lax-Wendroff time stepping.
@@ -60,6 +70,15 @@ public:
 
   /// What is doubtful in the mesh and the set-up; a sound problem has nothing.
   Warnings warnings() const;
+  /// Of what the steps so far have shown: an energy that grows with no source at work.
+  Warnings warnings_of_run() const;
+
+  /// What users should be told of a perfectly matched layer, attenuation and fluids.
+  std::vector<std::string> notes() const;
+
+  /// For the least and the greatest Q, and a few between; empty without attenuation.
+  std::vector<QualityCurve> quality_curves() const;
+
   /// For each region that waves cross; empty without a source.
   std::vector<PredictedError> predicted_errors() const;
 
@@ -73,7 +92,8 @@ public:
   Traces traces(int rank) const;
   /// The discrete energy half a step before time(), which the scheme conserves if there is no
   /// source and no damping. Before the first step, that of the initial conditions. It costs one
-  /// step.
+  /// step. With attenuation it is that of the stiffness at high frequencies, and it includes a
+  /// perfectly matched layer.
   double energy() const;
   /// Pairs of time and energy(): after the first and last steps, and at most 200 times in between.
   const std::vector<std::array<double, 2>> &energy_history() const;

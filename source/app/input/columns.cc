@@ -201,6 +201,42 @@ std::vector<Record> parse_columns(const std::string &text, const ColumnLayout &l
   return records;
 }
 
+TitledColumns parse_titled_columns(const std::string &text) {
+  std::vector<std::string> lines = split(text, "\n");
+  lines.erase(std::remove_if(lines.begin(), lines.end(),
+                             [](const std::string &line) {
+                               return line.find_first_not_of(",; \t") == std::string::npos;
+                             }),
+              lines.end());
+  const auto last = std::find_if_not(lines.rbegin(), lines.rend(), is_comment);
+  if (last == lines.rend())
+    reject("it has no numbers");
+  const char separator = find_separator(*last, 2);
+  TitledColumns table;
+  std::vector<Fields> rows;
+  for (const std::string &line : lines) {
+    Fields fields = split_fields(is_comment(line) ? trim(line.substr(1)) : line, separator);
+    if (rows.empty() && (is_comment(line) || fields.empty() || !looks_numeric(fields[0])))
+      table.titles = std::move(fields);
+    else if (!is_comment(line))
+      rows.push_back(std::move(fields));
+  }
+  if (table.titles.size() < 2)
+    reject("it has no row of titles above its numbers");
+  const bool decimal_commas = has_decimal_commas(rows);
+  table.columns.resize(table.titles.size());
+  for (std::size_t k = 0; k < rows.size(); ++k)
+    in_context(fmt::format("row {} below the titles", k + 1), [&] {
+      if (rows[k].size() != table.titles.size())
+        reject("there are {} columns, but {} titles", rows[k].size(), table.titles.size());
+      for (std::size_t c = 0; c < rows[k].size(); ++c) {
+        std::replace(rows[k][c].begin(), rows[k][c].end(), ',', decimal_commas ? '.' : ',');
+        table.columns[c].push_back(parse_number(rows[k][c]));
+      }
+    });
+  return table;
+}
+
 std::vector<Record> read_columns(const std::filesystem::path &file, const ColumnLayout &layout,
                                  Warnings &warnings) {
   const std::string bytes = read_bytes(file, max_text_bytes);

@@ -97,7 +97,8 @@ void warn_of_defaults(Parameters &parameters) {
 /// `select` narrows each key's value to one region.
 template <int dim>
 MaterialRegion<3> read_region(Parameters &parameters,
-                              const std::function<Value(const Value &)> &select) {
+                              const std::function<Value(const Value &)> &select,
+                              bool takes_fluids) {
   const Model model = read_model(parameters);
   const std::array<std::string, 7> keys{"Density",         "P wave speed",  "S wave speed",
                                         "Thomsen epsilon", "Thomsen delta", "Thomsen gamma",
@@ -127,6 +128,8 @@ MaterialRegion<3> read_region(Parameters &parameters,
     try {
       for (; k < fields.size(); ++k)
         v[k] = fields[k](x);
+      if (takes_fluids && v[2] == 0 && (model == Model::elastic || model == Model::vti))
+        return Material<3>::fluid(v[0], v[1]);
       switch (model) {
       case Model::acoustic:
         return in_space(Material<dim>::acoustic(v[0], v[1]));
@@ -151,6 +154,38 @@ MaterialRegion<3> read_region(Parameters &parameters,
     }
   };
   return varies ? MaterialRegion<3>(at) : MaterialRegion<3>(at({}));
+}
+
+/// A tag that the key does not list has no loss.
+void read_quality(Parameters &parameters, const Tags &tags, const std::vector<int> &tags_of_region,
+                  MaterialRegion<3> &region) {
+  std::vector<std::pair<Value, Expression>> factors;
+  for (const char *key : {"Material/Qp", "Material/Qs"}) {
+    Value value = parameters[key];
+    if (value.empty() || (n_components(parameters) == 1 && !factors.empty()))
+      value.text = "0";
+    const auto entries = split_by_tag(value);
+    if (std::none_of(entries.begin(), entries.end(),
+                     [](const auto &entry) { return entry.first.empty(); }))
+      value.text += ", default: 0";
+    value = for_region(value, tags, tags_of_region);
+    if (find_name(value.text, {"inf", "infinity", "none"}))
+      value.text = "0";
+    factors.emplace_back(value, value.blame([&] { return Expression(value.text); }));
+  }
+  const auto at = [factors](const Coordinates<3> &x) {
+    const auto of = [&](const std::pair<Value, Expression> &factor) {
+      const double quality = factor.first.blame([&] { return factor.second(x); });
+      if (quality != 0 && !(quality >= 3))
+        factor.first.fail("must be 3 or more, or 0 for no loss, but is {:g}", quality);
+      return quality;
+    };
+    return Quality{of(factors[0]), of(factors[1])};
+  };
+  if (factors[0].second.varies() || factors[1].second.varies())
+    region.set_quality(at);
+  else if (const Quality quality = at({}); quality.p > 0 || quality.s > 0)
+    region.set_quality(quality);
 }
 
 } // namespace
@@ -191,7 +226,8 @@ void declare_material(Parameters &parameters, bool by_tag) {
   parameters.declare("Material/P wave speed", "1",
                      "The acoustic speed; for vti, the vertical one.");
   parameters.declare("Material/S wave speed", "0.5",
-                     "For elastic and vti; below 0.866 times the P wave speed.");
+                     std::string("For elastic and vti; below 0.866 times the P wave speed.") +
+                         (by_tag ? " In a simulation, 0 is a fluid." : ""));
   for (const char *name : {"epsilon", "delta", "gamma"})
     parameters.declare(fmt::format("Material/Thomsen {}", name), "0", "For vti.");
   parameters.declare("Material/Stiffness", "",
@@ -200,33 +236,72 @@ void declare_material(Parameters &parameters, bool by_tag) {
                          std::string(by_tag ? "" : " In 2-D: (xx, yy, xy), as 9 or 6."));
 }
 
+void declare_attenuation(Parameters &parameters) {
+  parameters.declare("Material/Qp", "",
+                     "The quality factor of P waves, from 3 up; by tag or expression. If it is "
+                     "empty or 0, or leaves a tag out, pure compression loses nothing.");
+  parameters.declare(
+      "Material/Qs", "",
+      "That of S waves. If it is empty or 0, or leaves a tag out, shear loses nothing.");
+  parameters.declare("Material/Reference frequency", "",
+                     "At which the given speeds are the phase speeds. Empty means 0.4 of the Q "
+                     "band's upper end, which is the Frequency of a Ricker wavelet.");
+  parameters.declare("Material/Q band", "",
+                     "The two frequencies between which Q is constant. Empty means the sources' "
+                     "highest frequency and a 25th of it.");
+  parameters.declare("Material/Q error", "0.02",
+                     "The relative error that Q may have in that band.");
+}
+
+AttenuationSettings read_attenuation(Parameters &parameters) {
+  AttenuationSettings settings;
+  if (const Value &value = parameters["Material/Reference frequency"]; !value.empty())
+    settings.reference_frequency = value.positive();
+  if (const Value &value = parameters["Material/Q band"]; !value.empty()) {
+    const std::vector<double> ends = value.tuple({2});
+    settings.band = {std::min(ends[0], ends[1]), std::max(ends[0], ends[1])};
+  }
+  settings.error = parameters["Material/Q error"].number(1e-4, 0.2);
+  const bool has_qp = !parameters["Material/Qp"].empty();
+  const bool has_qs = !parameters["Material/Qs"].empty();
+  if (!has_qp && !has_qs)
+    for (const char *key : {"Material/Reference frequency", "Material/Q band", "Material/Q error"})
+      parameters.warn_if_unused(key, "without Qp or Qs");
+  if (n_components(parameters) == 1)
+    parameters.warn_if_unused("Material/Qs", "in an acoustic model");
+  else if (has_qp && !has_qs)
+    parameters.warn("doubtful-default", "Material/Qs",
+                    "is not set, though Qp is, so S waves lose nothing. Set it, if need be to 0.");
+  return settings;
+}
+
 std::string material_model(Parameters &parameters) {
   return model_names[static_cast<int>(read_model(parameters))];
 }
 
 Material<3> read_uniform_material(Parameters &parameters, unsigned dim) {
   warn_of_defaults(parameters);
-  return (dim == 3
-              ? read_region<3>
-              : read_region<
-                    2>)(parameters,
-                        [](const Value &value) {
-                          if (!split_by_tag(value).front().first.empty() ||
-                              (value.key != "Material/Stiffness" &&
-                               value.blame([&] { return Expression(value.text).varies(); })))
-                            value.fail(
-                                "without a mesh this must be one number, with no tag, x, y or z");
-                          return value;
-                        })
-      .at({});
+  const auto whole = [](const Value &value) {
+    if (!split_by_tag(value).front().first.empty() ||
+        (value.key != "Material/Stiffness" &&
+         value.blame([&] { return Expression(value.text).varies(); })))
+      value.fail("without a mesh this must be one number, with no tag, x, y or z");
+    return value;
+  };
+  const auto read = dim == 3 ? read_region<3> : read_region<2>;
+  return read(parameters, whole, false).at({});
 }
 
-std::vector<MaterialRegion<3>> read_materials(Parameters &parameters, const Tags &tags) {
+std::vector<MaterialRegion<3>> read_materials(Parameters &parameters, const Tags &tags,
+                                              bool simulates) {
   warn_of_defaults(parameters);
   std::vector<MaterialRegion<3>> materials;
   for (const std::vector<int> &region : tags.of_region) {
     materials.push_back(read_region<3>(
-        parameters, [&](const Value &value) { return for_region(value, tags, region); }));
+        parameters, [&](const Value &value) { return for_region(value, tags, region); },
+        simulates));
+    if (simulates)
+      read_quality(parameters, tags, region, materials.back());
     for (const int tag : region)
       materials.back().tags.push_back(fmt::format("number={}", tag));
   }

@@ -21,7 +21,12 @@ Value for_region(const Value &value, const internal::Tags &tags, const std::vect
 /// One material everywhere; one of the plane is as from in_space().
 Material<3> read_uniform_material(Parameters &parameters, unsigned dim = 3);
 
-/// A material for each region of a mesh.
-std::vector<MaterialRegion<3>> read_materials(Parameters &parameters, const internal::Tags &tags);
+/// Those that only `simulate` has.
+void declare_attenuation(Parameters &parameters);
+AttenuationSettings read_attenuation(Parameters &parameters);
+
+/// A material for each region of a mesh. Only `simulate` takes fluids and attenuation.
+std::vector<MaterialRegion<3>> read_materials(Parameters &parameters, const internal::Tags &tags,
+                                              bool simulates = false);
 
 } // namespace tetwave::app

@@ -26,7 +26,7 @@ Request read_request(Parameters &parameters) {
   request.kept = {
       given("Method"),           given("Time/Order"),         given("Time/Correct traces"),
       given("Time/Local steps"), given("Time/Step fraction"), given("Time/Quick limit"),
-      given("Solver/Precision"), given("Solver/Fit points")};
+      given("Solver/Precision"), given("Solver/Fit points"),  given("Material/Q error")};
   if (given("Mesh/Elements per wavelength"))
     request.elements_per_wavelength = parameters["Mesh/Elements per wavelength"].positive();
   if (given("Mesh/Focus"))
@@ -86,6 +86,8 @@ void adopt(Parameters &parameters, const Plan<3> &plan, const std::vector<std::s
   record(parameters, "Method", setup.method.name());
   record(parameters, "Solver/Precision", precision);
   record(parameters, "Solver/Fit points", setup.fit_points);
+  if (!parameters["Material/Qp"].empty() || !parameters["Material/Qs"].empty())
+    record(parameters, "Material/Q error", setup.attenuation.error);
   std::string mesh = parameters["Mesh/Improve"].flag() && !parameters["Mesh/File"].empty()
                          ? "the improved mesh"
                          : "the given mesh";

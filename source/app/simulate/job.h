@@ -2,6 +2,7 @@
 
 #include "app/input/parameters.h"
 #include "app/output/report.h"
+#include "app/simulate/trace_columns.h"
 
 #include <tetwave/simulation/simulation.h>
 
@@ -20,8 +21,9 @@ struct Job {
   /// At the end time; may be empty.
   std::function<Coordinates<3>(const Coordinates<3> &, double time)> exact_solution;
   double snapshot_interval = 0;
+  ReferenceTraces reference;
 
-  /// The material, if it is the same everywhere.
+  /// The material, if it is the same everywhere, and neither a fluid nor one with attenuation.
   std::optional<Material<3>> uniform_material() const;
 
 private:
@@ -32,6 +34,10 @@ private:
 void declare_sources_and_receivers(Parameters &parameters);
 std::vector<Source<3>> read_sources(Parameters &parameters, bool acoustic);
 std::vector<Receiver<3>> read_receivers(Parameters &parameters);
+
+/// As a figure and a field of the summary.
+void add_quality_curves(Report &report, internal::Json &summary,
+                        const std::vector<QualityCurve> &curves);
 
 /// As a table, a sentence on the worst region, and a field of the summary.
 void add_predicted_errors(Report &report, internal::Json &summary,

@@ -19,8 +19,8 @@ using namespace internal;
 namespace {
 
 /// In the order of the enumeration.
-const std::vector<std::string> boundary_names{"Neumann", "Dirichlet", "Free surface", "Absorbing",
-                                              "Sponge"};
+const std::vector<std::string> boundary_names{"Neumann",   "Dirichlet", "Free surface",
+                                              "Absorbing", "Sponge",    "PML"};
 
 SimulationSetup<3> read_own_settings(Parameters &parameters) {
   SimulationSetup<3> setup;
@@ -46,6 +46,8 @@ SimulationSetup<3> read_own_settings(Parameters &parameters) {
       static_cast<OperatorKind>(parameters["Solver/Operator"].choice({"matrix-free", "assembled"}));
   setup.sources = read_sources(parameters, n_components(parameters) == 1);
   setup.receivers = read_receivers(parameters);
+  setup.quantities = read_quantities(parameters);
+  setup.attenuation = read_attenuation(parameters);
   const Value &interval = parameters["Receivers/Sampling interval"];
   setup.sampling_interval = interval.number(0);
   if (setup.sampling_interval > 0 &&
@@ -111,15 +113,20 @@ void declare_simulate(Parameters &parameters) {
       "Tolerance", "",
       "The relative L2 misfit of each receiver's traces, from 1e-6 to 0.2. It chooses the quickest "
       "values for whichever of these are unset: Method, the mesh of the Box, Improve, Order, Step "
-      "fraction, Local steps, Correct traces, Quick limit, Precision and Fit points.");
+      "fraction, Local steps, Correct traces, Quick limit, Precision, Fit points and Q error.");
   declare_mesh(parameters);
   declare_material(parameters, true);
+  declare_attenuation(parameters);
   parameters.declare("Boundary/Default", "neumann",
                      "For the faces that no other key lists: neumann, dirichlet, free surface, "
-                     "absorbing or sponge.");
-  const std::array meanings{"with no normal gradient or traction", "where the field is zero",
-                            "that are free: Dirichlet for pressure, Neumann for displacement",
-                            "that absorb to first order", "that absorb behind a damping layer"};
+                     "absorbing, sponge or pml.");
+  const std::array meanings{
+      "with no normal gradient or traction",
+      "where the field is zero",
+      "that are free: Dirichlet for pressure, Neumann for displacement",
+      "that absorb to first order",
+      "that absorb behind a damping layer",
+      "outside which a perfectly matched layer is added; they must make up flat sides"};
   for (std::size_t kind = 0; kind < meanings.size(); ++kind)
     parameters.declare("Boundary/" + boundary_names[kind], "",
                        fmt::format("The tags, by number or name, of faces {}.", meanings[kind]));
@@ -171,7 +178,7 @@ void declare_simulate(Parameters &parameters) {
 
 SimulationMesh<3> Job::make_mesh(Parameters &parameters) {
   const auto complete_setup = [&](const TetMesh &tagged) {
-    setup.materials = read_materials(parameters, tagged.cell_tags);
+    setup.materials = read_materials(parameters, tagged.cell_tags, true);
     setup.boundaries = read_boundaries(parameters, tagged.face_tags);
     setup.initial_value =
         read_initial_field(parameters["Initial conditions/Value"], n_components(parameters));
@@ -214,6 +221,8 @@ Job::Job(Parameters &parameters)
     parameters.warnings.add(Warning{
         "nothing-recorded", "There is no receiver and no snapshot, so only the energy is recorded. "
                             "Set Receivers/Positions or Output/Snapshot interval."});
+  collectively(MPI_COMM_WORLD,
+               [&] { reference = read_reference(parameters, setup, n_components(parameters)); });
   constexpr double max_snapshots = 100000;
   if (snapshot_interval > 0 && setup.time.end_time / snapshot_interval > max_snapshots)
     parameters["Output/Snapshot interval"].fail(
@@ -223,7 +232,7 @@ Job::Job(Parameters &parameters)
 std::optional<Material<3>> Job::uniform_material() const {
   std::optional<Material<3>> found;
   for (const MaterialRegion<3> &region : setup.materials) {
-    if (region.varies)
+    if (region.varies || region.quality || region.at({}).is_fluid())
       return std::nullopt;
     const Material<3> material = region.at({});
     if (found && (found->inertia() != material.inertia() ||

@@ -48,8 +48,9 @@ PlaneWaveCheck::PlaneWaveCheck(Parameters &parameters, Job &job) : job(job) {
   SimulationSetup<3> &setup = job.setup;
   if (box.periodic != Periodicity{true, true, true} || !material || !setup.sources.empty() ||
       !setup.receivers.empty() || setup.initial_value || setup.initial_velocity)
-    key.fail("the check needs Mesh/Periodic = true, one material, and no source, receiver or "
-             "initial condition");
+    key.fail(
+        "the check needs Mesh/Periodic = true, one material without Q, and no source, receiver or "
+        "initial condition");
   if (setup.time.local_steps || setup.time.correct_traces || setup.fit_points)
     key.fail("the analysis does not cover Local steps, Correct traces or Fit points");
   const Vec3 counts = to_vec3(key.point());
@@ -95,6 +96,7 @@ PlaneWaveCheck::PlaneWaveCheck(Parameters &parameters, Job &job) : job(job) {
       {"probe", to_coordinates(box.lower + Vec3(0.213 * brick[0][0], 0.419 * brick[1][1],
                                                 0.677 * brick[2][2]))}};
   setup.sampling_interval = 0;
+  setup.quantities = {Quantity::field};
   setup = launch(0);
 }
 

@@ -68,7 +68,10 @@ std::optional<Source<3>> read_source(Parameters &parameters, const std::string &
     type = is_set("Moment tensor") || (names_moment && !acoustic)
                ? moment_tensor
                : (acoustic && !is_set("Direction") ? pressure : force);
-  if (acoustic != (type == pressure))
+  const bool may_have_fluid =
+      parameters["Material/S wave speed"].text.find_first_of(":?") != std::string::npos ||
+      parse_plain_number(parameters["Material/S wave speed"].text) == 0.0;
+  if (acoustic ? type != pressure : type == pressure && !may_have_fluid)
     type_value.fail("an acoustic material takes a pressure source, and an elastic one a force or a "
                     "moment tensor");
 
@@ -91,6 +94,8 @@ std::optional<Source<3>> read_source(Parameters &parameters, const std::string &
     source.moment = {{{numbers[0], numbers[3], numbers[4]},
                       {numbers[3], numbers[1], numbers[5]},
                       {numbers[4], numbers[5], numbers[2]}}};
+  else if (type == pressure && !acoustic)
+    source.pressure = amplitude;
   else
     source.force = {numbers[0], numbers[1], numbers[2]};
   return source;
@@ -124,6 +129,13 @@ void declare_sources_and_receivers(Parameters &parameters) {
   parameters.declare(
       "Receivers/File", "",
       "Columns of x, y, z and perhaps names. These receivers come after those of Positions.");
+  parameters.declare(
+      "Receivers/Quantity", "field",
+      "One or several of field, displacement, velocity, acceleration and pressure. The field is "
+      "the pressure of an acoustic model, which has no other, or else the displacement.");
+  parameters.declare("Receivers/Reference file", "",
+                     "Traces to compare with, in columns that have the titles of traces.csv. They "
+                     "may have other times, and leave receivers out.");
   parameters.declare("Receivers/Sampling interval", "0",
                      "0 samples every step. The traces may have 5e7 values in all.");
 }

@@ -10,16 +10,16 @@ using namespace internal;
 
 namespace {
 
-constexpr std::size_t max_plotted_receivers = 8;
+constexpr std::size_t max_plotted_receivers = 10;
 constexpr std::size_t max_plotted_samples = 2000;
 
-std::string traces_as_csv(const std::vector<Receiver<3>> &receivers, std::size_t m,
-                          const Traces &traces) {
+std::string traces_as_csv(const std::vector<Receiver<3>> &receivers,
+                          const std::vector<TraceColumn> &columns, const Traces &traces) {
   std::string text = "time";
   for (const Receiver<3> &receiver : receivers)
-    for (std::size_t a = 0; a < m; ++a)
-      text += "," + csv_field(m == 1 ? receiver.name : receiver.name + "_" + "xyz"[a]);
-  const std::size_t n = m * receivers.size();
+    for (const TraceColumn &column : columns)
+      text += "," + csv_field(receiver.name + column.suffix);
+  const std::size_t n = columns.size() * receivers.size();
   for (std::size_t k = 0; k < traces.times.size(); ++k)
     fmt::format_to(std::back_inserter(text), "\n{:.15g},{}", traces.times[k],
                    fmt::join(&traces.values[k * n], &traces.values[k * n] + n, ","));
@@ -35,46 +35,71 @@ std::optional<Material<3>> free_space_material(const Job &job) {
   return known ? material : std::nullopt;
 }
 
-/// Returns the relative L2 difference from the exact trace, if there is one.
-std::optional<double> plot_trace(Report &report, const Job &job, std::size_t index, std::size_t m,
-                                 const Traces &traces) {
-  const Receiver<3> &receiver = job.setup.receivers[index];
-  const std::optional<Material<3>> material = free_space_material(job);
-  const auto exact_at = [&](double time) -> Vec3 {
-    if (job.exact_solution)
-      return to_vec3(job.exact_solution(receiver.position, time));
-    Vec3 sum = Vec3::Zero();
-    for (const Source<3> &source : job.setup.sources)
-      sum += free_space_field(*material, source, to_vec3(receiver.position), time);
-    return sum;
-  };
-  const bool has_exact = job.exact_solution || (material && exact_at(0).allFinite());
+/// What one quantity at a receiver is compared with.
+struct Comparison {
+  std::string label;
+  /// By time; not a number where it is not known.
+  std::function<Vec3(double)> at;
+};
 
-  LinePlot plot{
-      "Receiver " + receiver.name, {"time"}, {m == 1 ? "pressure" : "displacement"}, {}, {}};
-  for (unsigned k = 0; k < (has_exact ? 2 : 1) * m; ++k) {
-    const std::string component = m == 1 ? "" : std::string(1, "xyz"[k % m]) + ", ";
-    plot.series.push_back(
-        {component + (k < m ? "computed" : (job.exact_solution ? "exact" : "free space")),
-         {m == 1 ? k : k % 3, k < m ? 0U : 1U},
-         {},
-         false});
+Comparison comparison_for(const Job &job, std::size_t index, std::size_t first, std::size_t m,
+                          bool is_field) {
+  const Coordinates<3> position = job.setup.receivers[index].position;
+  if (!job.reference.empty()) {
+    if (job.reference.count({index, first}) == 0)
+      return {};
+    return {"reference", [&job, index, first, m](double time) {
+              Vec3 values = Vec3::Zero();
+              for (std::size_t a = 0; a < m; ++a) {
+                const Samples &samples = job.reference.at({index, first + a});
+                values[static_cast<Index>(a)] =
+                    time < samples.times.front() || time > samples.times.back() ? std::nan("")
+                                                                                : samples(time);
+              }
+              return values;
+            }};
   }
+  if (is_field && job.exact_solution)
+    return {"exact",
+            [&job, position](double time) { return to_vec3(job.exact_solution(position, time)); }};
+  const std::optional<Material<3>> material = free_space_material(job);
+  if (!is_field || !material)
+    return {};
+  const auto sum = [&job, position, material](double time) {
+    Vec3 field = Vec3::Zero();
+    for (const Source<3> &source : job.setup.sources)
+      field += free_space_field(*material, source, to_vec3(position), time);
+    return field;
+  };
+  return sum(0).allFinite() ? Comparison{"free space", sum} : Comparison();
+}
+
+/// Plots the `m` columns from `first` on, of `n` in all, and returns their relative L2 difference.
+std::optional<double> plot_trace(LinePlot &plot, const Comparison &other, const Traces &traces,
+                                 std::size_t first, std::size_t m) {
+  for (unsigned k = 0; k < (other.at ? 2 : 1) * m; ++k) {
+    const std::string component = m == 1 ? "" : std::string(1, "xyz"[k % m]) + ", ";
+    plot.series.push_back({component + (k < m ? "computed" : other.label),
+                           {m == 1 ? k : k % 3, k < m ? 0U : 1U},
+                           {},
+                           false});
+  }
+  const std::size_t n = traces.values.size() / traces.times.size();
   double difference = 0;
   double norm = 0;
   for (std::size_t k = 0; k < traces.times.size();
        k += traces.times.size() / max_plotted_samples + 1) {
-    const Vec3 exact = has_exact ? exact_at(traces.times[k]) : Vec3::Zero();
+    const Vec3 exact = other.at ? other.at(traces.times[k]) : Vec3::Constant(std::nan(""));
     for (unsigned a = 0; a < m; ++a) {
-      const double value = traces.values[(k * job.setup.receivers.size() + index) * m + a];
+      const double value = traces.values[k * n + first + a];
       plot.series[a].points.emplace_back(traces.times[k], value);
-      if (has_exact)
-        plot.series[m + a].points.emplace_back(traces.times[k], exact[a]);
+      if (std::isnan(exact[a]))
+        continue;
+      plot.series[m + a].points.emplace_back(traces.times[k], exact[a]);
       difference += std::pow(value - exact[a], 2);
       norm += std::pow(exact[a], 2);
     }
   }
-  report.add(plot.draw(fmt::format("trace_{}", index + 1)));
   return std::isfinite(difference / norm) ? std::optional(std::sqrt(difference / norm))
                                           : std::nullopt;
 }
@@ -97,6 +122,24 @@ void add_energy(Report &report, Json &summary, const std::vector<std::array<doub
 }
 
 } // namespace
+
+void add_quality_curves(Report &report, Json &summary, const std::vector<QualityCurve> &curves) {
+  LinePlot plot{"Q against frequency", {"frequency", true}, {"Q obtained over Q asked"}, {}, {}};
+  for (const QualityCurve &curve : curves) {
+    Series &series = plot.series.emplace_back(Series{fmt::format("Q = {:.4g}", curve.asked),
+                                                     {static_cast<unsigned>(plot.series.size()), 0},
+                                                     {},
+                                                     false});
+    for (const auto &[frequency, quality] : curve.points)
+      series.points.emplace_back(frequency, quality / curve.asked);
+    summary["attenuation"].push_back({{"q", curve.asked},
+                                      {"band", curve.band},
+                                      {"error", curve.error},
+                                      {"curve", curve.points}});
+  }
+  if (!curves.empty())
+    report.add(plot.draw("attenuation"));
+}
 
 void add_predicted_errors(Report &report, Json &summary,
                           const std::vector<PredictedError> &errors) {
@@ -136,21 +179,38 @@ void add_predicted_errors(Report &report, Json &summary,
 void add_simulation_results(Report &report, Json &summary, const Job &job,
                             const Simulation<3> &simulation, const Traces &traces) {
   const std::vector<Receiver<3>> &receivers = job.setup.receivers;
-  report.files["traces.csv"] = traces_as_csv(receivers, simulation.n_components(), traces);
+  const std::vector<TraceColumn> columns =
+      trace_columns(job.setup.quantities, simulation.n_components());
+  report.files["traces.csv"] = traces_as_csv(receivers, columns, traces);
   if (simulation.n_steps_done() < simulation.n_steps())
     return; // a batch system leaves little time
   Table table{"misfits",
-              job.exact_solution ? "Traces against the exact solution"
-                                 : "Traces against free space, which has no reflections",
+              !job.reference.empty() ? "Traces against the reference"
+              : job.exact_solution   ? "Traces against the exact solution"
+                                     : "Traces against free space, which has no reflections",
               {{"receiver", "the receiver's name"},
                {"relative L2 difference",
                 "the root mean square of the difference, over that of the reference trace"}},
               {}};
-  for (std::size_t k = 0; k < std::min(receivers.size(), max_plotted_receivers); ++k)
-    if (const std::optional<double> misfit =
-            plot_trace(report, job, k, simulation.n_components(), traces)) {
-      table.rows.push_back({receivers[k].name, *misfit});
-      summary["misfits"].push_back({{"receiver", receivers[k].name}, {"relative_l2", *misfit}});
+  const bool has_several = job.setup.quantities.size() > 1;
+  for (std::size_t k = 0;
+       k < receivers.size() && (k < max_plotted_receivers || !job.reference.empty()); ++k)
+    for (std::size_t first = 0; first < columns.size(); first += columns[first].n_components) {
+      const TraceColumn &column = columns[first];
+      LinePlot plot{"Receiver " + receivers[k].name, {"time"}, {column.quantity}, {}, {}};
+      const std::optional<double> misfit =
+          plot_trace(plot, comparison_for(job, k, first, column.n_components, column.is_field),
+                     traces, k * columns.size() + first, column.n_components);
+      if (k < max_plotted_receivers)
+        report.add(
+            plot.draw(fmt::format("trace_{}{}", k + 1, has_several ? "_" + column.quantity : "")));
+      if (!misfit)
+        continue;
+      table.rows.push_back(
+          {receivers[k].name + (has_several ? ", " + column.quantity : ""), *misfit});
+      summary["misfits"].push_back({{"receiver", receivers[k].name},
+                                    {"quantity", column.quantity},
+                                    {"relative_l2", *misfit}});
     }
   report.add(table);
   if (receivers.size() > max_plotted_receivers)

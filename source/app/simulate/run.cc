@@ -143,6 +143,9 @@ void run_simulate(Parameters &parameters, const RunOptions &options) {
     if (warning.kind != "unresolved-source" ||
         job.choice_summary.is_null()) // Tolerance has a closer estimate
       parameters.warnings.add(warning);
+  std::vector<std::string> notes = job.mesh.notes();
+  for (const std::string &note : simulation.notes())
+    line.note(notes.emplace_back(note));
   Json summary{{"method", job.setup.method.name()},
                {"model", job.model},
                {"cells", job.mesh.n_cells()},
@@ -151,7 +154,7 @@ void run_simulate(Parameters &parameters, const RunOptions &options) {
                {"stable_dt", simulation.stable_step()},
                {"steps", simulation.n_steps()},
                {"ranks", n_ranks(MPI_COMM_WORLD)},
-               {"notes", job.mesh.notes()},
+               {"notes", notes},
                {"seconds_setup", clock.seconds()},
                {"seconds_checks", checking.seconds()}};
 
@@ -169,6 +172,7 @@ void run_simulate(Parameters &parameters, const RunOptions &options) {
   Report report;
   report.title = "Simulation";
   add_predicted_errors(report, summary, simulation.predicted_errors());
+  add_quality_curves(report, summary, simulation.quality_curves());
   if (job.setup.time.local_steps) {
     summary["local_step_levels"] = simulation.local_step_levels();
     report.conclusion.push_back(describe_local_steps(simulation.local_step_levels()));
@@ -201,6 +205,7 @@ void run_simulate(Parameters &parameters, const RunOptions &options) {
                                        size, describe_duration(seconds),
                                        describe_duration(summary["seconds_setup"]),
                                        simulation.stable_step()));
+  parameters.warnings.add(simulation.warnings_of_run());
   const Traces traces = simulation.traces(0);
   const std::vector<double> memories = peak_memories();
   summary.update({{"complete", signal == 0},
@@ -215,8 +220,7 @@ void run_simulate(Parameters &parameters, const RunOptions &options) {
     add_l2_error(report, summary, job, simulation, parameters["Output/Exact solution"]);
   on_first_rank(MPI_COMM_WORLD, [&] {
     add_simulation_results(report, summary, job, simulation, traces);
-    report.conclusion.insert(report.conclusion.end(), job.mesh.notes().begin(),
-                             job.mesh.notes().end());
+    report.conclusion.insert(report.conclusion.end(), notes.begin(), notes.end());
     report.parameters = parameters.print(false);
     report.warnings = parameters.warnings.all();
     report.add_json("summary.json", summary);

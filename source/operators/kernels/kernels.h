@@ -81,7 +81,7 @@ struct LumpedKernel {
   Product divergence;
   Law law;
 
-  std::size_t n_scratch_rows() const { return law.n_components * (n_nodes + 3 * law.n_points); }
+  std::size_t n_scratch_rows() const { return law.n_components * (n_nodes + 6 * law.n_points); }
 };
 
 /// SIPDG in two passes. The first leaves values and tractions on each face, at the nodes of
@@ -127,6 +127,28 @@ struct DgBlock {
   const DgKernel::Link *links;
 };
 
+/// A low-pass filter on one direction of a cell's gradients or fluxes v, which have a memory s:
+/// y = g (a . v) + s, v += y b, and s += 2 g (a . v - y). Its rows are a, b and g.
+constexpr std::size_t n_filter_rows = 7;
+
+/// What attenuation and a perfectly matched layer add to an application with lumped cells. Each
+/// array begins at the first batch that is worked on.
+template <typename Real>
+struct MemoryTerms {
+  static constexpr std::size_t max_fields = 3;
+
+  /// The fluxes of further fields, which follow x at this distance, are added to those of x.
+  std::size_t n_fields = 1;
+  std::size_t distance = 0;
+  std::array<const Real *, max_fields - 1> coefficients{};
+
+  /// For each axis there is a filter for the gradients of each field, and then two for the fluxes.
+  std::size_t n_axes = 0;
+  const Real *filters = nullptr;
+  /// By field or flux filter, component and point.
+  Real *memory = nullptr;
+};
+
 /// The arrays of one operator application.
 template <typename Real>
 struct Operands {
@@ -135,6 +157,7 @@ struct Operands {
   const Real *coefficients = nullptr; ///< of the first batch that is worked on
   const Real *inverse_mass = nullptr;
   Real *scratch = nullptr;
+  MemoryTerms<Real> terms = {};
 };
 
 /// Some batches of lumped cells.
@@ -151,6 +174,22 @@ struct LumpedChunk {
   std::size_t last_node = 0;
 };
 
+/// One step of the low-pass filters of some values u. Field f is then u, for f = 0, less the sum
+/// of the filters times column f of `terms`.
+template <typename Real>
+struct RelaxationStep {
+  const Real *u;
+  std::size_t size;
+  std::size_t n_filters;
+  const Real *gains;
+  /// By filter.
+  Real *memory;
+  std::size_t n_fields;
+  const Real *terms;
+  Real *fields;
+  std::size_t distance;
+};
+
 template <typename Real>
 struct Kernels {
   const char *instruction_set;
@@ -162,6 +201,8 @@ struct Kernels {
   /// Applies the update to `n` entries from `first` on, and clears their sums.
   void (*finish)(const Update<Real> &, std::size_t first, std::size_t n, const Real *inverse_mass,
                  Real *sums);
+  void (*relax)(const RelaxationStep<Real> &);
+
   void (*dg_traces)(const DgKernel &, const Operands<Real> &, const DgBlock<Real> &);
   void (*dg_finish)(const DgKernel &, const Operands<Real> &, const DgBlock<Real> &,
                     const Update<Real> &);

@@ -4,12 +4,7 @@
 
 namespace tetwave::internal {
 
-BoundaryMap::BoundaryMap(const MeshPart &part, const Boundaries &boundaries,
-                         unsigned n_components) {
-  const auto resolved = [&](Boundary kind) {
-    const Boundary surface = n_components == 1 ? Boundary::dirichlet : Boundary::neumann;
-    return kind == Boundary::free_surface ? surface : kind;
-  };
+BoundaryMap::BoundaryMap(const MeshPart &part, const Boundaries &boundaries, const Medium &medium) {
   std::vector<std::vector<int>> meant;
   for (const auto &entry : boundaries.by_tag)
     meant.push_back(in_context("Boundary", [&] { return part.face_tags.find(entry.first); }));
@@ -18,6 +13,12 @@ BoundaryMap::BoundaryMap(const MeshPart &part, const Boundaries &boundaries,
     for (std::uint32_t side = 0; side < part.other_side.size(); ++side) {
       if (part.other_side[side] != side)
         continue;
+      const auto resolved = [&](Boundary given) {
+        if (given != Boundary::free_surface)
+          return given;
+        return medium.n_components() == 1 || medium.is_fluid(side / 4) ? Boundary::dirichlet
+                                                                       : Boundary::neumann;
+      };
       const std::vector<int> tags = part.tags_of_face(side / 4, side % 4);
       std::optional<Boundary> kind;
       for (std::size_t k = 0; k < meant.size(); ++k) {
@@ -30,7 +31,9 @@ BoundaryMap::BoundaryMap(const MeshPart &part, const Boundaries &boundaries,
         ++n_faces[k];
       }
       kind = kind.value_or(resolved(boundaries.others));
-      if (kind == Boundary::dirichlet)
+      if (kind == Boundary::pml)
+        pml.push_back(side);
+      if (kind == Boundary::dirichlet || kind == Boundary::pml)
         dirichlet.push_back(side);
       if (kind == Boundary::absorbing || kind == Boundary::sponge)
         absorbing.push_back(side);

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "space/mesh_part.h"
+#include "space/medium.h"
 
 #include <tetwave/simulation/setup.h>
 
@@ -9,12 +9,14 @@ namespace tetwave::internal {
 /// The boundary faces by their condition; all others are Neumann faces.
 struct BoundaryMap {
   /// Collective. A tag that is on no boundary face is an InputError.
-  BoundaryMap(const MeshPart &part, const Boundaries &boundaries, unsigned n_components);
+  BoundaryMap(const MeshPart &part, const Boundaries &boundaries, const Medium &medium);
 
+  /// With those of a perfectly matched layer, whose far side is held still.
   Sides dirichlet;
   /// With those behind a sponge.
   Sides absorbing;
   Sides sponge;
+  Sides pml;
 };
 
 } // namespace tetwave::internal

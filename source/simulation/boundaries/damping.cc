@@ -20,7 +20,10 @@ RealVector face_weights(const Basis &basis, unsigned face) {
 
 RealMatrix face_impedance(const Space &space, std::uint32_t side, const Barycentric &point) {
   const Vec3 area = space.part.map(side / 4).area_vector(side % 4, point);
-  return area.norm() * impedance(space.medium.at(side / 4, point), area.normalized());
+  RealMatrix terms = area.norm() * impedance(space.medium.at(side / 4, point), area.normalized());
+  terms.conservativeResizeLike(
+      RealMatrix::Zero(space.n_components, space.n_components)); // for a fluid
+  return terms;
 }
 
 } // namespace

@@ -9,7 +9,8 @@ namespace tetwave::internal {
 /// Sources and receivers that are held still, damped, or at one point.
 Warnings check_places(const Space &space, const Sides &absorbing, const Sponge &sponge,
                       const std::vector<Source<3>> &sources,
-                      const std::vector<Receiver<3>> &receivers);
+                      const std::vector<Receiver<3>> &receivers,
+                      const std::vector<Quantity> &quantities);
 
 /// Receivers that are so near a source that they are within its fit.
 Warnings check_fits(const MeshPart &part, const SimulationSetup<3> &setup);
@@ -21,6 +22,10 @@ Warnings check_wavelets(const std::string &noun, const std::vector<Source<3>> &s
 /// Receivers that are not reached in time, or sampled too seldom.
 Warnings check_recording(const MeshPart &part, const SimulationSetup<3> &setup, double step,
                          double fastest_speed);
+
+/// For pairs of time and energy.
+Warnings check_growth(const std::vector<Source<3>> &sources,
+                      const std::vector<std::array<double, 2>> &history);
 
 Warnings check_initial_conditions(const Space &space, const SimulationSetup<3> &setup);
 

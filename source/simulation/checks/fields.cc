@@ -16,7 +16,14 @@ Warnings check_initial_conditions(const Space &space, const SimulationSetup<3> &
           return space.l2_distance_and_norm(space.represent(given), given,
                                             2 * space.method.degree() + 2);
         });
-    if (distance > 0.05 * norm)
+    if (distance > 0.05 * norm && space.medium.has_fluid())
+      warnings.push_back(
+          {"unresolved-initial-condition",
+           fmt::format(
+               "Initial conditions/{} is off by {} in L2. Fluids start at rest, whatever it is "
+               "there; keep it to the solid, and refine the mesh if that is too coarse for it.",
+               key, describe_share(distance / std::max(norm, 0.01 * distance)))});
+    else if (distance > 0.05 * norm)
       warnings.push_back(
           {"unresolved-initial-condition",
            fmt::format("Initial conditions/{} changes faster than the mesh can follow, or is not "

@@ -16,11 +16,14 @@ struct Surroundings {
   bool on_absorbing_face;
   bool in_sponge;
   double cell_size;
+  bool in_fluid;
 };
 
 std::vector<Surroundings> surroundings(const Space &space, const Sides &absorbing,
                                        const Sponge &sponge, const std::vector<Vec3> &points) {
-  const auto locations = locate(space.part, points, [](std::size_t) { return "A point"; });
+  auto locations = locate(space.part, points, [](std::size_t) { return "A point"; });
+  const std::vector<bool> in_fluid =
+      choose_fluid_or_solid(space.medium, space.part.comm, locations);
   std::vector<double> numbers(4 * points.size());
   for (std::size_t k = 0; k < points.size(); ++k)
     for (const Location &at : locations[k]) {
@@ -39,7 +42,8 @@ std::vector<Surroundings> surroundings(const Space &space, const Sides &absorbin
   max_over(space.part.comm, numbers);
   std::vector<Surroundings> found;
   for (std::size_t i = 0; i < numbers.size(); i += 4)
-    found.push_back({numbers[i] > 0, numbers[i + 1] > 0, numbers[i + 2] > 0.01, numbers[i + 3]});
+    found.push_back({numbers[i] > 0, numbers[i + 1] > 0, numbers[i + 2] > 0.01, numbers[i + 3],
+                     in_fluid[i / 4]});
   return found;
 }
 
@@ -47,7 +51,8 @@ std::vector<Surroundings> surroundings(const Space &space, const Sides &absorbin
 
 Warnings check_places(const Space &space, const Sides &absorbing, const Sponge &sponge,
                       const std::vector<Source<3>> &sources,
-                      const std::vector<Receiver<3>> &receivers) {
+                      const std::vector<Receiver<3>> &receivers,
+                      const std::vector<Quantity> &quantities) {
   std::vector<Vec3> points(sources.size() + receivers.size());
   for (std::size_t k = 0; k < points.size(); ++k)
     points[k] =
@@ -66,13 +71,19 @@ Warnings check_places(const Space &space, const Sides &absorbing, const Sponge &
                                  : describe_receiver(receivers, k - sources.size()),
                        fmt::join(first_coordinates(points[k], space.part.dim), ", "), rest)});
     };
-    if (found[k].on_dirichlet_face && !(is_source && has_moment(sources[k])))
-      warn(
-          "on-fixed-boundary",
-          fmt::format("lies on a {}, where the field is held at zero, so it {} nothing. Move it "
-                      "into the volume.",
-                      space.n_components == 1 ? "free surface or Dirichlet face" : "Dirichlet face",
-                      is_source ? "radiates" : "records"));
+    // The surface of a fluid has no pressure, but moves.
+    const bool is_moved =
+        is_source
+            ? (found[k].in_fluid ? !to_vec3(sources[k].force).isZero(0) : has_moment(sources[k]))
+            : found[k].in_fluid && quantities != std::vector{Quantity::pressure};
+    if (found[k].on_dirichlet_face && !is_moved)
+      warn("on-fixed-boundary",
+           fmt::format("lies on a {}, where the field is held at zero, so it {} nothing. Move it "
+                       "into the volume.",
+                       space.n_components == 1 || found[k].in_fluid
+                           ? "free surface or Dirichlet face"
+                           : "Dirichlet face",
+                       is_source ? "radiates" : "records"));
     if (found[k].in_sponge)
       warn("in-sponge", "lies in the sponge layer, which damps its waves. Move it, enlarge the "
                         "mesh, or reduce Boundary/Sponge width.");

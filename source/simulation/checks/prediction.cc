@@ -77,11 +77,13 @@ Prediction::Prediction(const Problem &problem, const SimulationSetup<3> &setup,
   const MeshPart &part = problem.space.part;
   const RegionSamples samples(part, problem.space.medium, Survey(setup), setup.method.degree(),
                               [&](std::size_t cell) {
-                                return problem.sponge.depth(cell, {0.25, 0.25, 0.25, 0.25}) > 0;
+                                return problem.space.stretching.n_axes(cell) > 0 ||
+                                       problem.sponge.depth(cell, {0.25, 0.25, 0.25, 0.25}) > 0;
                               });
   fastest_speed = samples.fastest_speed;
   const ErrorLaw law(setup.method, problem.space.n_components);
-  const bool absorbs = any_of_ranks(part.comm, !problem.boundary.absorbing.empty());
+  const bool absorbs =
+      any_of_ranks(part.comm, !problem.boundary.absorbing.empty() || !problem.boundary.pml.empty());
   const WaveletData &wavelet = *setup.sources[source].wavelet.data();
   const double duration = std::clamp(
       setup.time.end_time -
@@ -89,6 +91,8 @@ Prediction::Prediction(const Problem &problem, const SimulationSetup<3> &setup,
       0.0, setup.time.end_time);
 
   for (const auto &[index, region] : samples.regions) {
+    if (index >= problem.pml.n_given_regions)
+      continue;
     const RegionErrors model{law,
                              scheme,
                              error_step,

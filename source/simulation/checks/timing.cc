@@ -13,7 +13,8 @@ namespace {
 struct Course {
   explicit Course(const Source<3> &source) {
     const WaveletData *data = source.wavelet.data();
-    if (data == nullptr || (!has_moment(source) && to_vec3(source.force).isZero(0)))
+    if (data == nullptr ||
+        (!has_moment(source) && source.pressure == 0 && to_vec3(source.force).isZero(0)))
       return;
     const std::vector<double> list = data->even_values();
     const Eigen::Map<const Eigen::ArrayXd> values(list.data(), length(list));
@@ -97,6 +98,31 @@ Warnings check_wavelets(const std::string &noun, const std::vector<Source<3>> &s
                        step, 100 * lost));
   }
   return warnings;
+}
+
+Warnings check_growth(const std::vector<Source<3>> &sources,
+                      const std::vector<std::array<double, 2>> &history) {
+  double quiet = 0;
+  for (const Source<3> &source : sources)
+    if (const WaveletData *data = source.wavelet.data(); data != nullptr)
+      quiet = std::max(quiet, data->last_time);
+  double peak = 0;
+  std::array<double, 2> least{0, std::numeric_limits<double>::infinity()};
+  for (const std::array<double, 2> &entry : history) {
+    peak = std::max(peak, entry[1]);
+    if (entry[0] > quiet && entry[1] < least[1])
+      least = entry;
+  }
+  // Waves that are stretched in the layer count for more for a while.
+  if (history.empty() || !(history.back()[1] > std::max(100 * least[1], 1e-6 * peak)))
+    return {};
+  return {
+      {"growing-field", fmt::format("The energy has grown over a hundredfold since time {:.3g}, "
+                                    "when no source changed any more. Unless a source "
+                                    "keeps pushing, the perfectly matched layer or the attenuation "
+                                    "is unstable here: trust the traces only up to then, "
+                                    "or take a sponge.",
+                                    least[0])}};
 }
 
 Warnings check_recording(const MeshPart &part, const SimulationSetup<3> &setup, double step,

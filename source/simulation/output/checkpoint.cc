@@ -40,15 +40,31 @@ std::string checksum_line(MPI_Comm comm, std::uint32_t share) {
   return fmt::format("{:08x}\n", checksum);
 }
 
+std::uint64_t count_of(const Space &space, const std::vector<double> &section) {
+  return static_cast<std::uint64_t>(sum_over(space.part.comm, static_cast<double>(section.size())));
+}
+
+std::uint64_t count_of(const Space &space, const MemorySections &memory) {
+  std::uint64_t count = 0;
+  for (const std::vector<double> &section : memory)
+    count += count_of(space, section);
+  return count;
+}
+
 /// Where this rank's stretches are, in bytes.
 struct Places {
-  Places(std::uint64_t head_size, const Space &space, const Recorder &recorder, std::size_t n_rows)
+  Places(std::uint64_t head_size, const Space &space, const Recorder &recorder, std::size_t n_rows,
+         const MemorySections &memory)
       : recorded(head_size + sizeof(double) * recorder.n_columns() *
                                  recorder.stretch_starts(n_rows)[rank_in(space.part.comm)]),
         end(head_size + sizeof(double) * recorder.n_columns() * n_rows) {
     for (std::uint64_t &field : fields) {
       field = end + sizeof(double) * space.n_components * space.layout.first_global;
       end += sizeof(double) * space.n_components * space.layout.n_global;
+    }
+    for (const std::vector<double> &section : memory) {
+      sections.push_back(end + sizeof(double) * sum_before(space.part.comm, section.size()));
+      end += sizeof(double) * count_of(space, section);
     }
   }
 
@@ -58,6 +74,7 @@ struct Places {
 
   std::uint64_t recorded;
   std::array<std::uint64_t, 2> fields{};
+  std::vector<std::uint64_t> sections;
   /// Before the checksum.
   std::uint64_t end;
 };
@@ -83,23 +100,27 @@ std::string read_head(const std::filesystem::path &file) {
     const Json value = header.value(Json::json_pointer(pointer), Json());
     return value.is_number_unsigned() ? value.get<double>() : std::nan("");
   };
-  if (sizeof(double) * (count("/numbers") + 2 * count("/space/number of unknowns")) !=
+  if (sizeof(double) * (count("/numbers") + 2 * count("/space/number of unknowns") +
+                        (header.contains("memory") ? count("/memory") : 0)) !=
       static_cast<double>(size - head.size() - checksum_size))
     reject("the checkpoint is damaged or truncated: its size is not what its header says");
   return head;
 }
 
 void write_contents(const std::filesystem::path &draft, const Space &space, const Json &header,
-                    const Recorder &recorder, const FieldValues &fields) {
+                    const Recorder &recorder, const FieldValues &fields,
+                    const MemorySections &memory) {
   MPI_Comm comm = space.part.comm;
   Json all{{"format", format},
            {"space", describe(space)},
            {"numbers", recorder.state.n_rows * recorder.n_columns()}};
+  if (!memory.empty())
+    all["memory"] = count_of(space, memory);
   all.update(header);
   std::string head =
       fmt::format("{}{}\n", signature, all.dump(-1, ' ', false, Json::error_handler_t::replace));
   broadcast(comm, head);
-  const Places places(head.size(), space, recorder, recorder.state.n_rows);
+  const Places places(head.size(), space, recorder, recorder.state.n_rows, memory);
   SharedFile out(comm, draft, SharedFile::Access::write);
   std::uint32_t checksum = 0;
   const auto put = [&](std::uint64_t place, std::string_view bytes) {
@@ -115,6 +136,8 @@ void write_contents(const std::filesystem::path &draft, const Space &space, cons
                    [&](std::size_t entry, std::size_t place) { owned[place] = fields(k, entry); });
     put(places.fields[k], bytes_of(owned));
   }
+  for (std::size_t k = 0; k < memory.size(); ++k)
+    put(places.sections[k], bytes_of(memory[k]));
   if (const std::string line = checksum_line(comm, checksum); rank_in(comm) == 0)
     out.write(places.end, line);
   out.close();
@@ -123,11 +146,12 @@ void write_contents(const std::filesystem::path &draft, const Space &space, cons
 } // namespace
 
 void write_checkpoint(const std::filesystem::path &file, const Space &space, const Json &header,
-                      const Recorder &recorder, const FieldValues &fields) {
+                      const Recorder &recorder, const FieldValues &fields,
+                      const MemorySections &memory) {
   MPI_Comm comm = space.part.comm;
   try {
     on_first_rank(comm, [&] { create_draft(file); });
-    write_contents(draft_of(file), space, header, recorder, fields);
+    write_contents(draft_of(file), space, header, recorder, fields, memory);
     on_first_rank(comm, [&] {
       move_into_place(file);
       flush_folder(file.parent_path());
@@ -144,23 +168,26 @@ Json read_checkpoint_header(const std::filesystem::path &file) {
 }
 
 Checkpoint read_checkpoint(const std::filesystem::path &file, const Space &space,
-                           const Recorder &recorder) {
+                           const Recorder &recorder, MemorySections memory) {
   MPI_Comm comm = space.part.comm;
   std::string head;
   on_first_rank(comm, [&] { head = read_head(file); });
   broadcast(comm, head);
-  Checkpoint checkpoint{parse_json(head.substr(signature.size())), Recorder::window, {}, {}};
+  Checkpoint checkpoint{
+      parse_json(head.substr(signature.size())), Recorder::window, {}, {}, std::move(memory)};
   const Json own = describe(space);
   for (const auto &item : own.items())
     if (checkpoint.header.at("space").at(item.key()) != item.value())
       reject("the checkpoint is of a run with another {}", item.key());
+  if (checkpoint.header.value("memory", std::uint64_t{0}) != count_of(space, checkpoint.memory))
+    reject("the checkpoint is of a run with another attenuation or perfectly matched layer");
   const std::size_t n_numbers = checkpoint.header.at("numbers");
   if (recorder.n_columns() > 0)
     checkpoint.n_rows = std::max(checkpoint.n_rows, n_numbers / recorder.n_columns());
   if (checkpoint.n_rows * recorder.n_columns() != n_numbers)
     reject("the checkpoint is of a run with another set of receivers");
 
-  const Places places(head.size(), space, recorder, checkpoint.n_rows);
+  const Places places(head.size(), space, recorder, checkpoint.n_rows, checkpoint.memory);
   SharedFile in(comm, file, SharedFile::Access::read);
   std::uint32_t checksum = rank_in(comm) == 0 ? places.checksum(0, head) : 0;
   const auto get = [&](std::uint64_t place, std::size_t count) {
@@ -181,6 +208,8 @@ Checkpoint read_checkpoint(const std::filesystem::path &file, const Space &space
                    [&](std::size_t entry, std::size_t place) { field[entry] = owned[place]; });
     space.layout.sum_shared(field.data(), space.n_components);
   }
+  for (std::size_t k = 0; k < checkpoint.memory.size(); ++k)
+    checkpoint.memory[k] = get(places.sections[k], checkpoint.memory[k].size());
   std::string line(checksum_size, 0);
   in.read(places.end, line.data(), line.size());
   try {

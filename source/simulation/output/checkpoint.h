@@ -2,6 +2,7 @@
 
 #include "base/json.h"
 #include "simulation/receivers/recorder.h"
+#include "space/memory.h"
 
 // The checkpoint file; docs/formats.md has its layout. Each rank reads and writes only its own
 // stretches of it.
@@ -13,17 +14,20 @@ struct Checkpoint {
   std::size_t n_rows;
   std::vector<double> stretch;
   std::array<Field, 2> fields;
+  MemorySections memory;
 };
 
 using FieldValues = std::function<double(std::size_t field, std::size_t entry)>;
 
 /// Collective. On failure it throws, and leaves the old file as it was.
 void write_checkpoint(const std::filesystem::path &file, const Space &space, const Json &header,
-                      const Recorder &recorder, const FieldValues &fields);
+                      const Recorder &recorder, const FieldValues &fields,
+                      const MemorySections &memory);
 
 /// Collective. Damage, and another mesh, method or number of components, are InputErrors.
+/// `memory` has the sizes that the run needs.
 Checkpoint read_checkpoint(const std::filesystem::path &file, const Space &space,
-                           const Recorder &recorder);
+                           const Recorder &recorder, MemorySections memory);
 
 /// For one rank alone. It does not verify the checksum.
 Json read_checkpoint_header(const std::filesystem::path &file);

@@ -43,13 +43,23 @@ std::map<std::string, std::vector<double>> fingerprint(const Problem &problem, S
   std::vector<double> positions;
   for (const Receiver<3> &receiver : setup.receivers)
     positions.insert(positions.end(), receiver.position.begin(), receiver.position.end());
-  return {{of_operator, {sums[0], sums[1], solver.noise_energy()}},
-          {"source", {sums.begin() + 2, sums.end()}},
-          {"wavelet", wavelets},
-          {"initial condition", solver.initial_probes},
-          {"time order", {static_cast<double>(stepper.scheme.order())}},
-          {"set of receivers", positions},
-          {"sampling interval", {setup.sampling_interval}}};
+  std::map<std::string, std::vector<double>> all{
+      {of_operator, {sums[0], sums[1], solver.noise_energy()}},
+      {"source", {sums.begin() + 2, sums.end()}},
+      {"wavelet", wavelets},
+      {"initial condition", solver.initial_probes},
+      {"time order", {static_cast<double>(stepper.scheme.order())}},
+      {"set of receivers", positions},
+      {"sampling interval", {setup.sampling_interval}}};
+  if (problem.has_memory()) {
+    std::vector<double> &numbers = all["attenuation or perfectly matched layer"];
+    numbers.push_back(space.stretching.shift);
+    for (const auto &relaxation : {problem.attenuation.of_solids, problem.attenuation.of_fluids})
+      if (relaxation)
+        numbers.insert(numbers.end(), {relaxation->band[0], relaxation->band[1],
+                                       relaxation->losses.front(), relaxation->losses.back()});
+  }
+  return all;
 }
 
 void require_fingerprint(const Json &stored, const std::map<std::string, std::vector<double>> &own,

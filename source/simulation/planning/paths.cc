@@ -63,9 +63,9 @@ double speed_near(const MeshPart &part, const Medium &medium, const Vec3 &point)
 
 /// The shortest ways from a source to a receiver over some faces, and from either to them.
 struct Ways {
-  Ways(const MeshPart &part, const Boundaries &boundaries, unsigned n_components,
+  Ways(const MeshPart &part, const Boundaries &boundaries, const Medium &medium,
        const Survey &survey) {
-    const BoundaryMap map(part, boundaries, n_components);
+    const BoundaryMap map(part, boundaries, medium);
     const auto has = [](const Sides &sides, std::uint32_t side) {
       return std::binary_search(sides.begin(), sides.end(), side);
     };
@@ -85,14 +85,14 @@ struct Ways {
       };
       Index axis = 0;
       normal.cwiseAbs().maxCoeff(&axis);
-      const Index kind = other != side ? interface : has(map.sponge, side) ? sponge : has(map.absorbing, side) ? absorbing : 2 * axis + (normal[axis] > 0 ? 1 : 0);
+      const Index kind = other != side ? interface : has(map.sponge, side) || has(map.pml, side) ? sponge : has(map.absorbing, side) ? absorbing : 2 * axis + (normal[axis] > 0 ? 1 : 0);
       const double to_receiver =
           survey.receivers.points.empty() ? 0 : survey.receivers.distance(centre);
       lengths[kind] = std::min(lengths[kind], survey.sources.distance(centre) + to_receiver);
       lengths[from_sources] = std::min(lengths[from_sources], distance(survey.sources));
       if (kind <= interface)
         lengths[source_depth] = std::min(lengths[source_depth], distance(survey.sources));
-      if (has(map.dirichlet, side)) {
+      if (has(map.dirichlet, side) && !has(map.pml, side) && !medium.has_fluid()) {
         lengths[source_ghost] = std::min(lengths[source_ghost], distance(survey.sources));
         lengths[receiver_ghost] = std::min(lengths[receiver_ghost], distance(survey.receivers));
       }
@@ -148,7 +148,7 @@ Paths::Paths(const MeshPart &part, const Medium &medium, const SimulationSetup<3
     : n_components(medium.n_components()),
       has_moment(std::any_of(setup.sources.begin(), setup.sources.end(), internal::has_moment)) {
   const Speeds speeds(part, medium, survey.frequency);
-  const std::vector<double> ways = Ways(part, setup.boundaries, n_components, survey).lengths;
+  const std::vector<double> ways = Ways(part, setup.boundaries, medium, survey).lengths;
   const double duration = survey.duration_of_peak;
   speed_ratio = speeds.ratio;
   suits_single_precision = speeds.most_digits < 21;

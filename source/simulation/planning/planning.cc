@@ -3,6 +3,7 @@
 #include "base/parallel.h"
 #include "base/text.h"
 #include "operators/step_levels.h"
+#include "simulation/boundaries/boundary_map.h"
 #include "simulation/correction.h"
 #include "simulation/footprint.h"
 #include "simulation/media/regions.h"
@@ -27,8 +28,15 @@ struct Option {
 };
 
 /// At order 4, which is the one chosen with them.
-bool local_steps_pay(const MeshPart &part, const Medium &medium, const Method<3> &method) {
-  return !StepLevels(part, cell_stiffnesses(part, medium), method.is_mass_lumped(), 4)
+bool local_steps_pay(const MeshPart &part, const Medium &medium, const Method<3> &method,
+                     const Boundaries &boundaries) {
+  std::vector<bool> at_layer(part.cells.size());
+  for (const std::uint32_t side : BoundaryMap(part, boundaries, medium).pml)
+    at_layer[side / 4] = true;
+  const std::vector<double> stiffnesses = cell_stiffnesses(part, medium);
+  return !StepLevels(part, stiffnesses, method.is_mass_lumped(), 4,
+                     least_threshold(part, medium, stiffnesses,
+                                     [&](std::size_t cell) { return at_layer[cell]; }))
               .thresholds.empty();
 }
 
@@ -117,6 +125,8 @@ public:
     Plan<3> result{mesh, setup, 0, false, option.misfit};
     std::tie(result.setup.method, result.setup.time, result.setup.fit_points) =
         std::tie(option.method, option.time, option.fit_points);
+    if (!request.kept.attenuation_error)
+      result.setup.attenuation.error = std::clamp(request.tolerance, 1e-4, 0.02);
     const double round_off = 1e-5 + 1e-7 * 2 * pi * survey.frequency * survey.duration;
     if (!request.kept.precision)
       result.setup.precision = paths.suits_single_precision && round_off < request.tolerance / 10 &&
@@ -142,7 +152,7 @@ public:
           {"absorbing-reflection",
            "A wave can come back from an absorbing face to a receiver by End time. Such faces "
            "reflect some percent of an oblique wave, "
-           "which Tolerance does not cover. Move them away, or take a sponge."});
+           "which Tolerance does not cover. Move them away, or take a pml."});
     return result;
   }
 
@@ -237,8 +247,8 @@ Plan<dim> plan_simulation(const Request &request, const LayeredBox<dim> &box,
                               LatticeLayout(waves->layers, sizes).n_cells, comm);
              });
   const SimulationMesh<dim> mesh = SimulationMesh<dim>::lattice(box, sizes, comm);
-  const bool gains =
-      local_steps_pay(mesh.data(), medium_of_regions(mesh.data(), setup.materials), option.method);
+  const bool gains = local_steps_pay(mesh.data(), medium_of_regions(mesh.data(), setup.materials),
+                                     option.method, setup.boundaries);
   planner.complete(model, gains, option);
   Plan<dim> plan = planner.plan(mesh, option);
   std::tie(plan.elements_per_wavelength, plan.focus) = std::pair{asked, focus};
@@ -257,11 +267,13 @@ Plan<dim> plan_simulation(const Request &request, const SimulationMesh<dim> &mes
   const Planner planner(request, setup, survey, paths);
   const Resolutions resolutions = resolutions_of(part, medium, survey);
   return planner.plan(
-      mesh, planner.best(local_steps_pay(part, medium, setup.method), [&](const MisfitModel &model,
-                                                                          Option &own) {
-        own.resolutions = resolutions;
-        return part.n_global * setup.time.end_time / model.step(resolutions, {1, 0, 1, 2});
-      }));
+      mesh,
+      planner.best(
+          local_steps_pay(part, medium, setup.method, setup.boundaries),
+          [&](const MisfitModel &model, Option &own) {
+            own.resolutions = resolutions;
+            return part.n_global * setup.time.end_time / model.step(resolutions, {1, 0, 1, 2});
+          }));
 }
 
 template <int dim>
@@ -271,7 +283,7 @@ TimeSettings cheapest_time_scheme(const Request &request, const SimulationMesh<d
   const MeshPart &part = mesh.data();
   const Medium medium = medium_of_regions(part, setup.materials);
   const bool gains = (setup.time.local_steps || !request.kept.local_steps) &&
-                     local_steps_pay(part, medium, setup.method);
+                     local_steps_pay(part, medium, setup.method, setup.boundaries);
   const bool radiates =
       std::any_of(setup.sources.begin(), setup.sources.end(), [](const Source<dim> &source) {
         return Spectrum(source.wavelet).highest_frequency() > 0;

@@ -63,12 +63,25 @@ Survey::Survey(const SimulationSetup<3> &setup)
       continue;
     if (Spectrum own(source.wavelet); own.highest_frequency() > frequency) {
       std::tie(highest, frequency) = std::pair{k, own.highest_frequency()};
-      spectrum = has_moment(source) ? own.of_derivative() : own;
+      spectrum = own;
     }
   }
   if (frequency == 0)
     reject("the wavelength comes from the sources, and there is none that radiates; set "
            "Source/Position");
+  // A far field has the wavelet of a force, and the derivative of that of a moment. A pressure
+  // goes with the velocity.
+  const Source<3> &source = setup.sources[highest];
+  int order = 0;
+  for (const Quantity quantity : setup.quantities)
+    order = std::max(order, quantity == Quantity::acceleration                                 ? 2
+                            : quantity == Quantity::velocity || quantity == Quantity::pressure ? 1
+                                                                                               : 0);
+  const bool is_acoustic =
+      !setup.materials.empty() && setup.materials[0].at(source.position).n_components() == 1;
+  order = is_acoustic ? 0 : order - (source.pressure != 0 ? 2 : 0);
+  for (order += has_moment(source) ? 1 : 0; order > 0; --order)
+    spectrum = spectrum.of_derivative();
   duration_of_peak =
       std::max(setup.time.end_time - onset_of(*setup.sources[highest].wavelet.data(), 0.7), 0.0);
 }

@@ -9,15 +9,21 @@ namespace tetwave::internal {
 /// Such as `Receiver 3 ('top')`.
 std::string describe_receiver(const std::vector<Receiver<3>> &receivers, std::size_t index);
 
-/// The values of a field at points.
+/// 1 or 3.
+inline unsigned n_values_of(Quantity quantity, unsigned n_components) {
+  return quantity == Quantity::pressure ? 1 : n_components;
+}
+
+/// Values at points, from which their traces follow.
 class Receivers {
 public:
   /// Collective. Those near the `sources` are never `fitted`.
   Receivers(const Space &space, const std::vector<Receiver<3>> &receivers, bool fitted = false,
-            const std::vector<Vec3> &sources = {});
+            const std::vector<Vec3> &sources = {},
+            const std::vector<Quantity> &quantities = {Quantity::field});
 
-  std::size_t n_values() const { return space.n_components * n_receivers; }
-  /// This rank's part of the values, by receiver and then component.
+  std::size_t n_values() const { return time_orders.size(); }
+  /// This rank's part of the values, by receiver, quantity and component.
   std::vector<double> read(const Field &field) const;
   /// Writes only the `own_values`, times the field's `unit`.
   template <typename Real>
@@ -26,11 +32,18 @@ public:
   /// The places among all values of those that this rank has a part of.
   std::vector<std::size_t> own_values;
 
+  /// For each of all values, how often it is to be differentiated in time.
+  std::vector<std::uint8_t> time_orders;
+
 private:
-  const Space &space;
-  const std::size_t n_receivers;
-  /// Of the own receivers, for the first component.
+  /// An own value is one of the `terms`, with an offset to its entries.
+  struct Column {
+    std::size_t term;
+    std::size_t offset;
+  };
+
   std::vector<SparseField> terms;
+  std::vector<Column> columns;
 };
 
 } // namespace tetwave::internal

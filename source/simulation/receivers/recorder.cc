@@ -10,8 +10,8 @@ namespace tetwave::internal {
 using Lists = std::vector<std::vector<double>>;
 
 Recorder::Recorder(const Space &space, const SimulationSetup<3> &setup)
-    : comm(space.part.comm),
-      receivers(space, setup.receivers, setup.fit_points, positions_of(setup.sources)) {
+    : comm(space.part.comm), receivers(space, setup.receivers, setup.fit_points,
+                                       positions_of(setup.sources), setup.quantities) {
   const std::vector<double> own(receivers.own_values.begin(), receivers.own_values.end());
   const std::vector<double> all = gather_all(comm, own);
   auto next = all.begin();
@@ -21,7 +21,10 @@ Recorder::Recorder(const Space &space, const SimulationSetup<3> &setup)
   }
 }
 
-void Recorder::start(double time_step, double sampling_interval) {
+void Recorder::start(double time_step, double sampling_interval, bool differentiates) {
+  orders.clear();
+  for (const std::size_t column : receivers.own_values)
+    orders.push_back(differentiates ? receivers.time_orders[column] : 0);
   step = time_step;
   interval = sampling_interval > 0 ? sampling_interval : step;
   state = {window, std::vector<double>(window * receivers.own_values.size())};
@@ -49,13 +52,13 @@ void Recorder::interpolate(std::uint64_t n_steps, double last, State &target) co
   for (; static_cast<double>(target.n_rows - window) < last; ++target.n_rows) {
     const auto sample = static_cast<double>(target.n_rows - window);
     const RealMatrix weights =
-        stencil_weights(static_cast<Index>(n_points),
-                        sample * interval / step - static_cast<double>(first_step), 1);
+        derivative_weights(static_cast<Index>(n_points),
+                           sample * interval / step - static_cast<double>(first_step), step);
     values.resize(values.size() + n);
-    for (Index k = 0; k < weights.size(); ++k)
+    for (Index k = 0; k < weights.rows(); ++k)
       for (std::size_t column = 0; column < n; ++column)
         values[values.size() - n + column] +=
-            weights(k) * values[(first_step + k) % window * n + column];
+            weights(k, orders[column]) * values[(first_step + k) % window * n + column];
   }
 }
 

@@ -16,8 +16,11 @@ public:
   /// Collective.
   Recorder(const Space &space, const SimulationSetup<3> &setup);
 
-  /// Begins anew. An interval of 0 samples every step.
-  void start(double time_step, double sampling_interval);
+  /// Begins anew. An interval of 0 samples every step. Unless it `differentiates`, the columns
+  /// still need their time_orders().
+  void start(double time_step, double sampling_interval, bool differentiates = true);
+
+  const std::vector<std::uint8_t> &time_orders() const { return receivers.time_orders; }
   /// Takes the field after `n_steps`, which counts up from 0.
   template <typename Real>
   void record(const Real *field, double unit, std::uint64_t n_steps);
@@ -55,6 +58,8 @@ private:
   std::vector<std::vector<double>> columns_of_ranks;
   double step = 1;
   double interval = 1;
+  /// Of this rank's columns.
+  std::vector<std::uint8_t> orders;
 };
 
 } // namespace tetwave::internal

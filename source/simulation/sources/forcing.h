@@ -6,9 +6,9 @@
 namespace tetwave::internal {
 
 /// Point sources as a run takes them. Making one is collective.
-struct Forcing {
+struct Forcing : SourceTerms {
   Forcing(const Space &space, const std::vector<Source<3>> &sources, SourceRules rules)
-      : rules(rules), shapes(source_terms(space, sources, rules)) {}
+      : SourceTerms(space, sources, rules), rules(rules) {}
 
   void set_step(const std::vector<Source<3>> &sources, double step) {
     wavelets.clear();
@@ -19,7 +19,6 @@ struct Forcing {
   }
 
   SourceRules rules;
-  std::vector<SparseField> shapes;
   /// As the steps carry them.
   std::vector<Wavelet> wavelets;
 };

@@ -106,6 +106,7 @@ PatchGradients::PatchGradients(const Space &space, const std::vector<Vec3> &poin
     : has_patch(points.size()), terms(points.size()) {
   auto locations = locate(
       space.part, points, [](std::size_t) { return "A source"; }, nearness);
+  choose_fluid_or_solid(space.medium, space.part.comm, locations);
   // The fit is made on straight cells.
   std::vector<double> n_curved(points.size());
   for (std::size_t k = 0; k < points.size(); ++k)

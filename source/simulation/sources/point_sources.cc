@@ -1,6 +1,7 @@
 #include "simulation/sources/point_sources.h"
 
 #include "base/errors.h"
+#include "simulation/sources/in_fluids.h"
 #include "simulation/sources/moment_patches.h"
 #include "space/point_fits.h"
 
@@ -30,15 +31,19 @@ RealMatrix cell_load(const Space &space, const Source<3> &source, const Location
 
 } // namespace
 
-std::vector<SparseField> source_terms(const Space &space, const std::vector<Source<3>> &sources,
-                                      SourceRules rules) {
+SourceTerms::SourceTerms(const Space &space, const std::vector<Source<3>> &given,
+                         SourceRules rules) {
   const NodeLayout &layout = space.layout;
-  std::vector<Vec3> positions(sources.size());
-  std::transform(sources.begin(), sources.end(), positions.begin(),
+  std::vector<Vec3> positions(given.size());
+  std::transform(given.begin(), given.end(), positions.begin(),
                  [](const Source<3> &source) { return to_vec3(source.position); });
-  const auto locations =
+  auto locations =
       locate(space.part, positions, [](std::size_t k) { return fmt::format("Source {}", k + 1); });
-
+  std::vector<Source<3>> sources;
+  for (const PotentialSource &own : resolve_fluids(space, given, locations)) {
+    sources.push_back(own.source);
+    is_integrated.push_back(own.is_integrated);
+  }
   const PointFits fits(space, rules == SourceRules::fitted ? locations : decltype(locations)());
   const auto is_fitted = [&](std::size_t k) {
     return rules == SourceRules::fitted && fits.has_fit[k];
@@ -93,10 +98,8 @@ std::vector<SparseField> source_terms(const Space &space, const std::vector<Sour
     if (const auto copy = shared.find(whole(i + 1)); copy != shared.end())
       add(whole(i), copy->second, whole(i + 2), for_all[i + 3]);
 
-  std::vector<SparseField> fields(terms.size());
-  for (std::size_t k = 0; k < terms.size(); ++k)
-    fields[k].assign(terms[k].begin(), terms[k].end());
-  return fields;
+  for (const auto &entries : terms)
+    shapes.emplace_back(entries.begin(), entries.end());
 }
 
 } // namespace tetwave::internal

@@ -10,9 +10,16 @@ namespace tetwave::internal {
 /// filter or mend sampled wavelets. Its checkpoints go on in that way. `fitted` is for PointFits.
 enum class SourceRules { current, release_1_0, fitted };
 
-/// M^-1 f for each source's right-hand side f without its wavelet. Collective.
-std::vector<SparseField> source_terms(const Space &space, const std::vector<Source<3>> &sources,
-                                      SourceRules rules = SourceRules::current);
+/// Making them is collective.
+struct SourceTerms {
+  SourceTerms(const Space &space, const std::vector<Source<3>> &given,
+              SourceRules rules = SourceRules::current);
+
+  /// M^-1 f for each source's right-hand side f without its wavelet.
+  std::vector<SparseField> shapes;
+  /// As in PotentialSource.
+  std::vector<bool> is_integrated;
+};
 
 inline bool has_moment(const Source<3> &source) {
   return source.moment != Source<3>().moment;

@@ -5,6 +5,7 @@
 #include <unsupported/Eigen/FFT>
 
 #include <numeric>
+#include <set>
 
 namespace tetwave::internal {
 
@@ -48,6 +49,7 @@ Spectrum Spectrum::of_derivative() const {
     total += share *= is_step ? 1 : std::pow(frequency / bands[0][0], 2);
   for (std::array<double, 2> &band : result.bands)
     band[1] /= total;
+  result.is_step = false;
   return result;
 }
 
@@ -67,6 +69,17 @@ double Spectrum::highest_frequency() const {
       return (*band)[0];
   }
   return 0;
+}
+
+std::array<double, 2> highest_frequencies(const std::vector<Source<3>> &sources) {
+  std::set<double> found;
+  std::set<std::pair<double, const void *>> seen; // many sources often share one frequency
+  for (std::size_t k = 0; k < sources.size(); ++k)
+    if (const WaveletData *data = sources[k].wavelet.data();
+        data != nullptr && (seen.emplace(data->resolution, data->samples.get()).second || k < 100))
+      found.insert(Spectrum(sources[k].wavelet).highest_frequency());
+  found.erase(0);
+  return found.empty() ? std::array<double, 2>{} : std::array{*found.begin(), *found.rbegin()};
 }
 
 } // namespace tetwave::internal

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <tetwave/simulation/wavelet.h>
+#include <tetwave/simulation/setup.h>
 
 #include <array>
 
@@ -12,7 +12,7 @@ class Spectrum {
 public:
   explicit Spectrum(const Wavelet &wavelet);
 
-  /// For a step, the same.
+  /// For a step, the same, but no longer that of a step.
   Spectrum of_derivative() const;
   double share_above(double frequency) const;
   /// It has as much energy above it as a Ricker wavelet has above 2.5 times its peak; 0 for a
@@ -23,5 +23,11 @@ public:
   std::vector<std::array<double, 2>> bands;
   bool is_step = false;
 };
+
+/// A Ricker wavelet's peak frequency over its highest.
+constexpr double dominant_share = 0.4;
+
+/// The least and the greatest of the highest frequencies of those that radiate; or zeros.
+std::array<double, 2> highest_frequencies(const std::vector<Source<3>> &sources);
 
 } // namespace tetwave::internal

@@ -1,0 +1,31 @@
+#pragma once
+
+#include "operators/operator.h"
+
+namespace tetwave::internal {
+
+/// A Space's stretching as filters in its lumped cells: a derivative along axis k is divided by
+/// s_k, and the flux along it is multiplied by the other two.
+template <typename Real>
+class LayerFilters {
+public:
+  /// `n_variables` are those of one cell for each axis. Collective.
+  LayerFilters(const Space &space, double step,
+               const std::function<std::size_t(const CellKind &)> &n_variables);
+
+  void add_to(MemoryTerms<Real> &terms, std::size_t batch) {
+    terms.n_axes = layout.kind_of_batch[batch].n_axes;
+    terms.filters = filters.of_batch(batch);
+    terms.memory = memory.data() + starts[batch];
+  }
+
+  void copy_memory(MemoryCopy<Real> &copy);
+
+private:
+  const NodeLayout &layout;
+  const Coefficients<Real> filters;
+  std::vector<std::size_t> starts{0};
+  KernelArray<Real> memory;
+};
+
+} // namespace tetwave::internal

@@ -1,0 +1,282 @@
+#include "simulation/boundaries/pml.h"
+
+#include "base/errors.h"
+#include "base/text.h"
+#include "operators/step_levels.h"
+#include "simulation/boundaries/boundary_map.h"
+#include "simulation/boundaries/pml_profile.h"
+#include "simulation/boundaries/pml_sides.h"
+#include "simulation/footprint.h"
+#include "simulation/media/regions.h"
+#include "simulation/planning/survey.h"
+#include "space/gather.h"
+#include "space/locate.h"
+#include "space/partition.h"
+
+#include <set>
+
+namespace tetwave::internal {
+
+namespace {
+
+/// The marks of a GatheredMesh: 0 inside, and else twice the face's region plus 2, plus 1 for the
+/// layer. Faces without a tag count as one more region.
+std::uint32_t mark_of(const MeshPart &part, const Sides &faces, std::uint32_t side) {
+  if (part.other_side[side] != side)
+    return 0;
+  const auto found = part.tagged_faces.find(part.face(side / 4, side % 4));
+  const std::uint32_t region =
+      found == part.tagged_faces.end() ? part.face_tags.of_region.size() : found->second;
+  return 2 * region + (std::binary_search(faces.begin(), faces.end(), side) ? 3 : 2);
+}
+
+/// Lays the layer out and adds its cells, on one rank.
+class Builder {
+public:
+  Builder(GatheredMesh &mesh, const SimulationSetup<3> &setup, bool is_periodic, double stiffest)
+      : mesh(mesh), setup(setup), regions(materials_by_region(mesh.cell_tags, setup.materials)),
+        frequencies(highest_frequencies(setup.sources)) {
+    std::vector<Extrusion::Face> faces;
+    std::vector<Vec3> normals;
+    for (std::uint32_t side = 0; side < mesh.marks.size(); ++side)
+      if (const std::uint32_t mark = mesh.marks[side]; mark > 0) {
+        Extrusion::Face &face =
+            faces.emplace_back(Extrusion::Face{mesh.face(side / 4, side % 4), side / 4, {}, {}});
+        if (mark / 2 - 1 < mesh.face_tags.of_region.size())
+          face.region = mark / 2 - 1;
+        if (mark % 2 == 1)
+          face.side = 0;
+        normals.push_back(mesh.cell(side / 4).area_vector(side % 4));
+      }
+    const FlatSides flat(mesh, faces, normals);
+    layout.axes = flat.axes;
+    Extrusion extrusion(mesh, std::move(faces), is_periodic);
+    for (unsigned side = 0; side < 6; ++side)
+      if (flat.positions[side])
+        lay_out(extrusion, side, flat.normal(side), *flat.positions[side], stiffest);
+
+    const std::uint32_t n_regions = regions.size();
+    for (std::uint32_t k = 0; k < n_regions; ++k)
+      mesh.cell_tags.of_region.push_back(std::vector(mesh.cell_tags.of_region[k]));
+    for (unsigned side = 0; side < 6; ++side)
+      if (const Pml::Side &own = layout.sides[side]; !own.rates.empty())
+        extrusion.extrude(side, own.thickness * flat.normal(side), own.rates.size(), n_regions);
+    extrusion.finish();
+    describe();
+  }
+
+  Pml::Layout layout;
+
+private:
+  void lay_out(const Extrusion &extrusion, unsigned side, const Vec3 &normal, double position,
+               double stiffest) {
+    std::vector<std::pair<const Extrusion::Face *, double>> faces; // and their fastest speeds
+    double slow = std::numeric_limits<double>::infinity();
+    double fast = 0;
+    double stiffest_here = 0;
+    double backward = 0;
+    std::map<std::uint32_t, std::pair<double, double>> speeds;
+    for (const Extrusion::Face &face : extrusion.faces) {
+      if (face.side != side)
+        continue;
+      const std::uint32_t region = mesh.cell_regions[face.cell];
+      if (const bool is_new = speeds.count(region) == 0; is_new || regions[region].varies) {
+        const Material<3> material =
+            regions[region].at(to_coordinates(mesh.cell(face.cell).centre()));
+        speeds[region] = rough_speeds(material);
+        if (is_new || faces.size() % (extrusion.faces.size() / 300 + 1) == 0)
+          backward = std::max(backward, backward_share(material, normal));
+      }
+      const auto [own_slow, own_fast] = speeds[region];
+      faces.emplace_back(&face, own_fast);
+      slow = std::min(slow, own_slow);
+      fast = std::max(fast, own_fast);
+      stiffest_here = std::max(stiffest_here, own_fast * own_fast *
+                                                  shape_stiffness(mesh.cell(face.cell).jacobian()));
+    }
+
+    // The thinnest layers whose cells, and the cubes at the corners, are no stiffer than that.
+    const auto thickness_for = [&](double limit) {
+      double thickness =
+          fast * std::sqrt(shape_stiffness(Mat3{{1, 1, 1}, {0, 1, 1}, {0, 0, 1}}) / limit);
+      for (const auto &[face, speed] : faces) {
+        const auto stiffness = [&, &own = *face](double height) {
+          double most = 0;
+          for (const Mat3 &jacobian : extrusion.prism(own, height * normal))
+            most = std::max(most, shape_stiffness(jacobian));
+          return most;
+        };
+        const double allowed = std::max(
+            limit / (speed * speed), 1.15 * stiffness(100 * mesh.cell(face->cell).longest_edge()));
+        while (stiffness(thickness) > allowed)
+          thickness *= 1.01;
+      }
+      return thickness;
+    };
+    const unsigned degree = setup.method.degree();
+    const unsigned wanted = wanted_pml_layers(degree, fast / slow);
+    const double wavelength = fast / (dominant_share * frequencies[1]);
+    const double thickness =
+        std::max(thickness_for(tune("STIFF", 1) * stiffest),
+                 std::min(thickness_for(tune("STIFF", 1) * stiffest_here), wavelength / wanted));
+    const auto n_layers = static_cast<unsigned>(
+        tune("N", std::clamp<double>((1 + 1e-9) * wavelength / thickness, 3, wanted)));
+    shortfall = std::max(shortfall, pml_decays(degree, fast / slow, n_layers)[0] /
+                                        pml_decays(degree, fast / slow, wanted)[0]);
+    worst_backward = std::max(worst_backward, backward);
+
+    Pml::Side &own = layout.sides[side] = {position, thickness, {}, {}};
+    const std::vector<double> decays = pml_decays(degree, fast / slow, n_layers);
+    for (unsigned layer = 0; layer < n_layers; ++layer) {
+      own.rates.push_back(decays[layer] * slow / thickness);
+      own.damping.push_back(own.rates.back() * (tune("BACK", 3) * backward +
+                                                pml_damping_share(decays, layer, fast / slow)));
+    }
+    // Without a source, the waves are taken to be as long as the cells make likely.
+    const double frequency =
+        frequencies[0] > 0 ? dominant_share * frequencies[0] : slow / (8 * thickness);
+    const double shift = tune("SHIFT", 0.1) * 2 * pi * frequency;
+    layout.shift = layout.shift > 0 ? std::min(layout.shift, shift) : shift;
+  }
+
+  void describe() {
+    std::set<std::size_t> counts;
+    std::set<double> widths;
+    for (const Pml::Side &side : layout.sides)
+      if (!side.rates.empty()) {
+        counts.insert(side.rates.size());
+        widths.insert(side.thickness * static_cast<double>(side.rates.size()));
+      }
+    mesh.notes = {fmt::format("The perfectly matched layer adds {} cells outside the mesh. It is "
+                              "up to {:.3g} wide, in up to {} layers of cells.",
+                              mesh.cells.size() - mesh.global_cells.size(), *widths.rbegin(),
+                              *counts.rbegin())};
+    if (std::getenv("SHOW"))
+      for (auto &s : layout.sides)
+        fmt::print("t {} rates {:.3g} shift {}\n", s.thickness, fmt::join(s.rates, " "),
+                   layout.shift);
+    if (worst_backward > 1e-3)
+      mesh.warnings.push_back(
+          {"anisotropic-pml",
+           fmt::format("The material at the perfectly matched layer has waves whose energy runs "
+                       "against their phase, and which would grow there at {} of the "
+                       "rate at which others decay. The layer damps them, but then reflects more, "
+                       "some percent. Move it away, or end the model with an isotropic material.",
+                       describe_share(worst_backward))});
+  }
+
+  GatheredMesh &mesh;
+  const SimulationSetup<3> &setup;
+  const std::vector<MaterialRegion<3>> regions;
+  const std::array<double, 2> frequencies;
+  double shortfall = 1;
+  double worst_backward = 0;
+};
+
+void share(MPI_Comm comm, Pml::Layout &layout) {
+  const auto from_first_rank = [&](std::vector<double> numbers) {
+    numbers.resize(rank_in(comm) == 0 ? numbers.size() : 0);
+    return gather_all(comm, numbers);
+  };
+  layout.axes = Mat3(from_first_rank({layout.axes.data(), layout.axes.data() + 9}).data());
+  layout.shift = from_first_rank({layout.shift})[0];
+  for (Pml::Side &side : layout.sides) {
+    const std::vector<double> sizes = from_first_rank({side.position, side.thickness});
+    side = {sizes[0], sizes[1], from_first_rank(side.rates), from_first_rank(side.damping)};
+  }
+}
+
+} // namespace
+
+Pml::Pml(std::shared_ptr<const MeshPart> given, const SimulationSetup<3> &setup)
+    : part(given), materials(setup.materials), n_given_regions(given->cell_tags.of_region.size()) {
+  const Boundaries &boundaries = setup.boundaries;
+  if (boundaries.others != Boundary::pml &&
+      std::none_of(boundaries.by_tag.begin(), boundaries.by_tag.end(),
+                   [](const auto &entry) { return entry.second == Boundary::pml; }))
+    return;
+  const Medium medium = medium_of_regions(*given, setup.materials);
+  const Sides faces = BoundaryMap(*given, boundaries, medium).pml;
+  if (!any_of_ranks(given->comm, !faces.empty()))
+    return;
+  if (!setup.method.is_mass_lumped())
+    reject("Boundary/PML: SIPDG has no perfectly matched layer; take a mass-lumped Method, such as "
+           "ML3n32, or a sponge");
+  locate(*given, positions_of(setup.sources),
+         [](std::size_t k) { return fmt::format("Source {}", k + 1); });
+  locate(*given, positions_of(setup.receivers),
+         [](std::size_t k) { return fmt::format("Receiver {}", k + 1); });
+
+  const std::vector<double> stiffnesses = cell_stiffnesses(*given, medium);
+  const double stiffest =
+      max_over(given->comm, *std::max_element(stiffnesses.begin(), stiffnesses.end()));
+  GatheredMesh whole(*given, std::vector<bool>(given->n_owned, true),
+                     [&](std::uint32_t side) { return mark_of(*given, faces, side); });
+  whole.face_tags = given->face_tags;
+  part = std::make_shared<const MeshPart>(distribute_mesh(
+      [&] {
+        layout = Builder(whole, setup, given->periodic != Periodicity{}, stiffest).layout;
+        return TetMesh(std::move(whole));
+      },
+      given->periodic, given->comm));
+  share(part->comm, layout);
+  std::tie(notes, warnings) = std::tie(part->notes, part->warnings);
+  // Its cells have about three times the memory of the others.
+  in_context("Boundary/PML", [&] {
+    require_memory(setup, medium.n_components(), 3.0 * part->n_global - 2.0 * given->n_global,
+                   part->comm);
+  });
+
+  const auto nearest = [own = layout](const Coordinates<3> &point) {
+    Vec3 x = to_vec3(point);
+    for (unsigned side = 0; side < 6; ++side)
+      if (const double depth = own.depth(side, x); !own.sides[side].rates.empty() && depth > 0)
+        x -= (side % 2 == 0 ? -1 : 1) * (depth + 1e-9 * own.sides[side].thickness) *
+             own.axes.col(side / 2);
+    return to_coordinates(x);
+  };
+  for (MaterialRegion<3> &region : materials) {
+    if (region.varies)
+      region.at = [nearest, at = region.at](const Coordinates<3> &x) { return at(nearest(x)); };
+    if (region.varies && region.quality)
+      region.quality = [nearest, at = region.quality](const Coordinates<3> &x) {
+        return at(nearest(x));
+      };
+  }
+}
+
+Stretching Pml::stretching() const {
+  if (layout.shift == 0)
+    return {};
+  Stretching result{layout.axes, layout.shift, std::vector<Vec3>(part->cells.size(), Vec3::Zero()),
+                    std::vector<double>(part->cells.size())};
+  for (std::size_t cell = 0; cell < part->cells.size(); ++cell)
+    for (unsigned side = 0; side < 6 && part->cell_regions[cell] >= n_given_regions; ++side) {
+      const Side &own = layout.sides[side];
+      if (const double depth = layout.depth(side, part->cell(cell).centre());
+          !own.rates.empty() && depth > 0) {
+        const auto layer =
+            std::min(static_cast<std::size_t>(depth / own.thickness), own.rates.size() - 1);
+        result.rates[cell][side / 2] = own.rates[layer];
+        result.damping[cell] += own.damping[layer];
+      }
+    }
+  return result;
+}
+
+std::vector<Field> Pml::inertia_weights(const Space &space) {
+  const Stretching &stretching = space.stretching;
+  constexpr Index n_factors = 4;
+  return space.nodal_means(
+      n_factors,
+      [&](std::size_t cell, const Barycentric & /*point*/) {
+        const Vec3 &rates = stretching.rates[cell];
+        RealVector product = RealVector::Unit(n_factors + 1, 0);
+        for (const double rate : {rates[0], rates[1], rates[2], stretching.damping[cell]})
+          product.tail(n_factors) += RealVector(rate / stretching.shift * product.head(n_factors));
+        return RealVector(product.tail(n_factors));
+      },
+      [&](std::size_t cell) { return stretching.n_axes(cell) > 0; });
+}
+
+} // namespace tetwave::internal

@@ -1,0 +1,54 @@
+#pragma once
+
+#include "space/space.h"
+
+#include <tetwave/simulation/setup.h>
+
+namespace tetwave::internal {
+
+/// A mesh with the perfectly matched layer that a set-up asks for, if any. Each region of the mesh
+/// has a second one with the same tags for its cells in the layer. Making one is collective.
+class Pml {
+public:
+  Pml(std::shared_ptr<const MeshPart> given, const SimulationSetup<3> &setup);
+
+  Stretching stretching() const;
+
+  /// Mass-weighted means by node, whose sum with the powers of shift / (shift + i omega), from the
+  /// first on, is the stretching's factor on the inertia less 1.
+  static std::vector<Field> inertia_weights(const Space &space);
+
+  std::shared_ptr<const MeshPart> part;
+  /// In the layer, they are as at the nearest point of the given mesh.
+  std::vector<MaterialRegion<3>> materials;
+  std::vector<std::string> notes;
+  Warnings warnings;
+  std::uint32_t n_given_regions = 0;
+
+  struct Side {
+    /// Along its normal.
+    double position = 0;
+    /// Of each layer of cells.
+    double thickness = 0;
+    /// By layer; empty for a side without any.
+    std::vector<double> rates;
+    std::vector<double> damping;
+  };
+
+  /// What the first rank decides.
+  struct Layout {
+    Mat3 axes = Mat3::Identity();
+    /// As in FlatSides.
+    std::array<Side, 6> sides;
+    double shift = 0;
+    /// How far a point is beyond a side.
+    double depth(unsigned side, const Vec3 &x) const {
+      return (side % 2 == 0 ? -1 : 1) * axes.col(side / 2).dot(x) - sides[side].position;
+    }
+  };
+
+private:
+  Layout layout;
+};
+
+} // namespace tetwave::internal

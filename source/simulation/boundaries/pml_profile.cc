@@ -1,0 +1,75 @@
+#include "simulation/boundaries/pml_profile.h"
+
+#include <numeric>
+
+namespace tetwave::internal {
+
+double tune(const char *name, double value) {
+  const char *text = std::getenv(name);
+  return text ? std::atof(text) : value;
+}
+
+namespace {
+
+/// Of the fastest wave. At 80 degrees, what comes back is exp(-2 cos(80) total).
+#define total_decay tune("TOTAL", 15)
+
+/// An element follows a decay per cell that grows with its degree. Deeper cells may have more,
+/// since little of what they reflect gets out. `strain` is 1 for what suits the element.
+std::vector<double> series(unsigned degree, unsigned n_layers, double strain) {
+  const double first = degree == 1 ? 0.06 : tune("FIRST", 0.3) * (degree - 1);
+  const double growth = degree == 1 ? 0.2 : tune("GROWTH", 0.27) * degree;
+  std::vector<double> decays{strain * first};
+  while (decays.size() < n_layers)
+    decays.push_back(decays.back() * (1 + strain * growth));
+  return decays;
+}
+
+double sum_of(const std::vector<double> &values) {
+  return std::accumulate(values.begin(), values.end(), 0.0);
+}
+
+} // namespace
+
+unsigned wanted_pml_layers(unsigned degree, double speed_ratio) {
+  unsigned n = 3;
+  while (sum_of(series(degree, n, 1)) < total_decay * speed_ratio)
+    ++n;
+  return n;
+}
+
+std::vector<double> pml_decays(unsigned degree, double speed_ratio, unsigned n_layers) {
+  double low = 0;
+  double high = 1000;
+  for (unsigned k = 0; k < 40; ++k) {
+    const double middle = (low + high) / 2;
+    (sum_of(series(degree, n_layers, middle)) < total_decay * speed_ratio ? low : high) = middle;
+  }
+  return series(degree, n_layers, high);
+}
+
+double pml_damping_share(const std::vector<double> &decays, unsigned layer, double speed_ratio) {
+  const double before = std::accumulate(decays.begin(), decays.begin() + layer, 0.0) / speed_ratio;
+  return tune("P0", 0) + tune("P1", 0) * std::pow(before, tune("PP", 1));
+}
+
+double backward_share(const Material<3> &material, const Vec3 &normal) {
+  if (is_isotropic(material))
+    return 0;
+  constexpr std::size_t n_directions = 1000;
+  const RealMatrix stiffness = stiffness_matrix(material);
+  double worst = 0;
+  for (std::size_t k = 0; k < n_directions; ++k) {
+    const Vec3 way = sphere_point(k, 2 * n_directions);
+    const auto [speeds, polarizations] = plane_waves(material, way);
+    const Mat3 mixed = Mat3::NullaryExpr(
+        [&](Index a, Index b) { return normal.dot(stiffness.block<3, 3>(3 * a, 3 * b) * way); });
+    for (Index wave = 0; wave < 3; ++wave)
+      worst = std::max(worst, -way.dot(normal) *
+                                  polarizations.col(wave).dot(mixed * polarizations.col(wave)) /
+                                  (material.inertia() * speeds(wave) * speeds(wave)));
+  }
+  return worst;
+}
+
+} // namespace tetwave::internal

@@ -1,0 +1,124 @@
+#include "simulation/media/nodal_filters.h"
+
+#include "operators/operator.h"
+
+namespace tetwave::internal {
+
+namespace {
+
+/// Up to the last weight that is not zero, and if there is one, `more`.
+std::vector<unsigned> depths_of(const std::vector<Field> &weights,
+                                const std::function<bool(std::size_t)> &wanted, unsigned more) {
+  std::vector<unsigned> depths(weights[0].size());
+  for (unsigned k = 0; k < weights.size(); ++k)
+    for (std::size_t node = 0; node < depths.size(); ++node)
+      if (weights[k][node] != 0 && wanted(node))
+        depths[node] = k + 1 + more;
+  return depths;
+}
+
+std::vector<unsigned> depths_in_solids(const Space &space, unsigned depth) {
+  std::vector<unsigned> depths(space.layout.n_nodes);
+  for (std::size_t node = 0; node < depths.size(); ++node)
+    depths[node] = space.is_fluid_node(node) ? 0 : depth;
+  return depths;
+}
+
+template <typename Real>
+std::vector<Real> gains_of(const RealVector &rates, double step) {
+  std::vector<Real> gains;
+  for (const double rate : rates)
+    gains.push_back(static_cast<Real>(low_pass_gain(rate, step)));
+  return gains;
+}
+
+} // namespace
+
+template <typename Real>
+InertiaFilter<Real>::InertiaFilter(const Space &space, unsigned n_components,
+                                   const std::function<bool(std::size_t)> &wanted,
+                                   const std::vector<Field> &weights, const RealVector &rates,
+                                   bool chained, double step)
+    : memory(space, n_components, depths_of(weights, wanted, 0)), layout(space.layout),
+      chained(chained), gains(gains_of<Real>(rates, step)),
+      factors(space, 1, depths_of(weights, wanted, 1)) {
+  for (const auto &run : factors.runs)
+    for (Index i = 0; i < run.size && run.depth > 0; ++i) {
+      double sum = 1;
+      double gain = 1;
+      for (unsigned k = 0; k + 1 < run.depth; ++k) {
+        gain = (chained ? gain : 1) * gains[k];
+        sum += gain * weights[k][run.first_node + i];
+        factors.variables(run, 0, k)(i) = static_cast<Real>(weights[k][run.first_node + i]);
+      }
+      factors.variables(run, 0, run.depth - 1)(i) = static_cast<Real>(1 / sum);
+    }
+}
+
+template <typename Real>
+void InertiaFilter<Real>::apply(Real *acceleration) {
+  using Memory = NodalMemory<Real>;
+#pragma omp parallel num_threads(layout.workers.size())
+  {
+    const FlushSubnormals flush;
+    typename Memory::Temporary passed;
+#pragma omp for schedule(static) nowait
+    for (std::size_t r = 0; r < memory.runs.size(); ++r) {
+      const auto &run = memory.runs[r];
+      const auto factor = [&](unsigned k) { return factors.variables(factors.runs[r], 0, k); };
+      for (unsigned a = 0; a < memory.n_components && run.depth > 0; ++a) {
+        typename Memory::Values values(acceleration + a * layout.stride + run.first_node, run.size);
+        passed.setZero(run.size); // what each filter would give for a value of zero
+        for (unsigned k = 0; k < run.depth; ++k) {
+          passed = memory.variables(run, a, k) + (chained ? gains[k] : 0) * passed;
+          values -= factor(k) * passed;
+        }
+        values *= factor(run.depth);
+        passed = values;
+        for (unsigned k = 0; k < run.depth; ++k) {
+          Real *state = memory.variables(run, a, k).data();
+          Real *in = passed.data();
+          const Real gain = gains[k];
+          const Real onward = chained ? 1 : 0;
+#pragma omp simd
+          for (Index i = 0; i < run.size; ++i) {
+            const Real out = gain * in[i] + state[i];
+            state[i] += 2 * gain * (in[i] - out);
+            in[i] = onward * out + (1 - onward) * in[i];
+          }
+        }
+      }
+    }
+  }
+}
+
+template <typename Real>
+RelaxedFields<Real>::RelaxedFields(const Space &space, const Relaxation &relaxation, double step)
+    : memory(space, space.n_components, depths_in_solids(space, relaxation.rates.size())),
+      space(space), terms(relaxation.terms.cast<Real>()),
+      gains(gains_of<Real>(relaxation.rates, step)), fields(terms.cols() * space.size()) {}
+
+template <typename Real>
+const Real *RelaxedFields<Real>::from(const Real *u) {
+#pragma omp parallel num_threads(space.layout.workers.size())
+  {
+    const FlushSubnormals flush;
+#pragma omp for schedule(static) nowait
+    for (const auto &run : memory.runs)
+      for (unsigned a = 0; a < (run.depth > 0 ? space.n_components : 1); ++a) {
+        const std::size_t first = a * space.layout.stride + run.first_node;
+        kernels<Real>().relax({u + first, static_cast<std::size_t>(run.size), run.depth,
+                               gains.data(), memory.variables(run, a, 0).data(),
+                               static_cast<std::size_t>(terms.cols()), terms.data(), &fields[first],
+                               space.size()});
+      }
+  }
+  return fields.data();
+}
+
+template class InertiaFilter<double>;
+template class InertiaFilter<float>;
+template class RelaxedFields<double>;
+template class RelaxedFields<float>;
+
+} // namespace tetwave::internal

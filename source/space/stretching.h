@@ -1,0 +1,33 @@
+#pragma once
+
+#include "base/linear_algebra.h"
+
+namespace tetwave::internal {
+
+/// The complex coordinates of a perfectly matched layer. In a cell, lengths along axis k are
+/// multiplied by s_k = 1 + rate_k / (shift + i omega).
+struct Stretching {
+  /// The same on every rank.
+  bool is_on() const { return shift > 0; }
+
+  std::uint8_t n_axes(std::size_t cell) const {
+    return is_on() ? (rates[cell].array() > 0).count() : 0;
+  }
+
+  /// Orthonormal columns.
+  Mat3 axes = Mat3::Identity();
+  double shift = 0;
+  /// By owned and ghost cell.
+  std::vector<Vec3> rates;
+  /// Likewise: the rate of one more such factor on the inertia alone, which keeps the layer stable.
+  std::vector<double> damping;
+};
+
+/// The filter rate / (rate + i omega) by the trapezoidal rule, with a memory s, is y = g x + s and
+/// then s += 2 g (x - y). This is g. The filter passes nothing of a mode that changes sign at each
+/// step, and so leaves the stable step as it is.
+inline double low_pass_gain(double rate, double step) {
+  return rate * step / (2 + rate * step);
+}
+
+} // namespace tetwave::internal
