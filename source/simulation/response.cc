@@ -3,9 +3,9 @@
 namespace tetwave::internal {
 
 template <typename Real>
-Response<Real>::Response(const Problem &problem, OperatorWithMemory<Real> &op,
-                         std::function<void(Real *)> local_filter, Coupling<Real> *coupling,
-                         double step)
+Response<Real>::Response(const Problem &problem, const std::vector<Source<3>> &sources,
+                         OperatorWithMemory<Real> &op, std::function<void(Real *)> local_filter,
+                         Coupling<Real> *coupling, double step)
     : op(op), local_filter(std::move(local_filter)), coupling(coupling), step(step) {
   const Space &space = problem.space;
   const Attenuation &attenuation = problem.attenuation;
@@ -26,14 +26,15 @@ Response<Real>::Response(const Problem &problem, OperatorWithMemory<Real> &op,
   const RealVector rates = RealVector::Constant(length(weights), space.stretching.shift);
   if (space.n_components == 1 || space.medium.has_fluid())
     of_fluid.emplace_back(space, 1, is_fluid, weights, rates, true, step);
-  if (space.n_components > 1)
-    of_solid.emplace_back(space, space.n_components, std::not_fn(is_fluid), weights, rates, true,
-                          step);
+  if (space.n_components == 1)
+    return;
+  of_solid.emplace(space, space.n_components, std::not_fn(is_fluid), weights, rates, true, step);
+  damping.emplace(space, problem.pml.damping(space, sources), problem.pml.rise_time(), step);
 }
 
 template <typename Real>
-void Response<Real>::operator()(const Real *u, const std::function<void(Real *)> &add_loads,
-                                Real *acceleration) {
+void Response<Real>::operator()(const Real *u, double time,
+                                const std::function<void(Real *)> &add_loads, Real *acceleration) {
   op.respond(relaxed ? relaxed->from(u) : u, -step * step, acceleration);
   add_loads(acceleration);
   if (local_filter)
@@ -44,8 +45,10 @@ void Response<Real>::operator()(const Real *u, const std::function<void(Real *)>
     filter.apply(acceleration);
   if (coupling != nullptr)
     coupling->to_solid(acceleration, true);
-  for (InertiaFilter<Real> &filter : of_solid)
-    filter.apply(acceleration);
+  if (of_solid)
+    of_solid->apply(acceleration);
+  if (damping)
+    damping->apply(acceleration, time);
 }
 
 template <typename Real>
@@ -55,9 +58,12 @@ void Response<Real>::copy_memory(MemoryCopy<Real> &copy) {
     coupling->copy_memory(copy);
   if (relaxed)
     relaxed->memory.copy_memory(copy);
-  for (auto *filters : {&of_fluid, &of_solid})
-    for (InertiaFilter<Real> &filter : *filters)
-      filter.memory.copy_memory(copy);
+  for (InertiaFilter<Real> &filter : of_fluid)
+    filter.memory.copy_memory(copy);
+  if (of_solid)
+    of_solid->memory.copy_memory(copy);
+  if (damping)
+    damping->memory.copy_memory(copy);
 }
 
 template class Response<double>;

@@ -13,11 +13,13 @@ class Response {
 public:
   /// With no past. `local_filter` is LocalSteps::filter, and `coupling` is null without a fluid.
   /// The arguments must outlive it.
-  Response(const Problem &problem, OperatorWithMemory<Real> &op,
-           std::function<void(Real *)> local_filter, Coupling<Real> *coupling, double step);
+  Response(const Problem &problem, const std::vector<Source<3>> &sources,
+           OperatorWithMemory<Real> &op, std::function<void(Real *)> local_filter,
+           Coupling<Real> *coupling, double step);
 
   /// Gives dt^2 u'' for the field of the next step. `add_loads` adds dt^2 M^-1 f to a Field.
-  void operator()(const Real *u, const std::function<void(Real *)> &add_loads, Real *acceleration);
+  void operator()(const Real *u, double time, const std::function<void(Real *)> &add_loads,
+                  Real *acceleration);
 
   void copy_memory(MemoryCopy<Real> &copy);
 
@@ -29,7 +31,8 @@ private:
   std::optional<RelaxedFields<Real>> relaxed;
   /// Those of acoustic materials count as the fluid's.
   std::vector<InertiaFilter<Real>> of_fluid;
-  std::vector<InertiaFilter<Real>> of_solid;
+  std::optional<InertiaFilter<Real>> of_solid;
+  std::optional<RisingDamping<Real>> damping;
 };
 
 } // namespace tetwave::internal

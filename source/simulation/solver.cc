@@ -24,7 +24,7 @@ class SolverIn : public Solver {
 public:
   SolverIn(const Problem &problem, const SimulationSetup<3> &setup,
            const std::vector<SparseField> &shapes, const Progress &progress)
-      : problem(problem), space(problem.space),
+      : problem(problem), sources(setup.sources), space(problem.space),
         with_memory(problem.has_memory() ? problem.make_operator_with_memory<Real>() : nullptr),
         plain(with_memory ? with_memory : problem.make_operator<Real>(setup.operator_kind)),
         op(plain) {
@@ -59,8 +59,8 @@ public:
              const std::vector<Wavelet> &wavelets) override {
     stepper->set_step(step, problem.boundary.absorbing, problem.sponge);
     if (with_memory)
-      stepper->respond =
-          std::ref(response.emplace(problem, *with_memory, local_filter, coupling.get(), step));
+      stepper->respond = std::ref(
+          response.emplace(problem, sources, *with_memory, local_filter, coupling.get(), step));
     stepper->loads.clear();
     for (std::size_t k = 0; k < shapes.size(); ++k)
       stepper->loads.push_back(
@@ -188,6 +188,7 @@ private:
   }
 
   const Problem &problem;
+  const std::vector<Source<3>> &sources;
   const Space &space;
   const std::shared_ptr<OperatorWithMemory<Real>> with_memory;
   /// Without local steps and the coupling of fluid to solid, which `op` has.

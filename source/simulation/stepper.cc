@@ -61,8 +61,8 @@ void Stepper<Real>::sum_response(Update<Real> last) {
   acceleration.resize(n_stages > 2 ? space.size() : 0);
   Real *first = (n_stages > 2 ? acceleration : work[n_stages - 1]).data();
   respond(
-      current.data(), [&](Real *field) { add_loads(n_stages - 1, 0, 0, step * step, field); },
-      first);
+      current.data(), static_cast<double>(n_done) * step,
+      [&](Real *field) { add_loads(n_stages - 1, 0, 0, step * step, field); }, first);
   // Horner's rule as above, for x = (v_k - u) / ratio(k).
   Real *x = first;
   for (unsigned k = n_stages - 1; k-- > 0;) {

@@ -49,7 +49,7 @@ public:
   /// If given, it takes the place of -L u + M^-1 f, as Response does; the higher terms of a step
   /// then have no memory. That amounts to leap-frog with another mass matrix, and so is stable
   /// wherever leap-frog is.
-  std::function<void(const Real *u, const std::function<void(Real *)> &add_loads,
+  std::function<void(const Real *u, double time, const std::function<void(Real *)> &add_loads,
                      Real *acceleration)>
       respond;
   /// Free for any use between steps. Leap-frog leaves the second one empty.

@@ -19,8 +19,6 @@ struct Stretching {
   double shift = 0;
   /// By owned and ghost cell.
   std::vector<Vec3> rates;
-  /// Likewise: the rate of one more such factor on the inertia alone, which keeps the layer stable.
-  std::vector<double> damping;
 };
 
 /// The filter rate / (rate + i omega) by the trapezoidal rule, with a memory s, is y = g x + s and

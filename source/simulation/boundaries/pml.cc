@@ -50,10 +50,11 @@ public:
       }
     const FlatSides flat(mesh, faces, normals);
     layout.axes = flat.axes;
-    Extrusion extrusion(mesh, std::move(faces), is_periodic);
+    Extrusion extrusion(mesh, faces, is_periodic);
     for (unsigned side = 0; side < 6; ++side)
       if (flat.positions[side])
-        lay_out(extrusion, side, flat.normal(side), *flat.positions[side], stiffest);
+        lay_out(extrusion, side, flat.normal(side), *flat.positions[side], stiffest,
+                lies_between_walls(faces, normals, side));
 
     const std::uint32_t n_regions = regions.size();
     for (std::uint32_t k = 0; k < n_regions; ++k)
@@ -69,12 +70,12 @@ public:
 
 private:
   void lay_out(const Extrusion &extrusion, unsigned side, const Vec3 &normal, double position,
-               double stiffest) {
+               double stiffest, bool is_between_walls) {
     std::vector<std::pair<const Extrusion::Face *, double>> faces; // and their fastest speeds
     double slow = std::numeric_limits<double>::infinity();
     double fast = 0;
     double stiffest_here = 0;
-    double backward = 0;
+    PmlDamping damping{is_between_walls};
     std::map<std::uint32_t, std::pair<double, double>> speeds;
     for (const Extrusion::Face &face : extrusion.faces) {
       if (face.side != side)
@@ -84,8 +85,9 @@ private:
         const Material<3> material =
             regions[region].at(to_coordinates(mesh.cell(face.cell).centre()));
         speeds[region] = rough_speeds(material);
+        damping.add(material, speeds[region].first, speeds[region].second);
         if (is_new || faces.size() % (extrusion.faces.size() / 300 + 1) == 0)
-          backward = std::max(backward, backward_share(material, normal));
+          damping.backward = std::max(damping.backward, backward_share(material, normal));
       }
       const auto [own_slow, own_fast] = speeds[region];
       faces.emplace_back(&face, own_fast);
@@ -123,20 +125,19 @@ private:
         tune("N", std::clamp<double>((1 + 1e-9) * wavelength / thickness, 3, wanted)));
     shortfall = std::max(shortfall, pml_decays(degree, fast / slow, n_layers)[0] /
                                         pml_decays(degree, fast / slow, wanted)[0]);
-    worst_backward = std::max(worst_backward, backward);
+    worst_backward = std::max(worst_backward, damping.backward);
 
-    Pml::Side &own = layout.sides[side] = {position, thickness, {}, {}};
-    const std::vector<double> decays = pml_decays(degree, fast / slow, n_layers);
-    for (unsigned layer = 0; layer < n_layers; ++layer) {
-      own.rates.push_back(decays[layer] * slow / thickness);
-      own.damping.push_back(own.rates.back() * (tune("BACK", 3) * backward +
-                                                pml_damping_share(decays, layer, fast / slow)));
-    }
     // Without a source, the waves are taken to be as long as the cells make likely.
-    const double frequency =
-        frequencies[0] > 0 ? dominant_share * frequencies[0] : slow / (8 * thickness);
-    const double shift = tune("SHIFT", 0.1) * 2 * pi * frequency;
-    layout.shift = layout.shift > 0 ? std::min(layout.shift, shift) : shift;
+    const double period =
+        frequencies[0] > 0 ? 1 / (dominant_share * frequencies[0]) : 8 * thickness / slow;
+    layout.period = std::max(layout.period, period);
+    Pml::Side &own = layout.sides[side] = {position, thickness, {}, {}, fast, damping.is_urgent()};
+    double before = 0;
+    for (const double decay : pml_decays(degree, fast / slow, n_layers)) {
+      own.rates.push_back(decay * slow / thickness);
+      own.damping.push_back(own.rates.back() * damping.share(before));
+      before += decay * slow / fast;
+    }
   }
 
   void describe() {
@@ -154,7 +155,7 @@ private:
     if (std::getenv("SHOW"))
       for (auto &s : layout.sides)
         fmt::print("t {} rates {:.3g} shift {}\n", s.thickness, fmt::join(s.rates, " "),
-                   layout.shift);
+                   s.is_damped_at_once);
     if (worst_backward > 1e-3)
       mesh.warnings.push_back(
           {"anisotropic-pml",
@@ -179,10 +180,12 @@ void share(MPI_Comm comm, Pml::Layout &layout) {
     return gather_all(comm, numbers);
   };
   layout.axes = Mat3(from_first_rank({layout.axes.data(), layout.axes.data() + 9}).data());
-  layout.shift = from_first_rank({layout.shift})[0];
+  layout.period = from_first_rank({layout.period})[0];
   for (Pml::Side &side : layout.sides) {
-    const std::vector<double> sizes = from_first_rank({side.position, side.thickness});
-    side = {sizes[0], sizes[1], from_first_rank(side.rates), from_first_rank(side.damping)};
+    const std::vector<double> sizes = from_first_rank(
+        {side.position, side.thickness, side.speed, side.is_damped_at_once ? 1.0 : 0});
+    side = {sizes[0], sizes[1],    from_first_rank(side.rates), from_first_rank(side.damping),
+            sizes[2], sizes[3] > 0};
   }
 }
 
@@ -245,34 +248,63 @@ Pml::Pml(std::shared_ptr<const MeshPart> given, const SimulationSetup<3> &setup)
   }
 }
 
+void Pml::for_sides(std::size_t cell,
+                    const std::function<void(unsigned side, std::size_t layer)> &visit) const {
+  for (unsigned side = 0; side < 6 && part->cell_regions[cell] >= n_given_regions; ++side) {
+    const Side &own = layout.sides[side];
+    if (const double depth = layout.depth(side, part->cell(cell).centre());
+        !own.rates.empty() && depth > 0)
+      visit(side, std::min(static_cast<std::size_t>(depth / own.thickness), own.rates.size() - 1));
+  }
+}
+
 Stretching Pml::stretching() const {
-  if (layout.shift == 0)
+  if (layout.period == 0)
     return {};
-  Stretching result{layout.axes, layout.shift, std::vector<Vec3>(part->cells.size(), Vec3::Zero()),
-                    std::vector<double>(part->cells.size())};
+  Stretching result{layout.axes, tune("SHIFT", 0.1) * 2 * pi / layout.period,
+                    std::vector<Vec3>(part->cells.size(), Vec3::Zero())};
   for (std::size_t cell = 0; cell < part->cells.size(); ++cell)
-    for (unsigned side = 0; side < 6 && part->cell_regions[cell] >= n_given_regions; ++side) {
-      const Side &own = layout.sides[side];
-      if (const double depth = layout.depth(side, part->cell(cell).centre());
-          !own.rates.empty() && depth > 0) {
-        const auto layer =
-            std::min(static_cast<std::size_t>(depth / own.thickness), own.rates.size() - 1);
-        result.rates[cell][side / 2] = own.rates[layer];
-        result.damping[cell] += own.damping[layer];
-      }
-    }
+    for_sides(cell, [&](unsigned side, std::size_t layer) {
+      result.rates[cell][side / 2] = layout.sides[side].rates[layer];
+    });
   return result;
+}
+
+std::array<Field, 2> Pml::damping(const Space &space, const std::vector<Source<3>> &sources) const {
+  const PointSet places(positions_of(sources));
+  const double onset = first_onset(sources);
+  std::vector<Field> means = space.nodal_means(
+      2,
+      [&](std::size_t cell, const Barycentric & /*point*/) {
+        const double distance = sources.empty() ? 0 : places.distance(part->cell(cell).centre());
+        double rate = 0;
+        double start = std::numeric_limits<double>::infinity();
+        for_sides(cell, [&](unsigned side, std::size_t layer) {
+          const Side &own = layout.sides[side];
+          rate += own.damping[layer];
+          start = std::min(start, own.is_damped_at_once ? -rise_time()
+                                                        : onset + distance / own.speed +
+                                                              PmlDamping::patience * layout.period);
+        });
+        return RealVector{{rate, rate * start}};
+      },
+      [&](std::size_t cell) {
+        return space.stretching.n_axes(cell) > 0 && !space.medium.is_fluid(cell);
+      });
+  for (std::size_t node = 0; node < means[0].size(); ++node)
+    means[1][node] /= means[0][node] > 0 ? means[0][node] : 1;
+  return {std::move(means[0]), std::move(means[1])};
 }
 
 std::vector<Field> Pml::inertia_weights(const Space &space) {
   const Stretching &stretching = space.stretching;
-  constexpr Index n_factors = 4;
+  constexpr Index n_factors = 3;
   return space.nodal_means(
       n_factors,
       [&](std::size_t cell, const Barycentric & /*point*/) {
         const Vec3 &rates = stretching.rates[cell];
         RealVector product = RealVector::Unit(n_factors + 1, 0);
-        for (const double rate : {rates[0], rates[1], rates[2], stretching.damping[cell]})
+        for (const double rate : rates)
           product.tail(n_factors) += RealVector(rate / stretching.shift * product.head(n_factors));
         return RealVector(product.tail(n_factors));
       },

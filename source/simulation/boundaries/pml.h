@@ -1,5 +1,6 @@
 #pragma once
 
+#include "simulation/boundaries/pml_profile.h"
 #include "space/space.h"
 
 #include <tetwave/simulation/setup.h>
@@ -18,6 +19,12 @@ public:
   /// first on, is the stretching's factor on the inertia less 1.
   static std::vector<Field> inertia_weights(const Space &space);
 
+  /// By node, the rate at which solids in the layer are damped, and the time at which that begins.
+  std::array<Field, 2> damping(const Space &space, const std::vector<Source<3>> &sources) const;
+
+  /// How long the damping takes to rise.
+  double rise_time() const { return PmlDamping::rise * layout.period; }
+
   std::shared_ptr<const MeshPart> part;
   /// In the layer, they are as at the nearest point of the given mesh.
   std::vector<MaterialRegion<3>> materials;
@@ -33,6 +40,9 @@ public:
     /// By layer; empty for a side without any.
     std::vector<double> rates;
     std::vector<double> damping;
+    /// Of the fastest wave.
+    double speed = 0;
+    bool is_damped_at_once = false;
   };
 
   /// What the first rank decides.
@@ -40,7 +50,8 @@ public:
     Mat3 axes = Mat3::Identity();
     /// As in FlatSides.
     std::array<Side, 6> sides;
-    double shift = 0;
+    /// The longest dominant one of the sources.
+    double period = 0;
     /// How far a point is beyond a side.
     double depth(unsigned side, const Vec3 &x) const {
       return (side % 2 == 0 ? -1 : 1) * axes.col(side / 2).dot(x) - sides[side].position;
@@ -48,6 +59,10 @@ public:
   };
 
 private:
+  /// For each side that a cell is beyond, with its layer there.
+  void for_sides(std::size_t cell,
+                 const std::function<void(unsigned side, std::size_t layer)> &visit) const;
+
   Layout layout;
 };
 

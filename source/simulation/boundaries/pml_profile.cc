@@ -48,9 +48,24 @@ std::vector<double> pml_decays(unsigned degree, double speed_ratio, unsigned n_l
   return series(degree, n_layers, high);
 }
 
-double pml_damping_share(const std::vector<double> &decays, unsigned layer, double speed_ratio) {
-  const double before = std::accumulate(decays.begin(), decays.begin() + layer, 0.0) / speed_ratio;
-  return tune("P0", 0) + tune("P1", 0) * std::pow(before, tune("PP", 1));
+void PmlDamping::add(const Material<3> &material, double slow, double fast) {
+  if (material.n_components() == 1 || material.is_fluid())
+    return;
+  slowest = std::min(slowest, slow);
+  fastest = std::max(fastest, fast);
+  speed_ratio = std::max(speed_ratio, fast / slow);
+}
+
+bool PmlDamping::guides() const {
+  return fastest > 0 && (is_between_walls || fastest > std::max(5.5, 1.1 * speed_ratio) * slowest);
+}
+
+bool PmlDamping::is_urgent() const {
+  return guides() || backward > 1e-3 || speed_ratio > 3.2;
+}
+
+double PmlDamping::share(double decay) const {
+  return (guides() ? 0.08 : 0) + 3 * backward + 0.05 * std::min(decay, 4.0);
 }
 
 double backward_share(const Material<3> &material, const Vec3 &normal) {

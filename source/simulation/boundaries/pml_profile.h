@@ -13,8 +13,34 @@ unsigned wanted_pml_layers(unsigned degree, double speed_ratio);
 /// angles.
 std::vector<double> pml_decays(unsigned degree, double speed_ratio, unsigned n_layers);
 
-/// The damping of a layer of cells over its rate, which holds down modes that run backwards.
-double pml_damping_share(const std::vector<double> &decays, unsigned layer, double speed_ratio);
+/// In a solid, any such layer lets modes grow whose energy runs against their phase: those of
+/// plates and soft layers, and the mesh's own if P waves are far faster than S waves. Damping holds
+/// them down, but reflects.
+struct PmlDamping {
+  /// Heeds a material on the side.
+  void add(const Material<3> &material, double slow, double fast);
+
+  /// Whether waves are caught in a plate or a very soft layer.
+  bool guides() const;
+
+  /// Whether modes may grow within a few periods. If not, the damping waits.
+  bool is_urgent() const;
+
+  /// Of a cell's rate, where the fastest wave has decayed by this exponent.
+  double share(double decay) const;
+
+  /// In dominant periods: the wait from the arrival of the first wave, and the rise after it.
+  static constexpr double patience = 30;
+  static constexpr double rise = 15;
+
+  bool is_between_walls = false;
+  /// The greatest backward_share().
+  double backward = 0;
+  /// Of the solids.
+  double slowest = std::numeric_limits<double>::infinity();
+  double fastest = 0;
+  double speed_ratio = 0;
+};
 
 /// The greatest share of the rate at which a plane wave would grow in a layer with this normal,
 /// because its energy goes one way and its phase the other. It is 0 if the material is isotropic.

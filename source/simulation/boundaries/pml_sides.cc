@@ -2,6 +2,8 @@
 
 #include "base/errors.h"
 
+#include <set>
+
 namespace tetwave::internal {
 
 namespace {
@@ -69,6 +71,22 @@ FlatSides::FlatSides(const TetMesh &mesh, std::vector<Extrusion::Face> &faces,
         refuse(mesh, face, "has a curved edge");
     }
   }
+}
+
+bool lies_between_walls(const std::vector<Extrusion::Face> &faces, const std::vector<Vec3> &normals,
+                        unsigned side) {
+  std::set<std::uint32_t> on_side;
+  for (const Extrusion::Face &face : faces)
+    if (face.side == side)
+      on_side.insert(face.vertices.begin(), face.vertices.end());
+  std::vector<Vec3> ways;
+  for (std::size_t f = 0; f < faces.size(); ++f)
+    if (const Triangle &v = faces[f].vertices;
+        !faces[f].side && on_side.count(v[0]) + on_side.count(v[1]) + on_side.count(v[2]) == 2)
+      ways.push_back(normals[f].normalized());
+  return std::any_of(ways.begin(), ways.end(), [&](const Vec3 &a) {
+    return std::any_of(ways.begin(), ways.end(), [&](const Vec3 &b) { return a.dot(b) < -0.4; });
+  });
 }
 
 } // namespace tetwave::internal

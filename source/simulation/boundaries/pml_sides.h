@@ -19,4 +19,8 @@ struct FlatSides {
   std::array<std::optional<double>, 6> positions;
 };
 
+/// Whether other faces go off from a side on opposite ends of it, as those of a plate or a rod.
+bool lies_between_walls(const std::vector<Extrusion::Face> &faces, const std::vector<Vec3> &normals,
+                        unsigned side);
+
 } // namespace tetwave::internal

@@ -17,6 +17,10 @@ std::vector<unsigned> depths_of(const std::vector<Field> &weights,
   return depths;
 }
 
+bool every_node(std::size_t /*node*/) {
+  return true;
+}
+
 std::vector<unsigned> depths_in_solids(const Space &space, unsigned depth) {
   std::vector<unsigned> depths(space.layout.n_nodes);
   for (std::size_t node = 0; node < depths.size(); ++node)
@@ -93,6 +97,47 @@ void InertiaFilter<Real>::apply(Real *acceleration) {
 }
 
 template <typename Real>
+RisingDamping<Real>::RisingDamping(const Space &space, const std::array<Field, 2> &rates_and_times,
+                                   double rise_time, double step)
+    : memory(space, space.n_components, depths_of({rates_and_times[0]}, every_node, 0)),
+      layout(space.layout), gain(low_pass_gain(space.stretching.shift, step)), rise_time(rise_time),
+      factors(space, 1, depths_of({rates_and_times[0]}, every_node, 1)) {
+  for (const auto &run : factors.runs)
+    for (unsigned k = 0; k < run.depth; ++k)
+      factors.variables(run, 0, k) =
+          (Eigen::Map<const Eigen::ArrayXd>(&rates_and_times[k][run.first_node], run.size) /
+           (k == 0 ? space.stretching.shift : rise_time))
+              .template cast<Real>();
+}
+
+template <typename Real>
+void RisingDamping<Real>::apply(Real *acceleration, double time) {
+  using Memory = NodalMemory<Real>;
+#pragma omp parallel num_threads(layout.workers.size())
+  {
+    const FlushSubnormals flush;
+#pragma omp for schedule(static) nowait
+    for (std::size_t r = 0; r < memory.runs.size(); ++r) {
+      const auto &run = memory.runs[r];
+      if (run.depth == 0)
+        continue;
+      const auto factor = [&](unsigned k) { return factors.variables(factors.runs[r], 0, k); };
+      typename Memory::Temporary weights =
+          (static_cast<Real>(time / rise_time) - factor(1)).max(0).min(1);
+      // A rise with corners would turn waves into slow motions, which are absorbed badly.
+      weights = factor(0) * weights.cube() * (10 + weights * (6 * weights - 15));
+      const typename Memory::Temporary passed = (1 + gain * weights).inverse();
+      for (unsigned a = 0; a < memory.n_components; ++a) {
+        typename Memory::Values values(acceleration + a * layout.stride + run.first_node, run.size);
+        typename Memory::Values state = memory.variables(run, a, 0);
+        values = passed * (values - weights * state);
+        state += 2 * gain * ((1 - gain) * values - state);
+      }
+    }
+  }
+}
+
+template <typename Real>
 RelaxedFields<Real>::RelaxedFields(const Space &space, const Relaxation &relaxation, double step)
     : memory(space, space.n_components, depths_in_solids(space, relaxation.rates.size())),
       space(space), terms(relaxation.terms.cast<Real>()),
@@ -118,6 +163,8 @@ const Real *RelaxedFields<Real>::from(const Real *u) {
 
 template class InertiaFilter<double>;
 template class InertiaFilter<float>;
+template class RisingDamping<double>;
+template class RisingDamping<float>;
 template class RelaxedFields<double>;
 template class RelaxedFields<float>;
 

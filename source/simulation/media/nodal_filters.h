@@ -29,6 +29,27 @@ private:
   NodalMemory<Real> factors;
 };
 
+/// Divides accelerations by 1 + d / (shift + i omega), where each node's d rises from 0 at a time
+/// of its own.
+template <typename Real>
+class RisingDamping {
+public:
+  /// For the final d and that time, by node.
+  RisingDamping(const Space &space, const std::array<Field, 2> &rates_and_times, double rise_time,
+                double step);
+
+  void apply(Real *acceleration, double time);
+
+  NodalMemory<Real> memory;
+
+private:
+  const NodeLayout &layout;
+  const Real gain;
+  const double rise_time;
+  /// d over the shift, and the time over that of the rise.
+  NodalMemory<Real> factors;
+};
+
 /// The fields on which the stiffnesses of attenuating solids act.
 template <typename Real>
 class RelaxedFields {

@@ -49,16 +49,24 @@ const Vec3 &PointSet::nearest(const Vec3 &x) const {
   return points[best.second];
 }
 
+double first_onset(const std::vector<Source<3>> &sources) {
+  double first = std::numeric_limits<double>::infinity();
+  for (const Source<3> &source : sources)
+    if (const WaveletData *data = source.wavelet.data();
+        data != nullptr && data->first_time < first)
+      first = std::min(first, onset_of(*data, 0.1));
+  return std::isfinite(first) ? first : 0;
+}
+
 Survey::Survey(const SimulationSetup<3> &setup)
-    : sources(positions_of(setup.sources)), receivers(positions_of(setup.receivers)) {
+    : sources(positions_of(setup.sources)), receivers(positions_of(setup.receivers)),
+      duration(std::max(setup.time.end_time - first_onset(setup.sources), 0.0)) {
   std::set<double> formulas; // many sources often share one frequency
   for (std::size_t k = 0; k < setup.sources.size(); ++k) {
     const Source<3> &source = setup.sources[k];
     const WaveletData *data = source.wavelet.data();
     if (data == nullptr)
       continue;
-    if (data->first_time < setup.time.end_time - duration)
-      duration = std::max(duration, setup.time.end_time - onset_of(*data, 0.1));
     if (!data->samples && k > 100 && !formulas.insert(data->resolution).second)
       continue;
     if (Spectrum own(source.wavelet); own.highest_frequency() > frequency) {

@@ -50,6 +50,9 @@ struct Survey {
   double duration_of_peak = 0;
 };
 
+/// When the first source reaches a tenth of its peak; 0 without any.
+double first_onset(const std::vector<Source<3>> &sources);
+
 /// The slowest and the fastest wave. It is quicker than extreme_speeds(), and for an anisotropic
 /// material within a few percent.
 std::pair<double, double> rough_speeds(const Material<3> &material);
