@@ -17,8 +17,10 @@ Relaxation::Relaxation(const std::array<double, 2> &band, double reference_frequ
       sign(is_fluid ? 1 : -1) {
   std::sort(losses.begin(), losses.end());
   losses.erase(std::unique(losses.begin(), losses.end()), losses.end());
-  // Between two anchors the weights are exact for neither; a third lies nearest the middle.
-  const double middle = (losses.front() + losses.back()) / 2;
+  // Between two anchors the weights are exact for neither; a third lies nearest the middle. The
+  // weights of no loss are exact in any case, and then the small losses need it more.
+  const double middle =
+      losses.front() > 0 ? (losses.front() + losses.back()) / 2 : losses.back() / 4;
   const std::array choices{losses.front(), losses.back(), losses.size() == 3 ? losses[1] : middle};
   const std::size_t most = std::min(losses.size(), choices.size());
   for (std::size_t n = is_fluid ? most : std::min<std::size_t>(most, 2); n <= most; ++n) {

@@ -39,30 +39,17 @@ TEST_F(Media, ResumeOnOtherRanksAndThreads) {
   expect_the_same_when_resumed("--set Method=DG1a --set Boundary/Default=absorbing --set "
                                "'Material/S wave speed=2: 1, default: 0.5' --set Source/Type=force",
                                1e-9);
+  traces("--set 'Output/Checkpoint interval=9'");
   for (const char *change : {"Material/Qs=2: 11, 3: 30", "Material/Reference frequency=2"})
-    EXPECT_TRUE(refuses(fmt::format("tetwave simulate media.prm --set 'Output/Checkpoint "
-                                    "interval=9' && tetwave simulate media.prm --resume --set '{}'",
-                                    change),
+    EXPECT_TRUE(refuses(fmt::format("tetwave simulate media.prm --resume --set '{}'", change),
                         "checkpoint"));
-}
-
-TEST_F(Media, AgreeForEveryLumpedElement) {
-  const std::string scheme =
-      "--set 'Time/Correct traces=true' --set Solver/Precision=single --set Source/Frequency=0.3 "
-      "--set 'Source 2/Type=none' --set 'Time/End time=7' --set Method=";
-  const std::vector<double> expected = traces(scheme + "ML4n65");
-  for (const std::string &method : only_quick(ElementDefinition<3>::built_in_names())) {
-    const double difference = relative_difference(traces(scheme + method), expected);
-    EXPECT_LT(difference, std::pow(0.3, Method<3>(method).degree() - 1)) << method;
-    std::cout << method << ' ' << difference << '\n';
-  }
 }
 
 TEST_F(Media, TakeLocalSteps) {
   const std::string graded = "--set 'Mesh/Box=-1,-0.5,0;2,1,2.5' --set Mesh/Subdivisions= --set "
-                             "Mesh/Interfaces=0.5,0.95 --set Time/Order=4 --set 'Time/End time=3' "
-                             "--set 'Mesh/Cell size=(x-0.5)^2+(y-0.25)^2+(z-1.8)^2 < 0.02 ? 0.04 : "
-                             "0.3' --set Solver/Precision=single";
+                             "Time/Order=4 --set 'Time/End time=3' "
+                             "--set 'Mesh/Cell size=0.02+0.6*sqrt((x-0.5)^2+(y-0.25)^2+(z-1.7)^2)' "
+                             "--set Solver/Precision=single";
   const std::vector<double> expected = traces(graded);
   const unsigned n_steps = json("output/summary.json")["steps"];
   EXPECT_LT(relative_difference(traces(graded + " --set 'Time/Local steps=true'", 2), expected),

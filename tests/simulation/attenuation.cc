@@ -136,7 +136,7 @@ TEST(Attenuation, InAColumnWithSipdgAndLumpedElementsAtAnyOrder) {
       setup.receivers = {{"", {0.03, 0.04, 1}}, {"", {0.03, 0.04, 2}}};
       setup.attenuation = {1, {}, 0.005};
       const RealMatrix traces =
-          trace_matrix(slab({0, 0, -4}, {side, side, 5}, side, {}, true), setup);
+          trace_matrix(slab({0, 0, -5}, {side, side, 7}, side, {}, true), setup);
       const Index m = traces.cols() / 2;
       for (Index a = 0; a < m; a += 2) {
         const Complex s(1, 2 * pi);

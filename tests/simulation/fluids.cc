@@ -1,5 +1,6 @@
 #include <support/media.h>
 
+#include <boost/math/tools/minima.hpp>
 #include <boost/math/tools/roots.hpp>
 
 namespace tetwave::test {
@@ -90,15 +91,42 @@ TEST(Fluids, CarryAScholteWave) {
                                                   boost::math::tools::eps_tolerance<double>(40))
                            .first;
   const RealVector trace = SeaFloor::traces(0.4, 40, -0.1, {0}).col(3);
-  std::vector<double> zeros;
-  for (Index n = trace.size() / 2; n + 1 < trace.size(); ++n)
-    if (trace(n) * trace(n + 1) < 0)
-      zeros.push_back(0.02 * (static_cast<double>(n) + trace(n) / (trace(n) - trace(n + 1))));
-  ASSERT_GT(zeros.size(), 10U);
-  const double speed =
-      SeaFloor::period / 2 * static_cast<double>(zeros.size() - 1) / (zeros.back() - zeros[0]);
+  const Eigen::ArrayXd windowed =
+      trace.array() * Eigen::ArrayXd::LinSpaced(trace.size(), 0, pi).sin().pow(4);
+  const auto weakness = [&](double speed) {
+    return -std::abs(laplace(windowed, 0.02, {0, SeaFloor::k * speed}));
+  };
+  const double speed = boost::math::tools::brent_find_minima(weakness, 0.75, 0.95, 24).first;
   EXPECT_TRUE(is_close(speed, exact, 1e-3));
   std::cout << "speed " << speed << ", exact " << exact << '\n';
+}
+
+TEST(Fluids, OverLossyRockInAColumnWithEveryLumpedElement) {
+  for (const std::string &method : only_quick(ElementDefinition<3>::built_in_names())) {
+    SimulationSetup<3> setup = open_setup(method, 6);
+    setup.materials = {{Material<3>::fluid(1, 1), {"1"}},
+                       {Material<3>::elastic(1.5, 1.6, 1), {"2"}}};
+    setup.materials[1].set_quality({10, 10});
+    setup.attenuation = {0.7, {}, 0.005};
+    setup.sources = {{{0.01, 0.005, -0.9}, {}, {}, Wavelet::ricker(0.7, 2), 1}};
+    setup.receivers = {{"", {0.01, 0.005, -0.5}}};
+    setup.quantities = {Quantity::pressure};
+    const double side = std::array{1.0 / 64, 0.1, 1.0 / 6, 1.0 / 6}[setup.method.degree() - 1];
+    const RealVector trace =
+        trace_matrix(slab({0, 0, -1}, {side, side, 0.5}, side, {0}, true), setup);
+
+    const Complex s(1, 2 * pi * 0.7);
+    const double power = std::atan(0.1) / pi;
+    const Complex impedance = 1.5 * 1.6 * std::cos(pi * power / 2) * std::pow(s / s.imag(), power);
+    const RealVector wavelet = RealVector::NullaryExpr(trace.size(), [&](Index n) {
+      return setup.sources[0].wavelet(0.02 * static_cast<double>(n));
+    });
+    const Complex incident = laplace(wavelet, 0.02, s) * std::exp(-0.4 * s) / (2 * side * side * s);
+    const Complex reflection = (laplace(trace, 0.02, s) / incident - 1.0) * std::exp(s);
+    EXPECT_LT(std::abs(reflection - (impedance - 1.0) / (impedance + 1.0)), 0.01) << method;
+    std::cout << method << ' ' << std::abs(reflection - (impedance - 1.0) / (impedance + 1.0))
+              << '\n';
+  }
 }
 
 TEST(Fluids, ConserveEnergyWithACurvedInterface) {
@@ -107,10 +135,10 @@ TEST(Fluids, ConserveEnergyWithACurvedInterface) {
   space.write(
       "a.geo",
       "SetFactory(\"OpenCASCADE\");\nBox(1) = {-1, -1, -1, 2, 2, 2};\n"
-      "Sphere(2) = {0.1, 0, 0, 0.7};\nBooleanDifference(3) = {Volume{1}; Delete;}{Volume{2};};\n"
+      "Sphere(2) = {0.05, 0, 0, 0.55};\nBooleanDifference(3) = {Volume{1}; Delete;}{Volume{2};};\n"
       "Physical Volume(\"water\") = {3};\nPhysical Volume(\"rock\") = {2};\n"
       "Mesh.MeshSizeMin = 0.6;\n");
-  space.run("gmsh -3 -order 2 a.geo");
+  space.run("gmsh -3 -order 2 -optimize_ho a.geo");
   unsigned count = 0;
   for (const std::string &method : only_quick(ElementDefinition<3>::built_in_names())) {
     SimulationSetup<3> setup = plain_setup(method, true, 0.4);
@@ -150,6 +178,7 @@ TEST(Fluids, AreReciprocal) {
   SimulationSetup<3> setup = open_setup("ML2n15", 4);
   setup.boundaries.others = Boundary::free_surface;
   setup.precision = Precision::double_precision;
+  setup.fit_points = true; // or a force in the fluid is spread, and a receiver is not
   setup.materials = {{Material<3>::fluid(1.2, 1), {"1"}}, {Material<3>::elastic(2, 2, 1), {"2"}}};
   const Mesh mesh = slab({0, 0, -1}, {1, 0.25, 1}, 0.25, {0});
   const Coordinates<3> wet{0.3, 0.1, -0.4};

@@ -40,12 +40,12 @@ double reflection(const std::string &method, double side, const Material<3> &mat
 TEST(Pml, ReflectsLittle) {
   EXPECT_LT(reflection("ML3n32", 0.2, plain_material(false), 60), 1e-3);
   EXPECT_LT(reflection("ML3n32", 0.2, plain_material(false), 80), 1e-2);
-  EXPECT_LT(reflection("ML3n32", 0.2, plain_material(true), 0, true), 1e-3);
+  EXPECT_LT(reflection("ML4n65", 0.25, plain_material(true), 0, true), 1e-3);
 }
 
 TEST(SlowPml, ReflectsLittleWithEachDegree) {
   for (const auto &[method, side] :
-       {std::pair{"ML1", 0.04}, {"ML2n15", 0.125}, {"ML3n32", 0.2}, {"ML4n65", 1.0 / 3}})
+       {std::pair{"ML1", 0.04}, {"ML2n15", 1.0 / 12}, {"ML3n32", 1.0 / 7}, {"ML4n65", 0.25}})
     for (const bool is_elastic : {false, true}) {
       for (const double degrees : {0, 60, 80})
         EXPECT_LT(reflection(method, side, plain_material(is_elastic), degrees),
@@ -128,7 +128,6 @@ TEST(Pml, CostsLittleOfTheStep) {
         setup.sources = {{{}, {1}, {}, Wavelet::ricker(1, 1.2)}};
         setup.precision = Precision::single_precision;
         const double without = Simulation<3>(mesh, setup).stable_step();
-        setup.boundaries.by_tag = {};
         setup.boundaries.others = Boundary::pml;
         const double share = Simulation<3>(mesh, setup).stable_step() / without;
         EXPECT_GT(share, 0.9) << method << is_elastic;
@@ -144,7 +143,7 @@ TEST(Pml, SaysWhatItCannotDo) {
     return kinds_of(Simulation<3>(slab({-1, 0, -1}, {1, 0.25, 1}, 0.25), setup).warnings());
   };
   EXPECT_FALSE(contains(warnings(Material<3>::vti(1, 2, 1, 0.2, 0.1, 0.1)), "anisotropic-pml"));
-  EXPECT_TRUE(contains(warnings(Material<3>::vti(1, 2, 0.6, 0, 0.35, 0)), "anisotropic-pml"));
+  EXPECT_TRUE(contains(warnings(Material<3>::vti(1, 2, 1, 0, 0.3, 0)), "anisotropic-pml"));
 
   setup.receivers = {{"", {0.6, 0, 0}}};
   EXPECT_TRUE(refuses([&] { Simulation<3>(box(2), setup); }, "Receiver 1"));

@@ -19,6 +19,9 @@ namespace tetwave::internal {
 
 namespace {
 
+/// Of the stiffest cell, at most. At 1 the layer's regular cells would shorten the step by a sixth.
+constexpr double stiffness_share = 0.8;
+
 /// The marks of a GatheredMesh: 0 inside, and else twice the face's region plus 2, plus 1 for the
 /// layer. Faces without a tag count as one more region.
 std::uint32_t mark_of(const MeshPart &part, const Sides &faces, std::uint32_t side) {
@@ -119,12 +122,10 @@ private:
     const unsigned wanted = wanted_pml_layers(degree, fast / slow);
     const double wavelength = fast / (dominant_share * frequencies[1]);
     const double thickness =
-        std::max(thickness_for(tune("STIFF", 1) * stiffest),
-                 std::min(thickness_for(tune("STIFF", 1) * stiffest_here), wavelength / wanted));
-    const auto n_layers = static_cast<unsigned>(
-        tune("N", std::clamp<double>((1 + 1e-9) * wavelength / thickness, 3, wanted)));
-    shortfall = std::max(shortfall, pml_decays(degree, fast / slow, n_layers)[0] /
-                                        pml_decays(degree, fast / slow, wanted)[0]);
+        std::max(thickness_for(stiffness_share * stiffest),
+                 std::min(thickness_for(stiffness_share * stiffest_here), wavelength / wanted));
+    const auto n_layers =
+        static_cast<unsigned>(std::clamp<double>((1 + 1e-9) * wavelength / thickness, 3, wanted));
     worst_backward = std::max(worst_backward, damping.backward);
 
     // Without a source, the waves are taken to be as long as the cells make likely.
@@ -152,10 +153,12 @@ private:
                               "up to {:.3g} wide, in up to {} layers of cells.",
                               mesh.cells.size() - mesh.global_cells.size(), *widths.rbegin(),
                               *counts.rbegin())};
-    if (std::getenv("SHOW"))
-      for (auto &s : layout.sides)
-        fmt::print("t {} rates {:.3g} shift {}\n", s.thickness, fmt::join(s.rates, " "),
-                   s.is_damped_at_once);
+    if (std::any_of(layout.sides.begin(), layout.sides.end(),
+                    [](const Pml::Side &side) { return side.is_damped_at_once; }))
+      mesh.notes.emplace_back(
+          "It is damped from the start where it ends a plate, or a very soft or anisotropic solid, "
+          "and so reflects more there: a percent or so of P waves, and more of those that graze "
+          "it.");
     if (worst_backward > 1e-3)
       mesh.warnings.push_back(
           {"anisotropic-pml",
@@ -170,7 +173,6 @@ private:
   const SimulationSetup<3> &setup;
   const std::vector<MaterialRegion<3>> regions;
   const std::array<double, 2> frequencies;
-  double shortfall = 1;
   double worst_backward = 0;
 };
 
@@ -261,7 +263,7 @@ void Pml::for_sides(std::size_t cell,
 Stretching Pml::stretching() const {
   if (layout.period == 0)
     return {};
-  Stretching result{layout.axes, tune("SHIFT", 0.1) * 2 * pi / layout.period,
+  Stretching result{layout.axes, pml_shift_share * 2 * pi / layout.period,
                     std::vector<Vec3>(part->cells.size(), Vec3::Zero())};
   for (std::size_t cell = 0; cell < part->cells.size(); ++cell)
     for_sides(cell, [&](unsigned side, std::size_t layer) {

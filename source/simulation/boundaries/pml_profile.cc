@@ -4,21 +4,16 @@
 
 namespace tetwave::internal {
 
-double tune(const char *name, double value) {
-  const char *text = std::getenv(name);
-  return text ? std::atof(text) : value;
-}
-
 namespace {
 
 /// Of the fastest wave. At 80 degrees, what comes back is exp(-2 cos(80) total).
-#define total_decay tune("TOTAL", 15)
+constexpr double total_decay = 15;
 
 /// An element follows a decay per cell that grows with its degree. Deeper cells may have more,
 /// since little of what they reflect gets out. `strain` is 1 for what suits the element.
 std::vector<double> series(unsigned degree, unsigned n_layers, double strain) {
-  const double first = degree == 1 ? 0.06 : tune("FIRST", 0.3) * (degree - 1);
-  const double growth = degree == 1 ? 0.2 : tune("GROWTH", 0.27) * degree;
+  const double first = degree == 1 ? 0.06 : 0.3 * (degree - 1);
+  const double growth = degree == 1 ? 0.2 : 0.27 * degree;
   std::vector<double> decays{strain * first};
   while (decays.size() < n_layers)
     decays.push_back(decays.back() * (1 + strain * growth));

@@ -6,6 +6,10 @@
 
 namespace tetwave::internal {
 
+/// The shift of the stretching, over the dominant angular frequency. Lower frequencies are absorbed
+/// less, but without it a static field would drift.
+constexpr double pml_shift_share = 0.1;
+
 /// How many layers of cells it takes for waves whose speeds differ by this ratio.
 unsigned wanted_pml_layers(unsigned degree, double speed_ratio);
 
@@ -45,7 +49,5 @@ struct PmlDamping {
 /// The greatest share of the rate at which a plane wave would grow in a layer with this normal,
 /// because its energy goes one way and its phase the other. It is 0 if the material is isotropic.
 double backward_share(const Material<3> &material, const Vec3 &normal);
-
-double tune(const char *name, double value);
 
 } // namespace tetwave::internal
