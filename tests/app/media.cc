@@ -46,10 +46,10 @@ TEST_F(Media, ResumeOnOtherRanksAndThreads) {
 }
 
 TEST_F(Media, TakeLocalSteps) {
-  const std::string graded = "--set 'Mesh/Box=-1,-0.5,0;2,1,2.5' --set Mesh/Subdivisions= --set "
-                             "Time/Order=4 --set 'Time/End time=3' "
-                             "--set 'Mesh/Cell size=0.02+0.6*sqrt((x-0.5)^2+(y-0.25)^2+(z-1.7)^2)' "
-                             "--set Solver/Precision=single";
+  const std::string graded =
+      "--set 'Mesh/Box=-1,-0.5,0;2,1,2.5' --set Mesh/Subdivisions= --set 'Time/End time=2.5' --set "
+      "'Mesh/Cell size=min(0.3, 0.025+0.9*sqrt((x-0.5)^2+(y-0.25)^2+(z-1.8)^2))' "
+      "--set Solver/Precision=single";
   const std::vector<double> expected = traces(graded);
   const unsigned n_steps = json("output/summary.json")["steps"];
   EXPECT_LT(relative_difference(traces(graded + " --set 'Time/Local steps=true'", 2), expected),

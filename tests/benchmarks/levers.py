@@ -1,4 +1,4 @@
-"""What single precision, better cells and local steps each gain."""
+"""What single precision, better cells and local steps each gain, and what attenuation costs."""
 
 from collections.abc import Iterator
 
@@ -37,3 +37,15 @@ def local_steps() -> Iterator[Result]:
         plain_seconds, local_seconds = (run["seconds_setup"] + run["seconds_stepping"] for run in (plain, local))
         yield {"mesh": mesh.name, "order": order, "ranks": ranks, "cells": plain["cells"], "levels": local["local_step_levels"],
                "gain_in_step": local["dt"] / plain["dt"], "seconds": local_seconds, "speedup": plain_seconds / local_seconds}
+
+
+def attenuation() -> Iterator[Result]:
+    idle = simulate({"Mesh/Subdivisions": 1})["peak_memory_bytes"]
+    for model, method, size in (("elastic", "ML3n32", 0.06), ("acoustic", "ML3n32", 0.04), ("elastic", "DG3a", 0.08)):
+        keys = POINTS | {"Method": method, "Material/Model": model, "Mesh/Cell size": size, "Mesh/Interfaces": 0, "Time/End time": 0.2,
+                         "Time/Order": 2, "Time/Quick limit": "true", "Solver/Precision": "single"}
+        plain = simulate(keys)
+        for qp, qs in (("20", "10"), ("1: 20, 2: 200", "1: 10, 2: 100")):
+            lossy = simulate(keys | {"Material/Qp": qp, "Material/Qs": qs})
+            yield {"model": model, "method": method, "Qp": qp, "time": lossy["seconds_stepping"] / plain["seconds_stepping"],
+                   "memory": (lossy["peak_memory_bytes"] - idle) / (plain["peak_memory_bytes"] - idle)}

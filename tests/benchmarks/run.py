@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from accuracy import advice, ranking
-from levers import improve, local_steps, memory
+from levers import attenuation, improve, local_steps, memory
 from program import ROOT, WORK, Result, command_line, cube, finish, read_result, simulate, start
 from race import race
 from tolerance import tolerance
@@ -122,6 +122,7 @@ BENCHMARKS: dict[str, Callable[[], Iterator[Result]]] = {
     "memory": memory,
     "improve": improve,
     "local-steps": local_steps,
+    "attenuation": attenuation,
     "tolerance": tolerance,
     "race": race,
 } | {method: partial(operators_of, [method]) for method in UNKNOWNS_PER_CELL}
