@@ -8,7 +8,7 @@ set(config_folder ${CMAKE_INSTALL_LIBDIR}/cmake/tetwave)
 file(RELATIVE_PATH bin_to_lib ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
 set_target_properties(tetwave_program PROPERTIES INSTALL_RPATH $ORIGIN/${bin_to_lib})
 install(TARGETS tetwave_program)
-install(TARGETS tetwave EXPORT tetwave-release)
+install(TARGETS tetwave tetwave_formats EXPORT tetwave-release)
 install(EXPORT tetwave-release NAMESPACE tetwave:: DESTINATION ${config_folder})
 if(TARGET tetwave_debug)
   # scripts/quickstart does not build it.

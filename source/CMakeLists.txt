@@ -41,7 +41,7 @@ if(dealii_type STREQUAL SHARED_LIBRARY AND CMAKE_EXECUTABLE_FORMAT STREQUAL ELF)
   list(APPEND dealii_sources ${interposed_sources})
 endif()
 file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.cc)
-list(FILTER core_sources EXCLUDE REGEX "^(app|dealii)/")
+list(FILTER core_sources EXCLUDE REGEX "^(app|dealii|formats)/")
 list(REMOVE_ITEM core_sources ${dealii_sources})
 
 add_library(tetwave_core OBJECT ${core_sources} ${CMAKE_CURRENT_BINARY_DIR}/built_in_elements.cc)
@@ -86,13 +86,33 @@ target_link_libraries(tetwave_matching INTERFACE
 
 add_library(tetwave::tetwave ALIAS tetwave_matching)
 
+# Other programs' files. It takes the rest of tetwave from whichever flavour its user links.
+file(GLOB_RECURSE format_sources CONFIGURE_DEPENDS formats/*.cc)
+add_library(tetwave_formats SHARED ${format_sources})
+target_link_libraries(tetwave_formats PRIVATE
+  $<BUILD_INTERFACE:tetwave_private> $<BUILD_INTERFACE:tetwave_format_libraries>)
+target_include_directories(tetwave_formats SYSTEM PRIVATE
+  $<TARGET_PROPERTY:tetwave,INTERFACE_INCLUDE_DIRECTORIES>)
+target_compile_definitions(tetwave_formats PRIVATE
+  $<TARGET_PROPERTY:tetwave,INTERFACE_COMPILE_DEFINITIONS>)
+target_compile_options(tetwave_formats PRIVATE -O1)
+target_link_options(tetwave_formats PRIVATE LINKER:-Bsymbolic-functions)
+tetwave_precompile(tetwave_formats)
+set_target_properties(tetwave_formats PROPERTIES EXPORT_NAME formats_alone
+  VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR}
+  LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
+add_library(tetwave_with_formats INTERFACE)
+target_link_libraries(tetwave_with_formats INTERFACE tetwave_formats tetwave_matching)
+add_library(tetwave::formats ALIAS tetwave_with_formats)
+
 file(GLOB_RECURSE app_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} app/*.cc)
 list(REMOVE_ITEM app_sources app/main.cc)
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS app/dispersion/published.json)
 file(READ app/dispersion/published.json published_tables)
 configure_file(${PROJECT_SOURCE_DIR}/cmake/published_tables.cc.in published_tables.cc @ONLY)
 add_library(tetwave_app STATIC ${app_sources} ${CMAKE_CURRENT_BINARY_DIR}/published_tables.cc)
-target_link_libraries(tetwave_app PUBLIC tetwave tetwave_private ${MUPARSER_LIBRARY})
+target_link_libraries(tetwave_app PUBLIC
+  tetwave_formats tetwave tetwave_private ZLIB::ZLIB ${MUPARSER_LIBRARY})
 target_compile_options(tetwave_app PRIVATE -O1)
 tetwave_precompile(tetwave_app <nlohmann/json.hpp>)
 
@@ -102,5 +122,6 @@ target_compile_options(tetwave_program PRIVATE -O1)
 set_target_properties(tetwave_program PROPERTIES
   OUTPUT_NAME tetwave RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 if(NOT PROJECT_IS_TOP_LEVEL)
-  set_target_properties(tetwave_core tetwave_app tetwave_program PROPERTIES EXCLUDE_FROM_ALL ON)
+  set_target_properties(tetwave_core tetwave_formats tetwave_app tetwave_program
+    PROPERTIES EXCLUDE_FROM_ALL ON)
 endif()

@@ -85,7 +85,7 @@ if(NOT (DEAL_II_WITH_MPI AND DEAL_II_WITH_TRILINOS))
 endif()
 
 tetwave_add_tests(library_tests LIBRARY tetwave_app HEADERS <nlohmann/json.hpp>
-  FILES app/*.cc base/*.cc dispersion/*.cc mesh/*.cc simulation/*.cc time/*.cc)
+  FILES app/*.cc base/*.cc dispersion/*.cc formats/*.cc mesh/*.cc simulation/*.cc time/*.cc)
 
 add_subdirectory(benchmarks)
 
@@ -96,4 +96,5 @@ list(REMOVE_ITEM system_folders -isystem/usr/include) # it would hide the C++ li
 list(JOIN system_folders "\n" system_folders)
 file(GENERATE OUTPUT ${PROJECT_BINARY_DIR}/lint/compile_flags.txt CONTENT
   "-std=c++17\n-fopenmp\n${system_folders}\n-isystem${EIGEN3_INCLUDE_DIR}\n-I$<JOIN:${folders},\n-I>
--D$<JOIN:$<TARGET_PROPERTY:test_support,COMPILE_DEFINITIONS>,\n-D>\n")
+-D$<JOIN:$<TARGET_PROPERTY:test_support,COMPILE_DEFINITIONS>,\n-D>
+-DTETWAVE_WITH_NETCDF\n-DTETWAVE_WITH_PROJ\n-DTETWAVE_WITH_SEGYIO\n")

@@ -1,7 +1,7 @@
 #include "mesh/gmsh_reader.h"
 
 #include "base/files.h"
-#include "mesh/edge_nodes.h"
+#include "mesh/finishing.h"
 #include "mesh/gmsh_cursor.h"
 
 #include <numeric>
@@ -52,16 +52,7 @@ public:
                                               : ", only a surface mesh; mesh with gmsh -3, and put "
                                                 "the volumes in physical groups too");
     assign_regions();
-    merge_repeated_cells();
-    drop_unused_regions();
-    if (const std::size_t n_turned = mesh.orient_cells(); n_turned > 0)
-      mesh.notes.push_back(fmt::format("{} of the {} cells were inverted, and have been turned",
-                                       n_turned, mesh.cells.size()));
-    if (curved)
-      edge_nodes.bend(mesh);
-    else if (has_curved_cells)
-      mesh.notes.emplace_back("the mesh has cells of second or higher order; only their corners "
-                              "are used. Mesh/Curved follows the edge nodes of ten-node cells");
+    finish_reading(mesh, curved ? &edge_nodes : nullptr, has_curved_cells);
     return std::move(mesh);
   }
 
@@ -215,7 +206,6 @@ private:
     auto &known = origins[type.dimension - 2];
     const std::uint32_t index = known.try_emplace(origin, known.size()).first->second;
     if (type.dimension == 2) {
-      std::sort(corners.begin(), corners.begin() + 3);
       triangles.emplace_back(Triangle{corners[0], corners[1], corners[2]}, index);
       return;
     }
@@ -279,67 +269,13 @@ private:
     return regions;
   }
 
-  static std::uint32_t join(Tags &tags, std::uint32_t a, std::uint32_t b) {
-    std::vector<int> both = tags.of_region[a];
-    both.insert(both.end(), tags.of_region[b].begin(), tags.of_region[b].end());
-    return tags.region_of(both);
-  }
-
   void assign_regions() {
     const std::vector<std::uint32_t> of_cells = regions_of(origins[1], mesh.cell_tags);
     for (std::uint32_t &region : mesh.cell_regions)
       region = of_cells[region];
     const std::vector<std::uint32_t> of_faces = regions_of(origins[0], mesh.face_tags);
     for (const auto &[triangle, origin] : triangles)
-      if (const auto [entry, is_new] = mesh.tagged_faces.emplace(triangle, of_faces[origin]);
-          !is_new)
-        entry->second = join(mesh.face_tags, entry->second, of_faces[origin]);
-  }
-
-  /// Format 2 repeats an element for each of its groups.
-  void merge_repeated_cells() {
-    std::vector<std::pair<VertexList, std::uint32_t>> sorted;
-    sorted.reserve(mesh.cells.size());
-    for (VertexList corners : mesh.cells) {
-      std::sort(corners.begin(), corners.end());
-      sorted.emplace_back(corners, sorted.size());
-    }
-    std::sort(sorted.begin(), sorted.end());
-    std::vector<bool> repeats(sorted.size());
-    for (std::size_t i = sorted.size() - 1; i > 0; --i)
-      if (sorted[i].first == sorted[i - 1].first) {
-        std::uint32_t &region = mesh.cell_regions[sorted[i - 1].second];
-        region = join(mesh.cell_tags, region, mesh.cell_regions[sorted[i].second]);
-        repeats[sorted[i].second] = true;
-      }
-    const auto drop_repeats = [&](auto &list) {
-      std::size_t kept = 0;
-      for (std::size_t c = 0; c < repeats.size(); ++c)
-        if (!repeats[c])
-          list[kept++] = list[c];
-      list.resize(kept);
-    };
-    drop_repeats(mesh.cells);
-    drop_repeats(mesh.cell_regions);
-    drop_repeats(mesh.cell_numbers);
-  }
-
-  /// Merging leaves regions of single groups that no cell has.
-  void drop_unused_regions() {
-    std::vector<std::vector<int>> &regions = mesh.cell_tags.of_region;
-    std::vector<bool> is_used(regions.size());
-    for (const std::uint32_t region : mesh.cell_regions)
-      is_used[region] = true;
-    std::vector<std::vector<int>> kept;
-    std::vector<std::uint32_t> new_index;
-    for (std::size_t region = 0; region < regions.size(); ++region) {
-      new_index.push_back(kept.size());
-      if (is_used[region])
-        kept.push_back(regions[region]);
-    }
-    regions = kept;
-    for (std::uint32_t &region : mesh.cell_regions)
-      region = new_index[region];
+      tag_face(mesh, triangle, of_faces[origin]);
   }
 
   GmshCursor in;

@@ -152,8 +152,6 @@ std::vector<std::uint32_t> TetMesh::pair_faces() const {
   return other;
 }
 
-namespace {
-
 void tag_box_faces(TetMesh &mesh, const Vec3 &lower, const Vec3 &upper) {
   mesh.face_tags = box_side_tags();
   for (int side = 0; side < 6; ++side) {
@@ -168,8 +166,6 @@ void tag_box_faces(TetMesh &mesh, const Vec3 &lower, const Vec3 &upper) {
     }
   }
 }
-
-} // namespace
 
 void require_box(const Vec3 &lower, const Vec3 &upper) {
   if (!((upper - lower).minCoeff() > 0) || !(lower.norm() + upper.norm() < 1e30))

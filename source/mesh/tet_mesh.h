@@ -83,6 +83,8 @@ struct TetMesh {
 void require_box(const Vec3 &lower, const Vec3 &upper);
 /// Region s has the tag s + 1, and they are named "x min", "x max", ... "z max".
 Tags box_side_tags();
+/// Gives those tags to the faces that lie in the sides of a box.
+void tag_box_faces(TetMesh &mesh, const Vec3 &lower, const Vec3 &upper);
 
 /// Bricks of six tetrahedra about their diagonals. Cells have tag 1; the faces have those tags.
 TetMesh make_box(const Vec3 &lower, const Vec3 &upper, const std::array<unsigned, 3> &subdivisions);

@@ -4,6 +4,8 @@
 #include "time/frequency_warp.h"
 #include "time/stencil.h"
 
+#include <numeric>
+
 namespace tetwave::internal {
 
 Wavelet warped_wavelet(const Wavelet &wavelet, double step, std::uint64_t n_steps) {
@@ -16,7 +18,7 @@ Wavelet warped_wavelet(const Wavelet &wavelet, double step, std::uint64_t n_step
   std::vector<double> values(static_cast<std::size_t>(count));
   for (std::size_t n = 0; n < values.size(); ++n)
     values[n] = wavelet(static_cast<double>(n) * step);
-  WaveletData data = *wavelet.data();
+  WaveletData data = wavelet.data()->never_constant();
   data.terms = [warped = frequency_warp::of_wavelet(std::move(values))](
                    double time, double own_step, unsigned n_terms) {
     std::vector<double> terms(n_terms);
@@ -26,7 +28,7 @@ Wavelet warped_wavelet(const Wavelet &wavelet, double step, std::uint64_t n_step
   return Wavelet(std::make_shared<const WaveletData>(std::move(data)));
 }
 
-Traces corrected_traces(Traces at_steps, const std::vector<std::uint8_t> &orders, double step,
+Traces corrected_traces(Traces at_steps, const std::vector<std::int8_t> &orders, double step,
                         double interval, double end_time) {
   if (at_steps.times.empty())
     return {};
@@ -46,15 +48,21 @@ Traces corrected_traces(Traces at_steps, const std::vector<std::uint8_t> &orders
   const Eigen::Map<RealMatrix> by_step(at_steps.values.data(), n_columns, n_rows);
   RealMatrix by_column = by_step.transpose();
   frequency_warp::undo_in_traces(by_column);
+  for (Index column = 0; column < n_columns; ++column)
+    for (int order = orders[column]; order < 0; ++order) {
+      auto own = by_column.col(column);
+      own(0) /= order == orders[column] ? 2 : 1;
+      std::partial_sum(own.begin(), own.end(), own.begin());
+    }
   const Index n_points = std::min<Index>(10, n_rows);
   for (const double time : result.times) {
     const Index first =
         std::clamp<Index>(static_cast<Index>(time / step) + 1 - n_points / 2, 0, n_rows - n_points);
     const RealMatrix weights =
-        derivative_weights(n_points, time / step - static_cast<double>(first), step);
+        trace_weights(n_points, time / step - static_cast<double>(first), step);
     for (Index column = 0; column < n_columns; ++column)
       result.values.push_back(
-          by_column.col(column).segment(first, n_points).dot(weights.col(orders[column])));
+          by_column.col(column).segment(first, n_points).dot(weights.col(orders[column] + 2)));
   }
   return result;
 }

@@ -7,6 +7,7 @@
 #include "simulation/correction.h"
 #include "simulation/output/checkpoint.h"
 #include "simulation/output/fingerprint.h"
+#include "simulation/output/sampler.h"
 #include "simulation/output/snapshot.h"
 #include "simulation/sources/in_fluids.h"
 #include "time/frequency_warp.h"
@@ -80,20 +81,42 @@ struct Simulation<dim>::Implementation {
     if (corrects &&
         !can_correct(static_cast<double>(n_steps), recorder.n_columns(), setup.sources.size()))
       reject("Time/Correct traces keeps every step of each trace and source, and is limited to "
-             "{:g} steps and {} values; take Time/Order = 4",
-             max_corrected_steps, max_trace_values);
+             "{:g} steps and {:g} values; take Time/Order = 4",
+             max_corrected_steps, max_corrected_values);
     if (corrects)
       recorder.start(step, 0, false);
     forcing.set_step(setup.sources, step);
+    for (std::size_t k = 0; k < is_silenced.size(); ++k)
+      if (is_silenced[k])
+        forcing.wavelets[k] = {};
     std::vector<Wavelet> wavelets = forcing.wavelets;
-    for (std::size_t k = 0; k < wavelets.size(); ++k) {
-      if (corrects && !forcing.shapes[k].empty())
-        wavelets[k] = warped_wavelet(wavelets[k], step, n_steps);
-      if (forcing.is_integrated[k])
-        wavelets[k] = integrated_twice(wavelets[k], step, stepper.scheme.order());
-    }
+    for (std::size_t k = 0; k < wavelets.size(); ++k)
+      if (forcing.shapes[k].empty())
+        wavelets[k] = {};
+    if (corrects)
+      change_each(wavelets, {},
+                  [&](const Wavelet &own) { return warped_wavelet(own, step, n_steps); });
+    change_each(
+        wavelets, [&](std::size_t k) { return forcing.is_integrated[k]; },
+        [&](const Wavelet &own) { return integrated_twice(own, step, stepper.scheme.order()); });
     solver->start(step, forcing.shapes, wavelets);
     assessment.reset();
+  }
+
+  void begin_shot(const std::vector<std::size_t> &sources) {
+    if (setup.initial_value || setup.initial_velocity)
+      reject("shots start from rest, and so take no initial conditions");
+    std::vector<bool> others(setup.sources.size(), true);
+    for (const std::size_t k : sources) {
+      if (k >= others.size())
+        reject("there is no source with the index {}", k);
+      others[k] = false;
+    }
+    is_silenced = others;
+    history.clear();
+    solver->resume({Field(space.size()), Field(space.size())}, 0);
+    start(stepper.step);
+    solver->record(recorder);
   }
 
   Traces traces(std::optional<int> root) const {
@@ -166,7 +189,9 @@ struct Simulation<dim>::Implementation {
     return {{"use of local steps", solver->local_cell_counts, Json::array()},
             {"correction of traces", setup.time.correct_traces, false},
             {"fit of points", setup.fit_points, false},
-            {"quantity", setup.quantities, std::vector{Quantity::field}}};
+            {"quantity", setup.quantities, std::vector{Quantity::field}},
+            {"shot", std::find(is_silenced.begin(), is_silenced.end(), false) - is_silenced.begin(),
+             0}};
   }
 
   void resume(const std::filesystem::path &file) {
@@ -219,6 +244,8 @@ struct Simulation<dim>::Implementation {
   const Space &space = problem.space;
   const std::uint64_t n_unknowns = space.n_unknowns();
   Forcing forcing;
+  /// By source; empty until there is a shot.
+  std::vector<bool> is_silenced;
   Recorder recorder;
   const std::unique_ptr<Solver> solver;
   const StepState &stepper = solver->state();
@@ -292,6 +319,17 @@ void Simulation<dim>::advance(std::uint64_t count) {
     if (n_steps_done() % energy_period == 1 || n_steps_done() == n_steps())
       self->watch_energy();
   }
+}
+
+template <int dim>
+void Simulation<dim>::begin_shot(const std::vector<std::size_t> &sources) {
+  self->begin_shot(sources);
+}
+
+template <int dim>
+std::function<std::vector<double>()>
+Simulation<dim>::sampler(const std::vector<Coordinates<dim>> &points) const {
+  return make_sampler(self->space, *self->solver, points);
 }
 
 template <int dim>

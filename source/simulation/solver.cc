@@ -5,8 +5,8 @@
 #include "operators/local_steps.h"
 #include "simulation/media/regions.h"
 #include "simulation/response.h"
+#include "simulation/sources/source_loads.h"
 #include "simulation/sources/wavelet_data.h"
-#include "simulation/sources/wavelet_load.h"
 
 namespace tetwave::internal {
 
@@ -62,9 +62,7 @@ public:
       stepper->respond = std::ref(
           response.emplace(problem, sources, *with_memory, local_filter, coupling.get(), step));
     stepper->loads.clear();
-    for (std::size_t k = 0; k < shapes.size(); ++k)
-      stepper->loads.push_back(
-          std::make_unique<WaveletLoad<Real>>(shapes[k], wavelets[k], 1 / unit));
+    stepper->loads.push_back(std::make_unique<SourceLoads<Real>>(shapes, wavelets, 1 / unit));
   }
 
   void advance() override { stepper->advance(); }

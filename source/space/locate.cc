@@ -31,7 +31,7 @@ std::vector<std::vector<Location>> locate(const MeshPart &part, const std::vecto
   const double reach = std::max(outside_tolerance, tie_tolerance);
   for (std::size_t k = 0; k < points.size(); ++k)
     if (!points[k].allFinite())
-      reject("{} has a position that is not finite", name(k));
+      reject("{} has a position that is not finite", name ? name(k) : "A point");
   const BoxTree tree(points.size(), [&](std::size_t k) { return BoxTree::Box(points[k]); });
   const auto depth = [&](const Location &at) {
     return std::min(*std::min_element(at.point.begin(), at.point.end()), 0.0) /
@@ -54,7 +54,7 @@ std::vector<std::vector<Location>> locate(const MeshPart &part, const std::vecto
   max_over(part.comm, best);
   std::vector<double> counts;
   for (std::size_t k = 0; k < points.size(); ++k) {
-    if (best[k] < -outside_tolerance)
+    if (best[k] < -outside_tolerance && name)
       refuse_point(part, points[k], name(k));
     found[k].erase(
         std::remove_if(found[k].begin(), found[k].end(),

@@ -12,8 +12,9 @@ struct Location {
   double share;
 };
 
-/// Collective. A point outside the mesh is an InputError that begins with `name(index)`. A cell
-/// also holds a point that is outside it by `tie_tolerance`, in barycentric coordinates.
+/// Collective. A point outside the mesh is an InputError that begins with `name(index)`, or
+/// without a `name` has no cells. A cell also holds a point that is outside it by `tie_tolerance`,
+/// in barycentric coordinates.
 std::vector<std::vector<Location>> locate(const MeshPart &part, const std::vector<Vec3> &points,
                                           const std::function<std::string(std::size_t)> &name,
                                           double tie_tolerance = 1e-8);

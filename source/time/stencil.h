@@ -18,9 +18,22 @@ inline RealMatrix stencil_weights(Index n_points, double x, Index n_derivatives)
   return weights;
 }
 
-/// The same up to the second derivative, by the time of steps of this length.
-inline RealMatrix derivative_weights(Index n_points, double x, double step) {
-  return stencil_weights(n_points, x, 3) * Vec3(1, 1 / step, 1 / (step * step)).asDiagonal();
+/// For steps of this length, column k + 2 gives derivative k by time, from -2 to 2. The integrals
+/// take values that have been summed over the steps as often: such a sum, averaged over the step
+/// before, is the integral.
+inline RealMatrix trace_weights(Index n_points, double x, double step) {
+  const RealMatrix taylor = stencil_weights(n_points, x, std::max<Index>(n_points, 3));
+  RealMatrix weights = RealMatrix::Zero(n_points, 5);
+  weights.rightCols(3) = taylor.leftCols(3) * Vec3(1, 1 / step, 1 / (step * step)).asDiagonal();
+  // The series of (1 - exp(-D)) / D, and of its square.
+  double term = 1;
+  for (Index k = 0; k < n_points; ++k) {
+    const auto next = static_cast<double>(k + 2);
+    weights.col(1) += step * term * taylor.col(k);
+    weights.col(0) += step * step * term * (std::exp2(next) - 2) / next * taylor.col(k);
+    term /= -next;
+  }
+  return weights;
 }
 
 } // namespace tetwave::internal

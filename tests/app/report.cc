@@ -8,15 +8,16 @@ namespace {
 
 /// Opens output/report.html in Chromium, and returns what a script finds wrong with it.
 std::string faults_in_browser(const Workspace &space, unsigned least_figures) {
-  // The page forbids all scripts, and so would this one.
+  // The page allows no script but its own, so this one must be let in.
   std::string html = contents(space / "output/report.html");
-  html.erase(html.find("Content-Security-Policy"), 1);
-  space.write("page.html",
-              html + fmt::format("<script>const least = {};{}</script>", least_figures, R"js(
+  html.insert(html.find("'sha256-"), "'nonce-test' ");
+  space.write("page.html", html + fmt::format("<script nonce=test>const least = {};{}</script>",
+                                              least_figures, R"js(
     const faults = [];
-    const figures = [...document.querySelectorAll('svg')];
+    const figures = [...document.querySelectorAll('figure > svg')];
     if (figures.length < least) faults.push('only ' + figures.length + ' figures');
-    if (document.scripts.length != 1 || document.querySelector('[src], link, img')) faults.push('active content');
+    const has_film = document.querySelector('input') != null;
+    if (document.scripts.length != (has_film ? 2 : 1) || document.querySelector('[src], link, img')) faults.push('active content');
     if (document.documentElement.scrollWidth > innerWidth) faults.push('too wide');
     for (const figure of figures) {
       const frame = figure.getBoundingClientRect();
@@ -29,6 +30,13 @@ std::string faults_in_browser(const Workspace &space, unsigned least_figures) {
             faults.push(text + ' covers ' + other);
       });
     }
+    for (const slider of document.querySelectorAll('input')) {
+      const state = () => slider.parentNode.querySelector('.time').textContent + slider.parentNode.querySelector('.film').viewBox.baseVal.y;
+      const before = state();
+      slider.value = slider.value == 0 ? 1 : 0;
+      slider.dispatchEvent(new Event('input'));
+      if (state() == before || state().includes('undefined')) faults.push('the slider does nothing');
+    }
     document.documentElement.textContent = 'FAULTS[' + faults.join('; ') + ']';
   )js"));
   const std::string page = space.run(fmt::format(
@@ -38,6 +46,22 @@ std::string faults_in_browser(const Workspace &space, unsigned least_figures) {
       geteuid() == 0 ? "--no-sandbox" : ""));
   const std::size_t start = page.find("FAULTS[");
   return start == std::string::npos ? page : page.substr(start + 7, page.rfind(']') - start - 7);
+}
+
+TEST(Report, ShowsTheModelAndTheWave) {
+  const Workspace space;
+  for (const auto &[count, ranks] : {std::pair{5, 1}, {50, 2}}) {
+    space.run(fmt::format(
+        "mpirun -n {} tetwave simulate $SOURCE/tests/data/media.prm --set 'Time/End time=2.5' "
+        "--set Receivers/Quantity=velocity --set 'Receivers/Line=0,0.2,1;1,0.2,1;{}'",
+        ranks, count));
+    EXPECT_EQ(faults_in_browser(space, 12), "");
+    const std::string html = contents(space / "output/report.html");
+    for (const char *part : {"P wave speed and cells", "on the top surface", "Record section",
+                             "resolved band", "type=\"range\""})
+      EXPECT_NE(html.find(part), std::string::npos) << part;
+    EXPECT_LT(html.size(), 1'000'000U);
+  }
 }
 
 TEST(Report, IsLegibleWithSeventeenMethods) {

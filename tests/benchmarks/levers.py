@@ -1,5 +1,7 @@
-"""What single precision, better cells and local steps each gain, and what attenuation costs."""
+"""What single precision, better cells and local steps each gain, and what attenuation and large surveys cost."""
 
+import math
+import time
 from collections.abc import Iterator
 
 from program import ROOT, WORK, Result, cube, finish, simulate, start
@@ -49,3 +51,25 @@ def attenuation() -> Iterator[Result]:
             lossy = simulate(keys | {"Material/Qp": qp, "Material/Qs": qs})
             yield {"model": model, "method": method, "Qp": qp, "time": lossy["seconds_stepping"] / plain["seconds_stepping"],
                    "memory": (lossy["peak_memory_bytes"] - idle) / (plain["peak_memory_bytes"] - idle)}
+
+
+def surveys() -> Iterator[Result]:
+    fault = WORK / "fault.srf"
+    with fault.open("w") as file:
+        file.write("1.0\nPOINTS 100000\n")
+        for k in range(100_000):
+            along, down = 20 * (k % 400), 20 * (k // 400)
+            file.write(f"0 {(along + 1000) / 111320} {1 + down / 1000} 0 80 4e6 {math.hypot(along, down) / 2800} 0.02\n0 100 25 0 0 0 0\n{'200 ' * 25}\n")
+    keys = {"Mesh/Box": "-5000, 0, -8000; 5000, 10000, 0", "Mesh/Cell size": 280, "Material/Model": "elastic", "Material/Density": 2700,
+            "Material/P wave speed": 6000, "Material/S wave speed": 3400, "Time/End time": 5, "Time/Order": 2, "Solver/Precision": "single",
+            "Coordinates/CRS": "+proj=eqc", "Receivers/Positions": "0, 0, 0", "Receivers/Sampling interval": 0.05,
+            "Output/Trace formats": "hdf5", "Output/Frames": 0}
+    point = {"Source/Position": "0, 5000, -3000"}
+    cases: dict[str, Result] = {"plain": point, "pictures": point | {"Output/Frames": 40},
+                                "receivers": point | {"Receivers/Grid": "-4900, 100, -10; 4900, 9900, -10; 400, 250, 1"},
+                                "fault": {"Source/File": fault, "Source/Smoothing": 1}}
+    for name, more in cases.items():
+        begun = time.perf_counter()
+        run = simulate(keys | more)
+        yield {"case": name, "unknowns": run["unknowns"], "steps": run["steps"], "seconds": time.perf_counter() - begun,
+               "seconds_stepping": run["seconds_stepping"], "peak_MB": run["peak_memory_bytes"] / 1e6}

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from accuracy import advice, ranking
-from levers import attenuation, improve, local_steps, memory
+from levers import attenuation, improve, local_steps, memory, surveys
 from program import ROOT, WORK, Result, command_line, cube, finish, read_result, simulate, start
 from race import race
 from tolerance import tolerance
@@ -123,6 +123,7 @@ BENCHMARKS: dict[str, Callable[[], Iterator[Result]]] = {
     "improve": improve,
     "local-steps": local_steps,
     "attenuation": attenuation,
+    "surveys": surveys,
     "tolerance": tolerance,
     "race": race,
 } | {method: partial(operators_of, [method]) for method in UNKNOWNS_PER_CELL}

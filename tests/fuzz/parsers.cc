@@ -2,6 +2,9 @@
 #include <app/input/parameters.h>
 #include <base/text.h>
 #include <fe/element_file.h>
+#include <formats/meshes/mesh_builder.h>
+#include <formats/models/grid.h>
+#include <formats/points/time_functions.h>
 #include <mesh/gmsh_reader.h>
 
 // The first byte chooses the parser. Anything but a result or an InputError is a finding.
@@ -34,6 +37,32 @@ void parse_parameters(const std::string &text) {
   parameters.print(false);
 }
 
+/// Capital letters are for other programs' files.
+void parse_format(char kind, std::string_view bytes) {
+  using namespace internal;
+  const std::string text = kind == 'K' || kind == 'U' ? "" : decode_text(bytes);
+  const bool curved = bytes.size() % 2 == 0;
+  const std::vector<std::string> parts = split(text + "@@", "@");
+  if (kind == 'A')
+    parse_abaqus(text, curved, [&](const std::string &) { return text; });
+  else if (kind == 'M')
+    parse_medit(text, curved);
+  else if (kind == 'N')
+    parse_netgen(text, curved);
+  else if (kind == 'T')
+    parse_tetgen(parts[0], parts[1], parts[2], curved);
+  else if (kind == 'K' || (kind == 'U' && !bytes.empty()))
+    (kind == 'K' ? parse_vtk : parse_vtu)(bytes, curved);
+  else if (kind == 'C')
+    TimeFunctions(parse_subevents(text), {});
+  else if (kind == 'S')
+    parse_stations(text);
+  else if (kind == 'D')
+    parse_profile(text, curved);
+  else if (kind == 'X')
+    interpolant(parse_tomography(text, {}).begin()->second.grid, {}, "", 1, {0, 1e9})({});
+}
+
 } // namespace
 
 extern "C" int LLVMFuzzerTestOneInput(const char *data, std::size_t size) {
@@ -42,7 +71,9 @@ extern "C" int LLVMFuzzerTestOneInput(const char *data, std::size_t size) {
     return 0;
   const std::string_view bytes(data + 1, size - 1);
   attempt([&] {
-    if (data[0] == 'g')
+    if (data[0] >= 'A' && data[0] <= 'Z')
+      parse_format(data[0], bytes);
+    else if (data[0] == 'g')
       internal::parse_gmsh(bytes).pair_faces();
     else if (data[0] == 'e')
       internal::parse_element_file(internal::decode_text(bytes));

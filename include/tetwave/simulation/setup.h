@@ -93,15 +93,22 @@ struct Source {
   Wavelet wavelet;
   /// In a Material::fluid(), the strength of a pressure source as it is in an acoustic material.
   double pressure = 0;
+  /// Whether it is one of many points that stand for a fault or a surface. Receivers may then be
+  /// near it, and only a sample of such points is checked.
+  bool is_part = false;
 };
+
+constexpr std::size_t max_receivers = 1'000'000;
 
 template <int dim>
 struct Receiver {
   std::string name;
   Coordinates<dim> position{};
+  /// For Quantity::fibre_strain: the two or more corners of the piece of fibre that it measures.
+  std::vector<Coordinates<dim>> gauge = {};
 };
 
-/// What receivers record. Acoustic materials have only the pressure.
+/// What receivers record. The last three are only for solids.
 enum class Quantity {
   /// The pressure in acoustic materials, and the displacement in all others.
   field,
@@ -109,7 +116,13 @@ enum class Quantity {
   velocity,
   acceleration,
   /// In a solid, minus the mean normal stress.
-  pressure
+  pressure,
+  /// xx, yy, zz, xy, xz and yz of the tensor, whose shear is half the engineer's.
+  strain,
+  /// Half the curl of the displacement.
+  rotation,
+  /// The mean strain along the receiver's gauge.
+  fibre_strain
 };
 
 /// A field's components at a point; pressure is the first.

@@ -48,7 +48,7 @@ template <int dim>
 class Simulation {
 public:
   static constexpr std::uint64_t max_steps = 100'000'000;
-  static constexpr std::uint64_t max_trace_values = 50'000'000;
+  static constexpr std::uint64_t max_trace_values = 500'000'000;
 
   Simulation(const SimulationMesh<dim> &mesh, const SimulationSetup<dim> &setup,
              const Progress &progress = {});
@@ -85,6 +85,15 @@ public:
   /// Takes so many steps, but none past the end time.
   void advance(std::uint64_t count = 1);
   void run() { advance(n_steps()); }
+
+  /// Goes back to time 0 and to rest, and from then on only these of the set-up's sources act. All
+  /// that was set up is kept. There may be no initial conditions.
+  void begin_shot(const std::vector<std::size_t> &sources);
+
+  /// For pictures: a function that gives the pressure of an acoustic field at the points, or else
+  /// the three components of the velocity over the last step. Outside the mesh and its layer they
+  /// are zero. It must not outlive the simulation.
+  std::function<std::vector<double>()> sampler(const std::vector<Coordinates<dim>> &points) const;
 
   /// The samples up to time(), on every rank. Corrected ones stop a few steps earlier.
   Traces traces() const;

@@ -63,12 +63,11 @@ public:
   const Warnings &warnings() const;
 
   /// For the library's own use.
+  explicit SimulationMesh(internal::MeshPart &&own_part);
   const internal::MeshPart &data() const { return *part; }
   const std::shared_ptr<const internal::MeshPart> &shared_data() const { return part; }
 
 private:
-  explicit SimulationMesh(internal::MeshPart &&own_part);
-
   std::shared_ptr<const internal::MeshPart> part;
 };
 

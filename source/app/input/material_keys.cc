@@ -94,11 +94,37 @@ void warn_of_defaults(Parameters &parameters) {
     warn(p_speed, density);
 }
 
+/// A key's values in one region.
+struct Field {
+  Field(const Value &value, const MaterialFile &file, std::size_t region) {
+    if (fold_name(value.text) != "file") {
+      const Expression expression = value.blame([&] { return Expression(value.text); });
+      std::tie(at, varies) = std::pair(expression, expression.varies());
+      return;
+    }
+    const auto property = static_cast<Property>(
+        std::find(property_keys.begin(), property_keys.end(), value.key) - property_keys.begin());
+    if (!file.model.has(property))
+      value.fail("no Material/File gives it");
+    at = [model = file.model, property](const Coordinates<3> &x) { return model.at(property, x); };
+    if (file.heights.empty())
+      return;
+    const auto [low, high] = file.heights[region];
+    varies = !value.blame(
+        [&, low = low, high = high] { return file.model.is_uniform(property, low, high); });
+    if (!varies)
+      at = [constant = at({0, 0, (low + high) / 2})](const Coordinates<3> &) { return constant; };
+  }
+
+  std::function<double(const Coordinates<3> &)> at;
+  bool varies = true;
+};
+
 /// `select` narrows each key's value to one region.
 template <int dim>
 MaterialRegion<3> read_region(Parameters &parameters,
-                              const std::function<Value(const Value &)> &select,
-                              bool takes_fluids) {
+                              const std::function<Value(const Value &)> &select, bool takes_fluids,
+                              const MaterialFile &file, std::size_t region) {
   const Model model = read_model(parameters);
   const std::array<std::string, 7> keys{"Density",         "P wave speed",  "S wave speed",
                                         "Thomsen epsilon", "Thomsen delta", "Thomsen gamma",
@@ -111,23 +137,23 @@ MaterialRegion<3> read_region(Parameters &parameters,
                                              material_model(parameters));
 
   std::vector<Value> values;
-  std::vector<Expression> fields;
+  std::vector<Field> fields;
   for (std::size_t k = 0; k < n_fields; ++k) {
     const Value &value = values.emplace_back(select(parameters["Material/" + keys[k]]));
-    fields.push_back(value.blame([&] { return Expression(value.text); }));
+    fields.emplace_back(value, file, region);
   }
   typename Material<dim>::VoigtMatrix stiffness{};
   if (model == Model::anisotropic)
     stiffness = read_stiffness<dim>(values.emplace_back(select(parameters["Material/Stiffness"])));
 
-  const bool varies = std::any_of(fields.begin(), fields.end(),
-                                  [](const Expression &field) { return field.varies(); });
+  const bool varies =
+      std::any_of(fields.begin(), fields.end(), [](const Field &field) { return field.varies; });
   const auto at = [=](const Coordinates<3> &x) {
     std::array<double, 6> v{};
     std::size_t k = 0;
     try {
       for (; k < fields.size(); ++k)
-        v[k] = fields[k](x);
+        v[k] = fields[k].at(x);
       if (takes_fluids && v[2] == 0 && (model == Model::elastic || model == Model::vti))
         return Material<3>::fluid(v[0], v[1]);
       switch (model) {
@@ -157,38 +183,42 @@ MaterialRegion<3> read_region(Parameters &parameters,
 }
 
 /// A tag that the key does not list has no loss.
-void read_quality(Parameters &parameters, const Tags &tags, const std::vector<int> &tags_of_region,
-                  MaterialRegion<3> &region) {
-  std::vector<std::pair<Value, Expression>> factors;
+void read_quality(Parameters &parameters, const Tags &tags, std::size_t index,
+                  const MaterialFile &file, MaterialRegion<3> &region) {
+  std::vector<std::pair<Value, Field>> factors;
   for (const char *key : {"Material/Qp", "Material/Qs"}) {
     Value value = parameters[key];
     if (value.empty() || (n_components(parameters) == 1 && !factors.empty()))
       value.text = "0";
-    const auto entries = split_by_tag(value);
-    if (std::none_of(entries.begin(), entries.end(),
-                     [](const auto &entry) { return entry.first.empty(); }))
-      value.text += ", default: 0";
-    value = for_region(value, tags, tags_of_region);
+    value = for_region(with_default(value, "0"), tags, tags.of_region[index]);
     if (find_name(value.text, {"inf", "infinity", "none"}))
       value.text = "0";
-    factors.emplace_back(value, value.blame([&] { return Expression(value.text); }));
+    factors.emplace_back(value, Field(value, file, index));
   }
   const auto at = [factors](const Coordinates<3> &x) {
-    const auto of = [&](const std::pair<Value, Expression> &factor) {
-      const double quality = factor.first.blame([&] { return factor.second(x); });
+    const auto of = [&](const std::pair<Value, Field> &factor) {
+      const double quality = factor.first.blame([&] { return factor.second.at(x); });
       if (quality != 0 && !(quality >= 3))
         factor.first.fail("must be 3 or more, or 0 for no loss, but is {:g}", quality);
       return quality;
     };
     return Quality{of(factors[0]), of(factors[1])};
   };
-  if (factors[0].second.varies() || factors[1].second.varies())
+  if (factors[0].second.varies || factors[1].second.varies)
     region.set_quality(at);
   else if (const Quality quality = at({}); quality.p > 0 || quality.s > 0)
     region.set_quality(quality);
 }
 
 } // namespace
+
+Value with_default(Value value, const std::string &text) {
+  const auto entries = split_by_tag(value);
+  if (std::none_of(entries.begin(), entries.end(),
+                   [](const auto &entry) { return entry.first.empty(); }))
+    value.text += ", default: " + text;
+  return value;
+}
 
 Value for_region(const Value &value, const Tags &tags, const std::vector<int> &region) {
   std::set<std::string> named;
@@ -289,19 +319,19 @@ Material<3> read_uniform_material(Parameters &parameters, unsigned dim) {
     return value;
   };
   const auto read = dim == 3 ? read_region<3> : read_region<2>;
-  return read(parameters, whole, false).at({});
+  return read(parameters, whole, false, {}, 0).at({});
 }
 
 std::vector<MaterialRegion<3>> read_materials(Parameters &parameters, const Tags &tags,
-                                              bool simulates) {
+                                              const MaterialFile &file, bool simulates) {
   warn_of_defaults(parameters);
   std::vector<MaterialRegion<3>> materials;
   for (const std::vector<int> &region : tags.of_region) {
     materials.push_back(read_region<3>(
-        parameters, [&](const Value &value) { return for_region(value, tags, region); },
-        simulates));
+        parameters, [&](const Value &value) { return for_region(value, tags, region); }, simulates,
+        file, materials.size()));
     if (simulates)
-      read_quality(parameters, tags, region, materials.back());
+      read_quality(parameters, tags, materials.size() - 1, file, materials.back());
     for (const int tag : region)
       materials.back().tags.push_back(fmt::format("number={}", tag));
   }

@@ -3,7 +3,7 @@
 #include "app/input/parameters.h"
 #include "mesh/tet_mesh.h"
 
-#include <tetwave/simulation/setup.h>
+#include <tetwave/formats/earth_model.h>
 
 // The subsection Material, which every command has.
 namespace tetwave::app {
@@ -18,6 +18,21 @@ unsigned n_components(Parameters &parameters);
 /// The part of a value that is for cells with these tags.
 Value for_region(const Value &value, const internal::Tags &tags, const std::vector<int> &region);
 
+/// The value, with this text for the tags that it leaves out.
+Value with_default(Value value, const std::string &text);
+
+/// By Property.
+constexpr std::array<const char *, 5> property_keys{"Material/Density", "Material/P wave speed",
+                                                    "Material/S wave speed", "Material/Qp",
+                                                    "Material/Qs"};
+
+/// What the value "file" stands for.
+struct MaterialFile {
+  EarthModel model;
+  /// By region, the least and the greatest z; or empty.
+  std::vector<std::array<double, 2>> heights = {};
+};
+
 /// One material everywhere; one of the plane is as from in_space().
 Material<3> read_uniform_material(Parameters &parameters, unsigned dim = 3);
 
@@ -27,6 +42,6 @@ AttenuationSettings read_attenuation(Parameters &parameters);
 
 /// A material for each region of a mesh. Only `simulate` takes fluids and attenuation.
 std::vector<MaterialRegion<3>> read_materials(Parameters &parameters, const internal::Tags &tags,
-                                              bool simulates = false);
+                                              const MaterialFile &file, bool simulates = false);
 
 } // namespace tetwave::app

@@ -41,6 +41,8 @@ public:
 
   /// Whether a file or --set has given it, even with its default value.
   bool is_set(const std::string &key) { return !find(key).value.origin.empty(); }
+  /// Whether it is set, and not empty.
+  bool is_given(const std::string &key) { return is_set(key) && !find(key).value.empty(); }
   /// By key, the texts that are not the default. The first key is always among them.
   std::map<std::string, std::string> changed_values() const;
 
@@ -58,6 +60,8 @@ public:
   std::string reference() const;
 
   WarningLog warnings;
+  /// What was understood of the files that keys name.
+  std::vector<std::string> notes;
 
 private:
   struct Entry {

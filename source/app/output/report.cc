@@ -24,7 +24,7 @@ void require_finite(const Json &value, const std::string &path) {
 constexpr const char *page_head = R"(<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; img-src data:; script-src 'sha256-T1sXbI4M1DL42pNOU8mUr5S6nA4VjiOIBG3HXz32Rqs='">
 <style>
 body { font: 16px/1.5 Helvetica, Arial, sans-serif; color: #1a1a1a; max-width: 920px; margin: 2em auto; padding: 0 1em; }
 h1 { font-size: 1.5em; } h2 { font-size: 1.1em; margin: 1.6em 0 0.4em; }
@@ -34,9 +34,36 @@ h1 { font-size: 1.5em; } h2 { font-size: 1.1em; margin: 1.6em 0 0.4em; }
 th, td { padding: 2px 10px; text-align: right; white-space: nowrap; } th:first-child, td:first-child { text-align: left; }
 td.pair { white-space: normal; } th { border-bottom: 1px solid #444; } tr:nth-child(odd) td { background: #f4f4f4; }
 dl { display: grid; grid-template-columns: auto 1fr; gap: 0 1em; } dt { font-weight: bold; } dd { margin: 0; }
-figure { margin: 2em 0; } svg { max-width: 100%; height: auto; } figcaption, footer, dl, .remark { color: #555; font-size: 13px; }
+input { width: min(610px, 77%); margin-left: min(78px, 10%); display: block; } figure { margin: 2em 0; } figure > svg { max-width: 100%; height: auto; } figcaption, footer, dl, .remark { color: #555; font-size: 13px; }
 </style>
 )";
+
+/// The page's policy allows this script alone, by its SHA-256.
+constexpr const char *slider_script = R"(<script>
+for (const slider of document.querySelectorAll("input[data-frames]"))
+  slider.addEventListener("input", () => {
+    const figure = slider.closest("figure");
+    const box = figure.querySelector(".film").viewBox.baseVal;
+    box.y = slider.value * box.height;
+    figure.querySelector(".time").textContent = slider.dataset.frames.split("|")[slider.value];
+  });
+</script>
+)";
+
+std::string figure_as_html(const Figure &figure) {
+  const std::string slider =
+      figure.frames.size() < 2
+          ? ""
+          : fmt::format(
+                R"(<input type="range" aria-label="time" autocomplete="off" max="{}" value="{}" data-frames="{}">)",
+                figure.frames.size() - 1, figure.first_frame,
+                escape_markup(fmt::format("{}", fmt::join(figure.frames, "|"))));
+  return fmt::format("<figure>{}{}<figcaption>Saved as {}.svg</figcaption></figure>\n", figure.svg,
+                     slider, escape_markup(figure.name));
+}
+
+/// The one folder in which a report may have files.
+const std::filesystem::path subfolder = "sac";
 
 } // namespace
 
@@ -88,8 +115,10 @@ std::string Report::as_html() const {
   for (const Table &table : tables)
     html += table.as_html();
   for (const Figure &figure : figures)
-    html += fmt::format("<figure>{}<figcaption>Saved as {}.svg</figcaption></figure>\n", figure.svg,
-                        escape_markup(figure.name));
+    html += figure_as_html(figure);
+  if (std::any_of(figures.begin(), figures.end(),
+                  [](const Figure &figure) { return figure.frames.size() > 1; }))
+    html += slider_script;
   return html + fmt::format("<details><summary>Parameters</summary><pre>{}</pre></"
                             "details>\n<footer>Made by tetwave {}</footer>\n</body></html>\n",
                             escape_markup(parameters), TETWAVE_VERSION);
@@ -109,14 +138,28 @@ void Report::save(const std::filesystem::path &folder, const std::string &comman
   const std::string earlier = is_plain_file(list_file) ? read_text(list_file) : "";
   const HeldSignals held({SIGINT, SIGTERM});
   std::string list;
-  for (const auto &[name, contents] : all) {
-    write_draft(folder / name, contents);
-    list += name + "\n";
+  const bool has_subfolder =
+      std::filesystem::is_directory(std::filesystem::symlink_status(folder / subfolder));
+  if (!has_subfolder && std::any_of(all.begin(), all.end(), [](const auto &file) {
+        return file.first.find('/') != std::string::npos;
+      })) {
+    set_aside(folder / subfolder);
+    std::filesystem::create_directory(folder / subfolder);
   }
-  for (const auto &file : all)
+  for (const auto &[name, contents] : all)
+    write_draft(folder / name, contents);
+  for (const auto &[name, write] : writers) {
+    create_draft(folder / name);
+    write(draft_of(folder / name));
+    all[name] = {};
+  }
+  for (const auto &file : all) {
     move_into_place(folder / file.first);
-  for (const std::string &name : split(earlier, "\n"))
-    if (const std::filesystem::path stale = folder / std::filesystem::path(name).filename();
+    list += file.first + "\n";
+  }
+  for (const std::filesystem::path name : split(earlier, "\n"))
+    if (const auto stale =
+            folder / (has_subfolder && name.parent_path() == subfolder ? name : name.filename());
         all.count(name) == 0 && is_plain_file(stale))
       std::filesystem::remove(stale);
   write_atomically(list_file, list);

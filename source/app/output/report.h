@@ -6,6 +6,7 @@
 #include "base/json.h"
 
 #include <filesystem>
+#include <functional>
 #include <map>
 
 namespace tetwave::app {
@@ -23,6 +24,8 @@ struct Report {
   std::vector<Figure> figures;
   /// Further files, by name.
   std::map<std::string, std::string> files;
+  /// Those that a library writes, to the path that it is given.
+  std::map<std::string, std::function<void(const std::filesystem::path &)>> writers;
   std::string parameters;
 
   void add(const std::optional<Figure> &figure) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <string>
+#include <vector>
 
 // What all figures share.
 namespace tetwave::app {
@@ -8,6 +9,9 @@ namespace tetwave::app {
 struct Figure {
   std::string name; ///< of its file
   std::string svg;
+  /// Of a film, whose frames lie below one another: their captions, and the one that it shows.
+  std::vector<std::string> frames = {};
+  std::size_t first_frame = 0;
 };
 
 /// Where titles and axes begin, in pixels.

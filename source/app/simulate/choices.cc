@@ -12,8 +12,7 @@ using namespace internal;
 namespace {
 
 bool is_given(Parameters &parameters, const std::string &key) {
-  return parameters.is_set(key) && !parameters[key].empty() &&
-         !(key == "Time/Order" && is_automatic(parameters[key]));
+  return parameters.is_given(key) && !(key == "Time/Order" && is_automatic(parameters[key]));
 }
 
 Request read_request(Parameters &parameters) {

@@ -2,6 +2,7 @@
 
 #include "app/input/parameters.h"
 #include "app/output/report.h"
+#include "app/simulate/point_keys.h"
 #include "app/simulate/trace_columns.h"
 
 #include <tetwave/simulation/simulation.h>
@@ -13,6 +14,9 @@ struct Job {
   explicit Job(Parameters &parameters);
 
   SimulationSetup<3> setup;
+  Geography geography;
+  /// What each would be, if they were run apart.
+  std::vector<Shot> shots;
   /// What Tolerance has chosen, in sentences and as a field of the summary.
   std::vector<std::string> choice;
   internal::Json choice_summary;
@@ -22,6 +26,8 @@ struct Job {
   std::function<Coordinates<3>(const Coordinates<3> &, double time)> exact_solution;
   double snapshot_interval = 0;
   ReferenceTraces reference;
+  /// For pictures: by Coordinates/Axes, or else by the side that is a free surface.
+  bool z_is_up = true;
 
   /// The material, if it is the same everywhere, and neither a fluid nor one with attenuation.
   std::optional<Material<3>> uniform_material() const;
@@ -31,10 +37,6 @@ private:
   SimulationMesh<3> make_mesh(Parameters &parameters);
 };
 
-void declare_sources_and_receivers(Parameters &parameters);
-std::vector<Source<3>> read_sources(Parameters &parameters, bool acoustic);
-std::vector<Receiver<3>> read_receivers(Parameters &parameters);
-
 /// As a figure and a field of the summary.
 void add_quality_curves(Report &report, internal::Json &summary,
                         const std::vector<QualityCurve> &curves);
@@ -43,7 +45,7 @@ void add_quality_curves(Report &report, internal::Json &summary,
 void add_predicted_errors(Report &report, internal::Json &summary,
                           const std::vector<PredictedError> &errors);
 
-/// Adds the traces and the energy, as files and figures, and their figures to the summary.
+/// Adds figures of the traces and the energy, and their numbers to the summary.
 void add_simulation_results(Report &report, internal::Json &summary, const Job &job,
                             const Simulation<3> &simulation, const Traces &traces);
 

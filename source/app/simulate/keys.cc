@@ -2,6 +2,7 @@
 #include "app/input/expression.h"
 #include "app/input/material_keys.h"
 #include "app/input/method_keys.h"
+#include "app/input/model_keys.h"
 #include "app/simulate/choices.h"
 #include "app/simulate/job.h"
 #include "app/simulate/memory.h"
@@ -44,17 +45,7 @@ SimulationSetup<3> read_own_settings(Parameters &parameters) {
     parameters.warn_if_unused("Time/Step fraction", "beside Time/Step");
   setup.operator_kind =
       static_cast<OperatorKind>(parameters["Solver/Operator"].choice({"matrix-free", "assembled"}));
-  setup.sources = read_sources(parameters, n_components(parameters) == 1);
-  setup.receivers = read_receivers(parameters);
-  setup.quantities = read_quantities(parameters);
-  setup.attenuation = read_attenuation(parameters);
-  const Value &interval = parameters["Receivers/Sampling interval"];
-  setup.sampling_interval = interval.number(0);
-  if (setup.sampling_interval > 0 &&
-      setup.time.end_time / setup.sampling_interval * static_cast<double>(setup.receivers.size()) >
-          Simulation<3>::max_trace_values)
-    interval.fail("up to Time/End time the traces would have more than the limit of {} values",
-                  Simulation<3>::max_trace_values);
+  setup.sampling_interval = parameters["Receivers/Sampling interval"].number(0);
   return setup;
 }
 
@@ -105,6 +96,31 @@ FieldFunction<3> read_initial_field(const Value &value, std::size_t n_components
   return field ? [field](const Coordinates<3> &x) { return field(x, 0); } : FieldFunction<3>();
 }
 
+/// Whether z points up. It warns if what has been placed by the axes is likely upside down.
+bool find_up(Parameters &parameters, const Geography &geography, const Boundaries &boundaries) {
+  const auto is_free = [&](const std::vector<std::string> &names) {
+    return std::any_of(boundaries.by_tag.begin(), boundaries.by_tag.end(), [&](const auto &entry) {
+      return entry.second == Boundary::free_surface && find_name(entry.first, names);
+    });
+  };
+  const bool is_box = parameters["Mesh/File"].empty();
+  const bool low_is_free = is_free({"z min", is_box ? "5" : "z min"});
+  const bool high_is_free = is_free({"z max", is_box ? "6" : "z max"});
+  const Warnings &warnings = parameters.warnings.all();
+  if (!geography.has_axes() &&
+      std::none_of(warnings.begin(), warnings.end(),
+                   [](const Warning &warning) { return warning.kind == "assumed-axes"; }))
+    return high_is_free || !low_is_free;
+  if (low_is_free != high_is_free && low_is_free == geography.z_is_up()) {
+    if (!geography.has_axes())
+      parameters["Coordinates/Axes"].fail(
+          "must be set: the free surface is z min, so z may point down");
+    parameters.warn("upside-down", "Coordinates/Axes",
+                    "puts the only free surface at the bottom. Check the direction of z.");
+  }
+  return geography.z_is_up();
+}
+
 } // namespace
 
 void declare_simulate(Parameters &parameters) {
@@ -114,9 +130,15 @@ void declare_simulate(Parameters &parameters) {
       "The relative L2 misfit of each receiver's traces, from 1e-6 to 0.2. It chooses the quickest "
       "values for whichever of these are unset: Method, the mesh of the Box, Improve, Order, Step "
       "fraction, Local steps, Correct traces, Quick limit, Precision, Fit points and Q error.");
+  parameters.declare(
+      "Shots", "false",
+      "Whether each Source section, and each point of a CMTSOLUTION or FORCESOLUTION, "
+      "is run on its own. They share the set-up, and each gets a folder.");
   declare_mesh(parameters);
   declare_material(parameters, true);
   declare_attenuation(parameters);
+  declare_model_files(parameters);
+  declare_coordinates(parameters);
   parameters.declare("Boundary/Default", "neumann",
                      "For the faces that no other key lists: neumann, dirichlet, free surface, "
                      "absorbing, sponge or pml.");
@@ -138,7 +160,8 @@ void declare_simulate(Parameters &parameters) {
       "Initial conditions/Value", "0",
       "An expression of x, y and z; for displacement three, separated by semicolons.");
   parameters.declare("Initial conditions/Velocity", "0", "The time derivative, likewise.");
-  declare_sources_and_receivers(parameters);
+  declare_sources(parameters);
+  declare_receivers(parameters);
   parameters.declare("Time/End time", "1", "The run starts at 0, and may take up to 1e8 steps.");
   parameters.declare("Time/Step", "0", "0 is automatic, and ends exactly at End time.");
   parameters.declare("Time/Step fraction", "0.9",
@@ -164,6 +187,9 @@ void declare_simulate(Parameters &parameters) {
                      "Whether sources and receivers act through polynomials fitted to the cells "
                      "around them. That is more accurate where they are over two cells apart. Of "
                      "either kind, more than 200 are not fitted.");
+  parameters.declare("Output/Trace formats", "csv", "One or several of csv, segy, sac and hdf5.");
+  parameters.declare("Output/Frames", "40",
+                     "Of the wave in the report, up to 200. 0 draws neither it nor the model.");
   parameters.declare("Output/Snapshot interval", "0",
                      "The time between VTU files, of which there may be 100000. 0 writes none.");
   parameters.declare("Output/Checkpoint interval", "0",
@@ -177,35 +203,72 @@ void declare_simulate(Parameters &parameters) {
 }
 
 SimulationMesh<3> Job::make_mesh(Parameters &parameters) {
+  MaterialFile file;
   const auto complete_setup = [&](const TetMesh &tagged) {
-    setup.materials = read_materials(parameters, tagged.cell_tags, true);
+    setup.attenuation = read_attenuation(parameters);
+    setup.materials = read_materials(parameters, tagged.cell_tags, file, true);
     setup.boundaries = read_boundaries(parameters, tagged.face_tags);
     setup.initial_value =
         read_initial_field(parameters["Initial conditions/Value"], n_components(parameters));
     setup.initial_velocity =
         read_initial_field(parameters["Initial conditions/Velocity"], n_components(parameters));
   };
-  const std::optional<LayeredBox<3>> box = read_box(parameters);
+  const std::optional<LayeredBox<3>> box = read_box(parameters, file);
   if (box)
     complete_setup(parameters["Mesh/Box"].blame([&] { return Layers(*box).empty_mesh(); }));
-  if (follows_wavelength(parameters) && !parameters["Tolerance"].empty())
-    return choose_with_lattice(parameters, *box, *this);
   if (!box && !parameters["Tolerance"].empty() && !parameters.is_set("Mesh/Improve") &&
       !parameters["Mesh/Curved"].flag())
     parameters["Mesh/Improve"].text = "true";
-  SimulationMesh<3> made = read_mesh(parameters, box, setup);
-  if (!box)
-    complete_setup(made.data());
-  choose_on_mesh(parameters, made, *this);
-  return made;
+
+  std::optional<SimulationMesh<3>> made;
+  const auto own_mesh = [&]() -> const SimulationMesh<3> & {
+    if (made)
+      return *made;
+    made = read_mesh(parameters, box, setup);
+    if (!box) {
+      file.model = read_model_files(parameters, *made);
+      complete_setup(made->data());
+    }
+    return *made;
+  };
+  // A lattice depends on the points, so they are first placed on a stand-in for it.
+  const bool by_waves = follows_wavelength(parameters);
+  std::optional<SimulationMesh<3>> stand_in;
+  const auto rough_mesh = [&]() -> const SimulationMesh<3> & {
+    const auto n_layers = static_cast<unsigned>(box->interfaces.size() + 1);
+    const unsigned n = n_layers > 20 ? 12 : 40;
+    return stand_in ? *stand_in : stand_in.emplace(parameters["Mesh/Box"].blame([&] {
+      return SimulationMesh<3>::bricks(*box, {n, n, std::max(n_layers, 8U)});
+    }));
+  };
+  const auto read_points = [&](const std::function<const SimulationMesh<3> &()> &on) {
+    const Site site{on, setup, geography};
+    Sources sources = read_sources(parameters, site);
+    setup.sources = std::move(sources.all);
+    shots = std::move(sources.shots);
+    setup.receivers = read_receivers(parameters, site);
+    setup.quantities = read_quantities(parameters);
+  };
+  const std::vector<std::string> earlier_notes = parameters.notes;
+  by_waves ? read_points(rough_mesh) : read_points(own_mesh);
+  if (by_waves && !parameters["Tolerance"].empty())
+    made = choose_with_lattice(parameters, *box, *this);
+  else
+    choose_on_mesh(parameters, own_mesh(), *this);
+  if (stand_in) {
+    parameters.notes = earlier_notes;
+    read_points(own_mesh);
+  }
+  return *made;
 }
 
 Job::Job(Parameters &parameters)
-    : setup(read_settings(parameters)), mesh(make_mesh(parameters)),
-      model(material_model(parameters)),
+    : setup(read_settings(parameters)), geography(read_geography(parameters)),
+      mesh(make_mesh(parameters)), model(material_model(parameters)),
       exact_solution(
           read_field(parameters["Output/Exact solution"], n_components(parameters), true)),
       snapshot_interval(parameters["Output/Snapshot interval"].number(0)) {
+  z_is_up = find_up(parameters, geography, setup.boundaries);
   if (snapshot_interval > 0 || exact_solution) {
     if (follows_wavelength(parameters) && parameters["Mesh/Focus"].flag())
       parameters.warn("coarse-field", "Mesh/Focus",

@@ -2,12 +2,15 @@
 
 #include "app/input/expression.h"
 #include "app/input/material_keys.h"
+#include "app/input/model_keys.h"
 #include "app/input/surface.h"
 #include "app/simulate/memory.h"
 #include "base/communication.h"
 #include "base/text.h"
+#include "formats/binary.h"
 #include "mesh/lattice_layout.h"
 
+#include <tetwave/formats/mesh_files.h>
 #include <tetwave/simulation/planning.h>
 
 namespace tetwave::app {
@@ -31,7 +34,7 @@ std::vector<LayeredBox<3>::Surface> read_surfaces(Parameters &parameters, const 
   Value &value = parameters[key];
   std::vector<LayeredBox<3>::Surface> surfaces;
   std::vector<std::string> texts;
-  Warnings warnings;
+  Remarks remarks;
   for (const std::string &name : value.names()) {
     Value part = value.part(name);
     if (name.find_first_not_of("0123456789+-.eEdD \t") == std::string::npos) {
@@ -39,18 +42,47 @@ std::vector<LayeredBox<3>::Surface> read_surfaces(Parameters &parameters, const 
         surfaces.push_back(LayeredBox<3>::flat(z));
       texts.push_back(name);
     } else {
-      surfaces.push_back(
-          value.blame([&] { return read_surface(part.resolve_path(), box, warnings); }));
+      surfaces.push_back(value.blame([&] {
+        return is_netcdf(part.resolve_path())
+                   ? read_gridded_surface(part.text, read_model_options(parameters), remarks)
+                   : read_surface(part.text, box, remarks.warnings);
+      }));
       texts.push_back('"' + part.text + '"');
     }
   }
-  parameters.warnings.add(warnings);
+  add_remarks(parameters, remarks);
   value.text = fmt::format("{}", fmt::join(texts, ", "));
   return surfaces;
 }
 
+void follow_discontinuities(Parameters &parameters, const EarthModel &model, LayeredBox<3> &box) {
+  std::vector<double> missing;
+  const double hair = 1e-6 * (box.upper[2] - box.lower[2]);
+  for (const double z : model.discontinuities())
+    if (z > box.lower[2] + hair && z < box.upper[2] - hair &&
+        std::none_of(box.interfaces.begin(), box.interfaces.end(), [&](const auto &surface) {
+          return std::abs(surface({box.lower[0], box.lower[1]}) - z) < hair;
+        }))
+      missing.push_back(z);
+  if (missing.empty())
+    return;
+  const std::string list = fmt::format("{}", fmt::join(missing, ", "));
+  if (!box.interfaces.empty()) {
+    parameters.warn("unmeshed-discontinuity", "Mesh/Interfaces",
+                    fmt::format("leaves out z = {}, where Material/File jumps. That costs "
+                                "accuracy. Add them, or leave the key unset.",
+                                list));
+    return;
+  }
+  std::transform(missing.begin(), missing.end(), std::back_inserter(box.interfaces),
+                 LayeredBox<3>::flat);
+  parameters["Mesh/Interfaces"].text = list;
+  parameters.notes.push_back(
+      fmt::format("The mesh follows the model's discontinuities at z = {}.", list));
+}
+
 bool has_subdivisions(Parameters &parameters) {
-  return parameters.is_set("Mesh/Subdivisions") && !parameters["Mesh/Subdivisions"].empty();
+  return parameters.is_given("Mesh/Subdivisions");
 }
 
 SimulationMesh<3> read_mesh_file(Parameters &parameters, const SimulationSetup<3> &setup) {
@@ -69,7 +101,7 @@ SimulationMesh<3> read_mesh_file(Parameters &parameters, const SimulationSetup<3
                             : improves ? CellShapes::improved
                                        : CellShapes::as_given;
   SimulationMesh<3> mesh =
-      file.blame([&] { return SimulationMesh<3>::from_gmsh(file.resolve_path(), shapes); });
+      file.blame([&] { return tetwave::read_mesh(file.resolve_path(), shapes); });
   require_memory(file, setup, n_components(parameters), static_cast<double>(mesh.n_cells()));
   return mesh;
 }
@@ -96,7 +128,9 @@ std::array<unsigned, 3> read_subdivisions(const Value &value) {
 }
 
 void declare_mesh(Parameters &parameters) {
-  parameters.declare("Mesh/File", "", "A Gmsh mesh of tetrahedra. Empty gives the box.");
+  parameters.declare("Mesh/File", "",
+                     "Tetrahedra from Gmsh, Abaqus, Medit, VTK, VTU, Exodus, TetGen, Netgen or "
+                     "PUML. Empty gives the box.");
   parameters.declare("Mesh/Improve", "false",
                      "Whether the cells of File are improved for a longer step. Boundaries, "
                      "interfaces and tags stay.");
@@ -108,7 +142,8 @@ void declare_mesh(Parameters &parameters) {
       "Two opposite corners. The sides have tags 1 to 6, named x min, x max, ... z max.");
   parameters.declare("Mesh/Interfaces", "",
                      "Surfaces that cut the box into layers, with tags 1, 2, ... as z grows. Each "
-                     "is a z, or a file of x, y and z on a grid. They must not touch.");
+                     "is a z, or a grid in netCDF or in columns of x, y and z. They must not "
+                     "touch. If it is unset, a 1-D model gives its discontinuities.");
   parameters.declare("Mesh/Topography", "",
                      "Such a file, which takes the place of the nearer of z min and z max.");
   parameters.declare(
@@ -128,7 +163,7 @@ void declare_mesh(Parameters &parameters) {
       "Whether opposite sides of the box are joined: true, false, or some of x, y, z.");
 }
 
-std::optional<LayeredBox<3>> read_box(Parameters &parameters) {
+std::optional<LayeredBox<3>> read_box(Parameters &parameters, MaterialFile &file) {
   if (!parameters["Mesh/File"].empty())
     return std::nullopt;
   for (const char *key : {"Mesh/Improve", "Mesh/Curved"})
@@ -144,13 +179,20 @@ std::optional<LayeredBox<3>> read_box(Parameters &parameters) {
     if (topographies.size() > 1)
       parameters["Mesh/Topography"].fail("there can be only one");
     box.topography = topographies.empty() ? nullptr : topographies[0];
+    const double top = (read_geography(parameters).z_is_up() ? box.upper : box.lower)[2];
+    file.model = read_model_files(parameters, box.topography ? std::nullopt : std::optional(top));
+    follow_discontinuities(parameters, file.model, box);
     if (!box.interfaces.empty() || box.topography)
       parameters[box.interfaces.empty() ? "Mesh/Topography" : "Mesh/Interfaces"].blame(
           [&] { return Layers(box); });
+    if (const Layers layers(box); layers.is_flat)
+      for (unsigned layer = 0; layer < layers.size(); ++layer)
+        file.heights.push_back(
+            {layers.point(layer, Vec3::Zero())[2], layers.point(layer, Vec3::UnitZ())[2]});
   });
   std::vector<std::string> given;
   for (const char *key : {"Mesh/Subdivisions", "Mesh/Cell size", "Mesh/Elements per wavelength"})
-    if (parameters.is_set(key) && !parameters[key].empty())
+    if (parameters.is_given(key))
       given.emplace_back(key);
   if (given.size() > 1)
     parameters[given[1]].fail("{} is set too, and only one of them can give the mesh; remove the "

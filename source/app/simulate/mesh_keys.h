@@ -1,6 +1,6 @@
 #pragma once
 
-#include "app/input/parameters.h"
+#include "app/input/material_keys.h"
 
 #include <tetwave/simulation/simulation.h>
 
@@ -11,8 +11,8 @@ void declare_mesh(Parameters &parameters);
 
 std::array<unsigned, 3> read_subdivisions(const Value &value);
 
-/// The box, if there is no mesh file.
-std::optional<LayeredBox<3>> read_box(Parameters &parameters);
+/// The box, if there is no mesh file. Its layers may come from the model, which it reads too.
+std::optional<LayeredBox<3>> read_box(Parameters &parameters, MaterialFile &file);
 
 /// Whether the keys ask for a lattice whose resolution comes from the wavelength.
 bool follows_wavelength(Parameters &parameters);

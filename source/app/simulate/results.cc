@@ -1,5 +1,5 @@
 #include "app/output/common_columns.h"
-#include "app/simulate/job.h"
+#include "app/pictures/pictures.h"
 #include "base/text.h"
 #include "physics/material_tensors.h"
 #include "simulation/sources/free_space.h"
@@ -13,25 +13,13 @@ namespace {
 constexpr std::size_t max_plotted_receivers = 10;
 constexpr std::size_t max_plotted_samples = 2000;
 
-std::string traces_as_csv(const std::vector<Receiver<3>> &receivers,
-                          const std::vector<TraceColumn> &columns, const Traces &traces) {
-  std::string text = "time";
-  for (const Receiver<3> &receiver : receivers)
-    for (const TraceColumn &column : columns)
-      text += "," + csv_field(receiver.name + column.suffix);
-  const std::size_t n = columns.size() * receivers.size();
-  for (std::size_t k = 0; k < traces.times.size(); ++k)
-    fmt::format_to(std::back_inserter(text), "\n{:.15g},{}", traces.times[k],
-                   fmt::join(&traces.values[k * n], &traces.values[k * n] + n, ","));
-  return text + "\n";
-}
-
 /// The material, if the sources in it have a known solution in free space.
 std::optional<Material<3>> free_space_material(const Job &job) {
   const SimulationSetup<3> &setup = job.setup;
   const std::optional<Material<3>> material = job.uniform_material();
   const bool known = material && is_isotropic(*material) && !setup.sources.empty() &&
-                     setup.sources.size() <= 10 && !setup.initial_value && !setup.initial_velocity;
+                     setup.sources.size() <= 10 && !setup.sources[0].is_part &&
+                     !setup.initial_value && !setup.initial_velocity;
   return known ? material : std::nullopt;
 }
 
@@ -39,7 +27,7 @@ std::optional<Material<3>> free_space_material(const Job &job) {
 struct Comparison {
   std::string label;
   /// By time; not a number where it is not known.
-  std::function<Vec3(double)> at;
+  std::function<RealVector(double)> at;
 };
 
 Comparison comparison_for(const Job &job, std::size_t index, std::size_t first, std::size_t m,
@@ -49,7 +37,7 @@ Comparison comparison_for(const Job &job, std::size_t index, std::size_t first, 
     if (job.reference.count({index, first}) == 0)
       return {};
     return {"reference", [&job, index, first, m](double time) {
-              Vec3 values = Vec3::Zero();
+              RealVector values(m);
               for (std::size_t a = 0; a < m; ++a) {
                 const Samples &samples = job.reference.at({index, first + a});
                 values[static_cast<Index>(a)] =
@@ -74,13 +62,15 @@ Comparison comparison_for(const Job &job, std::size_t index, std::size_t first, 
   return sum(0).allFinite() ? Comparison{"free space", sum} : Comparison();
 }
 
-/// Plots the `m` columns from `first` on, of `n` in all, and returns their relative L2 difference.
+/// Plots one quantity, whose `columns` are those of the traces from `first` on, and returns their
+/// relative L2 difference.
 std::optional<double> plot_trace(LinePlot &plot, const Comparison &other, const Traces &traces,
-                                 std::size_t first, std::size_t m) {
+                                 std::size_t first, const TraceColumn *columns) {
+  const std::size_t m = columns->n_components;
   for (unsigned k = 0; k < (other.at ? 2 : 1) * m; ++k) {
-    const std::string component = m == 1 ? "" : std::string(1, "xyz"[k % m]) + ", ";
+    const std::string component = m == 1 ? "" : columns[k % m].component + ", ";
     plot.series.push_back({component + (k < m ? "computed" : other.label),
-                           {m == 1 ? k : k % 3, k < m ? 0U : 1U},
+                           {m == 1 ? k : static_cast<unsigned>(k % m), k < m ? 0U : 1U},
                            {},
                            false});
   }
@@ -89,7 +79,8 @@ std::optional<double> plot_trace(LinePlot &plot, const Comparison &other, const 
   double norm = 0;
   for (std::size_t k = 0; k < traces.times.size();
        k += traces.times.size() / max_plotted_samples + 1) {
-    const Vec3 exact = other.at ? other.at(traces.times[k]) : Vec3::Constant(std::nan(""));
+    const RealVector exact =
+        other.at ? other.at(traces.times[k]) : RealVector::Constant(6, std::nan(""));
     for (unsigned a = 0; a < m; ++a) {
       const double value = traces.values[k * n + first + a];
       plot.series[a].points.emplace_back(traces.times[k], value);
@@ -181,9 +172,9 @@ void add_simulation_results(Report &report, Json &summary, const Job &job,
   const std::vector<Receiver<3>> &receivers = job.setup.receivers;
   const std::vector<TraceColumn> columns =
       trace_columns(job.setup.quantities, simulation.n_components());
-  report.files["traces.csv"] = traces_as_csv(receivers, columns, traces);
   if (simulation.n_steps_done() < simulation.n_steps())
     return; // a batch system leaves little time
+  report.add(draw_record_section(job, columns, traces));
   Table table{"misfits",
               !job.reference.empty() ? "Traces against the reference"
               : job.exact_solution   ? "Traces against the exact solution"
@@ -200,7 +191,7 @@ void add_simulation_results(Report &report, Json &summary, const Job &job,
       LinePlot plot{"Receiver " + receivers[k].name, {"time"}, {column.quantity}, {}, {}};
       const std::optional<double> misfit =
           plot_trace(plot, comparison_for(job, k, first, column.n_components, column.is_field),
-                     traces, k * columns.size() + first, column.n_components);
+                     traces, k * columns.size() + first, &column);
       if (k < max_plotted_receivers)
         report.add(
             plot.draw(fmt::format("trace_{}{}", k + 1, has_several ? "_" + column.quantity : "")));
@@ -214,9 +205,8 @@ void add_simulation_results(Report &report, Json &summary, const Job &job,
     }
   report.add(table);
   if (receivers.size() > max_plotted_receivers)
-    report.conclusion.push_back(
-        fmt::format("The first {} of {} receivers are plotted; traces.csv has all.",
-                    max_plotted_receivers, receivers.size()));
+    report.conclusion.push_back(fmt::format("The first {} of {} receivers are plotted one by one.",
+                                            max_plotted_receivers, receivers.size()));
   if (!simulation.energy_history().empty())
     add_energy(report, summary, simulation.energy_history());
 }

@@ -1,68 +1,19 @@
 #include "app/output/folder_lock.h"
-#include "app/output/progress_line.h"
 #include "app/output/signals.h"
-#include "app/simulate/checkpoints.h"
 #include "app/simulate/memory.h"
-#include "app/simulate/plane_wave.h"
-#include "app/simulate/snapshots.h"
-#include "base/communication.h"
-#include "base/parallel.h"
+#include "app/simulate/run_shot.h"
+#include "base/files.h"
 #include "base/text.h"
 #include "simulation/stepper.h"
 
 #include <csignal>
 #include <iostream>
-#include <numeric>
 
 namespace tetwave::app {
 
 using namespace internal;
 
 namespace {
-
-/// Of the slowest rank.
-class Stopwatch {
-public:
-  double seconds() const { return max_over(MPI_COMM_WORLD, wall_seconds() - start); }
-
-private:
-  double start = wall_seconds();
-};
-
-struct March {
-  /// Spent on steps alone.
-  double seconds = 0;
-  /// That stopped it early, or 0.
-  int signal = 0;
-};
-
-March march(Simulation<3> &simulation, Snapshots &snapshots, Checkpoints &checkpoints,
-            ProgressLine &line) {
-  // mpirun kills its ranks a second after it has passed SIGTERM on, so look for signals often.
-  constexpr double seconds_between_looks = 0.05;
-  const std::uint64_t last = simulation.n_steps();
-  std::uint64_t stride = 1;
-  March result;
-  snapshots.write_if_due();
-  for (std::uint64_t done = simulation.n_steps_done(); done < last && result.signal == 0;) {
-    const std::uint64_t count = std::min({stride, snapshots.next_step() - done,
-                                          checkpoints.next_step(done, simulation.step()) - done});
-    const Stopwatch watch;
-    simulation.advance(count);
-    const double seconds = watch.seconds();
-    result.seconds += seconds;
-    stride = static_cast<std::uint64_t>(
-        std::clamp(static_cast<double>(count) * seconds_between_looks / seconds, 1.0,
-                   2 * static_cast<double>(stride)));
-    done = simulation.n_steps_done();
-    snapshots.write_if_due();
-    checkpoints.save_if_due(simulation);
-    line.update("stepping", static_cast<double>(done) / static_cast<double>(last));
-    if (done < last)
-      result.signal = static_cast<int>(max_over(MPI_COMM_WORLD, HeldSignals::take()));
-  }
-  return result;
-}
 
 /// Times a few steps, which leaves the simulation unfit for a run.
 void print_forecast(Simulation<3> &simulation, const Job &job, double setup_seconds) {
@@ -99,16 +50,64 @@ std::string describe_local_steps(const std::vector<std::uint64_t> &levels) {
                      levels.front(), levels.back(), 1U << levels.size());
 }
 
-void add_l2_error(Report &report, Json &summary, const Job &job, const Simulation<3> &simulation,
-                  const Value &key) {
-  const double error = key.blame([&] {
-    return simulation.l2_distance(
-        [&](const Coordinates<3> &x) { return job.exact_solution(x, simulation.time()); });
+std::filesystem::path folder_of(std::size_t shot) {
+  return fmt::format("shot-{:04}", shot + 1);
+}
+
+/// Whether the folder has the whole results of these parameters.
+bool is_finished(const std::filesystem::path &folder, const std::string &parameters) {
+  bool is_there = false;
+  on_first_rank(MPI_COMM_WORLD, [&] {
+    is_there = is_plain_file(folder / "summary.json") &&
+               is_plain_file(folder / "parameters-used.prm") &&
+               read_bytes(folder / "parameters-used.prm", max_text_bytes) == parameters &&
+               parse_json(read_text(folder / "summary.json")).value("complete", false);
   });
-  summary["l2_error"] = error;
-  summary["l2_norm"] = simulation.l2_distance({});
-  report.conclusion.push_back(
-      fmt::format("The L2 error at time {:g} is {:.4g}.", simulation.time(), error));
+  return any_of_ranks(MPI_COMM_WORLD, is_there);
+}
+
+void run_shots(Run run, const RunOptions &options) {
+  const std::vector<Source<3>> sources = run.job.setup.sources;
+  Table table{"shots",
+              "Shots",
+              {{"folder", "where its report and traces are"},
+               {"source", "the section, and the point of its file"}},
+              {}};
+  Json list = Json::array();
+  for (std::size_t k = 0; k < run.job.shots.size(); ++k) {
+    const Shot &shot = run.job.shots[k];
+    RunOptions own = options;
+    own.output /= folder_of(k);
+    table.rows.push_back({folder_of(k).string(), shot.name});
+    list.push_back({{"folder", folder_of(k).string()}, {"source", shot.name}});
+    if (options.resume && is_finished(own.output, run.parameters.print(false)))
+      continue;
+    run.line.note(fmt::format("Shot {} of {}: {}", k + 1, run.job.shots.size(), shot.name));
+    std::optional<FolderLock> lock;
+    on_first_rank(MPI_COMM_WORLD, [&] { lock.emplace(own.output); });
+    Checkpoints checkpoints(run.parameters, own);
+    run.simulation.begin_shot(shot.sources);
+    if (checkpoints.resume(run.simulation))
+      run.line.note(fmt::format("Resuming at step {}", run.simulation.n_steps_done()));
+    run.job.setup.sources.clear();
+    for (const std::size_t index : shot.sources)
+      run.job.setup.sources.push_back(sources[index]);
+    run.report.title = fmt::format("Shot {}", k + 1);
+    run_shot(run, checkpoints, own.output, static_cast<unsigned>(k + 1), shot.origin_time);
+  }
+  on_first_rank(MPI_COMM_WORLD, [&] {
+    Report &report = run.report;
+    report.title = "Simulation";
+    report.add(table);
+    report.conclusion.insert(
+        report.conclusion.begin(),
+        fmt::format("{} shots shared the set-up of {}.", list.size(), run.size));
+    report.parameters = run.parameters.print(false);
+    report.warnings = run.parameters.warnings.all();
+    run.summary.update({{"complete", true}, {"shots", list}});
+    report.add_json("summary.json", run.summary);
+    report.save(options.output, "simulate");
+  });
 }
 
 } // namespace
@@ -125,8 +124,17 @@ void run_simulate(Parameters &parameters, const RunOptions &options) {
   std::optional<FolderLock> lock;
   on_first_rank(MPI_COMM_WORLD, [&] { lock.emplace(options.output); });
   Checkpoints checkpoints(parameters, options);
-  for (const std::string &note : job.mesh.notes())
+  std::vector<std::string> notes = job.mesh.notes();
+  notes.insert(notes.end(), parameters.notes.begin(), parameters.notes.end());
+  for (const std::string &note : notes)
     line.note(note);
+  parameters["Output/Frames"].integer(0, max_frames);
+  const bool has_shots = parameters["Shots"].flag();
+  if (has_shots && (job.shots.empty() || job.setup.initial_value || job.setup.initial_velocity ||
+                    job.exact_solution || !job.reference.empty()))
+    parameters["Shots"].fail(
+        "they need sources, and take no initial condition, exact solution or reference file");
+  TraceOutput output(parameters, job, job.setup.sampling_interval);
   std::optional<PlaneWaveCheck> check;
   if (!parameters["Plane wave/Wavelengths"].empty())
     check.emplace(parameters, job);
@@ -134,16 +142,17 @@ void run_simulate(Parameters &parameters, const RunOptions &options) {
   Simulation<3> simulation(job.mesh, job.setup, [&](const std::string &stage, double done) {
     line.update(stage, done);
   });
-  if (checkpoints.resume(simulation))
+  if (job.setup.sampling_interval == 0)
+    output = TraceOutput(parameters, job, simulation.step());
+  if (!has_shots && checkpoints.resume(simulation))
     line.note(fmt::format("Resuming at step {}", simulation.n_steps_done()));
-  else if (options.resume)
+  else if (options.resume && !has_shots)
     line.note("There is no checkpoint, so the run starts from the beginning.");
   const Stopwatch checking;
   for (const Warning &warning : simulation.warnings())
     if (warning.kind != "unresolved-source" ||
         job.choice_summary.is_null()) // Tolerance has a closer estimate
       parameters.warnings.add(warning);
-  std::vector<std::string> notes = job.mesh.notes();
   for (const std::string &note : simulation.notes())
     line.note(notes.emplace_back(note));
   Json summary{{"method", job.setup.method.name()},
@@ -189,51 +198,14 @@ void run_simulate(Parameters &parameters, const RunOptions &options) {
   if (options.strict)
     parameters.warnings.refuse_any();
 
-  Snapshots snapshots(simulation, job.snapshot_interval, options.output);
-  const auto [seconds, signal] = march(simulation, snapshots, checkpoints, line);
-  if (signal != 0) {
-    const bool is_saved = checkpoints.save(simulation);
-    parameters.warnings.add(
-        {"interrupted",
-         fmt::format("Signal {} stopped the run at step {} of {}, and the traces end there. Add "
-                     "--resume to go on from {}.",
-                     signal, simulation.n_steps_done(), simulation.n_steps(),
-                     is_saved ? "that step" : "an earlier checkpoint, if there is one")});
-  }
-  report.conclusion.insert(report.conclusion.begin(),
-                           fmt::format("{} took {}, after {} of set-up. The stable step is {:.4g}.",
-                                       size, describe_duration(seconds),
-                                       describe_duration(summary["seconds_setup"]),
-                                       simulation.stable_step()));
-  parameters.warnings.add(simulation.warnings_of_run());
-  const Traces traces = simulation.traces(0);
-  const std::vector<double> memories = peak_memories();
-  summary.update({{"complete", signal == 0},
-                  {"seconds_stepping", seconds},
-                  {"seconds_checkpoints", checkpoints.seconds()},
-                  {"end_time", simulation.time()},
-                  {"peak_memory_bytes", std::accumulate(memories.begin(), memories.end(), 0.0)},
-                  {"peak_memory_bytes_by_rank", memories}});
-  if (check && signal == 0)
-    check->finish(simulation.traces(), report, summary);
-  if (job.exact_solution && signal == 0)
-    add_l2_error(report, summary, job, simulation, parameters["Output/Exact solution"]);
-  on_first_rank(MPI_COMM_WORLD, [&] {
-    add_simulation_results(report, summary, job, simulation, traces);
-    report.conclusion.insert(report.conclusion.end(), notes.begin(), notes.end());
-    report.parameters = parameters.print(false);
-    report.warnings = parameters.warnings.all();
-    report.add_json("summary.json", summary);
-    report.save(options.output, "simulate");
-    line.note("");
-    std::cout << report.as_text() << "Results are in " << (options.output / "report.html").string()
-              << std::endl;
-  });
-  if (signal == 0)
-    snapshots.finish();
+  const Run run{parameters, job,     simulation, line, output, check ? &*check : nullptr,
+                report,     summary, size};
+  if (has_shots)
+    run_shots(run, options);
+  else
+    run_shot(run, checkpoints, options.output, 1,
+             job.shots.empty() ? std::nullopt : job.shots[0].origin_time);
   HeldSignals::take(); // all is saved, so a late signal has nothing to stop
-  if (signal != 0)
-    throw Interrupted{signal};
 }
 
 } // namespace tetwave::app

@@ -2,51 +2,25 @@
 
 #include "app/input/columns.h"
 #include "base/text.h"
-#include "simulation/receivers/receivers.h"
+
+#include <boost/algorithm/string/replace.hpp>
 
 namespace tetwave::app {
 
 using namespace internal;
 
-namespace {
-
-/// In the order of the enumeration.
-const std::vector<std::string> quantity_names{"field", "displacement", "velocity", "acceleration",
-                                              "pressure"};
-
-Quantity resolved(Quantity quantity, unsigned n_components) {
-  if (quantity != Quantity::field)
-    return quantity;
-  return n_components == 1 ? Quantity::pressure : Quantity::displacement;
-}
-
-} // namespace
-
 std::vector<Quantity> read_quantities(Parameters &parameters) {
   const Value &value = parameters["Receivers/Quantity"];
   std::vector<Quantity> quantities;
-  for (const std::string &name : split_words(value.text, ",; \t")) {
-    const auto quantity = static_cast<Quantity>(value.part(name).choice(quantity_names));
+  std::string text = value.text;
+  for (const char *spelling : {"fibre strain", "fiber strain", "fiber_strain"})
+    boost::ireplace_all(text, spelling, "fibre_strain");
+  for (const std::string &name : split_words(text, ",; \t")) {
+    const auto quantity = static_cast<Quantity>(value.part(name).choice(quantity_names()));
     if (std::count(quantities.begin(), quantities.end(), quantity) == 0)
       quantities.push_back(quantity);
   }
   return quantities.empty() ? std::vector{Quantity::field} : quantities;
-}
-
-std::vector<TraceColumn> trace_columns(const std::vector<Quantity> &quantities,
-                                       unsigned n_components) {
-  std::vector<TraceColumn> columns;
-  for (const Quantity given : quantities) {
-    const Quantity quantity = resolved(given, n_components);
-    const std::string prefix =
-        quantities.size() > 1 ? "_" + quantity_names[static_cast<std::size_t>(given)] : "";
-    const unsigned m = n_values_of(quantity, n_components);
-    for (unsigned a = 0; a < m; ++a)
-      columns.push_back({m == 1 ? prefix : prefix + "_" + "xyz"[a],
-                         quantity_names[static_cast<std::size_t>(quantity)], m,
-                         quantity == resolved(Quantity::field, n_components)});
-  }
-  return columns;
 }
 
 ReferenceTraces read_reference(Parameters &parameters, const SimulationSetup<3> &setup,
@@ -81,8 +55,9 @@ ReferenceTraces read_reference(Parameters &parameters, const SimulationSetup<3> 
             found != places.end())
           traces.emplace(std::pair{k, c}, Samples(times, table.columns[found->second]));
       if ((traces.size() - before) % columns[first].n_components != 0)
-        fail(fmt::format("it has some components of '{}', but not all three",
-                         excerpt(setup.receivers[k].name)));
+        fail(fmt::format("it has some components of '{}', but not all {}",
+                         excerpt(setup.receivers[k].name),
+                         columns[first].n_components == 3 ? "three" : "six"));
     }
   if (traces.empty())
     fail(fmt::format("no column has the title of a trace, such as '{}'",

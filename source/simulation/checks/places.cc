@@ -75,7 +75,11 @@ Warnings check_places(const Space &space, const Sides &absorbing, const Sponge &
     const bool is_moved =
         is_source
             ? (found[k].in_fluid ? !to_vec3(sources[k].force).isZero(0) : has_moment(sources[k]))
-            : found[k].in_fluid && quantities != std::vector{Quantity::pressure};
+            : (found[k].in_fluid || space.n_components == 1) &&
+                  std::any_of(quantities.begin(), quantities.end(), [&](Quantity quantity) {
+                    return quantity != Quantity::pressure &&
+                           (found[k].in_fluid || quantity != Quantity::field);
+                  });
     if (found[k].on_dirichlet_face && !is_moved)
       warn("on-fixed-boundary",
            fmt::format("lies on a {}, where the field is held at zero, so it {} nothing. Move it "
@@ -95,7 +99,7 @@ Warnings check_places(const Space &space, const Sides &absorbing, const Sponge &
       continue;
     const Vec3 reach = Vec3::Constant(0.1 * found[k].cell_size);
     if (const auto near = source_tree.meeting({points[k] - reach, points[k] + reach});
-        !near.empty())
+        !near.empty() && !sources[near[0]].is_part)
       warn("at-source", fmt::format("lies at Source {}, where the true field is infinite, so its "
                                     "trace depends on the mesh. Move it a cell or more away.",
                                     near[0] + 1));

@@ -7,8 +7,6 @@
 #include "simulation/checks/region_samples.h"
 #include "simulation/sources/wavelet_data.h"
 
-#include <set>
-
 namespace tetwave::internal {
 
 namespace {
@@ -54,11 +52,7 @@ struct RegionErrors {
 std::pair<std::size_t, Spectrum> highest_source(const std::vector<Source<3>> &sources,
                                                 double step) {
   std::pair<std::size_t, Spectrum> highest{0, Spectrum(Wavelet())};
-  std::set<double> formulas; // many sources often share one frequency
-  for (std::size_t k = 0; k < sources.size(); ++k) {
-    const WaveletData *data = sources[k].wavelet.data();
-    if (data == nullptr || (!data->samples && k > 100 && !formulas.insert(data->resolution).second))
-      continue;
+  for (const std::size_t k : of_each_spectrum(sources)) {
     if (Spectrum spectrum = carried_spectrum(sources[k].wavelet, step);
         spectrum.highest_frequency() > highest.second.highest_frequency())
       highest = {k, std::move(spectrum)};

@@ -59,7 +59,7 @@ double distance_within(const MeshPart &part, const Coordinates<3> &a, const Coor
 Warnings check_wavelets(const std::string &noun, const std::vector<Source<3>> &sources, double step,
                         double end_time, bool has_absorbing_faces) {
   Warnings warnings;
-  for (std::size_t k = 0; k < sources.size(); ++k) {
+  for (const std::size_t k : sample_of(sources)) {
     const Wavelet &wavelet = sources[k].wavelet;
     const Course course(sources[k]);
     const auto warn = [&](const char *kind, const std::string &rest) {
@@ -129,7 +129,8 @@ Warnings check_recording(const MeshPart &part, const SimulationSetup<3> &setup, 
                          double fastest_speed) {
   Warnings warnings;
   std::vector<std::pair<double, Coordinates<3>>> onsets;
-  for (std::size_t k = 0; k < setup.sources.size() && !setup.receivers.empty(); ++k) {
+  for (const std::size_t k :
+       setup.receivers.empty() ? std::vector<std::size_t>() : sample_of(setup.sources)) {
     const Course course(setup.sources[k]);
     if (course.is_silent)
       continue;
@@ -145,7 +146,10 @@ Warnings check_recording(const MeshPart &part, const SimulationSetup<3> &setup, 
                        setup.sampling_interval, describe_share(share), k + 1,
                        0.4 / spectrum.highest_frequency())});
   }
-  if (onsets.empty() || setup.initial_value || setup.initial_velocity || fastest_speed == 0)
+  const bool is_sample = std::any_of(setup.sources.begin(), setup.sources.end(),
+                                     [](const Source<3> &source) { return source.is_part; });
+  if (onsets.empty() || is_sample || setup.initial_value || setup.initial_velocity ||
+      fastest_speed == 0)
     return warnings;
   for (std::size_t k = 0; k < setup.receivers.size(); ++k) {
     double arrival = std::numeric_limits<double>::infinity();

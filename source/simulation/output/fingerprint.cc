@@ -6,7 +6,15 @@ namespace tetwave::internal {
 
 namespace {
 constexpr const char *of_operator = "material or boundary condition";
+
+/// Their count, and a sum that any change moves.
+std::vector<double> condensed(const std::vector<double> &numbers) {
+  double sum = 0;
+  for (std::size_t k = 0; k < numbers.size(); ++k)
+    sum += (2 + std::sin(static_cast<double>(k))) * (std::abs(numbers[k]) + numbers[k] / 2);
+  return {static_cast<double>(numbers.size()), sum};
 }
+} // namespace
 
 std::map<std::string, std::vector<double>> fingerprint(const Problem &problem, Solver &solver,
                                                        const SimulationSetup<3> &setup,
@@ -33,7 +41,8 @@ std::map<std::string, std::vector<double>> fingerprint(const Problem &problem, S
 
   std::vector<double> wavelets;
   for (const Wavelet &wavelet : forcing.wavelets) {
-    constexpr std::uint64_t most = 1000;
+    const std::uint64_t most =
+        forcing.wavelets.size() > 10'000 && setup.sources.back().is_part ? 10 : 1000;
     double moment = 0;
     for (std::uint64_t n = 0; n < n_done; n += n_done / most + 1)
       moment +=
@@ -41,8 +50,11 @@ std::map<std::string, std::vector<double>> fingerprint(const Problem &problem, S
     wavelets.push_back(moment);
   }
   std::vector<double> positions;
-  for (const Receiver<3> &receiver : setup.receivers)
+  for (const Receiver<3> &receiver : setup.receivers) {
     positions.insert(positions.end(), receiver.position.begin(), receiver.position.end());
+    for (const Coordinates<3> &corner : receiver.gauge)
+      positions.insert(positions.end(), corner.begin(), corner.end());
+  }
   std::map<std::string, std::vector<double>> all{
       {of_operator, {sums[0], sums[1], solver.noise_energy()}},
       {"source", {sums.begin() + 2, sums.end()}},
@@ -51,6 +63,11 @@ std::map<std::string, std::vector<double>> fingerprint(const Problem &problem, S
       {"time order", {static_cast<double>(stepper.scheme.order())}},
       {"set of receivers", positions},
       {"sampling interval", {setup.sampling_interval}}};
+  // So that the header stays short.
+  if (std::any_of(setup.sources.begin(), setup.sources.end(),
+                  [](const Source<3> &source) { return source.is_part; }))
+    for (const char *name : {"source", "wavelet"})
+      all[name] = condensed(all[name]);
   if (problem.has_memory()) {
     std::vector<double> &numbers = all["attenuation or perfectly matched layer"];
     numbers.push_back(space.stretching.shift);

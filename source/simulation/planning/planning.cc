@@ -8,6 +8,7 @@
 #include "simulation/footprint.h"
 #include "simulation/media/regions.h"
 #include "simulation/planning/resolutions.h"
+#include "simulation/receivers/trace_columns.h"
 #include "simulation/stepper.h"
 #include "space/point_fits.h"
 
@@ -52,10 +53,12 @@ TimeSettings choose_time(const Request &request, const SimulationSetup<3> &setup
   if (!kept.local_steps)
     time.local_steps = is_local && !time.correct_traces;
   // Poor cells may take many times as many steps as were reckoned.
-  const bool may_correct = !request.needs_field && !setup.initial_value &&
-                           !setup.initial_velocity && !is_local &&
-                           can_correct(10 * time.end_time / rough_step, 3 * setup.receivers.size(),
-                                       setup.sources.size());
+  const bool may_correct =
+      !request.needs_field && !setup.initial_value && !setup.initial_velocity && !is_local &&
+      can_correct(10 * time.end_time / rough_step,
+                  std::max<std::size_t>(3, trace_columns(setup.quantities, 3).size()) *
+                      setup.receivers.size(),
+                  setup.sources.size());
   for (const unsigned order : {2, 4, 8, 12}) {
     if (!kept.order)
       time.order = order;

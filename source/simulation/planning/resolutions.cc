@@ -21,8 +21,10 @@ Resolutions resolutions_of(const MeshPart &part, const Medium &medium, const Sur
       for (std::size_t k = 0; k < points.size(); ++k)
         for (const Location &location : locations[k]) {
           const double wavelength = rough_speeds(medium.at(location.cell)).first / survey.frequency;
-          const double near = WaveSizes::near_share * (survey.sources.distance(points[k]) +
-                                                       survey.receivers.distance(points[k]));
+          const double near = survey.is_spread
+                                  ? wavelength
+                                  : WaveSizes::near_share * (survey.sources.distance(points[k]) +
+                                                             survey.receivers.distance(points[k]));
           most = std::max(
               most, sizes[k] / (survey.frequency * std::clamp(near, wavelength / 64, wavelength)));
         }

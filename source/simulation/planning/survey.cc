@@ -4,8 +4,6 @@
 #include "simulation/sources/point_sources.h"
 #include "simulation/sources/wavelet_data.h"
 
-#include <set>
-
 namespace tetwave::internal {
 
 namespace {
@@ -60,16 +58,11 @@ double first_onset(const std::vector<Source<3>> &sources) {
 
 Survey::Survey(const SimulationSetup<3> &setup)
     : sources(positions_of(setup.sources)), receivers(positions_of(setup.receivers)),
+      is_spread(std::all_of(setup.sources.begin(), setup.sources.end(),
+                            [](const Source<3> &source) { return source.is_part; })),
       duration(std::max(setup.time.end_time - first_onset(setup.sources), 0.0)) {
-  std::set<double> formulas; // many sources often share one frequency
-  for (std::size_t k = 0; k < setup.sources.size(); ++k) {
-    const Source<3> &source = setup.sources[k];
-    const WaveletData *data = source.wavelet.data();
-    if (data == nullptr)
-      continue;
-    if (!data->samples && k > 100 && !formulas.insert(data->resolution).second)
-      continue;
-    if (Spectrum own(source.wavelet); own.highest_frequency() > frequency) {
+  for (const std::size_t k : of_each_spectrum(setup.sources)) {
+    if (Spectrum own(setup.sources[k].wavelet); own.highest_frequency() > frequency) {
       std::tie(highest, frequency) = std::pair{k, own.highest_frequency()};
       spectrum = own;
     }
@@ -78,16 +71,17 @@ Survey::Survey(const SimulationSetup<3> &setup)
     reject("the wavelength comes from the sources, and there is none that radiates; set "
            "Source/Position");
   // A far field has the wavelet of a force, and the derivative of that of a moment. A pressure
-  // goes with the velocity.
+  // and a strain go with the velocity.
   const Source<3> &source = setup.sources[highest];
   int order = 0;
   for (const Quantity quantity : setup.quantities)
-    order = std::max(order, quantity == Quantity::acceleration                                 ? 2
-                            : quantity == Quantity::velocity || quantity == Quantity::pressure ? 1
-                                                                                               : 0);
+    order =
+        std::max(order, quantity == Quantity::acceleration                                  ? 2
+                        : quantity == Quantity::field || quantity == Quantity::displacement ? 0
+                                                                                            : 1);
   const bool is_acoustic =
       !setup.materials.empty() && setup.materials[0].at(source.position).n_components() == 1;
-  order = is_acoustic ? 0 : order - (source.pressure != 0 ? 2 : 0);
+  order = is_acoustic ? std::max(order - 1, 0) : order - (source.pressure != 0 ? 2 : 0);
   for (order += has_moment(source) ? 1 : 0; order > 0; --order)
     spectrum = spectrum.of_derivative();
   duration_of_peak =

@@ -39,6 +39,8 @@ struct Survey {
 
   PointSet sources;
   PointSet receivers;
+  /// Whether the sources are faults or surfaces, near which the field stays smooth.
+  bool is_spread;
   /// The source with the highest frequency.
   std::size_t highest = 0;
   double frequency = 0;

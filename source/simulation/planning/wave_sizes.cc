@@ -52,7 +52,8 @@ double WaveSizes::wavelength(const Vec3 &x, unsigned layer, double share, bool f
         own = std::clamp(speeds({x[0], x[1], z}, other).first / survey.frequency, own / 2, own);
   }
   // Near a source, the field changes over the distance from it.
-  if (const double near = share * std::max(from_source + to_receiver, nearest); near < own)
+  if (const double near = share * std::max(from_source + to_receiver, nearest);
+      near < own && !survey.is_spread)
     return std::max(near, own / 64);
   if (!focus)
     return own;

@@ -1,6 +1,8 @@
 #include "simulation/receivers/receivers.h"
 
 #include "base/errors.h"
+#include "base/parallel.h"
+#include "simulation/sources/source_loads.h"
 #include "space/point_fits.h"
 
 namespace tetwave::internal {
@@ -17,7 +19,7 @@ namespace {
 SparseField combine(const Space &space, const std::vector<PointFits::Term> &cells,
                     const std::vector<Location> &holders,
                     const std::function<RealMatrix(const Material<3> &)> &weights) {
-  std::map<std::size_t, double> sums;
+  SparseField sums;
   for (const PointFits::Term &term : cells) {
     const auto holder = std::find_if(holders.begin(), holders.end(),
                                      [&](const Location &at) { return at.cell == term.cell; });
@@ -29,9 +31,11 @@ SparseField combine(const Space &space, const std::vector<PointFits::Term> &cell
     for (Index i = 0; i < values.cols(); ++i)
       for (Index a = 0; a < values.rows(); ++a)
         if (std::abs(values(a, i)) > least)
-          sums[a * space.layout.stride + space.layout.node(term.cell, i)] += values(a, i);
+          sums.emplace_back(a * space.layout.stride + space.layout.node(term.cell, i),
+                            values(a, i));
   }
-  return {sums.begin(), sums.end()};
+  merge_entries(sums);
+  return sums;
 }
 
 std::vector<PointFits::Term> own_terms(const Space &space, const std::vector<Location> &holders,
@@ -60,20 +64,74 @@ RealMatrix mean_pressure(const Material<3> &material) {
   });
 }
 
+/// Half of d u_a / d x_b, plus `sign` times half of d u_b / d x_a.
+auto half_sum(Index a, Index b, double sign) {
+  return [=](const Material<3> &) {
+    RealMatrix weights = RealMatrix::Zero(3, 4);
+    weights(a, b + 1) += 0.5;
+    weights(b, a + 1) += 0.5 * sign;
+    return weights;
+  };
+}
+
+/// The change of length of each gauge, over that length. Collective.
+std::vector<SparseField> gauge_terms(const Space &space,
+                                     const std::vector<Receiver<3>> &receivers) {
+  std::vector<Vec3> corners;
+  std::vector<Vec3> weights;
+  std::vector<std::size_t> owners;
+  for (std::size_t k = 0; k < receivers.size(); ++k) {
+    const std::size_t first = corners.size();
+    double total = 0;
+    for (const Coordinates<3> &corner : receivers[k].gauge) {
+      const Vec3 piece =
+          to_vec3(corner) - (corners.size() > first ? corners.back() : to_vec3(corner));
+      if (corners.size() > first)
+        weights.back() -= piece.normalized();
+      corners.push_back(to_vec3(corner));
+      weights.push_back(piece.normalized());
+      owners.push_back(k);
+      total += piece.norm();
+    }
+    if (!(total > 0))
+      reject("Receivers/Quantity: {} is not on a fibre, and so has no fibre strain",
+             describe_receiver(receivers, k));
+    for (std::size_t i = first; i < corners.size(); ++i)
+      weights[i] /= total;
+  }
+  const auto name = [&](std::size_t i) {
+    return "The gauge of " + describe_receiver(receivers, owners[i]);
+  };
+  auto locations = locate(space.part, corners, name);
+  const std::vector<bool> in_fluid =
+      choose_fluid_or_solid(space.medium, space.part.comm, locations);
+  std::vector<SparseField> terms(receivers.size());
+  for (std::size_t i = 0; i < corners.size(); ++i) {
+    if (in_fluid[i])
+      reject("{} reaches into a fluid, which does not stretch a fibre", name(i));
+    for (const auto &entry : combine(space, own_terms(space, locations[i], false), locations[i],
+                                     [&](const Material<3> &) { return RealMatrix(weights[i]); }))
+      terms[owners[i]].push_back(entry);
+  }
+  return terms;
+}
+
 } // namespace
 
 Receivers::Receivers(const Space &space, const std::vector<Receiver<3>> &receivers, bool fitted,
-                     const std::vector<Vec3> &sources, const std::vector<Quantity> &quantities) {
+                     const std::vector<Vec3> &sources, const std::vector<Quantity> &quantities)
+    : stride(space.layout.stride), n_threads(space.n_threads) {
   const bool is_acoustic = space.n_components == 1;
   const auto has = [&](Quantity quantity) {
     return std::count(quantities.begin(), quantities.end(), quantity) > 0;
   };
   if (quantities.empty())
     reject("Receivers/Quantity: there must be one or more");
-  if (is_acoustic &&
-      (has(Quantity::displacement) || has(Quantity::velocity) || has(Quantity::acceleration)))
-    reject("Receivers/Quantity: an acoustic model has only the pressure; for the motion of a fluid "
-           "take Model = elastic with S wave speed = 0");
+  const bool has_tensor = has(Quantity::strain) || has(Quantity::rotation);
+  if (is_acoustic && (has_tensor || has(Quantity::fibre_strain)))
+    reject("Receivers/Quantity: an acoustic model has no strain or rotation");
+  const bool has_motion =
+      has(Quantity::displacement) || has(Quantity::velocity) || has(Quantity::acceleration);
   std::vector<Vec3> positions(receivers.size());
   std::transform(receivers.begin(), receivers.end(), positions.begin(),
                  [](const Receiver<3> &receiver) { return to_vec3(receiver.position); });
@@ -82,44 +140,63 @@ Receivers::Receivers(const Space &space, const std::vector<Receiver<3>> &receive
   const std::vector<bool> in_fluid =
       choose_fluid_or_solid(space.medium, space.part.comm, locations);
   const PointFits fits(space, fitted ? locations : decltype(locations)(), sources);
+  std::vector<SparseField> gauges =
+      has(Quantity::fibre_strain) ? gauge_terms(space, receivers) : std::vector<SparseField>();
 
   for (std::size_t k = 0; k < receivers.size(); ++k) {
+    if (in_fluid[k] && has_tensor)
+      reject("Receivers/Quantity: {} lies in a fluid, where strain and rotation are not recorded",
+             describe_receiver(receivers, k));
+    const bool with_gradient =
+        in_fluid[k] || (is_acoustic ? has_motion : has_tensor || has(Quantity::pressure));
     const std::vector<PointFits::Term> cells =
-        fitted && fits.has_fit[k]
-            ? fits.terms[k]
-            : own_terms(space, locations[k],
-                        in_fluid[k] || (has(Quantity::pressure) && !is_acoustic));
-    const auto add = [&](unsigned n_components, unsigned time_order, const auto &weights) {
-      if (!cells.empty())
-        terms.push_back(combine(space, cells, locations[k], weights));
-      for (unsigned a = 0; a < n_components; ++a) {
-        if (!cells.empty()) {
-          own_values.push_back(time_orders.size());
-          columns.push_back({terms.size() - 1, a * space.layout.stride});
-        }
-        time_orders.push_back(time_order);
-      }
+        fitted && fits.has_fit[k] ? fits.terms[k] : own_terms(space, locations[k], with_gradient);
+    const auto take = [&](unsigned n_components, int time_order, const auto &weights) {
+      add(combine(space, cells, locations[k], weights), n_components, time_order);
     };
     const auto value_times = [](double factor) {
       return [factor](const Material<3> &) { return RealMatrix::Constant(1, 1, factor); };
     };
     for (const Quantity quantity : quantities) {
-      const unsigned order = quantity == Quantity::velocity       ? 1
-                             : quantity == Quantity::acceleration ? 2
-                                                                  : 0;
-      if (quantity == Quantity::pressure && in_fluid[k])
-        add(1, 2, value_times(-1));
-      else if (quantity == Quantity::pressure && !is_acoustic)
-        add(1, 0, mean_pressure);
-      else if (!in_fluid[k])
-        add(space.n_components, order, value_times(1));
-      else
+      const int order = quantity == Quantity::velocity       ? 1
+                        : quantity == Quantity::acceleration ? 2
+                                                             : 0;
+      if (quantity == Quantity::fibre_strain)
+        add(gauges[k], 1, 0);
+      else if (quantity == Quantity::strain)
+        for (const auto &[a, b] : {std::pair{0, 0}, {1, 1}, {2, 2}, {0, 1}, {0, 2}, {1, 2}})
+          take(1, 0, half_sum(a, b, 1));
+      else if (quantity == Quantity::rotation)
+        for (Index d = 0; d < 3; ++d)
+          take(1, 0, half_sum((d + 2) % 3, (d + 1) % 3, -1));
+      else if (is_acoustic && (quantity == Quantity::pressure || quantity == Quantity::field))
+        take(1, 0, value_times(1));
+      else if (quantity == Quantity::pressure && in_fluid[k])
+        take(1, 2, value_times(-1));
+      else if (quantity == Quantity::pressure)
+        take(1, 0, mean_pressure);
+      else if (!in_fluid[k] && !is_acoustic)
+        take(3, order, value_times(1));
+      else // the gradient of the potential gives the displacement, and that of the pressure -u''
         for (Index d = 1; d <= 3; ++d)
-          add(1, order, [d](const Material<3> &fluid) {
-            return RealMatrix(fluid.stiffness(0, 0, 0, 0) * Eigen::RowVector4d::Unit(d));
+          take(1, is_acoustic ? order - 2 : order, [&](const Material<3> &fluid) {
+            return RealMatrix((is_acoustic ? -1 : 1) * fluid.stiffness(0, 0, 0, 0) *
+                              Eigen::RowVector4d::Unit(d));
           });
     }
   }
+}
+
+void Receivers::add(SparseField term, unsigned n_components, int time_order) {
+  for (unsigned a = 0; a < n_components; ++a) {
+    if (!term.empty()) {
+      own_values.push_back(time_orders.size());
+      columns.push_back({terms.size(), a * stride});
+    }
+    time_orders.push_back(static_cast<std::int8_t>(time_order));
+  }
+  if (!term.empty())
+    terms.push_back(std::move(term));
 }
 
 std::vector<double> Receivers::read(const Field &field) const {
@@ -133,12 +210,19 @@ std::vector<double> Receivers::read(const Field &field) const {
 
 template <typename Real>
 void Receivers::read_own(const Real *field, double unit, double *values) const {
-  for (const Column &column : columns) {
-    *values = 0;
-    for (const auto &[entry, weight] : terms[column.term])
-      *values += unit * weight * field[column.offset + entry];
-    ++values;
-  }
+  constexpr std::size_t block = 3072;
+  const auto read_block = [&](std::size_t n) {
+    for (std::size_t k = n * block; k < std::min((n + 1) * block, columns.size()); ++k) {
+      double sum = 0;
+      for (const auto &[entry, weight] : terms[columns[k].term])
+        sum += weight * field[columns[k].offset + entry];
+      values[k] = unit * sum;
+    }
+  };
+  if (columns.size() <= block)
+    read_block(0);
+  else
+    parallel_for((columns.size() - 1) / block + 1, n_threads, read_block);
 }
 
 template void Receivers::read_own(const double *, double, double *) const;

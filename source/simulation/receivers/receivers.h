@@ -9,11 +9,6 @@ namespace tetwave::internal {
 /// Such as `Receiver 3 ('top')`.
 std::string describe_receiver(const std::vector<Receiver<3>> &receivers, std::size_t index);
 
-/// 1 or 3.
-inline unsigned n_values_of(Quantity quantity, unsigned n_components) {
-  return quantity == Quantity::pressure ? 1 : n_components;
-}
-
 /// Values at points, from which their traces follow.
 class Receivers {
 public:
@@ -32,8 +27,8 @@ public:
   /// The places among all values of those that this rank has a part of.
   std::vector<std::size_t> own_values;
 
-  /// For each of all values, how often it is to be differentiated in time.
-  std::vector<std::uint8_t> time_orders;
+  /// For each of all values, how often it is to be differentiated in time; from -2 to 2.
+  std::vector<std::int8_t> time_orders;
 
 private:
   /// An own value is one of the `terms`, with an offset to its entries.
@@ -42,6 +37,11 @@ private:
     std::size_t offset;
   };
 
+  /// The next `n_components` values, which are those of a term at each component of the field.
+  void add(SparseField term, unsigned n_components, int time_order);
+
+  std::size_t stride;
+  unsigned n_threads;
   std::vector<SparseField> terms;
   std::vector<Column> columns;
 };

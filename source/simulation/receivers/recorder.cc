@@ -36,6 +36,14 @@ void Recorder::record(const Real *field, double unit, std::uint64_t n_steps) {
     return;
   receivers.read_own(field, unit,
                      state.values.data() + n_steps % window * receivers.own_values.size());
+  // What is to be integrated is kept as its sum over the steps, or the sum of that.
+  const auto row = [&](std::uint64_t back) {
+    return state.values.data() + (n_steps + window - back) % window * orders.size();
+  };
+  for (std::size_t k = 0; k < orders.size(); ++k)
+    if (orders[k] < 0)
+      row(0)[k] = row(0)[k] / (n_steps == 0 ? 2 : 1) + row(1)[k] +
+                  (orders[k] == -2 ? row(1)[k] - row(2)[k] : 0);
   constexpr std::uint64_t steps_ahead = window / 2 - 1;
   if (n_steps + 1 >= window)
     interpolate(n_steps, n_samples(step * static_cast<double>(n_steps - steps_ahead)), state);
@@ -52,13 +60,13 @@ void Recorder::interpolate(std::uint64_t n_steps, double last, State &target) co
   for (; static_cast<double>(target.n_rows - window) < last; ++target.n_rows) {
     const auto sample = static_cast<double>(target.n_rows - window);
     const RealMatrix weights =
-        derivative_weights(static_cast<Index>(n_points),
-                           sample * interval / step - static_cast<double>(first_step), step);
+        trace_weights(static_cast<Index>(n_points),
+                      sample * interval / step - static_cast<double>(first_step), step);
     values.resize(values.size() + n);
     for (Index k = 0; k < weights.rows(); ++k)
       for (std::size_t column = 0; column < n; ++column)
         values[values.size() - n + column] +=
-            weights(k, orders[column]) * values[(first_step + k) % window * n + column];
+            weights(k, orders[column] + 2) * values[(first_step + k) % window * n + column];
   }
 }
 

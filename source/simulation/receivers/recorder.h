@@ -20,7 +20,7 @@ public:
   /// still need their time_orders().
   void start(double time_step, double sampling_interval, bool differentiates = true);
 
-  const std::vector<std::uint8_t> &time_orders() const { return receivers.time_orders; }
+  const std::vector<std::int8_t> &time_orders() const { return receivers.time_orders; }
   /// Takes the field after `n_steps`, which counts up from 0.
   template <typename Real>
   void record(const Real *field, double unit, std::uint64_t n_steps);
@@ -59,7 +59,7 @@ private:
   double step = 1;
   double interval = 1;
   /// Of this rank's columns.
-  std::vector<std::uint8_t> orders;
+  std::vector<std::int8_t> orders;
 };
 
 } // namespace tetwave::internal

@@ -13,9 +13,11 @@ struct Forcing : SourceTerms {
   void set_step(const std::vector<Source<3>> &sources, double step) {
     wavelets.clear();
     for (const Source<3> &source : sources)
-      wavelets.push_back(rules == SourceRules::release_1_0
-                             ? as_in_release_1_0(source.wavelet)
-                             : carried_by_steps(source.wavelet, step));
+      wavelets.push_back(source.wavelet);
+    change_each(wavelets, {}, [&](const Wavelet &wavelet) {
+      return rules == SourceRules::release_1_0 ? as_in_release_1_0(wavelet)
+                                               : carried_by_steps(wavelet, step);
+    });
   }
 
   SourceRules rules;

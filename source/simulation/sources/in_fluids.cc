@@ -56,7 +56,7 @@ Wavelet integrated_twice(const Wavelet &wavelet, double step, unsigned order) {
     double value = 0;
     double change = 0;
   };
-  WaveletData data = *wavelet.data();
+  WaveletData data = wavelet.data()->never_constant();
   data.terms = [=, state = std::make_shared<State>()](double time, double /*step*/,
                                                       unsigned count) {
     const auto wanted = static_cast<std::uint64_t>(std::llround(time / step));

@@ -3,6 +3,7 @@
 #include "base/errors.h"
 #include "simulation/sources/in_fluids.h"
 #include "simulation/sources/moment_patches.h"
+#include "simulation/sources/source_loads.h"
 #include "space/point_fits.h"
 
 #include <unordered_map>
@@ -48,15 +49,19 @@ SourceTerms::SourceTerms(const Space &space, const std::vector<Source<3>> &given
   const auto is_fitted = [&](std::size_t k) {
     return rules == SourceRules::fitted && fits.has_fit[k];
   };
+  // A fault's points on a face take the mean of both sides; their errors are small, and cancel.
+  const auto is_patched = [&](std::size_t k) {
+    return has_moment(sources[k]) && !sources[k].is_part;
+  };
   std::vector<Vec3> with_moments;
   for (std::size_t k = 0; k < sources.size() && rules != SourceRules::release_1_0; ++k)
-    if (has_moment(sources[k]) && !is_fitted(k))
+    if (is_patched(k) && !is_fitted(k))
       with_moments.push_back(positions[k]);
   const PatchGradients patches(space, with_moments);
 
-  std::vector<std::map<std::size_t, double>> terms(sources.size());
+  shapes.resize(sources.size());
   const auto add = [&](std::size_t source, std::size_t node, std::size_t a, double load) {
-    terms[source][a * layout.stride + node] += space.inverse_mass[node] * load;
+    shapes[source].emplace_back(a * layout.stride + node, space.inverse_mass[node] * load);
   };
   std::vector<double> for_all; // source, global node, component and load
   const auto add_cell = [&](std::size_t k, std::size_t cell, const RealMatrix &reference) {
@@ -81,7 +86,7 @@ SourceTerms::SourceTerms(const Space &space, const std::vector<Source<3>> &given
       continue;
     }
     bool is_spread = false;
-    if (patch < with_moments.size() && has_moment(sources[k])) {
+    if (patch < with_moments.size() && is_patched(k)) {
       for (const auto &[cell, rows] : patches.terms[patch])
         add_cell(k, cell, moment_of(sources[k], space.n_components) * rows);
       is_spread = patches.has_patch[patch++];
@@ -98,8 +103,8 @@ SourceTerms::SourceTerms(const Space &space, const std::vector<Source<3>> &given
     if (const auto copy = shared.find(whole(i + 1)); copy != shared.end())
       add(whole(i), copy->second, whole(i + 2), for_all[i + 3]);
 
-  for (const auto &entries : terms)
-    shapes.emplace_back(entries.begin(), entries.end());
+  for (SparseField &shape : shapes)
+    merge_entries(shape);
 }
 
 } // namespace tetwave::internal

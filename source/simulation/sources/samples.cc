@@ -1,7 +1,6 @@
 #include "simulation/sources/samples.h"
 
 #include "base/errors.h"
-#include "time/stencil.h"
 
 namespace tetwave::internal {
 
@@ -99,9 +98,19 @@ double Samples::as_if_even(const Numbers &at, Index n_points, double time) const
   // Near the ends the stencil narrows: a one-sided one would ring.
   const Index half = std::min({n_points / 2, after, length(at) - after});
   const double x = (time - at[after - 1]) / (at[after] - at[after - 1]);
-  return stencil_weights(2 * half, static_cast<double>(half - 1) + x, 1)
-      .col(0)
-      .dot(Eigen::Map<const RealVector>(&values[after - half], 2 * half));
+  // The barycentric formula, whose weights are binomial coefficients of changing sign.
+  double sum = 0;
+  double total = 0;
+  double binomial = 1;
+  for (Index i = 0; i < 2 * half; ++i) {
+    const double distance = x + static_cast<double>(half - 1 - i);
+    if (std::abs(distance) < 1e-100)
+      return values[after - half + i];
+    sum += binomial / distance * values[after - half + i];
+    total += binomial / distance;
+    binomial *= static_cast<double>(i + 1 - 2 * half) / static_cast<double>(i + 1);
+  }
+  return sum / total;
 }
 
 double Samples::operator()(double time) const {

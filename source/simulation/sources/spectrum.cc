@@ -71,13 +71,34 @@ double Spectrum::highest_frequency() const {
   return 0;
 }
 
+std::vector<std::size_t> sample_of(const std::vector<Source<3>> &sources) {
+  std::vector<std::size_t> sample;
+  std::vector<std::size_t> parts;
+  for (std::size_t k = 0; k < sources.size(); ++k)
+    if (!sources[k].is_part)
+      sample.push_back(k);
+    else if (k == 0 || sources[k].wavelet.data() != sources[k - 1].wavelet.data())
+      parts.push_back(k);
+  for (std::size_t k = 0; k < parts.size(); k += parts.size() / 150 + 1)
+    sample.push_back(parts[k]);
+  std::sort(sample.begin(), sample.end());
+  return sample;
+}
+
+std::vector<std::size_t> of_each_spectrum(const std::vector<Source<3>> &sources) {
+  std::vector<std::size_t> found;
+  std::set<std::pair<double, const void *>> seen; // many sources often share one frequency
+  for (const std::size_t k : sample_of(sources))
+    if (const WaveletData *data = sources[k].wavelet.data();
+        data != nullptr && (seen.emplace(data->resolution, data->samples.get()).second || k <= 100))
+      found.push_back(k);
+  return found;
+}
+
 std::array<double, 2> highest_frequencies(const std::vector<Source<3>> &sources) {
   std::set<double> found;
-  std::set<std::pair<double, const void *>> seen; // many sources often share one frequency
-  for (std::size_t k = 0; k < sources.size(); ++k)
-    if (const WaveletData *data = sources[k].wavelet.data();
-        data != nullptr && (seen.emplace(data->resolution, data->samples.get()).second || k < 100))
-      found.insert(Spectrum(sources[k].wavelet).highest_frequency());
+  for (const std::size_t k : of_each_spectrum(sources))
+    found.insert(Spectrum(sources[k].wavelet).highest_frequency());
   found.erase(0);
   return found.empty() ? std::array<double, 2>{} : std::array{*found.begin(), *found.rbegin()};
 }

@@ -27,6 +27,13 @@ public:
 /// A Ricker wavelet's peak frequency over its highest.
 constexpr double dominant_share = 0.4;
 
+/// The indices of the sources whose wavelets are worth a look: all that stand alone, and some
+/// hundred of those that are parts.
+std::vector<std::size_t> sample_of(const std::vector<Source<3>> &sources);
+
+/// Of those, the ones whose spectra may differ.
+std::vector<std::size_t> of_each_spectrum(const std::vector<Source<3>> &sources);
+
 /// The least and the greatest of the highest frequencies of those that radiate; or zeros.
 std::array<double, 2> highest_frequencies(const std::vector<Source<3>> &sources);
 

@@ -37,11 +37,14 @@ Wavelet from_values(const std::shared_ptr<const Samples> &samples,
                     const std::function<double(double)> &value) {
   const auto all_terms = [value](double time, double step, unsigned count) {
     const Index half = count / 2;
-    const RealVector around = RealVector::NullaryExpr(
-        2 * half + 1, [&](Index i) { return value(time + static_cast<double>(i - half) * step); });
-    const RealVector terms =
-        stencil_weights(around.size(), static_cast<double>(half), count).transpose() * around;
-    return std::vector<double>(terms.begin(), terms.end());
+    thread_local RealMatrix weights;
+    if (weights.cols() != count)
+      weights = stencil_weights(2 * half + 1, static_cast<double>(half), count);
+    std::vector<double> terms(count);
+    for (Index i = 0; i < weights.rows(); ++i)
+      Eigen::Map<RealVector>(terms.data(), count) +=
+          value(time + static_cast<double>(i - half) * step) * weights.row(i).transpose();
+    return terms;
   };
   return Wavelet(std::make_shared<const WaveletData>(WaveletData{
       all_terms, samples->times.front(), samples->times.back(), samples->resolution(), samples}));
@@ -163,6 +166,18 @@ Wavelet internal::carried_by_steps(const Wavelet &wavelet, double step) {
   if (share_lost(wavelet, step) == 0)
     return wavelet;
   return from_values(wavelet.data()->samples, Filtered(*wavelet.data(), step));
+}
+
+void internal::change_each(std::vector<Wavelet> &wavelets,
+                           const std::function<bool(std::size_t)> &is_wanted,
+                           const std::function<Wavelet(const Wavelet &)> &change) {
+  const std::vector<Wavelet> given = wavelets; // so that no address is used again
+  std::map<const WaveletData *, std::size_t> firsts;
+  for (std::size_t k = 0; k < given.size(); ++k)
+    if (!is_wanted || is_wanted(k)) {
+      const auto [first, is_new] = firsts.try_emplace(given[k].data(), k);
+      wavelets[k] = is_new ? change(given[k]) : wavelets[first->second];
+    }
 }
 
 Spectrum internal::carried_spectrum(const Wavelet &wavelet, double step) {

@@ -18,13 +18,23 @@ struct WaveletData {
 
   /// At `first_time`, and then `resolution` apart up to `last_time`.
   std::vector<double> even_values() const;
+
+  /// A copy for `terms` that change outside those times.
+  WaveletData never_constant() const {
+    constexpr double far = std::numeric_limits<double>::infinity();
+    return {terms, -far, far, resolution, samples};
+  }
 };
 
 /// What a run with this step is driven by. Samples that change faster than the steps can follow are
 /// filtered, which keeps their area; the result is then good only at the steps.
 Wavelet carried_by_steps(const Wavelet &wavelet, double step);
 
-/// The spectrum of that.
+/// Calls `change` once for each wavelet, however often it is in the list.
+void change_each(std::vector<Wavelet> &wavelets, const std::function<bool(std::size_t)> &is_wanted,
+                 const std::function<Wavelet(const Wavelet &)> &change);
+
+/// The spectrum of carried_by_steps().
 Spectrum carried_spectrum(const Wavelet &wavelet, double step);
 
 /// What drove a run of release 1.0.

@@ -1,0 +1,59 @@
+#pragma once
+
+/// \file
+/// Sources and receivers as seismologists list them. Depths are below the mesh's surface, and
+/// results are in SI units. Functions that take a mesh are collective.
+
+#include <tetwave/formats/geography.h>
+#include <tetwave/simulation/placing.h>
+
+namespace tetwave {
+
+/// The tensor of unit moment for angles in degrees, as Aki and Richards define them.
+std::array<Coordinates<3>, 3> double_couple(double strike, double dip, double rake,
+                                            const Geography &geography);
+
+/// In N m, for a moment magnitude.
+double moment_of_magnitude(double magnitude);
+
+/// The points whose third coordinates are depths below the surface. For one that is not under the
+/// mesh, the message begins with `name(index)`.
+std::vector<Coordinates<3>> below_surface(const SimulationMesh<3> &mesh, const Geography &geography,
+                                          std::vector<Coordinates<3>> points,
+                                          const std::function<std::string(std::size_t)> &name);
+
+/// Whether a file has the columns of SPECFEM's STATIONS.
+bool is_stations_file(const std::filesystem::path &file);
+
+/// They are named NETWORK.STATION.
+std::vector<Receiver<3>> read_stations(const std::filesystem::path &file,
+                                       const SimulationMesh<3> &mesh, const Geography &geography,
+                                       Remarks &remarks);
+
+/// What takes the place of a file's own time functions.
+struct WaveletChoice {
+  enum class Shape { ricker, gaussian, smooth_step };
+  std::optional<Shape> shape;
+  std::optional<double> frequency;
+  /// Instead of those two. Its time 0 goes where their centre would be.
+  std::optional<Wavelet> sampled;
+  /// The time of the earliest subevent; the others keep their lag. Without it the file's times
+  /// hold, or are all put off by as much as the wavelets need to start from zero.
+  std::optional<double> delay;
+  /// If not 0, the slip of an SRF file is convolved with the Gaussian of this frequency.
+  double smoothing = 0;
+};
+
+struct Catalogue {
+  std::vector<Source<3>> sources;
+  /// The time of the run at which the file's own time is 0.
+  double origin_time = 0;
+};
+
+/// From a CMTSOLUTION, a FORCESOLUTION or an SRF file. The materials give the rigidity where an SRF
+/// file has none.
+Catalogue read_sources(const std::filesystem::path &file, const SimulationMesh<3> &mesh,
+                       const std::vector<MaterialRegion<3>> &materials, const Geography &geography,
+                       const WaveletChoice &choice, Remarks &remarks);
+
+} // namespace tetwave

@@ -1,0 +1,78 @@
+#pragma once
+
+#include <tetwave/formats/geography.h>
+#include <tetwave/mesh/meshing.h>
+#include <tetwave/simulation/setup.h>
+
+#include <filesystem>
+#include <map>
+
+namespace tetwave {
+
+enum class Property { density, p_speed, s_speed, qp, qs };
+
+/// What some files do not say.
+struct ModelOptions {
+  Geography geography = Geography();
+  /// The z of depth 0.
+  double datum = 0;
+  /// For values without a unit: true for km/s and g/cm3, false to take them as they are. If it is
+  /// empty, they must look like SI units.
+  std::optional<bool> in_kilometres;
+  /// Whether the nearest value holds outside the grid. If not, a point there is an InputError.
+  bool extends = false;
+
+  /// For raw binary, SEG-Y, and HDF5 without dimension scales: the axes by which the file counts,
+  /// slowest first, such as "xyz".
+  std::string order;
+  /// For raw binary and SEG-Y, along x, y and z: the first sample's place and the step, which may
+  /// be negative. Along an axis with one sample the model is constant.
+  std::optional<Coordinates<3>> origin;
+  std::optional<Coordinates<3>> spacing;
+  /// For raw binary.
+  std::optional<std::array<std::size_t, 3>> counts;
+};
+
+/// Material properties from files, in SI units: 1-D models in .nd and .tvel, and grids in netCDF,
+/// HDF5, SEG-Y, raw binary and SPECFEM's tomography text. Binary grids are read in tiles, when a
+/// point in one is asked for. Copies are cheap, and are not for several threads at once.
+class EarthModel {
+public:
+  /// Takes the properties that the file has, or just one. SEG-Y and raw files need to be told it.
+  void read(const std::filesystem::path &file, const ModelOptions &options, Remarks &remarks,
+            std::optional<Property> only = {});
+
+  bool has(Property property) const { return fields.count(property) > 0; }
+
+  /// Linear along each axis. A fill value near the point is an InputError.
+  double at(Property property, const Coordinates<3> &point) const;
+
+  /// The z at which a 1-D model jumps, for LayeredBox::interfaces.
+  const std::vector<double> &discontinuities() const { return jumps; }
+
+  /// Whether ModelOptions::datum matters.
+  bool uses_depth() const { return has_depths; }
+
+  /// Whether it is known to be constant between two z.
+  bool is_uniform(Property property, double low, double high) const;
+
+  /// With attenuation if there is a Q. An elastic one is a fluid where the S speed is 0.
+  MaterialRegion<3> region(bool is_elastic) const;
+
+  /// For the library's own use.
+  struct Field {
+    std::function<double(const Coordinates<3> &)> at;
+    std::function<bool(double low, double high)> is_uniform = {};
+  };
+
+private:
+  std::map<Property, Field> fields;
+  std::vector<double> jumps;
+  bool has_depths = false;
+};
+
+/// Topography or an interface from the one 2-D variable of a netCDF or HDF5 file.
+LayeredBox<3>::Surface read_gridded_surface(const std::filesystem::path &file,
+                                            const ModelOptions &options, Remarks &remarks);
+
+} // namespace tetwave

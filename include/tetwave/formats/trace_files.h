@@ -1,0 +1,37 @@
+#pragma once
+
+#include <tetwave/formats/geography.h>
+#include <tetwave/simulation/simulation.h>
+
+namespace tetwave {
+
+enum class TraceFormat {
+  /// Revision 1, with IEEE numbers.
+  segy,
+  /// A folder of files, little-endian and of version 6.
+  sac,
+  hdf5
+};
+
+/// What the headers say of some traces.
+struct Recording {
+  std::vector<Receiver<3>> receivers;
+  std::vector<Quantity> quantities = {Quantity::field};
+  /// Of the simulation.
+  unsigned n_components = 3;
+  Geography geography = Geography();
+  std::optional<Coordinates<3>> source = {};
+  /// When the source goes off.
+  std::optional<double> origin_time = {};
+  unsigned shot = 1;
+};
+
+/// Before a run: an InputError if the format cannot hold such traces.
+Warnings check_trace_format(TraceFormat format, const Recording &recording, double interval,
+                            double end_time);
+
+/// In the order and with the values of Traces; SEG-Y and SAC round them to single precision.
+void write_traces(TraceFormat format, const std::filesystem::path &path, const Recording &recording,
+                  const Traces &traces);
+
+} // namespace tetwave

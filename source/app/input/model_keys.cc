@@ -1,0 +1,194 @@
+#include "app/input/model_keys.h"
+
+#include "app/input/material_keys.h"
+#include "base/text.h"
+#include "formats/models/grid.h"
+#include "space/mesh_part.h"
+
+#include <tetwave/simulation/placing.h>
+
+namespace tetwave::app {
+
+using namespace internal;
+
+namespace {
+
+void read_files(Parameters &parameters, const ModelOptions &options, EarthModel &model) {
+  Value &files = parameters["Material/File"];
+  std::error_code ignored;
+  const bool is_one = std::filesystem::exists(files.folder / files.text, ignored);
+  std::vector<std::string> texts;
+  Remarks remarks;
+  for (const std::string &entry : is_one ? std::vector{files.text} : files.names()) {
+    const std::size_t colon = entry.find(':');
+    const auto property = colon == std::string::npos
+                              ? std::nullopt
+                              : find_name(entry.substr(0, colon), property_names());
+    Value file = files.part(property ? unquote(trim(entry.substr(colon + 1))) : entry);
+    files.blame([&] {
+      model.read(file.resolve_path(), options, remarks,
+                 property ? std::optional(static_cast<Property>(*property)) : std::nullopt);
+    });
+    texts.push_back(
+        fmt::format("{}\"{}\"", property ? property_names()[*property] + ": " : "", file.text));
+  }
+  files.text = fmt::format("{}", fmt::join(texts, ", "));
+  add_remarks(parameters, remarks);
+}
+
+void leave_keys_to_file(Parameters &parameters, const EarthModel &model) {
+  const Value &file = parameters["Material/File"];
+  if (material_model(parameters) == "anisotropic")
+    file.fail("a file gives wave speeds, and so does not go with Model = anisotropic");
+  const bool is_acoustic = n_components(parameters) == 1;
+  if (is_acoustic && model.has(Property::s_speed) && !parameters.is_set("Material/Model"))
+    parameters.warn(
+        "doubtful-default", "Material/Model",
+        "is left at its default, acoustic, though Material/File has an S wave speed. Set it.");
+  std::vector<std::string> overriding;
+  for (std::size_t k = 0; k < property_keys.size(); ++k) {
+    const auto property = static_cast<Property>(k);
+    const std::string key = property_keys[k];
+    const bool is_given = parameters.is_given(key);
+    if (is_acoustic && (property == Property::s_speed || property == Property::qs))
+      continue;
+    if (!model.has(property) && !is_given && property < Property::qp)
+      file.fail("it has no {}; set {}", property_names()[k], key);
+    if (model.has(property) && !is_given)
+      parameters[key] = {key, "file", file.origin, file.folder};
+    if (!model.has(property) || fold_name(parameters[key].text) == "file")
+      continue;
+    overriding.push_back(key);
+    if (parameters.is_default(key))
+      parameters.warn(
+          "default-overrides-file", key,
+          "is set, though only to its default, and so takes the place of Material/File. "
+          "Remove it, unless you mean that.");
+    parameters[key] = with_default(parameters[key], "file");
+  }
+  if (!overriding.empty())
+    parameters.notes.push_back(fmt::format("These keys are set, and override Material/File: {}.",
+                                           fmt::join(overriding, ", ")));
+}
+
+} // namespace
+
+void declare_coordinates(Parameters &parameters) {
+  parameters.declare("Coordinates/Axes", "",
+                     "Where x, y and z point: east north up, or north east down. Only for depths, "
+                     "strikes, and geographic files; empty takes the first, with a warning.");
+  parameters.declare("Coordinates/CRS", "",
+                     "The mesh's map projection in metres, such as EPSG:32611. Only for latitudes "
+                     "and longitudes.");
+}
+
+Geography read_geography(Parameters &parameters) {
+  std::optional<Axes> axes;
+  if (Value value = parameters["Coordinates/Axes"]; !value.empty()) {
+    std::replace(value.text.begin(), value.text.end(), ',', ' ');
+    axes = static_cast<Axes>(value.choice({"east north up", "north east down", "enu", "ned"}) % 2);
+  }
+  const Value &crs = parameters["Coordinates/CRS"];
+  return crs.blame([&] { return Geography(axes, unquote(crs.text)); });
+}
+
+void assume_axes(Parameters &parameters, const std::string &key) {
+  if (parameters["Coordinates/Axes"].empty())
+    parameters.warn(assumed_axes().kind, key,
+                    "needs to know where up is: " + assumed_axes().message);
+}
+
+void add_remarks(Parameters &parameters, const Remarks &remarks) {
+  parameters.notes.insert(parameters.notes.end(), remarks.notes.begin(), remarks.notes.end());
+  parameters.warnings.add(remarks.warnings);
+}
+
+void declare_model_files(Parameters &parameters) {
+  parameters.declare(
+      "Material/File", "",
+      "A gridded or 1-D model, or 'vp: FILE, vs: FILE, rho: FILE'. Material keys that are set "
+      "override it; the value 'file' means its own.");
+  parameters.declare(
+      "Material/File units", "",
+      "For values that have none: m/s takes them as they are, and km/s means that and g/cm3.");
+  parameters.declare(
+      "Material/Datum", "",
+      "The z of depth 0 in files. Empty means the top of the mesh if that is flat, or else 0.");
+  parameters.declare("Material/Extend", "false",
+                     "Whether the nearest value holds outside the file's grid.");
+  parameters.declare("Material/Grid order", "",
+                     "For raw binary, SEG-Y and HDF5 without scales: the axes by which the file "
+                     "counts, slowest first, such as x y z.");
+  parameters.declare("Material/Grid size", "",
+                     "For raw binary: the numbers of samples along x, y and z.");
+  parameters.declare("Material/Grid origin", "",
+                     "For raw binary and SEG-Y: the x, y and z of the first sample.");
+  parameters.declare("Material/Grid spacing", "",
+                     "Their steps along x, y and z, which may be negative.");
+}
+
+ModelOptions read_model_options(Parameters &parameters) {
+  ModelOptions options;
+  options.geography = read_geography(parameters);
+  if (const Value &value = parameters["Material/Datum"]; !value.empty())
+    options.datum = value.number();
+  if (const Value &value = parameters["Material/File units"]; !value.empty())
+    options.in_kilometres = value.choice({"m/s", "km/s"}) == 1;
+  options.extends = parameters["Material/Extend"].flag();
+  options.order = parameters["Material/Grid order"].text;
+  if (const Value &value = parameters["Material/Grid origin"]; !value.empty())
+    options.origin = value.point();
+  if (const Value &value = parameters["Material/Grid spacing"]; !value.empty())
+    options.spacing = value.point();
+  if (const Value &value = parameters["Material/Grid size"]; !value.empty()) {
+    options.counts.emplace();
+    for (unsigned d = 0; d < 3; ++d)
+      (*options.counts)[d] = value.part(fmt::format("{}", value.point()[d])).integer(1, 10'000'000);
+  }
+  return options;
+}
+
+EarthModel read_model_files(Parameters &parameters, std::optional<double> top) {
+  EarthModel model;
+  if (parameters["Material/File"].empty()) {
+    for (const char *key : {"File units", "Extend", "Grid size", "Grid origin", "Grid spacing"})
+      parameters.warn_if_unused(std::string("Material/") + key, "without Material/File");
+    return model;
+  }
+  ModelOptions options = read_model_options(parameters);
+  const bool has_datum = !parameters["Material/Datum"].empty();
+  options.datum = has_datum ? options.datum : top.value_or(0);
+  read_files(parameters, options, model);
+  if (!has_datum && model.uses_depth() && top != 0.0)
+    parameters.warn("assumed-datum", "Material/File",
+                    fmt::format("counts by depth, which is taken from z = {:g}{}. Say so, or "
+                                "otherwise, with Material/Datum.",
+                                options.datum,
+                                top ? ", the top of the mesh" : " whatever the topography"));
+  leave_keys_to_file(parameters, model);
+  return model;
+}
+
+EarthModel read_model_files(Parameters &parameters, const SimulationMesh<3> &mesh) {
+  const MeshPart &part = mesh.data();
+  std::optional<double> top;
+  if (!parameters["Material/File"].empty()) {
+    const bool is_up = read_geography(parameters).z_is_up();
+    top = (is_up ? part.upper : part.lower)[2];
+    std::vector<Coordinates<3>> points;
+    constexpr int n = 9;
+    for (int k = 0; k < n * n; ++k)
+      points.push_back(to_coordinates(
+          part.lower +
+          (part.upper - part.lower)
+              .cwiseProduct(Eigen::Vector3i(k % n + 1, k / n + 1, 0).cast<double>() / (n + 1))));
+    for (const std::optional<double> &z : surface_heights<3>(mesh, points, is_up))
+      if (top && z && std::abs(*z - *top) > 1e-6 * (part.upper - part.lower)[2])
+        top.reset();
+  }
+  EarthModel model;
+  collectively(part.comm, [&] { model = read_model_files(parameters, top); });
+  return model;
+}
+
+} // namespace tetwave::app

@@ -1,0 +1,30 @@
+#pragma once
+
+#include "app/input/parameters.h"
+
+#include <tetwave/formats/earth_model.h>
+#include <tetwave/simulation/simulation_mesh.h>
+
+// The subsection Coordinates, and the keys of Material that concern files.
+namespace tetwave::app {
+
+void declare_coordinates(Parameters &parameters);
+Geography read_geography(Parameters &parameters);
+
+/// Warns if Coordinates/Axes is not set, which `key` needs.
+void assume_axes(Parameters &parameters, const std::string &key);
+
+/// Adds them to the parameters' notes and warnings.
+void add_remarks(Parameters &parameters, const Remarks &remarks);
+
+void declare_model_files(Parameters &parameters);
+ModelOptions read_model_options(Parameters &parameters);
+
+/// Empty without Material/File. The keys that it leaves to the file get the value "file". Depths
+/// count from `top`, if the domain has a flat one.
+EarthModel read_model_files(Parameters &parameters, std::optional<double> top);
+
+/// The same for a mesh. Collective.
+EarthModel read_model_files(Parameters &parameters, const SimulationMesh<3> &mesh);
+
+} // namespace tetwave::app

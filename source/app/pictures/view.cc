@@ -1,0 +1,119 @@
+#include "app/pictures/view.h"
+
+#include "space/mesh_part.h"
+
+#include <tetwave/simulation/placing.h>
+
+namespace tetwave::app {
+
+using namespace internal;
+
+namespace {
+
+void lay_pixels(View &view, const Canvas::Span &across, const Canvas::Span &up, double n_pixels) {
+  const double side = std::sqrt(view.canvas.width * view.canvas.height / n_pixels);
+  view.width = std::lround(view.canvas.width / side);
+  const long n_rows = std::lround(view.canvas.height / side);
+  for (long row = 0; row < n_rows; ++row)
+    for (std::size_t column = 0; column < view.width; ++column) {
+      const double u = (static_cast<double>(column) + 0.5) / static_cast<double>(view.width);
+      const double v = (static_cast<double>(row) + 0.5) / static_cast<double>(n_rows);
+      view.points.push_back(to_coordinates(
+          view.origin + view.axes * Eigen::Vector2d(across.from + u * (across.to - across.from),
+                                                    up.to + v * (up.from - up.to))));
+    }
+}
+
+void sample_speeds(View &view, const Job &job) {
+  view.speeds = sample_materials<3>(
+      job.mesh, job.setup.materials, view.points, [](const Material<3> &material) {
+        const unsigned a = material.n_components() - 1;
+        return std::sqrt(material.stiffness(a, 2, a, 2) / material.inertia());
+      });
+}
+
+} // namespace
+
+View View::section(const Job &job, double n_pixels) {
+  const MeshPart &part = job.mesh.data();
+  const Vec3 size = part.upper - part.lower;
+  const Vec3 centre = (part.lower + part.upper) / 2;
+  Eigen::AlignedBox3d sources;
+  for (const Source<3> &source : job.setup.sources)
+    sources.extend(to_vec3(source.position));
+  // A hair off, so that the plane holds no face.
+  Vec3 through = sources.isEmpty() ? centre : Vec3(sources.center());
+  through += 1e-6 * (centre + size.cwiseProduct(Vec3(0.11, 0.23, 0)) - through);
+  through[2] = 0;
+  Vec3 way = 1e-3 * size.head<2>().norm() * Vec3::Unit(size[1] > size[0] ? 1 : 0);
+  for (const Receiver<3> &receiver : job.setup.receivers)
+    if (const Vec3 own = (to_vec3(receiver.position) - through).cwiseProduct(Vec3(1, 1, 0));
+        own.norm() > way.norm())
+      way = own;
+  Index axis = 0;
+  const bool is_aligned = way.normalized().cwiseAbs().maxCoeff(&axis) > 0.999;
+  way = is_aligned ? Vec3::Unit(axis) : way.normalized();
+  through[axis] = is_aligned ? 0 : through[axis];
+
+  Canvas::Span across{is_aligned ? std::string(1, "xy"[axis]) : "distance from the source", -1e300,
+                      1e300};
+  for (Index d = 0; d < 2; ++d)
+    if (way[d] != 0) {
+      const Eigen::Array2d ends =
+          (Eigen::Array2d(part.lower[d], part.upper[d]) - through[d]) / way[d];
+      across.from = std::max(across.from, ends.minCoeff());
+      across.to = std::min(across.to, ends.maxCoeff());
+    }
+  Canvas::Span up{"z", part.lower[2], part.upper[2]};
+  if (!job.z_is_up)
+    std::swap(up.from, up.to);
+  View view{is_aligned
+                ? fmt::format("the section {} = {:.6g}", "yx"[axis],
+                              sources.isEmpty() ? centre[1 - axis] : sources.center()[1 - axis])
+                : std::string("the section through source and farthest receiver"),
+            through,
+            {},
+            Canvas(across, up, true)};
+  view.axes << way, Vec3::UnitZ();
+  lay_pixels(view, across, up, n_pixels);
+  sample_speeds(view, job);
+  return view;
+}
+
+View View::surface(const Job &job, double n_pixels) {
+  const MeshPart &part = job.mesh.data();
+  const int first = job.z_is_up ? 0 : 1;
+  const auto span = [&](int d) {
+    return Canvas::Span{std::string(1, "xy"[d]), part.lower[d], part.upper[d]};
+  };
+  const bool is_acoustic = job.model == "acoustic"; // whose free surface has no pressure
+  View view{is_acoustic ? "a sheet just below the top" : "the top surface",
+            Vec3::Zero(),
+            {},
+            Canvas(span(first), span(1 - first), true)};
+  view.axes << Vec3::Unit(first), Vec3::Unit(1 - first);
+  lay_pixels(view, span(first), span(1 - first), n_pixels);
+  const auto heights = surface_heights<3>(job.mesh, view.points, job.z_is_up);
+  const double inwards =
+      (job.z_is_up ? -1 : 1) * (part.upper - part.lower)[2] * (is_acoustic ? 0.02 : 1e-7);
+  for (std::size_t k = 0; k < heights.size(); ++k)
+    view.points[k][2] = heights[k].value_or(part.upper[2]) + inwards;
+  sample_speeds(view, job);
+  return view;
+}
+
+std::string View::markers(const Job &job) const {
+  const auto draw = [&](const auto &items, const char *few, const char *colour) {
+    std::string path;
+    for (std::size_t k = 0; k < items.size(); k += items.size() / 1500 + 1)
+      if (const Eigen::Vector2d at = project(to_vec3(items[k].position));
+          canvas.holds(at[0], at[1]))
+        path += "M" + canvas.point(at[0], at[1]) + (items.size() > 40 ? "m-1-1h2v2h-2z" : few);
+    return fmt::format("<path d=\"{}\" fill=\"{}\" stroke=\"#fff\" stroke-width=\"{}\"/>\n", path,
+                       colour, items.size() > 40 ? 0 : 0.7);
+  };
+  return draw(job.setup.receivers, "l5-9h-10z", "#000") +
+         draw(job.setup.sources, "m0-8l2 6l6 2l-6 2l-2 6l-2-6l-6-2l6-2z", "#CC0077");
+}
+
+} // namespace tetwave::app

@@ -1,0 +1,46 @@
+#pragma once
+
+#include "app/output/canvas.h"
+#include "app/simulate/job.h"
+#include "base/simplex.h"
+
+namespace tetwave::app {
+
+/// A grid of pixels through the mesh. Making one is collective.
+struct View {
+  /// The vertical plane through the middle of the sources and their farthest receiver.
+  static View section(const Job &job, double n_pixels);
+  /// The top of the mesh, seen from above.
+  static View surface(const Job &job, double n_pixels);
+
+  /// The coordinates on the canvas.
+  Eigen::Vector2d project(const internal::Vec3 &x) const { return axes.transpose() * (x - origin); }
+
+  /// Sources and receivers, wherever they lie before or behind the plane.
+  std::string markers(const Job &job) const;
+
+  std::string title;
+  internal::Vec3 origin;
+  Eigen::Matrix<double, 3, 2> axes;
+  Canvas canvas;
+  std::size_t width = 0;
+  /// By row from the top.
+  std::vector<Coordinates<3>> points = {};
+  /// The P wave speed at each; nothing outside the mesh.
+  std::vector<std::optional<double>> speeds = {};
+};
+
+/// What a section cuts, as SVG. Collective.
+struct Cut {
+  Cut(const Job &job, const View &section);
+
+  /// Empty if there are too many.
+  std::string cells;
+  /// Boundaries in their colours, and interfaces.
+  std::string outlines;
+  std::string legend;
+};
+
+Figure draw_model(const Job &job, const View &section, const Cut &cut);
+
+} // namespace tetwave::app

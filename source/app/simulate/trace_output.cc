@@ -1,0 +1,88 @@
+#include "app/simulate/trace_output.h"
+
+#include "app/input/material_keys.h"
+#include "base/text.h"
+#include "formats/traces/writers.h"
+
+namespace tetwave::app {
+
+using namespace internal;
+
+namespace {
+
+std::string traces_as_csv(const Recording &recording, const Traces &traces) {
+  const std::vector<TraceColumn> columns =
+      trace_columns(recording.quantities, recording.n_components);
+  std::string text = "time";
+  for (const Receiver<3> &receiver : recording.receivers)
+    for (const TraceColumn &column : columns)
+      text += "," + csv_field(receiver.name + column.suffix);
+  const std::size_t n = columns.size() * recording.receivers.size();
+  for (std::size_t k = 0; k < traces.times.size(); ++k)
+    fmt::format_to(std::back_inserter(text), "\n{:.15g},{}", traces.times[k],
+                   fmt::join(&traces.values[k * n], &traces.values[k * n] + n, ","));
+  return text + "\n";
+}
+
+} // namespace
+
+TraceOutput::TraceOutput(Parameters &parameters, const Job &job, double interval)
+    : recording{job.setup.receivers, job.setup.quantities, n_components(parameters),
+                job.geography} {
+  const Value &value = parameters["Output/Trace formats"];
+  for (const std::string &name : split_words(value.text, ",; \t")) {
+    const std::size_t index = value.part(name).choice({"segy", "sac", "hdf5", "csv", "sgy", "h5"});
+    has_csv = has_csv || index == 3;
+    if (index != 3)
+      formats.push_back(static_cast<TraceFormat>(index < 3 ? index : 2 * (index - 4)));
+  }
+  if (!has_csv && formats.empty())
+    value.fail("there must be one or more, or the traces would be lost");
+  const double end_time = job.setup.time.end_time;
+  const double n_columns =
+      static_cast<double>(recording.receivers.size() *
+                          trace_columns(recording.quantities, recording.n_components).size());
+  const double limit = has_csv ? 5e7 : Simulation<3>::max_trace_values;
+  if (interval > 0 && end_time / interval * n_columns > limit)
+    parameters["Receivers/Sampling interval"].fail(
+        "up to Time/End time the traces would have more than the limit of {:.0f} values{}", limit,
+        has_csv ? " in CSV; Output/Trace formats = hdf5 takes ten times as many" : "");
+  for (const TraceFormat format : formats)
+    parameters.warnings.add(value.blame([&] {
+      return check_trace_format(format, recording, job.setup.sampling_interval, end_time);
+    }));
+}
+
+void TraceOutput::add_to(Report &report, const Job &job, const Traces &traces, unsigned shot,
+                         std::optional<double> origin_time) const {
+  if (has_csv)
+    report.files["traces.csv"] = traces_as_csv(recording, traces);
+  Recording own = recording;
+  std::tie(own.shot, own.origin_time) = std::pair(shot, origin_time);
+  for (const Source<3> &source : job.setup.sources)
+    own.source = to_coordinates(to_vec3(own.source.value_or(Coordinates<3>())) +
+                                to_vec3(source.position) / job.setup.sources.size());
+  double peak = 0;
+  for (const double value : traces.values)
+    peak = std::max(peak, std::abs(value));
+  const bool fits = peak < std::numeric_limits<float>::max() && (peak == 0 || peak > 1e-32);
+  for (const TraceFormat format : formats)
+    if (!fits && format != TraceFormat::hdf5) {
+      report.files["traces.csv"] = traces_as_csv(recording, traces);
+      report.warnings.push_back(
+          {"out-of-single-range",
+           fmt::format("Traces that peak at {:.3g} do not fit the numbers of SEG-Y and SAC, "
+                       "so they are in traces.csv. Scale the sources.",
+                       peak)});
+    } else if (format == TraceFormat::sac) {
+      for (auto &[name, bytes] : sac_files(Gather(own, traces)))
+        report.files["sac/" + name] = std::move(bytes);
+    } else {
+      report.writers[format == TraceFormat::segy ? "traces.sgy" : "traces.h5"] =
+          [format, own, &traces](const std::filesystem::path &file) {
+            write_traces(format, file, own, traces);
+          };
+    }
+}
+
+} // namespace tetwave::app

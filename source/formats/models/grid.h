@@ -1,0 +1,72 @@
+#pragma once
+
+#include <tetwave/formats/earth_model.h>
+
+// What the formats of models share. Errors at reading do not name the file, but later ones do.
+namespace tetwave::internal {
+
+struct GridAxis {
+  enum Kind { x, y, z, latitude, longitude } kind;
+  /// In the mesh's coordinates or in degrees; they grow, or they fall.
+  std::vector<double> values;
+  bool is_from_depths = false;
+};
+
+/// Values on a grid as a file has them, with the slowest axis first.
+struct Grid {
+  using Counts = std::array<std::size_t, 3>;
+
+  std::array<GridAxis, 3> axes;
+  /// From the first indices and the counts. Fill values are not numbers.
+  std::function<std::vector<double>(const Counts &, const Counts &)> read;
+
+  /// Some of its values, from the middle and the corners.
+  std::vector<double> sample() const;
+  std::string describe() const;
+};
+
+/// Linear along each axis. It keeps the last tiles that it has read. Values outside `range` count
+/// as fill values. Messages begin with `name`.
+std::function<double(const Coordinates<3> &)> interpolant(Grid grid, const ModelOptions &options,
+                                                          const std::string &name, double factor,
+                                                          const std::array<double, 2> &range);
+
+/// A grid from which a property comes.
+struct PropertyGrid {
+  Grid grid;
+  /// Its unit, as the file gives it; may be empty.
+  std::string unit = {};
+};
+
+using PropertyGrids = std::map<Property, PropertyGrid>;
+
+/// In the order of the enumeration.
+const std::vector<std::string> &property_names();
+
+/// The axes of ModelOptions::order, as 0, 1 and 2.
+std::array<unsigned, 3> axis_order(const ModelOptions &options, const std::string &reason);
+
+PropertyGrids read_netcdf_grids(const std::filesystem::path &file, const ModelOptions &options,
+                                std::optional<Property> only, Warnings &warnings);
+PropertyGrids parse_tomography(const std::string &text, const ModelOptions &options);
+Grid read_raw_grid(const std::filesystem::path &file, const ModelOptions &options,
+                   std::string &note);
+Grid read_segy_grid(const std::filesystem::path &file, const ModelOptions &options,
+                    std::string &note);
+
+/// Even axes from the options, for so many samples along x, y and z.
+std::array<GridAxis, 3> even_axes(const ModelOptions &options, const Grid::Counts &counts,
+                                  const std::array<unsigned, 3> &order);
+
+/// For files that are known by depth, latitude or the like.
+Warning assumed_axes();
+
+/// A 1-D model in SI units, by depth. A repeated depth is a jump.
+struct Profile {
+  std::vector<double> depths;
+  std::map<Property, std::vector<double>> columns;
+};
+
+Profile parse_profile(const std::string &text, bool has_titles);
+
+} // namespace tetwave::internal

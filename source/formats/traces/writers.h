@@ -1,0 +1,38 @@
+#pragma once
+
+#include "simulation/receivers/trace_columns.h"
+
+#include <tetwave/formats/trace_files.h>
+
+namespace tetwave::internal {
+
+/// Traces and their headers. A channel is a receiver's column, counted over all receivers.
+struct Gather {
+  /// The arguments must outlive it.
+  Gather(const Recording &recording, const Traces &traces);
+
+  std::size_t n_channels() const { return columns.size() * recording.receivers.size(); }
+  const Receiver<3> &receiver(std::size_t channel) const {
+    return recording.receivers[channel / columns.size()];
+  }
+  const TraceColumn &column(std::size_t channel) const { return columns[channel % columns.size()]; }
+  /// An InputError if they are too large for single precision.
+  std::vector<float> rounded_samples(std::size_t channel) const;
+
+  const Recording &recording;
+  const Traces &traces;
+  const std::vector<TraceColumn> columns;
+  /// 0 for one sample.
+  const double interval;
+};
+
+void check_segy(const Recording &recording, double interval, double n_samples);
+void write_segy(const std::filesystem::path &file, const Gather &gather);
+
+Warnings check_sac(const Recording &recording);
+/// Their contents, by name.
+std::map<std::string, std::string> sac_files(const Gather &gather);
+
+void write_hdf5(const std::filesystem::path &file, const Gather &gather);
+
+} // namespace tetwave::internal

@@ -1,0 +1,80 @@
+#include "simulation/output/sampler.h"
+
+#include "space/locate.h"
+
+namespace tetwave::internal {
+
+namespace {
+
+struct PointsOfCell {
+  std::vector<std::size_t> indices;
+  /// A row for each point; in a fluid, for each point and direction.
+  RealMatrix shapes;
+};
+
+RealMatrix shapes_at(const Space &space, std::size_t cell, const std::vector<Location> &locations) {
+  std::vector<Barycentric> points(locations.size());
+  std::transform(locations.begin(), locations.end(), points.begin(),
+                 [](const Location &at) { return at.point; });
+  const bool is_fluid = space.medium.is_fluid(cell);
+  RealMatrix rows =
+      is_fluid ? RealMatrix(3 * length(points), space.basis.size()) : space.basis.values(points);
+  const auto slopes = is_fluid ? space.basis.gradients(points) : std::array<RealMatrix, 3>();
+  for (Index q = 0; q < length(points); ++q) {
+    if (!is_fluid) {
+      rows.row(q) *= locations[q].share;
+      continue;
+    }
+    RealMatrix gradient(3, rows.cols());
+    gradient << slopes[0].row(q), slopes[1].row(q), slopes[2].row(q);
+    rows.middleRows(3 * q, 3) = locations[q].share * space.medium.at(cell).stiffness(0, 0, 0, 0) *
+                                space.part.map(cell).jacobian(points[q]).inverse().transpose() *
+                                gradient;
+  }
+  return space.in_cell_basis(cell, rows);
+}
+
+} // namespace
+
+std::function<std::vector<double>()> make_sampler(const Space &space, const Solver &solver,
+                                                  const std::vector<Coordinates<3>> &points) {
+  std::vector<Vec3> places(points.size());
+  std::transform(points.begin(), points.end(), places.begin(),
+                 [](const Coordinates<3> &x) { return to_vec3(x); });
+  auto locations = locate(space.part, places, {});
+  choose_fluid_or_solid(space.medium, space.part.comm, locations);
+  std::map<std::size_t, PointsOfCell> cells;
+  std::map<std::size_t, std::vector<Location>> by_cell;
+  for (std::size_t k = 0; k < points.size(); ++k)
+    for (const Location &at : locations[k]) {
+      cells[at.cell].indices.push_back(k);
+      by_cell[at.cell].push_back(at);
+    }
+  for (auto &[cell, own] : cells)
+    own.shapes = shapes_at(space, cell, by_cell[cell]);
+
+  return [&space, &solver, cells = std::move(cells), n_points = points.size()] {
+    const Index m = space.n_components;
+    const StepState &state = solver.state();
+    std::vector<double> values(m * n_points);
+    for (const auto &entry : cells) {
+      const std::size_t cell = entry.first;
+      const bool is_fluid = space.medium.is_fluid(cell);
+      const RealMatrix coefficients =
+          RealMatrix::NullaryExpr(space.basis.size(), is_fluid ? 1 : m, [&](Index i, Index a) {
+            const std::size_t at = a * space.layout.stride + space.layout.node(cell, i);
+            return m == 1              ? solver.value(0, at)
+                   : state.n_done == 0 ? solver.value(1, at)
+                                       : (solver.value(0, at) - solver.value(1, at)) / state.step;
+          });
+      const RealMatrix own = entry.second.shapes.lazyProduct(coefficients);
+      for (Index q = 0; q < length(entry.second.indices); ++q)
+        for (Index a = 0; a < m; ++a)
+          values[m * entry.second.indices[q] + a] += is_fluid ? own(3 * q + a, 0) : own(q, a);
+    }
+    sum_over(space.part.comm, values);
+    return values;
+  };
+}
+
+} // namespace tetwave::internal
