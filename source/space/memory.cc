@@ -8,6 +8,10 @@ void MemoryCopy<Real>::of_cells(const std::function<void(const Visit &)> &for_ea
     sections.emplace_back();
   std::vector<double> &section = sections[n_done++];
   std::size_t next = 0;
+  if (!restores) {
+    for_each([&](Real &) { ++next; });
+    section.reserve(next);
+  }
   for_each([&](Real &value) {
     if (restores)
       value = static_cast<Real>(section[next++] / unit);

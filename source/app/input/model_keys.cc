@@ -21,16 +21,15 @@ void read_files(Parameters &parameters, const ModelOptions &options, EarthModel 
   Remarks remarks;
   for (const std::string &entry : is_one ? std::vector{files.text} : files.names()) {
     const std::size_t colon = entry.find(':');
-    const auto property = colon == std::string::npos
-                              ? std::nullopt
-                              : find_name(entry.substr(0, colon), property_names());
-    Value file = files.part(property ? unquote(trim(entry.substr(colon + 1))) : entry);
+    const std::string prefix = colon == std::string::npos ? "" : entry.substr(0, colon);
+    const std::size_t index = find_name(prefix, property_names()).value_or(property_keys.size());
+    const bool is_named = index < property_keys.size();
+    Value file = files.part(is_named ? unquote(trim(entry.substr(colon + 1))) : entry);
     files.blame([&] {
       model.read(file.resolve_path(), options, remarks,
-                 property ? std::optional(static_cast<Property>(*property)) : std::nullopt);
+                 is_named ? std::optional(static_cast<Property>(index)) : std::nullopt);
     });
-    texts.push_back(
-        fmt::format("{}\"{}\"", property ? property_names()[*property] + ": " : "", file.text));
+    texts.push_back(fmt::format("{}\"{}\"", is_named ? prefix + ": " : "", file.text));
   }
   files.text = fmt::format("{}", fmt::join(texts, ", "));
   add_remarks(parameters, remarks);

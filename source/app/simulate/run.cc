@@ -8,6 +8,7 @@
 
 #include <csignal>
 #include <iostream>
+#include <numeric>
 
 namespace tetwave::app {
 
@@ -25,8 +26,13 @@ void print_forecast(Simulation<3> &simulation, const Job &job, double setup_seco
     simulation.advance();
     least = std::min(least, watch.seconds());
   }
-  const double bytes = expected_memory(job.setup, simulation.n_components(),
-                                       static_cast<double>(job.mesh.n_cells()));
+  double bytes = expected_memory(job.setup, simulation.n_components(),
+                                 static_cast<double>(job.mesh.n_cells()));
+  // The estimate knows no perfectly matched layer, fault or large survey, but they are all here.
+  const std::vector<double> peaks = peak_memories();
+  constexpr double shared_libraries = 1.3e8;
+  bytes = std::max(bytes, std::accumulate(peaks.begin(), peaks.end(), 0.0) -
+                              shared_libraries * static_cast<double>(peaks.size() - 1));
   if (rank_in(MPI_COMM_WORLD) == 0)
     std::cout << fmt::format(
         "Expected memory: {}. Expected time: {} of steps, after {} of set-up.\n",

@@ -164,7 +164,8 @@ private:
       parameters.notes.push_back(fmt::format(
           "{} has a moment of {:.6g} N m. Its tensor (xx, yy, zz, xy, xz, yz) is ({:.6g}), with x, "
           "y, z = {}.",
-          section, moment, fmt::join({m[0][0], m[1][1], m[2][2], m[0][1], m[0][2], m[1][2]}, ", "),
+          section, moment,
+          fmt::join(std::array{m[0][0], m[1][1], m[2][2], m[0][1], m[0][2], m[1][2]}, ", "),
           site.geography.z_is_up() ? "east, north, up" : "north, east, down"));
     return m;
   }

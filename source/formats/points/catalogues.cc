@@ -102,7 +102,7 @@ std::string describe_strength(const Subevents &events, const Source<3> &first) {
   const auto &m = first.moment;
   return fmt::format(
       " Its tensor (xx, yy, zz, xy, xz, yz) is ({:.6g}) N m. All moments sum to {:.6g} N m{}.",
-      fmt::join({m[0][0], m[1][1], m[2][2], m[0][1], m[0][2], m[1][2]}, ", "), total,
+      fmt::join(std::array{m[0][0], m[1][1], m[2][2], m[0][1], m[0][2], m[1][2]}, ", "), total,
       total > 0 ? fmt::format(", or Mw {:.2f}", (std::log10(total) - 9.1) / 1.5) : "");
 }
 
