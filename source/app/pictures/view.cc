@@ -32,6 +32,23 @@ void sample_speeds(View &view, const Job &job) {
       });
 }
 
+/// Without the faint points of a fault or a surface.
+std::vector<Source<3>> strong_sources(const Job &job) {
+  const auto strength = [](const Source<3> &source) {
+    return to_vec3(source.force).norm() + to_vec3(source.moment[0]).norm() +
+           to_vec3(source.moment[1]).norm() + to_vec3(source.moment[2]).norm();
+  };
+  double greatest = 0;
+  for (const Source<3> &source : job.setup.sources)
+    greatest = std::max(greatest, source.is_part ? strength(source) : 0);
+  std::vector<Source<3>> strong;
+  std::copy_if(job.setup.sources.begin(), job.setup.sources.end(), std::back_inserter(strong),
+               [&](const Source<3> &source) {
+                 return !source.is_part || strength(source) >= 0.1 * greatest;
+               });
+  return strong;
+}
+
 } // namespace
 
 View View::section(const Job &job, double n_pixels) {
@@ -39,10 +56,12 @@ View View::section(const Job &job, double n_pixels) {
   const Vec3 size = part.upper - part.lower;
   const Vec3 centre = (part.lower + part.upper) / 2;
   Eigen::AlignedBox3d sources;
-  for (const Source<3> &source : job.setup.sources)
+  for (const Source<3> &source : strong_sources(job))
     sources.extend(to_vec3(source.position));
   // A hair off, so that the plane holds no face.
   Vec3 through = sources.isEmpty() ? centre : Vec3(sources.center());
+  const double unit = std::pow(10, std::floor(std::log10(size.norm())) - 3);
+  const Vec3 rounded = unit * (through / unit).array().round() + 0.0;
   through += 1e-6 * (centre + size.cwiseProduct(Vec3(0.11, 0.23, 0)) - through);
   through[2] = 0;
   Vec3 way = 1e-3 * size.head<2>().norm() * Vec3::Unit(size[1] > size[0] ? 1 : 0);
@@ -67,10 +86,8 @@ View View::section(const Job &job, double n_pixels) {
   Canvas::Span up{"z", part.lower[2], part.upper[2]};
   if (!job.z_is_up)
     std::swap(up.from, up.to);
-  View view{is_aligned
-                ? fmt::format("the section {} = {:.6g}", "yx"[axis],
-                              sources.isEmpty() ? centre[1 - axis] : sources.center()[1 - axis])
-                : std::string("the section through source and farthest receiver"),
+  View view{is_aligned ? fmt::format("the section {} = {:.6g}", "yx"[axis], rounded[1 - axis])
+                       : std::string("the section through source and farthest receiver"),
             through,
             {},
             Canvas(across, up, true)};
@@ -105,7 +122,7 @@ View View::surface(const Job &job, double n_pixels) {
 std::string View::markers(const Job &job) const {
   const auto draw = [&](const auto &items, const char *few, const char *colour) {
     std::string path;
-    for (std::size_t k = 0; k < items.size(); k += items.size() / 1500 + 1)
+    for (std::size_t k = 0; k < items.size(); k += items.size() / 400 + 1)
       if (const Eigen::Vector2d at = project(to_vec3(items[k].position));
           canvas.holds(at[0], at[1]))
         path += "M" + canvas.point(at[0], at[1]) + (items.size() > 40 ? "m-1-1h2v2h-2z" : few);
@@ -113,7 +130,7 @@ std::string View::markers(const Job &job) const {
                        colour, items.size() > 40 ? 0 : 0.7);
   };
   return draw(job.setup.receivers, "l5-9h-10z", "#000") +
-         draw(job.setup.sources, "m0-8l2 6l6 2l-6 2l-2 6l-2-6l-6-2l6-2z", "#CC0077");
+         draw(strong_sources(job), "m0-8l2 6l6 2l-6 2l-2 6l-2-6l-6-2l6-2z", "#CC0077");
 }
 
 } // namespace tetwave::app

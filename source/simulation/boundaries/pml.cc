@@ -33,6 +33,20 @@ std::uint32_t mark_of(const MeshPart &part, const Sides &faces, std::uint32_t si
   return 2 * region + (std::binary_search(faces.begin(), faces.end(), side) ? 3 : 2);
 }
 
+/// From pairs of slowest speed and size: the mean size of the cells whose speed is near the least.
+/// It is infinite if all are.
+double slow_cell_size(const std::vector<std::pair<double, double>> &cells, double least) {
+  double sum = 0;
+  std::size_t count = 0;
+  for (const auto &[speed, size] : cells)
+    if (speed < 1.2 * least) {
+      sum += size;
+      ++count;
+    }
+  return count < cells.size() ? sum / static_cast<double>(count)
+                              : std::numeric_limits<double>::infinity();
+}
+
 /// Lays the layer out and adds its cells, on one rank.
 class Builder {
 public:
@@ -75,6 +89,7 @@ private:
   void lay_out(const Extrusion &extrusion, unsigned side, const Vec3 &normal, double position,
                double stiffest, bool is_between_walls) {
     std::vector<std::pair<const Extrusion::Face *, double>> faces; // and their fastest speeds
+    std::vector<std::pair<double, double>> slow_cells;
     double slow = std::numeric_limits<double>::infinity();
     double fast = 0;
     double stiffest_here = 0;
@@ -94,6 +109,7 @@ private:
       }
       const auto [own_slow, own_fast] = speeds[region];
       faces.emplace_back(&face, own_fast);
+      slow_cells.emplace_back(own_slow, std::cbrt(mesh.cell(face.cell).volume()));
       slow = std::min(slow, own_slow);
       fast = std::max(fast, own_fast);
       stiffest_here = std::max(stiffest_here, own_fast * own_fast *
@@ -121,9 +137,17 @@ private:
     const unsigned degree = setup.method.degree();
     const unsigned wanted = wanted_pml_layers(degree, fast / slow);
     const double wavelength = fast / (dominant_share * frequencies[1]);
-    const double thickness =
-        std::max(thickness_for(stiffness_share * stiffest),
+    const double for_the_step = thickness_for(stiffness_share * stiffest);
+    double thickness =
+        std::max(for_the_step,
                  std::min(thickness_for(stiffness_share * stiffest_here), wavelength / wanted));
+    // Where the mesh is finer in a slow material, layers that suit the fast one's step reflect.
+    if (const double fine = std::max(2.2 * slow_cell_size(slow_cells, slow),
+                                     pml_thickness_for_waves(degree) * slow / frequencies[1]);
+        thickness > 1.25 * fine) {
+      thinning = std::max(thinning, for_the_step / fine);
+      thickness = fine;
+    }
     const auto n_layers =
         static_cast<unsigned>(std::clamp<double>((1 + 1e-9) * wavelength / thickness, 3, wanted));
     worst_backward = std::max(worst_backward, damping.backward);
@@ -159,6 +183,11 @@ private:
           "It is damped from the start where it ends a plate, or a very soft or anisotropic solid, "
           "and so reflects more there: a percent or so of P waves, and more of those that graze "
           "it.");
+    if (thinning > 1.05)
+      mesh.notes.push_back(
+          fmt::format("Its cells are thin enough for the slowest material, which may "
+                      "shorten the step up to {:.2g} times.",
+                      thinning));
     if (worst_backward > 1e-3)
       mesh.warnings.push_back(
           {"anisotropic-pml",
@@ -174,6 +203,7 @@ private:
   const std::vector<MaterialRegion<3>> regions;
   const std::array<double, 2> frequencies;
   double worst_backward = 0;
+  double thinning = 1;
 };
 
 void share(MPI_Comm comm, Pml::Layout &layout) {

@@ -13,6 +13,11 @@ constexpr double pml_shift_share = 0.1;
 /// How many layers of cells it takes for waves whose speeds differ by this ratio.
 unsigned wanted_pml_layers(unsigned degree, double speed_ratio);
 
+/// The thickness, in shortest wavelengths, of a layer of cells that reflects a few thousandths.
+inline double pml_thickness_for_waves(unsigned degree) {
+  return 0.85 * std::pow(degree / 4.0, 1.5);
+}
+
 /// For each layer of cells, the exponent by which the slowest wave decays when it crosses at right
 /// angles.
 std::vector<double> pml_decays(unsigned degree, double speed_ratio, unsigned n_layers);
