@@ -163,7 +163,7 @@ TEST(OutsideCatalogues, HaveTheirMomentsAndPlaces) {
   const auto in_degrees = stations("STATIONS_socal");
   ASSERT_EQ(in_degrees.size(), 30U);
   EXPECT_EQ(in_degrees[0].name, "CE.24851");
-  std::cout << fmt::format("{}\n", fmt::join(in_degrees[0].position, " "));
+  // SPECFEM projects from Clarke's ellipsoid of 1866, which makes 200 m here.
   EXPECT_LT((to_vec3(in_degrees[0].position) - to_vec3(stations("STATIONS_socal_utm")[0].position))
                 .norm(),
             300);

@@ -35,7 +35,7 @@ TEST(Surveys, StrainRotationAndFibresAreExactForALinearField) {
 
 /// A column along z, whose top is pressed on.
 RealMatrix pressed(SimulationSetup<3> setup, const Coordinates<3> &traction = {}) {
-  const Mesh mesh = slab({0, 0, -4}, {0.125, 0.125, 0}, 0.125, {}, true);
+  const Mesh mesh = slab({0, 0, -4}, {0.08, 0.08, 0}, 0.08, {}, true);
   setup.boundaries.others = Boundary::free_surface;
   setup.sampling_interval = 0.05;
   setup.sources =
@@ -91,7 +91,7 @@ TEST(Surveys, HeightsFollowACurvedSurface) {
   EXPECT_FALSE(heights[1]);
 }
 
-TEST(Surveys, ShotsGiveTheTracesOfRunsOfTheirOwn) {
+TEST(Shots, GiveTheTracesOfRunsOfTheirOwn) {
   const Workspace space;
   space.run("cp $SOURCE/tests/data/media.prm .");
   const std::string run =

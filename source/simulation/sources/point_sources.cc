@@ -49,9 +49,9 @@ SourceTerms::SourceTerms(const Space &space, const std::vector<Source<3>> &given
   const auto is_fitted = [&](std::size_t k) {
     return rules == SourceRules::fitted && fits.has_fit[k];
   };
-  // A fault's points on a face take the mean of both sides; their errors are small, and cancel.
+  // The points of a large fault take the mean of the cells around them, whose errors cancel.
   const auto is_patched = [&](std::size_t k) {
-    return has_moment(sources[k]) && !sources[k].is_part;
+    return has_moment(sources[k]) && (!sources[k].is_part || sources.size() <= 2000);
   };
   std::vector<Vec3> with_moments;
   for (std::size_t k = 0; k < sources.size() && rules != SourceRules::release_1_0; ++k)
