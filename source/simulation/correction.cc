@@ -47,6 +47,17 @@ Traces corrected_traces(Traces at_steps, const std::vector<std::int8_t> &orders,
 
   const Eigen::Map<RealMatrix> by_step(at_steps.values.data(), n_columns, n_rows);
   RealMatrix by_column = by_step.transpose();
+  // Leap-frog's second difference is the exact second derivative. Taken first, it keeps a signal
+  // that grows from ringing at its end.
+  for (Index column = 0; column < n_columns && n_rows > 2; ++column)
+    if (auto own = by_column.col(column); orders[column] == 2) {
+      const Index n = n_rows - 2;
+      const double start = 2 * (own(1) - own(0)) / (step * step);
+      own.segment(1, n) =
+          RealVector(own.head(n) - 2 * own.segment(1, n) + own.tail(n)) / (step * step);
+      own(0) = start;
+      own(n + 1) = own(n);
+    }
   frequency_warp::undo_in_traces(by_column);
   for (Index column = 0; column < n_columns; ++column)
     for (int order = orders[column]; order < 0; ++order) {
@@ -61,8 +72,9 @@ Traces corrected_traces(Traces at_steps, const std::vector<std::int8_t> &orders,
     const RealMatrix weights =
         trace_weights(n_points, time / step - static_cast<double>(first), step);
     for (Index column = 0; column < n_columns; ++column)
-      result.values.push_back(
-          by_column.col(column).segment(first, n_points).dot(weights.col(orders[column] + 2)));
+      result.values.push_back(by_column.col(column)
+                                  .segment(first, n_points)
+                                  .dot(weights.col(orders[column] == 2 ? 2 : orders[column] + 2)));
   }
   return result;
 }

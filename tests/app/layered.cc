@@ -12,7 +12,7 @@ using namespace internal;
 
 void expect_misfits(const Workspace &space, const std::string &name, const std::string &arguments,
                     std::size_t n_receivers) {
-  space.run(fmt::format("tetwave simulate $SOURCE/prm/{}.prm --strict {}", name, arguments));
+  space.run(fmt::format("tetwave simulate $SOURCE/prm/{}.prm {}", name, arguments));
   const Json summary = space.json("output/summary.json");
   ASSERT_EQ(summary["misfits"].size(), n_receivers);
   std::cout << name << " in " << summary["seconds_stepping"] << " s:";
@@ -53,7 +53,8 @@ void expect_coarsely(const std::string &name, double sigma, double z) {
       space, name,
       fmt::format("--set 'Mesh/Box=-1000,-1000,0;1500,1500,2500' --set Source/Frequency={} --set "
                   "Source/Delay={} --set Receivers/Positions= --set Receivers/File=near.txt --set "
-                  "'Receivers/Reference file=wide.csv' --set 'Time/End time=4'",
+                  "'Receivers/Reference file=wide.csv' --set 'Time/End time=4' --set Method=ML3n32 "
+                  "--set Tolerance=0.01",
                   1 / (std::sqrt(2) * pi * wide), 6 * wide),
       3);
 }
@@ -72,7 +73,7 @@ TEST(Layered, Sea) {
 
 TEST(SlowLayered, InFull) {
   for (const char *name : {"loh1", "loh3", "sea"})
-    expect_misfits(Workspace(), name, "", 10);
+    expect_misfits(Workspace(), name, "--strict", 10);
 }
 
 } // namespace

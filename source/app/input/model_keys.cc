@@ -48,9 +48,10 @@ void leave_keys_to_file(Parameters &parameters, const EarthModel &model) {
   for (std::size_t k = 0; k < property_keys.size(); ++k) {
     const auto property = static_cast<Property>(k);
     const std::string key = property_keys[k];
-    const bool is_given = parameters.is_given(key);
-    if (is_acoustic && (property == Property::s_speed || property == Property::qs))
+    if (!parameters.has(key) ||
+        (is_acoustic && (property == Property::s_speed || property == Property::qs)))
       continue;
+    const bool is_given = parameters.is_given(key);
     if (!model.has(property) && !is_given && property < Property::qp)
       file.fail("it has no {}; set {}", property_names()[k], key);
     if (model.has(property) && !is_given)

@@ -153,6 +153,13 @@ void Parameters::warn_if_empty(const std::filesystem::path &file) {
                               file.string())});
 }
 
+bool Parameters::has(const std::string &key) const {
+  return std::any_of(sections.begin(), sections.end(), [&](const Section &section) {
+    return std::any_of(section.entries.begin(), section.entries.end(),
+                       [&](const Entry &entry) { return entry.value.key == key; });
+  });
+}
+
 void Parameters::warn_if_unused(const std::string &key, const std::string &reason) {
   if (!is_default(key))
     warn("unused-key", key, fmt::format("has no effect {}. Remove it.", reason));

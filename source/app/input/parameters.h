@@ -39,6 +39,9 @@ public:
   Value &operator[](const std::string &key) { return find(key).value; }
   bool is_default(const std::string &key) { return find(key).value.text == find(key).default_text; }
 
+  /// Whether the command has this key.
+  bool has(const std::string &key) const;
+
   /// Whether a file or --set has given it, even with its default value.
   bool is_set(const std::string &key) { return !find(key).value.origin.empty(); }
   /// Whether it is set, and not empty.
