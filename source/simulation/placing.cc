@@ -134,7 +134,8 @@ std::vector<Source<dim>> surface_sources(const SimulationMesh<dim> &mesh,
   const Sides sides = part.sides_with(tags);
   const Medium medium = medium_of_regions(part, setup.materials);
   const BoundaryMap boundary(part, setup.boundaries, medium);
-  const FaceRule rule = gauss_face_rule(2 * setup.method.degree() + 1);
+  // One rule serves all methods among which plan_simulation() chooses.
+  const FaceRule rule = gauss_face_rule(2 * std::max(setup.method.degree(), 4U) + 1);
   std::vector<double> numbers;
   collectively(part.comm, [&] {
     for (const std::uint32_t side : sides) {

@@ -94,7 +94,8 @@ TEST_F(Batch, AFailedCheckpointKeepsTheOldOneAndTheRun) {
         "rm -f wait.prm output/summary.json; mkfifo wait.prm; "
         "{}sh -c 'echo $$ >pid; exec \"$@\"' sh {} & exec 3>wait.prm; "
         "prlimit --pid $(cat pid) --fsize={}; echo 'include a.prm' >&3; exec 3>&-; wait $!",
-        launcher, "tetwave simulate wait.prm" + longer.substr(longer.find(" --set")),
+        launcher,
+        "tetwave simulate wait.prm --set Output/Frames=0" + longer.substr(longer.find(" --set")),
         before.size() - 1000));
     expect_kept();
   }

@@ -48,7 +48,7 @@ TEST_F(Media, ResumeOnOtherRanksAndThreads) {
 TEST_F(Media, TakeLocalSteps) {
   const std::string graded =
       "--set 'Mesh/Box=-1,-0.5,0;2,1,2.5' --set Mesh/Subdivisions= --set 'Time/End time=2.5' --set "
-      "'Mesh/Cell size=min(0.3, 0.025+0.9*sqrt((x-0.5)^2+(y-0.25)^2+(z-1.8)^2))' "
+      "'Mesh/Cell size=min(0.3, 0.01+0.9*sqrt((x-0.5)^2+(y-0.25)^2+(z-1.8)^2))' "
       "--set Solver/Precision=single";
   const std::vector<double> expected = traces(graded);
   const unsigned n_steps = json("output/summary.json")["steps"];

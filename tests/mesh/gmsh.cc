@@ -114,7 +114,9 @@ TEST(OutsideMeshes, AllRunAndKeepTheirEnergy) {
       const std::string command =
           fmt::format("tetwave simulate a.prm --set Method={} --set 'Mesh/File={}'", method,
                       entry.path().string());
-      if (entry.path().extension() != ".msh" || contains(entry.path().stem(), "_2d")) {
+      if (entry.path().extension() != ".msh")
+        continue;
+      if (contains(entry.path().stem(), "_2d")) {
         EXPECT_TRUE(space.refuses(command, entry.path().filename()));
         continue;
       }

@@ -17,9 +17,8 @@ constexpr std::array<const char *, n_kinds> colours{"#555", "#333", "#000", "#D5
 std::vector<double> segments_of(const Job &job, const View &view) {
   const MeshPart &part = job.mesh.data();
   const Vec3 normal = view.axes.col(0).cross(view.axes.col(1));
-  // Only the kinds of boundary matter here, which any one material shows.
   const BoundaryMap boundary(part, job.setup.boundaries,
-                             medium_of_regions(part, {Material<3>::acoustic(1, 1)}));
+                             medium_of_regions(part, job.setup.materials));
   std::vector<double> numbers;
   for (std::uint32_t side = 0; side < part.other_side.size(); ++side) {
     const std::uint32_t other = part.other_side[side];

@@ -155,10 +155,6 @@ private:
     source.moment = double_couple((*this)["Strike"].number(-360, 360), (*this)["Dip"].number(0, 90),
                                   (*this)["Rake"].number(-360, 360), site.geography);
     scale(source, moment);
-    if (!parameters.is_set(section + "/Wavelet"))
-      parameters.warn("doubtful-default", section + "/Wavelet",
-                      "is left at its default, ricker, but a fault's moment stays. Set it, as a "
-                      "rule to smooth step.");
     const auto &m = source.moment;
     if (parameters.notes.size() < 20)
       parameters.notes.push_back(fmt::format(

@@ -135,7 +135,9 @@ std::vector<Coordinates<3>> below_surface(const SimulationMesh<3> &mesh, const G
 }
 
 bool is_stations_file(const fs::path &file) {
-  const std::string text = read_long_text(file);
+  if (std::error_code ignored; !fs::is_regular_file(file, ignored))
+    return false;
+  const std::string text = read_text(file);
   Words in(text);
   in.at_end();
   const std::vector<std::string> words = split_words(in.rest_of_line());

@@ -156,6 +156,17 @@ public:
            "A wave can come back from an absorbing face to a receiver by End time. Such faces "
            "reflect some percent of an oblique wave, "
            "which Tolerance does not cover. Move them away, or take a pml."});
+    const auto is_gradient = [&](Quantity quantity) {
+      return paths.n_components == 1
+                 ? quantity != Quantity::field && quantity != Quantity::pressure
+                 : quantity == Quantity::strain || quantity == Quantity::rotation;
+    };
+    if (std::any_of(setup.quantities.begin(), setup.quantities.end(), is_gradient))
+      result.warnings.push_back(
+          {"unplanned-quantity",
+           "Receivers/Quantity takes gradients of the field, which may be several times less "
+           "accurate "
+           "than Tolerance says. Ask for a smaller one, and set Solver/Fit points."});
     return result;
   }
 
