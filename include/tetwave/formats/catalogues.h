@@ -5,6 +5,7 @@
 /// results are in SI units. Functions that take a mesh are collective.
 
 #include <tetwave/formats/geography.h>
+#include <tetwave/formats/wavelet_choice.h>
 #include <tetwave/simulation/placing.h>
 
 namespace tetwave {
@@ -29,20 +30,6 @@ bool is_stations_file(const std::filesystem::path &file);
 std::vector<Receiver<3>> read_stations(const std::filesystem::path &file,
                                        const SimulationMesh<3> &mesh, const Geography &geography,
                                        Remarks &remarks);
-
-/// What takes the place of a file's own time functions.
-struct WaveletChoice {
-  enum class Shape { ricker, gaussian, smooth_step };
-  std::optional<Shape> shape;
-  std::optional<double> frequency;
-  /// Instead of those two. Its time 0 goes where their centre would be.
-  std::optional<Wavelet> sampled;
-  /// The time of the earliest subevent; the others keep their lag. Without it the file's times
-  /// hold, or are all put off by as much as the wavelets need to start from zero.
-  std::optional<double> delay;
-  /// If not 0, the slip of an SRF file is convolved with the Gaussian of this frequency.
-  double smoothing = 0;
-};
 
 struct Catalogue {
   std::vector<Source<3>> sources;

@@ -1,3 +1,5 @@
+#include <tetwave/formats/catalogues.h>
+
 #include "formats/points/time_functions.h"
 #include "formats/words.h"
 #include "space/mesh_part.h"

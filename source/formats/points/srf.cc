@@ -97,6 +97,8 @@ Subevents parse_srf(const std::string &text) {
         n_planned += plane[2] * plane[3];
       }
   }
+  if (n_points == 0 && !in.at_end())
+    in.fail("expected the version, PLANE or POINTS, but found '{}'", excerpt(in.word()));
   if (events.all.empty())
     reject("no point of the fault slips");
   if (!in.at_end() || (n_planned > 0 && n_planned != n_points))

@@ -1,6 +1,8 @@
 #pragma once
 
-#include <tetwave/formats/catalogues.h>
+#include <tetwave/base/types.h>
+#include <tetwave/base/warning.h>
+#include <tetwave/formats/wavelet_choice.h>
 
 // The texts of source files, before they meet a mesh. Errors do not name the file.
 namespace tetwave::internal {
