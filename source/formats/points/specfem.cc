@@ -1,3 +1,5 @@
+#include <tetwave/simulation/setup.h>
+
 #include "formats/points/subevents.h"
 #include "formats/words.h"
 
