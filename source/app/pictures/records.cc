@@ -1,4 +1,5 @@
 #include "app/pictures/pictures.h"
+#include "base/text.h"
 #include "simulation/sources/spectrum.h"
 
 namespace tetwave::app {
@@ -36,8 +37,9 @@ std::optional<Figure> draw_record_section(const Job &job, const std::vector<Trac
   if (receivers.size() < 3 || traces.times.size() < 2)
     return std::nullopt;
   const std::size_t column = strongest_column(columns, traces);
-  const std::string title = fmt::format("Record section: {} {}, each trace over its peak",
-                                        columns[column].quantity, columns[column].component);
+  const std::string title =
+      fmt::format("Record section: {}, each trace over its peak",
+                  trim(columns[column].quantity + ' ' + columns[column].component));
   const std::size_t stride = traces.times.size() / 1000 + 1;
   const auto count = static_cast<double>(receivers.size());
   const Canvas::Span time{"time", traces.times.back(), 0};

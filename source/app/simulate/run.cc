@@ -4,6 +4,7 @@
 #include "app/simulate/run_shot.h"
 #include "base/files.h"
 #include "base/text.h"
+#include "simulation/boundaries/pml.h"
 #include "simulation/stepper.h"
 
 #include <csignal>
@@ -181,8 +182,11 @@ void run_simulate(Parameters &parameters, const RunOptions &options) {
   if (!job.choice_summary.is_null() && !options.check) {
     summary["choice"] = job.choice_summary;
     summary["choice"]["expected_seconds"] = expected_seconds(simulation, job);
-    line.note(fmt::format("Expected time: {} of steps.",
-                          describe_duration(summary["choice"]["expected_seconds"])));
+    const bool has_memory =
+        asks_for_pml(job.setup.boundaries) || !simulation.quality_curves().empty();
+    line.note(fmt::format(
+        "Expected time: {} of steps{}.", describe_duration(summary["choice"]["expected_seconds"]),
+        has_memory ? ", and more for the perfectly matched layer or attenuation" : ""));
   }
   Report report;
   report.title = "Simulation";

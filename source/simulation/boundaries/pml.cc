@@ -174,7 +174,7 @@ private:
         widths.insert(side.thickness * static_cast<double>(side.rates.size()));
       }
     mesh.notes = {fmt::format("The perfectly matched layer adds {} cells outside the mesh. It is "
-                              "up to {:.3g} wide, in up to {} layers of cells.",
+                              "up to {:.5g} wide, in up to {} layers of cells.",
                               mesh.cells.size() - mesh.global_cells.size(), *widths.rbegin(),
                               *counts.rbegin())};
     if (std::any_of(layout.sides.begin(), layout.sides.end(),
@@ -223,12 +223,16 @@ void share(MPI_Comm comm, Pml::Layout &layout) {
 
 } // namespace
 
+bool asks_for_pml(const Boundaries &boundaries) {
+  return boundaries.others == Boundary::pml ||
+         std::any_of(boundaries.by_tag.begin(), boundaries.by_tag.end(),
+                     [](const auto &entry) { return entry.second == Boundary::pml; });
+}
+
 Pml::Pml(std::shared_ptr<const MeshPart> given, const SimulationSetup<3> &setup)
     : part(given), materials(setup.materials), n_given_regions(given->cell_tags.of_region.size()) {
   const Boundaries &boundaries = setup.boundaries;
-  if (boundaries.others != Boundary::pml &&
-      std::none_of(boundaries.by_tag.begin(), boundaries.by_tag.end(),
-                   [](const auto &entry) { return entry.second == Boundary::pml; }))
+  if (!asks_for_pml(boundaries))
     return;
   const Medium medium = medium_of_regions(*given, setup.materials);
   const Sides faces = BoundaryMap(*given, boundaries, medium).pml;

@@ -7,6 +7,8 @@
 
 namespace tetwave::internal {
 
+bool asks_for_pml(const Boundaries &boundaries);
+
 /// A mesh with the perfectly matched layer that a set-up asks for, if any. Each region of the mesh
 /// has a second one with the same tags for its cells in the layer. Making one is collective.
 class Pml {
