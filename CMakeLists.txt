@@ -5,6 +5,7 @@ project(tetwave VERSION 1.4.0 LANGUAGES C CXX
 option(TETWAVE_BUILD_TESTS "Build the tests and benchmarks" OFF)
 option(TETWAVE_WARNINGS_AS_ERRORS "Stop at compiler warnings" OFF)
 option(TETWAVE_PRECOMPILE "Use precompiled headers" ON)
+option(TETWAVE_UNITY_BUILD "Compile the files of each folder as one" ON)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)

@@ -48,6 +48,7 @@ add_library(tetwave_core OBJECT ${core_sources} ${CMAKE_CURRENT_BINARY_DIR}/buil
 target_link_libraries(tetwave_core PRIVATE tetwave_private)
 tetwave_use_dealii(tetwave_core RELEASE) # for its configuration and its MPI
 tetwave_precompile(tetwave_core)
+tetwave_compile_by_folder(tetwave_core)
 set_source_files_properties(operators/kernels/kernels.cc PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
 
 function(tetwave_add_flavour target flavour)
@@ -61,6 +62,7 @@ function(tetwave_add_flavour target flavour)
   tetwave_use_dealii(${target} ${flavour})
   tetwave_precompile(${target} <deal.II/dofs/dof_accessor.h> <deal.II/fe/fe_values.h>
     <deal.II/fe/fe_simplex_p.h> <deal.II/lac/la_parallel_vector.h>)
+  tetwave_compile_by_folder(${target})
   set_target_properties(${target} PROPERTIES
     VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR}
     LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
@@ -98,6 +100,7 @@ target_compile_definitions(tetwave_formats PRIVATE
 target_compile_options(tetwave_formats PRIVATE -O1)
 target_link_options(tetwave_formats PRIVATE LINKER:-Bsymbolic-functions)
 tetwave_precompile(tetwave_formats)
+tetwave_compile_by_folder(tetwave_formats)
 set_target_properties(tetwave_formats PROPERTIES EXPORT_NAME formats_alone
   VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR}
   LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
@@ -115,6 +118,7 @@ target_link_libraries(tetwave_app PUBLIC
   tetwave_formats tetwave tetwave_private ZLIB::ZLIB ${MUPARSER_LIBRARY})
 target_compile_options(tetwave_app PRIVATE -O1)
 tetwave_precompile(tetwave_app <nlohmann/json.hpp>)
+tetwave_compile_by_folder(tetwave_app)
 
 add_executable(tetwave_program app/main.cc)
 target_link_libraries(tetwave_program PRIVATE tetwave_app CLI11::CLI11)

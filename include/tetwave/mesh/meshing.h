@@ -29,7 +29,7 @@ struct LayeredBox {
   Coordinates<dim> lower{};
   Coordinates<dim> upper{};
   /// In any order.
-  std::vector<Surface> interfaces = {};
+  std::vector<Surface> interfaces = std::vector<Surface>(0); // {} can crash GCC 12
   /// If given, it takes the place of whichever of the sides "z min" and "z max" is nearer to it.
   Surface topography = {};
   /// Only with flat surfaces, and in z only without interfaces. Layers are then not graded.
@@ -43,7 +43,7 @@ struct CellSizes {
   /// The largest size at a point of the layer with this tag.
   std::function<double(const Coordinates<dim> &, unsigned tag)> at;
   /// Where `at` has narrow dips, which samples might miss.
-  std::vector<Coordinates<dim>> fine_points = {};
+  std::vector<Coordinates<dim>> fine_points = std::vector<Coordinates<dim>>(0); // likewise
   /// How far the faces may stray from a curved surface, as a share of the size. Cells are halved up
   /// to twice for it.
   double deviation = 0.1;

@@ -105,7 +105,7 @@ struct Receiver {
   std::string name;
   Coordinates<dim> position{};
   /// For Quantity::fibre_strain: the two or more corners of the piece of fibre that it measures.
-  std::vector<Coordinates<dim>> gauge = {};
+  std::vector<Coordinates<dim>> gauge = std::vector<Coordinates<dim>>(0); // {} can crash GCC 12
 };
 
 /// What receivers record. The last three are only for solids.
