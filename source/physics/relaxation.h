@@ -16,7 +16,7 @@ public:
   /// For these losses, of which the least and the greatest must be among them. It takes the fewest
   /// terms and mechanisms that keep Q within `error`, or else does its best.
   Relaxation(const std::array<double, 2> &band, double reference_frequency,
-             std::vector<double> losses, double error, bool is_fluid);
+             std::vector<double> given, double error, bool is_fluid);
 
   /// The factors of the columns of `terms`; the first is 1.
   RealVector shares(double loss) const;

@@ -60,9 +60,9 @@ Traces corrected_traces(Traces at_steps, const std::vector<std::int8_t> &orders,
     }
   frequency_warp::undo_in_traces(by_column);
   for (Index column = 0; column < n_columns; ++column)
-    for (int order = orders[column]; order < 0; ++order) {
+    for (int n_integrals = 0; n_integrals < -orders[column]; ++n_integrals) {
       auto own = by_column.col(column);
-      own(0) /= order == orders[column] ? 2 : 1;
+      own(0) /= n_integrals == 0 ? 2 : 1;
       std::partial_sum(own.begin(), own.end(), own.begin());
     }
   const Index n_points = std::min<Index>(10, n_rows);

@@ -72,7 +72,7 @@ TEST(EarthModels, InRawBinaryAndTomographyText) {
   EXPECT_TRUE(is_close(
       model_of(space / "tomography_model.xyz", options).at(Property::p_speed, {100, 2000, 300}),
       linear({1000, 100, -300}), 1e-12));
-  space.write("cut.xyz", text.substr(0, text.rfind("\n", text.size() - 3)));
+  space.write("cut.xyz", text.substr(0, text.rfind('\n', text.size() - 3)));
   EXPECT_TRUE(refuses([&] { model_of(space / "cut.xyz"); }, "truncated"));
 }
 

@@ -175,8 +175,9 @@ EarthModel read_model_files(Parameters &parameters, const SimulationMesh<3> &mes
   if (!parameters["Material/File"].empty()) {
     const bool is_up = read_geography(parameters).z_is_up();
     top = (is_up ? part.upper : part.lower)[2];
-    std::vector<Coordinates<3>> points;
     constexpr int n = 9;
+    std::vector<Coordinates<3>> points;
+    points.reserve(std::size_t{n} * n);
     for (int k = 0; k < n * n; ++k)
       points.push_back(to_coordinates(
           part.lower +

@@ -9,7 +9,7 @@ namespace tetwave::internal {
 
 namespace {
 
-void require(int status) {
+void require_segy(int status) {
   if (status != SEGY_OK)
     reject("it is truncated, or not SEG-Y with traces of one length (segyio's error {})", status);
 }
@@ -21,24 +21,24 @@ struct Cube {
     if (!file || code.size() < 2)
       reject("it is too short for SEG-Y");
     is_little_endian = code[0] != 0;
-    format = code[is_little_endian ? 0 : 1];
+    format = static_cast<unsigned char>(code[is_little_endian ? 0 : 1]);
     if (format != SEGY_IBM_FLOAT_4_BYTE && format != SEGY_IEEE_FLOAT_4_BYTE)
       reject("of SEG-Y's formats only 1 (IBM) and 5 (IEEE) are read, but it has {}", format);
-    require(segy_set_format(file.get(), format | (is_little_endian ? SEGY_LSB : SEGY_MSB)));
+    require_segy(segy_set_format(file.get(), format | (is_little_endian ? SEGY_LSB : SEGY_MSB)));
     std::array<char, SEGY_BINARY_HEADER_SIZE> header{};
-    require(segy_binheader(file.get(), header.data()));
+    require_segy(segy_binheader(file.get(), header.data()));
     n_samples = segy_samples(header.data()) & 0xffff;
     first = segy_trace0(header.data());
     size = segy_trsize(format, n_samples);
     if (n_samples == 0 || first < 3600)
       reject("its binary header gives no samples, or is damaged");
-    require(segy_traces(file.get(), &n_traces, first, size));
+    require_segy(segy_traces(file.get(), &n_traces, first, size));
   }
 
   /// Inline and crossline.
   std::array<std::int32_t, 2> lines(int trace) const {
     std::array<char, SEGY_TRACE_HEADER_SIZE> header{};
-    require(segy_traceheader(file.get(), trace, header.data(), first, size));
+    require_segy(segy_traceheader(file.get(), trace, header.data(), first, size));
     std::array<std::int32_t, 2> numbers{};
     segy_get_field(header.data(), SEGY_TR_INLINE, &numbers[0]);
     segy_get_field(header.data(), SEGY_TR_CROSSLINE, &numbers[1]);
@@ -90,12 +90,13 @@ Grid read_segy_grid(const std::filesystem::path &file, const ModelOptions &optio
       even_axes(options, counts, order), [=](const Grid::Counts &start, const Grid::Counts &sizes) {
         std::vector<float> values(sizes[0] * sizes[1] * sizes[2]);
         for (std::size_t row = 0; row < sizes[0] * sizes[1]; ++row)
-          require(segy_readsubtr(
+          require_segy(segy_readsubtr(
               cube->file.get(),
               static_cast<int>((start[0] + row / sizes[1]) * length + start[1] + row % sizes[1]),
               static_cast<int>(start[2]), static_cast<int>(start[2] + sizes[2]), 1,
               &values[row * sizes[2]], nullptr, cube->first, cube->size));
-        require(segy_to_native(cube->format, static_cast<long long>(values.size()), values.data()));
+        require_segy(
+            segy_to_native(cube->format, static_cast<long long>(values.size()), values.data()));
         return std::vector<double>(values.begin(), values.end());
       }};
 }

@@ -74,8 +74,8 @@ public:
                 lies_between_walls(faces, normals, side));
 
     const std::uint32_t n_regions = regions.size();
-    for (std::uint32_t k = 0; k < n_regions; ++k)
-      mesh.cell_tags.of_region.push_back(std::vector(mesh.cell_tags.of_region[k]));
+    const auto tags = mesh.cell_tags.of_region;
+    mesh.cell_tags.of_region.insert(mesh.cell_tags.of_region.end(), tags.begin(), tags.end());
     for (unsigned side = 0; side < 6; ++side)
       if (const Pml::Side &own = layout.sides[side]; !own.rates.empty())
         extrusion.extrude(side, own.thickness * flat.normal(side), own.rates.size(), n_regions);

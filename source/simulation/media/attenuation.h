@@ -13,7 +13,7 @@ namespace tetwave::internal {
 /// A fluid or an acoustic material loses through its compressibility, which is a filter at nodes.
 class Attenuation {
 public:
-  Attenuation(const MeshPart &part, std::vector<MaterialRegion<3>> materials,
+  Attenuation(const MeshPart &part, std::vector<MaterialRegion<3>> given,
               const SimulationSetup<3> &setup);
 
   bool is_on() const { return of_solids || of_fluids; }

@@ -1,5 +1,7 @@
 #include "simulation/receivers/trace_columns.h"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 
 namespace tetwave::internal {
@@ -27,9 +29,10 @@ std::vector<TraceColumn> trace_columns(const std::vector<Quantity> &quantities,
     else if (quantity == Quantity::strain)
       components = {"xx", "yy", "zz", "xy", "xz", "yz"};
     for (const std::string &component : components)
-      columns.push_back(
-          {prefix + (component.empty() ? "" : "_" + component), quantity_names()[index], component,
-           static_cast<unsigned>(components.size()), quantity == field, units[index]});
+      columns.push_back({fmt::format("{}{}{}", prefix, component.empty() ? "" : "_", component),
+                         quantity_names()[index], component,
+                         static_cast<unsigned>(components.size()), quantity == field,
+                         units[index]});
   }
   return columns;
 }
