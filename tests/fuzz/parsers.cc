@@ -40,7 +40,7 @@ void parse_parameters(const std::string &text) {
 /// Capital letters are for other programs' files.
 void parse_format(char kind, std::string_view bytes) {
   using namespace internal;
-  const std::string text = kind == 'K' || kind == 'U' ? "" : decode_text(bytes);
+  std::string text = kind == 'K' || kind == 'U' ? "" : decode_text(bytes);
   const bool curved = bytes.size() % 2 == 0;
   const std::vector<std::string> parts = split(text + "@@", "@");
   if (kind == 'A')

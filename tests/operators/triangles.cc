@@ -230,6 +230,18 @@ TEST(Triangles, TheAnalysisPredictsARun) {
   }
 }
 
+TEST(Triangles, ReceiversInASolidHaveTwoComponentsEach) {
+  const Unknowns<2> space("ML3n12", 2, unit_box<2>(3));
+  const WaveOperator<2> op(space.handler, Material<2>::elastic(1, 2, 1));
+  WaveStepper<2> stepper(op, {0, 0, {}, {}, {{"a", {0.2, 0.3}}, {"b", {0.7, 0.6}}}});
+  const Values field = space.interpolant(Functions::ConstantFunction<2>(std::vector{3.0, 5.0}));
+  stepper.set_initial_values(field, Values(field.size()));
+  const std::vector<double> values = stepper.receiver_values();
+  ASSERT_EQ(values.size(), 4U);
+  for (unsigned k = 0; k < 4; ++k)
+    EXPECT_TRUE(is_close(values[k], k % 2 == 0 ? 3.0 : 5.0, 1e-12)) << k;
+}
+
 TEST(OutsideTriangles, SolveLambsProblem) {
   std::array<Values, 2> reference{Values(6000), Values(6000)};
   for (unsigned a = 0; a < 2; ++a) {

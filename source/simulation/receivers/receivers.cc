@@ -176,7 +176,7 @@ Receivers::Receivers(const Space &space, const std::vector<Receiver<3>> &receive
       else if (quantity == Quantity::pressure)
         take(1, 0, mean_pressure);
       else if (!in_fluid[k] && !is_acoustic)
-        take(3, order, value_times(1));
+        take(space.n_components, order, value_times(1));
       else // the gradient of the potential gives the displacement, and that of the pressure -u''
         for (Index d = 1; d <= 3; ++d)
           take(1, is_acoustic ? order - 2 : order, [&](const Material<3> &fluid) {
