@@ -11,9 +11,9 @@ namespace tetwave::internal {
 namespace {
 
 /// A JSON object whose keys are known, in any letter case. A null counts as absent.
-class Fields {
+class JsonFields {
 public:
-  Fields(const Json &object, const std::vector<std::string> &known) {
+  JsonFields(const Json &object, const std::vector<std::string> &known) {
     if (!object.is_object())
       reject("expected an object in braces, but found {}", excerpt(object.dump()));
     for (const auto &item : object.items()) {
@@ -78,7 +78,7 @@ Barycentric as_point(const Json &value, unsigned dim) {
   return point;
 }
 
-Barycentric named_orbit(const Fields &fields, unsigned dim) {
+Barycentric named_orbit(const JsonFields &fields, unsigned dim) {
   const OrbitKind &kind = find_orbit_kind(fields.get("orbit", as_text), dim);
   std::array<double, 3> parameters{};
   for (unsigned p = 0; p < 3; ++p)
@@ -90,7 +90,7 @@ Barycentric named_orbit(const Fields &fields, unsigned dim) {
 }
 
 void add_orbit(const Json &object, unsigned dim, CellRule &rule) {
-  const Fields fields(object, {"orbit", "a", "b", "c", "barycentric", "points", "weight"});
+  const JsonFields fields(object, {"orbit", "a", "b", "c", "barycentric", "points", "weight"});
   if (fields.has("barycentric") &&
       (fields.has("orbit") || fields.has("a") || fields.has("b") || fields.has("c")))
     reject("give either 'orbit' or 'barycentric'");
@@ -174,8 +174,8 @@ std::vector<Exponents> symmetric_closure(const std::vector<Exponents> &generator
 
 ElementFile parse_element_file(const std::string &text) {
   const Json root = parse_json(text);
-  const Fields fields(root, {"format", "name", "reference", "dimension", "degree", "nodes", "space",
-                             "exact_for", "orbits", "stiffness_rule"});
+  const JsonFields fields(root, {"format", "name", "reference", "dimension", "degree", "nodes",
+                                 "space", "exact_for", "orbits", "stiffness_rule"});
   if (fields.has("format") && fields.get("format", as_count) != 1)
     reject("format {} is not known to this version, which reads format 1",
            fields.get("format", as_count));
