@@ -26,7 +26,7 @@ find_package(ZLIB REQUIRED)
 # For other programs' files. Without one of these, asking for its formats is an error that names it.
 add_library(tetwave_format_libraries INTERFACE)
 target_link_libraries(tetwave_format_libraries INTERFACE ZLIB::ZLIB)
-foreach(name_and_header IN ITEMS "NETCDF;netcdf.h" "PROJ;proj.h" "SEGYIO;segyio/segy.h")
+foreach(name_and_header IN ITEMS "NETCDF;netcdf.h" "PROJ;proj.h")
   list(POP_FRONT name_and_header name header)
   string(TOLOWER ${name} library)
   option(TETWAVE_WITH_${name} "Use lib${library} if it is there" ON)

@@ -98,4 +98,4 @@ list(JOIN system_folders "\n" system_folders)
 file(GENERATE OUTPUT ${PROJECT_BINARY_DIR}/lint/compile_flags.txt CONTENT
   "-std=c++17\n-fopenmp\n${system_folders}\n-isystem${EIGEN3_INCLUDE_DIR}\n-I$<JOIN:${folders},\n-I>
 -D$<JOIN:$<TARGET_PROPERTY:test_support,COMPILE_DEFINITIONS>,\n-D>
--DTETWAVE_WITH_NETCDF\n-DTETWAVE_WITH_PROJ\n-DTETWAVE_WITH_SEGYIO\n")
+-DTETWAVE_WITH_NETCDF\n-DTETWAVE_WITH_PROJ\n")

@@ -76,6 +76,56 @@ TEST(EarthModels, InRawBinaryAndTomographyText) {
   EXPECT_TRUE(refuses([&] { model_of(space / "cut.xyz"); }, "truncated"));
 }
 
+/// Of linear() on even_grid(), with one extended header.
+std::string segy_cube(bool is_ibm, bool is_big_endian) {
+  std::string bytes(6800, 0);
+  const auto put = [&](std::size_t place, unsigned size, std::uint32_t bits) {
+    bytes.resize(std::max(bytes.size(), place + size));
+    for (unsigned k = 0; k < size; ++k)
+      bytes[place + (is_big_endian ? size - 1 - k : k)] = static_cast<char>(bits >> 8 * k);
+  };
+  put(3220, 2, 51);
+  put(3224, 2, is_ibm ? 1 : 5);
+  put(3504, 2, 1);
+  for (unsigned line = 0; line < 51; ++line)
+    for (unsigned trace = 0; trace < 6; ++trace) {
+      const std::size_t start = bytes.size();
+      put(start + 188, 4, 100 + line);
+      put(start + 192, 4, 7 + trace);
+      for (std::size_t k = 0; k < 51; ++k) {
+        const auto value =
+            static_cast<float>(linear({20.0 * line, 200.0 * trace, -20 * static_cast<double>(k)}));
+        // The values are between 16^2 and 16^3.
+        put(start + 240 + 4 * k, 4,
+            is_ibm ? 0x43000000 + static_cast<std::uint32_t>(4096 * value)
+                   : from_bytes<std::uint32_t>(bytes_of(std::vector{value}))[0]);
+      }
+    }
+  return bytes;
+}
+
+TEST(EarthModels, InSegY) {
+  const Workspace space;
+  const auto model_from = [&](const std::string &bytes) {
+    space.write("a.SGY", bytes);
+    return model_of(space / "a.SGY", even_grid(), Property::p_speed);
+  };
+  for (const bool is_ibm : {false, true})
+    for (const bool is_big_endian : {false, true})
+      expect_linear(model_from(segy_cube(is_ibm, is_big_endian)), is_ibm ? "IBM" : "IEEE");
+  const std::string whole = segy_cube(true, true);
+  for (const auto &[bytes, cause] :
+       {std::pair{whole.substr(0, 3599), "too short"},
+        {whole.substr(0, 6800), "truncated"},
+        {whole.substr(0, whole.size() - 1), "truncated"},
+        {whole.substr(0, whole.size() - 444), "full grid"},
+        {std::string(whole).replace(3225, 1, "\3"), "it has 3"},
+        {std::string(whole).replace(3504, 2, "\xff\xff"), "extended headers"}})
+    EXPECT_TRUE(refuses([&, &own = bytes] { model_from(own); }, cause));
+  EXPECT_TRUE(
+      refuses([&] { model_of(space / "none.sgy", even_grid(), Property::p_speed); }, "none.sgy"));
+}
+
 TEST(EarthModels, OfOneDimensionShapeTheMesh) {
   const Workspace space;
   space.write("a.nd", "0 1.5 0 1 900 0\n0.3 1.5 0 1 900 0\ncrust\n0.3 3 1.6 2.2 80 40 # rock\n2.3 "

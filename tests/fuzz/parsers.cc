@@ -37,10 +37,20 @@ void parse_parameters(const std::string &text) {
   parameters.print(false);
 }
 
+void parse_segy(const std::string &bytes) {
+  ModelOptions options;
+  options.order = "x y z";
+  options.origin = {0, 0, 0};
+  options.spacing = {1, 1, 1};
+  const auto read = [&](std::uint64_t start, std::size_t n) { return bytes.substr(start, n); };
+  std::string note;
+  internal::read_segy_grid(read, bytes.size(), options, note).sample();
+}
+
 /// Capital letters are for other programs' files.
 void parse_format(char kind, std::string_view bytes) {
   using namespace internal;
-  std::string text = kind == 'K' || kind == 'U' ? "" : decode_text(bytes);
+  std::string text = kind == 'K' || kind == 'U' || kind == 'Y' ? "" : decode_text(bytes);
   const bool curved = bytes.size() % 2 == 0;
   const std::vector<std::string> parts = split(text + "@@", "@");
   if (kind == 'A')
@@ -61,6 +71,8 @@ void parse_format(char kind, std::string_view bytes) {
     parse_profile(text, curved);
   else if (kind == 'X')
     interpolant(parse_tomography(text, {}).begin()->second.grid, {}, "", 1, {0, 1e9})({});
+  else if (kind == 'Y')
+    parse_segy(std::string(bytes));
 }
 
 } // namespace

@@ -156,8 +156,14 @@ void EarthModel::read(const fs::path &file, const ModelOptions &options, Remarks
       } else if (is_netcdf(file)) {
         grids = read_netcdf_grids(file, options, only, warnings);
       } else {
+        const auto stretches = [file](std::uint64_t start, std::size_t n) {
+          return read_stretch(file, start, n);
+        };
+        std::error_code ignored; // reading names the fault
         grids[only.value_or(Property::p_speed)].grid =
-            (is_segy ? read_segy_grid : read_raw_grid)(file, options, note);
+            is_segy ? read_segy_grid(stretches, std::filesystem::file_size(file, ignored), options,
+                                     note)
+                    : read_raw_grid(file, options, note);
         if (!only)
           reject("it does not say what it holds; write 'vp: FILE', or vs, rho, qp or qs");
       }

@@ -51,7 +51,9 @@ PropertyGrids read_netcdf_grids(const std::filesystem::path &file, const ModelOp
 PropertyGrids parse_tomography(const std::string &text, const ModelOptions &options);
 Grid read_raw_grid(const std::filesystem::path &file, const ModelOptions &options,
                    std::string &note);
-Grid read_segy_grid(const std::filesystem::path &file, const ModelOptions &options,
+/// Gives so many bytes from a place in a file, or fewer at its end.
+using Stretches = std::function<std::string(std::uint64_t start, std::size_t n)>;
+Grid read_segy_grid(const Stretches &stretches, std::uint64_t size, const ModelOptions &options,
                     std::string &note);
 
 /// Even axes from the options, for so many samples along x, y and z.

@@ -1,9 +1,13 @@
-#include "formats/segy.h"
+// Debian 13 has no segyio, so SEG-Y is written here. The tests read it back with that library.
 
+#include "base/errors.h"
 #include "base/simplex.h"
 #include "formats/traces/writers.h"
 
+#include <boost/endian/conversion.hpp>
+
 #include <cstring>
+#include <fstream>
 
 namespace tetwave::internal {
 
@@ -28,7 +32,6 @@ double scale_of(const Recording &recording, unsigned first, unsigned last) {
 } // namespace
 
 void check_segy(const Recording &recording, double interval, double n_samples) {
-  require_segyio();
   const double microseconds = 1e6 * interval;
   if (microseconds < 0.5 || microseconds > most + 0.5 ||
       std::abs(microseconds - std::round(microseconds)) > 1e-7 * microseconds)
@@ -43,9 +46,35 @@ void check_segy(const Recording &recording, double interval, double n_samples) {
   scale_of(recording, 0, 2);
 }
 
-#ifdef TETWAVE_WITH_SEGYIO
-
 namespace {
+
+/// In code page 37.
+char to_ebcdic(char c) {
+  constexpr std::string_view printable =
+      "\x40\x5a\x7f\x7b\x5b\x6c\x50\x7d\x4d\x5d\x5c\x4e\x6b\x60\x4b\x61\xf0\xf1\xf2\xf3\xf4\xf5\xf6"
+      "\xf7\xf8\xf9\x7a\x5e\x4c\x7e\x6e\x6f\x7c\xc1\xc2\xc3\xc4\xc5\xc6\xc7\xc8\xc9\xd1\xd2\xd3\xd4"
+      "\xd5\xd6\xd7\xd8\xd9\xe2\xe3\xe4\xe5\xe6\xe7\xe8\xe9\xba\xe0\xbb\xb0\x6d\x79\x81\x82\x83\x84"
+      "\x85\x86\x87\x88\x89\x91\x92\x93\x94\x95\x96\x97\x98\x99\xa2\xa3\xa4\xa5\xa6\xa7\xa8\xa9\xc0"
+      "\x4f\xd0\xa1";
+  return printable[c >= ' ' && c <= '~' ? c - ' ' : '?' - ' '];
+}
+
+/// A whole number in a header. Bytes are numbered from 1, as in the standard.
+struct SegyField {
+  std::size_t byte;
+  std::size_t size;
+  double value;
+};
+
+void set_fields(std::string &bytes, std::initializer_list<SegyField> fields) {
+  for (const auto &[byte, size, value] : fields) {
+    auto *place = reinterpret_cast<unsigned char *>(&bytes[byte - 1]);
+    if (size == 2)
+      boost::endian::store_big_s16(place, static_cast<std::int16_t>(std::lround(value)));
+    else
+      boost::endian::store_big_s32(place, static_cast<std::int32_t>(std::lround(value)));
+  }
+}
 
 std::string text_header(const Gather &gather) {
   const Geography &geography = gather.recording.geography;
@@ -64,11 +93,12 @@ std::string text_header(const Gather &gather) {
   std::string text;
   for (std::size_t k = 0; k < lines.size(); ++k)
     text += fmt::format("C{:2} {:76.76}", k + 1, lines[k]);
+  std::transform(text.begin(), text.end(), text.begin(), to_ebcdic);
   return text;
 }
 
 /// The standard's codes: in-line for x, cross-line for y, vertical, pressure, or seismic data.
-int kind_of(const TraceColumn &column) {
+double kind_of(const TraceColumn &column) {
   if (column.n_components == 3)
     return (column.quantity == "rotation" ? 17 : 14) - (column.component[0] - 'x');
   return column.quantity == "pressure" ? 11 : 1;
@@ -78,77 +108,60 @@ int kind_of(const TraceColumn &column) {
 
 void write_segy(const std::filesystem::path &file, const Gather &gather) {
   const Recording &recording = gather.recording;
-  const int n_samples = static_cast<int>(gather.traces.times.size());
+  const auto n_samples = static_cast<double>(gather.traces.times.size());
   const double interval = n_samples > 1 ? gather.interval : 1e-6;
   check_segy(recording, interval, n_samples);
-  const SegyFile out = open_segy(file, "w+b");
-  const auto check = [&](int status) {
-    if (status != SEGY_OK)
-      throw std::runtime_error(
-          fmt::format("{}: cannot be written ({})", file.string(), std::strerror(errno)));
-  };
-  check(out ? segy_set_format(out.get(), SEGY_IEEE_FLOAT_4_BYTE) : SEGY_FOPEN_ERROR);
-  check(segy_write_textheader(out.get(), 0, text_header(gather).c_str()));
-  using Fields = std::initializer_list<std::pair<int, double>>;
   const auto n_channels = static_cast<double>(gather.n_channels());
-  std::array<char, SEGY_BINARY_HEADER_SIZE> binary{};
-  for (const auto &[field, value] : Fields{{SEGY_BIN_TRACES, n_channels <= most ? n_channels : 0},
-                                           {SEGY_BIN_INTERVAL, 1e6 * interval},
-                                           {SEGY_BIN_SAMPLES, n_samples},
-                                           {SEGY_BIN_FORMAT, SEGY_IEEE_FLOAT_4_BYTE},
-                                           {SEGY_BIN_SORTING_CODE, 1},
-                                           {SEGY_BIN_MEASUREMENT_SYSTEM, 1},
-                                           {SEGY_BIN_SEGY_REVISION, 0x100},
-                                           {SEGY_BIN_TRACE_FLAG, 1}})
-    check(segy_set_bfield(binary.data(), field, static_cast<int>(std::lround(value))));
-  check(segy_write_binheader(out.get(), binary.data()));
+  std::string bytes = text_header(gather);
+  bytes.resize(3600);
+  set_fields(bytes, {{3213, 2, n_channels <= most ? n_channels : 0},
+                     {3217, 2, 1e6 * interval},
+                     {3221, 2, n_samples},
+                     {3225, 2, 5},     // IEEE single precision
+                     {3229, 2, 1},     // sorted as recorded
+                     {3255, 2, 1},     // metres
+                     {3501, 2, 0x100}, // revision 1
+                     {3503, 2, 1}});   // traces of one length
+  std::ofstream out(file, std::ios::binary);
+  out << bytes;
 
   const double across = scale_of(recording, 0, 1);
   const double up = scale_of(recording, 2, 2);
   const Vec3 source =
       to_vec3(recording.geography.turn(recording.source.value_or(Coordinates<3>())));
-  const long first = segy_trace0(binary.data());
-  const int size = segy_trsize(SEGY_IEEE_FLOAT_4_BYTE, n_samples);
-  const int m = static_cast<int>(gather.columns.size());
-  for (int k = 0; k < n_channels; ++k) {
+  const auto from_one = [](std::size_t index) { return static_cast<double>(index + 1); };
+  for (std::size_t k = 0; k < gather.n_channels() && out; ++k) {
     const Vec3 x = to_vec3(recording.geography.turn(gather.receiver(k).position));
-    const int receiver = k / m;
-    std::array<char, SEGY_TRACE_HEADER_SIZE> header{};
-    for (const auto &[field, value] :
-         Fields{{SEGY_TR_SEQ_LINE, k + 1},
-                {SEGY_TR_SEQ_FILE, k + 1},
-                {SEGY_TR_FIELD_RECORD, recording.shot},
-                {SEGY_TR_NUMBER_ORIG_FIELD, k + 1},
-                {SEGY_TR_ENSEMBLE, receiver + 1},
-                {SEGY_TR_NUM_IN_ENSEMBLE, k % m + 1},
-                {SEGY_TR_TRACE_ID, kind_of(gather.column(k))},
-                {SEGY_TR_OFFSET, recording.source ? (x - source).head<2>().norm() : 0},
-                {SEGY_TR_RECV_GROUP_ELEV, up * x[2]},
-                {SEGY_TR_SOURCE_SURF_ELEV, up * source[2]},
-                {SEGY_TR_ELEV_SCALAR, up > 1 ? -up : 1},
-                {SEGY_TR_SOURCE_GROUP_SCALAR, across > 1 ? -across : 1},
-                {SEGY_TR_SOURCE_X, across * source[0]},
-                {SEGY_TR_SOURCE_Y, across * source[1]},
-                {SEGY_TR_GROUP_X, across * x[0]},
-                {SEGY_TR_GROUP_Y, across * x[1]},
-                {SEGY_TR_COORD_UNITS, 1},
-                {SEGY_TR_SAMPLE_COUNT, n_samples},
-                {SEGY_TR_SAMPLE_INTER, 1e6 * interval}})
-      check(segy_set_field(header.data(), field, static_cast<int>(std::lround(value))));
-    std::vector<float> samples = gather.rounded_samples(k);
-    check(segy_from_native(SEGY_IEEE_FLOAT_4_BYTE, n_samples, samples.data()));
-    check(segy_write_traceheader(out.get(), k, header.data(), first, size));
-    check(segy_writetrace(out.get(), k, samples.data(), first, size));
+    const std::vector<float> samples = gather.rounded_samples(k);
+    bytes.assign(240 + 4 * samples.size(), 0);
+    set_fields(bytes, {{1, 4, from_one(k)},
+                       {5, 4, from_one(k)},
+                       {9, 4, static_cast<double>(recording.shot)},
+                       {13, 4, from_one(k)},
+                       {21, 4, from_one(k / gather.columns.size())},
+                       {25, 4, from_one(k % gather.columns.size())},
+                       {29, 2, kind_of(gather.column(k))},
+                       {37, 4, recording.source ? (x - source).head<2>().norm() : 0},
+                       {41, 4, up * x[2]},
+                       {45, 4, up * source[2]},
+                       {69, 2, up > 1 ? -up : 1}, // a negative scale divides
+                       {71, 2, across > 1 ? -across : 1},
+                       {73, 4, across * source[0]},
+                       {77, 4, across * source[1]},
+                       {81, 4, across * x[0]},
+                       {85, 4, across * x[1]},
+                       {89, 2, 1}, // the coordinates are lengths
+                       {115, 2, n_samples},
+                       {117, 2, 1e6 * interval}});
+    for (std::size_t j = 0; j < samples.size(); ++j)
+      boost::endian::endian_store<float, 4, boost::endian::order::big>(
+          reinterpret_cast<unsigned char *>(&bytes[240 + 4 * j]), samples[j]);
+    out << bytes;
   }
-  check(segy_flush(out.get(), false));
+  out.close();
+  if (!out)
+    throw std::runtime_error(
+        fmt::format("{}: cannot be written ({})", file.string(), std::strerror(errno)));
 }
-
-#else
-
-void write_segy(const std::filesystem::path &, const Gather &) {
-  require_segyio();
-}
-
-#endif
 
 } // namespace tetwave::internal
