@@ -176,6 +176,21 @@ TEST(SlowAttenuation, OfSpecfemsExample) {
   EXPECT_LT(of_specfem.misfit({500, 500, 500}, 18, 0.55, 0.02), 0.02);
 }
 
+// A steady force speeds a free body up for ever.
+TEST(Attenuation, WarnsIfTheEnergyGrows) {
+  const auto warnings = [](const Wavelet &wavelet) {
+    SimulationSetup<3> setup = plain_setup("ML1", true, 200);
+    setup.materials[0].set_quality({40, 20});
+    setup.boundaries.others = Boundary::free_surface;
+    setup.sources = {{{}, {1}, {}, wavelet}};
+    Simulation<3> simulation(box(2), setup);
+    simulation.run();
+    return kinds_of(simulation.warnings_of_run());
+  };
+  EXPECT_EQ(warnings(Wavelet::ricker(0.5, 3)), "");
+  EXPECT_EQ(warnings(Wavelet::smooth_step(0.5, 3)), "growing-field ");
+}
+
 TEST(Attenuation, RefusesAndWarns) {
   const auto warnings = [](const Quality &quality, const AttenuationSettings &settings) {
     SimulationSetup<3> setup = plain_setup("ML2n15", true, 1);

@@ -22,6 +22,16 @@ void check_phase_speeds(const std::string &model, const std::vector<std::string>
   }
 }
 
+TEST(Prediction, WarnsOfAStandingWave) {
+  const Workspace space;
+  for (const unsigned n : {2, 3})
+    EXPECT_EQ(contains(space.run(fmt::format("tetwave simulate $SOURCE/prm/plane-wave.prm --set "
+                                             "Mesh/Subdivisions={} 2>&1",
+                                             n)),
+                       "standing-plane-wave"),
+              n == 2);
+}
+
 TEST(AcousticPrediction, GivesThePhaseSpeed) {
   check_phase_speeds("acoustic", only_quick(Method<3>::names()));
 }
