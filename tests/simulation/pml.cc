@@ -56,14 +56,23 @@ TEST(SlowPml, ReflectsLittleWithEachDegree) {
     }
 }
 
+TEST(SlowPml, ReflectsLittleWithFinerLinearElements) {
+  for (const bool is_elastic : {false, true})
+    for (const double degrees : {0, 60})
+      EXPECT_LT(reflection("ML1", 0.025, plain_material(is_elastic), degrees), 1e-3);
+  EXPECT_LT(reflection("ML1", 0.025, plain_material(true), 0, true), 1e-3);
+}
+
 /// The largest motion in the last quarter of a run, over the peak. The soft layer has P waves five
 /// times as fast as its S waves.
-double remainder(const Mesh &mesh, const std::string &method, double n_periods) {
+double remainder(const Mesh &mesh, const std::string &method, double n_periods,
+                 const std::vector<std::string> &free_sides = {"z min"}) {
   constexpr double frequency = 0.3;
   SimulationSetup<3> setup = open_setup(method, n_periods / frequency);
   setup.materials = {{Material<3>::elastic(1, 5, 1), {"1"}},
                      {Material<3>::elastic(1.3, 6, 3), {"2"}}};
-  setup.boundaries.by_tag = {{"z min", Boundary::free_surface}};
+  for (const std::string &side : free_sides)
+    setup.boundaries.by_tag.emplace_back(side, Boundary::free_surface);
   setup.time.correct_traces = false;
   setup.sampling_interval = 0.1 / frequency;
   setup.sources = {
@@ -81,9 +90,15 @@ TEST(Pml, StaysQuietUnderASoftLayer) {
 
 TEST(SlowPml, StaysQuietForAThousandPeriods) {
   EXPECT_LT(remainder(slab({-1, 0, 0}, {1, 0.5, 1}, 0.5, {0.5}), "ML3n32", 1000), 1e-4);
+}
+
+// Three sides of the layer meet. With five it would take four times as long.
+TEST(SlowPml, StaysQuietForAThousandPeriodsAtACorner) {
+  start_mpi();
   LayeredBox<3> box{{-0.5, -0.5, 0}, {0.5, 0.5, 1}};
   box.interfaces = {LayeredBox<3>::flat(0.5)};
-  EXPECT_LT(remainder(Mesh::bricks(box, {2, 2, 2}), "ML2n15", 1000), 1e-4);
+  EXPECT_LT(remainder(Mesh::bricks(box, {2, 2, 2}), "ML2n15", 1000, {"x min", "y min", "z min"}),
+            1e-4);
 }
 
 // The energy of the first symmetric Lamb mode above its cut-off runs against its phase.
@@ -133,6 +148,23 @@ TEST(Pml, CostsLittleOfTheStep) {
         EXPECT_GT(share, 0.9) << method << is_elastic;
         std::cout << share << ' ';
       }
+}
+
+TEST(Pml, CostsLittleOfTheStepBesideASlowLayer) {
+  start_mpi();
+  LayeredBox<3> layers{{0, 0, 0}, {0.6, 0.6, 1}};
+  layers.interfaces = {LayeredBox<3>::flat(0.4)};
+  for (const double slow : {0.8, 0.6, 0.5, 0.3}) {
+    const Mesh mesh = Mesh::lattice(
+        layers, {[=](const Coordinates<3> &x, unsigned) { return x[2] < 0.4 ? 0.3 * slow : 0.3; }});
+    SimulationSetup<3> setup = open_setup("ML3n32", 1);
+    setup.materials = {{Material<3>::acoustic(1, slow), {"1"}},
+                       {Material<3>::acoustic(1, 1), {"2"}}};
+    setup.sources = {{{0.3, 0.3, 0.7}, {1}, {}, Wavelet::ricker(0.4, 3)}};
+    const Simulation<3> open(mesh, setup);
+    setup.boundaries.others = Boundary::free_surface;
+    EXPECT_GT(open.stable_step(), 0.9 * Simulation<3>(mesh, setup).stable_step()) << slow;
+  }
 }
 
 TEST(Pml, SaysWhatItCannotDo) {

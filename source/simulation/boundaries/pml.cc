@@ -137,23 +137,11 @@ private:
     const unsigned degree = setup.method.degree();
     const unsigned wanted = wanted_pml_layers(degree, fast / slow);
     const double wavelength = fast / (dominant_share * frequencies[1]);
-    const double for_the_step = thickness_for(stiffness_share * stiffest);
-    const double like_the_side = thickness_for(stiffness_share * stiffest_here);
-    const double for_the_waves = pml_thickness_for_waves(degree) * slow / frequencies[1];
-    // Prisms resolve waves worse than the cells beside them, so they are thinner where the step
-    // allows.
-    double thickness =
-        std::max(for_the_step,
-                 std::min(wavelength / wanted,
-                          std::clamp(0.6 * for_the_waves, 0.6 * like_the_side, like_the_side)));
-    // Where the mesh is finer in a slow material, layers that suit the fast one's step reflect.
-    const double fine = std::max(2.2 * slow_cell_size(slow_cells, slow), for_the_waves);
-    if (thickness > 1.25 * fine) {
-      thinning = std::max(thinning, for_the_step / fine);
-      thickness = fine;
-    }
-    // A quarter less reflects a third as much, which is worth up to a tenth of the step.
-    thickness = std::min(thickness, std::max(0.82 * for_the_step, 0.75 * fine));
+    const auto [thickness, own_thinning] =
+        pml_thickness(degree, {thickness_for(stiffness_share * stiffest),
+                               thickness_for(stiffness_share * stiffest_here), wavelength / wanted,
+                               slow / frequencies[1], slow_cell_size(slow_cells, slow)});
+    thinning = std::max(thinning, own_thinning);
     const auto n_layers =
         static_cast<unsigned>(std::clamp<double>((1 + 1e-9) * wavelength / thickness, 3, wanted));
     worst_backward = std::max(worst_backward, damping.backward);

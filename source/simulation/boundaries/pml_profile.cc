@@ -12,11 +12,14 @@ constexpr double total_decay = 15;
 /// An element follows a decay per cell that grows with its degree. Deeper cells may have more,
 /// since little of what they reflect gets out. `strain` is 1 for what suits the element.
 std::vector<double> series(unsigned degree, unsigned n_layers, double strain) {
-  const double first = degree == 1 ? 0.06 : 0.3 * (degree - 1);
-  const double growth = degree == 1 ? 0.2 : 0.27 * degree;
+  const double first = degree == 1 ? 0.001 : 0.3 * (degree - 1);
+  const double growth = degree == 1 ? 0.1 : 0.27 * degree;
   std::vector<double> decays{strain * first};
   while (decays.size() < n_layers)
     decays.push_back(decays.back() * (1 + strain * growth));
+  // Linear elements reflect in proportion to a jump in the decay, so theirs starts as a ramp.
+  for (unsigned k = 0; k < n_layers && degree == 1; ++k)
+    decays[k] *= 2 * k + 1;
   return decays;
 }
 
@@ -31,6 +34,23 @@ unsigned wanted_pml_layers(unsigned degree, double speed_ratio) {
   while (sum_of(series(degree, n, 1)) < total_decay * speed_ratio)
     ++n;
   return n;
+}
+
+PmlThickness pml_thickness(unsigned degree, const PmlLengths &lengths) {
+  // Such cells reflect a few thousandths.
+  const double for_the_waves = 0.85 * std::pow(degree / 4.0, 1.5) * lengths.shortest_wave;
+  // Prisms resolve waves worse than the cells beside them, so they are thinner where the step
+  // allows.
+  const double wished =
+      std::clamp(0.6 * for_the_waves, 0.6 * lengths.like_the_side, lengths.like_the_side);
+  const double at_no_cost = std::max(lengths.for_the_step, std::min(lengths.for_the_width, wished));
+  // Where the mesh is finer in a slow material, layers that suit the fast one's step reflect.
+  const double fine = std::max(2.2 * lengths.of_slow_cells, for_the_waves);
+  const bool is_too_thick = at_no_cost > 1.25 * fine;
+  // A quarter less reflects a third as much, which is worth up to a tenth of the step.
+  const double at_little_cost = std::max(0.82 * lengths.for_the_step, 0.75 * fine);
+  return {std::min(is_too_thick ? fine : at_no_cost, at_little_cost),
+          is_too_thick ? lengths.for_the_step / fine : 1};
 }
 
 std::vector<double> pml_decays(unsigned degree, double speed_ratio, unsigned n_layers) {

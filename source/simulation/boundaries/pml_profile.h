@@ -13,10 +13,25 @@ constexpr double pml_shift_share = 0.1;
 /// How many layers of cells it takes for waves whose speeds differ by this ratio.
 unsigned wanted_pml_layers(unsigned degree, double speed_ratio);
 
-/// The thickness, in shortest wavelengths, of a layer of cells that reflects a few thousandths.
-inline double pml_thickness_for_waves(unsigned degree) {
-  return 0.85 * std::pow(degree / 4.0, 1.5);
-}
+/// The lengths that bear on the thickness of a side's layers of cells.
+struct PmlLengths {
+  /// The least thickness that is no stiffer than the whole mesh, and than the side's own cells.
+  double for_the_step;
+  double like_the_side;
+  /// That at which the wanted layers fill a dominant wavelength.
+  double for_the_width;
+  double shortest_wave;
+  /// The size of the cells of the slowest material; infinite if there is no other.
+  double of_slow_cells;
+};
+
+struct PmlThickness {
+  double value;
+  /// How many times shorter the step may become for the sake of a slow material.
+  double thinning;
+};
+
+PmlThickness pml_thickness(unsigned degree, const PmlLengths &lengths);
 
 /// For each layer of cells, the exponent by which the slowest wave decays when it crosses at right
 /// angles.
