@@ -28,8 +28,10 @@ Warnings check_penalty(const AnyMethod &method) {
 
 PenaltyRule::PenaltyRule(unsigned degree, Penalty kind, unsigned dim)
     : degree(degree), kind(kind), dim(dim) {
-  const CellRule rule = sampled_stiffness_rule(dim == 3 ? AnyMethod(Method<3>(degree, kind))
-                                                        : Method<2>(degree, kind));
+  // GCC 14 warns falsely of an AnyMethod that is made in one arm of a conditional.
+  const auto in_space = [&] { return sampled_stiffness_rule(Method<3>(degree, kind)); };
+  const auto in_plane = [&] { return sampled_stiffness_rule(Method<2>(degree, kind)); };
+  const CellRule rule = dim == 3 ? in_space() : in_plane();
   const Basis &lower = orthonormal_basis(degree - 1, dim);
   sampling = rule.weight_vector().cwiseSqrt().asDiagonal() * lower.values(rule.points);
   for (unsigned face = first_face(dim); face < 4; ++face) {
