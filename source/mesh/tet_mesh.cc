@@ -145,8 +145,9 @@ std::vector<std::uint32_t> TetMesh::pair_faces() const {
     const std::uint32_t a = sorted[i - 1].second;
     const std::uint32_t b = sorted[i].second;
     if (other[a] != a || cell(a / 4).area_vector(a % 4).dot(cell(b / 4).area_vector(b % 4)) > 0)
-      reject("cells {} and {} overlap: they lie on the same side of a common face",
-             cell_numbers[a / 4], cell_numbers[b / 4]);
+      reject("cells {} and {} overlap: they lie on the same side of a common face{}",
+             cell_numbers[a / 4], cell_numbers[b / 4],
+             bends.empty() ? "" : ", as judged by their corners; refine the mesh there");
     std::swap(other[a], other[b]);
   }
   return other;

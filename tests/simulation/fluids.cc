@@ -137,8 +137,8 @@ TEST(Fluids, ConserveEnergyWithACurvedInterface) {
       "SetFactory(\"OpenCASCADE\");\nBox(1) = {-1, -1, -1, 2, 2, 2};\n"
       "Sphere(2) = {0.05, 0, 0, 0.55};\nBooleanDifference(3) = {Volume{1}; Delete;}{Volume{2};};\n"
       "Physical Volume(\"water\") = {3};\nPhysical Volume(\"rock\") = {2};\n"
-      "Mesh.MeshSizeMin = 0.6;\n");
-  space.run("gmsh -3 -order 2 -optimize_ho a.geo");
+      "MeshSize{:} = 0.9;\nMeshSize{PointsOf{Volume{2};}} = 0.3;\n");
+  space.run("gmsh -3 -order 2 a.geo");
   unsigned count = 0;
   for (const std::string &method : only_quick(ElementDefinition<3>::built_in_names())) {
     SimulationSetup<3> setup = plain_setup(method, true, 0.4);
