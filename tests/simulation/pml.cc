@@ -92,7 +92,7 @@ TEST(SlowPml, StaysQuietForAThousandPeriods) {
   EXPECT_LT(remainder(slab({-1, 0, 0}, {1, 0.5, 1}, 0.5, {0.5}), "ML3n32", 1000), 1e-4);
 }
 
-// Three sides of the layer meet. With five it would take four times as long.
+// Three sides of the layer meet. With five it would take about four times as long.
 TEST(SlowPml, StaysQuietForAThousandPeriodsAtACorner) {
   start_mpi();
   LayeredBox<3> box{{-0.5, -0.5, 0}, {0.5, 0.5, 1}};
