@@ -5,7 +5,8 @@
 #include "base/text.h"
 #include "formats/traces/writers.h"
 
-#include <cstring>
+#include <boost/endian/conversion.hpp>
+
 #include <set>
 
 namespace tetwave::internal {
@@ -66,11 +67,10 @@ public:
   std::string bytes(const std::vector<float> &samples) const {
     std::string all;
     const auto append = [&](const auto &numbers) {
-      for (const auto number : numbers) {
-        std::uint32_t bits = 0;
-        std::memcpy(&bits, &number, sizeof bits);
-        for (unsigned shift = 0; shift < 32; shift += 8)
-          all += static_cast<char>(bits >> shift);
+      for (auto number : numbers) {
+        all.resize(all.size() + 4);
+        boost::endian::endian_store<decltype(number), 4, boost::endian::order::little>(
+            reinterpret_cast<unsigned char *>(&all[all.size() - 4]), number);
       }
     };
     append(reals);

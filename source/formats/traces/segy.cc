@@ -29,25 +29,6 @@ double scale_of(const Recording &recording, unsigned first, unsigned last) {
   return std::clamp(std::pow(10, std::floor(std::log10(2e9 / std::max(greatest, 1.0)))), 1.0, 1e4);
 }
 
-} // namespace
-
-void check_segy(const Recording &recording, double interval, double n_samples) {
-  const double microseconds = 1e6 * interval;
-  if (microseconds < 0.5 || microseconds > most + 0.5 ||
-      std::abs(microseconds - std::round(microseconds)) > 1e-7 * microseconds)
-    reject("SEG-Y needs a Receivers/Sampling interval of whole microseconds, from 1 to {}, but it "
-           "is {:g} s; "
-           "change that, or take sac or hdf5",
-           most, interval);
-  if (n_samples > most)
-    reject("SEG-Y holds {} samples in a trace, but there would be {}; sample less often, or take "
-           "sac or hdf5",
-           most, n_samples);
-  scale_of(recording, 0, 2);
-}
-
-namespace {
-
 /// In code page 37.
 char to_ebcdic(char c) {
   constexpr std::string_view printable =
@@ -105,6 +86,21 @@ double kind_of(const TraceColumn &column) {
 }
 
 } // namespace
+
+void check_segy(const Recording &recording, double interval, double n_samples) {
+  const double microseconds = 1e6 * interval;
+  if (microseconds < 0.5 || microseconds > most + 0.5 ||
+      std::abs(microseconds - std::round(microseconds)) > 1e-7 * microseconds)
+    reject("SEG-Y needs a Receivers/Sampling interval of whole microseconds, from 1 to {}, but it "
+           "is {:g} s; "
+           "change that, or take sac or hdf5",
+           most, interval);
+  if (n_samples > most)
+    reject("SEG-Y holds {} samples in a trace, but there would be {}; sample less often, or take "
+           "sac or hdf5",
+           most, n_samples);
+  scale_of(recording, 0, 2);
+}
 
 void write_segy(const std::filesystem::path &file, const Gather &gather) {
   const Recording &recording = gather.recording;
