@@ -92,13 +92,20 @@ TEST(SlowPml, StaysQuietForAThousandPeriods) {
   EXPECT_LT(remainder(slab({-1, 0, 0}, {1, 0.5, 1}, 0.5, {0.5}), "ML3n32", 1000), 1e-4);
 }
 
-// Three sides of the layer meet. With five it would take about four times as long.
-TEST(SlowPml, StaysQuietForAThousandPeriodsAtACorner) {
+Mesh layered_cube() {
   start_mpi();
   LayeredBox<3> box{{-0.5, -0.5, 0}, {0.5, 0.5, 1}};
   box.interfaces = {LayeredBox<3>::flat(0.5)};
-  EXPECT_LT(remainder(Mesh::bricks(box, {2, 2, 2}), "ML2n15", 1000, {"x min", "y min", "z min"}),
-            1e-4);
+  return Mesh::bricks(box, {2, 2, 2});
+}
+
+TEST(SlowPml, StaysQuietForAThousandPeriodsAtACorner) {
+  EXPECT_LT(remainder(layered_cube(), "ML2n15", 1000, {"x min", "y min", "z min"}), 1e-4);
+}
+
+// It takes about four times as long as the corner.
+TEST(SlowPml, StaysQuietForAThousandPeriodsOnFiveSides) {
+  EXPECT_LT(remainder(layered_cube(), "ML2n15", 1000), 1e-4);
 }
 
 // The energy of the first symmetric Lamb mode above its cut-off runs against its phase.
