@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.21)
-project(tetwave VERSION 1.4.0 LANGUAGES C CXX
+project(tetwave VERSION 1.5.0 LANGUAGES C CXX
   DESCRIPTION "Mass-lumped and SIPDG tetrahedra for waves in deal.II")
 
 option(TETWAVE_BUILD_TESTS "Build the tests and benchmarks" OFF)

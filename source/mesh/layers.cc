@@ -6,7 +6,7 @@
 
 namespace tetwave::internal {
 
-Layers::Layers(const LayeredBox<3> &box)
+Layers::Layers(const LayeredBox<3> &box, const std::vector<double> &seams)
     : lower(to_vec3(box.lower)), upper(to_vec3(box.upper)), periodic(box.periodic),
       surfaces(box.interfaces) {
   require_box(lower, upper);
@@ -24,6 +24,13 @@ Layers::Layers(const LayeredBox<3> &box)
   if (box.topography)
     (box.topography(middle) < (lower[2] + upper[2]) / 2 ? surfaces.front() : surfaces.back()) =
         box.topography;
+  tags.resize(size());
+  std::iota(tags.begin(), tags.end(), 1);
+  for (const double z : seams) {
+    const unsigned layer = find({middle[0], middle[1], z}).first;
+    surfaces.insert(surfaces.begin() + layer + 1, LayeredBox<3>::flat(z));
+    tags.insert(tags.begin() + layer, int{tags[layer]});
+  }
 
   constexpr unsigned n = 33;
   mean_thicknesses.resize(size());
@@ -79,8 +86,8 @@ TetMesh Layers::empty_mesh() const {
   TetMesh mesh;
   mesh.is_built_in = true;
   mesh.face_tags = box_side_tags();
-  for (unsigned layer = 0; layer < size(); ++layer)
-    mesh.cell_tags.region_of({static_cast<int>(layer + 1)});
+  for (const int tag : tags)
+    mesh.cell_tags.of_region.push_back({tag});
   return mesh;
 }
 

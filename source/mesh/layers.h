@@ -9,7 +9,9 @@ namespace tetwave::internal {
 /// A LayeredBox that has been checked. Layer k, counted from 0, lies between surfaces k and k + 1.
 class Layers {
 public:
-  explicit Layers(const LayeredBox<3> &box);
+  /// `seams` are further values of z at which layers are cut in two, without a new tag. Each must lie
+  /// inside one layer.
+  explicit Layers(const LayeredBox<3> &box, const std::vector<double> &seams = {});
 
   unsigned size() const { return surfaces.size() - 1; }
   /// The z of a layer's two surfaces. An InputError if they touch or cross there.
@@ -25,6 +27,8 @@ public:
   Vec3 upper;
   std::array<bool, 3> periodic;
   bool is_flat = true;
+  /// By layer.
+  std::vector<int> tags;
   /// By layer, from samples.
   std::vector<double> mean_thicknesses;
   std::vector<double> greatest_thicknesses;

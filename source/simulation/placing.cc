@@ -4,6 +4,7 @@
 #include "mesh/box_tree.h"
 #include "simulation/boundaries/boundary_map.h"
 #include "simulation/media/regions.h"
+#include "simulation/sources/face_profile.h"
 #include "space/locate.h"
 
 namespace tetwave {
@@ -38,12 +39,17 @@ std::optional<double> height_on(const CellMap &shape, unsigned face, const Vec3 
 constexpr std::size_t numbers_of_a_source = 9;
 
 void add_face_points(const MeshPart &part, const Medium &medium, const SurfaceLoad<3> &load,
-                     std::uint32_t side, const CellRule &rule, std::vector<double> &numbers) {
+                     std::uint32_t side, const FaceRule &face_rule, double profile_error, std::vector<double> &numbers) {
   const CellMap shape = part.map(side / 4);
+  const CellRule rule = on_face(side % 4, face_rule);
+  const auto profile = [&](const std::array<double, 3> &point) {
+    return load.profile(to_coordinates(shape.point(on_face(side % 4, point))));
+  };
+  const std::vector<double> factors = load.profile ? effective_profile(profile, face_rule, profile_error) : std::vector<double>(rule.points.size(), 1);
   for (std::size_t q = 0; q < rule.points.size(); ++q) {
     const Vec3 x = shape.point(rule.points[q]);
     const Vec3 area = rule.weights[q] * shape.area_vector(side % 4, rule.points[q]);
-    const Vec3 force = (load.profile ? load.profile(to_coordinates(x)) : 1) *
+    const Vec3 force = factors[q] *
                        (area.norm() * to_vec3(load.traction) - load.pressure * area);
     if (!force.allFinite())
       reject("the load is not finite at ({:g})", fmt::join(to_coordinates(x), ", "));
@@ -127,6 +133,8 @@ std::vector<Source<dim>> surface_sources(const SimulationMesh<dim> &mesh,
                                          const SimulationSetup<dim> &setup,
                                          const SurfaceLoad<dim> &load) {
   const MeshPart &part = mesh.data();
+  if (setup.profile_error != 0 && !(setup.profile_error >= 1e-8 && setup.profile_error <= 0.1))
+    reject("Solver/Profile error must be 0, or from 1e-8 to 0.1, but is {}", setup.profile_error);
   std::vector<int> tags;
   for (const std::string &name : load.tags)
     for (const int tag : part.face_tags.find(name))
@@ -150,7 +158,7 @@ std::vector<Source<dim>> surface_sources(const SimulationMesh<dim> &mesh,
         reject("the faces with tag {} must be a free surface to be loaded; add them to "
                "Boundary/Free surface",
                part.face_tags.describe(part.tags_of_face(side / 4, side % 4)));
-      add_face_points(part, medium, load, side, on_face(side % 4, rule), numbers);
+      add_face_points(part, medium, load, side, rule, setup.profile_error, numbers);
     }
   });
   numbers = gather_all(part.comm, numbers);

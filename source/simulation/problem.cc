@@ -15,6 +15,16 @@ Medium checked(Medium medium, const SimulationSetup<3> &setup) {
   return medium;
 }
 
+Averaging averaging_of(const SimulationSetup<3> &setup, const Attenuation &attenuation) {
+  const unsigned count = setup.material_samples;
+  if (count != 0 && (count < 100 || count > 100'000))
+    reject("Solver/Material samples must be 0, or from 100 to 100000, but is {}", count);
+  if (count != 0 && !setup.method.is_mass_lumped())
+    reject("Solver/Material samples: SIPDG takes the material at points; take a mass-lumped "
+           "Method, such as ML3n32");
+  return {count, setup.method.degree(), attenuation.n_fields() > 1};
+}
+
 } // namespace
 
 Problem::Problem(const SimulationMesh<3> &mesh, const SimulationSetup<3> &setup)
@@ -25,11 +35,11 @@ Problem::Problem(const SimulationSetup<3> &setup, Pml &&layer)
 
 Problem::Problem(const SimulationSetup<3> &setup, Pml &&layer, Attenuation &&loss)
     : Problem(setup, std::move(layer), std::move(loss),
-              checked(medium_of_regions(*layer.part, loss.materials_of(0)), setup)) {}
+              checked(medium_of_regions(*layer.part, loss.materials_of(0), false, averaging_of(setup, loss)), setup)) {}
 
 Problem::Problem(const SimulationSetup<3> &setup, Pml &&layer, Attenuation &&loss, Medium &&medium)
     : pml(std::move(layer)), attenuation(std::move(loss)), materials(attenuation.materials_of(0)),
-      boundary(*pml.part, setup.boundaries, medium),
+      averaging(averaging_of(setup, attenuation)), boundary(*pml.part, setup.boundaries, medium),
       space(pml.part, setup.method, std::move(medium), boundary.dirichlet,
             setup.precision == Precision::single_precision ? kernels<float>().lanes
                                                            : kernels<double>().lanes,
@@ -54,7 +64,7 @@ template <typename Real>
 std::shared_ptr<OperatorWithMemory<Real>> Problem::make_operator_with_memory() const {
   FurtherMedia media;
   for (std::size_t field = 1; field < attenuation.n_fields(); ++field)
-    media.push_back(medium_of_regions(space.part, attenuation.materials_of(field)));
+    media.push_back(medium_of_regions(space.part, attenuation.materials_of(field), false, averaging));
   return internal::make_operator_with_memory<Real>(space, media);
 }
 

@@ -29,6 +29,7 @@ public:
   const Attenuation attenuation;
   /// Those of the Space.
   const std::vector<MaterialRegion<3>> materials;
+  const Averaging averaging;
   const BoundaryMap boundary;
   const Space space;
   const Sponge sponge;

@@ -2,14 +2,18 @@
 
 #include "base/errors.h"
 #include "base/parallel.h"
+#include "base/text.h"
 #include "simulation/checks/checks.h"
 #include "simulation/checks/prediction.h"
+#include "simulation/checks/round_off.h"
 #include "simulation/correction.h"
+#include "simulation/media/regions.h"
 #include "simulation/output/checkpoint.h"
 #include "simulation/output/fingerprint.h"
 #include "simulation/output/sampler.h"
 #include "simulation/output/snapshot.h"
 #include "simulation/sources/in_fluids.h"
+#include "simulation/sources/spectrum.h"
 #include "time/frequency_warp.h"
 
 namespace tetwave {
@@ -38,13 +42,40 @@ const SimulationSetup<3> &checked(const SimulationSetup<3> &setup) {
   return setup;
 }
 
+/// Takes double precision where single would not hold, and adds a warning if so.
+SimulationSetup<3> with_safe_precision(const MeshPart &part, SimulationSetup<3> setup,
+                                       Warnings &warnings) {
+  if (setup.precision == Precision::double_precision)
+    return setup;
+  if (const RoundOff round_off(part, medium_of_regions(part, setup.materials), setup);
+      round_off.misfit > 0.02) {
+    setup.precision = Precision::double_precision;
+    warnings.push_back(
+        {"single-precision",
+         fmt::format("The run is in double precision. In single, round-off could show in the traces, because {}. Leave Solver/Precision unset.", round_off.cause)});
+  }
+  return setup;
+}
+
+/// When the last wavelet has returned to zero; infinite if one never does.
+double time_of_silence(const std::vector<Source<3>> &sources) {
+  double last = 0;
+  for (const Source<3> &source : sources)
+    if (const WaveletData *data = source.wavelet.data(); data != nullptr)
+      last = std::max(last, data->last_time);
+  for (const std::size_t k : of_each_spectrum(sources))
+    if (Spectrum(sources[k].wavelet).is_step || Spectrum(sources[k].wavelet).bands.empty())
+      return std::numeric_limits<double>::infinity();
+  return last;
+}
+
 } // namespace
 
 template <int dim>
 struct Simulation<dim>::Implementation {
   Implementation(const SimulationMesh<dim> &mesh, const SimulationSetup<dim> &given,
                  const Progress &progress)
-      : setup(checked(given)), mesh_warnings(mesh.warnings()), problem(mesh, setup),
+      : first_warnings(mesh.warnings()), setup(with_safe_precision(mesh.data(), checked(given), first_warnings)), given_mesh(mesh), problem(mesh, setup),
         forcing(space, setup.sources, own_rules()), recorder(space, setup),
         solver(Solver::make(problem, setup, forcing.shapes, progress)) {
     const TimeSettings &time = setup.time;
@@ -128,14 +159,20 @@ struct Simulation<dim>::Implementation {
   }
 
   /// The kinetic part of a stable field is bounded by a modest multiple of its energy. An unstable
-  /// mode grows without adding to that energy.
+  /// mode may grow without adding to that energy; or else it adds to it after the sources have ended.
   void watch_energy() {
     const Energy energy = solver->energy();
     const double time = static_cast<double>(stepper.n_done) * stepper.step;
     double peak = energy.total;
-    for (const std::array<double, 2> &earlier : history)
+    double driven_peak = 0;
+    bool has_ended = false;
+    for (const std::array<double, 2> &earlier : history) {
       peak = std::max(peak, earlier[1]);
-    if (!std::isfinite(energy.total) || (energy.kinetic > 1e6 * peak && energy.kinetic > 1e-250))
+      driven_peak = has_ended ? driven_peak : std::max(driven_peak, earlier[1]);
+      has_ended = earlier[0] > end_of_sources;
+    }
+    const double bound = 1e6 * (has_ended && driven_peak > 0 ? driven_peak : peak);
+    if (!std::isfinite(energy.total) || (energy.kinetic > bound && energy.kinetic > 1e-250))
       throw SharedFailure(fmt::format(
           "the field has blown up by step {} (time {:g}); the step is {:.4g} times the stable one",
           stepper.n_done, time, stepper.step / stable_step()));
@@ -151,12 +188,11 @@ struct Simulation<dim>::Implementation {
     if (assessment)
       return *assessment;
     const SerialBlas serial;
-    const Prediction prediction(problem, setup, stepper.scheme,
-                                setup.time.correct_traces ? 0 : stepper.step, stepper.step);
+    const Prediction prediction(given_mesh.data(), problem, setup, stepper.step);
     const bool absorbs = any_of_ranks(space.part.comm, !problem.boundary.absorbing.empty());
     return assessment.emplace(Assessment{
         prediction.errors,
-        joined({mesh_warnings, problem.pml.warnings, problem.attenuation.warnings,
+        joined({first_warnings, problem.pml.warnings, problem.attenuation.warnings,
                 prediction.warnings,
                 check_places(space, problem.boundary.absorbing, problem.sponge, setup.sources,
                              setup.receivers, setup.quantities),
@@ -238,8 +274,11 @@ struct Simulation<dim>::Implementation {
     recorder.set_state(checkpoint.n_rows, checkpoint.stretch);
   }
 
+  /// Of the mesh and the precision.
+  Warnings first_warnings;
   const SimulationSetup<dim> setup;
-  const Warnings mesh_warnings;
+  const SimulationMesh<dim> given_mesh;
+  const double end_of_sources = time_of_silence(setup.sources);
   const Problem problem;
   const Space &space = problem.space;
   const std::uint64_t n_unknowns = space.n_unknowns();
@@ -278,6 +317,11 @@ unsigned Simulation<dim>::n_components() const {
 template <int dim>
 std::uint64_t Simulation<dim>::n_unknowns() const {
   return self->n_unknowns;
+}
+
+template <int dim>
+Precision Simulation<dim>::precision() const {
+  return self->setup.precision;
 }
 
 template <int dim>

@@ -34,7 +34,7 @@ public:
       const LocalSteps<Real> local(
           space, plain,
           [&](const MeshPart &part, bool sampled) {
-            return medium_of_regions(part, problem.materials, sampled);
+            return medium_of_regions(part, problem.materials, sampled, problem.averaging);
           },
           scheme.order(),
           time.step > 0 ? scheme.stability_constant() / (time.step * time.step) : 0);

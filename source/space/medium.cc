@@ -4,10 +4,10 @@
 
 namespace tetwave::internal {
 
-Medium::Medium(const MeshPart &part, Lookup lookup, std::vector<bool> varies_by_cell, bool sampled)
+Medium::Medium(const MeshPart &part, Lookup lookup, std::vector<bool> varies_by_cell, bool sampled, const Averaging &averaging)
     : part(part), lookup(std::move(lookup)), varying(std::move(varies_by_cell)),
       any_varies(any_of_ranks(part.comm,
-                              sampled || std::count(varying.begin(), varying.end(), true) > 0)) {
+                              sampled || std::count(varying.begin(), varying.end(), true) > 0)), averaging(averaging), roughnesses(averaging.n_samples > 0 ? part.cells.size() : 0) {
   collectively(part.comm, [&] {
     components = this->lookup(0, to_coordinates(part.cell(0).centre())).n_components();
   });
@@ -45,15 +45,31 @@ Material<3> Medium::at(std::size_t cell, const Barycentric &point) const {
   return as_solved(material);
 }
 
+std::optional<Roughness> Medium::roughness(std::size_t cell) const {
+  if (averaging.n_samples == 0 || !varies_in(cell))
+    return std::nullopt;
+  if (const std::lock_guard lock(*mutex); roughnesses[cell])
+    return roughnesses[cell];
+  const Roughness found([&](const Barycentric &point) { return at(cell, point); }, averaging);
+  const std::lock_guard lock(*mutex);
+  return roughnesses[cell] = found;
+}
+
 CellMaterial Medium::in_cell(std::size_t cell, const CellRule &rule) const {
   CellMaterial material{at(cell), {}};
-  if (any_varies || part.is_curved(cell)) {
+  if (!any_varies && !part.is_curved(cell))
+    return material;
+  if (const std::optional<Roughness> rough = roughness(cell); rough && rough->of_stiffness) {
+    material.samples = mean_stiffnesses([&](const Barycentric &point) { return at(cell, point); },
+                                        part.cell(cell).jacobian(), rule, averaging);
+  } else {
     material.samples.reserve(rule.points.size());
     for (const Barycentric &point : rule.points)
-      material.samples.push_back(
-          part.is_curved(cell) ? pulled_back(at(cell, point), part.map(cell).deformation(point))
-                               : at(cell, point));
+      material.samples.push_back(at(cell, point));
   }
+  for (std::size_t q = 0; q < rule.points.size() && part.is_curved(cell); ++q)
+    material.samples[q] =
+        pulled_back(material.samples[q], part.map(cell).deformation(rule.points[q]));
   return material;
 }
 
@@ -61,6 +77,9 @@ RealVector Medium::mass_weights(std::size_t cell, const CellRule &rule) const {
   RealVector weights = part.map(cell).weights(rule);
   if (!varies_in(cell))
     return at(cell).inertia() * weights;
+  if (const std::optional<Roughness> rough = roughness(cell); rough && rough->of_inertia)
+    return weights.cwiseProduct(
+        mean_inertias([&](const Barycentric &point) { return at(cell, point); }, rule, averaging));
   for (Index q = 0; q < weights.size(); ++q)
     weights(q) *= at(cell, rule.points[q]).inertia();
   return weights;

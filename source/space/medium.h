@@ -1,7 +1,6 @@
 #pragma once
 
-#include "fe/quadrature_rules.h"
-#include "physics/material_tensors.h"
+#include "space/cell_averages.h"
 #include "space/mesh_part.h"
 
 #include <memory>
@@ -18,7 +17,7 @@ public:
   /// Collective. A mix of acoustic and elastic materials is an InputError. With `sampled`, it
   /// varies() in any case.
   Medium(const MeshPart &part, Lookup lookup, std::vector<bool> varies_by_cell,
-         bool sampled = false);
+         bool sampled = false, const Averaging &averaging = {});
 
   unsigned n_components() const { return components; }
   /// Whether the material varies within any cell of any rank.
@@ -35,12 +34,16 @@ public:
 
   Material<3> at(std::size_t cell, const Barycentric &point) const;
   Material<3> at(std::size_t cell) const { return at(cell, cell_middle(part.dim)); }
-  /// With samples at the rule's points if varies() or the cell is curved.
+  /// With samples at the rule's points if varies() or the cell is curved. Here and in the next, a
+  /// rough material is averaged if that was asked for.
   CellMaterial in_cell(std::size_t cell, const CellRule &rule) const;
   /// The rule's weights times the volume and the inertia.
   RealVector mass_weights(std::size_t cell, const CellRule &rule) const;
 
 private:
+  /// Nothing unless the material is averaged in this cell.
+  std::optional<Roughness> roughness(std::size_t cell) const;
+
   const MeshPart &part;
   Lookup lookup;
   std::vector<bool> varying;
@@ -48,6 +51,9 @@ private:
   bool any_varies = false;
   std::vector<bool> fluids;
   bool any_fluid = false;
+  Averaging averaging;
+  /// By cell, as far as they have been asked for.
+  mutable std::vector<std::optional<Roughness>> roughnesses;
   std::unique_ptr<std::mutex> mutex = std::make_unique<std::mutex>();
 };
 

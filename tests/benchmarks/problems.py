@@ -2,13 +2,14 @@
 
 Layered ones need a program for wavenumber integration, which is not part of tetwave:
 TETWAVE_LAYERED names a Python file with response(layers, depth, receivers, wavelet, times, f_max,
-moment, force), for a source under the origin and z pointing down.
+moment, force, f_ref), for a source under the origin and z pointing down.
 """
 
 import itertools
 import math
 import os
 import runpy
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -30,7 +31,13 @@ class Layer:
     top: float
     density: float
     p_speed: float
-    s_speed: float  # 0 for an acoustic problem
+    s_speed: float  # 0 for a fluid
+    quality: float = 0  # of P and S waves; 0 for no loss
+
+    def speed(self, phase_speed: float, s: Spectra, frequency: float) -> Spectra:
+        """By the Laplace variable s, for a constant Q and that phase speed at this frequency."""
+        power = math.atan(1 / self.quality) / math.pi if self.quality else 0
+        return np.array(phase_speed * math.cos(math.pi * power / 2) * (s / (2 * math.pi * frequency)) ** power, complex)
 
 
 @dataclass
@@ -48,10 +55,15 @@ class Problem:
     # The exact traces have no echo from any other side, and elastic ones only from z min.
     free_sides: list[str] = field(default_factory=list)
     other_sides: str = "neumann"
+    interval: float = 0  # between samples; 0 is a 50th of the period
+
+    @property
+    def is_elastic(self) -> bool:
+        return any(layer.s_speed > 0 for layer in self.layers)
 
     @property
     def times(self) -> Array:
-        interval = 0.02 / self.frequency
+        interval = self.interval or 0.02 / self.frequency
         return np.arange(int(self.end_time / interval + 1e-6) + 1, dtype=np.float64) * interval
 
     def keys(self) -> Result:
@@ -69,8 +81,11 @@ class Problem:
         }
         if len(self.layers) > 1:
             keys["Mesh/Interfaces"] = ", ".join(str(layer.top) for layer in self.layers[1:])
-        if self.layers[0].s_speed > 0:
+        if self.is_elastic:
             keys |= {"Material/Model": "elastic", "Material/S wave speed": by_layer("s_speed")}
+        if any(layer.quality for layer in self.layers):
+            keys |= {"Material/Qp": by_layer("quality"), "Material/Reference frequency": self.frequency}
+            keys |= {"Material/Qs": by_layer("quality")} if self.is_elastic else {}
         if self.moment is not None:
             keys["Source/Type"] = "moment tensor"
             keys["Source/Moment tensor"] = listed(self.moment[[0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]])
@@ -86,25 +101,33 @@ class Problem:
 
     def exact(self) -> Array:
         """By time, receiver and component."""
-        if self.layers[0].s_speed > 0 and self.free_sides:
+        if self.is_elastic and self.free_sides:
             return self.layered()
-        n = 4 * len(self.times)
+        response = self.stokes if self.is_elastic else self.images
+        return self.synthesize(lambda s: np.stack([response(receiver, s) for receiver in self.receivers], 1))
+
+    def synthesize(self, response: Callable[[Spectra], Spectra]) -> Array:
+        """The traces, from their response by the Laplace variable s, receiver and component."""
+        n = 3 * len(self.times)
         times = np.arange(n) * self.times[1]
-        damping = 16 / times[-1]
-        s = damping + 2j * np.pi * np.fft.rfftfreq(n, self.times[1])
-        response = self.stokes if self.layers[0].s_speed > 0 else self.images
-        spectra = np.stack([response(receiver, s) for receiver in self.receivers], 1)
-        spectra *= np.fft.rfft(self.history(times) * np.exp(-damping * times))[:, None, None]
+        damping = 12 / times[-1]
+        frequencies = np.fft.rfftfreq(n, self.times[1])
+        frequencies = frequencies[frequencies < 5 * self.frequency]
+        wavelet = np.fft.rfft(self.history(times) * np.exp(-damping * times))[: len(frequencies)]
+        spectra = response(damping + 2j * np.pi * frequencies) * wavelet[:, None, None]
         traces = np.array(np.fft.irfft(spectra, n, axis=0) * np.exp(damping * times)[:, None, None], float)
         return traces[: len(self.times)]
 
     def images(self, receiver: Array, s: Spectra) -> Spectra:
-        """The pressure in a box whose sides all reflect, by the Laplace variable s."""
+        """The pressure in a box whose sides reflect or have a layer, by the Laplace variable s."""
         layer, sizes = self.layers[0], self.upper - self.lower
         reach = layer.p_speed * self.end_time
+        speed = layer.speed(layer.p_speed, s, self.frequency)
         along = []
         for d in range(3):
             low, high = (-1 if side in self.free_sides else 1 for side in SIDES[2 * d : 2 * d + 2])
+            if self.other_sides == "pml":
+                low, high = min(low, 0), min(high, 0)
             count = int(reach / (2 * sizes[d])) + 1
             along.append([(place + 2 * k * sizes[d] - receiver[d], sign * (low * high) ** abs(k))
                           for k in range(-count, count + 1)
@@ -112,7 +135,7 @@ class Problem:
         total = 0 * s
         for (x, a), (y, b), (z, c) in itertools.product(*along):
             if (r := math.hypot(x, y, z)) < reach:
-                total += a * b * c * layer.density * np.exp(-s * r / layer.p_speed) / (4 * np.pi * r)
+                total += a * b * c * layer.density * np.exp(-s * r / speed) / (4 * np.pi * r)
         return total[:, None]
 
     def stokes(self, receiver: Array, s: Spectra) -> Spectra:
@@ -122,7 +145,7 @@ class Problem:
         def of_force(offset: Array, force: Array) -> Spectra:
             r = float(np.linalg.norm(offset))
             radial = offset * (offset @ force) / r**2
-            slow, fast = r / layer.s_speed, r / layer.p_speed
+            slow, fast = (r / layer.speed(speed, s, self.frequency) for speed in (layer.s_speed, layer.p_speed))
             near = (np.exp(-s * fast) * (1 + s * fast) - np.exp(-s * slow) * (1 + s * slow)) / s**2
             terms = (np.outer(near, 3 * radial - force) + np.outer(fast**2 * np.exp(-s * fast), radial)
                      + np.outer(slow**2 * np.exp(-s * slow), force - radial))
@@ -135,13 +158,16 @@ class Problem:
             total += (of_force(offset - shift, force) - of_force(offset + shift, force)) / (2 * h)
         return total
 
-    def layered(self) -> Array:
+    def layered(self, has_free_bottom: bool = False) -> Array:
         response = runpy.run_path(os.environ["TETWAVE_LAYERED"])["response"]
-        layers = [(layer.top, layer.density, layer.p_speed, layer.s_speed) for layer in self.layers]
+        layers = [(layer.top, layer.density, layer.p_speed, layer.s_speed or 1e-4 * layer.p_speed,
+                   *([layer.quality] * 2 if layer.quality else [])) for layer in self.layers]
+        if has_free_bottom:
+            layers.append((self.upper[2], 1e-9 * layers[-1][1], *layers[-1][2:]))
         traces: Array = response(
             layers, self.source[2], self.receivers - [self.source[0], self.source[1], 0], self.history, self.times,
             4.5 * self.frequency, moment=np.zeros((3, 3)) if self.moment is None else self.moment,
-            force=np.zeros(3) if self.force is None else self.force)
+            force=np.zeros(3) if self.force is None else self.force, f_ref=self.frequency)
         return traces
 
 

@@ -45,7 +45,7 @@ def command_line(command: str, keys: Result, threads: int = 1, folder: str = "ru
     empty = WORK / "empty.prm"
     empty.write_text("subsection Material\nend\n")
     options = ["--threads", str(threads), "--output", str(WORK / folder)]
-    return [str(ROOT / "build" / "tetwave"), command, str(empty), *options, *settings]
+    return [os.environ.get("TETWAVE_PROGRAM", str(ROOT / "build" / "tetwave")), command, str(empty), *options, *settings]
 
 
 def read_result(name: str, folder: str = "run") -> Result:

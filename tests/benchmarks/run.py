@@ -13,7 +13,7 @@ from accuracy import advice, ranking
 from levers import attenuation, improve, local_steps, memory, surveys
 from program import ROOT, WORK, Result, command_line, cube, finish, read_result, simulate, start
 from race import race
-from tolerance import tolerance
+from tolerance import tolerance, verify
 
 # The two penalties share their kernels and their matrices' patterns, and so do ML3a and ML3b.
 UNKNOWNS_PER_CELL = {
@@ -125,6 +125,7 @@ BENCHMARKS: dict[str, Callable[[], Iterator[Result]]] = {
     "attenuation": attenuation,
     "surveys": surveys,
     "tolerance": tolerance,
+    "verify": verify,
     "race": race,
 } | {method: partial(operators_of, [method]) for method in UNKNOWNS_PER_CELL}
 

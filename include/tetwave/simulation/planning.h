@@ -16,7 +16,7 @@ template <int dim>
 CellSizes<dim> sizes_for_waves(const LayeredBox<dim> &box, const SimulationSetup<dim> &setup,
                                double elements_per_wavelength, bool focus = false);
 
-/// What plan_simulation() is asked for.
+/// What plan_simulation() or a Verification is asked for.
 struct Request {
   /// The relative L2 misfit of each receiver's traces, from 1e-6 to 0.2.
   double tolerance = 0.01;
@@ -34,14 +34,21 @@ struct Request {
     bool precision = false;
     bool fit_points = false;
     bool attenuation_error = false;
+    bool material_samples = false;
+    bool profile_error = false;
+    bool pml_refinement = false;
   };
   Kept kept = {};
   /// Of a lattice, as for sizes_for_waves(); they are chosen if empty.
   std::optional<double> elements_per_wavelength = {};
   std::optional<bool> focus = {};
+  /// As in Resolution; they are chosen if empty.
+  std::optional<bool> follow_jumps = {};
+  std::optional<double> refinement = {};
 };
 
-/// The quickest way to meet a Request. It depends on neither the machine nor the number of ranks.
+/// The quickest single run that is likely to meet a Request; a Verification makes sure. It depends
+/// on neither the machine nor the number of ranks.
 template <int dim>
 struct Plan {
   SimulationMesh<dim> mesh;
@@ -49,7 +56,7 @@ struct Plan {
   /// 0 for a given mesh.
   double elements_per_wavelength = 0;
   bool focus = false;
-  /// Of the worst receiver, by a model that errs on the safe side.
+  /// An estimate for the worst receiver. The plan aims at 0.4 of the tolerance, to leave a margin.
   double misfit = 0;
   /// Of what may keep the traces from meeting the tolerance.
   Warnings warnings = {};

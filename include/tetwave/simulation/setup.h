@@ -81,6 +81,9 @@ struct Boundaries {
   double sponge_width = 0;
   /// What is left of a short P wave that crosses the layer twice at right angles.
   double sponge_attenuation = 0.01;
+  /// A perfectly matched layer gets this many times its usual layers of cells, from 0.25 to 16. It
+  /// is then wider and gentler, and reflects less.
+  double pml_refinement = 1;
 };
 
 /// The right-hand side wavelet(t) (force_a delta - moment_ai d_i delta) for component a. The
@@ -137,7 +140,8 @@ enum class OperatorKind {
 
 enum class Precision {
   double_precision,
-  /// Faster, and half the memory. Not for the assembled operator.
+  /// Faster, and half the memory. Not for the assembled operator. Where its round-off would show in
+  /// the traces, a Simulation takes double precision all the same, and warns.
   single_precision
 };
 
@@ -183,6 +187,12 @@ struct SimulationSetup {
   bool fit_points = false;
   AttenuationSettings attenuation = {};
   std::vector<Quantity> quantities = {Quantity::field};
+  /// If it is not 0, a cell in which the material jumps or varies fast is sampled at so many points,
+  /// from 100 to 100000, and takes their means. Only for mass-lumped elements.
+  unsigned material_samples = 0;
+  /// For surface_sources(): the error of a profile's integral over each face, as a share of its peak.
+  /// 0 takes the profile at the points of a fixed rule, which suits only a smooth one.
+  double profile_error = 1e-4;
 };
 
 } // namespace tetwave

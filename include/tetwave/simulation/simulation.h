@@ -58,6 +58,8 @@ public:
 
   unsigned n_components() const;
   std::uint64_t n_unknowns() const;
+  /// That of the set-up, unless single precision would not hold.
+  Precision precision() const;
   double step() const;
   /// From an estimate of the largest eigenvalue, enlarged by 0.5%.
   double stable_step() const;

@@ -23,8 +23,8 @@ struct Question {
 };
 
 /// The coarsest disphenoids that meet the tolerances with room to spare, and keep the modes apart.
-struct Resolution {
-  Resolution(const Question &question, const Method<3> &method, const Material<3> &material,
+struct NeededResolution {
+  NeededResolution(const Question &question, const Method<3> &method, const Material<3> &material,
              double step_fraction);
 
   double elements_per_wavelength;
@@ -33,6 +33,11 @@ struct Resolution {
   /// The stable step for an element size of 1.
   double unit_step;
 };
+
+/// What the model of `simulate` expects of a trace that has travelled for the question's duration,
+/// from a Ricker wavelet whose highest frequency is the question's.
+double estimated_misfit(const Question &question, const Method<3> &method, const Material<3> &material,
+                        double elements_per_wavelength);
 
 /// Seconds for each cell on this machine, from a short run of the solver.
 struct Speed {

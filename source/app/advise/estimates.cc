@@ -4,6 +4,7 @@
 #include "dispersion/resolution.h"
 #include "physics/penalty.h"
 #include "simulation/footprint.h"
+#include "simulation/planning/misfit_model.h"
 #include "simulation/problem.h"
 #include "simulation/stepper.h"
 
@@ -11,7 +12,7 @@ namespace tetwave::app {
 
 using namespace internal;
 
-Resolution::Resolution(const Question &question, const Method<3> &method,
+NeededResolution::NeededResolution(const Question &question, const Method<3> &method,
                        const Material<3> &material, double step_fraction) {
   AnalysisOptions options;
   options.matching = ModeMatching::overlap;
@@ -44,6 +45,12 @@ Resolution::Resolution(const Question &question, const Method<3> &method,
   limited_by = shares().first >= shares().second ? "dispersion" : "eigenvector";
   if (elements_per_wavelength == coarsest)
     limited_by = "mode mixing";
+}
+
+double estimated_misfit(const Question &question, const Method<3> &method, const Material<3> &material,
+                        double elements_per_wavelength) {
+  const Paths paths(material, question.frequency, question.duration);
+  return MisfitModel(method, paths).misfit({elements_per_wavelength}, false, {});
 }
 
 Speed::Speed(const Method<3> &method, const Material<3> &material, double n_cells,

@@ -81,7 +81,7 @@ Json assess(const Question &question, const SimulationMesh<3> &mesh,
     steps(cell) = step_length(part.cell(c)) / speeds.fastest(cell);
   });
   steps *= simulation.stable_step() / steps.minCoeff();
-  const Resolution resolution(
+  const NeededResolution resolution(
       question, method, speeds.hardest,
       std::min(1.0, simulation.stable_step() / steps.mean() * setup.time.step_fraction));
   const RealVector frequencies =
@@ -111,6 +111,7 @@ Json assess(const Question &question, const SimulationMesh<3> &mesh,
           {"memory_bytes", std::round(bytes)},
           {"seconds", n_cells * (speed.setup + n_steps * speed.per_step)},
           {"elements_per_wavelength", resolution.elements_per_wavelength},
+          {"misfit", estimated_misfit(question, method, speeds.hardest, resolution.elements_per_wavelength * frequency / question.frequency)},
           {"limited_by", resolution.limited_by},
           {"frequency_cells", least_cells(part, frequencies)},
           {"step_cells", least_cells(part, steps)},
@@ -210,6 +211,7 @@ Json advise_on_mesh(const Question &question, const SimulationMesh<3> &mesh,
                         column::unknowns,
                         column::memory_bytes,
                         column::seconds,
+                        column::misfit,
                         {"file", "has the frequency and the step of each cell, for ParaView"}},
                        {}},
                       entries));

@@ -34,7 +34,7 @@ double step_ratio(const Method<3> &method) {
 Json design(const Question &question, const Method<3> &method, const Material<3> &material) {
   const double fraction = TimeSettings().step_fraction;
   const double effective_size = gmsh::effective_size(method.degree());
-  const Resolution resolution(question, method, material,
+  const NeededResolution resolution(question, method, material,
                               fraction * gmsh::step_ratio(method) / effective_size);
   const double wavelength = speed_range(material, 0).first / question.frequency;
   const Vec3 sides = to_vec3(question.domain);
@@ -60,6 +60,7 @@ Json design(const Question &question, const Method<3> &method, const Material<3>
           {"elements_per_wavelength", resolution.elements_per_wavelength},
           {"e_disp", resolution.errors.e_disp},
           {"e_vec", resolution.errors.e_vec},
+          {"misfit", estimated_misfit(question, method, material, wavelength / (size * effective_size))},
           {"limited_by", size == sides.minCoeff() ? "domain size" : resolution.limited_by}};
 }
 
@@ -99,6 +100,7 @@ Json advise_on_methods(const Question &question, const Material<3> &material, Re
                         column::unknowns,
                         column::memory_bytes,
                         column::seconds,
+                        column::misfit,
                         {"limited_by", "what forbids larger cells"}},
                        {}},
                       designs));

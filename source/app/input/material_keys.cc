@@ -283,7 +283,7 @@ void declare_attenuation(Parameters &parameters) {
                      "The relative error that Q may have in that band.");
 }
 
-AttenuationSettings read_attenuation(Parameters &parameters) {
+AttenuationSettings attenuation_settings(const Parameters &parameters) {
   AttenuationSettings settings;
   if (const Value &value = parameters["Material/Reference frequency"]; !value.empty())
     settings.reference_frequency = value.positive();
@@ -292,6 +292,11 @@ AttenuationSettings read_attenuation(Parameters &parameters) {
     settings.band = {std::min(ends[0], ends[1]), std::max(ends[0], ends[1])};
   }
   settings.error = parameters["Material/Q error"].number(1e-4, 0.2);
+  return settings;
+}
+
+AttenuationSettings read_attenuation(Parameters &parameters) {
+  const AttenuationSettings settings = attenuation_settings(parameters);
   const bool has_qp = !parameters["Material/Qp"].empty();
   const bool has_qs = !parameters["Material/Qs"].empty();
   if (!has_qp && !has_qs)

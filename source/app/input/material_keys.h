@@ -38,6 +38,8 @@ Material<3> read_uniform_material(Parameters &parameters, unsigned dim = 3);
 
 /// Those that only `simulate` has.
 void declare_attenuation(Parameters &parameters);
+AttenuationSettings attenuation_settings(const Parameters &parameters);
+/// The same, with warnings of keys that do not fit together.
 AttenuationSettings read_attenuation(Parameters &parameters);
 
 /// A material for each region of a mesh. Only `simulate` takes fluids and attenuation.

@@ -120,6 +120,13 @@ Parameters::Entry &Parameters::find(const std::string &key) {
   reject("unknown key '{}'; {}", excerpt(key), advice);
 }
 
+const Parameters::Entry &Parameters::declared(const std::string &key) const {
+  for (const Entry &entry : sections[section_indices.at(fold_name(section_of(key)))].entries)
+    if (entry.value.key == key)
+      return entry;
+  throw std::logic_error("the key " + key + " is not declared");
+}
+
 void Parameters::set(const Value &value) {
   Value &target = in_context(value.origin, [&]() -> Value & { return find(value.key).value; });
   std::string text = unquote(trim(value.text));

@@ -37,15 +37,17 @@ public:
   void parse(const std::string &text, const std::filesystem::path &file);
 
   Value &operator[](const std::string &key) { return find(key).value; }
-  bool is_default(const std::string &key) { return find(key).value.text == find(key).default_text; }
+  const Value &operator[](const std::string &key) const { return declared(key).value; }
+  const std::string &default_text(const std::string &key) const { return declared(key).default_text; }
+  bool is_default(const std::string &key) const { return (*this)[key].text == default_text(key); }
 
   /// Whether the command has this key.
   bool has(const std::string &key) const;
 
   /// Whether a file or --set has given it, even with its default value.
-  bool is_set(const std::string &key) { return !find(key).value.origin.empty(); }
+  bool is_set(const std::string &key) const { return !(*this)[key].origin.empty(); }
   /// Whether it is set, and not empty.
-  bool is_given(const std::string &key) { return is_set(key) && !find(key).value.empty(); }
+  bool is_given(const std::string &key) const { return is_set(key) && !(*this)[key].empty(); }
   /// By key, the texts that are not the default. The first key is always among them.
   std::map<std::string, std::string> changed_values() const;
 
@@ -81,6 +83,8 @@ private:
   /// Adds the section if it is a new copy.
   Section &resolve_section(const std::string &name);
   Entry &find(const std::string &key);
+  /// For a key as the program has declared it.
+  const Entry &declared(const std::string &key) const;
   /// `outer_section` is the one in which an included file begins and ends.
   void parse_prm(const std::string &text, const std::filesystem::path &file,
                  const std::string &outer_section);

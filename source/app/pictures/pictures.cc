@@ -20,17 +20,17 @@ float usual_peak(const float *values, std::size_t n) {
 
 } // namespace
 
-Pictures::Pictures(const Job &job, const Simulation<3> &simulation, unsigned n_frames)
-    : job(job), simulation(simulation), n_frames(n_frames), last_step(simulation.n_steps_done()) {
+Pictures::Pictures(const Scene &scene, const Simulation<3> &simulation, unsigned n_frames)
+    : scene(scene), simulation(simulation), n_frames(n_frames), last_step(simulation.n_steps_done()) {
   if (n_frames == 0)
     return;
   // A short run gets fewer pixels, so that they stay a small part of its time.
   const double work =
       static_cast<double>(simulation.n_unknowns()) * static_cast<double>(simulation.n_steps());
   const double n_pixels = std::min(std::clamp(work / 4e4, 2500.0, 32000.0), 1.3e6 / n_frames);
-  for (const View &view : {View::section(job, n_pixels), View::surface(job, 0.7 * n_pixels)})
+  for (const View &view : {View::section(scene, n_pixels), View::surface(scene, 0.7 * n_pixels)})
     films.push_back({view, simulation.sampler(view.points)});
-  cut.emplace(job, films[0].view);
+  cut.emplace(scene, films[0].view);
 }
 
 std::uint64_t Pictures::next_step() const {
@@ -96,7 +96,7 @@ std::optional<Figure> Pictures::draw(const Film &film, const std::string &name,
       fmt::format("{} on {}",
                   m == 1 ? "Pressure" : fmt::format("Velocity along {}", "xyz"[component]),
                   view.title),
-      view.canvas.image(raster, rows, fullest.second * rows) + overlay + view.markers(job) +
+      view.canvas.image(raster, rows, fullest.second * rows) + overlay + view.markers(scene) +
           view.canvas.colour_bar(Raster::signed_values, "\u2212", "+") +
           view.canvas.remark(labels[fullest.second], " class=\"time\""));
   std::tie(figure.frames, figure.first_frame) = std::pair(labels, fullest.second);
@@ -106,7 +106,7 @@ std::optional<Figure> Pictures::draw(const Film &film, const std::string &name,
 void Pictures::add_to(Report &report) const {
   if (n_frames == 0)
     return;
-  report.add(draw_model(job, films[0].view, *cut));
+  report.add(draw_model(scene, films[0].view, *cut));
   report.add(draw(films[0], "wave", cut->outlines));
   report.add(draw(films[1], "surface", ""));
 }

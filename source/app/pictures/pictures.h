@@ -9,7 +9,7 @@ namespace tetwave::app {
 class Pictures {
 public:
   /// No frames means no pictures. The arguments must outlive it.
-  Pictures(const Job &job, const Simulation<3> &simulation, unsigned n_frames);
+  Pictures(const Scene &scene, const Simulation<3> &simulation, unsigned n_frames);
 
   /// The step of the next frame.
   std::uint64_t next_step() const;
@@ -28,7 +28,7 @@ private:
   std::optional<Figure> draw(const Film &film, const std::string &name,
                              const std::string &overlay) const;
 
-  const Job &job;
+  const Scene &scene;
   const Simulation<3> &simulation;
   const unsigned n_frames;
   std::vector<Film> films;
@@ -39,11 +39,11 @@ private:
 };
 
 /// All traces side by side; nothing for fewer than three receivers.
-std::optional<Figure> draw_record_section(const Job &job,
+std::optional<Figure> draw_record_section(const Scene &scene,
                                           const std::vector<internal::TraceColumn> &columns,
                                           const Traces &traces);
 
 /// The sources' spectrum, and the frequencies that the mesh resolves.
-std::optional<Figure> draw_spectrum(const Job &job, const std::vector<PredictedError> &errors);
+std::optional<Figure> draw_spectrum(const Scene &scene, const std::vector<PredictedError> &errors);
 
 } // namespace tetwave::app

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "app/output/canvas.h"
+#include "app/output/report.h"
 #include "app/simulate/job.h"
 #include "base/simplex.h"
 
@@ -9,15 +10,15 @@ namespace tetwave::app {
 /// A grid of pixels through the mesh. Making one is collective.
 struct View {
   /// The vertical plane through the middle of the sources and their farthest receiver.
-  static View section(const Job &job, double n_pixels);
+  static View section(const Scene &scene, double n_pixels);
   /// The top of the mesh, seen from above.
-  static View surface(const Job &job, double n_pixels);
+  static View surface(const Scene &scene, double n_pixels);
 
   /// The coordinates on the canvas.
   Eigen::Vector2d project(const internal::Vec3 &x) const { return axes.transpose() * (x - origin); }
 
   /// Sources and receivers, wherever they lie before or behind the plane.
-  std::string markers(const Job &job) const;
+  std::string markers(const Scene &scene) const;
 
   std::string title;
   internal::Vec3 origin;
@@ -32,7 +33,7 @@ struct View {
 
 /// What a section cuts, as SVG. Collective.
 struct Cut {
-  Cut(const Job &job, const View &section);
+  Cut(const Scene &scene, const View &section);
 
   /// Empty if there are too many.
   std::string cells;
@@ -41,6 +42,6 @@ struct Cut {
   std::string legend;
 };
 
-Figure draw_model(const Job &job, const View &section, const Cut &cut);
+Figure draw_model(const Scene &scene, const View &section, const Cut &cut);
 
 } // namespace tetwave::app

@@ -12,6 +12,13 @@ namespace fs = std::filesystem;
 
 namespace {
 
+constexpr const char *checkpoint_name = "checkpoint.bin";
+
+Labels labels_in(const fs::path &file) {
+  const auto pairs = read_checkpoint_header(file).value("labels", Json::array()).get<std::vector<std::pair<std::string, std::string>>>();
+  return {pairs.begin(), pairs.end()};
+}
+
 void refuse_unfinished(const fs::path &file) {
   Json header;
   try {
@@ -33,12 +40,11 @@ void refuse_unfinished(const fs::path &file) {
 }
 
 /// Those of the keys that can keep a run from resuming.
-std::string changed_keys(const fs::path &file, std::map<std::string, std::string> now) {
-  const Json header = read_checkpoint_header(file);
-  if (!header.contains("labels") || header["labels"].empty())
+std::string changed_keys(const fs::path &file, Labels now) {
+  const Labels then = labels_in(file);
+  if (then.empty())
     return "";
-  for (const auto &[key, text] :
-       header["labels"].get<std::vector<std::pair<std::string, std::string>>>())
+  for (const auto &[key, text] : then)
     if (const auto [entry, is_new] = now.emplace(key, text); !is_new && entry->second == text)
       now.erase(entry);
   std::vector<std::string> keys;
@@ -52,34 +58,49 @@ std::string changed_keys(const fs::path &file, std::map<std::string, std::string
 
 } // namespace
 
-Checkpoints::Checkpoints(Parameters &parameters, const RunOptions &options)
-    : parameters(parameters), file(options.output / "checkpoint.bin"),
-      interval(parameters["Output/Checkpoint interval"].number(0)),
-      minutes(parameters["Output/Checkpoint minutes"].number(0)), last_saved(wall_seconds()) {
+std::optional<Labels> checkpoint_labels(const fs::path &folder) {
+  std::string bytes;
   on_first_rank(MPI_COMM_WORLD, [&] {
-    if (options.resume && fs::is_symlink(file) && !fs::exists(file))
-      reject("{} is a symbolic link to nothing", file.string());
-    is_own = options.resume && fs::exists(file);
-    if (!options.resume && is_plain_file(file))
-      refuse_unfinished(file);
+    if (std::error_code ignored; !fs::exists(folder / checkpoint_name, ignored))
+      return;
+    try {
+      Json::to_cbor(Json(labels_in(folder / checkpoint_name)), bytes);
+    } catch (const std::exception &) { // loading it names the damage
+      bytes.clear();
+    }
   });
-  is_own = any_of_ranks(MPI_COMM_WORLD, is_own);
+  broadcast(MPI_COMM_WORLD, bytes);
+  return bytes.empty() ? std::nullopt : std::optional(Json::from_cbor(bytes).get<Labels>());
 }
 
-bool Checkpoints::resume(Simulation<3> &simulation) {
+void require_no_lost_checkpoint(const fs::path &folder, bool resumes) {
+  const fs::path file = folder / checkpoint_name;
+  on_first_rank(MPI_COMM_WORLD, [&] {
+    if (resumes && fs::is_symlink(file) && !fs::exists(file))
+      reject("{} is a symbolic link to nothing", file.string());
+    if (!resumes && is_plain_file(file))
+      refuse_unfinished(file);
+  });
+}
+
+Checkpoints::Checkpoints(const Job &job, WarningLog &warnings, const fs::path &folder, Contents given)
+    : warnings(warnings), file(folder / checkpoint_name), contents(std::move(given)),
+      interval(contents.heeds_interval ? job.keys["Output/Checkpoint interval"].number(0) : 0),
+      minutes(job.keys["Output/Checkpoint minutes"].number(0)), last_saved(wall_seconds()) {}
+
+void Checkpoints::resume(Simulation<3> &simulation) {
   try {
-    if (is_own)
-      simulation.load_checkpoint(file);
+    simulation.load_checkpoint(file);
   } catch (const InputError &error) {
     std::string message = error.what();
     on_first_rank(MPI_COMM_WORLD, [&] {
       if (message.find("of a run with another") != std::string::npos)
-        message += changed_keys(file, parameters.changed_values());
+        message += changed_keys(file, contents.labels);
       throw InputError(message);
     });
   }
+  is_own = true;
   last_saved = wall_seconds();
-  return is_own;
 }
 
 std::uint64_t Checkpoints::next_step(std::uint64_t done, double step) const {
@@ -101,10 +122,11 @@ bool Checkpoints::save(const Simulation<3> &simulation) {
   const double start = wall_seconds();
   bool is_saved = false;
   try {
-    simulation.save_checkpoint(file, parameters.changed_values());
+    contents.save_others();
+    simulation.save_checkpoint(file, contents.labels);
     is_saved = is_own = true;
   } catch (const SharedFailure &error) {
-    parameters.warnings.add(
+    warnings.add(
         {"failed-checkpoint",
          fmt::format("{}. Any earlier checkpoint is kept, and the run goes on. Make room there.",
                      error.what())});

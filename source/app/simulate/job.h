@@ -1,26 +1,44 @@
 #pragma once
 
 #include "app/input/parameters.h"
-#include "app/output/report.h"
 #include "app/simulate/point_keys.h"
 #include "app/simulate/trace_columns.h"
 
-#include <tetwave/simulation/simulation.h>
+#include <tetwave/studies/verification.h>
 
 namespace tetwave::app {
 
-/// What the parameters of `simulate` ask for. Reading them is collective.
-struct Job {
-  explicit Job(Parameters &parameters);
+/// Of Boundary, in its order.
+inline const std::vector<std::string> boundary_names{"Neumann",   "Dirichlet", "Free surface",
+                                              "Absorbing", "Sponge",    "PML"};
 
-  SimulationSetup<3> setup;
+constexpr unsigned max_frames = 200;
+
+/// What the parameters of `simulate` ask for. Reading them is collective, and leaves them as they
+/// are.
+struct Job {
+  explicit Job(const Parameters &given);
+
+  /// The material, if it is the same everywhere, and neither a fluid nor one with attenuation.
+  std::optional<Material<3>> uniform_material() const;
+
+  /// The key that a mesh which cannot be made is blamed on.
+  const Value &mesh_key() const;
+
+  /// A copy of the parameters with absolute paths and all that they imply. It has the warnings and
+  /// notes of reading them.
+  Parameters keys;
   Geography geography;
-  /// What each would be, if they were run apart.
+  /// What each would be, if they were run apart. The sources' indices are those of the Case's own
+  /// set-up.
   std::vector<Shot> shots;
-  /// What Tolerance has chosen, in sentences and as a field of the summary.
-  std::vector<std::string> choice;
-  internal::Json choice_summary;
-  SimulationMesh<3> mesh;
+  bool has_shots;
+  Case<3> problem;
+  /// As the keys give it, before any choice.
+  Resolution<3> resolution;
+  /// Only with a Tolerance.
+  std::optional<Request> request;
+  bool verifies = false;
   std::string model;
   /// At the end time; may be empty.
   std::function<Coordinates<3>(const Coordinates<3> &, double time)> exact_solution;
@@ -29,24 +47,16 @@ struct Job {
   /// For pictures: by Coordinates/Axes, or else by the side that is a free surface.
   bool z_is_up = true;
 
-  /// The material, if it is the same everywhere, and neither a fluid nor one with attenuation.
-  std::optional<Material<3>> uniform_material() const;
-
 private:
-  /// Completes the set-up too.
-  SimulationMesh<3> make_mesh(Parameters &parameters);
+  Case<3> read_case();
+  void warn_of_doubts();
 };
 
-/// As a figure and a field of the summary.
-void add_quality_curves(Report &report, internal::Json &summary,
-                        const std::vector<QualityCurve> &curves);
-
-/// As a table, a sentence on the worst region, and a field of the summary.
-void add_predicted_errors(Report &report, internal::Json &summary,
-                          const std::vector<PredictedError> &errors);
-
-/// Adds figures of the traces and the energy, and their numbers to the summary.
-void add_simulation_results(Report &report, internal::Json &summary, const Job &job,
-                            const Simulation<3> &simulation, const Traces &traces);
+/// A job on one mesh, with the sources of one shot or of all.
+struct Scene {
+  const Job &job;
+  SimulationMesh<3> mesh;
+  SimulationSetup<3> setup;
+};
 
 } // namespace tetwave::app

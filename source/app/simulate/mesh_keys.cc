@@ -8,10 +8,9 @@
 #include "base/communication.h"
 #include "base/text.h"
 #include "formats/binary.h"
-#include "mesh/lattice_layout.h"
+#include "mesh/layers.h"
 
 #include <tetwave/formats/mesh_files.h>
-#include <tetwave/simulation/planning.h>
 
 namespace tetwave::app {
 
@@ -81,29 +80,8 @@ void follow_discontinuities(Parameters &parameters, const EarthModel &model, Lay
       fmt::format("The mesh follows the model's discontinuities at z = {}.", list));
 }
 
-bool has_subdivisions(Parameters &parameters) {
+bool has_subdivisions(const Parameters &parameters) {
   return parameters.is_given("Mesh/Subdivisions");
-}
-
-SimulationMesh<3> read_mesh_file(Parameters &parameters, const SimulationSetup<3> &setup) {
-  Value &file = parameters["Mesh/File"];
-  if (read_periodicity(parameters["Mesh/Periodic"]) != std::array<bool, 3>{})
-    parameters["Mesh/Periodic"].fail("only the built-in box can be periodic");
-  for (const char *key : {"Box", "Subdivisions", "Interfaces", "Topography", "Cell size",
-                          "Elements per wavelength", "Focus"})
-    parameters.warn_if_unused(std::string("Mesh/") + key, "beside Mesh/File");
-  const bool improves = parameters["Mesh/Improve"].flag();
-  const bool curves = parameters["Mesh/Curved"].flag();
-  if (improves && curves)
-    parameters["Mesh/Curved"].fail("Mesh/Improve joins the vertices anew, which would lose the "
-                                   "edge nodes; set only one of the two");
-  const CellShapes shapes = curves     ? CellShapes::curved
-                            : improves ? CellShapes::improved
-                                       : CellShapes::as_given;
-  SimulationMesh<3> mesh =
-      file.blame([&] { return tetwave::read_mesh(file.resolve_path(), shapes); });
-  require_memory(file, setup, n_components(parameters), static_cast<double>(mesh.n_cells()));
-  return mesh;
 }
 
 CellSizes<3> read_cell_sizes(const Value &value, const LayeredBox<3> &box) {
@@ -158,6 +136,12 @@ void declare_mesh(Parameters &parameters) {
   parameters.declare("Mesh/Focus", "false",
                      "With Elements per wavelength: whether cells are coarse where no wave can "
                      "pass on its way to a receiver by End time.");
+  parameters.declare("Mesh/Follow jumps", "false",
+                     "With Elements per wavelength: whether the lattice has faces wherever a material "
+                     "from an expression or a file jumps at one z throughout.");
+  parameters.declare("Mesh/Refinement", "1",
+                     "Makes the cells of any of those meshes so many times smaller, from 0.25 to 64. A "
+                     "File takes 1, 2, 4 and so on; each doubling splits its cells into eight.");
   parameters.declare(
       "Mesh/Periodic", "false",
       "Whether opposite sides of the box are joined: true, false, or some of x, y, z.");
@@ -201,41 +185,44 @@ std::optional<LayeredBox<3>> read_box(Parameters &parameters, MaterialFile &file
   if (follows_wavelength(parameters) || !parameters["Mesh/Cell size"].empty())
     parameters["Mesh/Subdivisions"].text = "";
   if (!follows_wavelength(parameters))
-    parameters.warn_if_unused("Mesh/Focus", "without Mesh/Elements per wavelength");
+    for (const char *key : {"Mesh/Focus", "Mesh/Follow jumps"})
+    parameters.warn_if_unused(key, "without Mesh/Elements per wavelength");
   return box;
 }
 
-bool follows_wavelength(Parameters &parameters) {
+bool follows_wavelength(const Parameters &parameters) {
   return parameters["Mesh/File"].empty() && !has_subdivisions(parameters) &&
          parameters["Mesh/Cell size"].empty() &&
          !(parameters["Mesh/Elements per wavelength"].empty() && parameters["Tolerance"].empty());
 }
 
-SimulationMesh<3> read_mesh(Parameters &parameters, const std::optional<LayeredBox<3>> &box,
-                            const SimulationSetup<3> &setup) {
-  if (!box)
-    return read_mesh_file(parameters, setup);
-  const bool by_waves = follows_wavelength(parameters);
-  const Value &key = parameters[by_waves ? "Mesh/Elements per wavelength" : "Mesh/Cell size"];
-  if (key.empty()) {
-    const Value &subdivisions = parameters["Mesh/Subdivisions"];
-    const std::array<unsigned, 3> counts = read_subdivisions(subdivisions);
-    require_memory(subdivisions, setup, n_components(parameters),
-                   6.0 * counts[0] * counts[1] * counts[2]);
-    return parameters["Mesh/Box"].blame([&] {
-      return box->interfaces.empty() && !box->topography
-                 ? SimulationMesh<3>::box(box->lower, box->upper, counts, box->periodic)
-                 : SimulationMesh<3>::bricks(*box, counts);
-    });
-  }
-  const double resolution = by_waves ? key.positive() : 0;
-  const bool focus = parameters["Mesh/Focus"].flag();
-  const CellSizes<3> sizes =
-      by_waves ? key.blame([&] { return sizes_for_waves(*box, setup, resolution, focus); })
-               : read_cell_sizes(key, *box);
-  require_memory(key, setup, n_components(parameters),
-                 key.blame([&] { return LatticeLayout(Layers(*box), sizes).n_cells; }));
-  return key.blame([&] { return SimulationMesh<3>::lattice(*box, sizes); });
+SimulationMesh<3> read_mesh_file(Parameters &parameters, const SimulationSetup<3> &setup) {
+  Value &file = parameters["Mesh/File"];
+  if (read_periodicity(parameters["Mesh/Periodic"]) != std::array<bool, 3>{})
+    parameters["Mesh/Periodic"].fail("only the built-in box can be periodic");
+  for (const char *key : {"Box", "Subdivisions", "Interfaces", "Topography", "Cell size",
+                          "Elements per wavelength", "Focus", "Follow jumps"})
+    parameters.warn_if_unused(std::string("Mesh/") + key, "beside Mesh/File");
+  const bool improves = parameters["Mesh/Improve"].flag();
+  const bool curves = parameters["Mesh/Curved"].flag();
+  if (improves && curves)
+    parameters["Mesh/Curved"].fail("Mesh/Improve joins the vertices anew, which would lose the "
+                                   "edge nodes; set only one of the two");
+  const CellShapes shapes = curves     ? CellShapes::curved
+                            : improves ? CellShapes::improved
+                                       : CellShapes::as_given;
+  SimulationMesh<3> mesh =
+      file.blame([&] { return tetwave::read_mesh(file.resolve_path(), shapes); });
+  require_memory(file, setup, n_components(parameters), static_cast<double>(mesh.n_cells()));
+  return mesh;
+}
+
+Case<3> case_in_box(const Parameters &parameters, const LayeredBox<3> &box, const SimulationSetup<3> &setup) {
+  if (follows_wavelength(parameters))
+    return {box, setup};
+  if (const Value &sizes = parameters["Mesh/Cell size"]; !sizes.empty())
+    return {box, read_cell_sizes(sizes, box), setup};
+  return {box, read_subdivisions(parameters["Mesh/Subdivisions"]), setup};
 }
 
 } // namespace tetwave::app

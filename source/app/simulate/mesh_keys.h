@@ -2,7 +2,7 @@
 
 #include "app/input/material_keys.h"
 
-#include <tetwave/simulation/simulation.h>
+#include <tetwave/studies/case.h>
 
 // The subsection Mesh of `simulate`. Reading it is collective.
 namespace tetwave::app {
@@ -15,10 +15,11 @@ std::array<unsigned, 3> read_subdivisions(const Value &value);
 std::optional<LayeredBox<3>> read_box(Parameters &parameters, MaterialFile &file);
 
 /// Whether the keys ask for a lattice whose resolution comes from the wavelength.
-bool follows_wavelength(Parameters &parameters);
+bool follows_wavelength(const Parameters &parameters);
 
-/// For a box, the set-up must have its materials.
-SimulationMesh<3> read_mesh(Parameters &parameters, const std::optional<LayeredBox<3>> &box,
-                            const SimulationSetup<3> &setup);
+/// The set-up need have only its method, precision and operator.
+SimulationMesh<3> read_mesh_file(Parameters &parameters, const SimulationSetup<3> &setup);
+
+Case<3> case_in_box(const Parameters &parameters, const LayeredBox<3> &box, const SimulationSetup<3> &setup);
 
 } // namespace tetwave::app

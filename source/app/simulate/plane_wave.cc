@@ -41,18 +41,19 @@ void declare_plane_wave(Parameters &parameters) {
                      "How long to run, from 12 to 100000. This replaces End time.");
 }
 
-PlaneWaveCheck::PlaneWaveCheck(Parameters &parameters, Job &job) : job(job) {
+PlaneWaveCheck::PlaneWaveCheck(Scene given, WarningLog &warnings) : scene(std::move(given)) {
+  const Parameters &parameters = scene.job.keys;
   const Value &key = parameters["Plane wave/Wavelengths"];
-  const MeshPart &box = job.mesh.data();
-  const std::optional<Material<3>> material = job.uniform_material();
-  SimulationSetup<3> &setup = job.setup;
+  const MeshPart &box = scene.mesh.data();
+  const std::optional<Material<3>> material = scene.job.uniform_material();
+  SimulationSetup<3> &setup = scene.setup;
   if (box.periodic != Periodicity{true, true, true} || !material || !setup.sources.empty() ||
       !setup.receivers.empty() || setup.initial_value || setup.initial_velocity)
     key.fail(
         "the check needs Mesh/Periodic = true, one material without Q, and no source, receiver or "
         "initial condition");
-  if (setup.time.local_steps || setup.time.correct_traces || setup.fit_points)
-    key.fail("the analysis does not cover Local steps, Correct traces or Fit points");
+  if (setup.time.local_steps || setup.time.correct_traces || setup.fit_points || scene.job.resolution.refinement != 1)
+    key.fail("the analysis does not cover Local steps, Correct traces, Fit points or Refinement");
   const Vec3 counts = to_vec3(key.point());
   if (counts.isZero(0) || counts != Vec3(counts.array().round()))
     key.fail("the numbers must be whole, and not all zero");
@@ -71,10 +72,10 @@ PlaneWaveCheck::PlaneWaveCheck(Parameters &parameters, Job &job) : job(job) {
   if (const Eigen::Array3d halves =
           2 * counts.array() / Eigen::Array3d(subdivisions[0], subdivisions[1], subdivisions[2]);
       (halves == halves.round()).all())
-    parameters.warn("standing-plane-wave", "Plane wave/Wavelengths",
-                    "fits whole half waves into each brick. The wave then splits into two standing "
+    warnings.add({"standing-plane-wave", key.place() +
+                    " fits whole half waves into each brick. The wave then splits into two standing "
                     "ones, and the measured speed need not be the predicted one. Take more "
-                    "Mesh/Subdivisions.");
+                    "Mesh/Subdivisions."});
   const auto analyse = [&] {
     return DispersionAnalysis<3>(setup.method, *material, PeriodicCell<3>(brick), options);
   };
@@ -97,14 +98,13 @@ PlaneWaveCheck::PlaneWaveCheck(Parameters &parameters, Job &job) : job(job) {
                                                 0.677 * brick[2][2]))}};
   setup.sampling_interval = 0;
   setup.quantities = {Quantity::field};
-  setup = launch(0);
 }
 
 SimulationSetup<3> PlaneWaveCheck::launch(Index wave) const {
   Vec3 polarization = Vec3::Zero();
   polarization.head(polarizations.rows()) = polarizations.col(wave);
   const double frequency = wave_vector.norm() * exact_speeds(wave);
-  SimulationSetup<3> setup = job.setup;
+  SimulationSetup<3> setup = scene.setup;
   setup.initial_value = [=, k = wave_vector](const Coordinates<3> &x) {
     return to_coordinates(std::cos(k.dot(to_vec3(x))) * polarization);
   };
@@ -114,7 +114,7 @@ SimulationSetup<3> PlaneWaveCheck::launch(Index wave) const {
   return setup;
 }
 
-void PlaneWaveCheck::finish(const Traces &first_traces, Report &report, Json &summary) const {
+std::vector<std::string> PlaneWaveCheck::finish(const Traces &first_traces, Report &report, Json &summary) const {
   // The matrix that takes the amplitudes of one half to those of the next has an eigenvalue for
   // each numerical wave, however the two mix.
   const Index n = exact_speeds.size();
@@ -124,7 +124,7 @@ void PlaneWaveCheck::finish(const Traces &first_traces, Report &report, Json &su
   for (Index wave = 0; wave < n; ++wave) {
     Traces traces = first_traces;
     if (wave > 0) {
-      Simulation<3> simulation(job.mesh, launch(wave));
+      Simulation<3> simulation(scene.mesh, launch(wave));
       simulation.run();
       traces = simulation.traces();
     }
@@ -153,6 +153,7 @@ void PlaneWaveCheck::finish(const Traces &first_traces, Report &report, Json &su
                {"measured error", "the same in this simulation"}},
               {}};
   Json waves = Json::array();
+  std::vector<std::string> sentences;
   for (Index wave = 0; wave < n; ++wave) {
     const double predicted_error = predicted_speeds[wave] / exact_speeds(wave) - 1;
     const double measured_error = measured[wave] / exact_speeds(wave) - 1;
@@ -163,7 +164,7 @@ void PlaneWaveCheck::finish(const Traces &first_traces, Report &report, Json &su
     waves.push_back({{"exact_speed", exact_speeds(wave)},
                      {"predicted_error", predicted_error},
                      {"measured_error", measured_error}});
-    report.conclusion.push_back(
+    sentences.push_back(
         fmt::format("The phase speed has a relative error of {:.5g}; the analysis predicts {:.5g}.",
                     measured_error, predicted_error));
   }
@@ -171,6 +172,7 @@ void PlaneWaveCheck::finish(const Traces &first_traces, Report &report, Json &su
   summary["plane_wave"] = {{"wave_vector", to_coordinates(wave_vector)},
                            {"predicted_stable_dt", predicted_stable_step},
                            {"waves", waves}};
+  return sentences;
 }
 
 } // namespace tetwave::app

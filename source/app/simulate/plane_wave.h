@@ -1,5 +1,6 @@
 #pragma once
 
+#include "app/output/report.h"
 #include "app/simulate/job.h"
 #include "base/simplex.h"
 
@@ -10,16 +11,16 @@ void declare_plane_wave(Parameters &parameters);
 /// Runs plane waves through a periodic box, and compares their speeds with the analysis.
 class PlaneWaveCheck {
 public:
-  /// Sets the job's step, end time, receiver and initial conditions, for the first wave.
-  PlaneWaveCheck(Parameters &parameters, Job &job);
+  PlaneWaveCheck(Scene given, WarningLog &warnings);
 
-  /// Runs any other wave, and reports. Collective.
-  void finish(const Traces &first_traces, Report &report, internal::Json &summary) const;
-
-private:
+  /// The scene's set-up with the step, end time, receiver and initial conditions of a wave.
   SimulationSetup<3> launch(internal::Index wave) const;
 
-  const Job &job;
+  /// Runs any wave but the first, reports, and returns a sentence on each. Collective.
+  std::vector<std::string> finish(const Traces &first_traces, Report &report, internal::Json &summary) const;
+
+private:
+  Scene scene;
   internal::Vec3 wave_vector;
   internal::RealVector exact_speeds;
   internal::RealMatrix polarizations;

@@ -1,3 +1,5 @@
+#include "app/simulate/results.h"
+
 #include "app/output/common_columns.h"
 #include "app/pictures/pictures.h"
 #include "base/text.h"
@@ -14,9 +16,9 @@ constexpr std::size_t max_plotted_receivers = 10;
 constexpr std::size_t max_plotted_samples = 2000;
 
 /// The material, if the sources in it have a known solution in free space.
-std::optional<Material<3>> free_space_material(const Job &job) {
-  const SimulationSetup<3> &setup = job.setup;
-  const std::optional<Material<3>> material = job.uniform_material();
+std::optional<Material<3>> free_space_material(const Scene &scene) {
+  const SimulationSetup<3> &setup = scene.setup;
+  const std::optional<Material<3>> material = scene.job.uniform_material();
   const bool known = material && is_isotropic(*material) && !setup.sources.empty() &&
                      setup.sources.size() <= 10 && !setup.sources[0].is_part &&
                      !setup.initial_value && !setup.initial_velocity;
@@ -30,16 +32,16 @@ struct Comparison {
   std::function<RealVector(double)> at;
 };
 
-Comparison comparison_for(const Job &job, std::size_t index, std::size_t first, std::size_t m,
+Comparison comparison_for(const Scene &scene, std::size_t index, std::size_t first, std::size_t m,
                           bool is_field) {
-  const Coordinates<3> position = job.setup.receivers[index].position;
-  if (!job.reference.empty()) {
-    if (job.reference.count({index, first}) == 0)
+  const Coordinates<3> position = scene.setup.receivers[index].position;
+  if (!scene.job.reference.empty()) {
+    if (scene.job.reference.count({index, first}) == 0)
       return {};
-    return {"reference", [&job, index, first, m](double time) {
+    return {"reference", [&scene, index, first, m](double time) {
               RealVector values(m);
               for (std::size_t a = 0; a < m; ++a) {
-                const Samples &samples = job.reference.at({index, first + a});
+                const Samples &samples = scene.job.reference.at({index, first + a});
                 values[static_cast<Index>(a)] =
                     time < samples.times.front() || time > samples.times.back() ? std::nan("")
                                                                                 : samples(time);
@@ -47,15 +49,15 @@ Comparison comparison_for(const Job &job, std::size_t index, std::size_t first, 
               return values;
             }};
   }
-  if (is_field && job.exact_solution)
+  if (is_field && scene.job.exact_solution)
     return {"exact",
-            [&job, position](double time) { return to_vec3(job.exact_solution(position, time)); }};
-  const std::optional<Material<3>> material = free_space_material(job);
+            [&scene, position](double time) { return to_vec3(scene.job.exact_solution(position, time)); }};
+  const std::optional<Material<3>> material = free_space_material(scene);
   if (!is_field || !material)
     return {};
-  const auto sum = [&job, position, material](double time) {
+  const auto sum = [&scene, position, material](double time) {
     Vec3 field = Vec3::Zero();
-    for (const Source<3> &source : job.setup.sources)
+    for (const Source<3> &source : scene.setup.sources)
       field += free_space_field(*material, source, to_vec3(position), time);
     return field;
   };
@@ -132,7 +134,7 @@ void add_quality_curves(Report &report, Json &summary, const std::vector<Quality
     report.add(plot.draw("attenuation"));
 }
 
-void add_predicted_errors(Report &report, Json &summary,
+std::optional<std::string> add_predicted_errors(Report &report, Json &summary,
                           const std::vector<PredictedError> &errors) {
   Json entries = Json::array();
   for (const PredictedError &error : errors)
@@ -145,7 +147,7 @@ void add_predicted_errors(Report &report, Json &summary,
                        {"misfit", error.misfit}});
   summary["predicted_errors"] = entries;
   if (errors.empty())
-    return;
+    return std::nullopt;
   report.add(tabulate(
       {"predicted_errors",
        "Predicted errors at the highest frequency of the sources",
@@ -155,42 +157,41 @@ void add_predicted_errors(Report &report, Json &summary,
         column::e_vec,
         {"phase_error",
          "how far the wave is out of step when it reaches the receivers, in radians"},
-        {"misfit", "a guide to the relative error of a whole trace, over all its frequencies"}},
+        column::misfit},
        {}},
       entries));
   const PredictedError &worst =
       *std::max_element(errors.begin(), errors.end(),
                         [](const auto &a, const auto &b) { return a.e_disp < b.e_disp; });
-  report.conclusion.push_back(fmt::format(
+  return fmt::format(
       "At the highest frequency, {:.3g}, the predicted error of the wave speed is {} in the cells "
       "with tag {}, which have {:.2g} elements per wavelength.",
-      worst.frequency, describe_share(worst.e_disp), worst.region, worst.elements_per_wavelength));
+      worst.frequency, describe_share(worst.e_disp), worst.region, worst.elements_per_wavelength);
 }
 
-void add_simulation_results(Report &report, Json &summary, const Job &job,
+std::optional<std::string> add_simulation_results(Report &report, Json &summary, const Scene &scene,
                             const Simulation<3> &simulation, const Traces &traces) {
-  const std::vector<Receiver<3>> &receivers = job.setup.receivers;
+  const std::vector<Receiver<3>> &receivers = scene.setup.receivers;
   const std::vector<TraceColumn> columns =
-      trace_columns(job.setup.quantities, simulation.n_components());
-  if (simulation.n_steps_done() < simulation.n_steps())
-    return; // a batch system leaves little time
-  report.add(draw_record_section(job, columns, traces));
+      trace_columns(scene.setup.quantities, simulation.n_components());
+  report.add(draw_record_section(scene, columns, traces));
   Table table{"misfits",
-              !job.reference.empty() ? "Traces against the reference"
-              : job.exact_solution   ? "Traces against the exact solution"
+              !scene.job.reference.empty() ? "Traces against the reference"
+              : scene.job.exact_solution   ? "Traces against the exact solution"
                                      : "Traces against free space, which has no reflections",
               {{"receiver", "the receiver's name"},
                {"relative L2 difference",
                 "the root mean square of the difference, over that of the reference trace"}},
               {}};
-  const bool has_several = job.setup.quantities.size() > 1;
+  std::pair<double, std::string> worst{-1, ""};
+  const bool has_several = scene.setup.quantities.size() > 1;
   for (std::size_t k = 0;
-       k < receivers.size() && (k < max_plotted_receivers || !job.reference.empty()); ++k)
+       k < receivers.size() && (k < max_plotted_receivers || !scene.job.reference.empty()); ++k)
     for (std::size_t first = 0; first < columns.size(); first += columns[first].n_components) {
       const TraceColumn &column = columns[first];
       LinePlot plot{"Receiver " + receivers[k].name, {"time"}, {column.quantity}, {}, {}};
       const std::optional<double> misfit =
-          plot_trace(plot, comparison_for(job, k, first, column.n_components, column.is_field),
+          plot_trace(plot, comparison_for(scene, k, first, column.n_components, column.is_field),
                      traces, k * columns.size() + first, &column);
       if (k < max_plotted_receivers)
         report.add(
@@ -199,6 +200,7 @@ void add_simulation_results(Report &report, Json &summary, const Job &job,
         continue;
       table.rows.push_back(
           {receivers[k].name + (has_several ? ", " + column.quantity : ""), *misfit});
+      worst = std::max(worst, {*misfit, receivers[k].name});
       summary["misfits"].push_back({{"receiver", receivers[k].name},
                                     {"quantity", column.quantity},
                                     {"relative_l2", *misfit}});
@@ -209,6 +211,10 @@ void add_simulation_results(Report &report, Json &summary, const Job &job,
                                             max_plotted_receivers, receivers.size()));
   if (!simulation.energy_history().empty())
     add_energy(report, summary, simulation.energy_history());
+  if (worst.first < 0 || (scene.job.reference.empty() && !scene.job.exact_solution))
+    return std::nullopt;
+  return fmt::format("The traces are within {} of the {}; the worst is {}.", describe_share(worst.first),
+                     scene.job.reference.empty() ? "exact solution" : "reference", excerpt(worst.second));
 }
 
 } // namespace tetwave::app

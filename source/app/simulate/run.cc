@@ -1,15 +1,14 @@
-#include "app/output/folder_lock.h"
 #include "app/output/signals.h"
-#include "app/simulate/memory.h"
-#include "app/simulate/run_shot.h"
+#include "app/simulate/measured.h"
+#include "app/simulate/resolution_keys.h"
 #include "base/files.h"
 #include "base/text.h"
-#include "simulation/boundaries/pml.h"
 #include "simulation/stepper.h"
+#include "studies/single_run.h"
 
 #include <csignal>
 #include <iostream>
-#include <numeric>
+#include <set>
 
 namespace tetwave::app {
 
@@ -17,48 +16,12 @@ using namespace internal;
 
 namespace {
 
-/// Times a few steps, which leaves the simulation unfit for a run.
-void print_forecast(Simulation<3> &simulation, const Job &job, double setup_seconds) {
-  const std::uint64_t n_left = simulation.n_steps() - simulation.n_steps_done();
-  double least = n_left > 0 ? 1e100 : 0;
-  const Stopwatch all;
-  for (unsigned k = 0; k < n_left && (k < 3 || all.seconds() < 0.1); ++k) {
-    const Stopwatch watch;
-    simulation.advance();
-    least = std::min(least, watch.seconds());
-  }
-  double bytes = expected_memory(job.setup, simulation.n_components(),
-                                 static_cast<double>(job.mesh.n_cells()));
-  // The estimate knows no perfectly matched layer, fault or large survey, but they are all here.
-  const std::vector<double> peaks = peak_memories();
-  constexpr double shared_libraries = 1.3e8;
-  bytes = std::max(bytes, std::accumulate(peaks.begin(), peaks.end(), 0.0) -
-                              shared_libraries * static_cast<double>(peaks.size() - 1));
-  if (rank_in(MPI_COMM_WORLD) == 0)
-    std::cout << fmt::format(
-        "Expected memory: {}. Expected time: {} of steps, after {} of set-up.\n",
-        describe_bytes(bytes), describe_duration(least * static_cast<double>(n_left)),
-        describe_duration(setup_seconds));
-}
-
-/// From the energy, which costs one step, or before the first step one application.
-double expected_seconds(const Simulation<3> &simulation, const Job &job) {
-  const Stopwatch watch;
-  simulation.energy();
-  const unsigned n_stages = time_scheme(job.setup.method, job.setup.time.order).n_stages();
-  return watch.seconds() * (simulation.n_steps_done() == 0 ? n_stages : 1) *
-         static_cast<double>(simulation.n_steps() - simulation.n_steps_done());
-}
-
-std::string describe_local_steps(const std::vector<std::uint64_t> &levels) {
-  if (levels.empty())
-    return "Local steps would save too little here, so all cells take the same step.";
-  return fmt::format("{} cells take local steps; the stiffest {} take {} for each step.",
-                     levels.front(), levels.back(), 1U << levels.size());
-}
-
-std::filesystem::path folder_of(std::size_t shot) {
-  return fmt::format("shot-{:04}", shot + 1);
+/// Whether a warning of this kind may go away on a finer mesh.
+bool depends_on_resolution(const std::string &kind) {
+  static const std::set<std::string> kinds{"overlapping-fits", "rough-surface", "receiver-at-source",
+                                           "filtered-wavelet", "inexact-q", "uncorrected-local-steps",
+                                           "material-contrast", "unstable-step"};
+  return kinds.count(kind) > 0;
 }
 
 /// Whether the folder has the whole results of these parameters.
@@ -73,49 +36,274 @@ bool is_finished(const std::filesystem::path &folder, const std::string &paramet
   return any_of_ranks(MPI_COMM_WORLD, is_there);
 }
 
-void run_shots(Run run, const RunOptions &options) {
-  const std::vector<Source<3>> sources = run.job.setup.sources;
-  Table table{"shots",
-              "Shots",
-              {{"folder", "where its report and traces are"},
-               {"source", "the section, and the point of its file"}},
-              {}};
-  Json list = Json::array();
-  for (std::size_t k = 0; k < run.job.shots.size(); ++k) {
-    const Shot &shot = run.job.shots[k];
-    RunOptions own = options;
-    own.output /= folder_of(k);
-    table.rows.push_back({folder_of(k).string(), shot.name});
-    list.push_back({{"folder", folder_of(k).string()}, {"source", shot.name}});
-    if (options.resume && is_finished(own.output, run.parameters.print(false)))
-      continue;
-    run.line.note(fmt::format("Shot {} of {}: {}", k + 1, run.job.shots.size(), shot.name));
-    std::optional<FolderLock> lock;
-    on_first_rank(MPI_COMM_WORLD, [&] { lock.emplace(own.output); });
-    Checkpoints checkpoints(run.parameters, own);
-    run.simulation.begin_shot(shot.sources);
-    if (checkpoints.resume(run.simulation))
-      run.line.note(fmt::format("Resuming at step {}", run.simulation.n_steps_done()));
-    run.job.setup.sources.clear();
-    for (const std::size_t index : shot.sources)
-      run.job.setup.sources.push_back(sources[index]);
-    run.report.title = fmt::format("Shot {}", k + 1);
-    run_shot(run, checkpoints, own.output, static_cast<unsigned>(k + 1), shot.origin_time);
+/// Takes a job from its first run to its saved results. Every function is collective.
+class Director {
+public:
+  explicit Director(Session &session) : session(session), job(session.job), line(session.line) {
+    job.verifies ? start_verification() : choose_single_run();
+    if (const std::vector<std::string> kept = kept_keys(job.keys); job.request && !kept.empty())
+      choice.push_back(fmt::format("These keys are set, so Tolerance did not choose them: {}.", fmt::join(kept, ", ")));
+    const SimulationMesh<3> &mesh = (single ? *single : *session.verification->next()).discretization.mesh;
+    for (const std::vector<std::string> &sentences : {choice, mesh.notes(), job.keys.notes})
+      for (const std::string &sentence : sentences)
+        line.note(sentence);
   }
-  on_first_rank(MPI_COMM_WORLD, [&] {
-    Report &report = run.report;
-    report.title = "Simulation";
-    report.add(table);
-    report.conclusion.insert(
-        report.conclusion.begin(),
-        fmt::format("{} shots shared the set-up of {}.", list.size(), run.size));
-    report.parameters = run.parameters.print(false);
-    report.warnings = run.parameters.warnings.all();
-    run.summary.update({{"complete", true}, {"shots", list}});
-    report.add_json("summary.json", run.summary);
-    report.save(options.output, "simulate");
-  });
-}
+
+  void check() {
+    const PlannedRun<3> planned = single ? *single : planned_at(session.verification->first_guess());
+    run.emplace(session, planned, 0);
+    session.warnings.add(run->warnings);
+    run->announce();
+    run->print_forecast();
+    if (job.verifies && rank_in(MPI_COMM_WORLD) == 0)
+      std::cout << (job.request ? "That is for the first guess. Measuring its misfit adds about half as much, and a "
+                                  "finer run follows if it misses.\n"
+                                : "Verify adds a finer run, which takes several times as much.\n");
+  }
+
+  void make_results() {
+    if (job.verifies)
+      verify();
+    const Resolution<3> &resolution = single ? single->resolution : session.verification->result().resolution;
+    const std::string parameters = keys_for(job, resolution).print(false);
+    const std::size_t n_shots = job.has_shots ? job.shots.size() : 1;
+    for (std::size_t shot = 0; shot < n_shots; ++shot) {
+      if (job.has_shots && session.options.resume &&
+          is_finished(shot_folder(job, session.options.output, shot), parameters))
+        continue;
+      const auto kept = outcomes.find(shot);
+      Outcome outcome = kept != outcomes.end() ? std::move(kept->second) : final_run(resolution).fire(shot);
+      save(outcome);
+    }
+    if (job.has_shots)
+      save_list_of_shots(final_run(resolution), resolution);
+  }
+
+private:
+  const Value &blamed() const { return job.request ? job.keys["Tolerance"] : job.mesh_key(); }
+
+  PlannedRun<3> planned_at(const Resolution<3> &resolution) const {
+    return {resolution, blamed().blame([&] { return job.problem.discretize(resolution); }), "", true};
+  }
+
+  void choose_single_run() {
+    const std::optional<Resolution<3>> &earlier = session.saved.first;
+    if (job.request && !earlier) {
+      const SingleRun chosen = blamed().blame([&] { return SingleRun(job.problem, *job.request); });
+      single = {chosen.rung.resolution, chosen.rung.made, "", true};
+      session.warnings.add(chosen.warnings);
+      estimate = chosen.rung.estimate;
+    } else if (job.request) {
+      const Rung rung = blamed().blame([&] { return Planner(job.problem, *job.request).take(*earlier); });
+      single = {rung.resolution, rung.made, "", true};
+      estimate = rung.estimate;
+    } else {
+      single = planned_at(own_resolution());
+    }
+    if (job.request)
+      choice.push_back(fmt::format("For a Tolerance of {}: {}.", describe_share(job.request->tolerance),
+                                   describe_resolution(job, single->resolution)));
+  }
+
+  /// Without a Tolerance.
+  Resolution<3> own_resolution() {
+    Resolution<3> resolution = session.saved.first.value_or(job.resolution);
+    if (!is_automatic(job.keys["Time/Order"]))
+      return resolution;
+    if (!session.saved.first) {
+      Request request = read_request(job.keys);
+      request.kept.local_steps = true;
+      const Discretization<3> made = planned_at(resolution).discretization;
+      resolution.time = cheapest_time_scheme(request, made.mesh, made.setup);
+    }
+    choice.push_back(fmt::format("The cheapest is {}.", describe_time_scheme(resolution)));
+    return resolution;
+  }
+
+  void start_verification() {
+    const double effort = job.keys["Effort"].number();
+    const Resolution<3> own = job.request ? job.resolution : own_resolution();
+    blamed().blame([&] {
+      job.request ? session.verification.emplace(job.problem, *job.request, effort, session.saved.first)
+                  : session.verification.emplace(job.problem, own, effort);
+    });
+    session.warnings.add(session.verification->first_warnings());
+    if (job.request)
+      line.note(fmt::format("For a Tolerance of {}, the first guess is {}.", describe_share(job.request->tolerance),
+                            describe_resolution(job, session.verification->first_guess())));
+  }
+
+  /// Replaces the present run, whose memory is freed first.
+  OneRun &start_run(const PlannedRun<3> &planned, std::size_t number) {
+    run.reset();
+    run.emplace(session, planned, number);
+    if (job.verifies)
+      run->summary["run"] = number + 1;
+    if (!requests) {
+      // Those of a run that may not be the result wait, unless they hold on any mesh.
+      for (const Warning &warning : run->warnings)
+        if (!(job.verifies && job.request && depends_on_resolution(warning.kind))) {
+          session.warnings.add(warning);
+          given_kinds.insert(warning.kind);
+        }
+      requests.emplace(std::vector{SIGINT, SIGTERM});
+      run->announce();
+      if (session.options.strict)
+        session.warnings.refuse_any();
+    } else {
+      run->announce();
+    }
+    return *run;
+  }
+
+  void verify() {
+    Verification<3> &verification = *session.verification;
+    for (std::vector<Traces> &traces : session.saved.earlier_traces)
+      if (verification.next() != nullptr) {
+        line.note(fmt::format("Run {} was made before.", verification.n_runs() + 1));
+        verification.add(std::move(traces));
+      }
+    while (const PlannedRun<3> *planned = verification.next()) {
+      const std::size_t number = verification.n_runs();
+      const Stopwatch watch;
+      line.note(fmt::format("Run {}: {}.", number + 1, planned->purpose));
+      start_run(*planned, number);
+      if (planned->is_candidate) {
+        outcomes.clear();
+        run_of_outcomes = number;
+      }
+      std::vector<Traces> traces;
+      for (const std::size_t shot : verification.shots())
+        traces.push_back(fire_for_verification(shot, planned->is_candidate));
+      Json record{{"purpose", planned->purpose}};
+      for (const char *field : {"method", "cells", "steps", "precision"})
+        record[field] = run->summary[field];
+      if (!job.has_shots) // the other shots may need it
+        run.reset();
+      const Stopwatch comparing;
+      verification.add(std::move(traces));
+      record.update({{"seconds", watch.seconds()}, {"seconds_comparing", comparing.seconds()}});
+      session.saved.records.push_back(record);
+    }
+    const Measurement<3> &found = verification.result();
+    if (found.run != run_of_outcomes)
+      outcomes.clear();
+    if (found.run != run_of_outcomes || found.run + 1 != verification.n_runs())
+      run.reset();
+    session.warnings.add(found.warnings);
+  }
+
+  /// After a signal it saves the traces that are whole, or else those so far.
+  Traces fire_for_verification(std::size_t shot, bool is_candidate) {
+    Outcome outcome = run->fire(shot);
+    if (outcome.signal != 0 && !is_candidate && outcomes.count(shot) > 0) {
+      Outcome &earlier = outcomes.at(shot);
+      earlier.summary["complete"] = false;
+      earlier.signal = outcome.signal;
+      save(earlier);
+    }
+    if (outcome.signal != 0)
+      save(outcome);
+    return is_candidate ? outcomes.emplace(shot, std::move(outcome)).first->second.traces : std::move(outcome.traces);
+  }
+
+  /// The run of the result, which is set up if it is not there.
+  OneRun &final_run(const Resolution<3> &resolution) {
+    if (run)
+      return *run;
+    if (single)
+      return start_run(*single, 0);
+    const Verification<3> &verification = *session.verification;
+    line.note(fmt::format("Run {} is the result, and is set up again.", verification.result().run + 1));
+    return start_run(planned_at(resolution), verification.n_runs());
+  }
+
+  /// Returns the sentences that lead the conclusion.
+  std::vector<std::string> add_choice_and_misfit(Report &report, Json &summary, const Resolution<3> &resolution,
+                                                 std::optional<std::size_t> shot) const {
+    report.conclusion.insert(report.conclusion.begin(), choice.begin(), choice.end());
+    if (job.request)
+      summary["choice"].update(
+          {{"tolerance", job.request->tolerance},
+           {"kept_keys", kept_keys(job.keys)},
+           {"elements_per_wavelength", resolution.elements_per_wavelength * resolution.refinement},
+           {"precision", summary["precision"]},
+           {"order", time_scheme(resolution.method, resolution.time.order).order()}});
+    if (estimate) {
+      summary["choice"]["misfit"] = *estimate;
+      return {fmt::format("The misfit was not measured. An estimate of it is {}, which may be far off.", describe_share(*estimate))};
+    }
+    if (!job.verifies || session.verification->next() != nullptr)
+      return {};
+    if (job.request)
+      report.conclusion.insert(report.conclusion.begin(), fmt::format("Tolerance chose {}.", describe_resolution(job, resolution)));
+    return add_measurement(report, summary, session, shot);
+  }
+
+  /// A signal ends it with Interrupted.
+  void save(Outcome &outcome) {
+    for (const Warning &warning : outcome.warnings)
+      if (given_kinds.count(warning.kind) == 0 && (outcome.signal == 0 || !depends_on_resolution(warning.kind)))
+        session.warnings.add(warning);
+    if (outcome.summary.contains("choice") || job.request)
+      outcome.summary.emplace("choice", Json::object());
+    const std::vector<std::string> lead = add_choice_and_misfit(outcome.report, outcome.summary, outcome.resolution, outcome.shot);
+    std::vector<std::string> &headline = outcome.headline;
+    if (!lead.empty()) {
+      headline.insert(headline.begin() + 1, lead.begin() + 1, lead.end());
+      headline.insert(headline.begin(), lead[0]);
+    }
+    save_outcome(session, outcome);
+    if (outcome.signal != 0)
+      throw Interrupted{outcome.signal};
+  }
+
+  void save_list_of_shots(const OneRun &last, const Resolution<3> &resolution) const {
+    Table table{"shots",
+                "Shots",
+                {{"folder", "where its report and traces are"}, {"source", "the section, and the point of its file"}},
+                {}};
+    Json list = Json::array();
+    for (std::size_t k = 0; k < job.shots.size(); ++k) {
+      const std::string folder = shot_folder(job, "", k).string();
+      table.rows.push_back({folder, job.shots[k].name});
+      list.push_back({{"folder", folder}, {"source", job.shots[k].name}});
+    }
+    Report report = last.report;
+    Json summary = last.summary;
+    if (job.request)
+      summary.emplace("choice", Json::object());
+    std::vector<std::string> lead = add_choice_and_misfit(report, summary, resolution, std::nullopt);
+    lead.push_back(fmt::format("{} shots shared the set-up of {}.", list.size(), last.size));
+    on_first_rank(MPI_COMM_WORLD, [&] {
+      report.add(table);
+      report.conclusion.insert(report.conclusion.begin(), lead.begin(), lead.end());
+      report.parameters = keys_for(job, resolution).print(false);
+      report.warnings = session.warnings.all();
+      summary.update({{"complete", true}, {"shots", list}});
+      report.add_json("summary.json", summary);
+      report.save(session.options.output, "simulate");
+      std::cout << '\n' << fmt::format("{}", fmt::join(lead, "\n")) << std::endl;
+    });
+  }
+
+  Session &session;
+  const Job &job;
+  ProgressLine &line;
+  /// What was chosen, in sentences.
+  std::vector<std::string> choice;
+  /// Of a job that does not verify.
+  std::optional<PlannedRun<3>> single;
+  std::optional<double> estimate;
+  std::optional<OneRun> run;
+  /// By shot, of the last run that was a candidate for the result.
+  std::map<std::size_t, Outcome> outcomes;
+  std::optional<std::size_t> run_of_outcomes;
+  /// The kinds of warning that the first run has given for all.
+  std::set<std::string> given_kinds;
+  /// From the first step on, a signal waits for a checkpoint.
+  std::optional<HeldSignals> requests;
+};
 
 } // namespace
 
@@ -123,98 +311,19 @@ void run_simulate(Parameters &parameters, const RunOptions &options) {
   const Stopwatch clock;
   const HeldSignals early_request({SIGUSR1});
   ProgressLine line(rank_in(MPI_COMM_WORLD) == 0);
-  Job job(parameters);
-  job.setup.n_threads = options.n_threads;
-  for (const std::string &sentence : job.choice)
-    line.note(sentence);
-  parameters.warnings.add(job.mesh.warnings());
+  const Job job(parameters);
+  parameters.warnings = job.keys.warnings;
   std::optional<FolderLock> lock;
   on_first_rank(MPI_COMM_WORLD, [&] { lock.emplace(options.output); });
-  Checkpoints checkpoints(parameters, options);
-  std::vector<std::string> notes = job.mesh.notes();
-  notes.insert(notes.end(), parameters.notes.begin(), parameters.notes.end());
-  for (const std::string &note : notes)
-    line.note(note);
-  parameters["Output/Frames"].integer(0, max_frames);
-  const bool has_shots = parameters["Shots"].flag();
-  if (has_shots && (job.shots.empty() || job.setup.initial_value || job.setup.initial_velocity ||
-                    job.exact_solution || !job.reference.empty()))
-    parameters["Shots"].fail(
-        "they need sources, and take no initial condition, exact solution or reference file");
-  TraceOutput output(parameters, job, job.setup.sampling_interval);
-  std::optional<PlaneWaveCheck> check;
-  if (!parameters["Plane wave/Wavelengths"].empty())
-    check.emplace(parameters, job);
-
-  Simulation<3> simulation(job.mesh, job.setup, [&](const std::string &stage, double done) {
-    line.update(stage, done);
-  });
-  if (job.setup.sampling_interval == 0)
-    output = TraceOutput(parameters, job, simulation.step());
-  if (!has_shots && checkpoints.resume(simulation))
-    line.note(fmt::format("Resuming at step {}", simulation.n_steps_done()));
-  else if (options.resume && !has_shots)
-    line.note("There is no checkpoint, so the run starts from the beginning.");
-  const Stopwatch checking;
-  for (const Warning &warning : simulation.warnings())
-    if (warning.kind != "unresolved-source" ||
-        job.choice_summary.is_null()) // Tolerance has a closer estimate
-      parameters.warnings.add(warning);
-  for (const std::string &note : simulation.notes())
-    line.note(notes.emplace_back(note));
-  Json summary{{"method", job.setup.method.name()},
-               {"model", job.model},
-               {"cells", job.mesh.n_cells()},
-               {"unknowns", simulation.n_unknowns()},
-               {"dt", simulation.step()},
-               {"stable_dt", simulation.stable_step()},
-               {"steps", simulation.n_steps()},
-               {"ranks", n_ranks(MPI_COMM_WORLD)},
-               {"notes", notes},
-               {"seconds_setup", clock.seconds()},
-               {"seconds_checks", checking.seconds()}};
-
-  const HeldSignals requests({SIGINT, SIGTERM});
-  const std::string size = fmt::format(
-      "{} on {} cells: {} unknowns, {} steps of {:.4g}", job.setup.method.name(),
-      job.mesh.n_cells(), simulation.n_unknowns(), simulation.n_steps(), simulation.step());
-  line.note(size);
-  if (!job.choice_summary.is_null() && !options.check) {
-    summary["choice"] = job.choice_summary;
-    summary["choice"]["expected_seconds"] = expected_seconds(simulation, job);
-    const bool has_memory =
-        asks_for_pml(job.setup.boundaries) || !simulation.quality_curves().empty();
-    line.note(fmt::format(
-        "Expected time: {} of steps{}.", describe_duration(summary["choice"]["expected_seconds"]),
-        has_memory ? ", and more for the perfectly matched layer or attenuation" : ""));
-  }
-  Report report;
-  report.title = "Simulation";
-  add_predicted_errors(report, summary, simulation.predicted_errors());
-  add_quality_curves(report, summary, simulation.quality_curves());
-  if (job.setup.time.local_steps) {
-    summary["local_step_levels"] = simulation.local_step_levels();
-    report.conclusion.push_back(describe_local_steps(simulation.local_step_levels()));
-  }
+  require_no_lost_checkpoint(options.output, options.resume);
+  Session session{job, options, parameters.warnings, line};
+  Director director(session);
+  session.seconds_before = clock.seconds();
   if (options.check) {
-    if (rank_in(MPI_COMM_WORLD) == 0)
-      std::cout << report.as_text();
-    print_forecast(simulation, job, summary["seconds_setup"]);
+    director.check();
     return;
   }
-  for (const std::string &paragraph : report.conclusion)
-    line.note(paragraph);
-  report.conclusion.insert(report.conclusion.begin(), job.choice.begin(), job.choice.end());
-  if (options.strict)
-    parameters.warnings.refuse_any();
-
-  const Run run{parameters, job,     simulation, line, output, check ? &*check : nullptr,
-                report,     summary, size};
-  if (has_shots)
-    run_shots(run, options);
-  else
-    run_shot(run, checkpoints, options.output, 1,
-             job.shots.empty() ? std::nullopt : job.shots[0].origin_time);
+  director.make_results();
   HeldSignals::take(); // all is saved, so a late signal has nothing to stop
 }
 

@@ -16,6 +16,7 @@ public:
   /// The step of the next file.
   std::uint64_t next_step() const;
   void write_if_due();
+  /// It needs the simulation no more.
   void finish() const;
 
   /// Pairs of time and file name.

@@ -1,6 +1,5 @@
 #include "app/simulate/trace_output.h"
 
-#include "app/input/material_keys.h"
 #include "base/text.h"
 #include "formats/traces/writers.h"
 
@@ -26,10 +25,10 @@ std::string traces_as_csv(const Recording &recording, const Traces &traces) {
 
 } // namespace
 
-TraceOutput::TraceOutput(Parameters &parameters, const Job &job, double interval)
-    : recording{job.setup.receivers, job.setup.quantities, n_components(parameters),
-                job.geography} {
-  const Value &value = parameters["Output/Trace formats"];
+TraceOutput::TraceOutput(const Scene &scene, double interval, WarningLog &warnings)
+    : recording{scene.setup.receivers, scene.setup.quantities, scene.job.model == "acoustic" ? 1U : 3U,
+                scene.job.geography} {
+  const Value &value = scene.job.keys["Output/Trace formats"];
   for (const std::string &name : split_words(value.text, ",; \t")) {
     const std::size_t index = value.part(name).choice({"segy", "sac", "hdf5", "csv", "sgy", "h5"});
     has_csv = has_csv || index == 3;
@@ -38,30 +37,30 @@ TraceOutput::TraceOutput(Parameters &parameters, const Job &job, double interval
   }
   if (!has_csv && formats.empty())
     value.fail("there must be one or more, or the traces would be lost");
-  const double end_time = job.setup.time.end_time;
+  const double end_time = scene.setup.time.end_time;
   const double n_columns =
       static_cast<double>(recording.receivers.size() *
                           trace_columns(recording.quantities, recording.n_components).size());
   const double limit = has_csv ? 5e7 : Simulation<3>::max_trace_values;
   if (interval > 0 && end_time / interval * n_columns > limit)
-    parameters["Receivers/Sampling interval"].fail(
+    scene.job.keys["Receivers/Sampling interval"].fail(
         "up to Time/End time the traces would have more than the limit of {:.0f} values{}", limit,
         has_csv ? " in CSV; Output/Trace formats = hdf5 takes ten times as many" : "");
   for (const TraceFormat format : formats)
-    parameters.warnings.add(value.blame([&] {
-      return check_trace_format(format, recording, job.setup.sampling_interval, end_time);
+    warnings.add(value.blame([&] {
+      return check_trace_format(format, recording, scene.setup.sampling_interval, end_time);
     }));
 }
 
-void TraceOutput::add_to(Report &report, const Job &job, const Traces &traces, unsigned shot,
+void TraceOutput::add_to(Report &report, const Scene &scene, const Traces &traces, unsigned shot,
                          std::optional<double> origin_time) const {
   if (has_csv)
     report.files["traces.csv"] = traces_as_csv(recording, traces);
   Recording own = recording;
   std::tie(own.shot, own.origin_time) = std::pair(shot, origin_time);
-  for (const Source<3> &source : job.setup.sources)
+  for (const Source<3> &source : scene.setup.sources)
     own.source = to_coordinates(to_vec3(own.source.value_or(Coordinates<3>())) +
-                                to_vec3(source.position) / job.setup.sources.size());
+                                to_vec3(source.position) / scene.setup.sources.size());
   double peak = 0;
   for (const double value : traces.values)
     peak = std::max(peak, std::abs(value));

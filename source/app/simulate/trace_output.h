@@ -1,5 +1,6 @@
 #pragma once
 
+#include "app/output/report.h"
 #include "app/simulate/job.h"
 
 #include <tetwave/formats/trace_files.h>
@@ -11,10 +12,10 @@ class TraceOutput {
 public:
   /// An InputError if a format cannot hold traces with this interval; 0 is one that is not yet
   /// known.
-  TraceOutput(Parameters &parameters, const Job &job, double interval);
+  TraceOutput(const Scene &scene, double interval, WarningLog &warnings);
 
-  /// For the job's present sources. The traces must outlive the report.
-  void add_to(Report &report, const Job &job, const Traces &traces, unsigned shot,
+  /// For the scene's sources. The traces must outlive the report.
+  void add_to(Report &report, const Scene &scene, const Traces &traces, unsigned shot,
               std::optional<double> origin_time) const;
 
 private:

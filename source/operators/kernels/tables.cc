@@ -270,8 +270,10 @@ std::vector<double> law_coefficients(const Law &law, const Mat3 &jacobian, doubl
       return;
     }
     if (m == 1) {
-      append_triangle(weight * at_point.stiffness(0, 0, 0, 0) * inverse * inverse.transpose(),
-                      coefficients);
+      // The mean of a layered fluid is anisotropic.
+      const Mat3 own = Mat3::NullaryExpr(
+          [&](Index i, Index j) { return at_point.stiffness(0, i, 0, j); });
+      append_triangle(weight * inverse * own * inverse.transpose(), coefficients);
       return;
     }
     Voigt stiffness;

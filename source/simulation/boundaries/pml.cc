@@ -142,8 +142,9 @@ private:
                                thickness_for(stiffness_share * stiffest_here), wavelength / wanted,
                                slow / frequencies[1], slow_cell_size(slow_cells, slow)});
     thinning = std::max(thinning, own_thinning);
-    const auto n_layers =
-        static_cast<unsigned>(std::clamp<double>((1 + 1e-9) * wavelength / thickness, 3, wanted));
+    const double refinement = setup.boundaries.pml_refinement;
+    const double usual = std::floor(std::clamp<double>((1 + 1e-9) * wavelength / thickness, 3, wanted));
+    const auto n_layers = static_cast<unsigned>(std::max(std::round(refinement * usual), 3.0));
     worst_backward = std::max(worst_backward, damping.backward);
 
     // Without a source, the waves are taken to be as long as the cells make likely.
@@ -235,6 +236,8 @@ Pml::Pml(std::shared_ptr<const MeshPart> given, const SimulationSetup<3> &setup)
   if (!setup.method.is_mass_lumped())
     reject("Boundary/PML: SIPDG has no perfectly matched layer; take a mass-lumped Method, such as "
            "ML3n32, or a sponge");
+  if (!(boundaries.pml_refinement >= 0.25 && boundaries.pml_refinement <= 16))
+    reject("Boundary/PML refinement must be from 0.25 to 16, but is {}", boundaries.pml_refinement);
   locate(*given, positions_of(setup.sources),
          [](std::size_t k) { return fmt::format("Source {}", k + 1); });
   locate(*given, positions_of(setup.receivers),

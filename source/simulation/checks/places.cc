@@ -5,6 +5,7 @@
 #include "simulation/receivers/receivers.h"
 #include "simulation/sources/point_sources.h"
 #include "space/locate.h"
+#include "space/point_fits.h"
 
 namespace tetwave::internal {
 
@@ -108,7 +109,7 @@ Warnings check_places(const Space &space, const Sides &absorbing, const Sponge &
 }
 
 Warnings check_fits(const MeshPart &part, const SimulationSetup<3> &setup) {
-  if (!setup.fit_points || setup.sources.empty())
+  if (!setup.fit_points || setup.sources.empty() || setup.sources.size() > PointFits::max_points)
     return {};
   const PointSet sources(positions_of(setup.sources));
   const std::vector<Vec3> receivers = positions_of(setup.receivers);

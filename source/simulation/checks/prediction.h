@@ -3,16 +3,14 @@
 #include "simulation/problem.h"
 
 #include <tetwave/simulation/simulation.h>
-#include <tetwave/time/lax_wendroff.h>
 
 namespace tetwave::internal {
 
-/// The errors that the Bloch analysis expects of a simulation, from a sample of its cells; the
+/// The errors that the MisfitModel expects of a simulation, from a sample of its cells; the
 /// method is in docs/warnings.md. Making one is collective.
 struct Prediction {
-  /// The traces have the time error of `error_step`.
-  Prediction(const Problem &problem, const SimulationSetup<3> &setup, const LaxWendroff &scheme,
-             double error_step, double step);
+  /// `given` is the mesh without a perfectly matched layer.
+  Prediction(const MeshPart &given, const Problem &problem, const SimulationSetup<3> &setup, double step);
 
   std::vector<PredictedError> errors;
   Warnings warnings;

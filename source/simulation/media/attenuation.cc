@@ -68,7 +68,9 @@ private:
   std::vector<double> greatest = std::vector<double>(n_bins, -1);
 };
 
-std::array<double, 2> band_of(const SimulationSetup<3> &setup) {
+} // namespace
+
+std::array<double, 2> band_of_q(const SimulationSetup<3> &setup) {
   const AttenuationSettings &settings = setup.attenuation;
   if (settings.reference_frequency != 0)
     require_positive("Material/Reference frequency", settings.reference_frequency);
@@ -90,8 +92,6 @@ std::array<double, 2> band_of(const SimulationSetup<3> &setup) {
            band[0], band[1]);
   return band;
 }
-
-} // namespace
 
 Attenuation::Attenuation(const MeshPart &part, std::vector<MaterialRegion<3>> given,
                          const SimulationSetup<3> &setup)
@@ -126,7 +126,7 @@ Attenuation::Attenuation(const MeshPart &part, std::vector<MaterialRegion<3>> gi
     const std::vector<double> losses = sample.all(part.comm);
     if (losses.empty())
       return nullptr;
-    const std::array<double, 2> band = band_of(setup);
+    const std::array<double, 2> band = band_of_q(setup);
     const double reference = setup.attenuation.reference_frequency;
     return std::make_shared<const Relaxation>(band,
                                               reference > 0 ? reference : dominant_share * band[1],

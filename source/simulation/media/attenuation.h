@@ -7,6 +7,9 @@
 
 namespace tetwave::internal {
 
+/// The frequencies between which a set-up keeps Q constant. Settings that are wrong are an InputError.
+std::array<double, 2> band_of_q(const SimulationSetup<3> &setup);
+
 /// The quality factors of a mesh's materials, as a few mechanisms. Making one is collective.
 ///
 /// A solid's stress is the sum of up to three stiffnesses, each on a filtered copy of the field.

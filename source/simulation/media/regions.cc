@@ -28,7 +28,7 @@ materials_by_region(const Tags &tags, const std::vector<MaterialRegion<3>> &mate
 }
 
 Medium medium_of_regions(const MeshPart &part, const std::vector<MaterialRegion<3>> &materials,
-                         bool sampled) {
+                         bool sampled, const Averaging &averaging) {
   const std::vector<MaterialRegion<3>> regions = materials_by_region(part.cell_tags, materials);
   std::vector<bool> varies;
   for (const std::uint32_t region : part.cell_regions)
@@ -37,7 +37,7 @@ Medium medium_of_regions(const MeshPart &part, const std::vector<MaterialRegion<
           [&part, regions](std::size_t cell, const Coordinates<3> &x) {
             return regions[part.cell_regions[cell]].at(x);
           },
-          varies, sampled};
+          varies, sampled, averaging};
 }
 
 } // namespace tetwave::internal

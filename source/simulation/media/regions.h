@@ -8,7 +8,7 @@ namespace tetwave::internal {
 
 /// Collective. A tag without a material, or with several, is an InputError.
 Medium medium_of_regions(const MeshPart &part, const std::vector<MaterialRegion<3>> &materials,
-                         bool sampled = false);
+                         bool sampled = false, const Averaging &averaging = {});
 
 /// The material of each of the regions of `tags`.
 std::vector<MaterialRegion<3>> materials_by_region(const Tags &tags,

@@ -5,8 +5,13 @@
 
 namespace tetwave::internal {
 
-/// Elements per wavelength of the slowest wave, at the highest frequency.
-struct Resolutions {
+/// What a mesh offers to the waves: its elements per wavelength, for the slowest wave in the bulk
+/// at the highest frequency.
+struct Fineness {
+  Fineness times(double factor) const {
+    return {factor * bulk, factor * at_sources, factor * at_receivers, is_focused};
+  }
+
   double bulk = 0;
   double at_sources = bulk;
   double at_receivers = bulk;
@@ -14,25 +19,34 @@ struct Resolutions {
   bool is_focused = false;
 };
 
-/// The misfit of the worst receiver for one method; docs/accuracy.md has its terms.
+/// The likely misfit of the worst receiver for one method; docs/accuracy.md has its terms. The first
+/// guess of Tolerance, the warnings of a simulation and `advise` all take it. It is as often too low as
+/// too high.
 class MisfitModel {
 public:
-  /// The survey and the paths must outlive it.
-  MisfitModel(const Method<3> &method, const Survey &survey, const Paths &paths);
+  /// The paths must outlive it.
+  MisfitModel(const Method<3> &method, const Paths &paths)
+      : method(method), law(method, paths.n_components), paths(paths) {}
 
-  double in_space(const Resolutions &resolutions, bool fit_points) const;
-  double in_time(const Resolutions &resolutions, const TimeSettings &time) const;
+  /// At most 1.
+  double misfit(const Fineness &fineness, bool fit_points, const TimeSettings &time) const {
+    return std::min(in_space(fineness, fit_points) + in_time(fineness, time), 1.0);
+  }
+  double in_space(const Fineness &fineness, bool fit_points) const;
+  double in_time(const Fineness &fineness, const TimeSettings &time) const;
+  /// Of the slowest wave of this frequency, without the error in time.
+  WaveErrors wave_errors(double elements_per_wavelength, double frequency) const;
+  /// The relative error that the steps give the speed of a wave.
+  double speed_error_in_time(const Fineness &fineness, const TimeSettings &time,
+                             double frequency) const;
   /// On the lattice, and roughly so elsewhere.
-  double step(const Resolutions &resolutions, const TimeSettings &time) const;
+  double step(const Fineness &fineness, const TimeSettings &time) const;
 
   const Method<3> method;
 
 private:
   const ErrorLaw law;
-  const Survey &survey;
   const Paths &paths;
-  /// Of the traces.
-  Spectrum spectrum;
 };
 
 /// Leap-frog's stable step on the lattice, times the fastest speed over the size of the cells.

@@ -2,6 +2,7 @@
 
 #include "simulation/boundaries/boundary_map.h"
 #include "simulation/sources/point_sources.h"
+#include "space/point_fits.h"
 
 namespace tetwave::internal {
 
@@ -85,7 +86,7 @@ struct Ways {
       };
       Index axis = 0;
       normal.cwiseAbs().maxCoeff(&axis);
-      const Index kind = other != side ? interface : has(map.sponge, side) || has(map.pml, side) ? sponge : has(map.absorbing, side) ? absorbing : 2 * axis + (normal[axis] > 0 ? 1 : 0);
+      const Index kind = other != side ? interface : has(map.pml, side) ? layer : has(map.sponge, side) ? sponge : has(map.absorbing, side) ? absorbing : 2 * axis + (normal[axis] > 0 ? 1 : 0);
       const double to_receiver =
           survey.receivers.points.empty() ? 0 : survey.receivers.distance(centre);
       lengths[kind] = std::min(lengths[kind], survey.sources.distance(centre) + to_receiver);
@@ -109,6 +110,7 @@ struct Ways {
     interface = 6,
     absorbing,
     sponge,
+    layer,
     from_sources,
     from_receivers,
     source_depth,
@@ -141,12 +143,87 @@ struct Radiation {
   double fast = 0;
 };
 
+/// The frequency at which flexural waves would be as fast as S waves, if the mesh is a solid between
+/// free faces; or else 0. Its thickness is taken as twice its volume over the area of those faces.
+double plate_frequency_of(const MeshPart &part, const Medium &medium, const Boundaries &boundaries,
+                          double s_speed) {
+  if (medium.n_components() == 1 || medium.has_fluid())
+    return 0;
+  const BoundaryMap map(part, boundaries, medium);
+  std::vector<double> sums(7); // free areas by the direction in which they look, and the volume
+  for (std::uint32_t side = 0; side < part.other_side.size(); ++side) {
+    const Simplex cell = part.cell(side / 4);
+    sums[6] += cell.volume() / 4;
+    if (part.other_side[side] != side ||
+        std::binary_search(map.dirichlet.begin(), map.dirichlet.end(), side) ||
+        std::binary_search(map.absorbing.begin(), map.absorbing.end(), side))
+      continue;
+    const Vec3 area = cell.area_vector(side % 4);
+    for (Index d = 0; d < 3; ++d)
+      sums[2 * d + (area[d] > 0 ? 1 : 0)] += std::abs(area[d]);
+  }
+  sum_over(part.comm, sums);
+  const double area =
+      std::max({std::min(sums[0], sums[1]), std::min(sums[2], sums[3]), std::min(sums[4], sums[5])});
+  // The squared speed is omega times the thickness times about half the S speed.
+  return s_speed * area / (pi * sums[6]);
+}
+
+/// How many times weaker the direct waves of a few sources are together than apart, at the worst
+/// of some receivers.
+double cancellation(const SimulationSetup<3> &setup, const Survey &survey, double speed) {
+  constexpr Index n_times = 300;
+  const std::vector<Vec3> &receivers = survey.receivers.points;
+  double worst = 1;
+  for (std::size_t k = 0; k < receivers.size() && setup.sources.size() <= 50;
+       k += receivers.size() / 50 + 1) {
+    Eigen::Matrix3Xd together = Eigen::Matrix3Xd::Zero(3, n_times);
+    double apart = 0;
+    for (const Source<3> &source : setup.sources) {
+      const Vec3 way = receivers[k] - to_vec3(source.position);
+      const Vec3 push =
+          to_vec3(source.force) + source.pressure * Vec3::UnitX() +
+          Mat3::NullaryExpr([&](Index a, Index i) { return source.moment[a][i]; }) * way.normalized();
+      const RealVector trace = RealVector::NullaryExpr(n_times, [&](Index n) {
+        return source.wavelet(setup.time.end_time * static_cast<double>(n) / n_times -
+                              way.norm() / speed) /
+               (way.norm() + speed / survey.frequency / 100);
+      });
+      together += push * trace.transpose();
+      apart += push.squaredNorm() * trace.squaredNorm();
+    }
+    if (apart > 0)
+      worst = std::max(worst, std::sqrt(apart / (together.squaredNorm() + 1e-4 * apart)));
+  }
+  return worst;
+}
+
+/// The echo of a Dirichlet face, which comes these times later, cancels long waves.
+Spectrum with_ghosts(Spectrum spectrum, const std::array<double, 2> &times, double highest) {
+  double total = 0;
+  for (auto &[frequency, share] : spectrum.bands) {
+    for (const double time : times)
+      share *= std::pow(std::min(2 * pi * frequency * std::max(time, 1e-3 / highest), 1.0), 2);
+    total += share;
+  }
+  for (std::array<double, 2> &band : spectrum.bands)
+    band[1] /= total;
+  return spectrum;
+}
+
 } // namespace
+
+Paths::Paths(const Material<3> &material, double frequency, double duration)
+    : frequency(frequency),
+      spectrum(Wavelet::ricker(dominant_share * frequency, 1.2 / (dominant_share * frequency))),
+      n_components(material.n_components()),
+      speed_ratio(rough_speeds(material).second / rough_speeds(material).first),
+      slow_time(duration), source_clearance(never), receiver_clearance(never) {}
 
 Paths::Paths(const MeshPart &part, const Medium &medium, const SimulationSetup<3> &setup,
              const Survey &survey)
-    : n_components(medium.n_components()),
-      has_moment(std::any_of(setup.sources.begin(), setup.sources.end(), internal::has_moment)) {
+    : frequency(survey.frequency), n_components(medium.n_components()),
+      has_moment(std::any_of(setup.sources.begin(), setup.sources.end(), internal::has_moment)), can_fit_sources(setup.sources.size() <= PointFits::max_points), can_fit_receivers(setup.receivers.size() <= PointFits::max_points) {
   const Speeds speeds(part, medium, survey.frequency);
   const std::vector<double> ways = Ways(part, setup.boundaries, medium, survey).lengths;
   const double duration = survey.duration_of_peak;
@@ -154,7 +231,9 @@ Paths::Paths(const MeshPart &part, const Medium &medium, const SimulationSetup<3
   suits_single_precision = speeds.most_digits < 21;
   source_clearance = ways[Ways::from_sources] * survey.frequency / speeds.slow;
   receiver_clearance = ways[Ways::from_receivers] * survey.frequency / speeds.slow;
-  ghost_times = {ways[Ways::source_ghost] / speeds.fast, ways[Ways::receiver_ghost] / speeds.fast};
+  spectrum = with_ghosts(survey.spectrum, {ways[Ways::source_ghost] / speeds.fast, ways[Ways::receiver_ghost] / speeds.fast}, frequency);
+  plate_frequency = plate_frequency_of(part, medium, setup.boundaries, speeds.least_slow);
+  hears_sponge = !setup.receivers.empty() && ways[Ways::sponge] < speeds.fast * duration;
   hears_absorbing_face = !setup.receivers.empty() && ways[Ways::absorbing] < speeds.fast * duration;
 
   const auto n_echoes = [&](double speed) {
@@ -212,6 +291,8 @@ Paths::Paths(const MeshPart &part, const Medium &medium, const SimulationSetup<3
     fast_time =
         std::max(fast_time, fast * (is_plain ? shares.fast / total : 1 / speeds.least_ratio));
   }
+  if (setup.sources.size() > 1)
+    weakness = std::max(weakness, cancellation(setup, survey, 1 / slowness));
   if (n_components == 1)
     fast_time = 0;
 }

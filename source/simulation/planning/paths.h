@@ -11,6 +11,21 @@ struct Paths {
   Paths(const MeshPart &part, const Medium &medium, const SimulationSetup<3> &setup,
         const Survey &survey);
 
+  /// For a Ricker wavelet with this highest frequency, which travels for so long in a uniform medium.
+  Paths(const Material<3> &material, double frequency, double duration);
+
+  /// How many times slower than the slowest wave in the bulk a flexural wave of this frequency is; at
+  /// least 1.
+  double slowing(double own_frequency) const {
+    return std::pow(1 + std::pow(plate_frequency / own_frequency, 2), 0.25);
+  }
+
+  /// The highest of the sources.
+  double frequency = 0;
+  /// Of the traces.
+  Spectrum spectrum = Spectrum(Wavelet());
+  /// Below it, the model bends as a plate, more slowly than S waves run. It is 0 for no plate.
+  double plate_frequency = 0;
   unsigned n_components = 1;
   /// The greatest of the fastest over the slowest wave.
   double speed_ratio = 1;
@@ -20,7 +35,8 @@ struct Paths {
   double fast_time = 0;
   /// The least ratio of speeds, if fast waves pass where slow ones come too late; or else 0.
   double fast_ratio_beyond = 0;
-  /// How much weaker a trace is than the source's usual radiation, as near a nodal plane.
+  /// How much weaker a trace is than the sources' usual radiation, as near a nodal plane or where
+  /// they cancel.
   double weakness = 1;
   /// Whether waves that have met a reflecting face or an interface arrive.
   bool has_echoes = false;
@@ -30,14 +46,15 @@ struct Paths {
   /// waves along it.
   double surface_waves = 0;
   bool has_moment = false;
+  /// Whether there are few enough sources, and few enough receivers, for PointFits.
+  bool can_fit_sources = true;
+  bool can_fit_receivers = true;
   /// From the nearest source and receiver to a boundary or an interface, in shortest wavelengths.
   double source_clearance = 0;
   double receiver_clearance = 0;
-  /// The times from the nearest source and receiver to a Dirichlet face, whose echo cancels long
-  /// waves.
-  std::array<double, 2> ghost_times{};
   /// Whether the peak of a wave comes back from an absorbing face without a sponge.
   bool hears_absorbing_face = false;
+  bool hears_sponge = false;
   /// Whether coefficients on cells of about a wavelength are in the range of single precision.
   bool suits_single_precision = true;
 };

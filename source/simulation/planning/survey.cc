@@ -56,13 +56,17 @@ double first_onset(const std::vector<Source<3>> &sources) {
   return std::isfinite(first) ? first : 0;
 }
 
-Survey::Survey(const SimulationSetup<3> &setup)
+bool radiates(const std::vector<Source<3>> &sources) {
+  return highest_frequencies(sources)[1] > 0;
+}
+
+Survey::Survey(const SimulationSetup<3> &setup, double step)
     : sources(positions_of(setup.sources)), receivers(positions_of(setup.receivers)),
       is_spread(std::all_of(setup.sources.begin(), setup.sources.end(),
                             [](const Source<3> &source) { return source.is_part; })),
       duration(std::max(setup.time.end_time - first_onset(setup.sources), 0.0)) {
   for (const std::size_t k : of_each_spectrum(setup.sources)) {
-    if (Spectrum own(setup.sources[k].wavelet); own.highest_frequency() > frequency) {
+    if (const Spectrum own = step > 0 ? carried_spectrum(setup.sources[k].wavelet, step) : Spectrum(setup.sources[k].wavelet); own.highest_frequency() > frequency) {
       std::tie(highest, frequency) = std::pair{k, own.highest_frequency()};
       spectrum = own;
     }

@@ -35,7 +35,8 @@ private:
 
 /// The sources and receivers of a set-up. A set-up whose sources are silent is an InputError.
 struct Survey {
-  explicit Survey(const SimulationSetup<3> &setup);
+  /// With a `step`, wavelets count as such steps carry them.
+  explicit Survey(const SimulationSetup<3> &setup, double step = 0);
 
   PointSet sources;
   PointSet receivers;
@@ -51,6 +52,9 @@ struct Survey {
   /// The same from that source's peak.
   double duration_of_peak = 0;
 };
+
+/// Whether any source has a wavelet that changes.
+bool radiates(const std::vector<Source<3>> &sources);
 
 /// When the first source reaches a tenth of its peak; 0 without any.
 double first_onset(const std::vector<Source<3>> &sources);

@@ -10,8 +10,8 @@ namespace tetwave {
 
 using namespace internal;
 
-WaveSizes::WaveSizes(const LayeredBox<3> &box, const SimulationSetup<3> &setup)
-    : layers(box), survey(setup),
+WaveSizes::WaveSizes(Layers given, const SimulationSetup<3> &setup)
+    : layers(std::move(given)), survey(setup),
       materials(materials_by_region(layers.empty_mesh().cell_tags, setup.materials)),
       nearest(std::numeric_limits<double>::infinity()) {
   for (unsigned layer = 0; layer < layers.size(); ++layer) {
@@ -35,7 +35,7 @@ std::pair<double, double> WaveSizes::speeds(const Vec3 &x, unsigned layer) const
   return materials[layer].varies ? rough_speeds(material(x, layer)) : layer_speeds[layer];
 }
 
-double WaveSizes::wavelength(const Vec3 &x, unsigned layer, double share, bool focus) const {
+double WaveSizes::wavelength(const Vec3 &x, unsigned layer, double share, std::optional<double> duration) const {
   const double from_source = survey.sources.distance(x);
   const double to_receiver = survey.receivers.distance(x);
   double own = speeds(x, layer).first / survey.frequency;
@@ -55,24 +55,25 @@ double WaveSizes::wavelength(const Vec3 &x, unsigned layer, double share, bool f
   if (const double near = share * std::max(from_source + to_receiver, nearest);
       near < own && !survey.is_spread)
     return std::max(near, own / 64);
-  if (!focus)
+  if (!duration)
     return own;
-  if (from_source + to_receiver <= greatest_slow * survey.duration)
+  if (from_source + to_receiver <= greatest_slow * *duration)
     return own;
-  const double too_far = from_source + to_receiver - greatest_fast * survey.duration;
+  const double too_far = from_source + to_receiver - greatest_fast * *duration;
   return too_far <= 0 ? 2 * own : 4 * own + too_far;
 }
 
 CellSizes<3> WaveSizes::cell_sizes(const std::shared_ptr<const WaveSizes> &waves,
-                                   double elements_per_wavelength, bool focus) {
+                                   double elements_per_wavelength, bool focus, double reach) {
   require_positive("Mesh/Elements per wavelength", elements_per_wavelength);
   if (focus &&
       (waves->survey.receivers.points.empty() || waves->layers.periodic != std::array<bool, 3>{}))
     reject("Mesh/Focus needs receivers, and a box that is not periodic");
   // However coarse the waves may be, the fits of a source and a receiver need room between them.
   const double share = near_share * std::min(elements_per_wavelength / 3, 1.0);
+  const std::optional duration = focus ? std::optional(reach * waves->survey.duration) : std::nullopt;
   CellSizes<3> sizes{[=](const Coordinates<3> &x, unsigned tag) {
-    return waves->wavelength(to_vec3(x), tag - 1, share, focus) / elements_per_wavelength;
+    return waves->wavelength(to_vec3(x), tag - 1, share, duration) / elements_per_wavelength;
   }};
   for (const PointSet *set : {&waves->survey.sources, &waves->survey.receivers})
     for (const Vec3 &point : set->points)
@@ -87,7 +88,7 @@ CellSizes<dim> sizes_for_waves(const LayeredBox<dim> &box, const SimulationSetup
                                double elements_per_wavelength, bool focus) {
   if (focus && (setup.initial_value || setup.initial_velocity))
     reject("Mesh/Focus follows waves from sources, but not from initial conditions");
-  return WaveSizes::cell_sizes(std::make_shared<const WaveSizes>(box, setup),
+  return WaveSizes::cell_sizes(std::make_shared<const WaveSizes>(Layers(box), setup),
                                elements_per_wavelength, focus);
 }
 

@@ -11,11 +11,12 @@ public:
   /// Near a source, the field counts as a wave of this share of the distance to it.
   static constexpr double near_share = 0.5;
 
-  WaveSizes(const LayeredBox<3> &box, const SimulationSetup<3> &setup);
+  WaveSizes(Layers layers, const SimulationSetup<3> &setup);
 
-  /// As sizes_for_waves(). They share the ownership of `waves`.
+  /// As sizes_for_waves(), but by the number of the layer, from 1, in place of its tag. They share
+  /// the ownership of `waves`. The focus takes in the paths of `reach` times the run's duration.
   static CellSizes<3> cell_sizes(const std::shared_ptr<const WaveSizes> &waves,
-                                 double elements_per_wavelength, bool focus);
+                                 double elements_per_wavelength, bool focus, double reach = 1);
 
   /// Of the slowest and the fastest wave.
   std::pair<double, double> speeds(const Vec3 &x, unsigned layer) const;
@@ -28,8 +29,8 @@ private:
   Material<3> material(const Vec3 &x, unsigned layer) const {
     return materials[layer].at(to_coordinates(x));
   }
-  /// `share` takes the place of `near_share`.
-  double wavelength(const Vec3 &x, unsigned layer, double share, bool focus) const;
+  /// `share` takes the place of `near_share`. Without a `duration` there is no focus.
+  double wavelength(const Vec3 &x, unsigned layer, double share, std::optional<double> duration) const;
 
   std::vector<MaterialRegion<3>> materials;
   /// By layer; only where the material is constant.

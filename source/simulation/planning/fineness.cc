@@ -1,4 +1,4 @@
-#include "simulation/planning/resolutions.h"
+#include "simulation/planning/fineness.h"
 
 #include "dispersion/cell_shape.h"
 #include "simulation/checks/region_samples.h"
@@ -6,7 +6,7 @@
 
 namespace tetwave::internal {
 
-Resolutions resolutions_of(const MeshPart &part, const Medium &medium, const Survey &survey) {
+Fineness fineness_of(const MeshPart &part, const Medium &medium, const Survey &survey) {
   constexpr unsigned degree = 3; // the others' effective sizes differ little
   const RegionSamples samples(part, medium, survey, degree, [](std::size_t) { return false; });
   double slowness = 0;
@@ -35,8 +35,8 @@ Resolutions resolutions_of(const MeshPart &part, const Medium &medium, const Sur
           at(survey.receivers.points)};
 }
 
-Resolutions resolutions_of(const WaveSizes &waves, const LatticeLayout &layout, const Paths &paths,
-                           const Resolutions &asked) {
+Fineness fineness_of(const WaveSizes &waves, const LatticeLayout &layout, const Paths &paths,
+                           const Fineness &asked) {
   const Survey &survey = waves.survey;
   RealVector slownesses(waves.layers.size());
   RealVector of_layers(slownesses.size());

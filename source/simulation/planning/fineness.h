@@ -8,11 +8,11 @@
 namespace tetwave::internal {
 
 /// Collective.
-Resolutions resolutions_of(const MeshPart &part, const Medium &medium, const Survey &survey);
+Fineness fineness_of(const MeshPart &part, const Medium &medium, const Survey &survey);
 
 /// Of a lattice that was laid out for `asked`. Its sizes come in steps, so most layers are finer.
-Resolutions resolutions_of(const WaveSizes &waves, const LatticeLayout &layout, const Paths &paths,
-                           const Resolutions &asked);
+Fineness fineness_of(const WaveSizes &waves, const LatticeLayout &layout, const Paths &paths,
+                           const Fineness &asked);
 
 /// Cells times steps of leap-frog.
 double updates_on_lattice(const WaveSizes &waves, const LatticeLayout &layout,

@@ -1,0 +1,253 @@
+#include "app/simulate/job.h"
+
+#include "app/input/expression.h"
+#include "app/input/material_keys.h"
+#include "app/input/model_keys.h"
+#include "app/simulate/mesh_keys.h"
+#include "app/simulate/resolution_keys.h"
+#include "base/communication.h"
+#include "base/text.h"
+#include "physics/material_tensors.h"
+#include "simulation/boundaries/pml.h"
+#include "space/mesh_part.h"
+#include "studies/case_data.h"
+
+namespace tetwave::app {
+
+using namespace internal;
+
+namespace {
+
+/// What needs no mesh. An element's file may be missing on one node.
+SimulationSetup<3> read_settings(Parameters &parameters) {
+  SimulationSetup<3> setup;
+  collectively(MPI_COMM_WORLD, [&] {
+    const Resolution<3> resolution = read_resolution(parameters);
+    setup.time = resolution.time;
+    setup.attenuation = attenuation_settings(parameters);
+    apply_resolution(resolution, SimulationSetup<3>(setup), setup);
+    if (setup.time.step > 0)
+      parameters.warn_if_unused("Time/Step fraction", "beside Time/Step");
+    setup.operator_kind = static_cast<OperatorKind>(parameters["Solver/Operator"].choice({"matrix-free", "assembled"}));
+    setup.sampling_interval = parameters["Receivers/Sampling interval"].number(0);
+  });
+  return setup;
+}
+
+Boundaries read_boundaries(Parameters &parameters, const Tags &tags) {
+  Boundaries boundaries{
+      static_cast<Boundary>(parameters["Boundary/Default"].choice(boundary_names)),
+      {},
+      parameters["Boundary/Sponge width"].number(0),
+      parameters["Boundary/Sponge attenuation"].number(1e-12, 0.99),
+      parameters["Boundary/PML refinement"].number(0.25, 16)};
+  for (std::size_t kind = 0; kind < boundary_names.size(); ++kind) {
+    const Value &list = parameters["Boundary/" + boundary_names[kind]];
+    for (const std::string &tag : list.names()) {
+      list.blame([&] { return tags.find(tag); });
+      boundaries.by_tag.emplace_back(tag, static_cast<Boundary>(kind));
+    }
+  }
+  return boundaries;
+}
+
+/// Components are separated by semicolons.
+decltype(Job::exact_solution) read_field(const Value &value, std::size_t n_components,
+                                         bool with_time) {
+  if (value.empty() || value.text == "0")
+    return {};
+  std::vector<Expression> components;
+  for (const std::string &text : split(value.text, ";"))
+    components.push_back(value.blame([&] { return Expression(text, with_time); }));
+  if (components.size() != n_components)
+    value.fail("this model needs {} components, separated by semicolons, not {}", n_components,
+               components.size());
+  return [components](const Coordinates<3> &x, double time) {
+    Coordinates<3> field{};
+    for (std::size_t a = 0; a < components.size(); ++a)
+      field[a] = components[a](x, time);
+    return field;
+  };
+}
+
+FieldFunction<3> read_initial_field(const Value &value, std::size_t n_components) {
+  const auto field = read_field(value, n_components, false);
+  return field ? [field](const Coordinates<3> &x) { return field(x, 0); } : FieldFunction<3>();
+}
+
+/// Whether z points up. It warns if what has been placed by the axes is likely upside down.
+bool find_up(Parameters &parameters, const Geography &geography, const Boundaries &boundaries) {
+  const auto is_free = [&](const std::vector<std::string> &names) {
+    return std::any_of(boundaries.by_tag.begin(), boundaries.by_tag.end(), [&](const auto &entry) {
+      return entry.second == Boundary::free_surface && find_name(entry.first, names);
+    });
+  };
+  const bool is_box = parameters["Mesh/File"].empty();
+  const bool low_is_free = is_free({"z min", is_box ? "5" : "z min"});
+  const bool high_is_free = is_free({"z max", is_box ? "6" : "z max"});
+  const Warnings &warnings = parameters.warnings.all();
+  if (!geography.has_axes() &&
+      std::none_of(warnings.begin(), warnings.end(),
+                   [](const Warning &warning) { return warning.kind == "assumed-axes"; }))
+    return high_is_free || !low_is_free;
+  if (low_is_free != high_is_free && low_is_free == geography.z_is_up()) {
+    if (!geography.has_axes())
+      parameters["Coordinates/Axes"].fail(
+          "must be set: the free surface is z min, so z may point down");
+    parameters.warn("upside-down", "Coordinates/Axes",
+                    "puts the only free surface at the bottom. Check the direction of z.");
+  }
+  return geography.z_is_up();
+}
+
+void read_media(Parameters &parameters, const TetMesh &tagged, const MaterialFile &file, SimulationSetup<3> &setup) {
+  setup.attenuation = read_attenuation(parameters);
+  setup.materials = read_materials(parameters, tagged.cell_tags, file, true);
+  setup.boundaries = read_boundaries(parameters, tagged.face_tags);
+  setup.initial_value = read_initial_field(parameters["Initial conditions/Value"], n_components(parameters));
+  setup.initial_velocity = read_initial_field(parameters["Initial conditions/Velocity"], n_components(parameters));
+}
+
+Points<3> points_of(Sources sources, std::vector<Receiver<3>> receivers, bool has_shots) {
+  Points<3> points{std::move(sources.all), std::move(receivers)};
+  for (std::size_t k = 0; k < sources.shots.size() && has_shots; ++k)
+    points.shots.push_back(sources.shots[k].sources);
+  return points;
+}
+
+/// Gives the points that were read on the `first` mesh wherever they still hold, and else reads them
+/// again.
+Case<3>::Placement placement(Parameters keys, const Geography &geography, bool has_shots, const Points<3> &points,
+                             const std::optional<SimulationMesh<3>> &first, const SimulationSetup<3> &first_setup) {
+  keys.warnings = {}; // they were given at the first reading
+  const auto shape_of = [](const SimulationMesh<3> &mesh, const SimulationSetup<3> &setup) {
+    return std::tuple{&mesh.data(), setup.profile_error, std::max(setup.method.degree(), 4U)};
+  };
+  const std::optional first_shape = first ? std::optional(shape_of(*first, first_setup)) : std::nullopt;
+  return [=](const SimulationMesh<3> &mesh, const SimulationSetup<3> &setup) {
+    if (!first || shape_of(mesh, setup) == first_shape)
+      return points;
+    Parameters own = keys;
+    const Site site{[&]() -> const SimulationMesh<3> & { return mesh; }, setup, geography};
+    Sources sources = read_sources(own, site);
+    return points_of(std::move(sources), read_receivers(own, site), has_shots);
+  };
+}
+
+} // namespace
+
+Case<3> Job::read_case() {
+  SimulationSetup<3> setup = read_settings(keys);
+  MaterialFile file;
+  const std::optional<LayeredBox<3>> box = read_box(keys, file);
+  std::optional<SimulationMesh<3>> mesh;
+  if (box) {
+    read_media(keys, keys["Mesh/Box"].blame([&] { return Layers(*box).empty_mesh(); }), file, setup);
+  } else {
+    if (!keys["Tolerance"].empty() && !keys.is_set("Mesh/Improve") && !keys["Mesh/Curved"].flag())
+      keys["Mesh/Improve"].text = "true";
+    mesh = read_mesh_file(keys, setup);
+    file.model = read_model_files(keys, *mesh);
+    read_media(keys, mesh->data(), file, setup);
+  }
+
+  // A lattice depends on the points, so those that need a mesh are first placed on a stand-in.
+  std::optional<SimulationMesh<3>> used;
+  const auto first_mesh = [&]() -> const SimulationMesh<3> & {
+    if (used || mesh)
+      return used ? *used : used.emplace(*mesh);
+    if (!follows_wavelength(keys))
+      return used.emplace(mesh_key().blame(
+          [&] { return case_in_box(keys, *box, setup).discretize(read_resolution(keys)).mesh; }));
+    const auto n_layers = static_cast<unsigned>(box->interfaces.size() + 1);
+    const unsigned n = n_layers > 20 ? 12 : 40;
+    return used.emplace(keys["Mesh/Box"].blame(
+        [&] { return SimulationMesh<3>::bricks(*box, {n, n, std::max(n_layers, 8U)}); }));
+  };
+  const Site site{first_mesh, setup, geography};
+  Sources sources = read_sources(keys, site);
+  shots = sources.shots;
+  setup.sources = sources.all;
+  setup.receivers = read_receivers(keys, site);
+  setup.quantities = read_quantities(keys);
+  const Case<3> plain = box ? case_in_box(keys, *box, setup) : Case<3>(*mesh, setup);
+  if (!used && !has_shots)
+    return plain;
+  return plain.with_placement(
+      placement(keys, geography, has_shots, points_of(std::move(sources), setup.receivers, has_shots), used, setup));
+}
+
+Job::Job(const Parameters &given)
+    : keys(given), geography(read_geography(keys)), has_shots(keys["Shots"].flag()), problem(read_case()),
+      resolution(read_resolution(keys)), model(material_model(keys)),
+      exact_solution(read_field(keys["Output/Exact solution"], n_components(keys), true)),
+      snapshot_interval(keys["Output/Snapshot interval"].number(0)) {
+  const SimulationSetup<3> &setup = problem.setup();
+  z_is_up = find_up(keys, geography, setup.boundaries);
+  if (!keys["Tolerance"].empty())
+    request = read_request(keys);
+  const Value &verify = keys["Verify"];
+  verifies = verify.empty() ? request && !setup.receivers.empty() : verify.flag();
+  if (verifies && setup.receivers.empty())
+    verify.fail("the misfit is measured at receivers, and there is none; set Receivers/Positions");
+  keys["Effort"].number(1, 1e9);
+  keys["Output/Frames"].integer(0, max_frames);
+  warn_of_doubts();
+  collectively(MPI_COMM_WORLD, [&] { reference = read_reference(keys, setup, n_components(keys)); });
+  constexpr double max_snapshots = 100000;
+  if (snapshot_interval > 0 && setup.time.end_time / snapshot_interval > max_snapshots)
+    keys["Output/Snapshot interval"].fail("there would be more than the limit of {} snapshots", max_snapshots);
+  if (has_shots && (shots.empty() || setup.initial_value || setup.initial_velocity || exact_solution || !reference.empty()))
+    keys["Shots"].fail("they need sources, and take no initial condition, exact solution or reference file");
+}
+
+void Job::warn_of_doubts() {
+  const SimulationSetup<3> &setup = problem.setup();
+  for (const std::string &key : request ? kept_keys(keys) : std::vector<std::string>())
+    if (keys.is_default(key))
+      keys.warn("default-blocks-tolerance", key,
+                "is set, though only to its default, and so Tolerance does not choose it. "
+                "Remove it, unless you mean that.");
+  if (snapshot_interval > 0 || exact_solution) {
+    if (resolution.focus)
+      keys.warn("coarse-field", "Mesh/Focus",
+                "leaves the field wrong away from the receivers' paths, and so in snapshots "
+                "and the L2 error. Set it to false.");
+    if (setup.time.correct_traces)
+      keys.warn("coarse-field", "Time/Correct traces",
+                "does not correct snapshots or the L2 error, which keep the error of order "
+                "2. Take Time/Order = 4.");
+  }
+  if (!setup.sources.empty() && setup.receivers.empty() && snapshot_interval == 0 && !exact_solution)
+    keys.warnings.add(Warning{"nothing-recorded", "There is no receiver and no snapshot, so only the energy is recorded. "
+                              "Set Receivers/Positions or Output/Snapshot interval."});
+  if (!verifies && keys["Verify"].empty() && request)
+    keys.notes.emplace_back("There is no receiver at which to measure the misfit, so there is one run and an estimate.");
+  if (!verifies && !request && keys.is_given("Verify"))
+    keys.warn_if_unused("Effort", "without Verify");
+  if (!asks_for_pml(setup.boundaries))
+    keys.warn_if_unused("Boundary/PML refinement", "without a pml");
+}
+
+const Value &Job::mesh_key() const {
+  for (const char *key : {"Mesh/Refinement", "Mesh/File", "Mesh/Cell size", "Mesh/Elements per wavelength", "Mesh/Subdivisions"})
+    if (!keys.is_default(key) && !keys[key].empty())
+      return keys[key];
+  return keys["Mesh/Box"];
+}
+
+std::optional<Material<3>> Job::uniform_material() const {
+  std::optional<Material<3>> found;
+  for (const MaterialRegion<3> &region : problem.setup().materials) {
+    if (region.varies || region.quality || region.at({}).is_fluid())
+      return std::nullopt;
+    const Material<3> material = region.at({});
+    if (found && (found->inertia() != material.inertia() ||
+                  stiffness_matrix(*found) != stiffness_matrix(material)))
+      return std::nullopt;
+    found = material;
+  }
+  return found;
+}
+
+} // namespace tetwave::app

@@ -1,0 +1,44 @@
+#pragma once
+
+#include "app/simulate/checkpoints.h"
+#include "base/json.h"
+
+namespace tetwave::app {
+
+/// The folder of a shot's results, or the output folder itself for a job without shots.
+std::filesystem::path shot_folder(const Job &job, const std::filesystem::path &output, std::size_t shot);
+
+/// The finished runs of a verification, which go with each checkpoint so that --resume need not make
+/// them again. Every function is collective.
+class SavedRuns {
+public:
+  /// With `resumes`, it reads what the checkpoints in the output folder say.
+  SavedRuns(const Job &job, std::filesystem::path output, bool resumes);
+
+  /// Whether a checkpoint with these labels is of this run.
+  bool is_of_run(const Labels &labels, std::size_t run) const;
+
+  /// Writes the file, if it lacks a run.
+  void save(const Verification<3> &verification);
+
+  /// Of the run that the job began with, if a checkpoint has set that.
+  std::optional<Resolution<3>> first;
+  /// By run and shot; the values are on the first rank. They are for a Verification to take over.
+  std::vector<std::vector<Traces>> earlier_traces;
+  /// For the summary, an object for each finished run.
+  internal::Json records = internal::Json::array();
+
+private:
+  /// Returns false if the file is not of this job, or lacks some of the runs.
+  bool read(std::size_t n_runs);
+
+  const Job &job;
+  const std::filesystem::path file;
+  /// The changed keys that `first` comes from.
+  std::optional<Labels> first_labels;
+  /// Whether the checkpoint is of the first run, whatever it says.
+  bool starts_anew = false;
+  std::size_t n_saved = -1;
+};
+
+} // namespace tetwave::app

@@ -1,0 +1,101 @@
+#include "simulation/sources/face_profile.h"
+
+namespace tetwave::internal {
+
+namespace {
+
+/// Integrates a vector over [0, 1] by Lobatto's rule of four points, on intervals that are halved
+/// until that changes little. A rule with the ends among its points cannot step over a jump.
+class AdaptiveIntegral {
+public:
+  /// `allowed` is the error for each interval. It may grow meanwhile, and must outlive this.
+  AdaptiveIntegral(std::function<RealVector(double)> integrand, const double &allowed)
+      : integrand(std::move(integrand)), allowed(allowed) {}
+
+  RealVector operator()() const {
+    constexpr unsigned n_first = 6;
+    RealVector start = integrand(0);
+    RealVector sum = RealVector::Zero(start.size());
+    for (unsigned k = 0; k < n_first; ++k) {
+      const double low = 1.0 * k / n_first;
+      const double high = (k + 1.0) / n_first;
+      const RealVector end = integrand(high);
+      sum += refined(low, high, start, end, rule(low, high, start, end));
+      start = end;
+    }
+    return sum;
+  }
+
+private:
+  RealVector rule(double low, double high, const RealVector &start, const RealVector &end) const {
+    const double inset = (high - low) * (1 - 1 / std::sqrt(5.0)) / 2;
+    return (high - low) / 12 *
+           (start + end + 5 * (integrand(low + inset) + integrand(high - inset)));
+  }
+
+  RealVector refined(double low, double high, const RealVector &start, const RealVector &end,
+                     const RealVector &whole) const {
+    const double middle = (low + high) / 2;
+    const RealVector there = integrand(middle);
+    const RealVector left = rule(low, middle, start, there);
+    const RealVector right = rule(middle, high, there, end);
+    if (!((left + right - whole).lpNorm<Eigen::Infinity>() > allowed) || high - low < 1e-8)
+      return left + right;
+    return refined(low, middle, start, there, left) + refined(middle, high, there, end, right);
+  }
+
+  const std::function<RealVector(double)> integrand;
+  const double &allowed;
+};
+
+RealVector lagrange_values(const RealVector &nodes, double x) {
+  RealVector values = RealVector::Ones(nodes.size());
+  for (Index i = 0; i < nodes.size(); ++i)
+    for (Index j = 0; j < nodes.size(); ++j)
+      values(i) *= i == j ? 1 : (x - nodes(j)) / (nodes(i) - nodes(j));
+  return values;
+}
+
+} // namespace
+
+std::vector<double> effective_profile(const FaceFunction &profile, const FaceRule &rule,
+                                      double error) {
+  std::vector<double> plain;
+  for (const std::array<double, 3> &point : rule.points)
+    plain.push_back(profile(point));
+  if (error == 0)
+    return plain;
+
+  // The rule's points are a grid in x and y, at the coordinates ((1 - x)(1 - y), x (1 - y), y).
+  const Index n = std::lround(std::sqrt(plain.size()));
+  const RealVector xs = RealVector::NullaryExpr(
+      n, [&](Index i) { return rule.points[i][1] / (1 - rule.points[i][2]); });
+  const RealVector ys = RealVector::NullaryExpr(n, [&](Index j) { return rule.points[n * j][2]; });
+  const Eigen::Map<const RealVector> own(plain.data(), n * n);
+  double peak = own.lpNorm<Eigen::Infinity>();
+  double allowed = error * peak / 20;
+  const auto along_x = [&](double y) {
+    const auto integrand = [&](double x) {
+      // A hair inside, so that a jump along an edge counts for the right side.
+      const auto inside = [](double b) { return b + 1e-9 * (1.0 / 3 - b); };
+      const double value = profile({inside((1 - x) * (1 - y)), inside(x * (1 - y)), inside(y)});
+      peak = std::max(peak, std::abs(value));
+      allowed = error * peak / 20;
+      return RealVector(value * lagrange_values(xs, x));
+    };
+    const RealVector line = AdaptiveIntegral(integrand, allowed)();
+    return RealVector((2 * (1 - y) * line * lagrange_values(ys, y).transpose()).reshaped());
+  };
+  const RealVector weights = AdaptiveIntegral(along_x, allowed)();
+
+  const RealVector change = weights - own.cwiseProduct(rule.weight_vector());
+  Vec3 missed = Vec3::Zero();
+  for (Index q = 0; q < change.size(); ++q)
+    missed += change(q) * Vec3(rule.points[q].data());
+  if (missed.lpNorm<1>() <= error * peak)
+    return plain;
+  const RealVector values = weights.cwiseQuotient(rule.weight_vector());
+  return {values.begin(), values.end()};
+}
+
+} // namespace tetwave::internal

@@ -1,0 +1,211 @@
+#include "base/parallel.h"
+#include "mesh/lattice.h"
+#include "mesh/lattice_layout.h"
+#include "mesh/splitting.h"
+#include "simulation/footprint.h"
+#include "simulation/media/attenuation.h"
+#include "simulation/media/regions.h"
+#include "simulation/planning/wave_sizes.h"
+#include "space/gather.h"
+#include "space/partition.h"
+#include "studies/case_data.h"
+#include "studies/jumps.h"
+
+namespace tetwave {
+
+using namespace internal;
+
+namespace {
+
+/// Refuses a mesh with so many cells before it is made.
+using MemoryCheck = std::function<void(double n_cells)>;
+
+SimulationMesh<3> split_mesh(const SimulationMesh<3> &mesh, double refinement,
+                             const MemoryCheck &require_room) {
+  const MeshPart &part = mesh.data();
+  if (refinement < 1 || std::exp2(std::round(std::log2(refinement))) != refinement)
+    reject("Mesh/Refinement: a given mesh takes only 1, 2, 4 and so on, but not {}", refinement);
+  require_room(part.n_global * std::pow(refinement, 3));
+  if (refinement == 1)
+    return mesh;
+  GatheredMesh gathered(part, std::vector<bool>(part.n_owned, true), [&](std::uint32_t side) {
+    const auto tagged = part.tagged_faces.find(part.face(side / 4, side % 4));
+    return tagged == part.tagged_faces.end() ? 0 : tagged->second + 1;
+  });
+  const auto make = [&] {
+    for (std::uint32_t side = 0; side < gathered.marks.size(); ++side)
+      if (gathered.marks[side] > 0)
+        gathered.tagged_faces[gathered.face(side / 4, side % 4)] = gathered.marks[side] - 1;
+    TetMesh whole = std::move(gathered);
+    std::tie(whole.face_tags, whole.notes, whole.warnings) =
+        std::tie(part.face_tags, part.notes, part.warnings);
+    for (long done = 1; done < std::lround(refinement); done *= 2)
+      whole = split_cells(whole);
+    return whole;
+  };
+  return SimulationMesh<3>(distribute_mesh(make, part.periodic, part.comm));
+}
+
+SimulationMesh<3> refined_bricks(const CaseData &problem, double refinement,
+                                 const MemoryCheck &require_room) {
+  const LayeredBox<3> &box = *problem.box;
+  const Eigen::Array3d counts =
+      (refinement * Eigen::Array3<unsigned>(problem.subdivisions->data()).cast<double>()).ceil();
+  require_room(6 * counts.prod());
+  std::array<unsigned, 3> whole{};
+  Eigen::Map<Eigen::Array3<unsigned>>(whole.data()) = counts.cast<unsigned>();
+  if (refinement < 1)
+    whole[2] = std::max<unsigned>(whole[2], box.interfaces.size() + 1);
+  return box.interfaces.empty() && !box.topography
+             ? SimulationMesh<3>::box(box.lower, box.upper, whole, box.periodic, problem.comm)
+             : SimulationMesh<3>::bricks(box, whole, problem.comm);
+}
+
+SimulationMesh<3> refined_lattice(const CaseData &problem, const Resolution<3> &resolution,
+                                  const MemoryCheck &require_room) {
+  const SimulationSetup<3> &setup = problem.setup;
+  if (resolution.focus && problem.follows_waves() && (setup.initial_value || setup.initial_velocity))
+    reject("Mesh/Focus follows waves from sources, but not from initial conditions");
+  const double refinement = resolution.refinement;
+  const Layers layers = problem.layers(resolution);
+  // Runs of different refinement differ in their focus too.
+  CellSizes<3> sizes =
+      problem.sizes
+          ? *problem.sizes
+          : WaveSizes::cell_sizes(std::make_shared<const WaveSizes>(layers, setup),
+                                  resolution.elements_per_wavelength, resolution.focus,
+                                  std::pow(refinement, 0.15));
+  if (sizes.at)
+    sizes.at = [at = sizes.at, refinement](const Coordinates<3> &x, unsigned tag) {
+      return at(x, tag) / refinement;
+    };
+  sizes.deviation = std::min(sizes.deviation / (refinement * refinement), std::max(sizes.deviation, 0.1));
+  require_room(LatticeLayout(layers, sizes).n_cells);
+  return SimulationMesh<3>(
+      distribute_mesh([&] { return make_lattice(layers, sizes); }, layers.periodic, problem.comm));
+}
+
+} // namespace
+
+Layers CaseData::layers(const Resolution<3> &resolution) const {
+  if (!resolution.follow_jumps || !follows_waves())
+    return Layers(*box);
+  require_positive("Mesh/Elements per wavelength", resolution.elements_per_wavelength);
+  return Layers(*box, flat_jumps(Layers(*box), setup, resolution.elements_per_wavelength));
+}
+
+void internal::apply_resolution(const Resolution<3> &resolution, const SimulationSetup<3> &of_case,
+                                SimulationSetup<3> &setup) {
+  setup.method = resolution.method;
+  setup.time = resolution.time;
+  setup.time.end_time = of_case.time.end_time;
+  setup.precision = resolution.precision;
+  setup.fit_points = resolution.fit_points;
+  setup.material_samples = resolution.material_samples;
+  setup.profile_error = resolution.profile_error;
+  setup.boundaries.pml_refinement = resolution.pml_refinement;
+  setup.attenuation = of_case.attenuation;
+  setup.attenuation.error = resolution.q_error;
+  if (resolution.q_band != std::array<double, 2>{} &&
+      resolution.q_band != of_case.attenuation.band) {
+    setup.attenuation.band = resolution.q_band;
+    if (const double own_end = band_of_q(of_case)[1];
+        setup.attenuation.reference_frequency == 0 && resolution.q_band[1] != own_end)
+      setup.attenuation.reference_frequency = dominant_share * own_end;
+  }
+}
+
+template <int dim>
+Resolution<dim>::Resolution(const SimulationSetup<dim> &setup)
+    : method(setup.method), time(setup.time), precision(setup.precision),
+      fit_points(setup.fit_points), material_samples(setup.material_samples),
+      profile_error(setup.profile_error), pml_refinement(setup.boundaries.pml_refinement),
+      q_error(setup.attenuation.error), q_band(setup.attenuation.band) {}
+
+template <int dim>
+Case<dim>::Case(const LayeredBox<dim> &box, const SimulationSetup<dim> &setup, MPI_Comm comm)
+    : shared(std::make_shared<const CaseData>(CaseData{setup, comm, box})) {}
+
+template <int dim>
+Case<dim>::Case(const LayeredBox<dim> &box, const CellSizes<dim> &sizes,
+                const SimulationSetup<dim> &setup, MPI_Comm comm)
+    : shared(std::make_shared<const CaseData>(CaseData{setup, comm, box, sizes})) {}
+
+template <int dim>
+Case<dim>::Case(const LayeredBox<dim> &box, const std::array<unsigned, dim> &subdivisions,
+                const SimulationSetup<dim> &setup, MPI_Comm comm)
+    : shared(std::make_shared<const CaseData>(CaseData{setup, comm, box, {}, subdivisions})) {}
+
+template <int dim>
+Case<dim>::Case(const SimulationMesh<dim> &mesh, const SimulationSetup<dim> &setup)
+    : shared(std::make_shared<const CaseData>(CaseData{setup, mesh.data().comm, {}, {}, {}, mesh})) {}
+
+template <int dim>
+Case<dim> Case<dim>::with_placement(Placement placement) const {
+  CaseData changed = *shared;
+  changed.placement = std::move(placement);
+  Case result = *this;
+  result.shared = std::make_shared<const CaseData>(std::move(changed));
+  return result;
+}
+
+template <int dim>
+const SimulationSetup<dim> &Case<dim>::setup() const {
+  return shared->setup;
+}
+
+template <int dim>
+Discretization<dim> Case<dim>::discretize(const Resolution<dim> &resolution) const {
+  const SerialBlas serial;
+  const CaseData &problem = *shared;
+  if (!(resolution.refinement >= 0.25 && resolution.refinement <= 64))
+    reject("Mesh/Refinement must be from 0.25 to 64, but is {}", resolution.refinement);
+  SimulationSetup<dim> setup = problem.setup;
+  apply_resolution(resolution, problem.setup, setup);
+  const auto components_on = [&](const MeshPart &part) {
+    return medium_of_regions(part, setup.materials).n_components();
+  };
+  const auto components_in = [&](const Layers &layers) {
+    return materials_by_region(layers.empty_mesh().cell_tags, setup.materials)[0]
+        .at(to_coordinates(layers.point(0, Vec3::Constant(0.5))))
+        .n_components();
+  };
+  const unsigned n_components =
+      problem.mesh ? components_on(problem.mesh->data()) : components_in(Layers(*problem.box));
+  const MemoryCheck require_room = [&](double n_cells) {
+    require_memory(setup, n_components, n_cells, problem.comm);
+  };
+  const SimulationMesh<dim> mesh =
+      problem.mesh           ? split_mesh(*problem.mesh, resolution.refinement, require_room)
+      : problem.subdivisions ? refined_bricks(problem, resolution.refinement, require_room)
+                             : refined_lattice(problem, resolution, require_room);
+  if (!problem.placement)
+    return {mesh, setup};
+  Points<dim> points = problem.placement(mesh, setup);
+  setup.sources = std::move(points.sources);
+  setup.receivers = std::move(points.receivers);
+  return {mesh, setup, points.shots};
+}
+
+template <int dim>
+Traces run(const Case<dim> &problem, const Resolution<dim> &resolution, const Progress &progress) {
+  const Discretization<dim> made = problem.discretize(resolution);
+  Simulation<dim> simulation(made.mesh, made.setup, progress);
+  run_to_end(simulation, progress);
+  return simulation.traces();
+}
+
+void internal::run_to_end(Simulation<3> &simulation, const Progress &progress) {
+  while (simulation.n_steps_done() < simulation.n_steps()) {
+    simulation.advance(simulation.n_steps() / 100 + 1);
+    if (progress)
+      progress("stepping", static_cast<double>(simulation.n_steps_done()) /
+                               static_cast<double>(simulation.n_steps()));
+  }
+}
+
+template struct Resolution<3>;
+template class Case<3>;
+template Traces run(const Case<3> &, const Resolution<3> &, const Progress &);
+
+} // namespace tetwave

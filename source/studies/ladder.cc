@@ -1,0 +1,157 @@
+#include "studies/ladder.h"
+
+#include "simulation/boundaries/pml.h"
+#include "simulation/media/attenuation.h"
+
+namespace tetwave::internal {
+
+namespace {
+
+/// So that a parameter file holds it exactly.
+double three_digits(double value) {
+  return std::stod(fmt::format("{:.3g}", value));
+}
+
+/// The cheapest built-in element of a degree from 1 to 4.
+Method<3> element_of_degree(unsigned degree) {
+  return {std::array{"ML1", "ML2n15", "ML3n32", "ML4n65"}[degree - 1]};
+}
+
+/// What a run that only serves a comparison keeps.
+Request::Kept kept_by_checks() {
+  Request::Kept kept;
+  kept.precision = true;
+  return kept;
+}
+
+Resolution<3> as_check(Resolution<3> resolution) {
+  resolution.time = {};
+  resolution.precision = Precision::double_precision;
+  return resolution;
+}
+
+} // namespace
+
+Ladder::Ladder(const Planner &planner)
+    : planner(planner), problem(planner.problem.data()), request(planner.request),
+      has_loss(std::any_of(problem.setup.materials.begin(), problem.setup.materials.end(),
+                           [](const MaterialRegion<3> &region) { return region.quality; })) {}
+
+bool Ladder::is_scalable() const {
+  return problem.follows_waves() && !request.elements_per_wavelength && !request.refinement;
+}
+
+bool Ladder::keeps_an_error() const {
+  const Request::Kept &kept = request.kept;
+  return problem.setup.time.step > 0 || (kept.attenuation_error && has_loss) ||
+         (kept.pml_refinement && asks_for_pml(problem.setup.boundaries)) || kept.profile_error ||
+         (kept.precision && problem.setup.precision == Precision::single_precision);
+}
+
+Resolution<3> Ladder::sharpened(Resolution<3> resolution, double factor,
+                                const Request::Kept &kept) const {
+  const auto scale = [&](double &value, double power, double least, double most) {
+    value = std::clamp(three_digits(value * std::pow(factor, power)), least, most);
+  };
+  if (!kept.pml_refinement && asks_for_pml(problem.setup.boundaries))
+    scale(resolution.pml_refinement, 1, 0.25, 16);
+  if (!kept.material_samples && resolution.material_samples > 0)
+    resolution.material_samples = static_cast<unsigned>(
+        std::clamp(three_digits(resolution.material_samples * std::pow(factor, 1.5)), 100.0, 1e5));
+  if (!kept.profile_error && problem.placement && resolution.profile_error > 0)
+    scale(resolution.profile_error, -2, 1e-8, 0.1);
+  if (!has_loss)
+    return resolution;
+  if (!kept.attenuation_error)
+    scale(resolution.q_error, -3, 1e-4, 0.2);
+  // A band that users give is a part of their material.
+  if (problem.setup.attenuation.band == std::array<double, 2>{}) {
+    const std::array<double, 2> own = band_of_q(problem.setup);
+    std::array<double, 2> &band = resolution.q_band;
+    band = band[1] > 0 ? band : own;
+    scale(band[0], -2, own[1] / 1e4, own[1] / 4);
+    if (factor > 1.45)
+      scale(band[1], 0.5, own[1], 4 * own[1]);
+  }
+  return resolution;
+}
+
+Rung Ladder::completed(const Resolution<3> &resolution, const Request::Kept &kept) const {
+  Rung rung = planner.complete(resolution, kept);
+  planner.require_room(rung);
+  return rung;
+}
+
+Rung Ladder::scaled(const Rung &rung, const Resolution<3> &start, double ratio,
+                    const Request::Kept &kept) const {
+  // A lattice's sizes come in steps, so the same mesh may serve several refinements.
+  for (unsigned n_tries = 0;; ++n_tries) {
+    const double factor = ratio * std::pow(ratio > 1 ? 1.04 : 0.96, n_tries * (1 + n_tries / 6.0));
+    Resolution<3> resolution = sharpened(start, std::clamp(factor, 0.9 * ratio, 1.1 * ratio), kept);
+    resolution.refinement = std::clamp(three_digits(factor * start.refinement), 0.25, 64.0);
+    Rung found = completed(resolution, kept);
+    Rung same_method = rung;
+    same_method.resolution.method = resolution.method;
+    const double gained = planner.ratio(same_method, found);
+    if (n_tries == 10 || (ratio > 1 ? gained > std::max(1.15, 0.94 * ratio) &&
+                                          found.fineness.bulk > 1.1 * rung.fineness.bulk
+                                    : gained < 1.15 * ratio))
+      return found;
+  }
+}
+
+Rung Ladder::scaled(const Rung &rung, double ratio) const {
+  return scaled(rung, rung.resolution, ratio, request.kept);
+}
+
+std::optional<Rung> Ladder::next_allowed(const Rung &rung) const {
+  Resolution<3> next = sharpened(rung.resolution, 1.4, request.kept);
+  const unsigned degree = next.method.degree();
+  if (!request.kept.method && degree < 4) {
+    next.method = element_of_degree(degree + 1);
+  } else if (problem.mesh && !request.refinement) {
+    next.refinement *= 2;
+    // The lower degree takes a fifth of the time, and on coarse cells still gains enough.
+    if (!request.kept.method &&
+        planner.error_in_space(rung, "ML3n32", 2) < planner.error_in_space(rung, next.method) / 3)
+      next.method = Method<3>("ML3n32");
+  } else {
+    return std::nullopt;
+  }
+  return completed(next, request.kept);
+}
+
+Rung Ladder::finer_check(const Rung &rung, bool keeps_focus) const {
+  Resolution<3> check = as_check(rung.resolution);
+  check.focus = check.focus && keeps_focus;
+  check.follow_jumps = planner.given.follow_jumps;
+  check.profile_error = check.profile_error > 0 ? check.profile_error : planner.given.profile_error;
+  if (std::any_of(problem.setup.materials.begin(), problem.setup.materials.end(),
+                  [](const MaterialRegion<3> &region) { return region.varies; }))
+    check.material_samples = std::max(check.material_samples, 400U);
+  const unsigned degree = check.method.degree();
+  check.method = element_of_degree(std::min(degree + 1, 4U));
+  // A higher degree leaves the faces where they are.
+  if (problem.box && (degree >= 4 || !Layers(*problem.box).is_flat))
+    return scaled(rung, check, degree > 4 ? 2 : 1.45, kept_by_checks());
+  if (degree >= 4) {
+    check.refinement *= 2;
+    if (planner.has_model() && degree == 4 &&
+        planner.error_in_space(rung, "ML3n32", 2) <
+            planner.error_in_space(rung, rung.resolution.method) / 5)
+      check.method = Method<3>("ML3n32");
+  }
+  return completed(sharpened(check, 1.5, kept_by_checks()), kept_by_checks());
+}
+
+Rung Ladder::coarser_check(const Rung &rung) const {
+  Resolution<3> check = as_check(rung.resolution);
+  if (problem.box)
+    return scaled(rung, check, 0.7, kept_by_checks());
+  if (check.method.degree() == 1)
+    reject("no method is coarser than {}", check.method.name());
+  check.method = element_of_degree(std::min(check.method.degree() - 1, 4U));
+  return completed(sharpened(check, 0.7, kept_by_checks()), kept_by_checks());
+}
+
+} // namespace tetwave::internal

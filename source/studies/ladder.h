@@ -1,0 +1,45 @@
+#pragma once
+
+#include "studies/planner.h"
+
+namespace tetwave::internal {
+
+/// Finds the resolutions above and below one that a Planner has made. Every function is collective,
+/// and throws an InputError for a resolution that cannot be made or has no room in memory.
+class Ladder {
+public:
+  /// It must outlive this.
+  explicit Ladder(const Planner &planner);
+
+  /// Whether the request leaves the size of a lattice's cells free, so that it can go up and down in
+  /// small steps.
+  bool is_scalable() const;
+  /// Whether the request keeps an error that finer cells leave as it is.
+  bool keeps_an_error() const;
+
+  /// Of a scalable lattice: its cells about `ratio` times smaller, and at least 1.15 times if that
+  /// is over 1.
+  Rung scaled(const Rung &rung, double ratio) const;
+
+  /// The next that the request allows on a given mesh: a higher degree, or else split cells.
+  std::optional<Rung> next_allowed(const Rung &rung) const;
+
+  /// One that is clearly better in all respects, whatever the request keeps.
+  Rung finer_check(const Rung &rung, bool keeps_focus) const;
+
+  /// One that is clearly worse, for a rung that is too large to have a finer one.
+  Rung coarser_check(const Rung &rung) const;
+
+private:
+  /// With all else that can be wrong about `factor` cubed times smaller, but for what is kept.
+  Resolution<3> sharpened(Resolution<3> resolution, double factor, const Request::Kept &kept) const;
+  Rung scaled(const Rung &rung, const Resolution<3> &start, double ratio, const Request::Kept &kept) const;
+  Rung completed(const Resolution<3> &resolution, const Request::Kept &kept) const;
+
+  const Planner &planner;
+  const CaseData &problem;
+  const Request &request;
+  const bool has_loss;
+};
+
+} // namespace tetwave::internal

@@ -1,0 +1,423 @@
+#include <tetwave/studies/verification.h>
+
+#include "base/parallel.h"
+#include "base/text.h"
+#include "simulation/receivers/receivers.h"
+#include "simulation/receivers/trace_columns.h"
+#include "studies/ladder.h"
+#include "studies/run_log.h"
+#include "studies/unseen_errors.h"
+
+#include <set>
+
+namespace tetwave {
+
+using namespace internal;
+
+namespace {
+
+/// Of the tolerance: what the first guess aims at, and what a later run's measured misfit does.
+constexpr double first_aim = 0.6;
+constexpr double later_aim = 0.85;
+/// The two runs before the first guess are coarser by this ratio and by its square. Together they
+/// take under half of its work.
+constexpr double pilot_ratio = 1.35;
+/// In about core-seconds: the least that a first run counts for in the limit of effort.
+constexpr double least_work = 10;
+
+/// What Verify alone keeps: everything.
+Request keeping(const Resolution<3> &resolution) {
+  Request request;
+  request.kept = {true, true, true, true, true, true, true, true, true, true, true, true};
+  request.elements_per_wavelength = resolution.elements_per_wavelength;
+  request.refinement = resolution.refinement;
+  return request;
+}
+
+/// Infinite if one has no figure.
+double worst_of(const std::vector<Finding> &findings) {
+  double worst = 0;
+  for (const Finding &finding : findings)
+    worst = std::max(worst, finding.misfit.relative_l2.value_or(std::numeric_limits<double>::infinity()));
+  return worst;
+}
+
+std::string describe_worst(const std::vector<Finding> &findings) {
+  return std::isfinite(worst_of(findings)) ? "the misfit is " + describe_share(worst_of(findings))
+                                           : "the runs do not agree yet";
+}
+
+} // namespace
+
+template <int dim>
+class Verification<dim>::Implementation {
+public:
+  Implementation(const Case<dim> &problem, const Request &request, bool has_tolerance, double effort,
+                 const std::optional<Resolution<dim>> &first)
+      : planner(problem, request), has_tolerance(has_tolerance) {
+    if (problem.setup().receivers.empty())
+      reject("a misfit is measured at receivers, and there is none");
+    if (!(effort >= 1))
+      reject("the effort must be 1 or more, but is {}", effort);
+    Rung guess = first ? planner.take(*first)
+                       : planner.guess(first_aim * request.tolerance,
+                                       problem.data().mesh && !request.refinement);
+    first_guess = guess.resolution;
+    allowed_work = effort * std::max(guess.work, least_work);
+    const std::size_t last_shot = std::max<std::size_t>(guess.made.shots.size(), 1) - 1;
+    const std::set<std::size_t> chosen{0, last_shot / 2, last_shot};
+    shots.assign(chosen.begin(), chosen.end());
+    has_pilots = has_tolerance && !first && ladder.is_scalable() && !ladder.keeps_an_error();
+    if (has_pilots)
+      plan(first_pilot(guess), "a coarse run to compare with", Role::pilot);
+    else
+      plan(std::move(guess), has_tolerance && !first ? "the first guess" : "the run that was asked for",
+           Role::candidate);
+  }
+
+  void add(std::vector<Traces> traces) {
+    if (!pending)
+      reject("the verification has its result, and takes no more traces");
+    if (traces.size() != shots.size())
+      reject("each run has traces for {} shots, not {}", shots.size(), traces.size());
+    log.entries.push_back({std::move(*pending), std::move(traces)});
+    pending.reset();
+    if (role == Role::candidate || (role == Role::pilot && log.entries.size() > 1))
+      candidates.push_back(log.entries.size() - 1);
+    try {
+      plan_next();
+    } catch (const InputError &error) { // such as a mesh that is too large
+      obstacle = fmt::format("a finer run cannot be made: {}", error.what());
+    }
+    if (!pending && log.entries.size() == 1 && candidates.size() == 1)
+      plan_coarser_check();
+    if (!pending)
+      conclude();
+  }
+
+  const Planner planner;
+  Resolution<dim> first_guess;
+  std::vector<std::size_t> shots;
+  RunLog log{planner};
+  /// Both are there or neither.
+  std::optional<Rung> pending;
+  std::optional<PlannedRun<dim>> next;
+  Measurement<dim> result;
+
+private:
+  enum class Role { pilot, candidate, check };
+
+  const Rung &rung_of(std::size_t run) const { return log.entries[run].rung; }
+  double work_left() const { return allowed_work - log.total_work(); }
+
+  void plan(Rung rung, const std::string &purpose, Role its_role) {
+    role = its_role;
+    // A second pilot may turn out to suffice, and is made again if it has not kept all results.
+    next = {rung.resolution, rung.made, purpose,
+            role == Role::candidate || (role == Role::pilot && !log.entries.empty() && rung.work > 1)};
+    pending = std::move(rung);
+  }
+
+  void plan_if_allowed(Rung rung, const std::string &purpose, Role its_role) {
+    if (rung.work <= work_left() || log.entries.size() == 1)
+      plan(std::move(rung), purpose, its_role);
+    else
+      obstacle = out_of_effort(rung.work);
+  }
+
+  std::string out_of_effort(double work) const {
+    return fmt::format("a finer run would pass the limit of effort. Raise Effort at least {:.2g} times",
+                       1.05 * (log.total_work() + work) / allowed_work);
+  }
+
+  /// In double precision, so that round-off differs too. Very coarse cells may not fit the surfaces.
+  Rung first_pilot(const Rung &guess) const {
+    for (const double ratio : {pilot_ratio * pilot_ratio, pilot_ratio}) {
+      try {
+        Resolution<dim> resolution = ladder.scaled(guess, 1 / ratio).resolution;
+        resolution.precision = Precision::double_precision;
+        return planner.take(resolution);
+      } catch (const InputError &) {
+        continue;
+      }
+    }
+    return guess;
+  }
+
+  /// Without those that no refinement will mend: traces that never rise above the noise of their
+  /// runs, and receivers on a point source.
+  std::vector<Finding> pursued(std::size_t run) const {
+    std::vector<Finding> findings = log.findings(run, shots);
+    const SimulationSetup<dim> &setup = planner.problem.setup();
+    std::vector<Vec3> singular;
+    for (const Source<dim> &source : setup.sources)
+      if (!source.is_part)
+        singular.push_back(to_vec3(source.position));
+    const PointSet sources(singular);
+    const auto is_hopeless = [&](const Finding &found) {
+      return (found.is_faint && !(found.misfit.relative_l2 && found.difference.error_after(2) <
+                                                                  planner.request.tolerance)) ||
+             (!found.misfit.relative_l2 &&
+              sources.distance(to_vec3(setup.receivers[found.misfit.receiver].position)) == 0);
+    };
+    findings.erase(std::remove_if(findings.begin(), findings.end(), is_hopeless), findings.end());
+    return findings;
+  }
+
+  void plan_next() {
+    const std::size_t last = log.entries.size() - 1;
+    if (has_pilots && last == 0) {
+      plan(ladder.scaled(rung_of(0), pilot_ratio), "a less coarse one, to measure the misfit", Role::pilot);
+      return;
+    }
+    result.run = candidates.back();
+    if (result.run == last && (last == 0 || ladder.keeps_an_error())) {
+      plan_check();
+      return;
+    }
+    if (!has_tolerance) {
+      if (last == 1 && !log.is_finest(0) && !std::isfinite(worst_of(pursued(0))))
+        plan_if_allowed(ladder.finer_check(rung_of(1), true), "a still finer check, since the first two disagree", Role::check);
+      return;
+    }
+    // A run that a finer one has shown to suffice has the surer figure.
+    const double tolerance = planner.request.tolerance;
+    if (!has_pilots && candidates.size() > 1 && candidates[candidates.size() - 2] == last - 1 &&
+        worst_of(pursued(last - 1)) <= tolerance) {
+      result.run = last - 1;
+      return;
+    }
+    const std::vector<Finding> findings = pursued(result.run);
+    const double worst = worst_of(findings);
+    const bool has_stalled = ladder.keeps_an_error() && worst > 0.8 * worst_before;
+    worst_before = worst;
+    if (worst <= tolerance)
+      return;
+    if (has_stalled)
+      obstacle = "finer cells gain little, so a key that is set may be the cause. Leave more keys unset";
+    else
+      plan_finer(findings);
+  }
+
+  /// The run after the first on a given mesh is a candidate too, if the request allows one.
+  void plan_check() {
+    const Rung &rung = log.entries.back().rung;
+    const std::string purpose = "a finer one, to measure the misfit";
+    if (has_tolerance && !ladder.keeps_an_error() && planner.problem.data().mesh &&
+        rung.resolution.precision == Precision::double_precision)
+      if (std::optional<Rung> finer = ladder.next_allowed(rung)) {
+        plan(std::move(*finer), purpose, Role::candidate);
+        return;
+      }
+    for (const bool keeps_focus : {false, true})
+      try {
+        Rung check = ladder.finer_check(rung, keeps_focus);
+        if (check.work > work_left() / 2 && !keeps_focus && rung.resolution.focus)
+          continue;
+        plan(std::move(check), purpose, Role::check);
+        return;
+      } catch (const InputError &) {
+        if (keeps_focus || !rung.resolution.focus)
+          throw;
+      }
+  }
+
+  void plan_coarser_check() {
+    try {
+      plan(ladder.coarser_check(rung_of(0)), "a coarser one to compare with, since " + obstacle, Role::check);
+    } catch (const InputError &) {
+      return;
+    }
+  }
+
+  /// The least ratio of the cells' sizes that is likely to meet the tolerance.
+  double needed_ratio(const std::vector<Finding> &findings) const {
+    if (!std::isfinite(worst_of(findings)))
+      return 1.4;
+    double ratio = 1.2;
+    for (const Finding &found : findings)
+      while (ratio < 4 && found.difference.error_after(ratio) * *found.misfit.relative_l2 >
+                              later_aim * planner.request.tolerance * found.difference.errors[0])
+        ratio *= 1.02;
+    // The last two runs must not be too far apart for their difference to tell of the finer one.
+    return ratio < 1.6 ? ratio : std::min(std::sqrt(ratio), 1.6);
+  }
+
+  void plan_finer(const std::vector<Finding> &findings) {
+    const Rung &rung = rung_of(result.run);
+    const std::string purpose = fmt::format("a finer one, since {}", describe_worst(findings));
+    if (!ladder.is_scalable()) {
+      if (std::optional<Rung> finer = ladder.next_allowed(rung))
+        plan_if_allowed(std::move(*finer), purpose, Role::candidate);
+      else
+        obstacle = "the keys that are set allow no finer run. Take smaller cells, or leave more keys unset";
+      return;
+    }
+    // Work goes with the fourth power. Near a limit, a smaller step may still gain something.
+    const double wanted = needed_ratio(findings);
+    const double ratio = std::max(std::min(wanted, 0.95 * std::pow(std::max(work_left(), 0.0) / rung.work, 0.25)), 1.2);
+    try {
+      plan_if_allowed(ladder.scaled(rung, ratio), purpose, Role::candidate);
+    } catch (const InputError &) {
+      if (ratio == 1.2)
+        throw;
+      plan_if_allowed(ladder.scaled(rung, 1.2), purpose, Role::candidate);
+    }
+  }
+
+  /// Such as "Receiver 2 ('R2'), velocity".
+  std::string describe(const Misfit &misfit) const {
+    const SimulationSetup<dim> &setup = planner.problem.setup();
+    return describe_receiver(setup.receivers, misfit.receiver) +
+           (setup.quantities.size() > 1 ? ", " + quantity_names()[static_cast<std::size_t>(misfit.quantity)] : "") +
+           (shots.size() > 1 ? fmt::format(", in shot {}", misfit.shot + 1) : "");
+  }
+
+  void conclude() {
+    next.reset();
+    result.run = candidates.empty() ? 0 : result.run;
+    result.resolution = rung_of(result.run).resolution;
+    Warnings &warnings = result.warnings;
+    const double tolerance = planner.request.tolerance;
+    if (log.entries.size() == 1) {
+      warnings.push_back({has_tolerance ? "tolerance-not-met" : "unmeasured-misfit",
+                          fmt::format("The misfit is not measured, because {}.", obstacle)});
+      return;
+    }
+    result.other_run = log.partner_of(result.run);
+    const std::vector<Finding> findings = log.findings(result.run, shots);
+    const Misfit *worst = nullptr;
+    std::vector<const Finding *> unknown;
+    for (const Finding &found : findings) {
+      result.misfits.push_back(found.misfit);
+      if (!found.misfit.relative_l2)
+        unknown.push_back(&found);
+      else if (worst == nullptr || found.misfit.relative_l2 > worst->relative_l2)
+        worst = &found.misfit;
+    }
+    if (!unknown.empty())
+      warnings.push_back(
+          {"unmeasured-misfit",
+           fmt::format("The runs do not converge at {}{}, so there is no figure for the misfit there. {}",
+                       describe(unknown[0]->misfit),
+                       unknown.size() > 1 ? fmt::format(" and for {} more", unknown.size() - 1) : "",
+                       unknown[0]->is_faint
+                           ? "That trace is very faint: its wave may come only after End time."
+                           : "The cells are far too coarse, or the field is singular there, as at a source.")});
+    const double greatest = worst != nullptr ? *worst->relative_l2 : 0;
+    if (has_tolerance && (greatest > tolerance || !unknown.empty()))
+      warnings.push_back(
+          {"tolerance-not-met",
+           fmt::format("{} the Tolerance of {}{}. The traces are the best that were made.",
+                       greatest > tolerance
+                           ? fmt::format("The measured misfit is {} at {}, which is over",
+                                         describe_share(greatest), describe(*worst))
+                           : "Not all traces could be shown to meet",
+                       describe_share(tolerance), obstacle.empty() ? "" : ", and " + obstacle)});
+    for (const Warning &warning : unseen_errors(planner, has_tolerance ? tolerance : greatest))
+      warnings.push_back(warning);
+  }
+
+  const Ladder ladder{planner};
+  const bool has_tolerance;
+  bool has_pilots = false;
+  double allowed_work = 0;
+  /// Of the pending run.
+  Role role = Role::candidate;
+  /// The runs that heed the request, and so may be the result.
+  std::vector<std::size_t> candidates;
+  double worst_before = std::numeric_limits<double>::infinity();
+  /// Why there is no further run, as a clause.
+  std::string obstacle;
+};
+
+template <int dim>
+Verification<dim>::Verification(const Case<dim> &problem, const Resolution<dim> &resolution, double effort) {
+  const SerialBlas serial;
+  self = std::make_unique<Implementation>(problem, keeping(resolution), false, effort, resolution);
+}
+
+template <int dim>
+Verification<dim>::Verification(const Case<dim> &problem, const Request &request, double effort,
+                                const std::optional<Resolution<dim>> &first) {
+  const SerialBlas serial;
+  require_plannable(request, problem.setup());
+  self = std::make_unique<Implementation>(problem, request, true, effort, first);
+}
+
+template <int dim>
+Verification<dim>::Verification(Verification &&) noexcept = default;
+
+template <int dim>
+Verification<dim> &Verification<dim>::operator=(Verification &&) noexcept = default;
+
+template <int dim>
+Verification<dim>::~Verification() = default;
+
+template <int dim>
+const PlannedRun<dim> *Verification<dim>::next() const {
+  return self->next ? &*self->next : nullptr;
+}
+
+template <int dim>
+const Resolution<dim> &Verification<dim>::first_guess() const {
+  return self->first_guess;
+}
+
+template <int dim>
+Warnings Verification<dim>::first_warnings() const {
+  return unseen_errors(self->planner, self->planner.request.tolerance);
+}
+
+template <int dim>
+const std::vector<std::size_t> &Verification<dim>::shots() const {
+  return self->shots;
+}
+
+template <int dim>
+void Verification<dim>::add(std::vector<Traces> traces) {
+  const SerialBlas serial;
+  self->add(std::move(traces));
+}
+
+template <int dim>
+std::size_t Verification<dim>::n_runs() const {
+  return self->log.entries.size();
+}
+
+template <int dim>
+const std::vector<Traces> &Verification<dim>::traces(std::size_t run) const {
+  if (run >= n_runs())
+    reject("there is no run with the index {}", run);
+  return self->log.entries[run].traces;
+}
+
+template <int dim>
+const Measurement<dim> &Verification<dim>::result() const {
+  if (next() != nullptr)
+    reject("the verification has no result yet; make the run that next() gives");
+  return self->result;
+}
+
+template <int dim>
+const Measurement<dim> &Verification<dim>::finish(const Progress &progress) {
+  while (const PlannedRun<dim> *planned = next()) {
+    const Discretization<dim> &made = planned->discretization;
+    std::vector<Traces> all;
+    {
+      Simulation<dim> simulation(made.mesh, made.setup, progress);
+      for (const std::size_t shot : shots()) {
+        if (!made.shots.empty())
+          simulation.begin_shot(made.shots[shot]);
+        run_to_end(simulation, progress);
+        all.push_back(simulation.traces());
+      }
+    }
+    add(std::move(all));
+  }
+  return result();
+}
+
+template class Verification<3>;
+
+} // namespace tetwave
