@@ -9,8 +9,8 @@ namespace tetwave::internal {
 /// A LayeredBox that has been checked. Layer k, counted from 0, lies between surfaces k and k + 1.
 class Layers {
 public:
-  /// `seams` are further values of z at which layers are cut in two, without a new tag. Each must lie
-  /// inside one layer.
+  /// `seams` are further values of z at which layers are cut in two, without a new tag. Each must
+  /// lie inside one layer.
   explicit Layers(const LayeredBox<3> &box, const std::vector<double> &seams = {});
 
   unsigned size() const { return surfaces.size() - 1; }

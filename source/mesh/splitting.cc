@@ -89,10 +89,9 @@ TetMesh split_cells(const TetMesh &mesh) {
       fine.cell_regions.push_back(mesh.cell_regions[cell]);
       fine.cell_numbers.push_back(mesh.cell_numbers[cell]);
       if (!mesh.bends.empty())
-        fine.bends.push_back(
-            whole.is_curved()
-                ? bend_of_part(whole, mesh.bends[cell].cols(), corners, fine.cell(index))
-                : Bend());
+        fine.bends.push_back(whole.is_curved() ? bend_of_part(whole, mesh.bends[cell].cols(),
+                                                              corners, fine.cell(index))
+                                               : Bend());
       for (unsigned face = 0; face < 4; ++face)
         for (unsigned own = 0; own < 4; ++own)
           if (corners(vertex_opposite(face), face_vertices[own]).isZero(0))

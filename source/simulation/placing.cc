@@ -39,18 +39,20 @@ std::optional<double> height_on(const CellMap &shape, unsigned face, const Vec3 
 constexpr std::size_t numbers_of_a_source = 9;
 
 void add_face_points(const MeshPart &part, const Medium &medium, const SurfaceLoad<3> &load,
-                     std::uint32_t side, const FaceRule &face_rule, double profile_error, std::vector<double> &numbers) {
+                     std::uint32_t side, const FaceRule &face_rule, double profile_error,
+                     std::vector<double> &numbers) {
   const CellMap shape = part.map(side / 4);
   const CellRule rule = on_face(side % 4, face_rule);
   const auto profile = [&](const std::array<double, 3> &point) {
     return load.profile(to_coordinates(shape.point(on_face(side % 4, point))));
   };
-  const std::vector<double> factors = load.profile ? effective_profile(profile, face_rule, profile_error) : std::vector<double>(rule.points.size(), 1);
+  const std::vector<double> factors = load.profile
+                                          ? effective_profile(profile, face_rule, profile_error)
+                                          : std::vector<double>(rule.points.size(), 1);
   for (std::size_t q = 0; q < rule.points.size(); ++q) {
     const Vec3 x = shape.point(rule.points[q]);
     const Vec3 area = rule.weights[q] * shape.area_vector(side % 4, rule.points[q]);
-    const Vec3 force = factors[q] *
-                       (area.norm() * to_vec3(load.traction) - load.pressure * area);
+    const Vec3 force = factors[q] * (area.norm() * to_vec3(load.traction) - load.pressure * area);
     if (!force.allFinite())
       reject("the load is not finite at ({:g})", fmt::join(to_coordinates(x), ", "));
     if (force.isZero(0))

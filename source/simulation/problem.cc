@@ -35,7 +35,9 @@ Problem::Problem(const SimulationSetup<3> &setup, Pml &&layer)
 
 Problem::Problem(const SimulationSetup<3> &setup, Pml &&layer, Attenuation &&loss)
     : Problem(setup, std::move(layer), std::move(loss),
-              checked(medium_of_regions(*layer.part, loss.materials_of(0), false, averaging_of(setup, loss)), setup)) {}
+              checked(medium_of_regions(*layer.part, loss.materials_of(0), false,
+                                        averaging_of(setup, loss)),
+                      setup)) {}
 
 Problem::Problem(const SimulationSetup<3> &setup, Pml &&layer, Attenuation &&loss, Medium &&medium)
     : pml(std::move(layer)), attenuation(std::move(loss)), materials(attenuation.materials_of(0)),
@@ -64,7 +66,8 @@ template <typename Real>
 std::shared_ptr<OperatorWithMemory<Real>> Problem::make_operator_with_memory() const {
   FurtherMedia media;
   for (std::size_t field = 1; field < attenuation.n_fields(); ++field)
-    media.push_back(medium_of_regions(space.part, attenuation.materials_of(field), false, averaging));
+    media.push_back(
+        medium_of_regions(space.part, attenuation.materials_of(field), false, averaging));
   return internal::make_operator_with_memory<Real>(space, media);
 }
 

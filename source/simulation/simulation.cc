@@ -50,9 +50,10 @@ SimulationSetup<3> with_safe_precision(const MeshPart &part, SimulationSetup<3> 
   if (const RoundOff round_off(part, medium_of_regions(part, setup.materials), setup);
       round_off.misfit > 0.02) {
     setup.precision = Precision::double_precision;
-    warnings.push_back(
-        {"single-precision",
-         fmt::format("The run is in double precision. In single, round-off could show in the traces, because {}. Leave Solver/Precision unset.", round_off.cause)});
+    warnings.push_back({"single-precision",
+                        fmt::format("The run is in double precision. In single, round-off could "
+                                    "show in the traces, because {}. Leave Solver/Precision unset.",
+                                    round_off.cause)});
   }
   return setup;
 }
@@ -75,8 +76,9 @@ template <int dim>
 struct Simulation<dim>::Implementation {
   Implementation(const SimulationMesh<dim> &mesh, const SimulationSetup<dim> &given,
                  const Progress &progress)
-      : first_warnings(mesh.warnings()), setup(with_safe_precision(mesh.data(), checked(given), first_warnings)), given_mesh(mesh), problem(mesh, setup),
-        forcing(space, setup.sources, own_rules()), recorder(space, setup),
+      : first_warnings(mesh.warnings()),
+        setup(with_safe_precision(mesh.data(), checked(given), first_warnings)), given_mesh(mesh),
+        problem(mesh, setup), forcing(space, setup.sources, own_rules()), recorder(space, setup),
         solver(Solver::make(problem, setup, forcing.shapes, progress)) {
     const TimeSettings &time = setup.time;
     const double largest = time.step_fraction * stable_step();
@@ -159,7 +161,8 @@ struct Simulation<dim>::Implementation {
   }
 
   /// The kinetic part of a stable field is bounded by a modest multiple of its energy. An unstable
-  /// mode may grow without adding to that energy; or else it adds to it after the sources have ended.
+  /// mode may grow without adding to that energy; or else it adds to it after the sources have
+  /// ended.
   void watch_energy() {
     const Energy energy = solver->energy();
     const double time = static_cast<double>(stepper.n_done) * stepper.step;

@@ -62,9 +62,8 @@ struct SampleWeights {
 
 const SampleWeights &sample_weights(const CellRule &rule, unsigned n_samples, unsigned degree) {
   static Memo<std::tuple<std::vector<double>, unsigned, unsigned>, SampleWeights> known;
-  return known({rule.weights, n_samples, degree}, [&] {
-    return SampleWeights(rule, n_samples, std::min(degree, max_dg_degree(3)));
-  });
+  return known({rule.weights, n_samples, degree},
+               [&] { return SampleWeights(rule, n_samples, std::min(degree, max_dg_degree(3))); });
 }
 
 /// One number that any likely change of the stiffness moves.
@@ -165,9 +164,10 @@ std::vector<Material<3>> means_of(const MaterialInCell &material, const Mat3 &ja
   }
   std::vector<Material<3>> means;
   const auto add = [&, inertia = material(cell_middle(3)).inertia()](const Stiffness &mean) {
-    means.push_back(MaterialAccess::make<3>(
-        m, inertia,
-        [&](unsigned a, unsigned i, unsigned b, unsigned j) { return mean(3 * a + i, 3 * b + j); }));
+    means.push_back(
+        MaterialAccess::make<3>(m, inertia, [&](unsigned a, unsigned i, unsigned b, unsigned j) {
+          return mean(3 * a + i, 3 * b + j);
+        }));
   };
   Index softest = 0;
   Index stiffest = 0;
@@ -249,8 +249,9 @@ RealVector mean_inertias(const MaterialInCell &material, const CellRule &rule,
 std::vector<Material<3>> mean_stiffnesses(const MaterialInCell &material, const Mat3 &jacobian,
                                           const CellRule &rule, const Averaging &averaging) {
   const SampleWeights &weights = sample_weights(rule, averaging.n_samples, averaging.degree - 1);
-  return (material(cell_middle(3)).n_components() == 1 ? means_of<1> : means_of<3>)(
-      material, jacobian, weights, averaging.is_linear);
+  return (material(cell_middle(3)).n_components() == 1
+              ? means_of<1>
+              : means_of<3>)(material, jacobian, weights, averaging.is_linear);
 }
 
 } // namespace tetwave::internal

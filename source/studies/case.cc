@@ -64,22 +64,23 @@ SimulationMesh<3> refined_bricks(const CaseData &problem, double refinement,
 SimulationMesh<3> refined_lattice(const CaseData &problem, const Resolution<3> &resolution,
                                   const MemoryCheck &require_room) {
   const SimulationSetup<3> &setup = problem.setup;
-  if (resolution.focus && problem.follows_waves() && (setup.initial_value || setup.initial_velocity))
+  if (resolution.focus && problem.follows_waves() &&
+      (setup.initial_value || setup.initial_velocity))
     reject("Mesh/Focus follows waves from sources, but not from initial conditions");
   const double refinement = resolution.refinement;
   const Layers layers = problem.layers(resolution);
   // Runs of different refinement differ in their focus too.
-  CellSizes<3> sizes =
-      problem.sizes
-          ? *problem.sizes
-          : WaveSizes::cell_sizes(std::make_shared<const WaveSizes>(layers, setup),
-                                  resolution.elements_per_wavelength, resolution.focus,
-                                  std::pow(refinement, 0.15));
+  CellSizes<3> sizes = problem.sizes
+                           ? *problem.sizes
+                           : WaveSizes::cell_sizes(std::make_shared<const WaveSizes>(layers, setup),
+                                                   resolution.elements_per_wavelength,
+                                                   resolution.focus, std::pow(refinement, 0.15));
   if (sizes.at)
     sizes.at = [at = sizes.at, refinement](const Coordinates<3> &x, unsigned tag) {
       return at(x, tag) / refinement;
     };
-  sizes.deviation = std::min(sizes.deviation / (refinement * refinement), std::max(sizes.deviation, 0.1));
+  sizes.deviation =
+      std::min(sizes.deviation / (refinement * refinement), std::max(sizes.deviation, 0.1));
   require_room(LatticeLayout(layers, sizes).n_cells);
   return SimulationMesh<3>(
       distribute_mesh([&] { return make_lattice(layers, sizes); }, layers.periodic, problem.comm));
@@ -138,7 +139,8 @@ Case<dim>::Case(const LayeredBox<dim> &box, const std::array<unsigned, dim> &sub
 
 template <int dim>
 Case<dim>::Case(const SimulationMesh<dim> &mesh, const SimulationSetup<dim> &setup)
-    : shared(std::make_shared<const CaseData>(CaseData{setup, mesh.data().comm, {}, {}, {}, mesh})) {}
+    : shared(
+          std::make_shared<const CaseData>(CaseData{setup, mesh.data().comm, {}, {}, {}, mesh})) {}
 
 template <int dim>
 Case<dim> Case<dim>::with_placement(Placement placement) const {

@@ -98,8 +98,8 @@ constexpr double bands_per_octave = 8;
 /// The energy of traces in narrow bands of frequency.
 class BandEnergies {
 public:
-  /// The traces are mirrored at their ends, so that the transform sees no jump, and resampled by
-  /// nothing but their last value to a length that transforms quickly.
+  /// The traces are mirrored at their end, so that the transform sees no jump, and then keep their
+  /// first value up to a length that transforms quickly.
   RealVector operator()(const RealMatrix &traces) {
     std::size_t n = 16;
     while (n < 2 * static_cast<std::size_t>(traces.rows()))
@@ -125,10 +125,10 @@ private:
   std::vector<Complex> transform;
 };
 
-/// Over about a quarter of an octave to each side, which bridges the notches of echoes.
+/// Over about an eighth of an octave to each side, which bridges the notches of echoes.
 RealVector smoothed(RealVector energies) {
   const Index n = energies.size();
-  for (unsigned pass = 0; pass < 8; ++pass)
+  for (unsigned pass = 0; pass < 2; ++pass)
     energies = RealVector(RealVector::NullaryExpr(n, [&](Index k) {
       return energies(std::max<Index>(k - 1, 0)) / 4 + energies(k) / 2 +
              energies(std::min(k + 1, n - 1)) / 4;
@@ -149,7 +149,8 @@ double Difference::error_after(double refinement) const {
 
 std::vector<Difference> internal::compare_runs(const SimulationSetup<3> &setup,
                                                const Traces &coarse, const Traces &fine,
-                                               double ratio, unsigned best_order) {
+                                               double ratio, unsigned best_order,
+                                               double dispersion) {
   const TracePair pair(setup, fine, coarse);
   BandEnergies energies_of;
   std::vector<Difference> differences;
@@ -168,23 +169,29 @@ std::vector<Difference> internal::compare_runs(const SimulationSetup<3> &setup,
     const RealVector of_difference = energies_of(own - other);
     const RealVector relative =
         (smoothed(of_difference).array() /
-         (smoothed(energies_of(own) + energies_of(other)).array() + 1e-100) + 1e-100).log() / 2;
+             (smoothed(energies_of(own) + energies_of(other)).array() + 1e-100) +
+         1e-100)
+            .log() /
+        2;
 
     // The share of its error at a band that the coarser run keeps when it is refined.
     const auto kept = [&](Index band, double refinement) {
-      const double place =
-          std::max(static_cast<double>(band) - bands_per_octave * std::log2(refinement), 0.0);
+      const double place = std::max(
+          static_cast<double>(band) - dispersion * bands_per_octave * std::log2(refinement), 0.0);
       const auto below = std::min(static_cast<Index>(place), relative.size() - 2);
       const double there = relative(below) + (place - static_cast<double>(below)) *
                                                  (relative(below + 1) - relative(below));
-      return std::clamp(std::sqrt(refinement) * std::exp(there - relative(band)),
-                        std::pow(refinement, -1.0 * best_order), std::pow(refinement, -2));
+      return std::clamp(std::exp(there - relative(band)), std::pow(refinement, -1.0 * best_order),
+                        std::pow(refinement, -2));
     };
     for (std::size_t k = 0; k < found.errors.size(); ++k) {
       double sum = 0;
+      // The difference is the coarser run's error less the finer one's. Errors that fall slowly are
+      // alike in both, and so cancel in part.
       for (Index band = 0; band < relative.size(); ++band)
-        sum += of_difference(band) *
-               std::pow(kept(band, ratio * Difference::refinements[k]) / (1 - kept(band, ratio)), 2);
+        sum += of_difference(band) * std::pow(kept(band, ratio * Difference::refinements[k]) /
+                                                  (1 - std::pow(kept(band, ratio), 1.5)),
+                                              2);
       found.errors[k] = found.between * std::sqrt(sum / of_difference.sum());
     }
   }

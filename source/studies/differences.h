@@ -25,8 +25,10 @@ struct Difference {
 /// A finer mesh is to a wave what a coarser mesh is to a longer wave. So the relative difference at
 /// the frequency f / ratio stands for the finer run's error at f. That needs no assumed order: an
 /// error that falls slowly with the size of the cells, such as that of a flat face on a curved
-/// surface, also grows slowly with the frequency, and is then counted in full.
+/// surface, also grows slowly with the frequency, and is then counted in full. The frequency goes
+/// with the power `dispersion` of the wave number, which is 2 for a flexural wave.
 std::vector<Difference> compare_runs(const SimulationSetup<3> &setup, const Traces &coarse,
-                                     const Traces &fine, double ratio, unsigned best_order);
+                                     const Traces &fine, double ratio, unsigned best_order,
+                                     double dispersion = 1);
 
 } // namespace tetwave::internal

@@ -60,7 +60,9 @@ public:
     return jumps;
   }
 
-  Material<3> at(const Vec3 &column, double z) const { return region.at({column[0], column[1], z}); }
+  Material<3> at(const Vec3 &column, double z) const {
+    return region.at({column[0], column[1], z});
+  }
 
   std::vector<Vec3> columns;
 
@@ -119,7 +121,8 @@ std::vector<double> flat_jumps(const Layers &layers, const SimulationSetup<3> &s
     double slowness = 0;
     for (unsigned k = 0; k < n_speeds; ++k)
       slowness +=
-          1 / rough_speeds(finder.at(finder.columns[0], low + (k + 0.5) / n_speeds * (high - low))).first;
+          1 / rough_speeds(finder.at(finder.columns[0], low + (k + 0.5) / n_speeds * (high - low)))
+                  .first;
     const double size =
         std::min(n_speeds / (slowness * Survey(setup).frequency * elements_per_wavelength),
                  (layers.upper - layers.lower).maxCoeff() / 4);
@@ -132,10 +135,11 @@ std::vector<double> flat_jumps(const Layers &layers, const SimulationSetup<3> &s
     const double thinnest = size / 20;
     std::vector<double> taken{low, high};
     for (const Jump &jump : jumps)
-      if (jump.is_shore ||
-          (jump.strength > 0.03 && static_cast<double>(jumps.size()) < 4 + 4 * (high - low) / size &&
-           std::none_of(taken.begin(), taken.end(),
-                        [&](double z) { return std::abs(z - jump.z) < thinnest; })))
+      if (jump.is_shore || (jump.strength > 0.03 &&
+                            static_cast<double>(jumps.size()) < 4 + 4 * (high - low) / size &&
+                            std::none_of(taken.begin(), taken.end(), [&](double z) {
+                              return std::abs(z - jump.z) < thinnest;
+                            })))
         taken.push_back(jump.z);
     followed.insert(followed.end(), taken.begin() + 2, taken.end());
   }

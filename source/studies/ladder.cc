@@ -30,6 +30,30 @@ Resolution<3> as_check(Resolution<3> resolution) {
   return resolution;
 }
 
+/// By region (columns), the mean extent of the cells along each axis. Collective.
+Eigen::Array3Xd cell_extents(const MeshPart &part) {
+  std::vector<double> sums(4 * part.cell_tags.of_region.size());
+  Eigen::Map<Eigen::Array4Xd> table(sums.data(), 4, length(sums) / 4);
+  for (std::size_t cell = 0; cell < part.n_owned; ++cell) {
+    Eigen::AlignedBox3d box;
+    for (const Vec3 &vertex : part.cell(cell).vertices)
+      box.extend(vertex);
+    table.col(part.cell_regions[cell]) += box.sizes().homogeneous().array();
+  }
+  sum_over(part.comm, sums);
+  return table.topRows<3>().rowwise() / table.row(3).max(1);
+}
+
+/// A layer or a narrow box may keep its few cells across while all others shrink, and then both
+/// runs have the same error in that direction. That matters unless those cells are thin.
+bool shrinks_every_way(const Rung &coarse, const Rung &fine) {
+  const Eigen::Array3Xd before = cell_extents(coarse.made.mesh.data());
+  const Eigen::Array3Xd after = cell_extents(fine.made.mesh.data());
+  return before.cols() != after.cols() ||
+         (before > 1.06 * after || before <= 0.85 * before.colwise().maxCoeff().replicate<3, 1>())
+             .all();
+}
+
 } // namespace
 
 Ladder::Ladder(const Planner &planner)
@@ -48,13 +72,58 @@ bool Ladder::keeps_an_error() const {
          (kept.precision && problem.setup.precision == Precision::single_precision);
 }
 
+bool Ladder::is_plain() const {
+  const SimulationSetup<3> &setup = problem.setup;
+  return is_scalable() && Layers(*problem.box).is_flat && !asks_for_pml(setup.boundaries) &&
+         planner.paths->slowing(planner.paths->frequency / 3) < 1.1 &&
+         std::none_of(setup.materials.begin(), setup.materials.end(),
+                      [](const MaterialRegion<3> &region) { return region.varies; }) &&
+         std::none_of(setup.sources.begin(), setup.sources.end(),
+                      [](const Source<3> &source) { return source.is_part; });
+}
+
+bool Ladder::can_climb() const {
+  return !keeps_an_error() && (is_scalable() || problem.mesh || Layers(*problem.box).is_flat);
+}
+
+Rung Ladder::first_guess(double aim) const {
+  Rung guess = planner.guess(aim * request.tolerance);
+  // A wave's decay is as far off as Q is. The fit of Q improves in jumps, so two runs may share its
+  // error, which must therefore be small from the start.
+  if (has_loss && !request.kept.attenuation_error)
+    guess.resolution.q_error = guess.made.setup.attenuation.error = std::clamp(
+        three_digits(request.tolerance / (2 * planner.decay)), 1e-4, guess.resolution.q_error);
+  return guess;
+}
+
+Rung Ladder::below(const Rung &guess) const {
+  const auto in_double = [&](Resolution<3> resolution) {
+    resolution.precision = Precision::double_precision;
+    return planner.take(resolution);
+  };
+  if (!is_scalable()) {
+    Resolution<3> lower = guess.resolution;
+    if (request.kept.method || lower.method.degree() <= 2)
+      return in_double(lower);
+    lower.method = element_of_degree(lower.method.degree() - 1);
+    return in_double(completed(sharpened(lower, 1 / 1.4, request.kept), request.kept).resolution);
+  }
+  for (const double ratio : {pilot_ratio * pilot_ratio, pilot_ratio})
+    try {
+      return in_double(scaled(guess, 1 / ratio).resolution);
+    } catch (const InputError &) { // very coarse cells may not fit the surfaces, or the ranks
+      continue;
+    }
+  return in_double(guess.resolution);
+}
+
 Resolution<3> Ladder::sharpened(Resolution<3> resolution, double factor,
                                 const Request::Kept &kept) const {
   const auto scale = [&](double &value, double power, double least, double most) {
     value = std::clamp(three_digits(value * std::pow(factor, power)), least, most);
   };
   if (!kept.pml_refinement && asks_for_pml(problem.setup.boundaries))
-    scale(resolution.pml_refinement, 1, 0.25, 16);
+    scale(resolution.pml_refinement, 0.6, 0.25, 16);
   if (!kept.material_samples && resolution.material_samples > 0)
     resolution.material_samples = static_cast<unsigned>(
         std::clamp(three_digits(resolution.material_samples * std::pow(factor, 1.5)), 100.0, 1e5));
@@ -63,7 +132,7 @@ Resolution<3> Ladder::sharpened(Resolution<3> resolution, double factor,
   if (!has_loss)
     return resolution;
   if (!kept.attenuation_error)
-    scale(resolution.q_error, -3, 1e-4, 0.2);
+    scale(resolution.q_error, -4, 1e-4, 0.2);
   // A band that users give is a part of their material.
   if (problem.setup.attenuation.band == std::array<double, 2>{}) {
     const std::array<double, 2> own = band_of_q(problem.setup);
@@ -93,9 +162,11 @@ Rung Ladder::scaled(const Rung &rung, const Resolution<3> &start, double ratio,
     Rung same_method = rung;
     same_method.resolution.method = resolution.method;
     const double gained = planner.ratio(same_method, found);
-    if (n_tries == 10 || (ratio > 1 ? gained > std::max(1.15, 0.94 * ratio) &&
-                                          found.fineness.bulk > 1.1 * rung.fineness.bulk
-                                    : gained < 1.15 * ratio))
+    if (n_tries == 10 ||
+        (ratio > 1 ? gained > 0.95 * ratio &&
+                         found.fineness.bulk > std::sqrt(ratio) * rung.fineness.bulk &&
+                         shrinks_every_way(rung, found)
+                   : gained < 1.15 * ratio))
       return found;
   }
 }

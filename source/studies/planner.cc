@@ -16,7 +16,8 @@ namespace tetwave::internal {
 
 namespace {
 
-/// The error of the steps may be this share of the tolerance, and that of single precision half of it.
+/// The error of the steps may be this share of the tolerance, and that of single precision half of
+/// it.
 constexpr double share_of_steps = 0.2;
 
 /// The least resolution of three digits at which `misfit`, which falls, is within the aim.
@@ -32,14 +33,34 @@ double seconds_of_fits(const SimulationSetup<3> &setup, const Method<3> &method)
   double count = 0;
   for (const std::size_t n : {setup.sources.size(), setup.receivers.size()})
     count += n <= PointFits::max_points ? static_cast<double>(n) : 0;
-  return count * 3e-9 * method.n_dofs_per_cell() * std::pow(n_polynomials(2 * method.degree() + 3), 2);
+  return count * 3e-9 * method.n_dofs_per_cell() *
+         std::pow(n_polynomials(2 * method.degree() + 3), 2);
 }
 
 /// With those of a perfectly matched layer, which count three times.
 double weighted_cells(const MeshPart &part, const Medium &medium, const Boundaries &boundaries) {
   constexpr double cells_on_a_face = 20;
   const auto n_faces = static_cast<double>(BoundaryMap(part, boundaries, medium).pml.size());
-  return part.n_global + 3 * cells_on_a_face * boundaries.pml_refinement * sum_over(part.comm, n_faces);
+  return part.n_global +
+         3 * cells_on_a_face * boundaries.pml_refinement * sum_over(part.comm, n_faces);
+}
+
+/// The greatest 1 / Q, from a sample of the cells.
+double greatest_loss(const MeshPart &part, const SimulationSetup<3> &setup) {
+  const std::vector<MaterialRegion<3>> regions =
+      materials_by_region(part.cell_tags, setup.materials);
+  double loss = 0;
+  collectively(part.comm, [&] {
+    for (std::size_t cell = 0; cell < part.n_owned; ++cell)
+      if (const MaterialRegion<3> &region = regions[part.cell_regions[cell]];
+          region.quality &&
+          (!region.varies || part.global_cells[cell] % (part.n_global / 4000 + 1) == 0)) {
+        const Quality quality = region.quality(to_coordinates(part.cell(cell).centre()));
+        loss =
+            std::max({loss, quality.p > 0 ? 1 / quality.p : 0, quality.s > 0 ? 1 / quality.s : 0});
+      }
+  });
+  return max_over(part.comm, loss);
 }
 
 bool any_varies(const SimulationSetup<3> &setup) {
@@ -71,14 +92,18 @@ Planner::Planner(const Case<3> &problem, const Request &request)
   if (!kept.profile_error)
     given.profile_error = std::clamp(request.tolerance / 100, 1e-8, 1e-4);
   // Samples place a jump to the power -2/3 of their number.
-  if (!kept.material_samples && any_varies(setup) && (!kept.method || setup.method.is_mass_lumped()))
-    given.material_samples = 100 * static_cast<unsigned>(std::clamp(0.5 / std::sqrt(request.tolerance), 3.0, 50.0));
+  if (!kept.material_samples && any_varies(setup) &&
+      (!kept.method || setup.method.is_mass_lumped()))
+    given.material_samples =
+        100 * static_cast<unsigned>(std::clamp(0.5 / std::sqrt(request.tolerance), 3.0, 50.0));
   if (setup.initial_value || setup.initial_velocity || !radiates(setup.sources))
     return;
 
   const Survey survey(setup);
   const auto find_paths = [&](const SimulationMesh<3> &mesh) {
     paths.emplace(mesh.data(), medium_of_regions(mesh.data(), setup.materials), setup, survey);
+    decay = pi * dominant_share * survey.frequency * paths->slow_time *
+            greatest_loss(mesh.data(), setup);
   };
   if (data.mesh) {
     find_paths(*data.mesh);
@@ -98,7 +123,8 @@ Planner::Planner(const Case<3> &problem, const Request &request)
 double Planner::estimate(const MisfitModel &model, const Fineness &fineness,
                          Resolution<3> &resolution) const {
   const SimulationSetup<3> &setup = problem.setup();
-  const TimeChoice choice{request.kept, request.needs_field, false, model.step(fineness, setup.time)};
+  const TimeChoice choice{request.kept, request.needs_field, false,
+                          model.step(fineness, setup.time)};
   resolution.time = choice(setup, model.method, [&](const TimeSettings &time) {
     return model.in_time(fineness, time) < share_of_steps * request.tolerance;
   });
@@ -107,7 +133,8 @@ double Planner::estimate(const MisfitModel &model, const Fineness &fineness,
 
 Resolution<3> Planner::cheapest(
     double aim,
-    const std::function<std::pair<Fineness, double>(const MisfitModel &, Resolution<3> &)> &rate) const {
+    const std::function<std::pair<Fineness, double>(const MisfitModel &, Resolution<3> &)> &rate)
+    const {
   const SimulationSetup<3> &setup = problem.setup();
   Resolution<3> best;
   std::pair best_rank{std::numeric_limits<double>::infinity(), 0.0};
@@ -142,13 +169,16 @@ Resolution<3> Planner::guess_on_lattice(double aim) const {
   const bool focus = given.focus;
   const double refinement = given.refinement;
   const auto layout_for = [&](double resolution) {
-    return LatticeLayout(waves->layers, WaveSizes::cell_sizes(waves, refinement * resolution, focus));
+    return LatticeLayout(waves->layers,
+                         WaveSizes::cell_sizes(waves, refinement * resolution, focus));
   };
   const auto uniform = [&](double resolution) {
     return Fineness{resolution, resolution, resolution, focus}.times(refinement);
   };
   Resolution<3> found = cheapest(aim, [&](const MisfitModel &model, Resolution<3> &own) {
-    const auto misfit = [&](double resolution) { return estimate(model, uniform(resolution), own); };
+    const auto misfit = [&](double resolution) {
+      return estimate(model, uniform(resolution), own);
+    };
     // A step that is given may miss the tolerance on any mesh.
     const double reachable = std::max(aim, given.time.step > 0 ? 1.5 * misfit(1000) : 0);
     const double resolution = own.elements_per_wavelength =
@@ -162,7 +192,8 @@ Resolution<3> Planner::guess_on_lattice(double aim) const {
   const MisfitModel model(found.method, *paths);
   const double safe = found.elements_per_wavelength;
   double least_updates = std::numeric_limits<double>::infinity();
-  for (unsigned k = 0; k < 12 && waves->layers.size() > 1 && !request.elements_per_wavelength; ++k) {
+  for (unsigned k = 0; k < 12 && waves->layers.size() > 1 && !request.elements_per_wavelength;
+       ++k) {
     Resolution<3> tried = found;
     tried.elements_per_wavelength = std::round(100 * safe * (1 - 0.025 * k)) / 100;
     const LatticeLayout layout = layout_for(tried.elements_per_wavelength);
@@ -177,23 +208,20 @@ Resolution<3> Planner::guess_on_lattice(double aim) const {
   return found;
 }
 
-Resolution<3> Planner::guess_on_mesh(double aim, bool may_split) const {
+Resolution<3> Planner::guess_on_mesh(double aim) const {
   Resolution<3> leanest = given;
   leanest.method = request.kept.method ? given.method : Method<3>("ML2n15");
   const Rung plain = take(leanest);
-  return cheapest(aim, [&](const MisfitModel &model, Resolution<3> &own) {
-    // One split at most, so that a mistaken figure does not fill the memory unseen.
-    const double more = may_split && estimate(model, plain.fineness, own) > 4 * aim ? 2 : 1;
-    own.refinement *= more;
-    const Fineness fineness = plain.fineness.times(more);
-    return std::pair{fineness, std::pow(more, 3) * static_cast<double>(plain.made.mesh.n_cells()) *
-                                   problem.setup().time.end_time / model.step(fineness, {1, 0, 1, 2})};
+  return cheapest(aim, [&](const MisfitModel &model, Resolution<3> & /*own*/) {
+    return std::pair{plain.fineness, static_cast<double>(plain.made.mesh.n_cells()) *
+                                         problem.setup().time.end_time /
+                                         model.step(plain.fineness, {1, 0, 1, 2})};
   });
 }
 
-Rung Planner::guess(double aim, bool may_split) const {
+Rung Planner::guess(double aim) const {
   if (!waves)
-    return complete(guess_on_mesh(aim, may_split), request.kept);
+    return complete(guess_on_mesh(aim), request.kept);
   const Resolution<3> found = guess_on_lattice(aim);
   return in_context(fmt::format("with {} elements per wavelength at the frequency {:.3g}",
                                 found.elements_per_wavelength, paths->frequency),
@@ -220,20 +248,21 @@ void Planner::measure(Rung &rung) const {
   const SimulationSetup<3> &setup = rung.made.setup;
   const Medium medium = medium_of_regions(part, setup.materials);
   if (paths)
-    rung.estimate = MisfitModel(setup.method, *paths).misfit(rung.fineness, setup.fit_points, setup.time);
+    rung.estimate =
+        MisfitModel(setup.method, *paths).misfit(rung.fineness, setup.fit_points, setup.time);
   const std::vector<double> stiffnesses = cell_stiffnesses(part, medium);
   const double leap_frog_step =
       courant_number(setup.method) /
       std::sqrt(max_over(part.comm, *std::max_element(stiffnesses.begin(), stiffnesses.end())));
   const LaxWendroff scheme = time_scheme(setup.method, setup.time.order);
-  const double step =
-      setup.time.step > 0 ? setup.time.step : leap_frog_step * scheme.max_step(4);
+  const double step = setup.time.step > 0 ? setup.time.step : leap_frog_step * scheme.max_step(4);
   rung.work = weighted_cells(part, medium, setup.boundaries) *
               seconds_per_cell(setup.method, medium.n_components()) * scheme.n_stages() *
               setup.time.end_time / step * (setup.precision == Precision::single_precision ? 1 : 2);
 }
 
-TimeSettings Planner::time_scheme_for(const Rung &rung, const Request::Kept &kept, double allowed) const {
+TimeSettings Planner::time_scheme_for(const Rung &rung, const Request::Kept &kept,
+                                      double allowed) const {
   const MeshPart &part = rung.made.mesh.data();
   const SimulationSetup<3> &setup = rung.made.setup;
   TimeChoice choice{kept, request.needs_field};
@@ -245,8 +274,9 @@ TimeSettings Planner::time_scheme_for(const Rung &rung, const Request::Kept &kep
     });
   const MisfitModel model(setup.method, *paths);
   choice.rough_step = model.step(rung.fineness, setup.time);
-  return choice(setup, setup.method,
-                [&](const TimeSettings &time) { return model.in_time(rung.fineness, time) < allowed; });
+  return choice(setup, setup.method, [&](const TimeSettings &time) {
+    return model.in_time(rung.fineness, time) < allowed;
+  });
 }
 
 Rung Planner::complete(Resolution<3> resolution, const Request::Kept &kept) const {
@@ -257,14 +287,16 @@ Rung Planner::complete(Resolution<3> resolution, const Request::Kept &kept) cons
   Rung rung = take(resolution);
   const MeshPart &part = rung.made.mesh.data();
   const SimulationSetup<3> &setup = rung.made.setup;
-  // Where the mesh is finer than the tolerance seems to need, that was measured, and the steps follow.
+  // Where the mesh is finer than the tolerance seems to need, that was measured, and the steps
+  // follow.
   rung.resolution.time = time_scheme_for(
       rung, kept,
-      share_of_steps * (paths ? std::min(request.tolerance, 4 * error_in_space(rung, setup.method)) : 0));
-  if (!kept.precision &&
-      !(paths && paths->suits_single_precision && setup.operator_kind == OperatorKind::matrix_free &&
-        RoundOff(part, medium_of_regions(part, setup.materials), setup).misfit <
-            share_of_steps / 2 * request.tolerance))
+      share_of_steps *
+          (paths ? std::min(request.tolerance, 4 * error_in_space(rung, setup.method)) : 0));
+  if (!kept.precision && !(paths && paths->suits_single_precision &&
+                           setup.operator_kind == OperatorKind::matrix_free &&
+                           RoundOff(part, medium_of_regions(part, setup.materials), setup).misfit <
+                               share_of_steps / 2 * request.tolerance))
     rung.resolution.precision = Precision::double_precision;
   apply_resolution(rung.resolution, problem.setup(), rung.made.setup);
   measure(rung);
@@ -272,7 +304,8 @@ Rung Planner::complete(Resolution<3> resolution, const Request::Kept &kept) cons
 }
 
 double Planner::error_in_space(const Rung &rung, const Method<3> &method, double refinement) const {
-  return MisfitModel(method, *paths).in_space(rung.fineness.times(refinement), rung.resolution.fit_points);
+  return MisfitModel(method, *paths)
+      .in_space(rung.fineness.times(refinement), rung.resolution.fit_points);
 }
 
 double Planner::ratio(const Rung &coarse, const Rung &fine) const {

@@ -29,8 +29,8 @@ public:
   bool has_model() const { return paths.has_value(); }
 
   /// The cheapest resolution whose estimate is this misfit, or else the most accurate that the
-  /// request allows. A given mesh is split only if `may_split`.
-  Rung guess(double aim, bool may_split) const;
+  /// request allows. A given mesh is not split.
+  Rung guess(double aim) const;
 
   /// Makes the mesh of a resolution, and changes nothing in it.
   Rung take(const Resolution<3> &resolution) const;
@@ -55,17 +55,21 @@ public:
   /// What the request keeps, and first values for the rest.
   Resolution<3> given;
   std::optional<Paths> paths;
+  /// The exponent by which attenuation weakens the dominant wave on its way, at most.
+  double decay = 0;
 
 private:
   Resolution<3> guess_on_lattice(double aim) const;
-  Resolution<3> guess_on_mesh(double aim, bool may_split) const;
+  Resolution<3> guess_on_mesh(double aim) const;
   /// Calls `rate` with each method and use of fits that the request allows. It completes the
   /// resolution, and returns its fineness and its cells times steps of leap-frog.
-  Resolution<3> cheapest(double aim,
-                         const std::function<std::pair<Fineness, double>(const MisfitModel &,
-                                                                         Resolution<3> &)> &rate) const;
+  Resolution<3>
+  cheapest(double aim,
+           const std::function<std::pair<Fineness, double>(const MisfitModel &, Resolution<3> &)>
+               &rate) const;
   /// Sets the time scheme, and returns the misfit.
-  double estimate(const MisfitModel &model, const Fineness &fineness, Resolution<3> &resolution) const;
+  double estimate(const MisfitModel &model, const Fineness &fineness,
+                  Resolution<3> &resolution) const;
   void measure(Rung &rung) const;
 
   /// Of a lattice that follows the waves.

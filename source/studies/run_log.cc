@@ -17,7 +17,14 @@ std::vector<std::size_t> RunLog::by_fineness() const {
 
 std::size_t RunLog::partner_of(std::size_t run) const {
   const std::vector<std::size_t> order = by_fineness();
-  return order[order.size() - (order.back() == run ? 2 : 1)];
+  if (order.back() != run)
+    return order.back();
+  const std::size_t next = order[order.size() - 2];
+  return is_checked(next) || order.size() == 2 ? next : order[order.size() - 3];
+}
+
+bool RunLog::is_checked(std::size_t run) const {
+  return planner.ratio(entries[run].rung, entries[by_fineness().back()].rung) > 1.18;
 }
 
 double RunLog::total_work() const {
@@ -32,9 +39,11 @@ std::vector<Finding> RunLog::findings_in(std::size_t run, std::size_t shot) cons
   const std::size_t finest = by_fineness().back();
   const Entry &fine = entries[finest];
   const Entry &coarse = entries[partner_of(finest)];
-  const std::vector<Difference> differences = compare_runs(
-      setup, coarse.traces[shot], fine.traces[shot],
-      std::max(planner.ratio(coarse.rung, fine.rung), 1.1), 2 * coarse.rung.resolution.method.degree());
+  const std::vector<Difference> differences =
+      compare_runs(setup, coarse.traces[shot], fine.traces[shot],
+                   std::max(planner.ratio(coarse.rung, fine.rung), 1.1),
+                   2 * coarse.rung.resolution.method.degree() + 1,
+                   planner.paths ? planner.paths->dispersion() : 1);
   const std::vector<Misfit> from_finest =
       misfits(planner.problem, entries[run].traces[shot], fine.traces[shot]);
 
@@ -52,15 +61,18 @@ std::vector<Finding> RunLog::findings_in(std::size_t run, std::size_t shot) cons
     // Traces that differ by most of their size say nothing of each other's error.
     const bool converges = run == finest ? difference.between < 0.7 && of_finest < 0.3
                                          : misfit && of_finest < std::max(0.05, 0.3 * *misfit);
+    // A coarser run's error is its distance from the finest, and that one's own error. The two may
+    // be independent, and so do not add in full.
     if (!converges)
       misfit.reset();
     else
-      misfit = run == finest ? of_finest : *misfit + 0.7 * of_finest;
+      misfit = run == finest ? of_finest : *misfit + std::max(0.8 * of_finest, 0.15 * *misfit);
   }
   return findings;
 }
 
-std::vector<Finding> RunLog::findings(std::size_t run, const std::vector<std::size_t> &shots) const {
+std::vector<Finding> RunLog::findings(std::size_t run,
+                                      const std::vector<std::size_t> &shots) const {
   static_assert(std::is_trivially_copyable_v<Finding>);
   MPI_Comm comm = planner.problem.data().comm;
   std::string bytes;

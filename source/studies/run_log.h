@@ -27,9 +27,11 @@ public:
   /// It must outlive this.
   explicit RunLog(const Planner &planner) : planner(planner) {}
 
-  /// The run that says most of this one's error: the finest, or for that one the next. There must
-  /// be two.
+  /// The run that says most of this one's error: the finest, or for that one the next that
+  /// is clearly coarser. There must be two.
   std::size_t partner_of(std::size_t run) const;
+  /// Whether the finest run is so much finer that their difference is about this one's error.
+  bool is_checked(std::size_t run) const;
   bool is_finest(std::size_t run) const { return by_fineness().back() == run; }
 
   /// By shot, receiver and quantity. Collective; the first rank does the work.

@@ -22,10 +22,11 @@ SingleRun::SingleRun(const Case<3> &problem, const Request &request)
     : SingleRun(checked_planner(problem, request)) {}
 
 SingleRun::SingleRun(const Planner &planner)
-    : rung(planner.guess(unverified_aim * planner.request.tolerance, false)) {
+    : rung(planner.guess(unverified_aim * planner.request.tolerance)) {
   const Request &request = planner.request;
   const SimulationSetup<3> &setup = rung.made.setup;
-  const bool is_mesh_free = planner.problem.data().follows_waves() && !request.elements_per_wavelength;
+  const bool is_mesh_free =
+      planner.problem.data().follows_waves() && !request.elements_per_wavelength;
   if (rung.estimate > (is_mesh_free ? 1 : unverified_aim) * request.tolerance)
     warnings.push_back(
         {"tolerance-not-met",
@@ -46,9 +47,10 @@ SingleRun::SingleRun(const Planner &planner)
                : quantity == Quantity::strain || quantity == Quantity::rotation;
   };
   if (std::any_of(setup.quantities.begin(), setup.quantities.end(), is_gradient))
-    warnings.push_back({"unplanned-quantity",
-                        "Receivers/Quantity takes gradients of the field, which may be several times "
-                        "less accurate than the estimate. Let Verify measure their misfit."});
+    warnings.push_back(
+        {"unplanned-quantity",
+         "Receivers/Quantity takes gradients of the field, which may be several times "
+         "less accurate than the estimate. Let Verify measure their misfit."});
 }
 
 } // namespace tetwave::internal

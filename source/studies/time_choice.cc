@@ -19,8 +19,9 @@ bool local_steps_pay(const MeshPart &part, const Medium &medium, const Simulatio
               .thresholds.empty();
 }
 
-TimeSettings TimeChoice::operator()(const SimulationSetup<3> &setup, const Method<3> &method,
-                                    const std::function<bool(const TimeSettings &)> &is_accurate) const {
+TimeSettings
+TimeChoice::operator()(const SimulationSetup<3> &setup, const Method<3> &method,
+                       const std::function<bool(const TimeSettings &)> &is_accurate) const {
   TimeSettings time = setup.time;
   time.quick_limit = time.quick_limit || !kept.quick_limit;
   const bool is_local = gains_locally && (time.local_steps || !kept.local_steps);

@@ -50,10 +50,11 @@ std::vector<Facet> facets_of(const MeshPart &part, const SimulationSetup<3> &set
       // A reflection goes the way twice. An interface counts as far as its two sides differ.
       const double other_slow = rough_speeds(other).first;
       const double contrast =
-          is_boundary ? 1
-                      : std::min(1.5 * std::max(std::abs(std::log(slow / other_slow)),
-                                                std::abs(std::log(own.inertia() / other.inertia())) / 2),
-                                 1.0);
+          is_boundary
+              ? 1
+              : std::min(1.5 * std::max(std::abs(std::log(slow / other_slow)),
+                                        std::abs(std::log(own.inertia() / other.inertia())) / 2),
+                         1.0);
       Facet facet{{},
                   {1.0 * part.cell_regions[cell], is_boundary ? -1.0 : part.cell_regions[beyond]},
                   to_coordinates(shape.area_vector(side % 4)),
@@ -90,7 +91,8 @@ FacetError worst_facet_error(const std::vector<Facet> &facets) {
     for (unsigned edge = 0; edge < 3; ++edge) {
       const Facet &own = facets[k];
       const auto [low, high] = std::minmax(own.vertices[edge], own.vertices[(edge + 1) % 3]);
-      const auto [entry, is_new] = by_edge.try_emplace({low, high, own.regions[0], own.regions[1]}, k);
+      const auto [entry, is_new] =
+          by_edge.try_emplace({low, high, own.regions[0], own.regions[1]}, k);
       const Facet &other = facets[entry->second];
       const Vec3 turn = to_vec3(own.area).normalized() - to_vec3(other.area).normalized();
       constexpr double sharpest = 0.85; // about 50 degrees
@@ -132,27 +134,30 @@ Warnings unseen_errors(const Planner &planner, double misfit) {
     return warnings;
   const CaseData &problem = planner.problem.data();
   if (planner.paths->hears_absorbing_face)
-    warnings.push_back({"absorbing-reflection",
-                        "A wave can come back from an absorbing face to a receiver by End time. Such "
-                        "faces reflect some percent of an oblique wave on any mesh, which the misfit "
-                        "does not include. Move them away, or take a pml."});
+    warnings.push_back(
+        {"absorbing-reflection",
+         "A wave can come back from an absorbing face to a receiver by End time. Such "
+         "faces reflect some percent of an oblique wave on any mesh, which the misfit "
+         "does not include. Move them away, or take a pml."});
   if (planner.paths->hears_sponge && problem.setup.boundaries.sponge_attenuation > misfit / 10)
-    warnings.push_back({"absorbing-reflection",
-                        "A wave can come back from a sponge to a receiver by End time. A sponge "
-                        "reflects a percent or so on any mesh, and more of long waves, which the misfit "
-                        "does not include. Move it away, or take a pml."});
+    warnings.push_back(
+        {"absorbing-reflection",
+         "A wave can come back from a sponge to a receiver by End time. A sponge "
+         "reflects a percent or so on any mesh, and more of long waves, which the misfit "
+         "does not include. Move it away, or take a pml."});
   if (!problem.mesh || problem.setup.receivers.empty())
     return warnings;
   if (const FacetError error = worst_facet_error(facets_of(problem.mesh->data(), problem.setup));
       error.misfit > misfit / 2)
     warnings.push_back(
         {"flat-faces",
-         fmt::format("The mesh's flat faces seem to stand for a curved surface, as near ({:.4g}), and lie "
-                     "about {:.2g} off it. Waves that meet it may be off by roughly {}. No refinement "
-                     "of this mesh shows that, so the misfit does not include it. Make a mesh of "
-                     "ten-node cells and set Mesh/Curved, or make it finer there.",
-                     fmt::join(to_coordinates(error.place), ", "), error.offset,
-                     describe_share(std::min(error.misfit, 1.0)))});
+         fmt::format(
+             "The mesh's flat faces seem to stand for a curved surface, as near ({:.4g}), and lie "
+             "about {:.2g} off it. Waves that meet it may be off by roughly {}. No refinement "
+             "of this mesh shows that, so the misfit does not include it. Make a mesh of "
+             "ten-node cells and set Mesh/Curved, or make it finer there.",
+             fmt::join(to_coordinates(error.place), ", "), error.offset,
+             describe_share(std::min(error.misfit, 1.0)))});
   return warnings;
 }
 

@@ -16,14 +16,25 @@ using namespace internal;
 
 namespace {
 
-/// Of the tolerance: what the first guess aims at, and what a later run's measured misfit does.
+/// Of the tolerance: what the first guess aims at.
 constexpr double first_aim = 0.6;
-constexpr double later_aim = 0.85;
-/// The two runs before the first guess are coarser by this ratio and by its square. Together they
-/// take under half of its work.
-constexpr double pilot_ratio = 1.35;
+/// The least ratio of the cells' sizes in two runs, at which the error falls about three times.
+constexpr double least_ratio = 1.25;
 /// In about core-seconds: the least that a first run counts for in the limit of effort.
 constexpr double least_work = 10;
+
+/// The misfit of the finest run is extrapolated, and may be off by a factor of 2. So a finer run
+/// checks it, unless it is this far under the tolerance and that run would take this long.
+struct Trust {
+  double share_of_tolerance;
+  double work;
+  /// What a run's extrapolated misfit aims at; the true one is usually two thirds of it.
+  double aim;
+  bool is_plain;
+};
+/// For a plain problem whose runs behave as the MisfitModel says, and for all others.
+constexpr Trust in_plain_problems{0.85, 1, 0.72, true};
+constexpr Trust in_other_problems{0.45, 6, 0.9, false};
 
 /// What Verify alone keeps: everything.
 Request keeping(const Resolution<3> &resolution) {
@@ -38,7 +49,8 @@ Request keeping(const Resolution<3> &resolution) {
 double worst_of(const std::vector<Finding> &findings) {
   double worst = 0;
   for (const Finding &finding : findings)
-    worst = std::max(worst, finding.misfit.relative_l2.value_or(std::numeric_limits<double>::infinity()));
+    worst = std::max(worst,
+                     finding.misfit.relative_l2.value_or(std::numeric_limits<double>::infinity()));
   return worst;
 }
 
@@ -52,27 +64,24 @@ std::string describe_worst(const std::vector<Finding> &findings) {
 template <int dim>
 class Verification<dim>::Implementation {
 public:
-  Implementation(const Case<dim> &problem, const Request &request, bool has_tolerance, double effort,
-                 const std::optional<Resolution<dim>> &first)
+  Implementation(const Case<dim> &problem, const Request &request, bool has_tolerance,
+                 double effort, const std::optional<Resolution<dim>> &first)
       : planner(problem, request), has_tolerance(has_tolerance) {
     if (problem.setup().receivers.empty())
       reject("a misfit is measured at receivers, and there is none");
     if (!(effort >= 1))
       reject("the effort must be 1 or more, but is {}", effort);
-    Rung guess = first ? planner.take(*first)
-                       : planner.guess(first_aim * request.tolerance,
-                                       problem.data().mesh && !request.refinement);
+    Rung guess = first ? planner.take(*first) : ladder.first_guess(first_aim);
     first_guess = guess.resolution;
     allowed_work = effort * std::max(guess.work, least_work);
     const std::size_t last_shot = std::max<std::size_t>(guess.made.shots.size(), 1) - 1;
     const std::set<std::size_t> chosen{0, last_shot / 2, last_shot};
     shots.assign(chosen.begin(), chosen.end());
-    has_pilots = has_tolerance && !first && ladder.is_scalable() && !ladder.keeps_an_error();
-    if (has_pilots)
-      plan(first_pilot(guess), "a coarse run to compare with", Role::pilot);
+    if (has_tolerance && !first && ladder.can_climb())
+      plan(ladder.below(guess), "a coarse one to compare with", true);
     else
-      plan(std::move(guess), has_tolerance && !first ? "the first guess" : "the run that was asked for",
-           Role::candidate);
+      plan(std::move(guess),
+           has_tolerance && !first ? "the first guess" : "the one that was asked for", true);
   }
 
   void add(std::vector<Traces> traces) {
@@ -82,7 +91,7 @@ public:
       reject("each run has traces for {} shots, not {}", shots.size(), traces.size());
     log.entries.push_back({std::move(*pending), std::move(traces)});
     pending.reset();
-    if (role == Role::candidate || (role == Role::pilot && log.entries.size() > 1))
+    if (heeds_request)
       candidates.push_back(log.entries.size() - 1);
     try {
       plan_next();
@@ -105,43 +114,30 @@ public:
   Measurement<dim> result;
 
 private:
-  enum class Role { pilot, candidate, check };
-
   const Rung &rung_of(std::size_t run) const { return log.entries[run].rung; }
   double work_left() const { return allowed_work - log.total_work(); }
 
-  void plan(Rung rung, const std::string &purpose, Role its_role) {
-    role = its_role;
-    // A second pilot may turn out to suffice, and is made again if it has not kept all results.
-    next = {rung.resolution, rung.made, purpose,
-            role == Role::candidate || (role == Role::pilot && !log.entries.empty() && rung.work > 1)};
+  /// A run that does not heed the request only serves as a check.
+  void plan(Rung rung, const std::string &purpose, bool heeds) {
+    heeds_request = heeds;
+    // A short run below the first guess seldom suffices, and is made again if it does.
+    const bool is_unlikely = rung.resolution.refinement < first_guess.refinement &&
+                             log.entries.size() < 2 && rung.work < 1;
+    next = {rung.resolution, rung.made, purpose, heeds && !is_unlikely};
     pending = std::move(rung);
   }
 
-  void plan_if_allowed(Rung rung, const std::string &purpose, Role its_role) {
-    if (rung.work <= work_left() || log.entries.size() == 1)
-      plan(std::move(rung), purpose, its_role);
+  void plan_if_allowed(Rung rung, const std::string &purpose, bool heeds) {
+    if (rung.work <= work_left())
+      plan(std::move(rung), purpose, heeds);
     else
       obstacle = out_of_effort(rung.work);
   }
 
   std::string out_of_effort(double work) const {
-    return fmt::format("a finer run would pass the limit of effort. Raise Effort at least {:.2g} times",
-                       1.05 * (log.total_work() + work) / allowed_work);
-  }
-
-  /// In double precision, so that round-off differs too. Very coarse cells may not fit the surfaces.
-  Rung first_pilot(const Rung &guess) const {
-    for (const double ratio : {pilot_ratio * pilot_ratio, pilot_ratio}) {
-      try {
-        Resolution<dim> resolution = ladder.scaled(guess, 1 / ratio).resolution;
-        resolution.precision = Precision::double_precision;
-        return planner.take(resolution);
-      } catch (const InputError &) {
-        continue;
-      }
-    }
-    return guess;
+    return fmt::format(
+        "a finer run would pass the limit of effort. Raise Effort at least {:.2g} times",
+        1.05 * (log.total_work() + work) / allowed_work);
   }
 
   /// Without those that no refinement will mend: traces that never rise above the noise of their
@@ -155,8 +151,8 @@ private:
         singular.push_back(to_vec3(source.position));
     const PointSet sources(singular);
     const auto is_hopeless = [&](const Finding &found) {
-      return (found.is_faint && !(found.misfit.relative_l2 && found.difference.error_after(2) <
-                                                                  planner.request.tolerance)) ||
+      return (found.is_faint && !(found.misfit.relative_l2 &&
+                                  found.difference.error_after(2) < planner.request.tolerance)) ||
              (!found.misfit.relative_l2 &&
               sources.distance(to_vec3(setup.receivers[found.misfit.receiver].position)) == 0);
     };
@@ -166,23 +162,22 @@ private:
 
   void plan_next() {
     const std::size_t last = log.entries.size() - 1;
-    if (has_pilots && last == 0) {
-      plan(ladder.scaled(rung_of(0), pilot_ratio), "a less coarse one, to measure the misfit", Role::pilot);
-      return;
-    }
     result.run = candidates.back();
-    if (result.run == last && (last == 0 || ladder.keeps_an_error())) {
+    if (result.run == last && (last == 0 || !ladder.can_climb()))
       plan_check();
-      return;
-    }
-    if (!has_tolerance) {
-      if (last == 1 && !log.is_finest(0) && !std::isfinite(worst_of(pursued(0))))
-        plan_if_allowed(ladder.finer_check(rung_of(1), true), "a still finer check, since the first two disagree", Role::check);
-      return;
-    }
-    // A run that a finer one has shown to suffice has the surer figure.
+    else if (has_tolerance)
+      pursue_tolerance();
+    else if (last == 1 && !log.is_finest(0) && !std::isfinite(worst_of(pursued(0))))
+      plan_if_allowed(ladder.finer_check(rung_of(1), true),
+                      "a still finer one, since the first two disagree", false);
+  }
+
+  void pursue_tolerance() {
     const double tolerance = planner.request.tolerance;
-    if (!has_pilots && candidates.size() > 1 && candidates[candidates.size() - 2] == last - 1 &&
+    const std::size_t last = log.entries.size() - 1;
+    // A run that a finer one has shown to suffice has the surer figure.
+    if (result.run == last && candidates.size() > 1 &&
+        candidates[candidates.size() - 2] == last - 1 && log.is_checked(last - 1) &&
         worst_of(pursued(last - 1)) <= tolerance) {
       result.run = last - 1;
       return;
@@ -191,22 +186,44 @@ private:
     const double worst = worst_of(findings);
     const bool has_stalled = ladder.keeps_an_error() && worst > 0.8 * worst_before;
     worst_before = worst;
-    if (worst <= tolerance)
-      return;
-    if (has_stalled)
-      obstacle = "finer cells gain little, so a key that is set may be the cause. Leave more keys unset";
-    else
+    if (worst > tolerance && has_stalled) {
+      obstacle =
+          "finer cells gain little, so a key that is set may be the cause. Leave more keys unset";
+    } else if (worst > tolerance) {
       plan_finer(findings);
+    } else if (result.run == last) {
+      const Trust trust = trust_in(findings);
+      const bool is_safe = worst <= trust.share_of_tolerance * tolerance;
+      if (is_safe && 2 * rung_of(last).work > trust.work)
+        return;
+      if (std::optional<Rung> check = ladder.is_scalable()
+                                          ? ladder.scaled(rung_of(last), least_ratio)
+                                          : ladder.next_allowed(rung_of(last));
+          check && (!is_safe || check->work < 2 * trust.work))
+        plan_if_allowed(std::move(*check), "a finer one, to make sure of the last", true);
+    }
   }
 
-  /// The run after the first on a given mesh is a candidate too, if the request allows one.
+  /// `findings` are of the last run.
+  Trust trust_in(const std::vector<Finding> &findings) const {
+    const double expected = rung_of(log.partner_of(log.entries.size() - 1)).estimate;
+    return ladder.is_plain() && std::all_of(findings.begin(), findings.end(),
+                                            [&](const Finding &found) {
+                                              return found.difference.between < 2.5 * expected;
+                                            })
+               ? in_plain_problems
+               : in_other_problems;
+  }
+
+  /// The second run is a candidate too, if the request allows one.
   void plan_check() {
     const Rung &rung = log.entries.back().rung;
     const std::string purpose = "a finer one, to measure the misfit";
-    if (has_tolerance && !ladder.keeps_an_error() && planner.problem.data().mesh &&
-        rung.resolution.precision == Precision::double_precision)
-      if (std::optional<Rung> finer = ladder.next_allowed(rung)) {
-        plan(std::move(*finer), purpose, Role::candidate);
+    if (has_tolerance && ladder.can_climb())
+      if (std::optional<Rung> finer = ladder.is_scalable()
+                                          ? ladder.scaled(rung, Ladder::pilot_ratio)
+                                          : ladder.next_allowed(rung)) {
+        plan(std::move(*finer), purpose, true);
         return;
       }
     for (const bool keeps_focus : {false, true})
@@ -214,7 +231,7 @@ private:
         Rung check = ladder.finer_check(rung, keeps_focus);
         if (check.work > work_left() / 2 && !keeps_focus && rung.resolution.focus)
           continue;
-        plan(std::move(check), purpose, Role::check);
+        plan(std::move(check), purpose, false);
         return;
       } catch (const InputError &) {
         if (keeps_focus || !rung.resolution.focus)
@@ -224,7 +241,8 @@ private:
 
   void plan_coarser_check() {
     try {
-      plan(ladder.coarser_check(rung_of(0)), "a coarser one to compare with, since " + obstacle, Role::check);
+      plan(ladder.coarser_check(rung_of(0)), "a coarser one to compare with, since " + obstacle,
+           false);
     } catch (const InputError &) {
       return;
     }
@@ -234,10 +252,14 @@ private:
   double needed_ratio(const std::vector<Finding> &findings) const {
     if (!std::isfinite(worst_of(findings)))
       return 1.4;
-    double ratio = 1.2;
+    const Trust trust = trust_in(findings);
+    const double aim = trust.aim * planner.request.tolerance;
+    // A run that will be trusted can be compared with the one before the last.
+    double ratio = trust.is_plain && rung_of(result.run).work > trust.work ? 1.1 : least_ratio;
     for (const Finding &found : findings)
-      while (ratio < 4 && found.difference.error_after(ratio) * *found.misfit.relative_l2 >
-                              later_aim * planner.request.tolerance * found.difference.errors[0])
+      while (ratio < 4 &&
+             found.difference.error_after(ratio) * found.misfit.relative_l2.value_or(0) >
+                 aim * found.difference.errors[0])
         ratio *= 1.02;
     // The last two runs must not be too far apart for their difference to tell of the finer one.
     return ratio < 1.6 ? ratio : std::min(std::sqrt(ratio), 1.6);
@@ -248,20 +270,23 @@ private:
     const std::string purpose = fmt::format("a finer one, since {}", describe_worst(findings));
     if (!ladder.is_scalable()) {
       if (std::optional<Rung> finer = ladder.next_allowed(rung))
-        plan_if_allowed(std::move(*finer), purpose, Role::candidate);
+        plan_if_allowed(std::move(*finer), purpose, true);
       else
-        obstacle = "the keys that are set allow no finer run. Take smaller cells, or leave more keys unset";
+        obstacle = "the keys that are set allow no finer run. Take smaller cells, or leave more "
+                   "keys unset";
       return;
     }
     // Work goes with the fourth power. Near a limit, a smaller step may still gain something.
     const double wanted = needed_ratio(findings);
-    const double ratio = std::max(std::min(wanted, 0.95 * std::pow(std::max(work_left(), 0.0) / rung.work, 0.25)), 1.2);
+    const double ratio =
+        std::max(std::min(wanted, 0.95 * std::pow(std::max(work_left(), 0.0) / rung.work, 0.25)),
+                 std::min(wanted, least_ratio));
     try {
-      plan_if_allowed(ladder.scaled(rung, ratio), purpose, Role::candidate);
+      plan_if_allowed(ladder.scaled(rung, ratio), purpose, true);
     } catch (const InputError &) {
-      if (ratio == 1.2)
+      if (ratio <= least_ratio)
         throw;
-      plan_if_allowed(ladder.scaled(rung, 1.2), purpose, Role::candidate);
+      plan_if_allowed(ladder.scaled(rung, least_ratio), purpose, true);
     }
   }
 
@@ -269,13 +294,14 @@ private:
   std::string describe(const Misfit &misfit) const {
     const SimulationSetup<dim> &setup = planner.problem.setup();
     return describe_receiver(setup.receivers, misfit.receiver) +
-           (setup.quantities.size() > 1 ? ", " + quantity_names()[static_cast<std::size_t>(misfit.quantity)] : "") +
+           (setup.quantities.size() > 1
+                ? ", " + quantity_names()[static_cast<std::size_t>(misfit.quantity)]
+                : "") +
            (shots.size() > 1 ? fmt::format(", in shot {}", misfit.shot + 1) : "");
   }
 
   void conclude() {
     next.reset();
-    result.run = candidates.empty() ? 0 : result.run;
     result.resolution = rung_of(result.run).resolution;
     Warnings &warnings = result.warnings;
     const double tolerance = planner.request.tolerance;
@@ -298,12 +324,14 @@ private:
     if (!unknown.empty())
       warnings.push_back(
           {"unmeasured-misfit",
-           fmt::format("The runs do not converge at {}{}, so there is no figure for the misfit there. {}",
-                       describe(unknown[0]->misfit),
-                       unknown.size() > 1 ? fmt::format(" and for {} more", unknown.size() - 1) : "",
-                       unknown[0]->is_faint
-                           ? "That trace is very faint: its wave may come only after End time."
-                           : "The cells are far too coarse, or the field is singular there, as at a source.")});
+           fmt::format(
+               "The runs do not converge at {}{}, so there is no figure for the misfit there. {}",
+               describe(unknown[0]->misfit),
+               unknown.size() > 1 ? fmt::format(" and for {} more", unknown.size() - 1) : "",
+               unknown[0]->is_faint
+                   ? "That trace is very faint: its wave may come only after End time."
+                   : "The cells are far too coarse, or the field is singular there, as at a "
+                     "source.")});
     const double greatest = worst != nullptr ? *worst->relative_l2 : 0;
     if (has_tolerance && (greatest > tolerance || !unknown.empty()))
       warnings.push_back(
@@ -320,10 +348,9 @@ private:
 
   const Ladder ladder{planner};
   const bool has_tolerance;
-  bool has_pilots = false;
   double allowed_work = 0;
   /// Of the pending run.
-  Role role = Role::candidate;
+  bool heeds_request = true;
   /// The runs that heed the request, and so may be the result.
   std::vector<std::size_t> candidates;
   double worst_before = std::numeric_limits<double>::infinity();
@@ -332,7 +359,8 @@ private:
 };
 
 template <int dim>
-Verification<dim>::Verification(const Case<dim> &problem, const Resolution<dim> &resolution, double effort) {
+Verification<dim>::Verification(const Case<dim> &problem, const Resolution<dim> &resolution,
+                                double effort) {
   const SerialBlas serial;
   self = std::make_unique<Implementation>(problem, keeping(resolution), false, effort, resolution);
 }

@@ -34,7 +34,7 @@ double worst_misfit(const Plan<3> &plan) {
   return worst;
 }
 
-TEST(Tolerance, IsMetOnRandomProblemsButNotByFar) {
+TEST(Tolerance, IsMetByThePlanOfOneRunOnPlainProblems) {
   start_mpi();
   std::mt19937 random(7);
   const auto vector = [&] { return Vec3{noise(random()), noise(random()), noise(random())}; };

@@ -187,11 +187,11 @@ struct SimulationSetup {
   bool fit_points = false;
   AttenuationSettings attenuation = {};
   std::vector<Quantity> quantities = {Quantity::field};
-  /// If it is not 0, a cell in which the material jumps or varies fast is sampled at so many points,
-  /// from 100 to 100000, and takes their means. Only for mass-lumped elements.
+  /// If it is not 0, a cell in which the material jumps or varies fast is sampled at so many
+  /// points, from 100 to 100000, and takes their means. Only for mass-lumped elements.
   unsigned material_samples = 0;
-  /// For surface_sources(): the error of a profile's integral over each face, as a share of its peak.
-  /// 0 takes the profile at the points of a fixed rule, which suits only a smooth one.
+  /// For surface_sources(): the error of a profile's integral over each face, as a share of its
+  /// peak. 0 takes the profile at the points of a fixed rule, which suits only a smooth one.
   double profile_error = 1e-4;
 };
 

@@ -25,7 +25,7 @@ struct Question {
 /// The coarsest disphenoids that meet the tolerances with room to spare, and keep the modes apart.
 struct NeededResolution {
   NeededResolution(const Question &question, const Method<3> &method, const Material<3> &material,
-             double step_fraction);
+                   double step_fraction);
 
   double elements_per_wavelength;
   const char *limited_by;
@@ -36,8 +36,8 @@ struct NeededResolution {
 
 /// What the model of `simulate` expects of a trace that has travelled for the question's duration,
 /// from a Ricker wavelet whose highest frequency is the question's.
-double estimated_misfit(const Question &question, const Method<3> &method, const Material<3> &material,
-                        double elements_per_wavelength);
+double estimated_misfit(const Question &question, const Method<3> &method,
+                        const Material<3> &material, double elements_per_wavelength);
 
 /// Seconds for each cell on this machine, from a short run of the solver.
 struct Speed {

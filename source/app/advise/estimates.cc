@@ -13,7 +13,7 @@ namespace tetwave::app {
 using namespace internal;
 
 NeededResolution::NeededResolution(const Question &question, const Method<3> &method,
-                       const Material<3> &material, double step_fraction) {
+                                   const Material<3> &material, double step_fraction) {
   AnalysisOptions options;
   options.matching = ModeMatching::overlap;
   options.step_fraction = step_fraction;
@@ -47,8 +47,8 @@ NeededResolution::NeededResolution(const Question &question, const Method<3> &me
     limited_by = "mode mixing";
 }
 
-double estimated_misfit(const Question &question, const Method<3> &method, const Material<3> &material,
-                        double elements_per_wavelength) {
+double estimated_misfit(const Question &question, const Method<3> &method,
+                        const Material<3> &material, double elements_per_wavelength) {
   const Paths paths(material, question.frequency, question.duration);
   return MisfitModel(method, paths).misfit({elements_per_wavelength}, false, {});
 }

@@ -35,7 +35,7 @@ Json design(const Question &question, const Method<3> &method, const Material<3>
   const double fraction = TimeSettings().step_fraction;
   const double effective_size = gmsh::effective_size(method.degree());
   const NeededResolution resolution(question, method, material,
-                              fraction * gmsh::step_ratio(method) / effective_size);
+                                    fraction * gmsh::step_ratio(method) / effective_size);
   const double wavelength = speed_range(material, 0).first / question.frequency;
   const Vec3 sides = to_vec3(question.domain);
   const double size = std::min(wavelength / (resolution.elements_per_wavelength * effective_size),
@@ -60,7 +60,8 @@ Json design(const Question &question, const Method<3> &method, const Material<3>
           {"elements_per_wavelength", resolution.elements_per_wavelength},
           {"e_disp", resolution.errors.e_disp},
           {"e_vec", resolution.errors.e_vec},
-          {"misfit", estimated_misfit(question, method, material, wavelength / (size * effective_size))},
+          {"misfit",
+           estimated_misfit(question, method, material, wavelength / (size * effective_size))},
           {"limited_by", size == sides.minCoeff() ? "domain size" : resolution.limited_by}};
 }
 

@@ -38,7 +38,9 @@ public:
 
   Value &operator[](const std::string &key) { return find(key).value; }
   const Value &operator[](const std::string &key) const { return declared(key).value; }
-  const std::string &default_text(const std::string &key) const { return declared(key).default_text; }
+  const std::string &default_text(const std::string &key) const {
+    return declared(key).default_text;
+  }
   bool is_default(const std::string &key) const { return (*this)[key].text == default_text(key); }
 
   /// Whether the command has this key.

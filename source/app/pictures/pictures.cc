@@ -21,7 +21,8 @@ float usual_peak(const float *values, std::size_t n) {
 } // namespace
 
 Pictures::Pictures(const Scene &scene, const Simulation<3> &simulation, unsigned n_frames)
-    : scene(scene), simulation(simulation), n_frames(n_frames), last_step(simulation.n_steps_done()) {
+    : scene(scene), simulation(simulation), n_frames(n_frames),
+      last_step(simulation.n_steps_done()) {
   if (n_frames == 0)
     return;
   // A short run gets fewer pixels, so that they stay a small part of its time.

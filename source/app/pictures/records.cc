@@ -31,7 +31,8 @@ std::vector<double> scaled_trace(const Traces &traces, std::size_t channel, std:
 
 } // namespace
 
-std::optional<Figure> draw_record_section(const Scene &scene, const std::vector<TraceColumn> &columns,
+std::optional<Figure> draw_record_section(const Scene &scene,
+                                          const std::vector<TraceColumn> &columns,
                                           const Traces &traces) {
   const std::vector<Receiver<3>> &receivers = scene.setup.receivers;
   if (receivers.size() < 3 || traces.times.size() < 2)

@@ -15,7 +15,9 @@ namespace {
 constexpr const char *checkpoint_name = "checkpoint.bin";
 
 Labels labels_in(const fs::path &file) {
-  const auto pairs = read_checkpoint_header(file).value("labels", Json::array()).get<std::vector<std::pair<std::string, std::string>>>();
+  const auto pairs = read_checkpoint_header(file)
+                         .value("labels", Json::array())
+                         .get<std::vector<std::pair<std::string, std::string>>>();
   return {pairs.begin(), pairs.end()};
 }
 
@@ -83,7 +85,8 @@ void require_no_lost_checkpoint(const fs::path &folder, bool resumes) {
   });
 }
 
-Checkpoints::Checkpoints(const Job &job, WarningLog &warnings, const fs::path &folder, Contents given)
+Checkpoints::Checkpoints(const Job &job, WarningLog &warnings, const fs::path &folder,
+                         Contents given)
     : warnings(warnings), file(folder / checkpoint_name), contents(std::move(given)),
       interval(contents.heeds_interval ? job.keys["Output/Checkpoint interval"].number(0) : 0),
       minutes(job.keys["Output/Checkpoint minutes"].number(0)), last_saved(wall_seconds()) {}

@@ -6,8 +6,8 @@ namespace tetwave::app {
 
 using Labels = std::map<std::string, std::string>;
 
-/// The label that says which run of a job a checkpoint is of, counted from 0. Release 1.4 and earlier
-/// have none.
+/// The label that says which run of a job a checkpoint is of, counted from 0. Release 1.4 and
+/// earlier have none.
 constexpr const char *run_label = "Output/Run";
 
 /// Those of the checkpoint in a folder; nothing if there is none, or it is damaged. Collective.
@@ -30,7 +30,8 @@ public:
   };
 
   /// The warnings must outlive it.
-  Checkpoints(const Job &job, WarningLog &warnings, const std::filesystem::path &folder, Contents given);
+  Checkpoints(const Job &job, WarningLog &warnings, const std::filesystem::path &folder,
+              Contents given);
 
   /// Goes on from the checkpoint, which must be there. A refusal names the keys that have changed.
   void resume(Simulation<3> &simulation);

@@ -28,7 +28,8 @@ SimulationSetup<3> read_settings(Parameters &parameters) {
     apply_resolution(resolution, SimulationSetup<3>(setup), setup);
     if (setup.time.step > 0)
       parameters.warn_if_unused("Time/Step fraction", "beside Time/Step");
-    setup.operator_kind = static_cast<OperatorKind>(parameters["Solver/Operator"].choice({"matrix-free", "assembled"}));
+    setup.operator_kind = static_cast<OperatorKind>(
+        parameters["Solver/Operator"].choice({"matrix-free", "assembled"}));
     setup.sampling_interval = parameters["Receivers/Sampling interval"].number(0);
   });
   return setup;
@@ -100,12 +101,15 @@ bool find_up(Parameters &parameters, const Geography &geography, const Boundarie
   return geography.z_is_up();
 }
 
-void read_media(Parameters &parameters, const TetMesh &tagged, const MaterialFile &file, SimulationSetup<3> &setup) {
+void read_media(Parameters &parameters, const TetMesh &tagged, const MaterialFile &file,
+                SimulationSetup<3> &setup) {
   setup.attenuation = read_attenuation(parameters);
   setup.materials = read_materials(parameters, tagged.cell_tags, file, true);
   setup.boundaries = read_boundaries(parameters, tagged.face_tags);
-  setup.initial_value = read_initial_field(parameters["Initial conditions/Value"], n_components(parameters));
-  setup.initial_velocity = read_initial_field(parameters["Initial conditions/Velocity"], n_components(parameters));
+  setup.initial_value =
+      read_initial_field(parameters["Initial conditions/Value"], n_components(parameters));
+  setup.initial_velocity =
+      read_initial_field(parameters["Initial conditions/Velocity"], n_components(parameters));
 }
 
 Points<3> points_of(Sources sources, std::vector<Receiver<3>> receivers, bool has_shots) {
@@ -115,15 +119,17 @@ Points<3> points_of(Sources sources, std::vector<Receiver<3>> receivers, bool ha
   return points;
 }
 
-/// Gives the points that were read on the `first` mesh wherever they still hold, and else reads them
-/// again.
-Case<3>::Placement placement(Parameters keys, const Geography &geography, bool has_shots, const Points<3> &points,
-                             const std::optional<SimulationMesh<3>> &first, const SimulationSetup<3> &first_setup) {
+/// Gives the points that were read on the `first` mesh wherever they still hold, and else reads
+/// them again.
+Case<3>::Placement placement(Parameters keys, const Geography &geography, bool has_shots,
+                             const Points<3> &points, const std::optional<SimulationMesh<3>> &first,
+                             const SimulationSetup<3> &first_setup) {
   keys.warnings = {}; // they were given at the first reading
   const auto shape_of = [](const SimulationMesh<3> &mesh, const SimulationSetup<3> &setup) {
     return std::tuple{&mesh.data(), setup.profile_error, std::max(setup.method.degree(), 4U)};
   };
-  const std::optional first_shape = first ? std::optional(shape_of(*first, first_setup)) : std::nullopt;
+  const std::optional first_shape =
+      first ? std::optional(shape_of(*first, first_setup)) : std::nullopt;
   return [=](const SimulationMesh<3> &mesh, const SimulationSetup<3> &setup) {
     if (!first || shape_of(mesh, setup) == first_shape)
       return points;
@@ -142,7 +148,8 @@ Case<3> Job::read_case() {
   const std::optional<LayeredBox<3>> box = read_box(keys, file);
   std::optional<SimulationMesh<3>> mesh;
   if (box) {
-    read_media(keys, keys["Mesh/Box"].blame([&] { return Layers(*box).empty_mesh(); }), file, setup);
+    read_media(keys, keys["Mesh/Box"].blame([&] { return Layers(*box).empty_mesh(); }), file,
+               setup);
   } else {
     if (!keys["Tolerance"].empty() && !keys.is_set("Mesh/Improve") && !keys["Mesh/Curved"].flag())
       keys["Mesh/Improve"].text = "true";
@@ -161,10 +168,14 @@ Case<3> Job::read_case() {
           [&] { return case_in_box(keys, *box, setup).discretize(read_resolution(keys)).mesh; }));
     const auto n_layers = static_cast<unsigned>(box->interfaces.size() + 1);
     const unsigned n = n_layers > 20 ? 12 : 40;
-    return used.emplace(keys["Mesh/Box"].blame(
-        [&] { return SimulationMesh<3>::bricks(*box, {n, n, std::max(n_layers, 8U)}); }));
+    return used.emplace(keys["Mesh/Box"].blame([&] {
+      return SimulationMesh<3>::bricks(*box, {n, n, std::max(n_layers, 8U)});
+    }));
   };
-  const Site site{first_mesh, setup, geography};
+  SimulationSetup<3> rough = setup;
+  if (follows_wavelength(keys) && setup.profile_error > 0)
+    rough.profile_error = 0.1;
+  const Site site{first_mesh, rough, geography};
   Sources sources = read_sources(keys, site);
   shots = sources.shots;
   setup.sources = sources.all;
@@ -173,13 +184,14 @@ Case<3> Job::read_case() {
   const Case<3> plain = box ? case_in_box(keys, *box, setup) : Case<3>(*mesh, setup);
   if (!used && !has_shots)
     return plain;
-  return plain.with_placement(
-      placement(keys, geography, has_shots, points_of(std::move(sources), setup.receivers, has_shots), used, setup));
+  return plain.with_placement(placement(keys, geography, has_shots,
+                                        points_of(std::move(sources), setup.receivers, has_shots),
+                                        used, setup));
 }
 
 Job::Job(const Parameters &given)
-    : keys(given), geography(read_geography(keys)), has_shots(keys["Shots"].flag()), problem(read_case()),
-      resolution(read_resolution(keys)), model(material_model(keys)),
+    : keys(given), geography(read_geography(keys)), has_shots(keys["Shots"].flag()),
+      problem(read_case()), resolution(read_resolution(keys)), model(material_model(keys)),
       exact_solution(read_field(keys["Output/Exact solution"], n_components(keys), true)),
       snapshot_interval(keys["Output/Snapshot interval"].number(0)) {
   const SimulationSetup<3> &setup = problem.setup();
@@ -193,12 +205,16 @@ Job::Job(const Parameters &given)
   keys["Effort"].number(1, 1e9);
   keys["Output/Frames"].integer(0, max_frames);
   warn_of_doubts();
-  collectively(MPI_COMM_WORLD, [&] { reference = read_reference(keys, setup, n_components(keys)); });
+  collectively(MPI_COMM_WORLD,
+               [&] { reference = read_reference(keys, setup, n_components(keys)); });
   constexpr double max_snapshots = 100000;
   if (snapshot_interval > 0 && setup.time.end_time / snapshot_interval > max_snapshots)
-    keys["Output/Snapshot interval"].fail("there would be more than the limit of {} snapshots", max_snapshots);
-  if (has_shots && (shots.empty() || setup.initial_value || setup.initial_velocity || exact_solution || !reference.empty()))
-    keys["Shots"].fail("they need sources, and take no initial condition, exact solution or reference file");
+    keys["Output/Snapshot interval"].fail("there would be more than the limit of {} snapshots",
+                                          max_snapshots);
+  if (has_shots && (shots.empty() || setup.initial_value || setup.initial_velocity ||
+                    exact_solution || !reference.empty()))
+    keys["Shots"].fail(
+        "they need sources, and take no initial condition, exact solution or reference file");
 }
 
 void Job::warn_of_doubts() {
@@ -218,11 +234,14 @@ void Job::warn_of_doubts() {
                 "does not correct snapshots or the L2 error, which keep the error of order "
                 "2. Take Time/Order = 4.");
   }
-  if (!setup.sources.empty() && setup.receivers.empty() && snapshot_interval == 0 && !exact_solution)
-    keys.warnings.add(Warning{"nothing-recorded", "There is no receiver and no snapshot, so only the energy is recorded. "
-                              "Set Receivers/Positions or Output/Snapshot interval."});
+  if (!setup.sources.empty() && setup.receivers.empty() && snapshot_interval == 0 &&
+      !exact_solution)
+    keys.warnings.add(Warning{
+        "nothing-recorded", "There is no receiver and no snapshot, so only the energy is recorded. "
+                            "Set Receivers/Positions or Output/Snapshot interval."});
   if (!verifies && keys["Verify"].empty() && request)
-    keys.notes.emplace_back("There is no receiver at which to measure the misfit, so there is one run and an estimate.");
+    keys.notes.emplace_back("There is no receiver at which to measure the misfit, so there is one "
+                            "run and an estimate.");
   if (!verifies && !request && keys.is_given("Verify"))
     keys.warn_if_unused("Effort", "without Verify");
   if (!asks_for_pml(setup.boundaries))
@@ -230,7 +249,8 @@ void Job::warn_of_doubts() {
 }
 
 const Value &Job::mesh_key() const {
-  for (const char *key : {"Mesh/Refinement", "Mesh/File", "Mesh/Cell size", "Mesh/Elements per wavelength", "Mesh/Subdivisions"})
+  for (const char *key : {"Mesh/Refinement", "Mesh/File", "Mesh/Cell size",
+                          "Mesh/Elements per wavelength", "Mesh/Subdivisions"})
     if (!keys.is_default(key) && !keys[key].empty())
       return keys[key];
   return keys["Mesh/Box"];

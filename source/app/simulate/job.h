@@ -10,7 +10,7 @@ namespace tetwave::app {
 
 /// Of Boundary, in its order.
 inline const std::vector<std::string> boundary_names{"Neumann",   "Dirichlet", "Free surface",
-                                              "Absorbing", "Sponge",    "PML"};
+                                                     "Absorbing", "Sponge",    "PML"};
 
 constexpr unsigned max_frames = 200;
 

@@ -11,15 +11,19 @@ void declare_simulate(Parameters &parameters) {
   parameters.declare(
       "Tolerance", "",
       "The relative L2 misfit of each receiver's traces, from 1e-6 to 0.2. Runs are refined until "
-      "the measured misfit meets it. It chooses whichever of these are unset: Method, the mesh of the "
-      "Box, Improve, Refinement, PML refinement, Order, Step fraction, Local steps, Correct traces, "
+      "the measured misfit meets it. It chooses whichever of these are unset: Method, the mesh of "
+      "the "
+      "Box, Improve, Refinement, PML refinement, Order, Step fraction, Local steps, Correct "
+      "traces, "
       "Quick limit, Precision, Fit points, Material samples, Profile error, Q error and Q band.");
-  parameters.declare("Verify", "",
-                     "true measures the misfit of the traces, by further runs at other resolutions. "
-                     "false gives one run and an estimate. Empty means true if there is a Tolerance.");
-  parameters.declare("Effort", fmt::format("{}", default_effort),
-                     "With Verify: all runs together may take this many times the work of the first "
-                     "guess, which counts as about ten core-seconds at least.");
+  parameters.declare(
+      "Verify", "",
+      "true measures the misfit of the traces, by further runs at other resolutions. "
+      "false gives one run and an estimate. Empty means true if there is a Tolerance.");
+  parameters.declare(
+      "Effort", fmt::format("{}", default_effort),
+      "With Verify: all runs together may take this many times the work of the first "
+      "guess, which counts as about ten core-seconds at least.");
   parameters.declare(
       "Shots", "false",
       "Whether each Source section, and each point of a CMTSOLUTION or FORCESOLUTION, "
@@ -46,9 +50,10 @@ void declare_simulate(Parameters &parameters) {
                      "Of the layer, which lies inside the mesh. Take two wavelengths or more.");
   parameters.declare("Boundary/Sponge attenuation", "0.01",
                      "What is left of a short P wave that crosses the layer twice.");
-  parameters.declare("Boundary/PML refinement", "1",
-                     "Multiplies the number of the layer's cells in its depth, from 0.25 to 16. More "
-                     "make it wider and gentler, so that it reflects less.");
+  parameters.declare(
+      "Boundary/PML refinement", "1",
+      "Multiplies the number of the layer's cells in its depth, from 0.25 to 16. More "
+      "make it wider and gentler, so that it reflects less.");
   parameters.declare(
       "Initial conditions/Value", "0",
       "An expression of x, y and z; for displacement three, separated by semicolons.");
@@ -75,17 +80,20 @@ void declare_simulate(Parameters &parameters) {
   parameters.declare("Solver/Operator", "matrix-free",
                      "matrix-free, or assembled for the Trilinos matrix that is its reference.");
   parameters.declare("Solver/Precision", "double",
-                     "double, or single, which is faster and takes half the memory. Where its round-off would show, the run takes double and warns.");
+                     "double, or single, which is faster and takes half the memory. Where its "
+                     "round-off would show, the run takes double and warns.");
   parameters.declare("Solver/Fit points", "false",
                      "Whether sources and receivers act through polynomials fitted to the cells "
                      "around them. That is more accurate where they are over two cells apart. Of "
                      "either kind, more than 200 are not fitted.");
-  parameters.declare("Solver/Material samples", "0",
-                     "If it is not 0, a cell in which the material jumps or varies fast is sampled at so "
-                     "many points, from 100 to 100000, and takes their means. Not for SIPDG.");
-  parameters.declare("Solver/Profile error", "0.0001",
-                     "Of the integral of a source's Profile over each face, as a share of its peak. 0 "
-                     "takes it at fixed points, which suits only a smooth one.");
+  parameters.declare(
+      "Solver/Material samples", "0",
+      "If it is not 0, a cell in which the material jumps or varies fast is sampled at so "
+      "many points, from 100 to 100000, and takes their means. Not for SIPDG.");
+  parameters.declare(
+      "Solver/Profile error", "0.0001",
+      "Of the integral of a source's Profile over each face, as a share of its peak. 0 "
+      "takes it at fixed points, which suits only a smooth one.");
   parameters.declare("Output/Trace formats", "csv", "One or several of csv, segy, sac and hdf5.");
   parameters.declare("Output/Frames", "40",
                      "Of the wave in the report, up to 200. 0 draws neither it nor the model.");

@@ -136,12 +136,14 @@ void declare_mesh(Parameters &parameters) {
   parameters.declare("Mesh/Focus", "false",
                      "With Elements per wavelength: whether cells are coarse where no wave can "
                      "pass on its way to a receiver by End time.");
-  parameters.declare("Mesh/Follow jumps", "false",
-                     "With Elements per wavelength: whether the lattice has faces wherever a material "
-                     "from an expression or a file jumps at one z throughout.");
-  parameters.declare("Mesh/Refinement", "1",
-                     "Makes the cells of any of those meshes so many times smaller, from 0.25 to 64. A "
-                     "File takes 1, 2, 4 and so on; each doubling splits its cells into eight.");
+  parameters.declare(
+      "Mesh/Follow jumps", "false",
+      "With Elements per wavelength: whether the lattice has faces wherever a material "
+      "from an expression or a file jumps at one z throughout.");
+  parameters.declare(
+      "Mesh/Refinement", "1",
+      "Makes the cells of any of those meshes so many times smaller, from 0.25 to 64. A "
+      "File takes 1, 2, 4 and so on; each doubling splits its cells into eight.");
   parameters.declare(
       "Mesh/Periodic", "false",
       "Whether opposite sides of the box are joined: true, false, or some of x, y, z.");
@@ -186,7 +188,7 @@ std::optional<LayeredBox<3>> read_box(Parameters &parameters, MaterialFile &file
     parameters["Mesh/Subdivisions"].text = "";
   if (!follows_wavelength(parameters))
     for (const char *key : {"Mesh/Focus", "Mesh/Follow jumps"})
-    parameters.warn_if_unused(key, "without Mesh/Elements per wavelength");
+      parameters.warn_if_unused(key, "without Mesh/Elements per wavelength");
   return box;
 }
 
@@ -217,7 +219,8 @@ SimulationMesh<3> read_mesh_file(Parameters &parameters, const SimulationSetup<3
   return mesh;
 }
 
-Case<3> case_in_box(const Parameters &parameters, const LayeredBox<3> &box, const SimulationSetup<3> &setup) {
+Case<3> case_in_box(const Parameters &parameters, const LayeredBox<3> &box,
+                    const SimulationSetup<3> &setup) {
   if (follows_wavelength(parameters))
     return {box, setup};
   if (const Value &sizes = parameters["Mesh/Cell size"]; !sizes.empty())

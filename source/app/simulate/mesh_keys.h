@@ -20,6 +20,7 @@ bool follows_wavelength(const Parameters &parameters);
 /// The set-up need have only its method, precision and operator.
 SimulationMesh<3> read_mesh_file(Parameters &parameters, const SimulationSetup<3> &setup);
 
-Case<3> case_in_box(const Parameters &parameters, const LayeredBox<3> &box, const SimulationSetup<3> &setup);
+Case<3> case_in_box(const Parameters &parameters, const LayeredBox<3> &box,
+                    const SimulationSetup<3> &setup);
 
 } // namespace tetwave::app

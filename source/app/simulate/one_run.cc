@@ -25,19 +25,20 @@ struct March {
   int signal = 0;
 };
 
-March march(Simulation<3> &simulation, std::optional<Snapshots> &snapshots, Checkpoints &checkpoints,
-            Pictures &pictures, ProgressLine &line, const std::string &stage) {
+March march(Simulation<3> &simulation, std::optional<Snapshots> &snapshots,
+            Checkpoints &checkpoints, Pictures &pictures, ProgressLine &line,
+            const std::string &stage) {
   // mpirun kills its ranks a second after it has passed SIGTERM on, so look for signals often.
   constexpr double seconds_between_looks = 0.05;
   const std::uint64_t last = simulation.n_steps();
   std::uint64_t stride = 1;
   March result;
   if (snapshots)
- snapshots->write_if_due();
+    snapshots->write_if_due();
   for (std::uint64_t done = simulation.n_steps_done(); done < last && result.signal == 0;) {
-    const std::uint64_t count =
-        std::min({stride, snapshots ? snapshots->next_step() - done : stride, pictures.next_step() - done,
-                  checkpoints.next_step(done, simulation.step()) - done});
+    const std::uint64_t count = std::min(
+        {stride, snapshots ? snapshots->next_step() - done : stride, pictures.next_step() - done,
+         checkpoints.next_step(done, simulation.step()) - done});
     const Stopwatch watch;
     simulation.advance(count);
     const double seconds = watch.seconds();
@@ -47,7 +48,7 @@ March march(Simulation<3> &simulation, std::optional<Snapshots> &snapshots, Chec
                    2 * static_cast<double>(stride)));
     done = simulation.n_steps_done();
     if (snapshots)
- snapshots->write_if_due();
+      snapshots->write_if_due();
     pictures.take_if_due();
     checkpoints.save_if_due(simulation);
     line.update(stage, static_cast<double>(done) / static_cast<double>(last));
@@ -100,19 +101,21 @@ OneRun::OneRun(Session &session, const PlannedRun<3> &planned, std::size_t numbe
   for (const std::vector<std::string> &more : {job.keys.notes, simulation.notes()})
     notes.insert(notes.end(), more.begin(), more.end());
   size = fmt::format("{} on {} cells: {} unknowns, {} steps of {:.4g}", scene.setup.method.name(),
-                     scene.mesh.n_cells(), simulation.n_unknowns(), simulation.n_steps(), simulation.step());
-  summary = {{"method", scene.setup.method.name()},
-             {"model", job.model},
-             {"cells", scene.mesh.n_cells()},
-             {"unknowns", simulation.n_unknowns()},
-             {"dt", simulation.step()},
-             {"stable_dt", simulation.stable_step()},
-             {"steps", simulation.n_steps()},
-             {"precision", simulation.precision() == Precision::single_precision ? "single" : "double"},
-             {"ranks", n_ranks(MPI_COMM_WORLD)},
-             {"notes", notes},
-             {"seconds_setup", session.seconds_before + clock.seconds()},
-             {"seconds_checks", checking.seconds()}};
+                     scene.mesh.n_cells(), simulation.n_unknowns(), simulation.n_steps(),
+                     simulation.step());
+  summary = {
+      {"method", scene.setup.method.name()},
+      {"model", job.model},
+      {"cells", scene.mesh.n_cells()},
+      {"unknowns", simulation.n_unknowns()},
+      {"dt", simulation.step()},
+      {"stable_dt", simulation.stable_step()},
+      {"steps", simulation.n_steps()},
+      {"precision", simulation.precision() == Precision::single_precision ? "single" : "double"},
+      {"ranks", n_ranks(MPI_COMM_WORLD)},
+      {"notes", notes},
+      {"seconds_setup", session.seconds_before + clock.seconds()},
+      {"seconds_checks", checking.seconds()}};
   report.title = "Simulation";
   if (!is_candidate)
     return;
@@ -134,10 +137,13 @@ void OneRun::announce() {
   if (session.options.check || !is_candidate)
     return;
   if (session.job.request) {
-    const double seconds = summary["choice"]["expected_seconds"] = expected_seconds(simulation, scene.setup);
-    const bool has_memory = asks_for_pml(scene.setup.boundaries) || !simulation.quality_curves().empty();
-    line.note(fmt::format("Expected time: {} of steps{}.", describe_duration(seconds),
-                          has_memory ? ", and more for the perfectly matched layer or attenuation" : ""));
+    const double seconds = summary["choice"]["expected_seconds"] =
+        expected_seconds(simulation, scene.setup);
+    const bool has_memory =
+        asks_for_pml(scene.setup.boundaries) || !simulation.quality_curves().empty();
+    line.note(
+        fmt::format("Expected time: {} of steps{}.", describe_duration(seconds),
+                    has_memory ? ", and more for the perfectly matched layer or attenuation" : ""));
   }
   for (const std::string &paragraph : report.conclusion)
     line.note(paragraph);
@@ -164,15 +170,17 @@ void OneRun::print_forecast() {
   bytes = std::max(bytes, std::accumulate(peaks.begin(), peaks.end(), 0.0) -
                               shared_libraries * static_cast<double>(peaks.size() - 1));
   if (rank_in(MPI_COMM_WORLD) == 0)
-    std::cout << report.as_text() << fmt::format(
-        "Expected memory: {}. Expected time: {} of steps, after {} of set-up.\n",
-        describe_bytes(bytes), describe_duration(least * static_cast<double>(n_left)),
-        describe_duration(summary["seconds_setup"]));
+    std::cout << report.as_text()
+              << fmt::format(
+                     "Expected memory: {}. Expected time: {} of steps, after {} of set-up.\n",
+                     describe_bytes(bytes), describe_duration(least * static_cast<double>(n_left)),
+                     describe_duration(summary["seconds_setup"]));
 }
 
 bool OneRun::has_checkpoint(const std::filesystem::path &folder) const {
   bool is_there = false;
-  on_first_rank(MPI_COMM_WORLD, [&] { is_there = std::filesystem::exists(folder / "checkpoint.bin"); });
+  on_first_rank(MPI_COMM_WORLD,
+                [&] { is_there = std::filesystem::exists(folder / "checkpoint.bin"); });
   if (!any_of_ranks(MPI_COMM_WORLD, is_there))
     return false;
   const std::optional<Labels> labels = checkpoint_labels(folder);
@@ -182,11 +190,13 @@ bool OneRun::has_checkpoint(const std::filesystem::path &folder) const {
 Outcome OneRun::fire(std::size_t shot) {
   const Job &job = session.job;
   const RunOptions &options = session.options;
-  Outcome outcome{scene, resolution, shot, shot_folder(job, options.output, shot), output, report, summary};
+  Outcome outcome{scene,  resolution, shot,   shot_folder(job, options.output, shot),
+                  output, report,     summary};
   outcome.warnings = warnings;
   std::optional<FolderLock> lock;
   if (job.has_shots) {
-    session.line.note(fmt::format("Shot {} of {}: {}", shot + 1, job.shots.size(), job.shots[shot].name));
+    session.line.note(
+        fmt::format("Shot {} of {}: {}", shot + 1, job.shots.size(), job.shots[shot].name));
     on_first_rank(MPI_COMM_WORLD, [&] { lock.emplace(outcome.folder); });
     require_no_lost_checkpoint(outcome.folder, options.resume);
     simulation.begin_shot(shots[shot]);
@@ -213,20 +223,24 @@ Outcome OneRun::fire(std::size_t shot) {
     outcome.snapshots.emplace(simulation, job.snapshot_interval, outcome.folder);
   Pictures pictures(outcome.scene, simulation,
                     check || !is_candidate ? 0 : job.keys["Output/Frames"].integer(0, max_frames));
-  const auto [seconds, signal] = march(simulation, outcome.snapshots, checkpoints, pictures, session.line,
-                                       job.verifies ? fmt::format("run {}", number + 1) : "stepping");
+  const auto [seconds, signal] =
+      march(simulation, outcome.snapshots, checkpoints, pictures, session.line,
+            job.verifies ? fmt::format("run {}", number + 1) : "stepping");
   outcome.signal = signal;
   if (signal != 0) {
     const bool is_saved = checkpoints.save(simulation);
     session.warnings.add(
         {"interrupted",
-         fmt::format("Signal {} stopped {} at step {} of {}, and {}. Add --resume to go on from {}.", signal,
-                     job.verifies ? fmt::format("run {}", number + 1) : "the run", simulation.n_steps_done(),
-                     simulation.n_steps(), job.verifies ? "the misfit is not measured" : "the traces end there",
-                     is_saved ? "that step" : "an earlier checkpoint, if there is one")});
+         fmt::format(
+             "Signal {} stopped {} at step {} of {}, and {}. Add --resume to go on from {}.",
+             signal, job.verifies ? fmt::format("run {}", number + 1) : "the run",
+             simulation.n_steps_done(), simulation.n_steps(),
+             job.verifies ? "the misfit is not measured" : "the traces end there",
+             is_saved ? "that step" : "an earlier checkpoint, if there is one")});
   }
-  outcome.headline = {fmt::format("{} took {}, after {} of set-up. The stable step is {:.4g}.", size,
-                                  describe_duration(seconds), describe_duration(summary["seconds_setup"]),
+  outcome.headline = {fmt::format("{} took {}, after {} of set-up. The stable step is {:.4g}.",
+                                  size, describe_duration(seconds),
+                                  describe_duration(summary["seconds_setup"]),
                                   simulation.stable_step())};
   for (const Warning &warning : simulation.warnings_of_run())
     outcome.warnings.push_back(warning);
@@ -245,7 +259,8 @@ Outcome OneRun::fire(std::size_t shot) {
 void OneRun::add_results(Outcome &outcome) {
   const Job &job = session.job;
   if (check)
-    for (const std::string &sentence : check->finish(simulation.traces(), outcome.report, outcome.summary))
+    for (const std::string &sentence :
+         check->finish(simulation.traces(), outcome.report, outcome.summary))
       outcome.headline.push_back(sentence);
   if (job.exact_solution) {
     const double error = job.keys["Output/Exact solution"].blame([&] {
@@ -254,7 +269,8 @@ void OneRun::add_results(Outcome &outcome) {
     });
     outcome.summary["l2_error"] = error;
     outcome.summary["l2_norm"] = simulation.l2_distance({});
-    outcome.headline.push_back(fmt::format("The L2 error at time {:g} is {:.4g}.", simulation.time(), error));
+    outcome.headline.push_back(
+        fmt::format("The L2 error at time {:g} is {:.4g}.", simulation.time(), error));
   }
   const std::vector<PredictedError> errors = simulation.predicted_errors();
   on_first_rank(MPI_COMM_WORLD, [&] {
@@ -269,7 +285,8 @@ void save_outcome(Session &session, Outcome &outcome) {
   const Job &job = session.job;
   Report &report = outcome.report;
   Json &summary = outcome.summary;
-  const std::optional<double> origin_time = job.shots.empty() ? std::nullopt : job.shots[outcome.shot].origin_time;
+  const std::optional<double> origin_time =
+      job.shots.empty() ? std::nullopt : job.shots[outcome.shot].origin_time;
   if (origin_time)
     summary["origin_time"] = *origin_time;
   const std::vector<double> memories = peak_memories();
@@ -279,10 +296,13 @@ void save_outcome(Session &session, Outcome &outcome) {
     std::optional<FolderLock> lock;
     if (job.has_shots)
       lock.emplace(outcome.folder);
-    report.conclusion.insert(report.conclusion.begin(), outcome.headline.begin(), outcome.headline.end());
-    report.conclusion.insert(report.conclusion.end(), summary["notes"].begin(), summary["notes"].end());
+    report.conclusion.insert(report.conclusion.begin(), outcome.headline.begin(),
+                             outcome.headline.end());
+    report.conclusion.insert(report.conclusion.end(), summary["notes"].begin(),
+                             summary["notes"].end());
     report.parameters = keys_for(job, outcome.resolution).print(false);
-    outcome.output.add_to(report, outcome.scene, outcome.traces, static_cast<unsigned>(outcome.shot + 1), origin_time);
+    outcome.output.add_to(report, outcome.scene, outcome.traces,
+                          static_cast<unsigned>(outcome.shot + 1), origin_time);
     session.warnings.add(report.warnings);
     report.warnings = session.warnings.all();
     report.add_json("summary.json", summary);

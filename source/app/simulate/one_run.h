@@ -59,8 +59,8 @@ struct Outcome {
 /// A Simulation of the job at one resolution. Every function is collective.
 class OneRun {
 public:
-  /// `number` counts the runs from 0. A run that is no candidate for the result takes no snapshots or
-  /// pictures.
+  /// `number` counts the runs from 0. A run that is no candidate for the result takes no snapshots
+  /// or pictures.
   OneRun(Session &session, const PlannedRun<3> &planned, std::size_t number);
 
   /// Prints what users should know before the steps.

@@ -52,7 +52,8 @@ PlaneWaveCheck::PlaneWaveCheck(Scene given, WarningLog &warnings) : scene(std::m
     key.fail(
         "the check needs Mesh/Periodic = true, one material without Q, and no source, receiver or "
         "initial condition");
-  if (setup.time.local_steps || setup.time.correct_traces || setup.fit_points || scene.job.resolution.refinement != 1)
+  if (setup.time.local_steps || setup.time.correct_traces || setup.fit_points ||
+      scene.job.resolution.refinement != 1)
     key.fail("the analysis does not cover Local steps, Correct traces, Fit points or Refinement");
   const Vec3 counts = to_vec3(key.point());
   if (counts.isZero(0) || counts != Vec3(counts.array().round()))
@@ -72,10 +73,12 @@ PlaneWaveCheck::PlaneWaveCheck(Scene given, WarningLog &warnings) : scene(std::m
   if (const Eigen::Array3d halves =
           2 * counts.array() / Eigen::Array3d(subdivisions[0], subdivisions[1], subdivisions[2]);
       (halves == halves.round()).all())
-    warnings.add({"standing-plane-wave", key.place() +
-                    " fits whole half waves into each brick. The wave then splits into two standing "
-                    "ones, and the measured speed need not be the predicted one. Take more "
-                    "Mesh/Subdivisions."});
+    warnings.add(
+        {"standing-plane-wave",
+         key.place() +
+             " fits whole half waves into each brick. The wave then splits into two standing "
+             "ones, and the measured speed need not be the predicted one. Take more "
+             "Mesh/Subdivisions."});
   const auto analyse = [&] {
     return DispersionAnalysis<3>(setup.method, *material, PeriodicCell<3>(brick), options);
   };
@@ -114,7 +117,8 @@ SimulationSetup<3> PlaneWaveCheck::launch(Index wave) const {
   return setup;
 }
 
-std::vector<std::string> PlaneWaveCheck::finish(const Traces &first_traces, Report &report, Json &summary) const {
+std::vector<std::string> PlaneWaveCheck::finish(const Traces &first_traces, Report &report,
+                                                Json &summary) const {
   // The matrix that takes the amplitudes of one half to those of the next has an eigenvalue for
   // each numerical wave, however the two mix.
   const Index n = exact_speeds.size();

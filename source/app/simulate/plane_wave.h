@@ -17,7 +17,8 @@ public:
   SimulationSetup<3> launch(internal::Index wave) const;
 
   /// Runs any wave but the first, reports, and returns a sentence on each. Collective.
-  std::vector<std::string> finish(const Traces &first_traces, Report &report, internal::Json &summary) const;
+  std::vector<std::string> finish(const Traces &first_traces, Report &report,
+                                  internal::Json &summary) const;
 
 private:
   Scene scene;

@@ -36,7 +36,8 @@ std::map<std::string, std::string> chosen_texts(const Job &job, const Resolution
   if (!job.request)
     return texts;
   add("Method", resolution.method.name());
-  add("Solver/Precision", resolution.precision == Precision::single_precision ? "single" : "double");
+  add("Solver/Precision",
+      resolution.precision == Precision::single_precision ? "single" : "double");
   add("Solver/Fit points", resolution.fit_points);
   add("Solver/Material samples", resolution.material_samples);
   add("Boundary/PML refinement", resolution.pml_refinement);
@@ -69,14 +70,15 @@ Resolution<3> read_resolution(Parameters &parameters) {
   if (methods.size() != 1)
     parameters["Method"].fail("a simulation takes one method");
   resolution.method = methods[0];
-  resolution.time = {parameters["Time/End time"].positive(),
-                     parameters["Time/Step"].number(0),
-                     parameters["Time/Step fraction"].positive(),
-                     is_automatic(parameters["Time/Order"]) ? 0 : read_time_order(parameters["Time/Order"]),
-                     parameters["Time/Check step"].flag(),
-                     parameters["Time/Local steps"].flag(),
-                     parameters["Time/Correct traces"].flag(),
-                     parameters["Time/Quick limit"].flag()};
+  resolution.time = {
+      parameters["Time/End time"].positive(),
+      parameters["Time/Step"].number(0),
+      parameters["Time/Step fraction"].positive(),
+      is_automatic(parameters["Time/Order"]) ? 0 : read_time_order(parameters["Time/Order"]),
+      parameters["Time/Check step"].flag(),
+      parameters["Time/Local steps"].flag(),
+      parameters["Time/Correct traces"].flag(),
+      parameters["Time/Quick limit"].flag()};
   resolution.precision =
       static_cast<Precision>(parameters["Solver/Precision"].choice({"double", "single"}));
   resolution.fit_points = parameters["Solver/Fit points"].flag();
@@ -127,9 +129,19 @@ Request read_request(const Parameters &parameters) {
 }
 
 std::vector<std::string> kept_keys(const Parameters &parameters) {
-  std::vector<std::string> keys{"Method", "Time/Order", "Time/Step", "Time/Step fraction", "Time/Local steps",
-                                "Time/Correct traces", "Time/Quick limit", "Solver/Precision", "Solver/Fit points",
-                                "Solver/Material samples", "Solver/Profile error", "Boundary/PML refinement", "Mesh/Refinement"};
+  std::vector<std::string> keys{"Method",
+                                "Time/Order",
+                                "Time/Step",
+                                "Time/Step fraction",
+                                "Time/Local steps",
+                                "Time/Correct traces",
+                                "Time/Quick limit",
+                                "Solver/Precision",
+                                "Solver/Fit points",
+                                "Solver/Material samples",
+                                "Solver/Profile error",
+                                "Boundary/PML refinement",
+                                "Mesh/Refinement"};
   if (parameters["Mesh/File"].empty())
     keys.insert(keys.end(), {"Mesh/Subdivisions", "Mesh/Cell size", "Mesh/Elements per wavelength",
                              "Mesh/Focus", "Mesh/Follow jumps"});
@@ -152,14 +164,16 @@ Parameters keys_for(const Job &job, const Resolution<3> &resolution) {
   return keys;
 }
 
-Resolution<3> earlier_resolution(const Job &job, const std::map<std::string, std::string> &changed) {
+Resolution<3> earlier_resolution(const Job &job,
+                                 const std::map<std::string, std::string> &changed) {
   Parameters keys = job.keys;
   keys.warnings = {};
   Resolution<3> any = job.resolution;
   any.profile_error = -1; // so that its key is among them
   for (const auto &entry : chosen_texts(job, any)) {
     const auto found = changed.find(entry.first);
-    keys[entry.first].text = found != changed.end() ? found->second : keys.default_text(entry.first);
+    keys[entry.first].text =
+        found != changed.end() ? found->second : keys.default_text(entry.first);
   }
   return read_resolution(keys);
 }

@@ -50,8 +50,9 @@ Comparison comparison_for(const Scene &scene, std::size_t index, std::size_t fir
             }};
   }
   if (is_field && scene.job.exact_solution)
-    return {"exact",
-            [&scene, position](double time) { return to_vec3(scene.job.exact_solution(position, time)); }};
+    return {"exact", [&scene, position](double time) {
+              return to_vec3(scene.job.exact_solution(position, time));
+            }};
   const std::optional<Material<3>> material = free_space_material(scene);
   if (!is_field || !material)
     return {};
@@ -135,7 +136,7 @@ void add_quality_curves(Report &report, Json &summary, const std::vector<Quality
 }
 
 std::optional<std::string> add_predicted_errors(Report &report, Json &summary,
-                          const std::vector<PredictedError> &errors) {
+                                                const std::vector<PredictedError> &errors) {
   Json entries = Json::array();
   for (const PredictedError &error : errors)
     entries.push_back({{"region", error.region},
@@ -170,7 +171,8 @@ std::optional<std::string> add_predicted_errors(Report &report, Json &summary,
 }
 
 std::optional<std::string> add_simulation_results(Report &report, Json &summary, const Scene &scene,
-                            const Simulation<3> &simulation, const Traces &traces) {
+                                                  const Simulation<3> &simulation,
+                                                  const Traces &traces) {
   const std::vector<Receiver<3>> &receivers = scene.setup.receivers;
   const std::vector<TraceColumn> columns =
       trace_columns(scene.setup.quantities, simulation.n_components());
@@ -178,7 +180,7 @@ std::optional<std::string> add_simulation_results(Report &report, Json &summary,
   Table table{"misfits",
               !scene.job.reference.empty() ? "Traces against the reference"
               : scene.job.exact_solution   ? "Traces against the exact solution"
-                                     : "Traces against free space, which has no reflections",
+                                           : "Traces against free space, which has no reflections",
               {{"receiver", "the receiver's name"},
                {"relative L2 difference",
                 "the root mean square of the difference, over that of the reference trace"}},
@@ -213,8 +215,9 @@ std::optional<std::string> add_simulation_results(Report &report, Json &summary,
     add_energy(report, summary, simulation.energy_history());
   if (worst.first < 0 || (scene.job.reference.empty() && !scene.job.exact_solution))
     return std::nullopt;
-  return fmt::format("The traces are within {} of the {}; the worst is {}.", describe_share(worst.first),
-                     scene.job.reference.empty() ? "exact solution" : "reference", excerpt(worst.second));
+  return fmt::format(
+      "The traces are within {} of the {}; the worst is {}.", describe_share(worst.first),
+      scene.job.reference.empty() ? "exact solution" : "reference", excerpt(worst.second));
 }
 
 } // namespace tetwave::app

@@ -13,10 +13,11 @@ void add_quality_curves(Report &report, internal::Json &summary,
 std::optional<std::string> add_predicted_errors(Report &report, internal::Json &summary,
                                                 const std::vector<PredictedError> &errors);
 
-/// Adds figures of the traces and the energy, and their numbers to the summary. Returns a sentence on
-/// how far the traces are from a reference or an exact solution, if there is one.
+/// Adds figures of the traces and the energy, and their numbers to the summary. Returns a sentence
+/// on how far the traces are from a reference or an exact solution, if there is one.
 std::optional<std::string> add_simulation_results(Report &report, internal::Json &summary,
-                                                  const Scene &scene, const Simulation<3> &simulation,
+                                                  const Scene &scene,
+                                                  const Simulation<3> &simulation,
                                                   const Traces &traces);
 
 } // namespace tetwave::app

@@ -18,9 +18,9 @@ namespace {
 
 /// Whether a warning of this kind may go away on a finer mesh.
 bool depends_on_resolution(const std::string &kind) {
-  static const std::set<std::string> kinds{"overlapping-fits", "rough-surface", "receiver-at-source",
-                                           "filtered-wavelet", "inexact-q", "uncorrected-local-steps",
-                                           "material-contrast", "unstable-step"};
+  static const std::set<std::string> kinds{
+      "overlapping-fits", "rough-surface",           "receiver-at-source", "filtered-wavelet",
+      "inexact-q",        "uncorrected-local-steps", "material-contrast",  "unstable-step"};
   return kinds.count(kind) > 0;
 }
 
@@ -36,43 +36,53 @@ bool is_finished(const std::filesystem::path &folder, const std::string &paramet
   return any_of_ranks(MPI_COMM_WORLD, is_there);
 }
 
+struct Outcomes {
+  std::optional<std::size_t> run;
+  std::map<std::size_t, Outcome> by_shot;
+};
+
 /// Takes a job from its first run to its saved results. Every function is collective.
 class Director {
 public:
   explicit Director(Session &session) : session(session), job(session.job), line(session.line) {
     job.verifies ? start_verification() : choose_single_run();
     if (const std::vector<std::string> kept = kept_keys(job.keys); job.request && !kept.empty())
-      choice.push_back(fmt::format("These keys are set, so Tolerance did not choose them: {}.", fmt::join(kept, ", ")));
-    const SimulationMesh<3> &mesh = (single ? *single : *session.verification->next()).discretization.mesh;
+      choice.push_back(fmt::format("These keys are set, so Tolerance did not choose them: {}.",
+                                   fmt::join(kept, ", ")));
+    const SimulationMesh<3> &mesh =
+        (single ? *single : *session.verification->next()).discretization.mesh;
     for (const std::vector<std::string> &sentences : {choice, mesh.notes(), job.keys.notes})
       for (const std::string &sentence : sentences)
         line.note(sentence);
   }
 
   void check() {
-    const PlannedRun<3> planned = single ? *single : planned_at(session.verification->first_guess());
+    const PlannedRun<3> planned =
+        single ? *single : planned_at(session.verification->first_guess());
     run.emplace(session, planned, 0);
     session.warnings.add(run->warnings);
     run->announce();
     run->print_forecast();
     if (job.verifies && rank_in(MPI_COMM_WORLD) == 0)
-      std::cout << (job.request ? "That is for the first guess. Measuring its misfit adds about half as much, and a "
-                                  "finer run follows if it misses.\n"
+      std::cout << (job.request ? "That is for the first guess. Measuring its misfit takes from "
+                                  "half to three times as much again, and more if it misses.\n"
                                 : "Verify adds a finer run, which takes several times as much.\n");
   }
 
   void make_results() {
     if (job.verifies)
       verify();
-    const Resolution<3> &resolution = single ? single->resolution : session.verification->result().resolution;
+    const Resolution<3> &resolution =
+        single ? single->resolution : session.verification->result().resolution;
     const std::string parameters = keys_for(job, resolution).print(false);
     const std::size_t n_shots = job.has_shots ? job.shots.size() : 1;
     for (std::size_t shot = 0; shot < n_shots; ++shot) {
       if (job.has_shots && session.options.resume &&
           is_finished(shot_folder(job, session.options.output, shot), parameters))
         continue;
-      const auto kept = outcomes.find(shot);
-      Outcome outcome = kept != outcomes.end() ? std::move(kept->second) : final_run(resolution).fire(shot);
+      const auto kept = outcomes.by_shot.find(shot);
+      Outcome outcome = kept != outcomes.by_shot.end() ? std::move(kept->second)
+                                                       : final_run(resolution).fire(shot);
       save(outcome);
     }
     if (job.has_shots)
@@ -83,7 +93,8 @@ private:
   const Value &blamed() const { return job.request ? job.keys["Tolerance"] : job.mesh_key(); }
 
   PlannedRun<3> planned_at(const Resolution<3> &resolution) const {
-    return {resolution, blamed().blame([&] { return job.problem.discretize(resolution); }), "", true};
+    return {resolution, blamed().blame([&] { return job.problem.discretize(resolution); }), "",
+            true};
   }
 
   void choose_single_run() {
@@ -94,14 +105,16 @@ private:
       session.warnings.add(chosen.warnings);
       estimate = chosen.rung.estimate;
     } else if (job.request) {
-      const Rung rung = blamed().blame([&] { return Planner(job.problem, *job.request).take(*earlier); });
+      const Rung rung =
+          blamed().blame([&] { return Planner(job.problem, *job.request).take(*earlier); });
       single = {rung.resolution, rung.made, "", true};
       estimate = rung.estimate;
     } else {
       single = planned_at(own_resolution());
     }
     if (job.request)
-      choice.push_back(fmt::format("For a Tolerance of {}: {}.", describe_share(job.request->tolerance),
+      choice.push_back(fmt::format("For a Tolerance of {}: {}.",
+                                   describe_share(job.request->tolerance),
                                    describe_resolution(job, single->resolution)));
   }
 
@@ -124,12 +137,14 @@ private:
     const double effort = job.keys["Effort"].number();
     const Resolution<3> own = job.request ? job.resolution : own_resolution();
     blamed().blame([&] {
-      job.request ? session.verification.emplace(job.problem, *job.request, effort, session.saved.first)
-                  : session.verification.emplace(job.problem, own, effort);
+      job.request
+          ? session.verification.emplace(job.problem, *job.request, effort, session.saved.first)
+          : session.verification.emplace(job.problem, own, effort);
     });
     session.warnings.add(session.verification->first_warnings());
     if (job.request)
-      line.note(fmt::format("For a Tolerance of {}, the first guess is {}.", describe_share(job.request->tolerance),
+      line.note(fmt::format("For a Tolerance of {}, the first guess is {}.",
+                            describe_share(job.request->tolerance),
                             describe_resolution(job, session.verification->first_guess())));
   }
 
@@ -168,9 +183,10 @@ private:
       const Stopwatch watch;
       line.note(fmt::format("Run {}: {}.", number + 1, planned->purpose));
       start_run(*planned, number);
+      // A later run's snapshots take the place of an earlier one's.
       if (planned->is_candidate) {
-        outcomes.clear();
-        run_of_outcomes = number;
+        earlier_outcomes = job.snapshot_interval > 0 ? Outcomes() : std::move(outcomes);
+        outcomes = {number, {}};
       }
       std::vector<Traces> traces;
       for (const std::size_t shot : verification.shots())
@@ -186,9 +202,9 @@ private:
       session.saved.records.push_back(record);
     }
     const Measurement<3> &found = verification.result();
-    if (found.run != run_of_outcomes)
-      outcomes.clear();
-    if (found.run != run_of_outcomes || found.run + 1 != verification.n_runs())
+    if (found.run != outcomes.run)
+      outcomes = found.run == earlier_outcomes.run ? std::move(earlier_outcomes) : Outcomes();
+    if (found.run != outcomes.run || found.run + 1 != verification.n_runs())
       run.reset();
     session.warnings.add(found.warnings);
   }
@@ -196,15 +212,16 @@ private:
   /// After a signal it saves the traces that are whole, or else those so far.
   Traces fire_for_verification(std::size_t shot, bool is_candidate) {
     Outcome outcome = run->fire(shot);
-    if (outcome.signal != 0 && !is_candidate && outcomes.count(shot) > 0) {
-      Outcome &earlier = outcomes.at(shot);
+    if (outcome.signal != 0 && !is_candidate && outcomes.by_shot.count(shot) > 0) {
+      Outcome &earlier = outcomes.by_shot.at(shot);
       earlier.summary["complete"] = false;
       earlier.signal = outcome.signal;
       save(earlier);
     }
     if (outcome.signal != 0)
       save(outcome);
-    return is_candidate ? outcomes.emplace(shot, std::move(outcome)).first->second.traces : std::move(outcome.traces);
+    return is_candidate ? outcomes.by_shot.emplace(shot, std::move(outcome)).first->second.traces
+                        : std::move(outcome.traces);
   }
 
   /// The run of the result, which is set up if it is not there.
@@ -214,12 +231,14 @@ private:
     if (single)
       return start_run(*single, 0);
     const Verification<3> &verification = *session.verification;
-    line.note(fmt::format("Run {} is the result, and is set up again.", verification.result().run + 1));
+    line.note(
+        fmt::format("Run {} is the result, and is set up again.", verification.result().run + 1));
     return start_run(planned_at(resolution), verification.n_runs());
   }
 
   /// Returns the sentences that lead the conclusion.
-  std::vector<std::string> add_choice_and_misfit(Report &report, Json &summary, const Resolution<3> &resolution,
+  std::vector<std::string> add_choice_and_misfit(Report &report, Json &summary,
+                                                 const Resolution<3> &resolution,
                                                  std::optional<std::size_t> shot) const {
     report.conclusion.insert(report.conclusion.begin(), choice.begin(), choice.end());
     if (job.request)
@@ -231,23 +250,29 @@ private:
            {"order", time_scheme(resolution.method, resolution.time.order).order()}});
     if (estimate) {
       summary["choice"]["misfit"] = *estimate;
-      return {fmt::format("The misfit was not measured. An estimate of it is {}, which may be far off.", describe_share(*estimate))};
+      return {
+          fmt::format("The misfit was not measured. An estimate of it is {}, which may be far off.",
+                      describe_share(*estimate))};
     }
     if (!job.verifies || session.verification->next() != nullptr)
       return {};
     if (job.request)
-      report.conclusion.insert(report.conclusion.begin(), fmt::format("Tolerance chose {}.", describe_resolution(job, resolution)));
+      report.conclusion.insert(
+          report.conclusion.begin(),
+          fmt::format("Tolerance chose {}.", describe_resolution(job, resolution)));
     return add_measurement(report, summary, session, shot);
   }
 
   /// A signal ends it with Interrupted.
   void save(Outcome &outcome) {
     for (const Warning &warning : outcome.warnings)
-      if (given_kinds.count(warning.kind) == 0 && (outcome.signal == 0 || !depends_on_resolution(warning.kind)))
+      if (given_kinds.count(warning.kind) == 0 &&
+          (outcome.signal == 0 || !depends_on_resolution(warning.kind)))
         session.warnings.add(warning);
     if (outcome.summary.contains("choice") || job.request)
       outcome.summary.emplace("choice", Json::object());
-    const std::vector<std::string> lead = add_choice_and_misfit(outcome.report, outcome.summary, outcome.resolution, outcome.shot);
+    const std::vector<std::string> lead =
+        add_choice_and_misfit(outcome.report, outcome.summary, outcome.resolution, outcome.shot);
     std::vector<std::string> &headline = outcome.headline;
     if (!lead.empty()) {
       headline.insert(headline.begin() + 1, lead.begin() + 1, lead.end());
@@ -261,7 +286,8 @@ private:
   void save_list_of_shots(const OneRun &last, const Resolution<3> &resolution) const {
     Table table{"shots",
                 "Shots",
-                {{"folder", "where its report and traces are"}, {"source", "the section, and the point of its file"}},
+                {{"folder", "where its report and traces are"},
+                 {"source", "the section, and the point of its file"}},
                 {}};
     Json list = Json::array();
     for (std::size_t k = 0; k < job.shots.size(); ++k) {
@@ -273,7 +299,8 @@ private:
     Json summary = last.summary;
     if (job.request)
       summary.emplace("choice", Json::object());
-    std::vector<std::string> lead = add_choice_and_misfit(report, summary, resolution, std::nullopt);
+    std::vector<std::string> lead =
+        add_choice_and_misfit(report, summary, resolution, std::nullopt);
     lead.push_back(fmt::format("{} shots shared the set-up of {}.", list.size(), last.size));
     on_first_rank(MPI_COMM_WORLD, [&] {
       report.add(table);
@@ -296,9 +323,9 @@ private:
   std::optional<PlannedRun<3>> single;
   std::optional<double> estimate;
   std::optional<OneRun> run;
-  /// By shot, of the last run that was a candidate for the result.
-  std::map<std::size_t, Outcome> outcomes;
-  std::optional<std::size_t> run_of_outcomes;
+  /// Of the last two runs that were candidates for the result.
+  Outcomes outcomes;
+  Outcomes earlier_outcomes;
   /// The kinds of warning that the first run has given for all.
   std::set<std::string> given_kinds;
   /// From the first step on, a signal waits for a checkpoint.

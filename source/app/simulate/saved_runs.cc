@@ -15,23 +15,26 @@ namespace {
 
 std::size_t run_of(const Labels &labels) {
   const auto found = labels.find(run_label);
-  return found == labels.end()
-             ? 0
-             : static_cast<std::size_t>(std::clamp(parse_plain_number(found->second).value_or(0), 0.0, 1e3));
+  return found == labels.end() ? 0
+                               : static_cast<std::size_t>(std::clamp(
+                                     parse_plain_number(found->second).value_or(0), 0.0, 1e3));
 }
 
 /// The keys that decide which runs are made, and what they give.
 Labels deciding_keys(const Job &job) {
   Labels keys = job.keys.changed_values();
   for (auto entry = keys.begin(); entry != keys.end();)
-    entry = entry->first.rfind("Output/", 0) == 0 || entry->first == "Effort" ? keys.erase(entry) : std::next(entry);
-  keys["kept"] = fmt::format("{}; {}", fmt::join(kept_keys(job.keys), ", "), read_request(job.keys).needs_field);
+    entry = entry->first.rfind("Output/", 0) == 0 || entry->first == "Effort" ? keys.erase(entry)
+                                                                              : std::next(entry);
+  keys["kept"] = fmt::format("{}; {}", fmt::join(kept_keys(job.keys), ", "),
+                             read_request(job.keys).needs_field);
   return keys;
 }
 
 } // namespace
 
-std::filesystem::path shot_folder(const Job &job, const std::filesystem::path &output, std::size_t shot) {
+std::filesystem::path shot_folder(const Job &job, const std::filesystem::path &output,
+                                  std::size_t shot) {
   return job.has_shots ? output / fmt::format("shot-{:04}", shot + 1) : output;
 }
 
@@ -48,7 +51,8 @@ SavedRuns::SavedRuns(const Job &job, std::filesystem::path output, bool resumes)
   if (starts_anew) {
     first_labels = latest;
     // Release 1.4 took a profile at the points of a fixed rule.
-    if (latest->count(run_label) == 0 && std::any_of(latest->begin(), latest->end(), [](const auto &label) {
+    if (latest->count(run_label) == 0 &&
+        std::any_of(latest->begin(), latest->end(), [](const auto &label) {
           return label.first.find("/Profile") != std::string::npos;
         }))
       (*first_labels)["Solver/Profile error"] = "0";
@@ -97,7 +101,8 @@ void SavedRuns::save(const Verification<3> &verification) {
   if (n_saved == verification.n_runs())
     return;
   on_first_rank(MPI_COMM_WORLD, [&] {
-    Json all{{"keys", deciding_keys(job)}, {"runs", records}, {"shots", verification.shots().size()}};
+    Json all{
+        {"keys", deciding_keys(job)}, {"runs", records}, {"shots", verification.shots().size()}};
     if (first_labels)
       all["first"] = *first_labels;
     std::string bytes;

@@ -6,10 +6,11 @@
 namespace tetwave::app {
 
 /// The folder of a shot's results, or the output folder itself for a job without shots.
-std::filesystem::path shot_folder(const Job &job, const std::filesystem::path &output, std::size_t shot);
+std::filesystem::path shot_folder(const Job &job, const std::filesystem::path &output,
+                                  std::size_t shot);
 
-/// The finished runs of a verification, which go with each checkpoint so that --resume need not make
-/// them again. Every function is collective.
+/// The finished runs of a verification, which go with each checkpoint so that --resume need not
+/// make them again. Every function is collective.
 class SavedRuns {
 public:
   /// With `resumes`, it reads what the checkpoints in the output folder say.

@@ -26,8 +26,8 @@ std::string traces_as_csv(const Recording &recording, const Traces &traces) {
 } // namespace
 
 TraceOutput::TraceOutput(const Scene &scene, double interval, WarningLog &warnings)
-    : recording{scene.setup.receivers, scene.setup.quantities, scene.job.model == "acoustic" ? 1U : 3U,
-                scene.job.geography} {
+    : recording{scene.setup.receivers, scene.setup.quantities,
+                scene.job.model == "acoustic" ? 1U : 3U, scene.job.geography} {
   const Value &value = scene.job.keys["Output/Trace formats"];
   for (const std::string &name : split_words(value.text, ",; \t")) {
     const std::size_t index = value.part(name).choice({"segy", "sac", "hdf5", "csv", "sgy", "h5"});

@@ -271,8 +271,8 @@ std::vector<double> law_coefficients(const Law &law, const Mat3 &jacobian, doubl
     }
     if (m == 1) {
       // The mean of a layered fluid is anisotropic.
-      const Mat3 own = Mat3::NullaryExpr(
-          [&](Index i, Index j) { return at_point.stiffness(0, i, 0, j); });
+      const Mat3 own =
+          Mat3::NullaryExpr([&](Index i, Index j) { return at_point.stiffness(0, i, 0, j); });
       append_triangle(weight * inverse * own * inverse.transpose(), coefficients);
       return;
     }

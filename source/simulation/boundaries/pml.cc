@@ -143,7 +143,8 @@ private:
                                slow / frequencies[1], slow_cell_size(slow_cells, slow)});
     thinning = std::max(thinning, own_thinning);
     const double refinement = setup.boundaries.pml_refinement;
-    const double usual = std::floor(std::clamp<double>((1 + 1e-9) * wavelength / thickness, 3, wanted));
+    const double usual =
+        std::floor(std::clamp<double>((1 + 1e-9) * wavelength / thickness, 3, wanted));
     const auto n_layers = static_cast<unsigned>(std::max(std::round(refinement * usual), 3.0));
     worst_backward = std::max(worst_backward, damping.backward);
 

@@ -10,7 +10,8 @@ namespace tetwave::internal {
 /// method is in docs/warnings.md. Making one is collective.
 struct Prediction {
   /// `given` is the mesh without a perfectly matched layer.
-  Prediction(const MeshPart &given, const Problem &problem, const SimulationSetup<3> &setup, double step);
+  Prediction(const MeshPart &given, const Problem &problem, const SimulationSetup<3> &setup,
+             double step);
 
   std::vector<PredictedError> errors;
   Warnings warnings;

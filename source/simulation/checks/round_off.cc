@@ -13,9 +13,9 @@ std::pair<double, std::uint64_t> flattest_solid_cell(const MeshPart &part, const
   for (std::size_t cell = 0; cell < part.n_owned && medium.n_components() > 1; ++cell)
     for (unsigned face = 0; face < 4 && !medium.is_fluid(cell); ++face) {
       const Simplex shape = part.cell(cell);
-      worst = std::max(worst, {shape.longest_edge() * shape.area_vector(face).norm() /
-                                   (3 * shape.volume()),
-                               static_cast<double>(part.cell_numbers[cell])});
+      worst = std::max(
+          worst, {shape.longest_edge() * shape.area_vector(face).norm() / (3 * shape.volume()),
+                  static_cast<double>(part.cell_numbers[cell])});
     }
   const double ratio = max_over(part.comm, worst.first);
   return {ratio,
@@ -43,14 +43,14 @@ RoundOff::RoundOff(const MeshPart &part, const Medium &medium, const SimulationS
   consider(epsilon * (100 + omega * setup.time.end_time), "the run is long");
   // Rounding feeds the mesh's highest modes, and each derivative by time weighs them more.
   const std::vector<double> stiffnesses = cell_stiffnesses(part, medium);
-  const double highest = std::sqrt(max_over(part.comm, *std::max_element(stiffnesses.begin(),
-                                                                          stiffnesses.end()))) *
-                         std::pow(setup.method.degree(), 2);
+  const double highest =
+      std::sqrt(max_over(part.comm, *std::max_element(stiffnesses.begin(), stiffnesses.end()))) *
+      std::pow(setup.method.degree(), 2);
   const double noise = epsilon * std::sqrt(highest * setup.time.end_time);
   const auto records = [&](Quantity quantity) {
     return std::count(setup.quantities.begin(), setup.quantities.end(), quantity) > 0;
   };
-  const int n_derivatives = medium.n_components() == 1      ? 0
+  const int n_derivatives = medium.n_components() == 1        ? 0
                             : records(Quantity::acceleration) ? 2
                             : records(Quantity::velocity)     ? 1
                                                               : 0;

@@ -7,7 +7,8 @@
 
 namespace tetwave::internal {
 
-/// The frequencies between which a set-up keeps Q constant. Settings that are wrong are an InputError.
+/// The frequencies between which a set-up keeps Q constant. Settings that are wrong are an
+/// InputError.
 std::array<double, 2> band_of_q(const SimulationSetup<3> &setup);
 
 /// The quality factors of a mesh's materials, as a few mechanisms. Making one is collective.

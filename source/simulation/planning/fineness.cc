@@ -36,7 +36,7 @@ Fineness fineness_of(const MeshPart &part, const Medium &medium, const Survey &s
 }
 
 Fineness fineness_of(const WaveSizes &waves, const LatticeLayout &layout, const Paths &paths,
-                           const Fineness &asked) {
+                     const Fineness &asked) {
   const Survey &survey = waves.survey;
   RealVector slownesses(waves.layers.size());
   RealVector of_layers(slownesses.size());

@@ -12,7 +12,7 @@ Fineness fineness_of(const MeshPart &part, const Medium &medium, const Survey &s
 
 /// Of a lattice that was laid out for `asked`. Its sizes come in steps, so most layers are finer.
 Fineness fineness_of(const WaveSizes &waves, const LatticeLayout &layout, const Paths &paths,
-                           const Fineness &asked);
+                     const Fineness &asked);
 
 /// Cells times steps of leap-frog.
 double updates_on_lattice(const WaveSizes &waves, const LatticeLayout &layout,

@@ -42,10 +42,9 @@ double MisfitModel::in_space(const Fineness &fineness, bool fit_points) const {
       paths.weakness * at_point(paths.can_fit_sources, paths.source_clearance, fineness.at_sources);
   const double of_receiver =
       at_point(paths.can_fit_receivers, paths.receiver_clearance, fineness.at_receivers);
-  const double fast_resolution =
-      fineness.bulk * (fineness.is_focused && paths.fast_ratio_beyond > 0
-                           ? paths.fast_ratio_beyond / 2
-                           : paths.speed_ratio);
+  const double fast_resolution = fineness.bulk * (fineness.is_focused && paths.fast_ratio_beyond > 0
+                                                      ? paths.fast_ratio_beyond / 2
+                                                      : paths.speed_ratio);
   // Cells at boundaries and interfaces are worse than the rest.
   const double surfaces = !paths.has_echoes ? 1 : is_elastic ? 1 + 3.5 * paths.surface_waves : 1.8;
   // At about five nodes for each wavelength, other modes begin to mix with the wave.
@@ -66,15 +65,17 @@ double MisfitModel::in_space(const Fineness &fineness, bool fit_points) const {
              wave_errors(resolution, frequency).e_vec;
     };
     // A moment takes the gradient of the ripple, of which a fit leaves only the long waves.
-    const double gradient =
-        paths.has_moment ? std::max((fit_points && paths.can_fit_sources ? 0.35 : 1.3) *
-                                        fineness.at_sources * scale,
-                                    1.0)
-                         : 1;
-    return (usual_share * Eigen::Vector4d(surfaces * phase(fineness.bulk, paths.slow_time),
-                                          0.6 * phase(fast_resolution, paths.fast_time),
-                                          of_source * gradient * ripple(fineness.at_sources),
-                                          of_receiver * ripple(fineness.at_receivers)))
+    const double gradient = paths.has_moment
+                                ? std::max((fit_points && paths.can_fit_sources ? 0.35 : 1.3) *
+                                               fineness.at_sources * scale,
+                                           1.0)
+                                : 1;
+    return (usual_share *
+            Eigen::Vector4d(surfaces *
+                                phase(fineness.bulk / paths.coarseness_of_layer, paths.slow_time),
+                            0.6 * phase(fast_resolution, paths.fast_time),
+                            of_source * gradient * ripple(fineness.at_sources),
+                            of_receiver * ripple(fineness.at_receivers)))
         .squaredNorm();
   });
 }

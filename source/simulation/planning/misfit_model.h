@@ -19,9 +19,9 @@ struct Fineness {
   bool is_focused = false;
 };
 
-/// The likely misfit of the worst receiver for one method; docs/accuracy.md has its terms. The first
-/// guess of Tolerance, the warnings of a simulation and `advise` all take it. It is as often too low as
-/// too high.
+/// The likely misfit of the worst receiver for one method; docs/accuracy.md has its terms. The
+/// first guess of Tolerance, the warnings of a simulation and `advise` all take it. It is as often
+/// too low as too high.
 class MisfitModel {
 public:
   /// The paths must outlive it.

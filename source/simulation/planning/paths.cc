@@ -91,6 +91,8 @@ struct Ways {
           survey.receivers.points.empty() ? 0 : survey.receivers.distance(centre);
       lengths[kind] = std::min(lengths[kind], survey.sources.distance(centre) + to_receiver);
       lengths[from_sources] = std::min(lengths[from_sources], distance(survey.sources));
+      if (kind == layer)
+        lengths[to_layer] = std::min(lengths[to_layer], distance(survey.receivers));
       if (kind <= interface)
         lengths[source_depth] = std::min(lengths[source_depth], distance(survey.sources));
       if (has(map.dirichlet, side) && !has(map.pml, side) && !medium.has_fluid()) {
@@ -113,6 +115,7 @@ struct Ways {
     layer,
     from_sources,
     from_receivers,
+    to_layer,
     source_depth,
     source_ghost,
     receiver_ghost,
@@ -143,8 +146,9 @@ struct Radiation {
   double fast = 0;
 };
 
-/// The frequency at which flexural waves would be as fast as S waves, if the mesh is a solid between
-/// free faces; or else 0. Its thickness is taken as twice its volume over the area of those faces.
+/// The frequency at which flexural waves would be as fast as S waves, if the mesh is a solid
+/// between free faces; or else 0. Its thickness is taken as twice its volume over the area of those
+/// faces.
 double plate_frequency_of(const MeshPart &part, const Medium &medium, const Boundaries &boundaries,
                           double s_speed) {
   if (medium.n_components() == 1 || medium.has_fluid())
@@ -163,8 +167,8 @@ double plate_frequency_of(const MeshPart &part, const Medium &medium, const Boun
       sums[2 * d + (area[d] > 0 ? 1 : 0)] += std::abs(area[d]);
   }
   sum_over(part.comm, sums);
-  const double area =
-      std::max({std::min(sums[0], sums[1]), std::min(sums[2], sums[3]), std::min(sums[4], sums[5])});
+  const double area = std::max(
+      {std::min(sums[0], sums[1]), std::min(sums[2], sums[3]), std::min(sums[4], sums[5])});
   // The squared speed is omega times the thickness times about half the S speed.
   return s_speed * area / (pi * sums[6]);
 }
@@ -181,9 +185,9 @@ double cancellation(const SimulationSetup<3> &setup, const Survey &survey, doubl
     double apart = 0;
     for (const Source<3> &source : setup.sources) {
       const Vec3 way = receivers[k] - to_vec3(source.position);
-      const Vec3 push =
-          to_vec3(source.force) + source.pressure * Vec3::UnitX() +
-          Mat3::NullaryExpr([&](Index a, Index i) { return source.moment[a][i]; }) * way.normalized();
+      const Vec3 push = to_vec3(source.force) + source.pressure * Vec3::UnitX() +
+                        Mat3::NullaryExpr([&](Index a, Index i) { return source.moment[a][i]; }) *
+                            way.normalized();
       const RealVector trace = RealVector::NullaryExpr(n_times, [&](Index n) {
         return source.wavelet(setup.time.end_time * static_cast<double>(n) / n_times -
                               way.norm() / speed) /
@@ -223,7 +227,9 @@ Paths::Paths(const Material<3> &material, double frequency, double duration)
 Paths::Paths(const MeshPart &part, const Medium &medium, const SimulationSetup<3> &setup,
              const Survey &survey)
     : frequency(survey.frequency), n_components(medium.n_components()),
-      has_moment(std::any_of(setup.sources.begin(), setup.sources.end(), internal::has_moment)), can_fit_sources(setup.sources.size() <= PointFits::max_points), can_fit_receivers(setup.receivers.size() <= PointFits::max_points) {
+      has_moment(std::any_of(setup.sources.begin(), setup.sources.end(), internal::has_moment)),
+      can_fit_sources(setup.sources.size() <= PointFits::max_points),
+      can_fit_receivers(setup.receivers.size() <= PointFits::max_points) {
   const Speeds speeds(part, medium, survey.frequency);
   const std::vector<double> ways = Ways(part, setup.boundaries, medium, survey).lengths;
   const double duration = survey.duration_of_peak;
@@ -231,7 +237,10 @@ Paths::Paths(const MeshPart &part, const Medium &medium, const SimulationSetup<3
   suits_single_precision = speeds.most_digits < 21;
   source_clearance = ways[Ways::from_sources] * survey.frequency / speeds.slow;
   receiver_clearance = ways[Ways::from_receivers] * survey.frequency / speeds.slow;
-  spectrum = with_ghosts(survey.spectrum, {ways[Ways::source_ghost] / speeds.fast, ways[Ways::receiver_ghost] / speeds.fast}, frequency);
+  spectrum = with_ghosts(
+      survey.spectrum,
+      {ways[Ways::source_ghost] / speeds.fast, ways[Ways::receiver_ghost] / speeds.fast},
+      frequency);
   plate_frequency = plate_frequency_of(part, medium, setup.boundaries, speeds.least_slow);
   hears_sponge = !setup.receivers.empty() && ways[Ways::sponge] < speeds.fast * duration;
   hears_absorbing_face = !setup.receivers.empty() && ways[Ways::absorbing] < speeds.fast * duration;
@@ -249,6 +258,9 @@ Paths::Paths(const MeshPart &part, const Medium &medium, const SimulationSetup<3
     surface_waves = std::exp(-ways[Ways::source_depth] * survey.frequency / speeds.least_slow);
   if (n_echoes(speeds.fast) > 0)
     fast_ratio_beyond = speeds.least_ratio;
+  coarseness_of_layer =
+      1 + 0.3 * surface_waves *
+              std::exp(-ways[Ways::to_layer] * dominant_share * frequency / speeds.slow);
   if (reverberates)
     slow_time = fast_time = duration;
 

@@ -11,14 +11,19 @@ struct Paths {
   Paths(const MeshPart &part, const Medium &medium, const SimulationSetup<3> &setup,
         const Survey &survey);
 
-  /// For a Ricker wavelet with this highest frequency, which travels for so long in a uniform medium.
+  /// For a Ricker wavelet with this highest frequency, which travels for so long in a uniform
+  /// medium.
   Paths(const Material<3> &material, double frequency, double duration);
 
-  /// How many times slower than the slowest wave in the bulk a flexural wave of this frequency is; at
-  /// least 1.
+  /// How many times slower than the slowest wave in the bulk a flexural wave of this frequency is;
+  /// at least 1.
   double slowing(double own_frequency) const {
     return std::pow(1 + std::pow(plate_frequency / own_frequency, 2), 0.25);
   }
+
+  /// The power of the wave number with which the frequency goes, in the middle of the band: from 1,
+  /// to 2 in a thin plate.
+  double dispersion() const { return 2 / (1 + std::pow(slowing(frequency / 2), -4)); }
 
   /// The highest of the sources.
   double frequency = 0;
@@ -45,6 +50,9 @@ struct Paths {
   /// From 1 for a source on a surface or an interface of a solid, to 0 for one too far to excite
   /// waves along it.
   double surface_waves = 0;
+  /// How much coarser the cells of the path are than the mesh's, since a part of a surface wave
+  /// runs in a perfectly matched layer, whose cells are about 1.3 times as coarse.
+  double coarseness_of_layer = 1;
   bool has_moment = false;
   /// Whether there are few enough sources, and few enough receivers, for PointFits.
   bool can_fit_sources = true;

@@ -66,7 +66,9 @@ Survey::Survey(const SimulationSetup<3> &setup, double step)
                             [](const Source<3> &source) { return source.is_part; })),
       duration(std::max(setup.time.end_time - first_onset(setup.sources), 0.0)) {
   for (const std::size_t k : of_each_spectrum(setup.sources)) {
-    if (const Spectrum own = step > 0 ? carried_spectrum(setup.sources[k].wavelet, step) : Spectrum(setup.sources[k].wavelet); own.highest_frequency() > frequency) {
+    if (const Spectrum own = step > 0 ? carried_spectrum(setup.sources[k].wavelet, step)
+                                      : Spectrum(setup.sources[k].wavelet);
+        own.highest_frequency() > frequency) {
       std::tie(highest, frequency) = std::pair{k, own.highest_frequency()};
       spectrum = own;
     }

@@ -35,7 +35,8 @@ std::pair<double, double> WaveSizes::speeds(const Vec3 &x, unsigned layer) const
   return materials[layer].varies ? rough_speeds(material(x, layer)) : layer_speeds[layer];
 }
 
-double WaveSizes::wavelength(const Vec3 &x, unsigned layer, double share, std::optional<double> duration) const {
+double WaveSizes::wavelength(const Vec3 &x, unsigned layer, double share,
+                             std::optional<double> duration) const {
   const double from_source = survey.sources.distance(x);
   const double to_receiver = survey.receivers.distance(x);
   double own = speeds(x, layer).first / survey.frequency;
@@ -71,7 +72,8 @@ CellSizes<3> WaveSizes::cell_sizes(const std::shared_ptr<const WaveSizes> &waves
     reject("Mesh/Focus needs receivers, and a box that is not periodic");
   // However coarse the waves may be, the fits of a source and a receiver need room between them.
   const double share = near_share * std::min(elements_per_wavelength / 3, 1.0);
-  const std::optional duration = focus ? std::optional(reach * waves->survey.duration) : std::nullopt;
+  const std::optional duration =
+      focus ? std::optional(reach * waves->survey.duration) : std::nullopt;
   CellSizes<3> sizes{[=](const Coordinates<3> &x, unsigned tag) {
     return waves->wavelength(to_vec3(x), tag - 1, share, duration) / elements_per_wavelength;
   }};

@@ -30,7 +30,8 @@ private:
     return materials[layer].at(to_coordinates(x));
   }
   /// `share` takes the place of `near_share`. Without a `duration` there is no focus.
-  double wavelength(const Vec3 &x, unsigned layer, double share, std::optional<double> duration) const;
+  double wavelength(const Vec3 &x, unsigned layer, double share,
+                    std::optional<double> duration) const;
 
   std::vector<MaterialRegion<3>> materials;
   /// By layer; only where the material is constant.
