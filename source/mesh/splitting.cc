@@ -2,41 +2,53 @@
 
 #include "fe/polynomials.h"
 
+#include <boost/container_hash/hash.hpp>
+
 #include <unordered_map>
 
 namespace tetwave::internal {
 
 namespace {
 
-/// Two vertices of a cell, which stand for the point half way between them.
-using Between = std::array<unsigned, 2>;
-using Part = std::array<Between, 4>;
-
-Eigen::Vector4d coordinates_of(const Between &pair) {
-  return (Eigen::Vector4d::Unit(pair[0]) + Eigen::Vector4d::Unit(pair[1])) / 2;
-}
+/// The barycentric coordinates of a part's vertices (columns), times the number of pieces of an
+/// edge.
+using Part = Eigen::Matrix4i;
 
 Vec3 point_of(const CellMap &cell, const Eigen::Vector4d &b) {
   return cell.point({b[0], b[1], b[2], b[3]});
 }
 
-std::vector<Part> parts_of(const Simplex &cell) {
+/// They are the paths along the edges of unit cubes that stay where n >= x >= y >= z >= 0. Their
+/// inner edges are parallel to the line from the middle of edge 0-2 to that of edge 1-3.
+std::vector<Part> reference_parts(int n) {
   std::vector<Part> parts;
-  for (unsigned k = 0; k < 4; ++k)
-    parts.push_back({{{k, 0}, {k, 1}, {k, 2}, {k, 3}}});
-  const auto diagonal = [&](const std::array<unsigned, 4> &v) {
-    return (cell.vertices[v[0]] + cell.vertices[v[1]] - cell.vertices[v[2]] - cell.vertices[v[3]])
+  for (int cube = 0; cube < n * n * n; ++cube) {
+    std::array axes{0, 1, 2};
+    do {
+      Eigen::Vector3i x(cube % n, cube / n % n, cube / (n * n));
+      Part part;
+      for (int k = 0; k < 4; ++k) {
+        part.col(k) << n - x[0], x[0] - x[1], x[1] - x[2], x[2];
+        ++x[axes[k % 3]];
+      }
+      if (part.minCoeff() >= 0)
+        parts.push_back(part);
+    } while (std::next_permutation(axes.begin(), axes.end()));
+  }
+  return parts;
+}
+
+/// The order of a cell's vertices that makes those inner edges shortest.
+std::array<int, 4> best_order(const Simplex &cell) {
+  const auto diagonal = [&](const std::array<int, 4> &v) {
+    return (cell.vertices[v[0]] + cell.vertices[v[2]] - cell.vertices[v[1]] - cell.vertices[v[3]])
         .norm();
   };
-  std::array<unsigned, 4> best{0, 1, 2, 3};
-  for (const std::array<unsigned, 4> other : {std::array{0U, 2U, 3U, 1U}, {0U, 3U, 1U, 2U}})
+  std::array best{0, 1, 2, 3};
+  for (const std::array<int, 4> other : {std::array{0, 2, 1, 3}, {0, 1, 3, 2}})
     if (diagonal(other) < (1 - 1e-9) * diagonal(best))
       best = other;
-  const auto [a, b, c, d] = best;
-  const std::array<Between, 4> ring{{{a, c}, {a, d}, {b, d}, {b, c}}};
-  for (unsigned k = 0; k < 4; ++k)
-    parts.push_back({{{a, b}, {c, d}, ring[k], ring[(k + 1) % 4]}});
-  return parts;
+  return best;
 }
 
 /// `corners` has the barycentric coordinates of the part's vertices as columns.
@@ -55,37 +67,42 @@ Bend bend_of_part(const CellMap &whole, Index n_coefficients, const Eigen::Matri
 
 } // namespace
 
-TetMesh split_cells(const TetMesh &mesh) {
+TetMesh split_cells(const TetMesh &mesh, unsigned n) {
   TetMesh fine = mesh;
   fine.cells.clear();
   fine.bends.clear();
   fine.cell_regions.clear();
   fine.cell_numbers.clear();
   fine.tagged_faces.clear();
-  std::unordered_map<std::uint64_t, std::uint32_t> middles;
+  const std::vector<Part> parts = reference_parts(static_cast<int>(n));
+  // A new vertex is known by the old ones around it, each with its weight.
+  using Key = std::array<std::pair<std::uint32_t, int>, 4>;
+  std::unordered_map<Key, std::uint32_t, boost::hash<Key>> known;
   for (std::size_t cell = 0; cell < mesh.cells.size(); ++cell) {
     const CellMap whole = mesh.map(cell);
-    const auto vertex_at = [&](const Between &pair) {
-      const auto [low, high] = std::minmax(mesh.cells[cell][pair[0]], mesh.cells[cell][pair[1]]);
-      if (low == high)
-        return low;
-      const auto [entry, is_new] =
-          middles.try_emplace(std::uint64_t{low} << 32U | high, fine.vertices.size());
+    const auto vertex_at = [&](const Eigen::Vector4i &weights) {
+      Key key{};
+      for (int k = 0; k < 4; ++k) {
+        if (weights[k] == static_cast<int>(n))
+          return mesh.cells[cell][k];
+        key[k] = {weights[k] > 0 ? mesh.cells[cell][k] : 0, weights[k]};
+      }
+      std::stable_sort(key.begin(), key.end());
+      const auto [entry, is_new] = known.try_emplace(key, fine.vertices.size());
       if (is_new)
-        fine.vertices.push_back(point_of(whole, coordinates_of(pair)));
+        fine.vertices.push_back(point_of(whole, weights.cast<double>() / n));
       return entry->second;
     };
-    for (Part part : parts_of(whole.straight)) {
-      Eigen::Matrix4d corners;
-      for (Index k = 0; k < 4; ++k)
-        corners.col(k) = coordinates_of(part[k]);
-      if (corners.determinant() < 0) {
-        std::swap(part[2], part[3]);
-        corners.col(2).swap(corners.col(3));
-      }
+    const std::array<int, 4> order = best_order(whole.straight);
+    for (const Part &reference : parts) {
+      Part part;
+      part(order, Eigen::all) = reference;
+      if (part.cast<double>().determinant() < 0)
+        part.col(2).swap(part.col(3));
+      const Eigen::Matrix4d corners = part.cast<double>() / n;
       const std::size_t index = fine.cells.size();
-      fine.cells.push_back(
-          {vertex_at(part[0]), vertex_at(part[1]), vertex_at(part[2]), vertex_at(part[3])});
+      fine.cells.push_back({vertex_at(part.col(0)), vertex_at(part.col(1)), vertex_at(part.col(2)),
+                            vertex_at(part.col(3))});
       fine.cell_regions.push_back(mesh.cell_regions[cell]);
       fine.cell_numbers.push_back(mesh.cell_numbers[cell]);
       if (!mesh.bends.empty())

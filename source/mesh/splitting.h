@@ -4,9 +4,9 @@
 
 namespace tetwave::internal {
 
-/// Cuts each tetrahedron into eight at the middles of its edges. The inner four share the shortest
-/// of the three possible diagonals, which keeps their quality however often this is repeated. The
-/// parts keep the cell's shape, tags and number.
-TetMesh split_cells(const TetMesh &mesh);
+/// Cuts each edge into `n` and each tetrahedron into n³, after Freudenthal. A cell's parts have the
+/// same three shapes for any `n`, so their quality does not fall. They keep its curvature, tags and
+/// number.
+TetMesh split_cells(const TetMesh &mesh, unsigned n);
 
 } // namespace tetwave::internal

@@ -23,8 +23,8 @@ using MemoryCheck = std::function<void(double n_cells)>;
 SimulationMesh<3> split_mesh(const SimulationMesh<3> &mesh, double refinement,
                              const MemoryCheck &require_room) {
   const MeshPart &part = mesh.data();
-  if (refinement < 1 || std::exp2(std::round(std::log2(refinement))) != refinement)
-    reject("Mesh/Refinement: a given mesh takes only 1, 2, 4 and so on, but not {}", refinement);
+  if (refinement != std::round(refinement))
+    reject("Mesh/Refinement: a given mesh takes only whole numbers, but not {}", refinement);
   require_room(part.n_global * std::pow(refinement, 3));
   if (refinement == 1)
     return mesh;
@@ -39,9 +39,7 @@ SimulationMesh<3> split_mesh(const SimulationMesh<3> &mesh, double refinement,
     TetMesh whole = std::move(gathered);
     std::tie(whole.face_tags, whole.notes, whole.warnings) =
         std::tie(part.face_tags, part.notes, part.warnings);
-    for (long done = 1; done < std::lround(refinement); done *= 2)
-      whole = split_cells(whole);
-    return whole;
+    return split_cells(whole, static_cast<unsigned>(refinement));
   };
   return SimulationMesh<3>(distribute_mesh(make, part.periodic, part.comm));
 }

@@ -181,10 +181,11 @@ std::optional<Rung> Ladder::next_allowed(const Rung &rung) const {
   if (!request.kept.method && degree < 4) {
     next.method = element_of_degree(degree + 1);
   } else if (problem.mesh && !request.refinement) {
-    next.refinement *= 2;
+    next.refinement = std::ceil(1.3 * next.refinement);
     // The lower degree takes a fifth of the time, and on coarse cells still gains enough.
     if (!request.kept.method &&
-        planner.error_in_space(rung, "ML3n32", 2) < planner.error_in_space(rung, next.method) / 3)
+        planner.error_in_space(rung, "ML3n32", next.refinement / rung.resolution.refinement) <
+            planner.error_in_space(rung, next.method) / 3)
       next.method = Method<3>("ML3n32");
   } else {
     return std::nullopt;
@@ -206,9 +207,9 @@ Rung Ladder::finer_check(const Rung &rung, bool keeps_focus) const {
   if (problem.box && (degree >= 4 || !Layers(*problem.box).is_flat))
     return scaled(rung, check, degree > 4 ? 2 : 1.45, kept_by_checks());
   if (degree >= 4) {
-    check.refinement *= 2;
+    check.refinement = std::ceil((degree > 4 ? 2 : 1.4) * check.refinement);
     if (planner.has_model() && degree == 4 &&
-        planner.error_in_space(rung, "ML3n32", 2) <
+        planner.error_in_space(rung, "ML3n32", check.refinement / rung.resolution.refinement) <
             planner.error_in_space(rung, rung.resolution.method) / 5)
       check.method = Method<3>("ML3n32");
   }

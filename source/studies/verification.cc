@@ -96,7 +96,7 @@ public:
     try {
       plan_next();
     } catch (const InputError &error) { // such as a mesh that is too large
-      obstacle = fmt::format("a finer run cannot be made: {}", error.what());
+      obstacle = fmt::format("it cannot be set up: {}", error.what());
     }
     if (!pending && log.entries.size() == 1 && candidates.size() == 1)
       plan_coarser_check();
@@ -135,9 +135,8 @@ private:
   }
 
   std::string out_of_effort(double work) const {
-    return fmt::format(
-        "a finer run would pass the limit of effort. Raise Effort at least {:.2g} times",
-        1.05 * (log.total_work() + work) / allowed_work);
+    return fmt::format("it would pass the limit of effort. Raise Effort at least {:.2g} times",
+                       1.05 * (log.total_work() + work) / allowed_work);
   }
 
   /// Without those that no refinement will mend: traces that never rise above the noise of their
@@ -241,8 +240,8 @@ private:
 
   void plan_coarser_check() {
     try {
-      plan(ladder.coarser_check(rung_of(0)), "a coarser one to compare with, since " + obstacle,
-           false);
+      plan(ladder.coarser_check(rung_of(0)),
+           "a coarser one to compare with, since a finer one cannot be made", false);
     } catch (const InputError &) {
       return;
     }
@@ -272,7 +271,7 @@ private:
       if (std::optional<Rung> finer = ladder.next_allowed(rung))
         plan_if_allowed(std::move(*finer), purpose, true);
       else
-        obstacle = "the keys that are set allow no finer run. Take smaller cells, or leave more "
+        obstacle = "the keys that are set allow no finer one. Take smaller cells, or leave more "
                    "keys unset";
       return;
     }
@@ -306,8 +305,10 @@ private:
     Warnings &warnings = result.warnings;
     const double tolerance = planner.request.tolerance;
     if (log.entries.size() == 1) {
-      warnings.push_back({has_tolerance ? "tolerance-not-met" : "unmeasured-misfit",
-                          fmt::format("The misfit is not measured, because {}.", obstacle)});
+      warnings.push_back(
+          {has_tolerance ? "tolerance-not-met" : "unmeasured-misfit",
+           fmt::format("The misfit is not measured. No further run is made, because {}.",
+                       obstacle)});
       return;
     }
     result.other_run = log.partner_of(result.run);
@@ -321,27 +322,25 @@ private:
       else if (worst == nullptr || found.misfit.relative_l2 > worst->relative_l2)
         worst = &found.misfit;
     }
+    const double greatest = worst != nullptr ? worst->relative_l2.value_or(0) : 0;
+    std::string message;
+    if (has_tolerance && greatest > tolerance)
+      message = fmt::format("The measured misfit is {} at {}, which is over the Tolerance of {}. ",
+                            describe_share(greatest), describe(*worst), describe_share(tolerance));
     if (!unknown.empty())
+      message += fmt::format(
+          "The runs do not converge at {}{}, so there is no figure for the misfit there. {}. ",
+          describe(unknown[0]->misfit),
+          unknown.size() > 1 ? fmt::format(" and for {} more", unknown.size() - 1) : "",
+          unknown[0]->is_faint
+              ? "That trace is very faint: its wave may come only after End time"
+              : "The cells are far too coarse, or the field is singular there, as at a source");
+    if (!message.empty())
       warnings.push_back(
-          {"unmeasured-misfit",
-           fmt::format(
-               "The runs do not converge at {}{}, so there is no figure for the misfit there. {}",
-               describe(unknown[0]->misfit),
-               unknown.size() > 1 ? fmt::format(" and for {} more", unknown.size() - 1) : "",
-               unknown[0]->is_faint
-                   ? "That trace is very faint: its wave may come only after End time."
-                   : "The cells are far too coarse, or the field is singular there, as at a "
-                     "source.")});
-    const double greatest = worst != nullptr ? *worst->relative_l2 : 0;
-    if (has_tolerance && (greatest > tolerance || !unknown.empty()))
-      warnings.push_back(
-          {"tolerance-not-met",
-           fmt::format("{} the Tolerance of {}{}. The traces are the best that were made.",
-                       greatest > tolerance
-                           ? fmt::format("The measured misfit is {} at {}, which is over",
-                                         describe_share(greatest), describe(*worst))
-                           : "Not all traces could be shown to meet",
-                       describe_share(tolerance), obstacle.empty() ? "" : ", and " + obstacle)});
+          {has_tolerance ? "tolerance-not-met" : "unmeasured-misfit",
+           trim(message + (obstacle.empty()
+                               ? ""
+                               : fmt::format("No further run is made, because {}.", obstacle)))});
     for (const Warning &warning : unseen_errors(planner, has_tolerance ? tolerance : greatest))
       warnings.push_back(warning);
   }

@@ -24,7 +24,7 @@ protected:
   std::vector<double> measured(const std::string &folder = "output") const {
     std::vector<double> values;
     const Json summary = json(folder + "/summary.json");
-    for (const Json &entry : summary["measured_misfits"])
+    for (const Json &entry : summary.value("measured_misfits", Json::array()))
       values.push_back(entry["relative_l2"]);
     return values;
   }

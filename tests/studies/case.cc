@@ -19,7 +19,7 @@ TEST(Case, RunsAsTheSimulationOfItsSetupDoes) {
   resolution.refinement = 100;
   EXPECT_TRUE(refuses([&] { run(problem, resolution); }, "Refinement"));
   resolution.refinement = 1.5;
-  EXPECT_TRUE(refuses([&] { run(Case<3>(box(2, false, 2), setup), resolution); }, "only 1, 2, 4"));
+  EXPECT_TRUE(refuses([&] { run(Case<3>(box(2, false, 2), setup), resolution); }, "whole numbers"));
   EXPECT_TRUE(
       refuses([&] { run(Case<3>(unit_box, setup), resolution); }, "Elements per wavelength"));
 }
@@ -75,7 +75,8 @@ TEST(Case, TheDifferenceOfTwoRunsGivesTheErrorAtAnyOrder) {
 }
 
 TEST(Splitting, KeepsVolumesTagsAndQuality) {
-  TetMesh mesh = gmsh_cube(0.7).data();
+  const TetMesh given = gmsh_cube(0.7).data();
+  TetMesh mesh;
   const auto worst_shape = [&] {
     double worst = 0;
     for (std::size_t cell = 0; cell < mesh.cells.size(); ++cell)
@@ -83,12 +84,12 @@ TEST(Splitting, KeepsVolumesTagsAndQuality) {
                                   std::pow(mesh.cell(cell).volume(), 2.0 / 3));
     return worst;
   };
-  mesh = split_cells(mesh);
+  mesh = split_cells(given, 2);
   const double once = worst_shape();
   const std::size_t n_tagged = mesh.tagged_faces.size();
-  mesh = split_cells(split_cells(mesh));
+  mesh = split_cells(given, 6);
   EXPECT_LT(worst_shape(), 1.001 * once);
-  EXPECT_EQ(mesh.tagged_faces.size(), 16 * n_tagged);
+  EXPECT_EQ(mesh.tagged_faces.size(), 9 * n_tagged);
   const std::vector<std::uint32_t> others = mesh.pair_faces();
   double volume = 0;
   double area = 0;
@@ -111,7 +112,7 @@ TEST(Splitting, KeepsTheShapeOfCurvedCells) {
     return volume;
   };
   const Mesh ball = Mesh::from_gmsh(space / "ball.msh", CellShapes::curved);
-  EXPECT_TRUE(is_close(volume_of(split_cells(ball.data())), volume_of(ball.data()), 1e-12));
+  EXPECT_TRUE(is_close(volume_of(split_cells(ball.data(), 3)), volume_of(ball.data()), 1e-12));
 }
 
 } // namespace

@@ -25,8 +25,8 @@ struct Resolution {
   bool focus = false;
   /// Whether that lattice has faces wherever a material that varies jumps at one z throughout.
   bool follow_jumps = false;
-  /// Cells are this many times smaller, from 0.25 to 64. A given mesh takes only powers of 2 from 1
-  /// up, each of which splits its cells into eight.
+  /// Cells are this many times smaller, from 0.25 to 64. A given mesh takes only whole numbers, and
+  /// its edges are cut into so many pieces.
   double refinement = 1;
 
   /// Its `end_time` is not used; that belongs to the Case.

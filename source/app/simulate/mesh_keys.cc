@@ -140,10 +140,9 @@ void declare_mesh(Parameters &parameters) {
       "Mesh/Follow jumps", "false",
       "With Elements per wavelength: whether the lattice has faces wherever a material "
       "from an expression or a file jumps at one z throughout.");
-  parameters.declare(
-      "Mesh/Refinement", "1",
-      "Makes the cells of any of those meshes so many times smaller, from 0.25 to 64. A "
-      "File takes 1, 2, 4 and so on; each doubling splits its cells into eight.");
+  parameters.declare("Mesh/Refinement", "1",
+                     "Makes the cells of any of those meshes so many times smaller, from 0.25 to "
+                     "64. A File takes a whole number, and its edges are cut into so many pieces.");
   parameters.declare(
       "Mesh/Periodic", "false",
       "Whether opposite sides of the box are joined: true, false, or some of x, y, z.");

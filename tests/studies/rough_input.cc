@@ -87,9 +87,10 @@ TEST(Averaging, AThinBedIsFollowedOrAveraged) {
 
     LayeredBox<3> layered = unit_box;
     layered.interfaces = {LayeredBox<3>::flat(0.04), LayeredBox<3>::flat(0.17)};
-    const Traces truth = run(Case<3>(layered, setup), resolution_of("ML3n32", 4));
-    const Case<3> problem(unit_box, setup);
     Resolution<3> resolution = resolution_of("ML3n32", 4);
+    resolution.refinement = 0.55;
+    const Traces truth = run(Case<3>(layered, setup), resolution);
+    const Case<3> problem(unit_box, setup);
     const double at_points = worst_of(misfits(problem, run(problem, resolution), truth));
     resolution.material_samples = 400;
     const double averaged = worst_of(misfits(problem, run(problem, resolution), truth));
