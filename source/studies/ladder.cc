@@ -54,6 +54,27 @@ bool shrinks_every_way(const Rung &coarse, const Rung &fine) {
              .all();
 }
 
+/// The mean distance along z of the faces on a box's curved surfaces from those. Collective.
+double surface_offset(const MeshPart &part, const Layers &layers) {
+  std::vector<double> sums(2);
+  collectively(part.comm, [&] {
+    for (std::uint32_t side = 0; side < part.other_side.size(); ++side) {
+      const std::uint32_t other = part.other_side[side];
+      if (other != side && part.cell_regions[side / 4] == part.cell_regions[other / 4])
+        continue;
+      const Vec3 x = part.cell(side / 4).face_centre(side % 4);
+      const auto [low, high] =
+          layers.bounds(layers.find(part.cell(side / 4).centre()).first, x[0], x[1]);
+      // Small faces count as much as large ones, since they lie where the waves matter.
+      const double weight = std::abs(part.cell(side / 4).area_vector(side % 4).normalized()[2]);
+      sums[0] += weight * std::min(std::abs(x[2] - low), std::abs(x[2] - high));
+      sums[1] += weight;
+    }
+  });
+  sum_over(part.comm, sums);
+  return sums[0] / sums[1];
+}
+
 } // namespace
 
 Ladder::Ladder(const Planner &planner)
@@ -74,7 +95,8 @@ bool Ladder::keeps_an_error() const {
 
 bool Ladder::is_plain() const {
   const SimulationSetup<3> &setup = problem.setup;
-  return is_scalable() && Layers(*problem.box).is_flat && !asks_for_pml(setup.boundaries) &&
+  return is_scalable() && !has_loss && planner.paths->weakness < 2 &&
+         Layers(*problem.box).is_flat && !asks_for_pml(setup.boundaries) &&
          planner.paths->slowing(planner.paths->frequency / 3) < 1.1 &&
          std::none_of(setup.materials.begin(), setup.materials.end(),
                       [](const MaterialRegion<3> &region) { return region.varies; }) &&
@@ -151,6 +173,17 @@ Rung Ladder::completed(const Resolution<3> &resolution, const Request::Kept &kep
   return rung;
 }
 
+bool Ladder::follows_surfaces_better(const Rung &coarse, const Rung &fine) const {
+  const Layers layers = problem.layers(coarse.resolution);
+  if (layers.is_flat || !planner.has_model())
+    return true;
+  const double before = surface_offset(coarse.made.mesh.data(), layers);
+  // The phase that a reflection of the dominant wave loses.
+  const double error = 4 * pi * before / planner.paths->dominant_length;
+  return error < request.tolerance / 10 ||
+         surface_offset(fine.made.mesh.data(), problem.layers(fine.resolution)) < before / 2.2;
+}
+
 Rung Ladder::scaled(const Rung &rung, const Resolution<3> &start, double ratio,
                     const Request::Kept &kept) const {
   // A lattice's sizes come in steps, so the same mesh may serve several refinements.
@@ -163,9 +196,10 @@ Rung Ladder::scaled(const Rung &rung, const Resolution<3> &start, double ratio,
     same_method.resolution.method = resolution.method;
     const double gained = planner.ratio(same_method, found);
     if (n_tries == 10 ||
-        (ratio > 1 ? gained > 0.95 * ratio &&
+        (ratio > 1 ? gained > std::max(0.92 * ratio, 0.95 * std::min(ratio, 1.25)) &&
                          found.fineness.bulk > std::sqrt(ratio) * rung.fineness.bulk &&
-                         shrinks_every_way(rung, found)
+                         shrinks_every_way(rung, found) &&
+                         (ratio < 1.2 || follows_surfaces_better(rung, found))
                    : gained < 1.15 * ratio))
       return found;
   }

@@ -51,6 +51,9 @@ private:
   Resolution<3> sharpened(Resolution<3> resolution, double factor, const Request::Kept &kept) const;
   Rung scaled(const Rung &rung, const Resolution<3> &start, double ratio,
               const Request::Kept &kept) const;
+  /// The error of flat faces falls only with the square of their size, so two runs share most of it
+  /// unless it is more than halved.
+  bool follows_surfaces_better(const Rung &coarse, const Rung &fine) const;
   Rung completed(const Resolution<3> &resolution, const Request::Kept &kept) const;
 
   const Planner &planner;

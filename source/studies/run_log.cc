@@ -3,6 +3,7 @@
 #include "base/bytes.h"
 
 #include <numeric>
+#include <utility>
 
 namespace tetwave::internal {
 
@@ -39,11 +40,14 @@ std::vector<Finding> RunLog::findings_in(std::size_t run, std::size_t shot) cons
   const std::size_t finest = by_fineness().back();
   const Entry &fine = entries[finest];
   const Entry &coarse = entries[partner_of(finest)];
-  const std::vector<Difference> differences =
-      compare_runs(setup, coarse.traces[shot], fine.traces[shot],
-                   std::max(planner.ratio(coarse.rung, fine.rung), 1.1),
-                   2 * coarse.rung.resolution.method.degree() + 1,
-                   planner.paths ? planner.paths->dispersion() : 1);
+  if (std::exchange(n_compared, entries.size()) != entries.size())
+    differences_by_shot.clear();
+  std::vector<Difference> &differences = differences_by_shot[shot];
+  if (differences.empty())
+    differences = compare_runs(setup, coarse.traces[shot], fine.traces[shot],
+                               std::max(planner.ratio(coarse.rung, fine.rung), 1.1),
+                               2 * coarse.rung.resolution.method.degree() + 1,
+                               planner.paths ? planner.paths->dispersion() : 1);
   const std::vector<Misfit> from_finest =
       misfits(planner.problem, entries[run].traces[shot], fine.traces[shot]);
 
@@ -51,13 +55,16 @@ std::vector<Finding> RunLog::findings_in(std::size_t run, std::size_t shot) cons
   std::vector<double> strongest(n_quantities);
   for (std::size_t k = 0; k < differences.size(); ++k)
     strongest[k % n_quantities] = std::max(strongest[k % n_quantities], differences[k].size);
+  // Flat faces keep over a third of their error in the finer run, which faster errors would hide.
+  const std::optional<LayeredBox<3>> &box = planner.problem.data().box;
+  const double least_share = box && !Layers(*box).is_flat ? 0.55 : 0;
   std::vector<Finding> findings;
   for (std::size_t k = 0; k < differences.size(); ++k) {
     const Difference &difference = differences[k];
     Finding &found = findings.emplace_back(
         Finding{from_finest[k], difference, difference.size < 1e-3 * strongest[k % n_quantities]});
     std::optional<double> &misfit = found.misfit.relative_l2;
-    const double of_finest = difference.errors[0];
+    const double of_finest = std::max(difference.errors[0], least_share * difference.between);
     // Traces that differ by most of their size say nothing of each other's error.
     const bool converges = run == finest ? difference.between < 0.7 && of_finest < 0.3
                                          : misfit && of_finest < std::max(0.05, 0.3 * *misfit);

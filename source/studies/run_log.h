@@ -1,19 +1,8 @@
 #pragma once
 
-#include "studies/differences.h"
-#include "studies/planner.h"
+#include "studies/findings.h"
 
 namespace tetwave::internal {
-
-/// What is known of the error of one quantity at one receiver, in one run.
-struct Finding {
-  /// Its `relative_l2` is empty if the runs do not converge.
-  Misfit misfit;
-  /// Of the two finest runs.
-  Difference difference;
-  /// Whether its trace is under a thousandth of the strongest of its kind.
-  bool is_faint = false;
-};
 
 /// The runs that have been made of a Case, and what they say of each other's errors.
 class RunLog {
@@ -46,6 +35,10 @@ private:
   std::vector<Finding> findings_in(std::size_t run, std::size_t shot) const;
 
   const Planner &planner;
+  /// On the first rank, by shot: the differences of the finest run, when there were `n_compared`
+  /// runs.
+  mutable std::map<std::size_t, std::vector<Difference>> differences_by_shot;
+  mutable std::size_t n_compared = 0;
 };
 
 } // namespace tetwave::internal

@@ -2,8 +2,6 @@
 
 #include "base/parallel.h"
 #include "base/text.h"
-#include "simulation/receivers/receivers.h"
-#include "simulation/receivers/trace_columns.h"
 #include "studies/ladder.h"
 #include "studies/run_log.h"
 #include "studies/unseen_errors.h"
@@ -33,7 +31,7 @@ struct Trust {
   bool is_plain;
 };
 /// For a plain problem whose runs behave as the MisfitModel says, and for all others.
-constexpr Trust in_plain_problems{0.85, 1, 0.72, true};
+constexpr Trust in_plain_problems{0.75, 1, 0.66, true};
 constexpr Trust in_other_problems{0.45, 6, 0.9, false};
 
 /// What Verify alone keeps: everything.
@@ -43,15 +41,6 @@ Request keeping(const Resolution<3> &resolution) {
   request.elements_per_wavelength = resolution.elements_per_wavelength;
   request.refinement = resolution.refinement;
   return request;
-}
-
-/// Infinite if one has no figure.
-double worst_of(const std::vector<Finding> &findings) {
-  double worst = 0;
-  for (const Finding &finding : findings)
-    worst = std::max(worst,
-                     finding.misfit.relative_l2.value_or(std::numeric_limits<double>::infinity()));
-  return worst;
 }
 
 std::string describe_worst(const std::vector<Finding> &findings) {
@@ -98,10 +87,15 @@ public:
     } catch (const InputError &error) { // such as a mesh that is too large
       obstacle = fmt::format("it cannot be set up: {}", error.what());
     }
-    if (!pending && log.entries.size() == 1 && candidates.size() == 1)
-      plan_coarser_check();
-    if (!pending)
-      conclude();
+    settle();
+  }
+
+  void skip(const std::string &reason) {
+    if (!pending || log.entries.empty())
+      reject("only a run after the first can be skipped");
+    pending.reset();
+    obstacle = "it cannot be set up: " + reason;
+    settle();
   }
 
   const Planner planner;
@@ -139,24 +133,8 @@ private:
                        1.05 * (log.total_work() + work) / allowed_work);
   }
 
-  /// Without those that no refinement will mend: traces that never rise above the noise of their
-  /// runs, and receivers on a point source.
   std::vector<Finding> pursued(std::size_t run) const {
-    std::vector<Finding> findings = log.findings(run, shots);
-    const SimulationSetup<dim> &setup = planner.problem.setup();
-    std::vector<Vec3> singular;
-    for (const Source<dim> &source : setup.sources)
-      if (!source.is_part)
-        singular.push_back(to_vec3(source.position));
-    const PointSet sources(singular);
-    const auto is_hopeless = [&](const Finding &found) {
-      return (found.is_faint && !(found.misfit.relative_l2 &&
-                                  found.difference.error_after(2) < planner.request.tolerance)) ||
-             (!found.misfit.relative_l2 &&
-              sources.distance(to_vec3(setup.receivers[found.misfit.receiver].position)) == 0);
-    };
-    findings.erase(std::remove_if(findings.begin(), findings.end(), is_hopeless), findings.end());
-    return findings;
+    return worth_pursuing(log.findings(run, shots), planner, log.entries.size());
   }
 
   void plan_next() {
@@ -195,11 +173,14 @@ private:
       const bool is_safe = worst <= trust.share_of_tolerance * tolerance;
       if (is_safe && 2 * rung_of(last).work > trust.work)
         return;
-      if (std::optional<Rung> check = ladder.is_scalable()
-                                          ? ladder.scaled(rung_of(last), least_ratio)
-                                          : ladder.next_allowed(rung_of(last));
-          check && (!is_safe || check->work < 2 * trust.work))
-        plan_if_allowed(std::move(*check), "a finer one, to make sure of the last", true);
+      const std::string purpose = "a finer one, to make sure of the last";
+      std::optional<Rung> check = ladder.is_scalable() ? ladder.scaled(rung_of(last), least_ratio)
+                                                       : ladder.next_allowed(rung_of(last));
+      const bool heeds = check.has_value();
+      if (!heeds)
+        check = ladder.finer_check(rung_of(last), true);
+      if (!is_safe || check->work < 2 * trust.work)
+        plan_if_allowed(std::move(*check), purpose, heeds);
     }
   }
 
@@ -225,6 +206,11 @@ private:
         plan(std::move(*finer), purpose, true);
         return;
       }
+    plan_free_check(rung, purpose);
+  }
+
+  /// One that does not heed the request. It has no focus, if that is affordable.
+  void plan_free_check(const Rung &rung, const std::string &purpose) {
     for (const bool keeps_focus : {false, true})
       try {
         Rung check = ladder.finer_check(rung, keeps_focus);
@@ -239,6 +225,7 @@ private:
   }
 
   void plan_coarser_check() {
+    has_tried_coarser = true;
     try {
       plan(ladder.coarser_check(rung_of(0)),
            "a coarser one to compare with, since a finer one cannot be made", false);
@@ -253,8 +240,11 @@ private:
       return 1.4;
     const Trust trust = trust_in(findings);
     const double aim = trust.aim * planner.request.tolerance;
-    // A run that will be trusted can be compared with the one before the last.
-    double ratio = trust.is_plain && rung_of(result.run).work > trust.work ? 1.1 : least_ratio;
+    // A clearly finer run may show that the last one suffices after all. If that is unlikely, a
+    // smaller step does, and is compared with the run before the last.
+    const bool is_trusted = trust.is_plain && rung_of(result.run).work > trust.work;
+    double ratio =
+        is_trusted || worst_of(findings) > 1.3 * planner.request.tolerance ? 1.1 : least_ratio;
     for (const Finding &found : findings)
       while (ratio < 4 &&
              found.difference.error_after(ratio) * found.misfit.relative_l2.value_or(0) >
@@ -289,65 +279,45 @@ private:
     }
   }
 
-  /// Such as "Receiver 2 ('R2'), velocity".
-  std::string describe(const Misfit &misfit) const {
-    const SimulationSetup<dim> &setup = planner.problem.setup();
-    return describe_receiver(setup.receivers, misfit.receiver) +
-           (setup.quantities.size() > 1
-                ? ", " + quantity_names()[static_cast<std::size_t>(misfit.quantity)]
-                : "") +
-           (shots.size() > 1 ? fmt::format(", in shot {}", misfit.shot + 1) : "");
+  /// Plans a run if there is none yet, and concludes if there can be none.
+  void settle() {
+    if (!pending && log.entries.size() == 1 && !has_tried_coarser)
+      plan_coarser_check();
+    if (!pending)
+      conclude();
   }
 
   void conclude() {
     next.reset();
     result.resolution = rung_of(result.run).resolution;
-    Warnings &warnings = result.warnings;
-    const double tolerance = planner.request.tolerance;
-    if (log.entries.size() == 1) {
-      warnings.push_back(
-          {has_tolerance ? "tolerance-not-met" : "unmeasured-misfit",
-           fmt::format("The misfit is not measured. No further run is made, because {}.",
-                       obstacle)});
-      return;
+    const std::optional tolerance =
+        has_tolerance ? std::optional(planner.request.tolerance) : std::nullopt;
+    std::string shortfall = "The misfit is not measured.";
+    double worst = 0;
+    if (log.entries.size() > 1) {
+      result.other_run = log.partner_of(result.run);
+      const std::vector<Finding> findings = log.findings(result.run, shots);
+      for (const Finding &found : findings) {
+        result.misfits.push_back(found.misfit);
+        worst = std::max(worst, found.misfit.relative_l2.value_or(0));
+      }
+      shortfall =
+          describe_shortfall(findings, planner.problem.setup(), tolerance, shots.size() > 1);
     }
-    result.other_run = log.partner_of(result.run);
-    const std::vector<Finding> findings = log.findings(result.run, shots);
-    const Misfit *worst = nullptr;
-    std::vector<const Finding *> unknown;
-    for (const Finding &found : findings) {
-      result.misfits.push_back(found.misfit);
-      if (!found.misfit.relative_l2)
-        unknown.push_back(&found);
-      else if (worst == nullptr || found.misfit.relative_l2 > worst->relative_l2)
-        worst = &found.misfit;
-    }
-    const double greatest = worst != nullptr ? worst->relative_l2.value_or(0) : 0;
-    std::string message;
-    if (has_tolerance && greatest > tolerance)
-      message = fmt::format("The measured misfit is {} at {}, which is over the Tolerance of {}. ",
-                            describe_share(greatest), describe(*worst), describe_share(tolerance));
-    if (!unknown.empty())
-      message += fmt::format(
-          "The runs do not converge at {}{}, so there is no figure for the misfit there. {}. ",
-          describe(unknown[0]->misfit),
-          unknown.size() > 1 ? fmt::format(" and for {} more", unknown.size() - 1) : "",
-          unknown[0]->is_faint
-              ? "That trace is very faint: its wave may come only after End time"
-              : "The cells are far too coarse, or the field is singular there, as at a source");
-    if (!message.empty())
-      warnings.push_back(
+    if (!shortfall.empty())
+      result.warnings.push_back(
           {has_tolerance ? "tolerance-not-met" : "unmeasured-misfit",
-           trim(message + (obstacle.empty()
-                               ? ""
-                               : fmt::format("No further run is made, because {}.", obstacle)))});
-    for (const Warning &warning : unseen_errors(planner, has_tolerance ? tolerance : greatest))
-      warnings.push_back(warning);
+           obstacle.empty()
+               ? shortfall
+               : fmt::format("{} No finer run is made, because {}.", shortfall, obstacle)});
+    for (const Warning &warning : unseen_errors(planner, tolerance.value_or(worst)))
+      result.warnings.push_back(warning);
   }
 
   const Ladder ladder{planner};
   const bool has_tolerance;
   double allowed_work = 0;
+  bool has_tried_coarser = false;
   /// Of the pending run.
   bool heeds_request = true;
   /// The runs that heed the request, and so may be the result.
@@ -408,6 +378,12 @@ void Verification<dim>::add(std::vector<Traces> traces) {
 }
 
 template <int dim>
+void Verification<dim>::skip(const std::string &reason) {
+  const SerialBlas serial;
+  self->skip(reason);
+}
+
+template <int dim>
 std::size_t Verification<dim>::n_runs() const {
   return self->log.entries.size();
 }
@@ -431,15 +407,22 @@ const Measurement<dim> &Verification<dim>::finish(const Progress &progress) {
   while (const PlannedRun<dim> *planned = next()) {
     const Discretization<dim> &made = planned->discretization;
     std::vector<Traces> all;
-    {
-      Simulation<dim> simulation(made.mesh, made.setup, progress);
-      for (const std::size_t shot : shots()) {
-        if (!made.shots.empty())
-          simulation.begin_shot(made.shots[shot]);
-        run_to_end(simulation, progress);
-        all.push_back(simulation.traces());
-      }
+    std::optional<Simulation<dim>> simulation;
+    try {
+      simulation.emplace(made.mesh, made.setup, progress);
+    } catch (const InputError &error) {
+      if (n_runs() == 0)
+        throw;
+      skip(error.what());
+      continue;
     }
+    for (const std::size_t shot : shots()) {
+      if (!made.shots.empty())
+        simulation->begin_shot(made.shots[shot]);
+      run_to_end(*simulation, progress);
+      all.push_back(simulation->traces());
+    }
+    simulation.reset();
     add(std::move(all));
   }
   return result();

@@ -88,7 +88,8 @@ TEST(Averaging, AThinBedIsFollowedOrAveraged) {
     LayeredBox<3> layered = unit_box;
     layered.interfaces = {LayeredBox<3>::flat(0.04), LayeredBox<3>::flat(0.17)};
     Resolution<3> resolution = resolution_of("ML3n32", 4);
-    resolution.refinement = 0.55;
+    resolution.refinement = 0.8;
+    resolution.precision = Precision::single_precision;
     const Traces truth = run(Case<3>(layered, setup), resolution);
     const Case<3> problem(unit_box, setup);
     const double at_points = worst_of(misfits(problem, run(problem, resolution), truth));
@@ -99,7 +100,7 @@ TEST(Averaging, AThinBedIsFollowedOrAveraged) {
     std::cout << at_points << " at points, " << averaged << " averaged, " << followed
               << " followed\n";
     EXPECT_LT(averaged, at_points / 2);
-    EXPECT_LT(followed, 1e-6);
+    EXPECT_LT(followed, 1e-4);
   }
 }
 

@@ -43,7 +43,7 @@ struct Measurement {
 /// snapshots and save checkpoints. finish() does all that is left without those.
 ///
 /// No refinement shows the echoes of absorbing faces and sponges, or that the flat faces of a given
-/// mesh stand for a curved surface; those get warnings. Making one, add(), finish() and
+/// mesh stand for a curved surface; those get warnings. Making one, add(), skip(), finish() and
 /// first_warnings() are collective.
 ///
 /// @code
@@ -82,6 +82,10 @@ public:
 
   /// Takes the traces of next(), one for each of shots(). Only the first rank needs their values.
   void add(std::vector<Traces> traces);
+
+  /// Says that next(), which is not the first run, cannot be set up, as when it is past a limit of
+  /// size. The result is then the best so far.
+  void skip(const std::string &reason);
 
   std::size_t n_runs() const;
   /// As they were given to add().

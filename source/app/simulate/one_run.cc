@@ -93,6 +93,8 @@ OneRun::OneRun(Session &session, const PlannedRun<3> &planned, std::size_t numbe
   const Job &job = session.job;
   if (scene.setup.sampling_interval == 0 && is_candidate)
     output = TraceOutput(scene, simulation.step(), session.warnings);
+  if (!job.has_shots)
+    open_checkpoints(session.options.output);
   const Stopwatch checking;
   for (const Warning &warning : is_candidate || number == 0 ? simulation.warnings() : Warnings())
     if (warning.kind != "unresolved-source" || !job.request) // Tolerance has its own warning
@@ -119,7 +121,8 @@ OneRun::OneRun(Session &session, const PlannedRun<3> &planned, std::size_t numbe
   report.title = "Simulation";
   if (!is_candidate)
     return;
-  prediction = add_predicted_errors(report, summary, simulation.predicted_errors());
+  const std::optional<std::string> prediction =
+      add_predicted_errors(report, summary, simulation.predicted_errors());
   if (prediction && !job.verifies)
     report.conclusion.push_back(*prediction);
   add_quality_curves(report, summary, simulation.quality_curves());
@@ -150,10 +153,6 @@ void OneRun::announce() {
 }
 
 void OneRun::print_forecast() {
-  if (session.options.resume && !session.job.has_shots && has_checkpoint(session.options.output))
-    Checkpoints(session.job, session.warnings, session.options.output,
-                {keys_for(session.job, resolution).changed_values(), {}, false})
-        .resume(simulation);
   const std::uint64_t n_left = simulation.n_steps() - simulation.n_steps_done();
   double least = n_left > 0 ? 1e100 : 0;
   const Stopwatch all;
@@ -187,6 +186,25 @@ bool OneRun::has_checkpoint(const std::filesystem::path &folder) const {
   return !labels || session.saved.is_of_run(*labels, number); // a damaged one is refused later
 }
 
+void OneRun::open_checkpoints(const std::filesystem::path &folder) {
+  const Job &job = session.job;
+  const RunOptions &options = session.options;
+  Labels labels = keys_for(job, resolution).changed_values();
+  labels[run_label] = std::to_string(number);
+  const auto save_runs = [this] {
+    if (session.verification)
+      session.saved.save(*session.verification);
+  };
+  checkpoints.emplace(job, session.warnings, folder,
+                      Checkpoints::Contents{labels, save_runs, is_candidate});
+  if (options.resume && has_checkpoint(folder)) {
+    checkpoints->resume(simulation);
+    session.line.note(fmt::format("Resuming at step {}", simulation.n_steps_done()));
+  } else if (options.resume && !job.has_shots && number == 0) {
+    session.line.note("There is no checkpoint, so the run starts from the beginning.");
+  }
+}
+
 Outcome OneRun::fire(std::size_t shot) {
   const Job &job = session.job;
   const RunOptions &options = session.options;
@@ -200,23 +218,11 @@ Outcome OneRun::fire(std::size_t shot) {
     on_first_rank(MPI_COMM_WORLD, [&] { lock.emplace(outcome.folder); });
     require_no_lost_checkpoint(outcome.folder, options.resume);
     simulation.begin_shot(shots[shot]);
+    open_checkpoints(outcome.folder);
     outcome.scene.setup.sources.clear();
     for (const std::size_t index : shots[shot])
       outcome.scene.setup.sources.push_back(scene.setup.sources[index]);
     outcome.report.title = fmt::format("Shot {}", shot + 1);
-  }
-  Labels labels = keys_for(job, resolution).changed_values();
-  labels[run_label] = std::to_string(number);
-  const auto save_runs = [&] {
-    if (session.verification)
-      session.saved.save(*session.verification);
-  };
-  Checkpoints checkpoints(job, session.warnings, outcome.folder, {labels, save_runs, is_candidate});
-  if (options.resume && has_checkpoint(outcome.folder)) {
-    checkpoints.resume(simulation);
-    session.line.note(fmt::format("Resuming at step {}", simulation.n_steps_done()));
-  } else if (options.resume && !job.has_shots && number == 0) {
-    session.line.note("There is no checkpoint, so the run starts from the beginning.");
   }
 
   if (is_candidate)
@@ -224,11 +230,11 @@ Outcome OneRun::fire(std::size_t shot) {
   Pictures pictures(outcome.scene, simulation,
                     check || !is_candidate ? 0 : job.keys["Output/Frames"].integer(0, max_frames));
   const auto [seconds, signal] =
-      march(simulation, outcome.snapshots, checkpoints, pictures, session.line,
+      march(simulation, outcome.snapshots, *checkpoints, pictures, session.line,
             job.verifies ? fmt::format("run {}", number + 1) : "stepping");
   outcome.signal = signal;
   if (signal != 0) {
-    const bool is_saved = checkpoints.save(simulation);
+    const bool is_saved = checkpoints->save(simulation);
     session.warnings.add(
         {"interrupted",
          fmt::format(
@@ -247,7 +253,7 @@ Outcome OneRun::fire(std::size_t shot) {
   outcome.traces = simulation.traces(0);
   outcome.summary.update({{"complete", signal == 0},
                           {"seconds_stepping", seconds},
-                          {"seconds_checkpoints", checkpoints.seconds()},
+                          {"seconds_checkpoints", checkpoints->seconds()},
                           {"end_time", simulation.time()}});
   if (signal != 0 || !is_candidate) // a batch system leaves little time
     return outcome;

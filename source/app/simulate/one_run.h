@@ -81,6 +81,8 @@ private:
   Scene checked_scene(const PlannedRun<3> &planned);
   /// Whether the folder has a checkpoint of this run to go on from.
   bool has_checkpoint(const std::filesystem::path &folder) const;
+  /// Goes on from the checkpoint, if that is asked for and there is one.
+  void open_checkpoints(const std::filesystem::path &folder);
   void add_results(Outcome &outcome);
 
   Session &session;
@@ -93,7 +95,7 @@ private:
   const Scene scene;
   TraceOutput output;
   Simulation<3> simulation;
-  std::optional<std::string> prediction;
+  std::optional<Checkpoints> checkpoints;
 };
 
 /// Writes the files of an outcome, and prints its headline. Collective.

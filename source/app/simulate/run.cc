@@ -182,7 +182,16 @@ private:
       const std::size_t number = verification.n_runs();
       const Stopwatch watch;
       line.note(fmt::format("Run {}: {}.", number + 1, planned->purpose));
-      start_run(*planned, number);
+      try {
+        start_run(*planned, number);
+      } catch (const InputError &error) {
+        // The earlier runs are worth keeping, unless --strict or a checkpoint was refused.
+        if (number == 0 || run || !requests)
+          throw;
+        line.note(fmt::format("It cannot be set up: {}", error.what()));
+        verification.skip(error.what());
+        continue;
+      }
       // A later run's snapshots take the place of an earlier one's.
       if (planned->is_candidate) {
         earlier_outcomes = job.snapshot_interval > 0 ? Outcomes() : std::move(outcomes);

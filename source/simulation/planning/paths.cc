@@ -234,6 +234,8 @@ Paths::Paths(const MeshPart &part, const Medium &medium, const SimulationSetup<3
   const std::vector<double> ways = Ways(part, setup.boundaries, medium, survey).lengths;
   const double duration = survey.duration_of_peak;
   speed_ratio = speeds.ratio;
+  dominant_length = speeds.least_slow / (dominant_share * frequency);
+  reach = part.periodic == Periodicity{} ? speeds.fast * survey.duration : never;
   suits_single_precision = speeds.most_digits < 21;
   source_clearance = ways[Ways::from_sources] * survey.frequency / speeds.slow;
   receiver_clearance = ways[Ways::from_receivers] * survey.frequency / speeds.slow;

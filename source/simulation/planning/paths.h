@@ -38,6 +38,10 @@ struct Paths {
   /// trace.
   double slow_time = 0;
   double fast_time = 0;
+  /// Of the slowest wave, at the dominant frequency.
+  double dominant_length = 0;
+  /// How far from a source the fastest wave gets by the end time.
+  double reach = 0;
   /// The least ratio of speeds, if fast waves pass where slow ones come too late; or else 0.
   double fast_ratio_beyond = 0;
   /// How much weaker a trace is than the sources' usual radiation, as near a nodal plane or where
