@@ -110,11 +110,22 @@ bool Ladder::can_climb() const {
 
 Rung Ladder::first_guess(double aim) const {
   Rung guess = planner.guess(aim * request.tolerance);
-  // A wave's decay is as far off as Q is. The fit of Q improves in jumps, so two runs may share its
-  // error, which must therefore be small from the start.
-  if (has_loss && !request.kept.attenuation_error)
-    guess.resolution.q_error = guess.made.setup.attenuation.error = std::clamp(
-        three_digits(request.tolerance / (2 * planner.decay)), 1e-4, guess.resolution.q_error);
+  if (!has_loss)
+    return guess;
+  // The fit of Q improves in jumps, so two runs may share its error, which must therefore be small
+  // from the start. A wave's decay is as far off as Q is.
+  Resolution<3> &resolution = guess.resolution;
+  if (!request.kept.attenuation_error)
+    resolution.q_error =
+        std::clamp(three_digits(request.tolerance / (2 * planner.decay)), 1e-4, resolution.q_error);
+  // Q grows beyond the band, which changes the speeds within it. For the usual band that costs a
+  // trace about 1.5% of its decay, and less with the square of the upper end.
+  if (const double wider = std::sqrt(0.015 * planner.decay / (request.tolerance / 6));
+      wider > 1 && problem.setup.attenuation.band == std::array<double, 2>{}) {
+    resolution.q_band = band_of_q(problem.setup);
+    resolution.q_band[1] = three_digits(std::min(wider, 10.0) * resolution.q_band[1]);
+  }
+  apply_resolution(resolution, problem.setup, guess.made.setup);
   return guess;
 }
 
@@ -160,9 +171,8 @@ Resolution<3> Ladder::sharpened(Resolution<3> resolution, double factor,
     const std::array<double, 2> own = band_of_q(problem.setup);
     std::array<double, 2> &band = resolution.q_band;
     band = band[1] > 0 ? band : own;
-    scale(band[0], -2, own[1] / 1e4, own[1] / 4);
-    if (factor > 1.45)
-      scale(band[1], 0.5, own[1], 4 * own[1]);
+    scale(band[0], -2, own[1] / 2000, own[1] / 4);
+    scale(band[1], 0.7, 0.85 * own[1], 20 * own[1]);
   }
   return resolution;
 }

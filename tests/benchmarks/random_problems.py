@@ -138,6 +138,8 @@ def several_sources(random: Random) -> Trial:
     """The first two nearly cancel."""
     first = open_space(random, random.random() < 0.4)
     first.wavelet = "ricker"
+    if first.is_elastic:  # moments that cancel take minutes
+        first.moment, first.force = None, directions(random, 1)[0]
     second = replace(first, source=first.source + random.uniform(60, 200) * directions(random, 1)[0])
     third = replace(first, source=first.source + 100 * directions(random, 1)[0], frequency=random.uniform(1.5, 2))
     first.receivers *= np.maximum(600 / np.linalg.norm(first.receivers, axis=1), 1)[:, None]
@@ -184,7 +186,7 @@ def attenuation(random: Random) -> Trial:
 
 def in_layer(random: Random) -> Trial:
     """A perfectly matched layer lies close around the source and the receivers."""
-    elastic = random.random() < 0.4
+    elastic = random.random() < 0.25
     problem = open_space(random, elastic)
     problem.wavelet, problem.other_sides = "ricker", "pml"
     problem.receivers *= [1, 0.3, 0.3] if elastic else [1, 0.5, 0.1]

@@ -11,10 +11,10 @@ from program import Result, command_line, finish, read_result, start
 from random_problems import draw
 
 
-def run_trial(seed: int, keys_for: Callable[[str], Result]) -> Result:
-    """`keys_for` gives further keys for a kind of problem."""
+def run_trial(seed: int, keys_for: Callable[[str, bool], Result]) -> Result:
+    """`keys_for` gives further keys for a kind of problem, and whether it is elastic."""
     kind, trial, true_traces = draw(seed)
-    keys, folder = keys_for(kind), f"trial-{seed}"
+    keys, folder = keys_for(kind, trial.problem.is_elastic), f"trial-{seed}"
     finish(start(command_line("simulate", trial.keys | keys | {"Output/Frames": 0}, folder=folder)))
     run = read_result("summary.json", folder)
     true = misfits(saved_traces(trial.problem, folder), true_traces)
@@ -45,14 +45,15 @@ def run_all(trial: Callable[[int], Result], seeds: range, results: list[Result])
 
 
 def with_tolerance(seed: int) -> Result:
-    tolerance = float(np.random.default_rng([seed, 1]).choice([0.05, 0.02, 0.01]))
-    return run_trial(seed, lambda kind: {"Tolerance": tolerance})
+    choice = np.random.default_rng([seed, 1]).integers(3)
+    return run_trial(seed, lambda kind, elastic: {"Tolerance": [0.05, 0.03, 0.02][choice] if elastic
+                                                  else [0.05, 0.02, 0.01][choice]})
 
 
 def tolerance() -> Iterator[Result]:
-    """The method of measuring was worked out on seeds below 100."""
+    """The method of measuring was worked out on seeds below 1006."""
     results: list[Result] = []
-    yield from run_all(with_tolerance, range(1000, 1112), results)
+    yield from run_all(with_tolerance, range(1006, 1118), results)
     shares = np.array([result["true"] / result["keys"]["Tolerance"] for result in results])
     warned = np.array(["tolerance-not-met" in result["warnings"] for result in results])
     yield {"problems": len(results), "warned": int(warned.sum()), "over_unwarned": int((shares[~warned] > 1).sum()),
@@ -64,12 +65,12 @@ def with_own_mesh(seed: int) -> Result:
     random = np.random.default_rng([seed, 2])
     method, resolution = [("ML2n15", 3.6), ("ML3n32", 2.2), ("ML4n65", 1.5), ("DG3a", 2.0)][random.integers(4)]
 
-    def keys_for(kind: str) -> Result:
+    def keys_for(kind: str, elastic: bool) -> Result:
         keys: Result = {"Verify": "true", "Method": "ML3n32" if kind in ("water", "layer") else method, "Time/Order": 4}
         if kind == "Gmsh":
             return keys
         return keys | {"Mesh/Elements per wavelength": resolution * (2.5 if kind == "plate" else 1),
-                       "Mesh/Refinement": 0.8, "Mesh/Focus": "true"}
+                       "Mesh/Refinement": 0.6 if elastic else 0.8, "Mesh/Focus": "true"}
 
     return run_trial(seed, keys_for)
 

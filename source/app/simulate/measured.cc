@@ -8,7 +8,7 @@ using namespace internal;
 
 namespace {
 
-constexpr std::size_t most_rows = 100;
+constexpr std::size_t most_rows = 10;
 constexpr std::size_t most_points = 2000;
 
 /// The names of a job's receivers and quantities.
@@ -97,7 +97,7 @@ std::optional<Figure> draw_both_traces(const TraceNames &names, const Verificati
 
 /// `misfits` have their figures, and the worst is first.
 Table misfit_table(const TraceNames &names, const std::vector<Misfit> &misfits) {
-  Table table{"measured_misfits",
+  Table table{"greatest_misfits",
               misfits.size() > most_rows
                   ? fmt::format("The {} greatest measured misfits", most_rows)
                   : "Measured misfits",
@@ -184,7 +184,8 @@ std::vector<std::string> add_measurement(Report &report, Json &summary, const Se
   report.tables.insert(report.tables.begin(),
                        tabulate({"runs",
                                  "The runs that were made",
-                                 {{"purpose", "why it was made"},
+                                 {{"run", "its number"},
+                                  {"purpose", "why it was made"},
                                   {"method", "the element"},
                                   {"cells", "those of the mesh"},
                                   {"steps", "those in time"},

@@ -123,7 +123,9 @@ OneRun::OneRun(Session &session, const PlannedRun<3> &planned, std::size_t numbe
     return;
   const std::optional<std::string> prediction =
       add_predicted_errors(report, summary, simulation.predicted_errors());
-  if (prediction && !job.verifies)
+  if (job.verifies && !session.options.check)
+    report.tables.clear(); // the measured misfits take the place of those estimates
+  else if (prediction)
     report.conclusion.push_back(*prediction);
   add_quality_curves(report, summary, simulation.quality_curves());
   if (scene.setup.time.local_steps) {

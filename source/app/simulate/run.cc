@@ -200,7 +200,7 @@ private:
       std::vector<Traces> traces;
       for (const std::size_t shot : verification.shots())
         traces.push_back(fire_for_verification(shot, planned->is_candidate));
-      Json record{{"purpose", planned->purpose}};
+      Json record{{"run", number + 1}, {"purpose", planned->purpose}};
       for (const char *field : {"method", "cells", "steps", "precision"})
         record[field] = run->summary[field];
       if (!job.has_shots) // the other shots may need it
@@ -251,12 +251,14 @@ private:
                                                  std::optional<std::size_t> shot) const {
     report.conclusion.insert(report.conclusion.begin(), choice.begin(), choice.end());
     if (job.request)
-      summary["choice"].update(
-          {{"tolerance", job.request->tolerance},
-           {"kept_keys", kept_keys(job.keys)},
-           {"elements_per_wavelength", resolution.elements_per_wavelength * resolution.refinement},
-           {"precision", summary["precision"]},
-           {"order", time_scheme(resolution.method, resolution.time.order).order()}});
+      summary.emplace("choice", Json::object())
+          .first->update(
+              {{"tolerance", job.request->tolerance},
+               {"kept_keys", kept_keys(job.keys)},
+               {"elements_per_wavelength",
+                resolution.elements_per_wavelength * resolution.refinement},
+               {"precision", summary["precision"]},
+               {"order", time_scheme(resolution.method, resolution.time.order).order()}});
     if (estimate) {
       summary["choice"]["misfit"] = *estimate;
       return {
@@ -278,8 +280,6 @@ private:
       if (given_kinds.count(warning.kind) == 0 &&
           (outcome.signal == 0 || !depends_on_resolution(warning.kind)))
         session.warnings.add(warning);
-    if (outcome.summary.contains("choice") || job.request)
-      outcome.summary.emplace("choice", Json::object());
     const std::vector<std::string> lead =
         add_choice_and_misfit(outcome.report, outcome.summary, outcome.resolution, outcome.shot);
     std::vector<std::string> &headline = outcome.headline;
@@ -306,8 +306,6 @@ private:
     }
     Report report = last.report;
     Json summary = last.summary;
-    if (job.request)
-      summary.emplace("choice", Json::object());
     std::vector<std::string> lead =
         add_choice_and_misfit(report, summary, resolution, std::nullopt);
     lead.push_back(fmt::format("{} shots shared the set-up of {}.", list.size(), last.size));

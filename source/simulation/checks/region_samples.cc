@@ -2,6 +2,7 @@
 
 #include "base/lanczos.h"
 #include "dispersion/cell_shape.h"
+#include "mesh/lattice_layout.h"
 
 namespace tetwave::internal {
 
@@ -54,6 +55,14 @@ double greatest_slow_speed(const MeshPart &part, const Medium &medium) {
   return max_over(part.comm, greatest);
 }
 
+/// The effective size of a flat cell is that for waves across it, but they run along a thin layer.
+/// So a cell counts as no larger than the lattice's cell with the same longest edge, or than a
+/// poor one of its volume.
+double size_for_waves(const EffectiveSize &effective_size, const Simplex &cell) {
+  return std::min(effective_size(cell), std::max(cell.longest_edge() / LatticeLayout::side_per_size,
+                                                 1.6 * std::cbrt(cell.volume())));
+}
+
 } // namespace
 
 RegionSamples::RegionSamples(const MeshPart &part, const Medium &medium, const Survey &survey,
@@ -91,8 +100,8 @@ RegionSamples::RegionSamples(const MeshPart &part, const Medium &medium, const S
         speeds[region] = extreme_speeds(medium.at(cell));
       drawn.insert(drawn.end(),
                    {static_cast<double>(region), weights[cell] / chance,
-                    effective_size(part.cell(cell)), speeds[region].first, speeds[region].second,
-                    std::cbrt(6 * std::sqrt(2) * part.cell(cell).volume())});
+                    size_for_waves(effective_size, part.cell(cell)), speeds[region].first,
+                    speeds[region].second, std::cbrt(6 * std::sqrt(2) * part.cell(cell).volume())});
     }
   });
   drawn = gather_all(part.comm, drawn);
