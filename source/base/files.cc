@@ -68,6 +68,19 @@ void create_draft(const std::filesystem::path &file) {
   close(descriptor);
 }
 
+void require_room_for(const std::filesystem::path &file, std::size_t bytes) {
+  const int descriptor = open(file.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
+  const int error =
+      descriptor < 0 ? errno : posix_fallocate(descriptor, 0, static_cast<off_t>(bytes));
+  if (descriptor >= 0) {
+    close(descriptor);
+    std::filesystem::resize_file(file, 0);
+  }
+  if (error != 0 && error != EINVAL && error != EOPNOTSUPP)
+    throw std::runtime_error(
+        fmt::format("{}: cannot be written ({})", file.string(), std::strerror(error)));
+}
+
 void move_into_place(const std::filesystem::path &file) {
   if (std::filesystem::is_symlink(file))
     set_aside(file);

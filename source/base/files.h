@@ -19,6 +19,9 @@ void remove_draft(const std::filesystem::path &file);
 /// Makes the draft of `file` anew and empty. Anything but a plain file in its place is an error.
 void create_draft(const std::filesystem::path &file);
 
+/// Throws, with the system's reason, unless `file` could have so many bytes. It is left empty.
+void require_room_for(const std::filesystem::path &file, std::size_t bytes);
+
 /// Renames the draft of `file`. A symbolic link in its place is set aside.
 void move_into_place(const std::filesystem::path &file);
 

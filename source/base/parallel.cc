@@ -15,10 +15,15 @@ __attribute__((weak)) void openblas_set_num_threads(int);
 
 namespace tetwave::internal {
 
+namespace {
+/// OpenMP's own number of threads while a SerialBlas has lowered it, and else 0.
+std::atomic<int> hidden_threads = 0;
+} // namespace
+
 unsigned thread_count(unsigned requested) {
   if (requested > 0)
     return std::min(requested, max_threads);
-  return std::min<unsigned>(omp_get_max_threads(), max_threads);
+  return std::min<unsigned>(std::max<int>(omp_get_max_threads(), hidden_threads), max_threads);
 }
 
 void parallel_for(std::size_t n, unsigned n_threads, const std::function<void(std::size_t)> &work) {
@@ -51,16 +56,24 @@ double wall_seconds() {
   return omp_get_wtime();
 }
 
+// An OpenBLAS that is built with OpenMP sets OpenMP's number of threads along with its own.
 SerialBlas::SerialBlas() {
   if (openblas_get_num_threads != nullptr)
     previous = openblas_get_num_threads();
-  if (previous != 1)
-    openblas_set_num_threads(1);
+  if (previous == 1)
+    return;
+  omp_threads = omp_get_max_threads();
+  openblas_set_num_threads(1);
+  if (omp_get_max_threads() != omp_threads)
+    hidden_threads = omp_threads;
 }
 
 SerialBlas::~SerialBlas() {
-  if (previous != 1)
-    openblas_set_num_threads(previous);
+  if (previous == 1)
+    return;
+  openblas_set_num_threads(previous);
+  omp_set_num_threads(omp_threads);
+  hidden_threads = 0;
 }
 
 } // namespace tetwave::internal

@@ -26,6 +26,7 @@ public:
 
 private:
   int previous = 1;
+  int omp_threads = 1;
 };
 
 } // namespace tetwave::internal

@@ -12,7 +12,8 @@ namespace tetwave::internal {
 SharedFile::SharedFile(MPI_Comm comm, const std::filesystem::path &file, Access access)
     : comm(comm), access(access) {
 #ifdef DEAL_II_WITH_MPI
-  if (n_ranks(comm) > 1) {
+  // MPI may take what comes before a colon for the name of a file system.
+  if (n_ranks(comm) > 1 && !any_of_ranks(comm, file.string().find(':') != std::string::npos)) {
     check(MPI_File_open(comm, file.c_str(),
                         access == Access::write ? MPI_MODE_WRONLY : MPI_MODE_RDONLY, MPI_INFO_NULL,
                         &handle));

@@ -58,6 +58,14 @@ inline Barycentric face_middle(unsigned face, unsigned dim) {
   return on_face(face, {1.0 / dim, 1.0 / dim, dim == 3 ? 1.0 / 3 : 0});
 }
 
+inline std::vector<Vec3> to_vec3s(const std::vector<Coordinates<3>> &points) {
+  std::vector<Vec3> all;
+  all.reserve(points.size());
+  for (const Coordinates<3> &x : points)
+    all.emplace_back(x.data());
+  return all;
+}
+
 inline Vec3 to_vec3(const Coordinates<3> &x) {
   return {x[0], x[1], x[2]};
 }

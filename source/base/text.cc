@@ -197,11 +197,17 @@ double parse_number(std::string_view text) {
   return *value;
 }
 
+std::string whole_letters(std::string_view text, std::size_t most_bytes) {
+  while (most_bytes > 0 && most_bytes < text.size() && (text[most_bytes] & 0xc0) == 0x80)
+    --most_bytes;
+  return std::string(text.substr(0, most_bytes));
+}
+
 std::string excerpt(std::string_view text) {
   std::string line = trim(text.substr(0, text.find('\n')));
   std::replace_if(
       line.begin(), line.end(), [](unsigned char c) { return c < ' '; }, ' ');
-  return line.size() > 60 ? line.substr(0, 57) + "..." : line;
+  return line.size() > 60 ? whole_letters(line, 57) + "..." : line;
 }
 
 std::string describe_bytes(double bytes) {

@@ -47,6 +47,9 @@ std::optional<double> parse_plain_number(std::string_view text);
 /// Also takes a decimal comma, but rejects one that could as well group thousands ("1,500").
 double parse_number(std::string_view text);
 
+/// The start of a text in UTF-8, which is not cut within a letter.
+std::string whole_letters(std::string_view text, std::size_t most_bytes);
+
 /// At most 60 characters of one line, to quote in a message.
 std::string excerpt(std::string_view text);
 

@@ -19,7 +19,8 @@ bool is_descending(const Exponents &e) {
 /// The spaces that some of the bubbles add to P_p, each once.
 class Spaces {
 public:
-  Spaces(unsigned dim, unsigned degree, unsigned top) : dim(dim), top(top) {
+  Spaces(unsigned dim, unsigned degree, unsigned top, Progress progress)
+      : dim(dim), top(top), progress(std::move(progress)) {
     for (const Exponents &e : homogeneous_monomials(degree, dim))
       if (is_descending(e))
         complete.push_back(e);
@@ -64,6 +65,8 @@ private:
       if (holds(span, k))
         continue;
       if (k >= first) {
+        if (progress)
+          progress("listing the spaces", static_cast<double>(found.size()) / max_spaces);
         const RealMatrix larger = extend_span(span, columns[k]);
         if (larger.cols() <= most &&
             std::none_of(missing.begin(), missing.end(),
@@ -79,6 +82,7 @@ private:
 
   unsigned dim;
   unsigned top;
+  Progress progress;
   std::vector<Exponents> complete;
   std::vector<Exponents> bubbles;
   std::vector<RealMatrix> columns;
@@ -106,7 +110,7 @@ std::vector<ElementPattern> enumerate_patterns(unsigned dimension, unsigned degr
     reject("a search takes at most {} nodes and a highest degree from {} to {}, not {} and {}",
            max_element_nodes, degree, max_space_degree, most_nodes, top);
   const SerialBlas serial;
-  const auto spaces = Spaces(dimension, degree, top).up_to(most_nodes);
+  const auto spaces = Spaces(dimension, degree, top, progress).up_to(most_nodes);
   std::vector<ElementPattern> patterns;
   double n_done = 0;
   for (const auto &[n_nodes, generators] : spaces) {

@@ -3,11 +3,12 @@
 #include "base/errors.h"
 #include "base/text.h"
 
+#include <unistd.h>
 #include <zlib.h>
 
 #include <array>
 #include <cstring>
-#include <fstream>
+#include <memory>
 
 namespace tetwave::internal {
 
@@ -36,18 +37,26 @@ std::vector<double> NumberType::all_of(std::string_view bytes) const {
   return values;
 }
 
-std::string read_stretch(const std::filesystem::path &file, std::uint64_t start, std::size_t n) {
+Stretches open_stretches(const std::filesystem::path &file) {
   std::error_code ignored;
   if (std::filesystem::is_directory(file, ignored))
     reject("{}: this is a folder, not a file", file.string());
-  std::ifstream in(file, std::ios::binary);
-  if (!in)
+  std::FILE *opened = std::fopen(file.c_str(), "rbe");
+  if (opened == nullptr)
     reject("{}: cannot be read ({})", file.string(), std::strerror(errno));
-  std::string bytes(n, 0);
-  in.seekg(static_cast<std::streamoff>(start));
-  in.read(bytes.data(), static_cast<std::streamsize>(n));
-  bytes.resize(static_cast<std::size_t>(in.gcount()));
-  return bytes;
+  return
+      [in = std::shared_ptr<std::FILE>(opened, std::fclose)](std::uint64_t start, std::size_t n) {
+        std::string bytes(n, 0);
+        std::size_t done = 0;
+        for (ssize_t count = 1; done < n && count > 0; done += std::max<ssize_t>(count, 0))
+          count = pread(fileno(in.get()), &bytes[done], n - done, static_cast<off_t>(start + done));
+        bytes.resize(done);
+        return bytes;
+      };
+}
+
+std::string read_stretch(const std::filesystem::path &file, std::uint64_t start, std::size_t n) {
+  return open_stretches(file)(start, n);
 }
 
 bool is_netcdf(const std::filesystem::path &file) {
@@ -70,13 +79,16 @@ std::string inflated(std::string_view bytes, std::size_t limit) {
   std::string result;
   std::array<char, 1 << 15> block{};
   while (status == Z_OK && result.size() <= limit) {
-    const std::string_view rest = bytes.substr(stream.total_in, std::size_t{1} << 30);
+    const std::string_view rest = bytes.substr(0, std::size_t{1} << 30);
     stream.next_in = reinterpret_cast<Bytef *>(const_cast<char *>(rest.data()));
     stream.avail_in = static_cast<uInt>(rest.size());
     stream.next_out = reinterpret_cast<Bytef *>(block.data());
     stream.avail_out = block.size();
     status = inflate(&stream, Z_NO_FLUSH);
     result.append(block.data(), block.size() - stream.avail_out);
+    bytes.remove_prefix(rest.size() - stream.avail_in);
+    if (status == Z_STREAM_END && bytes.substr(0, 2) == "\x1f\x8b") // a further member
+      status = inflateReset(&stream);
   }
   inflateEnd(&stream);
   if (status != Z_STREAM_END || result.size() > limit)

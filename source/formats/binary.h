@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -18,7 +19,13 @@ struct NumberType {
   std::vector<double> all_of(std::string_view bytes) const;
 };
 
-/// So many bytes from a place in a file, or fewer at its end.
+/// Gives so many bytes from a place in a file, or fewer at its end.
+using Stretches = std::function<std::string(std::uint64_t start, std::size_t n)>;
+
+/// The file stays open while any copy lives.
+Stretches open_stretches(const std::filesystem::path &file);
+
+/// For one stretch.
 std::string read_stretch(const std::filesystem::path &file, std::uint64_t start, std::size_t n);
 
 /// Whether it begins as netCDF or HDF5 does.
@@ -27,7 +34,8 @@ bool is_netcdf(const std::filesystem::path &file);
 /// In lower case, with its dot.
 std::string extension_of(const std::filesystem::path &file);
 
-/// From zlib's or gzip's format; an InputError if it is damaged or longer than `limit`.
+/// From zlib's format, or all members of gzip's; an InputError if it is damaged or longer than
+/// `limit`.
 std::string inflated(std::string_view bytes, std::size_t limit);
 
 } // namespace tetwave::internal

@@ -38,7 +38,18 @@ std::string NetcdfFile::names() const {
   return all.empty() ? "none" : fmt::format("{}", fmt::join(all, ", "));
 }
 
+void NetcdfFile::require_room(const NetcdfVariable &variable) const {
+  constexpr double best_compression = 1032;
+  double n = 1;
+  for (const std::size_t count : variable.shape)
+    n *= static_cast<double>(count);
+  if (n > best_compression * file_size)
+    reject("its variable '{}' claims {:g} numbers, which its {:.0f} bytes cannot hold",
+           variable.name, n, file_size);
+}
+
 std::vector<double> NetcdfFile::read(const NetcdfVariable &variable) const {
+  require_room(variable);
   return read(variable, std::vector<std::size_t>(variable.shape.size()), variable.shape);
 }
 
@@ -94,6 +105,7 @@ NetcdfFile::NetcdfFile(const std::filesystem::path &file) : handle(new_handle())
   int id = -1;
   require(nc_open(std::filesystem::canonical(file).c_str(), NC_NOWRITE, &id)); // and so never a URL
   *handle = id;
+  file_size = static_cast<double>(std::filesystem::file_size(file));
   list(id, 0);
   if (read_stretch(file, 0, 3) == "CDF")
     require_length(file, id, variables);
@@ -182,7 +194,32 @@ std::vector<double> NetcdfFile::read(const NetcdfVariable &variable,
   return values;
 }
 
+std::vector<long long> NetcdfFile::read_integers(const NetcdfVariable &variable) const {
+  require_room(variable);
+  std::vector<long long> values(product_of(variable.shape));
+  require(variable.type == NC_UINT64
+              ? nc_get_var(variable.group, variable.id, values.data())
+              : nc_get_var_longlong(variable.group, variable.id, values.data()));
+  return values;
+}
+
+std::optional<double> NetcdfFile::default_fill(const NetcdfVariable &variable) {
+  const std::map<int, double> fills{{NC_SHORT, NC_FILL_SHORT}, {NC_USHORT, NC_FILL_USHORT},
+                                    {NC_INT, NC_FILL_INT},     {NC_UINT, NC_FILL_UINT},
+                                    {NC_INT64, NC_FILL_INT64}, {NC_UINT64, NC_FILL_UINT64}};
+  const auto found = fills.find(variable.type);
+  return found == fills.end() ? std::nullopt : std::optional(found->second);
+}
+
+double NetcdfFile::signed_range(const NetcdfVariable &variable) {
+  return variable.type == NC_BYTE    ? 0x1p8
+         : variable.type == NC_SHORT ? 0x1p16
+         : variable.type == NC_INT   ? 0x1p32
+                                     : 0;
+}
+
 std::vector<std::string> NetcdfFile::read_texts(const NetcdfVariable &variable) const {
+  require_room(variable);
   std::vector<std::string> texts;
   if (variable.type != NC_CHAR || variable.shape.size() != 2)
     return texts;
@@ -280,6 +317,15 @@ std::vector<double> NetcdfFile::number_attribute(const NetcdfVariable &, const c
 std::vector<double> NetcdfFile::read(const NetcdfVariable &, const std::vector<std::size_t> &,
                                      const std::vector<std::size_t> &) const {
   return {};
+}
+std::vector<long long> NetcdfFile::read_integers(const NetcdfVariable &) const {
+  return {};
+}
+std::optional<double> NetcdfFile::default_fill(const NetcdfVariable &) {
+  return {};
+}
+double NetcdfFile::signed_range(const NetcdfVariable &) {
+  return 0;
 }
 std::vector<std::string> NetcdfFile::read_texts(const NetcdfVariable &) const {
   return {};

@@ -44,13 +44,23 @@ public:
   /// As stored, last index fastest.
   std::vector<double> read(const NetcdfVariable &variable, const std::vector<std::size_t> &start,
                            const std::vector<std::size_t> &count) const;
+  /// All of it. An array that the file is far too short for is an InputError.
   std::vector<double> read(const NetcdfVariable &variable) const;
+  /// The same without loss, for integers of 64 bits. Unsigned ones wrap round.
+  std::vector<long long> read_integers(const NetcdfVariable &variable) const;
+
+  /// What the library puts where nothing was written, if the variable names no fill value.
+  static std::optional<double> default_fill(const NetcdfVariable &variable);
+  /// How many values a signed integer type has; 0 for other types.
+  static double signed_range(const NetcdfVariable &variable);
   /// The rows of an array of characters.
   std::vector<std::string> read_texts(const NetcdfVariable &variable) const;
 
 private:
   void list(int group, unsigned depth);
+  void require_room(const NetcdfVariable &variable) const;
 
+  double file_size = 0;
   std::shared_ptr<int> handle;
 };
 

@@ -15,12 +15,8 @@ std::vector<Needs> sample_needs(const Layers &layers, const CellSizes<3> &sizes)
   const unsigned n = layers.size() > 20 ? 256 : 2048;
   std::vector<std::map<double, double>> shares(layers.size());
   for (unsigned layer = 0; layer < layers.size(); ++layer)
-    for (unsigned k = 1; k <= n; ++k) {
-      // Powers of the root of x^4 = x + 1 spread points most evenly.
-      const Eigen::Array3d turns =
-          k * Eigen::Array3d(0.8191725133961645, 0.6710436067037893, 0.5497004779019703);
-      shares[layer][size_at(sizes, layers.point(layer, turns - turns.floor()), layer)] += 1.0 / n;
-    }
+    for (unsigned k = 1; k <= n; ++k)
+      shares[layer][size_at(sizes, layers.point(layer, spread_fractions(k)), layer)] += 1.0 / n;
   const double area = (layers.upper - layers.lower).head<2>().prod();
   for (std::size_t k = 0; k < sizes.fine_points.size(); k += sizes.fine_points.size() / 100 + 1) {
     const auto [layer, fractions] = layers.find(to_vec3(sizes.fine_points[k]));
@@ -79,6 +75,42 @@ double size_at(const CellSizes<3> &sizes, const Vec3 &point, unsigned layer) {
     reject("the cell size must be positive and finite, but is {} at ({:g})", size,
            fmt::join(to_coordinates(point), ", "));
   return size;
+}
+
+double least_cell_count(const Layers &layers, const CellSizes<3> &sizes) {
+  const std::size_t most_boxes = layers.size() > 20 ? 16 : 256;
+  const Eigen::Vector2d extent = (layers.upper - layers.lower).head<2>();
+  double count = 0;
+  for (unsigned layer = 0; layer < layers.size(); ++layer) {
+    // Boxes are halved while they are larger than their cells. A sample stands for them all.
+    Vec3 sides = Vec3::Ones();
+    double weight = 1;
+    const Vec3 lengths(extent[0], extent[1], layers.mean_thicknesses[layer]);
+    std::vector<Vec3> corners{Vec3::Zero()};
+    for (unsigned level = 0; level < 90 && !corners.empty(); ++level) {
+      Index axis = 0;
+      const double longest = sides.cwiseProduct(lengths).maxCoeff(&axis);
+      const double volume = sides.cwiseProduct(lengths).prod();
+      std::vector<Vec3> halves;
+      for (const Vec3 &corner : corners)
+        if (const double size = size_at(sizes, layers.point(layer, corner + sides / 2), layer);
+            longest > 2 * size)
+          halves.insert(halves.end(), {corner, corner + sides[axis] / 2 * Vec3::Unit(axis)});
+        else
+          count += weight * volume / std::pow(size, 3);
+      sides[axis] /= 2;
+      corners.resize(std::min(halves.size(), most_boxes));
+      const double stride = static_cast<double>(halves.size()) /
+                            static_cast<double>(std::max<std::size_t>(corners.size(), 1));
+      for (std::size_t k = 0; k < corners.size(); ++k)
+        corners[k] = halves[static_cast<std::size_t>(
+            (static_cast<double>(k) +
+             (stride > 1 ? spread_fractions(k + 1 + 1000 * level)[0] : 0)) *
+            stride)];
+      weight *= stride;
+    }
+  }
+  return count;
 }
 
 LatticeLayout::LatticeLayout(const Layers &layers, const CellSizes<3> &sizes) {

@@ -34,6 +34,10 @@ struct LatticeLayout {
   double n_cells = 0;
 };
 
+/// About the fewest cells that these sizes allow. It follows them into thin sheets of small cells,
+/// which the samples of a LatticeLayout miss.
+double least_cell_count(const Layers &layers, const CellSizes<3> &sizes);
+
 /// `sizes.at`, checked.
 double size_at(const CellSizes<3> &sizes, const Vec3 &point, unsigned layer);
 

@@ -52,6 +52,9 @@ Layers::Layers(const LayeredBox<3> &box, const std::vector<double> &seams)
 std::pair<double, double> Layers::bounds(unsigned layer, double x, double y) const {
   const double low = surfaces[layer]({x, y});
   const double high = surfaces[layer + 1]({x, y});
+  if (!(high - low > 1e-7 * (upper - lower).maxCoeff()) && high - low == (upper - lower)[2])
+    reject("the box is {:.3g} times as long as it is high, past the limit of 1e7",
+           (upper - lower).maxCoeff() / (high - low));
   if (!(high - low > 1e-7 * (upper - lower).maxCoeff()) || !std::isfinite(high - low))
     reject("layer {} has no thickness at x = {:g}, y = {:g}, where it goes from z = {:g} to {:g}; "
            "Interfaces must lie inside the Box, and must not touch or cross each other or the "

@@ -37,6 +37,14 @@ private:
   std::vector<LayeredBox<3>::Surface> surfaces;
 };
 
+/// Point k, from 1, of a sequence that fills the unit cube evenly.
+inline Vec3 spread_fractions(unsigned k) {
+  // Powers of the root of x^4 = x + 1 spread points most evenly.
+  const Eigen::Array3d turns =
+      k * Eigen::Array3d(0.8191725133961645, 0.6710436067037893, 0.5497004779019703);
+  return turns - turns.floor();
+}
+
 /// As make_box(), with the bricks along z dealt out to the layers.
 TetMesh make_bricks(const Layers &layers, const std::array<unsigned, 3> &subdivisions);
 

@@ -1,7 +1,7 @@
 #include "mesh/tet_mesh.h"
 
 #include "base/errors.h"
-#include "base/text.h"
+#include "mesh/tag_index.h"
 
 #include <numeric>
 #include <set>
@@ -15,9 +15,14 @@ std::uint32_t Tags::region_of(std::vector<int> tags) {
     tags.erase(std::remove(tags.begin(), tags.end(), 0), tags.end());
   if (tags.empty())
     tags = {0};
-  const auto found = std::find(of_region.begin(), of_region.end(), tags);
-  if (found != of_region.end())
-    return found - of_region.begin();
+  if (n_indexed > of_region.size()) {
+    index.clear();
+    n_indexed = 0;
+  }
+  for (; n_indexed < of_region.size(); ++n_indexed)
+    index.emplace(of_region[n_indexed], n_indexed);
+  if (const auto found = index.find(tags); found != index.end())
+    return found->second;
   constexpr std::size_t max_regions = 50'000;
   if (of_region.size() == max_regions)
     reject("the mesh has more than the limit of {} different tags", max_regions);
@@ -26,49 +31,7 @@ std::uint32_t Tags::region_of(std::vector<int> tags) {
 }
 
 std::vector<int> Tags::find(const std::string &number_or_name) const {
-  const std::size_t equals = number_or_name.find('=');
-  const std::string kind =
-      equals == std::string::npos ? "" : fold_name(number_or_name.substr(0, equals));
-  const bool by_number = kind == "number";
-  const bool by_name = kind == "name";
-  const std::string wanted =
-      by_number || by_name ? trim(number_or_name.substr(equals + 1)) : number_or_name;
-  if (groups_are_lost && !by_number)
-    reject("the tag '{}' is in doubt: the mesh names physical groups but has nothing in them, as "
-           "when Gmsh saves format 2.2 with -save_all. Save it without that, or in format 4.1; "
-           "'number=N' means the elementary entity N",
-           number_or_name);
-
-  std::set<int> known;
-  for (const std::vector<int> &tags : of_region)
-    known.insert(tags.begin(), tags.end());
-  std::vector<int> exact;
-  std::vector<int> alike;
-  std::vector<int> numbered;
-  std::vector<std::string> choices;
-  for (const int tag : known) {
-    const bool has_name = names.count(tag) > 0;
-    choices.push_back(has_name ? names.at(tag) : std::to_string(tag));
-    if (!by_name && std::to_string(tag) == wanted)
-      numbered.push_back(tag);
-    if (!by_number && has_name && fold_name(names.at(tag)) == fold_name(wanted))
-      (names.at(tag) == wanted ? exact : alike).push_back(tag);
-  }
-  if (!numbered.empty() && !exact.empty() && numbered != exact)
-    reject("the tag '{0}' is ambiguous: it is the number of {1} and the name of {2}; write "
-           "'number={0}' or 'name={0}'",
-           wanted, describe(numbered), describe(exact));
-  if (!numbered.empty())
-    return numbered;
-  if (exact.empty() && alike.empty()) {
-    if (parse_plain_number(wanted))
-      reject("the mesh has no tag {}; it has {}", number_or_name,
-             describe({known.begin(), known.end()}));
-    reject("the mesh has no tag '{}'; {}", number_or_name, suggest(wanted, choices));
-  }
-  if (exact.empty() && alike.size() > 1)
-    reject("the tag '{}' could be any of {}", number_or_name, describe(alike));
-  return exact.empty() ? alike : exact;
+  return TagIndex(*this).find(number_or_name);
 }
 
 std::string Tags::describe(const std::vector<int> &tags) const {

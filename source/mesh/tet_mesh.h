@@ -24,15 +24,20 @@ struct Tags {
   /// The file names groups but puts nothing in them, so the tags are those of entities.
   bool groups_are_lost = false;
 
-  /// Adds the region if it is new.
+  /// Adds the region if it is new. Others may add regions or drop some, but not replace them.
   std::uint32_t region_of(std::vector<int> tags);
 
   /// The tags that a user means by a number or name; an InputError if there are none, or if that is
-  /// in doubt. `number=2` and `name=2` say which of the two is meant.
+  /// in doubt. `number=2` and `name=2` say which of the two is meant. A TagIndex is quicker for
+  /// many.
   std::vector<int> find(const std::string &number_or_name) const;
 
   /// Such as `2 ("rock")`.
   std::string describe(const std::vector<int> &tags) const;
+
+  /// For region_of() alone: the first so many regions.
+  std::map<std::vector<int>, std::uint32_t> index = {};
+  std::size_t n_indexed = 0;
 };
 
 /// A whole mesh as plain arrays.

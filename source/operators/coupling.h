@@ -28,6 +28,11 @@ public:
     add(into_solid, acceleration, 1, acceleration, with_memory);
   }
 
+  /// The same for a chi'' in another Field, and without the stretching.
+  void to_solid(const Real *of_fluid, Real *acceleration) {
+    add(into_solid, of_fluid, 1, acceleration, false);
+  }
+
   void copy_memory(MemoryCopy<Real> &copy);
 
 private:

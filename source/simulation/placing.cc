@@ -1,39 +1,16 @@
 #include <tetwave/simulation/placing.h>
 
 #include "base/errors.h"
-#include "mesh/box_tree.h"
 #include "simulation/boundaries/boundary_map.h"
 #include "simulation/media/regions.h"
 #include "simulation/sources/face_profile.h"
-#include "space/locate.h"
+#include "space/heights.h"
 
 namespace tetwave {
 
 using namespace internal;
 
 namespace {
-
-/// The z at which a vertical line meets a face, if it does.
-std::optional<double> height_on(const CellMap &shape, unsigned face, const Vec3 &line) {
-  const auto &[a, b, c] = face_vertices[face];
-  Barycentric point = face_middle(face, 3);
-  for (unsigned k = 0; k < (shape.is_curved() ? 12 : 1); ++k) { // Newton's method
-    Eigen::Matrix<double, 3, 4> slopes;
-    slopes << Vec3::Zero(), shape.jacobian(point);
-    Eigen::Matrix2d along;
-    along << (slopes.col(b) - slopes.col(a)).head<2>(), (slopes.col(c) - slopes.col(a)).head<2>();
-    if (std::abs(along.determinant()) < 1e-7 * along.squaredNorm())
-      return std::nullopt;
-    const Eigen::Vector2d change = along.inverse() * (line - shape.point(point)).head<2>();
-    point[a] -= change.sum();
-    point[b] += change[0];
-    point[c] += change[1];
-  }
-  const Vec3 found = shape.point(point);
-  const bool is_met = *std::min_element(point.begin(), point.end()) > -1e-7 &&
-                      (found - line).head<2>().norm() < 1e-6 * shape.straight.longest_edge();
-  return is_met ? std::optional(found[2]) : std::nullopt;
-}
 
 /// Position, force and the first row of the moment.
 constexpr std::size_t numbers_of_a_source = 9;
@@ -73,33 +50,7 @@ template <int dim>
 std::vector<std::optional<double>> surface_heights(const SimulationMesh<dim> &mesh,
                                                    const std::vector<Coordinates<dim>> &points,
                                                    bool greatest) {
-  const MeshPart &part = mesh.data();
-  const double sign = greatest ? 1 : -1;
-  constexpr double none = -1e300;
-  const BoxTree tree(points.size(), [&](std::size_t k) {
-    const Vec3 x(points[k][0], points[k][1], 0);
-    return BoxTree::Box(x.allFinite() ? x : Vec3::UnitZ());
-  });
-  std::vector<double> best(points.size(), none);
-  for (std::uint32_t side = 0; side < part.other_side.size(); ++side) {
-    if (part.other_side[side] != side && !part.periodic[2])
-      continue;
-    const CellMap shape = part.map(side / 4);
-    BoxTree::Box box;
-    for (const unsigned corner : face_vertices[side % 4])
-      box.extend(shape.straight.vertices[corner].cwiseProduct(Vec3(1, 1, 0)));
-    const Vec3 margin = (shape.greatest_offset() + 1e-6 * box.diagonal().norm()) * Vec3(1, 1, 0);
-    for (const std::size_t k : tree.meeting({box.min() - margin, box.max() + margin}))
-      if (const std::optional<double> z = height_on(shape, side % 4, to_vec3(points[k])))
-        best[k] = std::max(best[k], sign * *z);
-  }
-  max_over(part.comm, best);
-  std::vector<std::optional<double>> heights(points.size());
-  for (std::size_t k = 0; k < points.size(); ++k)
-    if (best[k] > none)
-      heights[k] = std::clamp(sign * best[k], part.bends.empty() ? part.lower[2] : none,
-                              part.bends.empty() ? part.upper[2] : -none);
-  return heights;
+  return face_heights(mesh.data(), to_vec3s(points), greatest);
 }
 
 template <int dim>
@@ -107,26 +58,14 @@ std::vector<std::optional<double>>
 sample_materials(const SimulationMesh<dim> &mesh, const std::vector<MaterialRegion<dim>> &materials,
                  const std::vector<Coordinates<dim>> &points,
                  const std::function<double(const Material<dim> &)> &property) {
-  const MeshPart &part = mesh.data();
-  const std::vector<MaterialRegion<3>> regions = materials_by_region(part.cell_tags, materials);
-  std::vector<Vec3> places(points.size());
-  std::transform(points.begin(), points.end(), places.begin(),
-                 [](const Coordinates<3> &x) { return to_vec3(x); });
-  const auto locations = locate(part, places, {});
-  std::vector<double> sums(2 * points.size());
-  collectively(part.comm, [&] {
-    for (std::size_t k = 0; k < points.size(); ++k)
-      for (const Location &at : locations[k]) {
-        const Vec3 inside = places[k] + 1e-9 * (part.cell(at.cell).centre() - places[k]);
-        sums[2 * k] += property(regions[part.cell_regions[at.cell]].at(to_coordinates(inside)));
-        ++sums[2 * k + 1];
-      }
-  });
-  sum_over(part.comm, sums);
+  const RealMatrix means = mean_at_points(mesh.data(), materials, to_vec3s(points), 1,
+                                          [&](std::size_t, const Material<3> &material) {
+                                            return RealVector::Constant(1, property(material));
+                                          });
   std::vector<std::optional<double>> values(points.size());
-  for (std::size_t k = 0; k < points.size(); ++k)
-    if (sums[2 * k + 1] > 0)
-      values[k] = sums[2 * k] / sums[2 * k + 1];
+  for (Index k = 0; k < means.cols(); ++k)
+    if (!std::isnan(means(0, k)))
+      values[k] = means(0, k);
   return values;
 }
 

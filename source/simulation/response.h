@@ -21,6 +21,12 @@ public:
   void operator()(const Real *u, double time, const std::function<void(Real *)> &add_loads,
                   Real *acceleration);
 
+  /// Damps a perfectly matched layer from this time on, if it is not yet.
+  void set_alarm(std::optional<double> time) {
+    if (damping)
+      damping->alarm = time;
+  }
+
   void copy_memory(MemoryCopy<Real> &copy);
 
 private:

@@ -3,7 +3,9 @@
 #include "base/errors.h"
 #include "base/parallel.h"
 #include "base/text.h"
+#include "simulation/boundaries/pml_profile.h"
 #include "simulation/checks/checks.h"
+#include "simulation/checks/energy_watch.h"
 #include "simulation/checks/prediction.h"
 #include "simulation/checks/round_off.h"
 #include "simulation/correction.h"
@@ -13,7 +15,6 @@
 #include "simulation/output/sampler.h"
 #include "simulation/output/snapshot.h"
 #include "simulation/sources/in_fluids.h"
-#include "simulation/sources/spectrum.h"
 #include "time/frequency_warp.h"
 
 namespace tetwave {
@@ -58,18 +59,6 @@ SimulationSetup<3> with_safe_precision(const MeshPart &part, SimulationSetup<3> 
   return setup;
 }
 
-/// When the last wavelet has returned to zero; infinite if one never does.
-double time_of_silence(const std::vector<Source<3>> &sources) {
-  double last = 0;
-  for (const Source<3> &source : sources)
-    if (const WaveletData *data = source.wavelet.data(); data != nullptr)
-      last = std::max(last, data->last_time);
-  for (const std::size_t k : of_each_spectrum(sources))
-    if (Spectrum(sources[k].wavelet).is_step || Spectrum(sources[k].wavelet).bands.empty())
-      return std::numeric_limits<double>::infinity();
-  return last;
-}
-
 } // namespace
 
 template <int dim>
@@ -78,14 +67,15 @@ struct Simulation<dim>::Implementation {
                  const Progress &progress)
       : first_warnings(mesh.warnings()),
         setup(with_safe_precision(mesh.data(), checked(given), first_warnings)), given_mesh(mesh),
-        problem(mesh, setup), forcing(space, setup.sources, own_rules()), recorder(space, setup),
+        problem(mesh, setup), forcing(space, setup.sources, own_rules()),
+        recorder(std::in_place, space, setup, setup.sources),
         solver(Solver::make(problem, setup, forcing.shapes, progress)) {
     const TimeSettings &time = setup.time;
     const double largest = time.step_fraction * stable_step();
     start(time.step > 0 ? time.step
                         : time.end_time / std::max(std::ceil(time.end_time / largest),
                                                    time.end_time < 10 * largest ? 10.0 : 1.0));
-    solver->record(recorder);
+    solver->record(*recorder);
   }
 
   SourceRules own_rules() const {
@@ -104,36 +94,56 @@ struct Simulation<dim>::Implementation {
     n_steps = static_cast<std::uint64_t>(count);
     const bool corrects = setup.time.correct_traces;
     n_steps += corrects ? frequency_warp::margin(n_steps) : 0;
-    recorder.start(step, setup.sampling_interval);
+    recorder->start(step, setup.sampling_interval);
     if (const double size =
-            recorder.n_samples(count * step) * static_cast<double>(recorder.n_columns());
+            recorder->n_samples(count * step) * static_cast<double>(recorder->n_columns());
         size > max_trace_values)
       reject("Receivers/Sampling interval: the traces would have {:.3g} values, more than the "
              "limit of {}",
              size, max_trace_values);
     if (corrects &&
-        !can_correct(static_cast<double>(n_steps), recorder.n_columns(), setup.sources.size()))
+        !can_correct(static_cast<double>(n_steps), recorder->n_columns(), setup.sources.size()))
       reject("Time/Correct traces keeps every step of each trace and source, and is limited to "
              "{:g} steps and {:g} values; take Time/Order = 4",
              max_corrected_steps, max_corrected_values);
     if (corrects)
-      recorder.start(step, 0, false);
-    forcing.set_step(setup.sources, step);
-    for (std::size_t k = 0; k < is_silenced.size(); ++k)
-      if (is_silenced[k])
-        forcing.wavelets[k] = {};
-    std::vector<Wavelet> wavelets = forcing.wavelets;
+      recorder->start(step, 0, false);
+    forcing.set_step(setup.sources, step, is_silenced);
+    if (of_shot)
+      of_shot->forcing.set_step(of_shot->sources, step);
+    const Forcing &acting = of_shot ? of_shot->forcing : forcing;
+    std::vector<Wavelet> wavelets = acting.wavelets;
     for (std::size_t k = 0; k < wavelets.size(); ++k)
-      if (forcing.shapes[k].empty())
+      if (acting.shapes[k].empty())
         wavelets[k] = {};
     if (corrects)
       change_each(wavelets, {},
                   [&](const Wavelet &own) { return warped_wavelet(own, step, n_steps); });
     change_each(
-        wavelets, [&](std::size_t k) { return forcing.is_integrated[k]; },
+        wavelets, [&](std::size_t k) { return acting.is_integrated[k]; },
         [&](const Wavelet &own) { return integrated_twice(own, step, stepper.scheme.order()); });
-    solver->start(step, forcing.shapes, wavelets);
-    assessment.reset();
+    relax_explosions(acting, of_shot ? of_shot->sources : setup.sources, step, wavelets);
+    if (step != stepper.step)
+      assessment.reset();
+    solver->start(step, acting.shapes, wavelets);
+    solver->set_alarm(watch.motion.alarm);
+  }
+
+  /// An explosion in a fluid is its moment over the bulk modulus, which a loss makes a filter.
+  void relax_explosions(const Forcing &acting, const std::vector<Source<3>> &sources, double step,
+                        std::vector<Wavelet> &wavelets) const {
+    const Attenuation &attenuation = problem.attenuation;
+    if (!attenuation.of_fluids || acting.explosions.empty())
+      return;
+    std::vector<Vec3> places;
+    for (const std::size_t k : acting.explosions)
+      places.push_back(to_vec3(sources[k].position));
+    const std::vector<double> losses = attenuation.fluid_losses_at(space, places);
+    for (std::size_t i = 0; i < losses.size(); ++i) {
+      Wavelet &wavelet = wavelets[acting.explosions[i]];
+      wavelet = with_compliance(wavelet, attenuation.of_fluids->weights(losses[i]),
+                                attenuation.of_fluids->rates, step);
+    }
   }
 
   void begin_shot(const std::vector<std::size_t> &sources) {
@@ -146,40 +156,55 @@ struct Simulation<dim>::Implementation {
       others[k] = false;
     }
     is_silenced = others;
-    history.clear();
+    std::vector<Source<3>> own;
+    for (std::size_t k = 0; k < others.size(); ++k)
+      if (!others[k])
+        own.push_back(setup.sources[k]);
+    watch = EnergyWatch(own);
+    // Whether points are fitted depends on the other sources, which must not count.
+    if (setup.fit_points)
+      recorder.emplace(space, setup, own);
+    of_shot.emplace(Shot{own, Forcing(space, own, forcing.rules)});
     solver->resume({Field(space.size()), Field(space.size())}, 0);
     start(stepper.step);
-    solver->record(recorder);
+    solver->record(*recorder);
   }
 
   Traces traces(std::optional<int> root) const {
     if (!setup.time.correct_traces)
-      return recorder.traces(stepper.n_done, setup.time.end_time, root);
+      return recorder->traces(stepper.n_done, setup.time.end_time, root);
     return corrected_traces(
-        recorder.traces(stepper.n_done, 1e300, root), recorder.time_orders(), stepper.step,
+        recorder->traces(stepper.n_done, 1e300, root), recorder->time_orders(), stepper.step,
         setup.sampling_interval > 0 ? setup.sampling_interval : stepper.step, setup.time.end_time);
   }
 
-  /// The kinetic part of a stable field is bounded by a modest multiple of its energy. An unstable
-  /// mode may grow without adding to that energy; or else it adds to it after the sources have
-  /// ended.
+  /// The steps between two looks at the energy, each of which costs about one. They are few while
+  /// the damping of a perfectly matched layer waits.
+  std::uint64_t energy_period() const {
+    const double period = problem.pml.rise_time() / PmlDamping::rise;
+    const double waited = static_cast<double>(stepper.n_done) * stepper.step - watch.settled;
+    const std::uint64_t usual = n_steps / 200 + 1;
+    const bool waits = space.n_components > 1 && waited > 0 &&
+                       waited < (PmlDamping::patience + PmlDamping::rise) * period;
+    return std::max<std::uint64_t>(
+        25, waits ? std::min(static_cast<std::uint64_t>(period / stepper.step / 4), usual) : usual);
+  }
+
   void watch_energy() {
-    const Energy energy = solver->energy();
     const double time = static_cast<double>(stepper.n_done) * stepper.step;
-    double peak = energy.total;
-    double driven_peak = 0;
-    bool has_ended = false;
-    for (const std::array<double, 2> &earlier : history) {
-      peak = std::max(peak, earlier[1]);
-      driven_peak = has_ended ? driven_peak : std::max(driven_peak, earlier[1]);
-      has_ended = earlier[0] > end_of_sources;
-    }
-    const double bound = 1e6 * (has_ended && driven_peak > 0 ? driven_peak : peak);
-    if (!std::isfinite(energy.total) || (energy.kinetic > bound && energy.kinetic > 1e-250))
-      throw SharedFailure(fmt::format(
-          "the field has blown up by step {} (time {:g}); the step is {:.4g} times the stable one",
-          stepper.n_done, time, stepper.step / stable_step()));
-    history.push_back({time - stepper.step / 2, energy.total});
+    const bool is_sound = watch.add(time - stepper.step / 2, solver->energy());
+    solver->set_alarm(watch.motion.alarm);
+    if (is_sound)
+      return;
+    const std::optional<double> start = watch.start_of_growth();
+    throw GrowingField(fmt::format(
+        "the field has blown up by step {} (time {:g}); the step is {:.4g} times the stable one{}",
+        stepper.n_done, time, stepper.step / stable_step(),
+        problem.has_memory() && stepper.step <= stable_step() && start
+            ? fmt::format(". The perfectly matched layer or the attenuation is unstable here: "
+                          "trust the traces only up to time {:.3g}, or take a sponge",
+                          *start)
+            : ""));
   }
 
   struct Assessment {
@@ -234,7 +259,8 @@ struct Simulation<dim>::Implementation {
   }
 
   void resume(const std::filesystem::path &file) {
-    Checkpoint checkpoint = read_checkpoint(file, space, recorder, solver->memory());
+    Checkpoint checkpoint =
+        read_checkpoint(file, space, *recorder, {solver->memory(), solver->damping_memory()});
     const Json &header = checkpoint.header;
     const double step = header.at("step");
     const std::uint64_t n_done = header.at("steps done");
@@ -251,48 +277,62 @@ struct Simulation<dim>::Implementation {
              static_cast<double>(n_done) * step);
 
     // The fingerprint depends on the step; a refusal puts it back.
-    const std::tuple before{stepper.step, recorder.state};
+    const std::tuple before{stepper.step, recorder->state};
     const Forcing forcing_before = forcing;
-    MemorySections memory_before = solver->memory();
+    const std::optional<Shot> shot_before = of_shot;
+    Checkpoint::Memory memory_before{solver->memory(), solver->damping_memory()};
     try {
       const SourceRules rules =
           header.value("sources", "1.0") == "1.0" ? SourceRules::release_1_0 : own_rules();
       if (rules != forcing.rules)
         forcing = Forcing(space, setup.sources, rules);
+      if (of_shot && rules != of_shot->forcing.rules)
+        of_shot->forcing = Forcing(space, of_shot->sources, rules);
       start(step);
       require_fingerprint(header.at("fingerprint"),
-                          fingerprint(problem, *solver, setup, forcing, n_done),
+                          internal::fingerprint(problem, *solver, setup, forcing, n_done),
                           setup.precision == Precision::single_precision ||
-                              header.value("precision", "double") != "double");
+                              header.value("precision", "double") != "double",
+                          setup.fit_points);
     } catch (...) {
-      forcing = forcing_before;
+      std::tie(forcing, of_shot) = std::tie(forcing_before, shot_before);
       start(std::get<0>(before));
-      recorder.state = std::get<1>(before);
-      solver->set_memory(std::move(memory_before));
+      recorder->state = std::get<1>(before);
+      solver->set_memory(std::move(memory_before.of_media));
+      solver->set_damping_memory(std::move(memory_before.of_damping));
       throw;
     }
-    header.at("energy").get_to(history);
+    header.at("energy").get_to(watch.history);
+    header.value("motion", Json::object()).get_to(watch.motion);
+    solver->set_alarm(watch.motion.alarm);
     solver->resume(std::move(checkpoint.fields), n_done);
-    solver->set_memory(std::move(checkpoint.memory));
-    recorder.set_state(checkpoint.n_rows, checkpoint.stretch);
+    solver->set_memory(std::move(checkpoint.memory.of_media));
+    solver->set_damping_memory(std::move(checkpoint.memory.of_damping));
+    recorder->set_state(checkpoint.n_rows, checkpoint.stretch);
   }
 
   /// Of the mesh and the precision.
   Warnings first_warnings;
   const SimulationSetup<dim> setup;
   const SimulationMesh<dim> given_mesh;
-  const double end_of_sources = time_of_silence(setup.sources);
   const Problem problem;
   const Space &space = problem.space;
   const std::uint64_t n_unknowns = space.n_unknowns();
   Forcing forcing;
   /// By source; empty until there is a shot.
   std::vector<bool> is_silenced;
-  Recorder recorder;
+  struct Shot {
+    std::vector<Source<3>> sources;
+    Forcing forcing;
+  };
+  /// What then acts. `forcing` keeps all sources, for the fingerprint.
+  std::optional<Shot> of_shot;
+  /// It is always there.
+  std::optional<Recorder> recorder;
   const std::unique_ptr<Solver> solver;
   const StepState &stepper = solver->state();
   std::uint64_t n_steps = 0;
-  std::vector<std::array<double, 2>> history;
+  EnergyWatch watch{setup.sources};
   std::optional<Assessment> assessment;
 };
 
@@ -359,11 +399,10 @@ double Simulation<dim>::time() const {
 
 template <int dim>
 void Simulation<dim>::advance(std::uint64_t count) {
-  const std::uint64_t energy_period = std::max<std::uint64_t>(25, n_steps() / 200 + 1);
   for (; count > 0 && n_steps_done() < n_steps(); --count) {
     self->solver->advance();
-    self->solver->record(self->recorder);
-    if (n_steps_done() % energy_period == 1 || n_steps_done() == n_steps())
+    self->solver->record(*self->recorder);
+    if (n_steps_done() % self->energy_period() == 1 || n_steps_done() == n_steps())
       self->watch_energy();
   }
 }
@@ -398,7 +437,7 @@ Warnings Simulation<dim>::warnings() const {
 
 template <int dim>
 Warnings Simulation<dim>::warnings_of_run() const {
-  return self->problem.has_memory() ? check_growth(self->setup.sources, self->history) : Warnings();
+  return self->problem.has_memory() ? self->watch.warnings() : Warnings();
 }
 
 template <int dim>
@@ -429,7 +468,7 @@ double Simulation<dim>::energy() const {
 
 template <int dim>
 const std::vector<std::array<double, 2>> &Simulation<dim>::energy_history() const {
-  return self->history;
+  return self->watch.history;
 }
 
 template <int dim>
@@ -442,6 +481,12 @@ template <int dim>
 std::filesystem::path Simulation<dim>::write_snapshot(const std::filesystem::path &stem) const {
   Field copy;
   return internal::write_snapshot(self->space, self->solver->current(copy), stem);
+}
+
+template <int dim>
+std::map<std::string, std::vector<double>> Simulation<dim>::fingerprint() const {
+  return internal::fingerprint(self->problem, *self->solver, self->setup,
+                               self->of_shot ? self->of_shot->forcing : self->forcing, n_steps());
 }
 
 template <int dim>
@@ -458,16 +503,17 @@ void Simulation<dim>::save_checkpoint(const std::filesystem::path &file,
       {"step fraction", self->setup.time.step_fraction},
       {"sources", self->forcing.rules == SourceRules::release_1_0 ? "1.0" : "1.1"},
       {"precision", self->setup.precision == Precision::single_precision ? "single" : "double"},
-      {"fingerprint",
-       fingerprint(self->problem, *self->solver, self->setup, self->forcing, n_steps_done())},
-      {"energy", self->history},
+      {"fingerprint", internal::fingerprint(self->problem, *self->solver, self->setup,
+                                            self->forcing, n_steps_done())},
+      {"energy", self->watch.history},
+      {"motion", self->watch.motion},
       {"labels", pairs}};
   for (const auto &[name, own, otherwise] : self->scheme_entries())
     header[name] = own;
   write_checkpoint(
-      file, self->space, header, self->recorder,
+      file, self->space, header, *self->recorder,
       [&](std::size_t field, std::size_t entry) { return self->solver->value(field, entry); },
-      self->solver->memory());
+      {self->solver->memory(), self->solver->damping_memory()});
 }
 
 template <int dim>

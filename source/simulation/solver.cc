@@ -47,6 +47,10 @@ public:
     }
     find_limit(time, scheme, progress);
     stepper.emplace(space, *op, scheme.order());
+    if (coupling)
+      stepper->couple = [this](const Real *of_fluid, Real *acceleration) {
+        coupling->to_solid(of_fluid, acceleration);
+      };
     std::array initial{initial_field("Value", setup.initial_value, 0),
                        initial_field("Velocity", setup.initial_velocity, 1)};
     if (is_single)
@@ -57,7 +61,7 @@ public:
 
   void start(double step, const std::vector<SparseField> &shapes,
              const std::vector<Wavelet> &wavelets) override {
-    stepper->set_step(step, problem.boundary.absorbing, problem.sponge);
+    stepper->set_step(step, s_max, problem.boundary.absorbing, problem.sponge);
     if (with_memory)
       stepper->respond = std::ref(
           response.emplace(problem, sources, *with_memory, local_filter, coupling.get(), step));
@@ -70,6 +74,11 @@ public:
   Energy energy() override {
     const Energy scaled = stepper->energy();
     return {scaled.total * unit * unit, scaled.kinetic * unit * unit};
+  }
+
+  void set_alarm(std::optional<double> time) override {
+    if (response)
+      response->set_alarm(time);
   }
 
   void record(Recorder &recorder) const override {
@@ -99,7 +108,7 @@ public:
       fields[1][i] = fields[0][i] - fields[1][i];
     take(std::move(fields[0]), stepper->current);
     take(std::move(fields[1]), stepper->previous);
-    stepper->n_done = n_done;
+    stepper->restart(n_done);
   }
 
   MemorySections memory() override {
@@ -107,6 +116,18 @@ public:
     if (MemoryCopy<Real> copy(sections, false, unit); response)
       response->copy_memory(copy);
     return sections;
+  }
+
+  MemorySections damping_memory() override {
+    MemorySections sections;
+    if (MemoryCopy<double> copy(sections, false, unit); stepper->has_damping_memory())
+      stepper->copy_damping_memory(copy, false);
+    return sections;
+  }
+
+  void set_damping_memory(MemorySections sections) override {
+    if (MemoryCopy<double> copy(sections, true, unit); !sections.empty())
+      stepper->copy_damping_memory(copy, true);
   }
 
   void set_memory(MemorySections sections) override {

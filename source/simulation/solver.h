@@ -22,6 +22,8 @@ public:
                      const std::vector<Wavelet> &wavelets) = 0;
   virtual void advance() = 0;
   virtual Energy energy() = 0;
+  /// As Response::set_alarm(); start() forgets it.
+  virtual void set_alarm(std::optional<double> time) = 0;
   virtual void record(Recorder &recorder) const = 0;
   virtual const StepState &state() const = 0;
 
@@ -33,6 +35,9 @@ public:
   /// What attenuation and a perfectly matched layer remember.
   virtual MemorySections memory() = 0;
   virtual void set_memory(MemorySections sections) = 0;
+  /// What a DampingLadder remembers. It is set after resume(), and may be left out.
+  virtual MemorySections damping_memory() = 0;
+  virtual void set_damping_memory(MemorySections sections) = 0;
 
   /// p' A p for the Space's noise.
   virtual double noise_energy() = 0;

@@ -27,6 +27,9 @@ struct StepState {
 };
 
 /// Lax-Wendroff steps for u'' + M^-1 B u' + L u = M^-1 f. Every function is collective.
+///
+/// With damping, a step starts from the second difference of damped leap-frog, and each of its
+/// higher terms passes through the Damping's G too.
 template <typename Real>
 class Stepper : public StepState {
 public:
@@ -36,10 +39,18 @@ public:
   /// The arguments must outlive it.
   Stepper(const Space &space, Operator<Real> &op, unsigned order);
 
-  /// Before the first step, and again only with new fields.
-  void set_step(double time_step, const Sides &absorbing, const Sponge &sponge);
+  /// Before the first step, and again only with new fields. `s_max` is L's largest eigenvalue.
+  void set_step(double time_step, double s_max, const Sides &absorbing, const Sponge &sponge);
+  /// After `current` and `previous` have been replaced.
+  void restart(std::uint64_t n_steps);
   void advance();
   Energy energy();
+
+  /// Whether the damping may remember more than the two fields.
+  bool has_damping_memory() const { return is_damped() && scheme.n_stages() > 1; }
+  void copy_damping_memory(MemoryCopy<double> &copy, bool restores) {
+    damping->copy_memory(copy, damped_change(), restores);
+  }
 
   KernelArray<Real> current;
   /// The field one step earlier, or if it `keeps_change` the change since then. Before the first
@@ -52,6 +63,8 @@ public:
   std::function<void(const Real *u, double time, const std::function<void(Real *)> &add_loads,
                      Real *acceleration)>
       respond;
+  /// With a fluid, before set_step(): adds to a solid's acceleration what that of the fluid causes.
+  std::function<void(const Real *of_fluid, Real *acceleration)> couple;
   /// Free for any use between steps. Leap-frog leaves the second one empty.
   std::array<KernelArray<Real>, 2> work;
 
@@ -61,8 +74,31 @@ private:
   void sum_series(const KernelArray<Real> &u, unsigned parity, bool with_loads,
                   const Update<Real> &last);
 
-  /// The same for the field, from what `respond` gives.
-  void sum_response(Update<Real> last);
+  /// The same for the field, from the second difference of leap-frog: with `respond` or damping.
+  void sum_from_leap_frog(Update<Real> last);
+
+  /// Where that second difference goes.
+  Real *first_term();
+  /// Gives the step's second difference from it, in some buffer. Unless the step is `driven`, the
+  /// loads and the damping's force are left out, so that this applies the matrix Q.
+  Real *sum_higher_terms(bool driven);
+
+  bool is_damped() const { return damping->matrix.is_on; }
+  /// At the damped entries, the change over the last step.
+  RealVector damped_change() const;
+  /// Where `field` is `base` plus `scale` times x, puts G x in the place of x, or `with_force` G
+  /// times x less the known force. What it changes is also added to `total`, unless that is null.
+  void damp(Real *field, Real *total, const RealVector &base, double scale, bool with_force);
+
+  /// Whether plain dashpots are stable with this step, as measured.
+  bool are_dashpots_stable();
+  /// Whether the energy that cannot grow needs the `momentum`.
+  bool has_momentum() const { return has_damping_memory() && !respond && !couple; }
+  /// Q x, in some buffer.
+  Real *times_q(const Real *x);
+  Energy damped_energy();
+  /// What the damping adds to the energy of a fluid's pressure, to second order in the step.
+  double energy_of_damped_pressure();
 
   /// Their derivatives from number 2 `first` + `parity` on, as stage k of the series takes them.
   void add_loads(unsigned k, unsigned parity, unsigned first, double scale, Real *field) const;
@@ -70,6 +106,10 @@ private:
   const Space &space;
   Operator<Real> &op;
   KernelArray<Real> acceleration;
+  /// Zero but at the damped entries.
+  KernelArray<Real> damped_fluid;
+  /// Q^-1 times the change over the last step; empty while it is not known.
+  KernelArray<Real> momentum;
 };
 
 } // namespace tetwave::internal

@@ -70,7 +70,8 @@ struct WaveStepper<dim>::Implementation {
     if (!(data.step >= 0 && data.step <= stable))
       reject("the step must be from 0 to the stability limit of {:.6g}, but is {}", stable,
              data.step);
-    stepper.set_step(data.step > 0 ? data.step : 0.9 * stable, absorbing, Sponge(space));
+    stepper.set_step(data.step > 0 ? data.step : 0.9 * stable, op.largest_eigenvalue(), absorbing,
+                     Sponge(space));
     const std::vector<SparseField> sources = SourceTerms(space, in_space(data.sources)).shapes;
     for (std::size_t k = 0; k < sources.size(); ++k)
       add_load(sources[k], data.sources[k].wavelet);
@@ -128,7 +129,7 @@ void WaveStepper<dim>::set_fields(const ConstEntries &current, const ConstEntrie
   require_values(self->op.owned, previous, n_steps == 0 ? "the velocity" : "the previous field");
   self->op.to_field(current.data(), self->stepper.current);
   self->op.to_field(previous.data(), self->stepper.previous);
-  self->stepper.n_done = n_steps;
+  self->stepper.restart(n_steps);
 }
 
 template <int dim>

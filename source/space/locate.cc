@@ -2,6 +2,7 @@
 
 #include "base/errors.h"
 #include "mesh/box_tree.h"
+#include "space/heights.h"
 
 namespace tetwave::internal {
 
@@ -13,14 +14,26 @@ constexpr double outside_tolerance = 1e-5;
 /// A curved face only comes near the true surface, on which users put points.
 constexpr double curved_leniency = 1000;
 
+/// For a point that is just beyond an uneven surface. Collective.
+std::string describe_height(const MeshPart &part, const Vec3 &point) {
+  for (const bool greatest : {true, false})
+    if (const std::optional<double> z =
+            part.dim == 3 ? face_heights(part, {point}, greatest)[0] : std::nullopt;
+        z && (point[2] > *z) == greatest && *z != (greatest ? part.upper : part.lower)[2])
+      return fmt::format(". The surface there is at z = {:.8g}, {:.3g} from it; Vertical = depth "
+                         "puts points at a depth below the mesh's own surface",
+                         *z, std::abs(point[2] - *z));
+  return "";
+}
+
 /// With enough digits for map coordinates.
 [[noreturn]] void refuse_point(const MeshPart &part, const Vec3 &point, const std::string &name) {
   const double distance = BoxTree::Box(part.lower, part.upper).exteriorDistance(point);
-  reject("{} at ({}) is outside the mesh, {} its bounding box, ({:.12g}) to ({:.12g})", name,
+  reject("{} at ({}) is outside the mesh, {} its bounding box, ({:.12g}) to ({:.12g}){}", name,
          fmt::join(first_coordinates(point, part.dim), ", "),
          distance > 0 ? fmt::format("by {:.4g} from", distance) : "though within",
          fmt::join(first_coordinates(part.lower, part.dim), ", "),
-         fmt::join(first_coordinates(part.upper, part.dim), ", "));
+         fmt::join(first_coordinates(part.upper, part.dim), ", "), describe_height(part, point));
 }
 
 } // namespace

@@ -63,6 +63,10 @@ std::vector<std::vector<std::size_t>> rings(const Space &space, const std::vecto
         if (std::vector<std::size_t> &ring = found[entry->second];
             (ring.empty() || ring.back() != cell) && is_alike(cell, seeds[entry->second].at.cell))
           ring.push_back(cell);
+  for (std::vector<std::size_t> &ring : found) // so that round-off is the same on any ranks
+    std::sort(ring.begin(), ring.end(), [&](std::size_t a, std::size_t b) {
+      return part.global_cells[a] < part.global_cells[b];
+    });
   return found;
 }
 

@@ -10,6 +10,7 @@
 #include "space/partition.h"
 #include "studies/case_data.h"
 #include "studies/jumps.h"
+#include "studies/surface_points.h"
 
 namespace tetwave {
 
@@ -68,10 +69,10 @@ SimulationMesh<3> refined_lattice(const CaseData &problem, const Resolution<3> &
   const double refinement = resolution.refinement;
   const Layers layers = problem.layers(resolution);
   // Runs of different refinement differ in their focus too.
+  const auto waves = problem.sizes ? nullptr : std::make_shared<const WaveSizes>(layers, setup);
   CellSizes<3> sizes = problem.sizes
                            ? *problem.sizes
-                           : WaveSizes::cell_sizes(std::make_shared<const WaveSizes>(layers, setup),
-                                                   resolution.elements_per_wavelength,
+                           : WaveSizes::cell_sizes(waves, resolution.elements_per_wavelength,
                                                    resolution.focus, std::pow(refinement, 0.15));
   if (sizes.at)
     sizes.at = [at = sizes.at, refinement](const Coordinates<3> &x, unsigned tag) {
@@ -79,9 +80,16 @@ SimulationMesh<3> refined_lattice(const CaseData &problem, const Resolution<3> &
     };
   sizes.deviation =
       std::min(sizes.deviation / (refinement * refinement), std::max(sizes.deviation, 0.1));
-  require_room(LatticeLayout(layers, sizes).n_cells);
-  return SimulationMesh<3>(
-      distribute_mesh([&] { return make_lattice(layers, sizes); }, layers.periodic, problem.comm));
+  require_room(std::max(LatticeLayout(layers, sizes).n_cells,
+                        problem.sizes ? least_cell_count(layers, sizes) : 0));
+  const auto make = [&] {
+    TetMesh mesh = make_lattice(layers, sizes);
+    if (const std::optional<std::string> note =
+            waves ? waves->describe_nearest_pair() : std::nullopt)
+      mesh.notes.push_back(*note);
+    return mesh;
+  };
+  return SimulationMesh<3>(distribute_mesh(make, layers.periodic, problem.comm));
 }
 
 } // namespace
@@ -179,12 +187,16 @@ Discretization<dim> Case<dim>::discretize(const Resolution<dim> &resolution) con
       problem.mesh           ? split_mesh(*problem.mesh, resolution.refinement, require_room)
       : problem.subdivisions ? refined_bricks(problem, resolution.refinement, require_room)
                              : refined_lattice(problem, resolution, require_room);
-  if (!problem.placement)
-    return {mesh, setup};
-  Points<dim> points = problem.placement(mesh, setup);
-  setup.sources = std::move(points.sources);
-  setup.receivers = std::move(points.receivers);
-  return {mesh, setup, points.shots};
+  Discretization<dim> made{mesh, setup};
+  if (problem.placement) {
+    Points<dim> points = problem.placement(mesh, setup);
+    made.setup.sources = std::move(points.sources);
+    made.setup.receivers = std::move(points.receivers);
+    made.shots = std::move(points.shots);
+  }
+  if (problem.box && !Layers(*problem.box).is_flat)
+    made.notes = keep_points_in_their_layers(problem.layers(resolution), mesh.data(), made.setup);
+  return made;
 }
 
 template <int dim>

@@ -12,6 +12,8 @@
 #include "space/point_fits.h"
 #include "studies/time_choice.h"
 
+#include <tetwave/simulation/simulation.h>
+
 namespace tetwave::internal {
 
 namespace {
@@ -63,6 +65,13 @@ double greatest_loss(const MeshPart &part, const SimulationSetup<3> &setup) {
   return max_over(part.comm, loss);
 }
 
+/// Refuses a mistaken end time before any mesh is made for it.
+void require_few_steps(double end_time, double longest_step) {
+  if (end_time / longest_step > Simulation<3>::max_steps)
+    reject("Time/End time: {:g} takes over {:.3g} steps, more than the limit of {}", end_time,
+           end_time / longest_step, Simulation<3>::max_steps);
+}
+
 bool any_varies(const SimulationSetup<3> &setup) {
   return std::any_of(setup.materials.begin(), setup.materials.end(),
                      [](const MaterialRegion<3> &region) { return region.varies; });
@@ -100,6 +109,7 @@ Planner::Planner(const Case<3> &problem, const Request &request)
     return;
 
   const Survey survey(setup);
+  require_few_steps(setup.time.end_time, 1 / survey.frequency);
   const auto find_paths = [&](const SimulationMesh<3> &mesh) {
     paths.emplace(mesh.data(), medium_of_regions(mesh.data(), setup.materials), setup, survey);
     decay = pi * dominant_share * survey.frequency * paths->slow_time *
@@ -223,6 +233,10 @@ Rung Planner::guess(double aim) const {
   if (!waves)
     return complete(guess_on_mesh(aim), request.kept);
   const Resolution<3> found = guess_on_lattice(aim);
+  const double fine = found.elements_per_wavelength * found.refinement;
+  require_few_steps(problem.setup().time.end_time,
+                    3 * MisfitModel(found.method, *paths)
+                            .step(Fineness{fine, fine, fine, found.focus}, found.time));
   return in_context(fmt::format("with {} elements per wavelength at the frequency {:.3g}",
                                 found.elements_per_wavelength, paths->frequency),
                     [&] { return complete(found, request.kept); });

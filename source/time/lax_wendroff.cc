@@ -23,6 +23,11 @@ std::pair<long double, long double> deficit(unsigned stages, long double x) {
   return {value, slope};
 }
 
+/// Whether the step's error is below round-off. Its square may then underflow.
+bool is_negligible(double eigenvalue, double step) {
+  return step * std::sqrt(std::abs(eigenvalue)) < 1e-10;
+}
+
 /// Where a function turns from negative to positive on [low, high], or `high` if it does not.
 template <typename Function>
 double crossing(const Function &function, double low, double high) {
@@ -57,7 +62,7 @@ double LaxWendroff::max_step(double largest_eigenvalue) const {
 }
 
 double LaxWendroff::frequency(double eigenvalue, double step) const {
-  if (step == 0)
+  if (is_negligible(eigenvalue, step))
     return std::sqrt(std::max(eigenvalue, 0.0));
   const auto sine_squared =
       static_cast<double>(deficit(stages, eigenvalue * step * step).first / 2);
@@ -66,14 +71,14 @@ double LaxWendroff::frequency(double eigenvalue, double step) const {
 
 double LaxWendroff::frequency_slope(double eigenvalue, double step) const {
   const double omega = frequency(eigenvalue, step);
-  if (step == 0)
+  if (is_negligible(eigenvalue, step))
     return 0.5 / omega;
   return step * static_cast<double>(deficit(stages, eigenvalue * step * step).second) /
          std::sin(omega * step);
 }
 
 double LaxWendroff::eigenvalue(double omega, double step) const {
-  if (step == 0 || omega == 0)
+  if (is_negligible(omega * omega, step))
     return omega * omega;
   return crossing([&](double s) { return frequency(s, step) - omega; }, 0,
                   turning_point / (step * step));

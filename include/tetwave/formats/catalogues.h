@@ -26,10 +26,18 @@ std::vector<Coordinates<3>> below_surface(const SimulationMesh<3> &mesh, const G
 /// Whether a file has the columns of SPECFEM's STATIONS.
 bool is_stations_file(const std::filesystem::path &file);
 
+/// What SPECFEM's files have in the place of a depth.
+enum class SpecfemVertical {
+  depth,
+  /// An elevation in metres, as with its USE_SOURCES_RECEIVERS_Z.
+  elevation
+};
+
 /// They are named NETWORK.STATION.
 std::vector<Receiver<3>> read_stations(const std::filesystem::path &file,
                                        const SimulationMesh<3> &mesh, const Geography &geography,
-                                       Remarks &remarks);
+                                       Remarks &remarks,
+                                       SpecfemVertical vertical = SpecfemVertical::depth);
 
 struct Catalogue {
   std::vector<Source<3>> sources;
@@ -37,10 +45,19 @@ struct Catalogue {
   double origin_time = 0;
 };
 
-/// From a CMTSOLUTION, a FORCESOLUTION or an SRF file. The materials give the rigidity where an SRF
-/// file has none.
+/// What a file of sources does not say.
+struct CatalogueOptions {
+  SpecfemVertical vertical = SpecfemVertical::depth;
+  /// Whether the points of a CMTSOLUTION or FORCESOLUTION will be fired one by one. If not, over
+  /// 1000 of them count as the parts of one source, as those of a fault always do.
+  bool are_shots = false;
+};
+
+/// From a CMTSOLUTION, a FORCESOLUTION or an SRF file. The materials give the stiffness where an
+/// SRF file has no rigidity. With a CRS, mechanisms are turned from true north to the map's.
 Catalogue read_sources(const std::filesystem::path &file, const SimulationMesh<3> &mesh,
                        const std::vector<MaterialRegion<3>> &materials, const Geography &geography,
-                       const WaveletChoice &choice, Remarks &remarks);
+                       const WaveletChoice &choice, Remarks &remarks,
+                       const CatalogueOptions &options = {});
 
 } // namespace tetwave

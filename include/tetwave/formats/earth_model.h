@@ -9,6 +9,10 @@
 
 namespace tetwave {
 
+namespace internal {
+class Interpolant;
+}
+
 enum class Property { density, p_speed, s_speed, qp, qs };
 
 /// What some files do not say.
@@ -47,6 +51,15 @@ public:
   /// Linear along each axis. A fill value near the point is an InputError.
   double at(Property property, const Coordinates<3> &point) const;
 
+  /// Whether any property is from a grid.
+  bool has_grid() const;
+
+  /// The model for one region of a mesh, from points that are spread through it. It passes over
+  /// the samples of rock, water or air if the region has none of that inside, so that they do not
+  /// bleed into it at its faces. Water has an S speed of 0, and air a density under 20 kg/m3.
+  EarthModel within(const std::vector<Coordinates<3>> &points, bool is_elastic,
+                    Remarks &remarks) const;
+
   /// The z at which a 1-D model jumps, for LayeredBox::interfaces.
   const std::vector<double> &discontinuities() const { return jumps; }
 
@@ -56,19 +69,28 @@ public:
   /// Whether it is known to be constant between two z.
   bool is_uniform(Property property, double low, double high) const;
 
-  /// With attenuation if there is a Q. An elastic one is a fluid where the S speed is 0.
+  /// With attenuation if there is a Q. An elastic one is a fluid where the S speed is 0, and
+  /// elsewhere takes only the samples of solids.
   MaterialRegion<3> region(bool is_elastic) const;
 
   /// For the library's own use.
   struct Field {
     std::function<double(const Coordinates<3> &)> at;
     std::function<bool(double low, double high)> is_uniform = {};
+    /// Null for a 1-D model.
+    std::shared_ptr<internal::Interpolant> grid = {};
+    /// The grids of S speed and density, if they have the same axes.
+    std::array<std::shared_ptr<internal::Interpolant>, 2> alike = {};
   };
 
 private:
   std::map<Property, Field> fields;
   std::vector<double> jumps;
   bool has_depths = false;
+  /// Whether the samples of solids, of fluids and of air count.
+  std::array<bool, 3> takes{true, true, true};
+  /// Whether only those of solids count where there is an S speed.
+  bool keeps_solids_apart = false;
 };
 
 /// Topography or an interface from the one 2-D variable of a netCDF or HDF5 file.

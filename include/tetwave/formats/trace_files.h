@@ -24,6 +24,9 @@ struct Recording {
   /// When the source goes off.
   std::optional<double> origin_time = {};
   unsigned shot = 1;
+  /// The z of the surface above each receiver, and then above the source; or empty. With the
+  /// geography's axes, they give the depths.
+  std::vector<double> surfaces = {};
 };
 
 /// Before a run: an InputError if the format cannot hold such traces.

@@ -18,6 +18,9 @@ struct WaveletChoice {
   std::optional<double> delay;
   /// If not 0, the slip of an SRF file is convolved with the Gaussian of this frequency.
   double smoothing = 0;
+  /// Without a `delay`: the file's times are put off by at least this, as those of another file
+  /// are.
+  double least_origin_time = 0;
 };
 
 } // namespace tetwave

@@ -115,6 +115,10 @@ public:
   /// file to open.
   std::filesystem::path write_snapshot(const std::filesystem::path &stem) const;
 
+  /// Numbers that tell the problem of the sources that act from any other, by what they depend on.
+  /// They agree to round-off on any number of ranks, so they can show that results are still valid.
+  std::map<std::string, std::vector<double>> fingerprint() const;
+
   /// Replaces the file in one step; a failure throws, and keeps the old file. The `labels` are
   /// stored in its header, for your own use.
   void save_checkpoint(const std::filesystem::path &file,

@@ -67,4 +67,7 @@ internal::Json advise_on_mesh(const Question &question, const SimulationMesh<3> 
                               const SimulationMesh<3> &improved, const CellSpeeds &speeds,
                               Report &report, ProgressLine &line);
 
+/// A fluid as the acoustic material that the Bloch analysis takes; any other as it is.
+Material<3> without_flow(const Material<3> &material);
+
 } // namespace tetwave::app

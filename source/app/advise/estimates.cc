@@ -79,7 +79,7 @@ Speed::Speed(const Method<3> &method, const Material<3> &material, double n_cell
   });
   const Space &space = problem->space;
   Stepper<double> stepper(space, *op, 0);
-  stepper.set_step(1e-30, {}, problem->sponge);
+  stepper.set_step(1e-30, 1, {}, problem->sponge);
   std::vector<double> times;
   for (double total = 0; total < 0.1 || times.size() < 5; total += times.back())
     times.push_back(seconds_of([&] { stepper.advance(); }));

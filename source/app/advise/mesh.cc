@@ -122,6 +122,12 @@ Json assess(const Question &question, const SimulationMesh<3> &mesh,
 
 } // namespace
 
+Material<3> without_flow(const Material<3> &material) {
+  return material.is_fluid()
+             ? Material<3>::acoustic(material.inertia(), extreme_speeds(material).first)
+             : material;
+}
+
 CellSpeeds::CellSpeeds(const MeshPart &part, std::vector<MaterialRegion<3>> regions)
     : materials(std::move(regions)), slowest(part.n_owned), fastest(part.n_owned) {
   const Medium medium = medium_of_regions(part, materials);
@@ -135,7 +141,7 @@ CellSpeeds::CellSpeeds(const MeshPart &part, std::vector<MaterialRegion<3>> regi
       std::tie(least, most) = extreme_speeds(material);
       if (most / least > greatest_ratio) {
         greatest_ratio = most / least;
-        hardest = material;
+        hardest = without_flow(material);
       }
     }
     slowest(cell) = least;

@@ -73,7 +73,7 @@ Material<3> slowest_of_model(Parameters &parameters, const Question &question) {
                                     : to_vec3(given.point());
   Tags tags;
   tags.region_of({1});
-  const MaterialFile file{read_model_files(parameters, corner[2] + (is_up ? size[2] : 0))};
+  const MaterialFile file = read_model_files(parameters, corner[2] + (is_up ? size[2] : 0));
   const MaterialRegion<3> region = read_materials(parameters, tags, file)[0];
   constexpr int n = 24;
   std::pair<double, Coordinates<3>> slowest{std::numeric_limits<double>::infinity(), {}};
@@ -93,7 +93,10 @@ Material<3> slowest_of_model(Parameters &parameters, const Question &question) {
       "uniform mesh the fastest one makes the steps {:.3g} times as many; a graded mesh, as "
       "Tolerance makes, saves most of that.",
       fmt::join(slowest.second, ", "), slowest.first, fastest / rough_speeds(material).second));
-  return material;
+  if (material.is_fluid())
+    parameters.notes.emplace_back("That is a fluid. Each cell of a solid costs about three times "
+                                  "as much as these figures say.");
+  return without_flow(material);
 }
 
 } // namespace
@@ -146,7 +149,7 @@ void run_advise(Parameters &parameters, const RunOptions &options) {
     const SimulationMesh<3> mesh = file.blame(
         [&] { return read_mesh(file.resolve_path(), CellShapes::as_given, MPI_COMM_SELF); });
     const CellSpeeds speeds(mesh.data(), read_materials(parameters, mesh.data().cell_tags,
-                                                        {read_model_files(parameters, mesh)}));
+                                                        read_model_files(parameters, mesh)));
     apply_phase_tolerance(parameters, speeds.slowest.minCoeff(), question);
     lock.emplace(options.output);
     parameters.warnings.add(mesh.warnings());

@@ -14,16 +14,34 @@ using namespace internal;
 
 namespace {
 
+/// The output folder; but a polished element gets a new one in it if that has a search, or the
+/// element itself, which its results would replace.
+std::filesystem::path folder_for(const Parameters &parameters,
+                                 const std::filesystem::path &output) {
+  const Value &file = parameters["Polish"];
+  if (file.empty() || !is_plain_file(output / "design.json"))
+    return output;
+  std::error_code ignored;
+  const Json earlier = Json::parse(read_text(output / "design.json"), nullptr, false);
+  if (earlier.is_object() && earlier.value("settings", Json::object()).contains("Polish") &&
+      !std::filesystem::equivalent(std::filesystem::path(file.text).parent_path(), output, ignored))
+    return output;
+  for (unsigned n = 1;; ++n)
+    if (auto folder = output / fmt::format("polished-{}", n);
+        !std::filesystem::exists(folder, ignored))
+      return folder;
+}
+
 /// A search, whose state is what design.json holds.
 class DesignRun {
 public:
   DesignRun(Parameters &parameters, const RunOptions &options)
-      : parameters(parameters), search(parameters), folder(options.output) {
+      : parameters(parameters), search(parameters), folder(folder_for(parameters, options.output)) {
     search.options.n_threads = options.n_threads;
     search.options.progress = [this](const std::string &stage, double done) {
       line.update(stage, done);
     };
-    patterns = search.patterns(parameters, search.options.progress);
+    list_patterns();
     std::map<std::string, std::string> settings = parameters.changed_values();
     settings.erase("Search/Time limit");
     settings.erase("Ranking/Count");
@@ -50,6 +68,19 @@ public:
   }
 
 private:
+  /// A list cannot be resumed, so one that takes longer than the time limit is refused.
+  void list_patterns() {
+    constexpr double least_seconds = 5;
+    const double start = wall_seconds();
+    patterns = search.patterns(parameters, [&](const std::string &stage, double done) {
+      line.update(stage, done);
+      if (search.time_limit > 0 &&
+          wall_seconds() - start > std::max(search.time_limit, least_seconds))
+        reject("listing the patterns takes longer than Search/Time limit; raise that, or allow "
+               "fewer nodes or a lower Search/Highest degree");
+    });
+  }
+
   /// Hours of searching are never overwritten.
   void take_earlier(bool resume) {
     Json earlier;

@@ -1,5 +1,6 @@
 #include "app/input/columns.h"
 
+#include "app/input/table_fields.h"
 #include "app/input/titles.h"
 #include "base/errors.h"
 #include "base/files.h"
@@ -12,60 +13,6 @@ namespace tetwave::app {
 using namespace internal;
 
 namespace {
-
-using Fields = std::vector<std::string>;
-
-/// A space stands for any run of white space. Quotes protect separators.
-Fields split_fields(const std::string &line, char separator) {
-  Fields fields(1);
-  bool quoted = false;
-  for (std::size_t i = 0; i < line.size(); ++i) {
-    const char c = line[i] == '\t' && separator == ' ' ? ' ' : line[i];
-    if (c == '"' && quoted && line[i + 1] == '"')
-      fields.back() += line[++i];
-    else if (c == '"')
-      quoted = !quoted;
-    else if (c != separator || quoted)
-      fields.back() += c;
-    else if (separator != ' ' || !fields.back().empty())
-      fields.emplace_back();
-  }
-  std::transform(fields.begin(), fields.end(), fields.begin(), trim);
-  while (!fields.empty() && fields.back().empty())
-    fields.pop_back();
-  return fields;
-}
-
-bool looks_numeric(std::string field) {
-  std::replace(field.begin(), field.end(), ',', '.');
-  return parse_plain_number(field).has_value();
-}
-
-std::size_t count_numbers(const Fields &fields) {
-  return std::count_if(fields.begin(), fields.end(), looks_numeric);
-}
-
-/// A spreadsheet's errors, such as #DIV/0! and #N/A, are not comments.
-bool is_comment(const std::string &line) {
-  const std::string word = line.substr(0, line.find_first_of(",; \t"));
-  return line[0] == '#' &&
-         !find_name(word, {"#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"});
-}
-
-/// The first separator that finds enough numbers in a line of data.
-char find_separator(const std::string &line, std::size_t n_numbers) {
-  for (const char separator : {';', '\t', ' ', ','}) {
-    const Fields fields = split_fields(line, separator);
-    const auto ends_in_comma = [](const std::string &field) {
-      return !field.empty() && (field.back() == ',' || field.front() == ',');
-    };
-    if (count_numbers(fields) >= n_numbers &&
-        std::none_of(fields.begin(), fields.end(), ends_in_comma))
-      return separator;
-  }
-  return line.find(';') != std::string::npos ? ';'
-                                             : (line.find(',') != std::string::npos ? ',' : ' ');
-}
 
 bool is_summary_row(const std::string &line) {
   const bool has_only_spaces = line.find_first_of(",;\t") == std::string::npos;
@@ -96,16 +43,191 @@ bool ends_in_sums(const std::vector<Record> &records) {
   return is_sum && std::abs(rise(records.size() - 1) - rise(1)) > 1e-6 * rise(1);
 }
 
-/// Whether some field has a comma that cannot group thousands, which settles all the others.
-bool has_decimal_commas(const std::vector<Fields> &rows) {
-  for (const Fields &fields : rows)
-    for (const std::string &field : fields)
-      if (const std::size_t comma = field.find(',');
-          comma != std::string::npos && looks_numeric(field) &&
-          (field.size() != comma + 4 || field.find_first_of("123456789") > comma))
-        return true;
-  return false;
+/// Whether a field was meant for a number, such as "1200 m" or "#N/A".
+bool is_meant_as_number(const std::string &field) {
+  const std::size_t start = field.find_first_not_of("+-.");
+  return is_spreadsheet_error(field) || find_name(field, {"NaN", "inf"}) ||
+         (start < 3 && std::isdigit(static_cast<unsigned char>(field[start])) != 0);
 }
+
+/// The rows of a table, and what those above its numbers say.
+class ColumnTable {
+public:
+  ColumnTable(std::vector<TableLine> given, const ColumnLayout &layout, Warnings &warnings)
+      : layout(layout), warnings(warnings) {
+    for (TableLine &line : given)
+      if (!line.is_comment)
+        lines.push_back(std::move(line));
+      else if (lines.empty())
+        last_comment = std::move(line);
+    for (; lines.size() > 1 && is_summary_row(lines.back().text); lines.pop_back())
+      warnings.push_back(
+          {"table-summary-row",
+           fmt::format("line {}, '{}', looks like a total and is skipped. Remove it, "
+                       "or rename it if it is meant.",
+                       lines.back().number, excerpt(lines.back().text))});
+    split_rows();
+    find_start();
+    if (header.empty() && named_header)
+      fit_header(*named_header);
+  }
+
+  std::vector<Record> records() {
+    const std::size_t n = layout.numbers.size();
+    const bool decimal_commas = has_decimal_commas(rows);
+    std::vector<std::size_t> places;
+    std::vector<Record> all;
+    for (std::size_t k = start; k < rows.size(); ++k)
+      in_context(fmt::format("line {}", lines[k].number), [&] {
+        const Fields &fields = rows[k];
+        if (!fits(fields))
+          reject("there are {} columns, but line {} has {}", count_used(fields), model_line, width);
+        if (places.empty()) {
+          std::vector<bool> is_number(width);
+          for (std::size_t column = 0; column < width; ++column)
+            is_number[column] = looks_numeric(fields[column]);
+          places = find_places(header, is_number, layout);
+        }
+        Record &record = all.emplace_back();
+        record.name = places[n] < width ? fields[places[n]] : "";
+        for (std::size_t column = 0; column < n; ++column)
+          record.numbers.push_back(parse_field(fields[places[column]], decimal_commas));
+      });
+    for (const Warning &warning : check_titles(header, units, places, layout))
+      warnings.push_back(warning);
+    if (ends_in_sums(all))
+      warnings.push_back({"table-summary-row",
+                          fmt::format("line {} has the sums of the others, but is read like them. "
+                                      "Remove it if it is a total.",
+                                      lines.back().number)});
+    return all;
+  }
+
+private:
+  /// The last line with numbers enough is the model for the others.
+  void split_rows() {
+    const std::size_t n = layout.numbers.size();
+    const auto model = std::find_if(lines.rbegin(), lines.rend(), [&](const TableLine &line) {
+      return count_numbers(split_fields(line.text, find_separator(line.text, n))) >= n;
+    });
+    if (model == lines.rend())
+      reject("no line has the numbers {}", layout.usual_names());
+    model_line = model->number;
+    separator = find_separator(model->text, n);
+    const Fields of_model = split_fields(model->text, separator);
+    width = count_used(of_model);
+    for (const TableLine &line : lines)
+      if (const Fields &fields = rows.emplace_back(split_fields(line.text, separator));
+          count_used(fields) <= of_model.size() && count_numbers(fields) >= n)
+        width = std::max(width, count_used(fields));
+  }
+
+  /// Empty fields at the end count only as far as they are needed.
+  bool fits(const Fields &fields) const {
+    return count_used(fields) <= width && width <= fields.size();
+  }
+
+  std::size_t count_known(const Fields &titles) const {
+    return std::count_if(titles.begin(), titles.end(),
+                         [&](const std::string &title) { return is_known_title(title, layout); });
+  }
+
+  /// A first line of data with a mistake in it must not pass for a title.
+  void find_start() {
+    const std::size_t n = layout.numbers.size();
+    const auto may_be_title = [&](const Fields &fields) {
+      const std::size_t count = count_numbers(fields);
+      return count == 0 || (!looks_numeric(fields[0]) &&
+                            (count + 1 < n || (count < n && !layout.named && !fits(fields))));
+    };
+    const std::size_t end = std::find_if_not(rows.begin(), rows.end(), may_be_title) - rows.begin();
+    offer_header(last_comment);
+    for (std::size_t k = 0; k < end; ++k)
+      if (std::none_of(rows[k].begin(), rows[k].end(), is_meant_as_number) &&
+          offer_header(lines[k]))
+        start = k + 1;
+    for (; start < end; ++start) {
+      const Fields &fields = rows[start];
+      const auto n_meant =
+          static_cast<std::size_t>(std::count_if(fields.begin(), fields.end(), is_meant_as_number));
+      if (fits(fields) && n_meant > 0 && (!header.empty() || count_used(fields) == width))
+        return;
+      if (fits(fields) && n_meant == 0 && !header.empty() && is_row_of_units(fields))
+        units = fields;
+      else if (n_meant == 0 && count_used(fields) == width && !named_header)
+        header = fields;
+      else if ((named_header && !named_header->is_comment && !is_row_of_units(fields)) ||
+               (fits(fields) && n_meant > 0))
+        warnings.push_back(
+            {"table-skipped-row",
+             fmt::format("line {}, '{}', lacks the numbers {} and is skipped. Mend or remove it.",
+                         lines[start].number, excerpt(lines[start].text), layout.usual_names())});
+    }
+  }
+
+  /// Takes a line for the header if it names columns, and no better one has come before.
+  bool offer_header(const TableLine &line) {
+    const Fields titles = split_fields(line.text, separator);
+    const std::size_t n_known =
+        std::max(count_known(titles), count_known(split_words(line.text, ",; \t\"")));
+    const bool has_width = count_used(titles) == width && count_known(titles) > 0;
+    const std::pair<bool, std::size_t> rank{has_width, has_width ? count_known(titles) : n_known};
+    if ((!has_width && n_known < 2) ||
+        (rank < best_rank && (!has_width || !named_header->is_comment)))
+      return false;
+    std::tie(best_rank, named_header) = std::pair(rank, line);
+    header = has_width ? Fields(titles.begin(), titles.begin() + static_cast<std::ptrdiff_t>(width))
+                       : Fields();
+    return true;
+  }
+
+  /// A header with another separator, or with titles for columns that the rows leave empty.
+  void fit_header(const TableLine &line) {
+    const std::size_t n = layout.numbers.size();
+    for (const char other : {separator, ';', ',', '\t', ' '}) {
+      Fields titles = split_fields(line.text, other);
+      const std::size_t n_known = count_known(titles);
+      const bool has_room =
+          count_used(titles) == width ||
+          std::all_of(rows.begin() + static_cast<std::ptrdiff_t>(start), rows.end(),
+                      [&](const Fields &fields) { return fields.size() >= count_used(titles); });
+      if (titles.size() < width || !(has_room || width <= n + (layout.named ? 1 : 0)))
+        continue;
+      titles.resize(width);
+      // Titles of numbers must stand over numbers, or else the header is shifted.
+      bool is_aligned = count_known(titles) == n_known && n_known >= 2;
+      for (std::size_t k = 0; k < width && is_aligned && fits(rows.back()); ++k)
+        is_aligned = !is_known_title(titles[k], layout) || looks_numeric(rows.back()[k]);
+      if (is_aligned) {
+        header = titles;
+        return;
+      }
+    }
+    if (!is_usual_order(split_words(line.text, ",; \t\""), layout))
+      warnings.push_back(
+          {"table-header",
+           fmt::format("line {}, '{}', is not used as a header, since it does not fit the {} "
+                       "columns of line {}. They are taken as {}. Give each column one title.",
+                       line.number, excerpt(line.text), width, model_line, layout.usual_names())});
+  }
+
+  const ColumnLayout &layout;
+  Warnings &warnings;
+  TableLine last_comment{0, "", true};
+  std::vector<TableLine> lines;
+  std::vector<Fields> rows;
+  char separator = ',';
+  std::size_t model_line = 0;
+  /// The number of columns.
+  std::size_t width = 0;
+  /// The first row of data.
+  std::size_t start = 0;
+  std::optional<TableLine> named_header;
+  /// Whether that has the table's width, and how many columns it names.
+  std::pair<bool, std::size_t> best_rank{};
+  Fields header;
+  Fields units;
+};
 
 } // namespace
 
@@ -118,123 +240,7 @@ std::string ColumnLayout::usual_names() const {
 
 std::vector<Record> parse_columns(const std::string &text, const ColumnLayout &layout,
                                   Warnings &warnings) {
-  const std::size_t n = layout.numbers.size();
-  std::vector<std::pair<std::size_t, std::string>> lines;
-  std::string last_comment;
-  for (std::size_t first = 0, number = 1; first < text.size(); ++number) {
-    const std::size_t end = std::min(text.find('\n', first), text.size());
-    const std::string line = trim(std::string_view(text).substr(first, end - first));
-    first = end + 1;
-    if (line.find_first_not_of(",; \t") == std::string::npos)
-      continue;
-    if (!is_comment(line) && std::count(line.begin(), line.end(), '"') % 2 == 1)
-      reject("line {}: a quote is not closed on its line", number);
-    if (!is_comment(line))
-      lines.emplace_back(number, line);
-    else if (lines.empty())
-      last_comment = trim(line.substr(1));
-  }
-  for (; lines.size() > 1 && is_summary_row(lines.back().second); lines.pop_back())
-    warnings.push_back({"table-summary-row",
-                        fmt::format("line {}, '{}', looks like a total and is skipped. Remove it, "
-                                    "or rename it if it is meant.",
-                                    lines.back().first, excerpt(lines.back().second))});
-  const auto model = std::find_if(lines.rbegin(), lines.rend(), [&](const auto &line) {
-    return count_numbers(split_fields(line.second, find_separator(line.second, n))) >= n;
-  });
-  if (model == lines.rend())
-    reject("no line has the numbers {}", layout.usual_names());
-  const char separator = find_separator(model->second, n);
-  const std::size_t n_fields = split_fields(model->second, separator).size();
-  std::vector<Fields> rows(lines.size());
-  std::transform(lines.begin(), lines.end(), rows.begin(),
-                 [&](const auto &line) { return split_fields(line.second, separator); });
-
-  // A first line of data with a mistake in it must not pass for a title.
-  const auto is_title = [&](const Fields &fields) {
-    const std::size_t count = count_numbers(fields);
-    return count == 0 ||
-           (!looks_numeric(fields[0]) &&
-            (count + 1 < n || (count < n && !layout.named && fields.size() != n_fields)));
-  };
-  const std::size_t start = std::find_if_not(rows.begin(), rows.end(), is_title) - rows.begin();
-  const auto names_a_column = [&](const Fields &titles) {
-    return std::any_of(titles.begin(), titles.end(),
-                       [&](const std::string &title) { return is_known_title(title, layout); });
-  };
-  Fields header = split_fields(last_comment, separator);
-  if (header.size() != n_fields || !names_a_column(header))
-    header.clear();
-  Fields units;
-  for (std::size_t k = 0; k < start; ++k)
-    if (rows[k].size() == n_fields)
-      (names_a_column(header) && !names_a_column(rows[k]) ? units : header) = rows[k];
-
-  const bool decimal_commas = has_decimal_commas(rows);
-  std::vector<std::size_t> places;
-  std::vector<Record> records;
-  for (std::size_t k = start; k < rows.size(); ++k)
-    in_context(fmt::format("line {}", lines[k].first), [&] {
-      Fields &fields = rows[k];
-      if (fields.size() != n_fields)
-        reject("there are {} columns, but line {} has {}", fields.size(), model->first, n_fields);
-      if (places.empty()) {
-        std::vector<bool> is_number(n_fields);
-        std::transform(fields.begin(), fields.end(), is_number.begin(), looks_numeric);
-        places = find_places(header, is_number, layout);
-      }
-      Record &record = records.emplace_back();
-      record.name = places[n] < n_fields ? fields[places[n]] : "";
-      for (std::size_t column = 0; column < n; ++column) {
-        std::string &field = fields[places[column]];
-        std::replace(field.begin(), field.end(), ',', decimal_commas ? '.' : ',');
-        record.numbers.push_back(parse_number(field));
-      }
-    });
-  for (const Warning &warning : check_titles(header, units, places, layout))
-    warnings.push_back(warning);
-  if (ends_in_sums(records))
-    warnings.push_back({"table-summary-row",
-                        fmt::format("line {} has the sums of the others, but is read like them. "
-                                    "Remove it if it is a total.",
-                                    lines.back().first)});
-  return records;
-}
-
-TitledColumns parse_titled_columns(const std::string &text) {
-  std::vector<std::string> lines = split(text, "\n");
-  lines.erase(std::remove_if(lines.begin(), lines.end(),
-                             [](const std::string &line) {
-                               return line.find_first_not_of(",; \t") == std::string::npos;
-                             }),
-              lines.end());
-  const auto last = std::find_if_not(lines.rbegin(), lines.rend(), is_comment);
-  if (last == lines.rend())
-    reject("it has no numbers");
-  const char separator = find_separator(*last, 2);
-  TitledColumns table;
-  std::vector<Fields> rows;
-  for (const std::string &line : lines) {
-    Fields fields = split_fields(is_comment(line) ? trim(line.substr(1)) : line, separator);
-    if (rows.empty() && (is_comment(line) || fields.empty() || !looks_numeric(fields[0])))
-      table.titles = std::move(fields);
-    else if (!is_comment(line))
-      rows.push_back(std::move(fields));
-  }
-  if (table.titles.size() < 2)
-    reject("it has no row of titles above its numbers");
-  const bool decimal_commas = has_decimal_commas(rows);
-  table.columns.resize(table.titles.size());
-  for (std::size_t k = 0; k < rows.size(); ++k)
-    in_context(fmt::format("row {} below the titles", k + 1), [&] {
-      if (rows[k].size() != table.titles.size())
-        reject("there are {} columns, but {} titles", rows[k].size(), table.titles.size());
-      for (std::size_t c = 0; c < rows[k].size(); ++c) {
-        std::replace(rows[k][c].begin(), rows[k][c].end(), ',', decimal_commas ? '.' : ',');
-        table.columns[c].push_back(parse_number(rows[k][c]));
-      }
-    });
-  return table;
+  return ColumnTable(table_lines(text), layout, warnings).records();
 }
 
 std::vector<Record> read_columns(const std::filesystem::path &file, const ColumnLayout &layout,

@@ -31,12 +31,4 @@ std::vector<Record> parse_columns(const std::string &text, const ColumnLayout &l
 std::vector<Record> read_columns(const std::filesystem::path &file, const ColumnLayout &layout,
                                  Warnings &warnings);
 
-struct TitledColumns {
-  std::vector<std::string> titles;
-  std::vector<std::vector<double>> columns;
-};
-
-/// Any number of columns of numbers, below a row of titles, which may be the last comment.
-TitledColumns parse_titled_columns(const std::string &text);
-
 } // namespace tetwave::app

@@ -1,10 +1,9 @@
 #include "app/input/material_keys.h"
 
 #include "app/input/expression.h"
+#include "app/input/value_by_tag.h"
 #include "base/text.h"
 #include "physics/material_tensors.h"
-
-#include <set>
 
 namespace tetwave::app {
 using namespace internal;
@@ -15,35 +14,6 @@ const std::vector<std::string> model_names{"acoustic", "elastic", "vti", "anisot
 
 Model read_model(Parameters &parameters) {
   return static_cast<Model>(parameters["Material/Model"].choice(model_names));
-}
-
-/// Pairs of tag and text. The tag is empty for the value that serves all other cells.
-std::vector<std::pair<std::string, std::string>> split_by_tag(const Value &value) {
-  std::vector<std::pair<std::string, std::string>> entries;
-  int depth = 0;
-  bool quoted = false;
-  std::size_t start = 0;
-  const std::string text = value.text + ",";
-  for (std::size_t i = 0; i < text.size(); ++i) {
-    quoted = quoted != (text[i] == '"');
-    depth += quoted ? 0 : static_cast<int>(text[i] == '(') - static_cast<int>(text[i] == ')');
-    if ((text[i] != ',' && text[i] != ';') || ((depth != 0 || quoted) && i + 1 < text.size()))
-      continue;
-    const std::string piece = text.substr(start, i - start);
-    const std::size_t quote = piece.rfind('"');
-    const std::size_t mark = piece.find_first_of(":?", quote == std::string::npos ? 0 : quote);
-    if (mark != std::string::npos && piece[mark] == ':') {
-      const std::string tag = trim(piece.substr(0, mark));
-      entries.emplace_back(fold_name(tag) == "default" ? "" : unquote(tag),
-                           trim(piece.substr(mark + 1)));
-    } else if (entries.empty()) {
-      entries.emplace_back("", trim(piece));
-    } else if (!trim(piece).empty()) {
-      entries.back().second += text[start - 1] + piece; // a list, or a decimal comma
-    }
-    start = i + 1;
-  }
-  return entries;
 }
 
 template <int dim>
@@ -106,7 +76,8 @@ struct Field {
         std::find(property_keys.begin(), property_keys.end(), value.key) - property_keys.begin());
     if (!file.model.has(property))
       value.fail("no Material/File gives it");
-    at = [model = file.model, property](const Coordinates<3> &x) { return model.at(property, x); };
+    const EarthModel &model = file.by_region.empty() ? file.model : file.by_region[region];
+    at = [model, property](const Coordinates<3> &x) { return model.at(property, x); };
     if (file.heights.empty())
       return;
     const auto [low, high] = file.heights[region];
@@ -120,11 +91,23 @@ struct Field {
   bool varies = true;
 };
 
-/// `select` narrows each key's value to one region.
+/// The bulk modulus, if the stiffness is that of a fluid.
+template <typename Matrix>
+std::optional<double> modulus_of_fluid(const Matrix &stiffness) {
+  const double modulus = stiffness[0][0];
+  for (std::size_t i = 0; i < stiffness.size(); ++i)
+    for (std::size_t j = 0; j < stiffness.size(); ++j)
+      if (!(std::abs(stiffness[i][j] - (i < 3 && j < 3 ? modulus : 0)) < 1e-12 * modulus))
+        return std::nullopt;
+  return modulus;
+}
+
+/// `select` narrows each key's value to one region. Errors end with `where`.
 template <int dim>
 MaterialRegion<3> read_region(Parameters &parameters,
                               const std::function<Value(const Value &)> &select, bool takes_fluids,
-                              const MaterialFile &file, std::size_t region) {
+                              const MaterialFile &file, std::size_t region,
+                              const std::string &where) {
   const Model model = read_model(parameters);
   const std::array<std::string, 7> keys{"Density",         "P wave speed",  "S wave speed",
                                         "Thomsen epsilon", "Thomsen delta", "Thomsen gamma",
@@ -146,6 +129,7 @@ MaterialRegion<3> read_region(Parameters &parameters,
   if (model == Model::anisotropic)
     stiffness = read_stiffness<dim>(values.emplace_back(select(parameters["Material/Stiffness"])));
 
+  const std::optional<double> modulus = takes_fluids ? modulus_of_fluid(stiffness) : std::nullopt;
   const bool varies =
       std::any_of(fields.begin(), fields.end(), [](const Field &field) { return field.varies; });
   const auto at = [=](const Coordinates<3> &x) {
@@ -156,6 +140,8 @@ MaterialRegion<3> read_region(Parameters &parameters,
         v[k] = fields[k].at(x);
       if (takes_fluids && v[2] == 0 && (model == Model::elastic || model == Model::vti))
         return Material<3>::fluid(v[0], v[1]);
+      if (modulus && v[0] > 0)
+        return Material<3>::fluid(v[0], std::sqrt(*modulus / v[0]));
       switch (model) {
       case Model::acoustic:
         return in_space(Material<dim>::acoustic(v[0], v[1]));
@@ -175,22 +161,30 @@ MaterialRegion<3> read_region(Parameters &parameters,
         return ("Material/" + message).rfind(value.key, 0) == 0;
       });
       const std::string &origin = (named == values.end() ? values.back() : *named).origin;
-      reject("{}Material/{}{}", origin.empty() ? "" : origin + ": ", message,
-             varies ? fmt::format(" at ({:g})", fmt::join(x, ", ")) : "");
+      reject("{}Material/{}{}{}", origin.empty() ? "" : origin + ": ", message,
+             varies ? fmt::format(" at ({:g})", fmt::join(x, ", ")) : "", where);
     }
   };
   return varies ? MaterialRegion<3>(at) : MaterialRegion<3>(at({}));
 }
 
-/// A tag that the key does not list has no loss.
-void read_quality(Parameters &parameters, const Tags &tags, std::size_t index,
-                  const MaterialFile &file, MaterialRegion<3> &region) {
-  std::vector<std::pair<Value, Field>> factors;
+/// Qp and Qs. A tag that a key does not list has no loss.
+std::vector<ValueByTag> quality_by_tag(Parameters &parameters, const TagIndex &index) {
+  std::vector<ValueByTag> both;
   for (const char *key : {"Material/Qp", "Material/Qs"}) {
     Value value = parameters[key];
-    if (value.empty() || (n_components(parameters) == 1 && !factors.empty()))
+    if (value.empty() || (n_components(parameters) == 1 && !both.empty()))
       value.text = "0";
-    value = for_region(with_default(value, "0"), tags, tags.of_region[index]);
+    both.emplace_back(with_default(value, "0"), index);
+  }
+  return both;
+}
+
+void read_quality(const std::vector<ValueByTag> &both, const Tags &tags, std::size_t index,
+                  const MaterialFile &file, MaterialRegion<3> &region) {
+  std::vector<std::pair<Value, Field>> factors;
+  for (const ValueByTag &by_tag : both) {
+    Value value = by_tag.of(tags, tags.of_region[index]);
     if (find_name(value.text, {"inf", "infinity", "none"}))
       value.text = "0";
     factors.emplace_back(value, Field(value, file, index));
@@ -212,34 +206,6 @@ void read_quality(Parameters &parameters, const Tags &tags, std::size_t index,
 
 } // namespace
 
-Value with_default(Value value, const std::string &text) {
-  const auto entries = split_by_tag(value);
-  if (std::none_of(entries.begin(), entries.end(),
-                   [](const auto &entry) { return entry.first.empty(); }))
-    value.text += ", default: " + text;
-  return value;
-}
-
-Value for_region(const Value &value, const Tags &tags, const std::vector<int> &region) {
-  std::set<std::string> named;
-  std::set<std::string> otherwise;
-  for (const auto &entry : split_by_tag(value)) {
-    if (entry.first.empty()) {
-      otherwise.insert(entry.second);
-      continue;
-    }
-    const std::vector<int> meant = value.blame([&] { return tags.find(entry.first); });
-    if (share_a_tag(region, meant))
-      named.insert(entry.second);
-  }
-  const std::set<std::string> &found = named.empty() ? otherwise : named;
-  if (found.size() != 1)
-    value.fail("the cells with tag {} have {} {}value", tags.describe(region),
-               found.empty() ? "no" : "more than one",
-               value.key.rfind("Material", 0) == 0 ? "material " : "");
-  return value.part(*found.begin());
-}
-
 unsigned n_components(Parameters &parameters) {
   return read_model(parameters) == Model::acoustic ? 1 : 3;
 }
@@ -257,13 +223,15 @@ void declare_material(Parameters &parameters, bool by_tag) {
                      "The acoustic speed; for vti, the vertical one.");
   parameters.declare("Material/S wave speed", "0.5",
                      std::string("For elastic and vti; below 0.866 times the P wave speed.") +
-                         (by_tag ? " In a simulation, 0 is a fluid." : ""));
+                         (by_tag ? " With a mesh, 0 is a fluid." : ""));
   for (const char *name : {"epsilon", "delta", "gamma"})
     parameters.declare(fmt::format("Material/Thomsen {}", name), "0", "For vti.");
-  parameters.declare("Material/Stiffness", "",
-                     "For anisotropic: the Voigt matrix (xx, yy, zz, yz, xz, xy) by rows, as 36 "
-                     "numbers or the 21 of its upper triangle." +
-                         std::string(by_tag ? "" : " In 2-D: (xx, yy, xy), as 9 or 6."));
+  parameters.declare(
+      "Material/Stiffness", "",
+      "For anisotropic: the Voigt matrix (xx, yy, zz, yz, xz, xy) by rows, as 36 "
+      "numbers or the 21 of its upper triangle." +
+          std::string(by_tag ? " A fluid has its bulk modulus in the upper left nine, and else 0."
+                             : " In 2-D: (xx, yy, xy), as 9 or 6."));
 }
 
 void declare_attenuation(Parameters &parameters) {
@@ -324,19 +292,26 @@ Material<3> read_uniform_material(Parameters &parameters, unsigned dim) {
     return value;
   };
   const auto read = dim == 3 ? read_region<3> : read_region<2>;
-  return read(parameters, whole, false, {}, 0).at({});
+  return read(parameters, whole, false, {}, 0, "").at({});
 }
 
 std::vector<MaterialRegion<3>> read_materials(Parameters &parameters, const Tags &tags,
-                                              const MaterialFile &file, bool simulates) {
+                                              const MaterialFile &file) {
   warn_of_defaults(parameters);
+  const TagIndex index(tags);
+  std::map<std::string, ValueByTag> by_key;
+  const std::vector<ValueByTag> qualities =
+      parameters.has("Material/Qp") ? quality_by_tag(parameters, index) : std::vector<ValueByTag>();
   std::vector<MaterialRegion<3>> materials;
   for (const std::vector<int> &region : tags.of_region) {
+    const auto select = [&](const Value &value) {
+      return by_key.try_emplace(value.key, value, index).first->second.of(tags, region);
+    };
     materials.push_back(read_region<3>(
-        parameters, [&](const Value &value) { return for_region(value, tags, region); }, simulates,
-        file, materials.size()));
-    if (simulates)
-      read_quality(parameters, tags, materials.size() - 1, file, materials.back());
+        parameters, select, true, file, materials.size(),
+        tags.of_region.size() > 1 ? ", in the cells with tag " + tags.describe(region) : ""));
+    if (!qualities.empty())
+      read_quality(qualities, tags, materials.size() - 1, file, materials.back());
     for (const int tag : region)
       materials.back().tags.push_back(fmt::format("number={}", tag));
   }

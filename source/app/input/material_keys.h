@@ -15,12 +15,6 @@ std::string material_model(Parameters &parameters);
 
 unsigned n_components(Parameters &parameters);
 
-/// The part of a value that is for cells with these tags.
-Value for_region(const Value &value, const internal::Tags &tags, const std::vector<int> &region);
-
-/// The value, with this text for the tags that it leaves out.
-Value with_default(Value value, const std::string &text);
-
 /// By Property.
 constexpr std::array<const char *, 5> property_keys{"Material/Density", "Material/P wave speed",
                                                     "Material/S wave speed", "Material/Qp",
@@ -29,6 +23,8 @@ constexpr std::array<const char *, 5> property_keys{"Material/Density", "Materia
 /// What the value "file" stands for.
 struct MaterialFile {
   EarthModel model;
+  /// Without the samples that are not of a region's matter; or empty.
+  std::vector<EarthModel> by_region = {};
   /// By region, the least and the greatest z; or empty.
   std::vector<std::array<double, 2>> heights = {};
 };
@@ -42,8 +38,8 @@ AttenuationSettings attenuation_settings(const Parameters &parameters);
 /// The same, with warnings of keys that do not fit together.
 AttenuationSettings read_attenuation(Parameters &parameters);
 
-/// A material for each region of a mesh. Only `simulate` takes fluids and attenuation.
+/// A material for each region of a mesh. It has attenuation if the command has the keys.
 std::vector<MaterialRegion<3>> read_materials(Parameters &parameters, const internal::Tags &tags,
-                                              const MaterialFile &file, bool simulates = false);
+                                              const MaterialFile &file);
 
 } // namespace tetwave::app

@@ -27,7 +27,7 @@ std::vector<Method<dim>> read_methods(Value &value) {
   std::vector<std::string> resolved;
   std::vector<std::string> known = Method<dim>::names();
   known.insert(known.end(), {"paper", "all"});
-  for (const std::string &name : value.names()) {
+  for (const std::string &name : value.names_or_file()) {
     std::vector<std::string> meant{name};
     if (fold_name(name) == "paper" || fold_name(name) == "all") {
       meant = fold_name(name) == "all" ? Method<dim>::names() : Method<dim>::paper_names();

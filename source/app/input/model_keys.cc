@@ -1,6 +1,6 @@
 #include "app/input/model_keys.h"
 
-#include "app/input/material_keys.h"
+#include "app/input/value_by_tag.h"
 #include "base/text.h"
 #include "formats/models/grid.h"
 #include "space/mesh_part.h"
@@ -15,11 +15,9 @@ namespace {
 
 void read_files(Parameters &parameters, const ModelOptions &options, EarthModel &model) {
   Value &files = parameters["Material/File"];
-  std::error_code ignored;
-  const bool is_one = std::filesystem::exists(files.folder / files.text, ignored);
   std::vector<std::string> texts;
   Remarks remarks;
-  for (const std::string &entry : is_one ? std::vector{files.text} : files.names()) {
+  for (const std::string &entry : files.names_or_file()) {
     const std::size_t colon = entry.find(':');
     const std::string prefix = colon == std::string::npos ? "" : entry.substr(0, colon);
     const std::size_t index = find_name(prefix, property_names()).value_or(property_keys.size());
@@ -71,6 +69,19 @@ void leave_keys_to_file(Parameters &parameters, const EarthModel &model) {
                                            fmt::join(overriding, ", ")));
 }
 
+void fit_to_regions(Parameters &parameters, const Tags &tags,
+                    const std::vector<std::vector<Coordinates<3>>> &probes, MaterialFile &file) {
+  std::size_t n_notes = 0;
+  for (std::size_t k = 0; k < probes.size() && file.model.has_grid(); ++k) {
+    Remarks remarks;
+    file.by_region.push_back(file.model.within(probes[k], n_components(parameters) > 1, remarks));
+    for (const std::string &note : remarks.notes)
+      if (++n_notes <= 10)
+        parameters.notes.push_back(
+            fmt::format("Cells with tag {}: {}", tags.describe(tags.of_region[k]), note));
+  }
+}
+
 } // namespace
 
 void declare_coordinates(Parameters &parameters) {
@@ -80,6 +91,12 @@ void declare_coordinates(Parameters &parameters) {
   parameters.declare("Coordinates/CRS", "",
                      "The mesh's map projection in metres, such as EPSG:32611. Only for latitudes "
                      "and longitudes.");
+  parameters.declare("Coordinates/North", "true",
+                     "With a CRS: true if strikes and the mechanisms of files go by true north, or "
+                     "grid if they go by the map's.");
+  parameters.declare("Coordinates/SPECFEM z", "false",
+                     "Whether SPECFEM's files of sources and stations have elevations in metres in "
+                     "place of depths, as with its USE_SOURCES_RECEIVERS_Z.");
 }
 
 Geography read_geography(Parameters &parameters) {
@@ -89,7 +106,17 @@ Geography read_geography(Parameters &parameters) {
     axes = static_cast<Axes>(value.choice({"east north up", "north east down", "enu", "ned"}) % 2);
   }
   const Value &crs = parameters["Coordinates/CRS"];
-  return crs.blame([&] { return Geography(axes, unquote(crs.text)); });
+  const Geography geography = crs.blame([&] { return Geography(axes, unquote(crs.text)); });
+  if (crs.empty())
+    parameters.warn_if_unused("Coordinates/North", "without a CRS");
+  return parameters["Coordinates/North"].choice({"true", "grid"}) == 0
+             ? geography
+             : geography.with_grid_north();
+}
+
+SpecfemVertical read_specfem_vertical(const Parameters &parameters) {
+  return parameters["Coordinates/SPECFEM z"].flag() ? SpecfemVertical::elevation
+                                                    : SpecfemVertical::depth;
 }
 
 void assume_axes(Parameters &parameters, const std::string &key) {
@@ -148,12 +175,12 @@ ModelOptions read_model_options(Parameters &parameters) {
   return options;
 }
 
-EarthModel read_model_files(Parameters &parameters, std::optional<double> top) {
+MaterialFile read_model_files(Parameters &parameters, std::optional<double> top) {
   EarthModel model;
   if (parameters["Material/File"].empty()) {
     for (const char *key : {"File units", "Extend", "Grid size", "Grid origin", "Grid spacing"})
       parameters.warn_if_unused(std::string("Material/") + key, "without Material/File");
-    return model;
+    return {model};
   }
   ModelOptions options = read_model_options(parameters);
   const bool has_datum = !parameters["Material/Datum"].empty();
@@ -166,10 +193,23 @@ EarthModel read_model_files(Parameters &parameters, std::optional<double> top) {
                                 options.datum,
                                 top ? ", the top of the mesh" : " whatever the topography"));
   leave_keys_to_file(parameters, model);
-  return model;
+  return {model};
 }
 
-EarthModel read_model_files(Parameters &parameters, const SimulationMesh<3> &mesh) {
+void fit_to_layers(Parameters &parameters, const Layers &layers, MaterialFile &file) {
+  const unsigned n = !file.model.has_grid() ? 0 : layers.size() > 20 ? 256 : 2048;
+  std::vector<std::vector<Coordinates<3>>> probes(layers.size());
+  for (unsigned layer = 0; layer < layers.size(); ++layer) {
+    for (unsigned k = 1; k <= n; ++k)
+      probes[layer].push_back(to_coordinates(layers.point(layer, spread_fractions(k))));
+    if (layers.is_flat)
+      file.heights.push_back(
+          {layers.point(layer, Vec3::Zero())[2], layers.point(layer, Vec3::UnitZ())[2]});
+  }
+  fit_to_regions(parameters, layers.empty_mesh().cell_tags, probes, file);
+}
+
+MaterialFile read_model_files(Parameters &parameters, const SimulationMesh<3> &mesh) {
   const MeshPart &part = mesh.data();
   std::optional<double> top;
   if (!parameters["Material/File"].empty()) {
@@ -187,9 +227,23 @@ EarthModel read_model_files(Parameters &parameters, const SimulationMesh<3> &mes
       if (top && z && std::abs(*z - *top) > 1e-6 * (part.upper - part.lower)[2])
         top.reset();
   }
-  EarthModel model;
-  collectively(part.comm, [&] { model = read_model_files(parameters, top); });
-  return model;
+  MaterialFile file;
+  collectively(part.comm, [&] { file = read_model_files(parameters, top); });
+  if (!file.model.has_grid())
+    return file;
+  std::vector<double> numbers;
+  for (std::size_t cell = 0; cell < part.n_owned; ++cell)
+    if (part.global_cells[cell] % (part.n_global / 20'000 + 1) == 0) {
+      const Vec3 centre = part.cell(cell).centre();
+      numbers.insert(numbers.end(), {static_cast<double>(part.cell_regions[cell]), centre[0],
+                                     centre[1], centre[2]});
+    }
+  numbers = gather_all(part.comm, numbers);
+  std::vector<std::vector<Coordinates<3>>> probes(part.cell_tags.of_region.size());
+  for (std::size_t k = 0; k < numbers.size(); k += 4)
+    probes[static_cast<std::size_t>(numbers[k])].push_back(to_coordinates(Vec3(&numbers[k + 1])));
+  collectively(part.comm, [&] { fit_to_regions(parameters, part.cell_tags, probes, file); });
+  return file;
 }
 
 } // namespace tetwave::app

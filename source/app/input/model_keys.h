@@ -1,7 +1,9 @@
 #pragma once
 
-#include "app/input/parameters.h"
+#include "app/input/material_keys.h"
+#include "mesh/layers.h"
 
+#include <tetwave/formats/catalogues.h>
 #include <tetwave/formats/earth_model.h>
 #include <tetwave/simulation/simulation_mesh.h>
 
@@ -10,6 +12,7 @@ namespace tetwave::app {
 
 void declare_coordinates(Parameters &parameters);
 Geography read_geography(Parameters &parameters);
+SpecfemVertical read_specfem_vertical(const Parameters &parameters);
 
 /// Warns if Coordinates/Axes is not set, which `key` needs.
 void assume_axes(Parameters &parameters, const std::string &key);
@@ -22,9 +25,12 @@ ModelOptions read_model_options(Parameters &parameters);
 
 /// Empty without Material/File. The keys that it leaves to the file get the value "file". Depths
 /// count from `top`, if the domain has a flat one.
-EarthModel read_model_files(Parameters &parameters, std::optional<double> top);
+MaterialFile read_model_files(Parameters &parameters, std::optional<double> top);
 
-/// The same for a mesh. Collective.
-EarthModel read_model_files(Parameters &parameters, const SimulationMesh<3> &mesh);
+/// The same for a mesh, with a model for each region. Collective.
+MaterialFile read_model_files(Parameters &parameters, const SimulationMesh<3> &mesh);
+
+/// Gives each layer its model and its heights.
+void fit_to_layers(Parameters &parameters, const internal::Layers &layers, MaterialFile &file);
 
 } // namespace tetwave::app

@@ -14,7 +14,7 @@ namespace {
 
 using Words = std::vector<std::string>;
 
-constexpr const char *word_breaks = "()[]/_ ";
+constexpr const char *word_breaks = "()[]/_,; ";
 
 /// How well a title fits: by the place of its word among `names`, the lower the better. A word
 /// after the first, as in "UTM x", counts for less.
@@ -37,7 +37,25 @@ std::size_t best_place(const Words &header, const Words &names,
   return best.second;
 }
 
+bool has_other_unit(const std::string &title) {
+  const Words other_units{"km",   "cm", "mm", "ft", "feet", "mi",  "deg", "degrees",
+                          "msec", "ms", "us", "µs", "ns",   "min", "°"};
+  const Words words = split_words(title, word_breaks);
+  return std::any_of(words.begin(), words.end(),
+                     [&](const std::string &word) { return find_name(word, other_units); });
+}
+
 } // namespace
+
+bool is_usual_order(const Words &words, const ColumnLayout &layout) {
+  std::size_t next = 0;
+  for (const std::string &word : words)
+    if (has_other_unit(word) ||
+        (is_known_title(word, layout) &&
+         (next == layout.numbers.size() || !rank_of(word, {layout.numbers[next++][0]}))))
+      return false;
+  return next == layout.numbers.size();
+}
 
 bool is_known_title(const std::string &title, const ColumnLayout &layout) {
   return std::any_of(layout.numbers.begin(), layout.numbers.end(),
@@ -83,19 +101,15 @@ std::vector<std::size_t> find_places(const Words &header, const std::vector<bool
 
 Warnings check_titles(const Words &header, const Words &units,
                       const std::vector<std::size_t> &places, const ColumnLayout &layout) {
-  const Words other_units{"km",   "cm", "mm", "ft", "feet", "mi",  "deg", "degrees",
-                          "msec", "ms", "us", "µs", "ns",   "min", "°"};
   Warnings warnings;
   for (std::size_t column = 0; column < layout.numbers.size() && !header.empty(); ++column) {
     const std::string &title = header[places[column]];
     const std::string &usual = layout.numbers[column][0];
     const std::string unit = units.empty() ? "" : " " + units[places[column]];
-    const Words words = split_words(title + unit, word_breaks);
     // A wavelet's values may have any title and unit, and times out of order are refused.
     if (!layout.named && column > 0)
       continue;
-    if (std::any_of(words.begin(), words.end(),
-                    [&](const std::string &word) { return find_name(word, other_units); }))
+    if (has_other_unit(title + unit))
       warnings.push_back(
           {"table-units",
            fmt::format("the numbers under '{}' are taken as they stand. Convert them if the rest "

@@ -16,6 +16,10 @@ std::vector<std::size_t> find_places(const std::vector<std::string> &header,
 Warnings check_titles(const std::vector<std::string> &header, const std::vector<std::string> &units,
                       const std::vector<std::size_t> &places, const ColumnLayout &layout);
 
+/// Whether those of the words that name columns do so in the usual order, and none is a unit other
+/// than SI's.
+bool is_usual_order(const std::vector<std::string> &words, const ColumnLayout &layout);
+
 /// Whether a title is one that the layout knows.
 bool is_known_title(const std::string &title, const ColumnLayout &layout);
 

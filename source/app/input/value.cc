@@ -95,6 +95,11 @@ std::vector<std::string> Value::names() const {
   return list;
 }
 
+std::vector<std::string> Value::names_or_file() const {
+  std::error_code ignored;
+  return !empty() && std::filesystem::exists(folder / text, ignored) ? std::vector{text} : names();
+}
+
 std::size_t Value::choice(const std::vector<std::string> &choices) const {
   const std::optional<std::size_t> index = find_name(text, choices);
   if (!index || parse_plain_number(text).value_or(0) < 0)

@@ -47,6 +47,9 @@ struct Value {
   /// Separated by commas or semicolons, and without their quotes.
   std::vector<std::string> names() const;
 
+  /// As names(), but the name of a file is one, whatever commas it has.
+  std::vector<std::string> names_or_file() const;
+
   /// The position of the text among `choices`, in any letter case.
   std::size_t choice(const std::vector<std::string> &choices) const;
 

@@ -65,6 +65,37 @@ std::string figure_as_html(const Figure &figure) {
 /// The one folder in which a report may have files.
 const std::filesystem::path subfolder = "sac";
 
+bool has_subfolder(const std::filesystem::path &folder) {
+  return std::filesystem::is_directory(std::filesystem::symlink_status(folder / subfolder));
+}
+
+std::filesystem::path list_of_files(const std::filesystem::path &folder,
+                                    const std::string &command) {
+  return folder / ("." + command + "-files");
+}
+
+void remove_listed(const std::filesystem::path &folder, const std::string &list,
+                   const std::function<bool(const std::string &)> &stays) {
+  const bool goes_deeper = has_subfolder(folder);
+  for (const std::filesystem::path name : split(list, "\n"))
+    if (const auto stale =
+            folder / (goes_deeper && name.parent_path() == subfolder ? name : name.filename());
+        !stays(name) && is_plain_file(stale))
+      std::filesystem::remove(stale);
+  if (std::error_code not_empty; goes_deeper)
+    std::filesystem::remove(folder / subfolder, not_empty);
+}
+
+/// Also those that a run left when it was killed.
+void remove_drafts(const std::filesystem::path &folder) {
+  std::error_code ignored;
+  for (const std::filesystem::path &own : {folder, has_subfolder(folder) ? folder / subfolder : ""})
+    for (const auto &entry : std::filesystem::directory_iterator(own, ignored))
+      if (const std::string stem = entry.path().stem();
+          stem[0] == '.' && entry.path().extension() == ".part")
+        remove_draft(own / stem.substr(1));
+}
+
 } // namespace
 
 Table tabulate(Table table, const Json &entries) {
@@ -124,6 +155,14 @@ std::string Report::as_html() const {
                             escape_markup(parameters), TETWAVE_VERSION);
 }
 
+void remove_report(const std::filesystem::path &folder, const std::string &command) {
+  const std::filesystem::path list_file = list_of_files(folder, command);
+  if (!is_plain_file(list_file))
+    return;
+  remove_listed(folder, read_text(list_file), [](const std::string &) { return false; });
+  std::filesystem::remove(list_file);
+}
+
 void Report::save(const std::filesystem::path &folder, const std::string &command) const {
   std::map<std::string, std::string> made{{"report.html", as_html()},
                                           {"parameters-used.prm", parameters}};
@@ -134,34 +173,34 @@ void Report::save(const std::filesystem::path &folder, const std::string &comman
   std::map<std::string, std::string_view> all(made.begin(), made.end());
   all.insert(files.begin(), files.end());
 
-  const std::filesystem::path list_file = folder / ("." + command + "-files");
+  const std::filesystem::path list_file = list_of_files(folder, command);
   const std::string earlier = is_plain_file(list_file) ? read_text(list_file) : "";
   const HeldSignals held({SIGINT, SIGTERM});
   std::string list;
-  const bool has_subfolder =
-      std::filesystem::is_directory(std::filesystem::symlink_status(folder / subfolder));
-  if (!has_subfolder && std::any_of(all.begin(), all.end(), [](const auto &file) {
+  if (!has_subfolder(folder) && std::any_of(all.begin(), all.end(), [](const auto &file) {
         return file.first.find('/') != std::string::npos;
       })) {
     set_aside(folder / subfolder);
     std::filesystem::create_directory(folder / subfolder);
   }
-  for (const auto &[name, contents] : all)
-    write_draft(folder / name, contents);
-  for (const auto &[name, write] : writers) {
-    create_draft(folder / name);
-    write(draft_of(folder / name));
-    all[name] = {};
+  remove_drafts(folder);
+  try {
+    for (const auto &[name, contents] : all)
+      write_draft(folder / name, contents);
+    for (const auto &[name, write] : writers) {
+      create_draft(folder / name);
+      write(draft_of(folder / name));
+      all[name] = {};
+    }
+  } catch (const std::exception &) {
+    remove_drafts(folder);
+    throw;
   }
   for (const auto &file : all) {
     move_into_place(folder / file.first);
     list += file.first + "\n";
   }
-  for (const std::filesystem::path name : split(earlier, "\n"))
-    if (const auto stale =
-            folder / (has_subfolder && name.parent_path() == subfolder ? name : name.filename());
-        all.count(name) == 0 && is_plain_file(stale))
-      std::filesystem::remove(stale);
+  remove_listed(folder, earlier, [&](const std::string &name) { return all.count(name) > 0; });
   write_atomically(list_file, list);
 }
 

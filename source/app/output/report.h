@@ -51,6 +51,9 @@ struct Report {
   void save(const std::filesystem::path &folder, const std::string &command) const;
 };
 
+/// Removes the files that Report::save() has put into a folder.
+void remove_report(const std::filesystem::path &folder, const std::string &command);
+
 /// A table of some fields of each of `entries`.
 Table tabulate(Table table, const internal::Json &entries);
 

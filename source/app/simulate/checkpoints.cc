@@ -77,12 +77,44 @@ std::optional<Labels> checkpoint_labels(const fs::path &folder) {
 
 void require_no_lost_checkpoint(const fs::path &folder, bool resumes) {
   const fs::path file = folder / checkpoint_name;
+  if (resumes && fs::is_symlink(file) && !fs::exists(file))
+    reject("{} is a symbolic link to nothing", file.string());
+  if (!resumes && is_plain_file(file))
+    refuse_unfinished(file);
+}
+
+bool remove_finished_checkpoint(const fs::path &folder) {
+  try {
+    require_no_lost_checkpoint(folder, false);
+  } catch (const InputError &) {
+    return false;
+  }
+  if (is_plain_file(folder / checkpoint_name))
+    fs::remove(folder / checkpoint_name);
+  return true;
+}
+
+void keep_north_of_checkpoint(const fs::path &output, Parameters &parameters) {
+  const std::string key = "Coordinates/North";
+  if (parameters["Coordinates/CRS"].empty() || parameters.is_set(key))
+    return;
+  std::string folder;
   on_first_rank(MPI_COMM_WORLD, [&] {
-    if (resumes && fs::is_symlink(file) && !fs::exists(file))
-      reject("{} is a symbolic link to nothing", file.string());
-    if (!resumes && is_plain_file(file))
-      refuse_unfinished(file);
+    std::error_code ignored;
+    for (const fs::directory_entry &entry : fs::directory_iterator(output, ignored))
+      if (is_plain_file(entry.path() / checkpoint_name) &&
+          entry.path().filename().string().rfind("shot-", 0) == 0)
+        folder = entry.path();
   });
+  broadcast(MPI_COMM_WORLD, folder);
+  const std::optional<Labels> labels =
+      checkpoint_labels(parameters["Shots"].flag() && !folder.empty() ? fs::path(folder) : output);
+  if (!labels || (labels->count(run_label) > 0 && labels->count(key) == 0))
+    return;
+  parameters[key].text = "grid";
+  parameters.warn("grid-north", key,
+                  "is grid, as in the run that is resumed, so mechanisms are not turned from true "
+                  "north. Start anew to have them turned.");
 }
 
 Checkpoints::Checkpoints(const Job &job, WarningLog &warnings, const fs::path &folder,

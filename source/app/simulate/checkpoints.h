@@ -14,8 +14,14 @@ constexpr const char *run_label = "Output/Run";
 std::optional<Labels> checkpoint_labels(const std::filesystem::path &folder);
 
 /// An InputError if the folder has the checkpoint of an unfinished run that would be lost, or one
-/// that cannot be there. Collective.
+/// that cannot be there. For one rank.
 void require_no_lost_checkpoint(const std::filesystem::path &folder, bool resumes);
+
+/// Returns false if the folder has one that is not of a finished run. For one rank.
+bool remove_finished_checkpoint(const std::filesystem::path &folder);
+
+/// Release 1.4 took the map's north for the true one. A run that began so goes on so. Collective.
+void keep_north_of_checkpoint(const std::filesystem::path &output, Parameters &parameters);
 
 /// When a run saves its checkpoint, and whether it goes on from one. Every function is collective.
 class Checkpoints {

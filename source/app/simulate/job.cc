@@ -7,8 +7,10 @@
 #include "app/simulate/resolution_keys.h"
 #include "base/communication.h"
 #include "base/text.h"
+#include "mesh/tag_index.h"
 #include "physics/material_tensors.h"
 #include "simulation/boundaries/pml.h"
+#include "simulation/media/attenuation.h"
 #include "space/mesh_part.h"
 #include "studies/case_data.h"
 
@@ -42,10 +44,11 @@ Boundaries read_boundaries(Parameters &parameters, const Tags &tags) {
       parameters["Boundary/Sponge width"].number(0),
       parameters["Boundary/Sponge attenuation"].number(1e-12, 0.99),
       parameters["Boundary/PML refinement"].number(0.25, 16)};
+  const TagIndex index(tags);
   for (std::size_t kind = 0; kind < boundary_names.size(); ++kind) {
     const Value &list = parameters["Boundary/" + boundary_names[kind]];
     for (const std::string &tag : list.names()) {
-      list.blame([&] { return tags.find(tag); });
+      list.blame([&] { return index.find(tag); });
       boundaries.by_tag.emplace_back(tag, static_cast<Boundary>(kind));
     }
   }
@@ -104,7 +107,7 @@ bool find_up(Parameters &parameters, const Geography &geography, const Boundarie
 void read_media(Parameters &parameters, const TetMesh &tagged, const MaterialFile &file,
                 SimulationSetup<3> &setup) {
   setup.attenuation = read_attenuation(parameters);
-  setup.materials = read_materials(parameters, tagged.cell_tags, file, true);
+  setup.materials = read_materials(parameters, tagged.cell_tags, file);
   setup.boundaries = read_boundaries(parameters, tagged.face_tags);
   setup.initial_value =
       read_initial_field(parameters["Initial conditions/Value"], n_components(parameters));
@@ -134,7 +137,8 @@ Case<3>::Placement placement(Parameters keys, const Geography &geography, bool h
     if (!first || shape_of(mesh, setup) == first_shape)
       return points;
     Parameters own = keys;
-    const Site site{[&]() -> const SimulationMesh<3> & { return mesh; }, setup, geography};
+    const Site site{[&]() -> const SimulationMesh<3> & { return mesh; }, setup, geography,
+                    [&]() -> const SimulationMesh<3> & { return *first; }};
     Sources sources = read_sources(own, site);
     return points_of(std::move(sources), read_receivers(own, site), has_shots);
   };
@@ -154,7 +158,7 @@ Case<3> Job::read_case() {
     if (!keys["Tolerance"].empty() && !keys.is_set("Mesh/Improve") && !keys["Mesh/Curved"].flag())
       keys["Mesh/Improve"].text = "true";
     mesh = read_mesh_file(keys, setup);
-    file.model = read_model_files(keys, *mesh);
+    file = read_model_files(keys, *mesh);
     read_media(keys, mesh->data(), file, setup);
   }
 
@@ -244,6 +248,9 @@ void Job::warn_of_doubts() {
                             "run and an estimate.");
   if (!verifies && !request && keys.is_given("Verify"))
     keys.warn_if_unused("Effort", "without Verify");
+  if (std::any_of(setup.materials.begin(), setup.materials.end(),
+                  [](const MaterialRegion<3> &region) { return region.quality; }))
+    keys.warnings.add(check_reference_frequency(setup)); // Tolerance may set that frequency
   if (!asks_for_pml(setup.boundaries))
     keys.warn_if_unused("Boundary/PML refinement", "without a pml");
 }

@@ -4,6 +4,7 @@
 #include "app/input/material_keys.h"
 #include "app/input/model_keys.h"
 #include "app/input/surface.h"
+#include "app/input/value_by_tag.h"
 #include "app/simulate/memory.h"
 #include "base/communication.h"
 #include "base/text.h"
@@ -34,7 +35,7 @@ std::vector<LayeredBox<3>::Surface> read_surfaces(Parameters &parameters, const 
   std::vector<LayeredBox<3>::Surface> surfaces;
   std::vector<std::string> texts;
   Remarks remarks;
-  for (const std::string &name : value.names()) {
+  for (const std::string &name : value.names_or_file()) {
     Value part = value.part(name);
     if (name.find_first_not_of("0123456789+-.eEdD \t") == std::string::npos) {
       for (const double z : part.numbers())
@@ -87,8 +88,9 @@ bool has_subdivisions(const Parameters &parameters) {
 CellSizes<3> read_cell_sizes(const Value &value, const LayeredBox<3> &box) {
   const Tags tags = Layers(box).empty_mesh().cell_tags;
   std::vector<Expression> by_layer;
+  const ValueByTag by_tag(value, TagIndex(tags));
   for (const std::vector<int> &region : tags.of_region) {
-    const Value own = for_region(value, tags, region);
+    const Value own = by_tag.of(tags, region);
     by_layer.push_back(value.blame([&] { return Expression(own.text); }));
   }
   return {[by_layer](const Coordinates<3> &x, unsigned tag) { return by_layer[tag - 1](x); }};
@@ -165,15 +167,12 @@ std::optional<LayeredBox<3>> read_box(Parameters &parameters, MaterialFile &file
       parameters["Mesh/Topography"].fail("there can be only one");
     box.topography = topographies.empty() ? nullptr : topographies[0];
     const double top = (read_geography(parameters).z_is_up() ? box.upper : box.lower)[2];
-    file.model = read_model_files(parameters, box.topography ? std::nullopt : std::optional(top));
+    file = read_model_files(parameters, box.topography ? std::nullopt : std::optional(top));
     follow_discontinuities(parameters, file.model, box);
     if (!box.interfaces.empty() || box.topography)
       parameters[box.interfaces.empty() ? "Mesh/Topography" : "Mesh/Interfaces"].blame(
           [&] { return Layers(box); });
-    if (const Layers layers(box); layers.is_flat)
-      for (unsigned layer = 0; layer < layers.size(); ++layer)
-        file.heights.push_back(
-            {layers.point(layer, Vec3::Zero())[2], layers.point(layer, Vec3::UnitZ())[2]});
+    fit_to_layers(parameters, value.blame([&] { return Layers(box); }), file);
   });
   std::vector<std::string> given;
   for (const char *key : {"Mesh/Subdivisions", "Mesh/Cell size", "Mesh/Elements per wavelength"})

@@ -7,7 +7,7 @@
 #include "app/simulate/results.h"
 #include "base/text.h"
 #include "simulation/boundaries/pml.h"
-#include "simulation/stepper.h"
+#include "simulation/checks/energy_watch.h"
 
 #include <iostream>
 #include <numeric>
@@ -23,10 +23,12 @@ struct March {
   double seconds = 0;
   /// That stopped it early, or 0.
   int signal = 0;
+  /// Why the field ended it early; else empty.
+  std::string failure;
 };
 
 March march(Simulation<3> &simulation, std::optional<Snapshots> &snapshots,
-            Checkpoints &checkpoints, Pictures &pictures, ProgressLine &line,
+            Checkpoints &checkpoints, Pictures &pictures, Session &session,
             const std::string &stage) {
   // mpirun kills its ranks a second after it has passed SIGTERM on, so look for signals often.
   constexpr double seconds_between_looks = 0.05;
@@ -34,13 +36,18 @@ March march(Simulation<3> &simulation, std::optional<Snapshots> &snapshots,
   std::uint64_t stride = 1;
   March result;
   if (snapshots)
-    snapshots->write_if_due();
+    session.warnings.add(snapshots->write_if_due());
   for (std::uint64_t done = simulation.n_steps_done(); done < last && result.signal == 0;) {
     const std::uint64_t count = std::min(
         {stride, snapshots ? snapshots->next_step() - done : stride, pictures.next_step() - done,
          checkpoints.next_step(done, simulation.step()) - done});
     const Stopwatch watch;
-    simulation.advance(count);
+    try {
+      simulation.advance(count);
+    } catch (const GrowingField &error) {
+      result.failure = error.what();
+      break;
+    }
     const double seconds = watch.seconds();
     result.seconds += seconds;
     stride = static_cast<std::uint64_t>(
@@ -48,14 +55,26 @@ March march(Simulation<3> &simulation, std::optional<Snapshots> &snapshots,
                    2 * static_cast<double>(stride)));
     done = simulation.n_steps_done();
     if (snapshots)
-      snapshots->write_if_due();
+      session.warnings.add(snapshots->write_if_due());
     pictures.take_if_due();
     checkpoints.save_if_due(simulation);
-    line.update(stage, static_cast<double>(done) / static_cast<double>(last));
+    session.line.update(stage, static_cast<double>(done) / static_cast<double>(last));
     if (done < last)
       result.signal = static_cast<int>(max_over(MPI_COMM_WORLD, HeldSignals::take()));
   }
   return result;
+}
+
+/// Keeps the samples before the first value that is not finite.
+void keep_finite(Traces &traces) {
+  if (traces.values.empty())
+    return;
+  const std::size_t width = traces.values.size() / traces.times.size();
+  const std::size_t n_finite = std::find_if_not(traces.values.begin(), traces.values.end(),
+                                                [](double x) { return std::isfinite(x); }) -
+                               traces.values.begin();
+  traces.times.resize(n_finite / width);
+  traces.values.resize(traces.times.size() * width);
 }
 
 /// From the energy, which costs one step, or before the first step one application.
@@ -86,21 +105,23 @@ Scene OneRun::checked_scene(const PlannedRun<3> &planned) {
 
 OneRun::OneRun(Session &session, const PlannedRun<3> &planned, std::size_t number)
     : session(session), resolution(planned.resolution), shots(planned.discretization.shots),
-      is_candidate(planned.is_candidate), number(number), scene(checked_scene(planned)),
-      output(scene, scene.setup.sampling_interval, session.warnings),
+      is_candidate(planned.is_candidate), number(number), keys(session.job, resolution),
+      scene(checked_scene(planned)), output(scene, scene.setup.sampling_interval, session.warnings),
       simulation(scene.mesh, scene.setup,
                  [&](const std::string &stage, double done) { session.line.update(stage, done); }) {
   const Job &job = session.job;
   if (scene.setup.sampling_interval == 0 && is_candidate)
     output = TraceOutput(scene, simulation.step(), session.warnings);
   if (!job.has_shots)
-    open_checkpoints(session.options.output);
+    open_checkpoints(0);
+  without_sources.setup.sources.clear();
   const Stopwatch checking;
   for (const Warning &warning : is_candidate || number == 0 ? simulation.warnings() : Warnings())
     if (warning.kind != "unresolved-source" || !job.request) // Tolerance has its own warning
       warnings.push_back(warning);
   std::vector<std::string> notes = scene.mesh.notes();
-  for (const std::vector<std::string> &more : {job.keys.notes, simulation.notes()})
+  for (const std::vector<std::string> &more :
+       {job.keys.notes, planned.discretization.notes, simulation.notes()})
     notes.insert(notes.end(), more.begin(), more.end());
   size = fmt::format("{} on {} cells: {} unknowns, {} steps of {:.4g}", scene.setup.method.name(),
                      scene.mesh.n_cells(), simulation.n_unknowns(), simulation.n_steps(),
@@ -188,10 +209,11 @@ bool OneRun::has_checkpoint(const std::filesystem::path &folder) const {
   return !labels || session.saved.is_of_run(*labels, number); // a damaged one is refused later
 }
 
-void OneRun::open_checkpoints(const std::filesystem::path &folder) {
+void OneRun::open_checkpoints(std::size_t shot) {
   const Job &job = session.job;
   const RunOptions &options = session.options;
-  Labels labels = keys_for(job, resolution).changed_values();
+  const std::filesystem::path folder = shot_folder(job, options.output, shot);
+  Labels labels = keys.labels(shot);
   labels[run_label] = std::to_string(number);
   const auto save_runs = [this] {
     if (session.verification)
@@ -207,34 +229,51 @@ void OneRun::open_checkpoints(const std::filesystem::path &folder) {
   }
 }
 
+bool OneRun::has_finished(std::size_t shot) {
+  const std::filesystem::path folder = shot_folder(session.job, session.options.output, shot);
+  simulation.begin_shot(shots[shot]);
+  const ShotState state = state_of_shot(folder, keys.labels(shot), simulation);
+  if (state == ShotState::of_another_problem)
+    session.line.note(fmt::format("{} is of other keys or files, and is made again.",
+                                  folder.filename().string()));
+  return state == ShotState::finished;
+}
+
 Outcome OneRun::fire(std::size_t shot) {
   const Job &job = session.job;
   const RunOptions &options = session.options;
-  Outcome outcome{scene,  resolution, shot,   shot_folder(job, options.output, shot),
-                  output, report,     summary};
+  Outcome outcome{job.has_shots ? without_sources : scene,
+                  resolution,
+                  shot,
+                  shot_folder(job, options.output, shot),
+                  output,
+                  report,
+                  summary};
   outcome.warnings = warnings;
+  outcome.report.parameters = keys.text(shot);
   std::optional<FolderLock> lock;
   if (job.has_shots) {
     session.line.note(
         fmt::format("Shot {} of {}: {}", shot + 1, job.shots.size(), job.shots[shot].name));
     on_first_rank(MPI_COMM_WORLD, [&] { lock.emplace(outcome.folder); });
-    require_no_lost_checkpoint(outcome.folder, options.resume);
     simulation.begin_shot(shots[shot]);
-    open_checkpoints(outcome.folder);
-    outcome.scene.setup.sources.clear();
+    outcome.report.files[stamp_name] = stamp_of(keys.labels(shot), simulation);
+    open_checkpoints(shot);
     for (const std::size_t index : shots[shot])
       outcome.scene.setup.sources.push_back(scene.setup.sources[index]);
     outcome.report.title = fmt::format("Shot {}", shot + 1);
   }
 
+  outcome.output.place_points(outcome.scene);
   if (is_candidate)
     outcome.snapshots.emplace(simulation, job.snapshot_interval, outcome.folder);
   Pictures pictures(outcome.scene, simulation,
                     check || !is_candidate ? 0 : job.keys["Output/Frames"].integer(0, max_frames));
-  const auto [seconds, signal] =
-      march(simulation, outcome.snapshots, *checkpoints, pictures, session.line,
+  const auto [seconds, signal, failure] =
+      march(simulation, outcome.snapshots, *checkpoints, pictures, session,
             job.verifies ? fmt::format("run {}", number + 1) : "stepping");
   outcome.signal = signal;
+  outcome.failure = failure;
   if (signal != 0) {
     const bool is_saved = checkpoints->save(simulation);
     session.warnings.add(
@@ -250,14 +289,21 @@ Outcome OneRun::fire(std::size_t shot) {
                                   size, describe_duration(seconds),
                                   describe_duration(summary["seconds_setup"]),
                                   simulation.stable_step())};
-  for (const Warning &warning : simulation.warnings_of_run())
-    outcome.warnings.push_back(warning);
   outcome.traces = simulation.traces(0);
-  outcome.summary.update({{"complete", signal == 0},
+  if (failure.empty()) {
+    for (const Warning &warning : simulation.warnings_of_run())
+      outcome.warnings.push_back(warning);
+  } else {
+    keep_finite(outcome.traces);
+    add_energy(outcome.report, outcome.summary, simulation.energy_history());
+    outcome.warnings.push_back({"growing-field", "The run ended early, as " + failure + "."});
+    outcome.headline = {"The field blew up, so the run ended early. The traces end there."};
+  }
+  outcome.summary.update({{"complete", outcome.is_complete()},
                           {"seconds_stepping", seconds},
                           {"seconds_checkpoints", checkpoints->seconds()},
                           {"end_time", simulation.time()}});
-  if (signal != 0 || !is_candidate) // a batch system leaves little time
+  if (!outcome.is_complete() || !is_candidate) // a batch system leaves little time
     return outcome;
   on_first_rank(MPI_COMM_WORLD, [&] { pictures.add_to(outcome.report); });
   add_results(outcome);
@@ -308,9 +354,8 @@ void save_outcome(Session &session, Outcome &outcome) {
                              outcome.headline.end());
     report.conclusion.insert(report.conclusion.end(), summary["notes"].begin(),
                              summary["notes"].end());
-    report.parameters = keys_for(job, outcome.resolution).print(false);
-    outcome.output.add_to(report, outcome.scene, outcome.traces,
-                          static_cast<unsigned>(outcome.shot + 1), origin_time);
+    outcome.output.add_to(report, outcome.traces, static_cast<unsigned>(outcome.shot + 1),
+                          origin_time);
     session.warnings.add(report.warnings);
     report.warnings = session.warnings.all();
     report.add_json("summary.json", summary);
@@ -320,7 +365,7 @@ void save_outcome(Session &session, Outcome &outcome) {
       std::cout << sentence << '\n';
     std::cout << "Results are in " << (outcome.folder / "report.html").string() << std::endl;
   });
-  if (outcome.snapshots && outcome.signal == 0)
+  if (outcome.snapshots && outcome.is_complete())
     outcome.snapshots->finish();
 }
 

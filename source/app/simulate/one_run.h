@@ -54,6 +54,10 @@ struct Outcome {
   std::optional<Snapshots> snapshots = {};
   /// That stopped it early, or 0.
   int signal = 0;
+  /// Why the field ended it early; else empty.
+  std::string failure = {};
+
+  bool is_complete() const { return signal == 0 && failure.empty(); }
 };
 
 /// A Simulation of the job at one resolution. Every function is collective.
@@ -67,6 +71,8 @@ public:
   void announce();
   /// For --check. It times a few steps, which leaves the simulation unfit for a run.
   void print_forecast();
+  /// Whether the shot's folder has its whole results. It says so if they are of another problem.
+  bool has_finished(std::size_t shot);
   /// Takes the steps of a shot, or of all sources in a job without shots.
   Outcome fire(std::size_t shot);
 
@@ -82,7 +88,7 @@ private:
   /// Whether the folder has a checkpoint of this run to go on from.
   bool has_checkpoint(const std::filesystem::path &folder) const;
   /// Goes on from the checkpoint, if that is asked for and there is one.
-  void open_checkpoints(const std::filesystem::path &folder);
+  void open_checkpoints(std::size_t shot);
   void add_results(Outcome &outcome);
 
   Session &session;
@@ -91,8 +97,11 @@ private:
   const std::vector<std::vector<std::size_t>> shots;
   const bool is_candidate;
   const std::size_t number;
+  const ShotKeys keys;
   std::optional<PlaneWaveCheck> check;
   const Scene scene;
+  /// From which that of each shot is made.
+  Scene without_sources = scene;
   TraceOutput output;
   Simulation<3> simulation;
   std::optional<Checkpoints> checkpoints;

@@ -14,11 +14,14 @@ struct Site {
   std::function<const SimulationMesh<3> &()> mesh;
   const SimulationSetup<3> &setup;
   const Geography &geography;
+  /// On which lengths along the ground are measured, so that they are the same for every run.
+  std::function<const SimulationMesh<3> &()> first_mesh = mesh;
 };
 
 /// Sources that go off together.
 struct Shot {
   std::string name;
+  std::string section;
   std::vector<std::size_t> sources;
   std::optional<double> origin_time;
 };

@@ -45,7 +45,52 @@ void add_arrays(const Value &value, bool is_line, Receivers &receivers) {
   }
 }
 
-Receivers read_fibre(Parameters &parameters) {
+/// From corners with depths: channels with depths, whose lengths are along the ground.
+Receivers buried_channels(const std::vector<Coordinates<3>> &corners, double gauge, double apart,
+                          const Site &site) {
+  double length = 0;
+  for (std::size_t k = 1; k < corners.size(); ++k)
+    length += (to_vec3(corners[k]) - to_vec3(corners[k - 1])).norm();
+  const double step = std::max(std::min(gauge, apart) / 4, length / 1e5);
+  std::vector<Coordinates<3>> points{corners[0]};
+  for (std::size_t k = 1; k < corners.size(); ++k) {
+    const Vec3 from = to_vec3(corners[k - 1]);
+    const Vec3 span = to_vec3(corners[k]) - from;
+    const auto n = static_cast<unsigned>(std::max(std::ceil(span.norm() / step), 1.0));
+    for (unsigned i = 1; i < n; ++i)
+      points.push_back(to_coordinates(from + span * i / n));
+    points.push_back(corners[k]);
+  }
+  const auto in_the_ground = [&](const std::vector<Coordinates<3>> &depths) {
+    return below_surface(site.first_mesh(), site.geography, depths,
+                         [](std::size_t) { return "The fibre"; });
+  };
+  points = in_the_ground(points);
+  std::vector<Coordinates<3>> bends{points[0]};
+  for (std::size_t k = 1; k < points.size(); ++k) {
+    const Vec3 before = (to_vec3(points[k]) - to_vec3(bends.back())).normalized();
+    if (k + 1 == points.size() ||
+        ((to_vec3(points[k + 1]) - to_vec3(points[k])).normalized() - before).norm() > 1e-6)
+      bends.push_back(points[k]);
+  }
+  Receivers channels = fibre_channels<3>(bends, gauge, apart);
+  std::vector<Coordinates<3> *> places;
+  points.clear();
+  for (Receiver<3> &channel : channels) {
+    places.push_back(&channel.position);
+    for (Coordinates<3> &corner : channel.gauge)
+      places.push_back(&corner);
+  }
+  for (const Coordinates<3> *place : places)
+    points.push_back({(*place)[0], (*place)[1], 0});
+  points = in_the_ground(points);
+  for (std::size_t k = 0; k < places.size(); ++k)
+    (*places[k])[2] =
+        std::max((site.geography.z_is_up() ? 1 : -1) * (points[k][2] - (*places[k])[2]), 0.0);
+  return channels;
+}
+
+Receivers read_fibre(Parameters &parameters, const Site &site) {
   const Value &fibre = parameters["Receivers/Fibre"];
   const Value &spacing = parameters["Receivers/Channel spacing"];
   if (fibre.empty()) {
@@ -58,7 +103,11 @@ Receivers read_fibre(Parameters &parameters) {
   const std::vector<Coordinates<3>> corners = fibre.points();
   if (!parameters.is_set("Receivers/Quantity"))
     parameters["Receivers/Quantity"].text = "fibre strain";
-  return fibre.blame([&] { return fibre_channels<3>(corners, gauge, apart); });
+  const bool is_buried = corners.size() > 1 && is_by_depth(parameters, "Receivers");
+  return fibre.blame([&] {
+    return is_buried ? buried_channels(corners, gauge, apart, site)
+                     : fibre_channels<3>(corners, gauge, apart);
+  });
 }
 
 /// Takes the third coordinates for depths.
@@ -101,8 +150,10 @@ bool add_file(Parameters &parameters, const Site &site, Receivers &receivers) {
   });
   if (are_stations) {
     const SimulationMesh<3> &mesh = site.mesh();
-    for (const Receiver<3> &station :
-         file.blame([&] { return read_stations(file.text, mesh, site.geography, remarks); }))
+    for (const Receiver<3> &station : file.blame([&] {
+           return read_stations(file.text, mesh, site.geography, remarks,
+                                read_specfem_vertical(parameters));
+         }))
       receivers.push_back(station);
   }
   add_remarks(parameters, remarks);
@@ -155,7 +206,7 @@ Receivers read_receivers(Parameters &parameters, const Site &site) {
   const std::size_t end_of_stations = has_stations ? receivers.size() : first_station;
   add_arrays(parameters["Receivers/Line"], true, receivers);
   add_arrays(parameters["Receivers/Grid"], false, receivers);
-  for (const Receiver<3> &channel : read_fibre(parameters))
+  for (const Receiver<3> &channel : read_fibre(parameters, site))
     receivers.push_back(channel);
   if (is_by_depth(parameters, "Receivers"))
     bury(

@@ -98,7 +98,11 @@ std::optional<double> plot_trace(LinePlot &plot, const Comparison &other, const 
                                           : std::nullopt;
 }
 
+} // namespace
+
 void add_energy(Report &report, Json &summary, const std::vector<std::array<double, 2>> &history) {
+  if (history.empty())
+    return;
   LinePlot plot{"Discrete energy", {"time"}, {"energy"}, {{"", {}, {}, false}}, {}};
   double least = history.front()[1];
   double peak = least;
@@ -114,8 +118,6 @@ void add_energy(Report &report, Json &summary, const std::vector<std::array<doub
                        {"relative_range", peak > 0 ? 1 - least / peak : 0},
                        {"history", history}};
 }
-
-} // namespace
 
 void add_quality_curves(Report &report, Json &summary, const std::vector<QualityCurve> &curves) {
   LinePlot plot{"Q against frequency", {"frequency", true}, {"Q obtained over Q asked"}, {}, {}};
@@ -211,8 +213,7 @@ std::optional<std::string> add_simulation_results(Report &report, Json &summary,
   if (receivers.size() > max_plotted_receivers)
     report.conclusion.push_back(fmt::format("The first {} of {} receivers are plotted one by one.",
                                             max_plotted_receivers, receivers.size()));
-  if (!simulation.energy_history().empty())
-    add_energy(report, summary, simulation.energy_history());
+  add_energy(report, summary, simulation.energy_history());
   if (worst.first < 0 || (scene.job.reference.empty() && !scene.job.exact_solution))
     return std::nullopt;
   return fmt::format(

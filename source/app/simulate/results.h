@@ -13,6 +13,10 @@ void add_quality_curves(Report &report, internal::Json &summary,
 std::optional<std::string> add_predicted_errors(Report &report, internal::Json &summary,
                                                 const std::vector<PredictedError> &errors);
 
+/// Adds a figure and a field of the summary, from pairs of time and energy.
+void add_energy(Report &report, internal::Json &summary,
+                const std::vector<std::array<double, 2>> &history);
+
 /// Adds figures of the traces and the energy, and their numbers to the summary. Returns a sentence
 /// on how far the traces are from a reference or an exact solution, if there is one.
 std::optional<std::string> add_simulation_results(Report &report, internal::Json &summary,

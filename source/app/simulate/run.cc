@@ -1,7 +1,6 @@
 #include "app/output/signals.h"
 #include "app/simulate/measured.h"
 #include "app/simulate/resolution_keys.h"
-#include "base/files.h"
 #include "base/text.h"
 #include "simulation/stepper.h"
 #include "studies/single_run.h"
@@ -24,18 +23,6 @@ bool depends_on_resolution(const std::string &kind) {
   return kinds.count(kind) > 0;
 }
 
-/// Whether the folder has the whole results of these parameters.
-bool is_finished(const std::filesystem::path &folder, const std::string &parameters) {
-  bool is_there = false;
-  on_first_rank(MPI_COMM_WORLD, [&] {
-    is_there = is_plain_file(folder / "summary.json") &&
-               is_plain_file(folder / "parameters-used.prm") &&
-               read_bytes(folder / "parameters-used.prm", max_text_bytes) == parameters &&
-               parse_json(read_text(folder / "summary.json")).value("complete", false);
-  });
-  return any_of_ranks(MPI_COMM_WORLD, is_there);
-}
-
 struct Outcomes {
   std::optional<std::size_t> run;
   std::map<std::size_t, Outcome> by_shot;
@@ -49,9 +36,10 @@ public:
     if (const std::vector<std::string> kept = kept_keys(job.keys); job.request && !kept.empty())
       choice.push_back(fmt::format("These keys are set, so Tolerance did not choose them: {}.",
                                    fmt::join(kept, ", ")));
-    const SimulationMesh<3> &mesh =
-        (single ? *single : *session.verification->next()).discretization.mesh;
-    for (const std::vector<std::string> &sentences : {choice, mesh.notes(), job.keys.notes})
+    const Discretization<3> &made =
+        (single ? *single : *session.verification->next()).discretization;
+    for (const std::vector<std::string> &sentences :
+         {choice, made.mesh.notes(), job.keys.notes, made.notes})
       for (const std::string &sentence : sentences)
         line.note(sentence);
   }
@@ -74,19 +62,22 @@ public:
       verify();
     const Resolution<3> &resolution =
         single ? single->resolution : session.verification->result().resolution;
-    const std::string parameters = keys_for(job, resolution).print(false);
     const std::size_t n_shots = job.has_shots ? job.shots.size() : 1;
     for (std::size_t shot = 0; shot < n_shots; ++shot) {
-      if (job.has_shots && session.options.resume &&
-          is_finished(shot_folder(job, session.options.output, shot), parameters))
-        continue;
       const auto kept = outcomes.by_shot.find(shot);
+      if (job.has_shots && session.options.resume && kept == outcomes.by_shot.end() &&
+          final_run(resolution).has_finished(shot))
+        continue;
       Outcome outcome = kept != outcomes.by_shot.end() ? std::move(kept->second)
                                                        : final_run(resolution).fire(shot);
       save(outcome);
     }
-    if (job.has_shots)
-      save_list_of_shots(final_run(resolution), resolution);
+    if (!job.has_shots)
+      return;
+    clear_folder();
+    const OneRun &last = final_run(resolution);
+    save_list_of_shots(last.report, last.summary, resolution,
+                       fmt::format("{} shots shared the set-up of {}.", n_shots, last.size));
   }
 
 private:
@@ -218,16 +209,18 @@ private:
     session.warnings.add(found.warnings);
   }
 
-  /// After a signal it saves the traces that are whole, or else those so far.
+  /// If the run ends early, it saves the traces that are whole, or else those so far.
   Traces fire_for_verification(std::size_t shot, bool is_candidate) {
     Outcome outcome = run->fire(shot);
-    if (outcome.signal != 0 && !is_candidate && outcomes.by_shot.count(shot) > 0) {
+    if (!outcome.is_complete() && !is_candidate && outcomes.by_shot.count(shot) > 0) {
       Outcome &earlier = outcomes.by_shot.at(shot);
       earlier.summary["complete"] = false;
-      earlier.signal = outcome.signal;
+      std::tie(earlier.signal, earlier.failure) = std::tie(outcome.signal, outcome.failure);
+      if (!outcome.failure.empty())
+        earlier.warnings.push_back(outcome.warnings.back());
       save(earlier);
     }
-    if (outcome.signal != 0)
+    if (!outcome.is_complete())
       save(outcome);
     return is_candidate ? outcomes.by_shot.emplace(shot, std::move(outcome)).first->second.traces
                         : std::move(outcome.traces);
@@ -274,8 +267,19 @@ private:
     return add_measurement(report, summary, session, shot);
   }
 
-  /// A signal ends it with Interrupted.
+  /// Before the first results are saved, so that none of an earlier job pass for this one's.
+  /// Returns whether it had not been done.
+  bool clear_folder() {
+    if (is_cleared)
+      return false;
+    session.warnings.add(remove_stale_shots(job, session.options.output, session.options.resume));
+    return is_cleared = true;
+  }
+
+  /// It throws if the outcome is not complete.
   void save(Outcome &outcome) {
+    if (clear_folder() && job.has_shots)
+      save_list_of_shots({}, outcome.summary, outcome.resolution, std::nullopt);
     for (const Warning &warning : outcome.warnings)
       if (given_kinds.count(warning.kind) == 0 &&
           (outcome.signal == 0 || !depends_on_resolution(warning.kind)))
@@ -290,9 +294,13 @@ private:
     save_outcome(session, outcome);
     if (outcome.signal != 0)
       throw Interrupted{outcome.signal};
+    if (!outcome.failure.empty())
+      throw SharedFailure(outcome.failure);
   }
 
-  void save_list_of_shots(const OneRun &last, const Resolution<3> &resolution) const {
+  /// Without a `conclusion`, the list says that the shots are not all done.
+  void save_list_of_shots(Report report, Json summary, const Resolution<3> &resolution,
+                          const std::optional<std::string> &conclusion) const {
     Table table{"shots",
                 "Shots",
                 {{"folder", "where its report and traces are"},
@@ -304,20 +312,21 @@ private:
       table.rows.push_back({folder, job.shots[k].name});
       list.push_back({{"folder", folder}, {"source", job.shots[k].name}});
     }
-    Report report = last.report;
-    Json summary = last.summary;
-    std::vector<std::string> lead =
-        add_choice_and_misfit(report, summary, resolution, std::nullopt);
-    lead.push_back(fmt::format("{} shots shared the set-up of {}.", list.size(), last.size));
+    std::vector<std::string> lead;
+    if (conclusion)
+      lead = add_choice_and_misfit(report, summary, resolution, std::nullopt);
+    lead.push_back(conclusion.value_or("Not all shots are done. Add --resume to go on."));
     on_first_rank(MPI_COMM_WORLD, [&] {
+      report.title = "Simulation";
       report.add(table);
       report.conclusion.insert(report.conclusion.begin(), lead.begin(), lead.end());
       report.parameters = keys_for(job, resolution).print(false);
       report.warnings = session.warnings.all();
-      summary.update({{"complete", true}, {"shots", list}});
+      summary.update({{"complete", conclusion.has_value()}, {"shots", list}});
       report.add_json("summary.json", summary);
       report.save(session.options.output, "simulate");
-      std::cout << '\n' << fmt::format("{}", fmt::join(lead, "\n")) << std::endl;
+      if (conclusion)
+        std::cout << '\n' << fmt::format("{}", fmt::join(lead, "\n")) << std::endl;
     });
   }
 
@@ -335,6 +344,7 @@ private:
   Outcomes earlier_outcomes;
   /// The kinds of warning that the first run has given for all.
   std::set<std::string> given_kinds;
+  bool is_cleared = false;
   /// From the first step on, a signal waits for a checkpoint.
   std::optional<HeldSignals> requests;
 };
@@ -345,11 +355,13 @@ void run_simulate(Parameters &parameters, const RunOptions &options) {
   const Stopwatch clock;
   const HeldSignals early_request({SIGUSR1});
   ProgressLine line(rank_in(MPI_COMM_WORLD) == 0);
+  if (options.resume)
+    keep_north_of_checkpoint(options.output, parameters);
   const Job job(parameters);
   parameters.warnings = job.keys.warnings;
   std::optional<FolderLock> lock;
   on_first_rank(MPI_COMM_WORLD, [&] { lock.emplace(options.output); });
-  require_no_lost_checkpoint(options.output, options.resume);
+  require_no_lost_checkpoints(options.output, options.resume);
   Session session{job, options, parameters.warnings, line};
   Director director(session);
   session.seconds_before = clock.seconds();

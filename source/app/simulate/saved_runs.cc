@@ -33,11 +33,6 @@ Labels deciding_keys(const Job &job) {
 
 } // namespace
 
-std::filesystem::path shot_folder(const Job &job, const std::filesystem::path &output,
-                                  std::size_t shot) {
-  return job.has_shots ? output / fmt::format("shot-{:04}", shot + 1) : output;
-}
-
 SavedRuns::SavedRuns(const Job &job, std::filesystem::path output, bool resumes)
     : job(job), file(output / "verification.bin") {
   std::optional<Labels> latest;

@@ -1,13 +1,8 @@
 #pragma once
 
-#include "app/simulate/checkpoints.h"
-#include "base/json.h"
+#include "app/simulate/shot_folders.h"
 
 namespace tetwave::app {
-
-/// The folder of a shot's results, or the output folder itself for a job without shots.
-std::filesystem::path shot_folder(const Job &job, const std::filesystem::path &output,
-                                  std::size_t shot);
 
 /// The finished runs of a verification, which go with each checkpoint so that --resume need not
 /// make them again. Every function is collective.

@@ -143,9 +143,21 @@ std::uint64_t Snapshots::next_step() const {
                                                              : -1;
 }
 
-void Snapshots::write_if_due() {
+Warnings Snapshots::write_if_due() {
   if (next_step() != simulation.n_steps_done())
-    return;
+    return {};
+  try {
+    write();
+  } catch (const SharedFailure &error) {
+    steps_apart = 0;
+    return {{"failed-snapshot",
+             fmt::format("{}. The run goes on, without snapshots from time {:g}. Make room there.",
+                         error.what(), simulation.time())}};
+  }
+  return {};
+}
+
+void Snapshots::write() {
   const std::string stem = (folder / fmt::format("snapshot-{:09}", next_step())).string();
   on_first_rank(MPI_COMM_WORLD, [&] {
     fs::create_directories(folder);
@@ -161,6 +173,12 @@ void Snapshots::write_if_due() {
     write_index(folder, series);
   });
   ++index;
+}
+
+void remove_snapshots(const fs::path &output, bool unfinished_too) {
+  remove_series(output / "snapshots");
+  if (unfinished_too)
+    remove_series(output / "snapshots.unfinished");
 }
 
 void Snapshots::finish() const {

@@ -15,7 +15,8 @@ public:
 
   /// The step of the next file.
   std::uint64_t next_step() const;
-  void write_if_due();
+  /// A failure is a warning, and ends the series.
+  Warnings write_if_due();
   /// It needs the simulation no more.
   void finish() const;
 
@@ -24,14 +25,18 @@ public:
 
 private:
   void take_over_series();
+  void write();
 
   const Simulation<3> &simulation;
-  const double steps_apart;
+  double steps_apart;
   const std::filesystem::path folder;
   const std::filesystem::path final_folder;
   std::uint64_t index = 0;
   /// On the first rank.
   Series series;
 };
+
+/// Those of an earlier run in an output folder. For one rank.
+void remove_snapshots(const std::filesystem::path &output, bool unfinished_too);
 
 } // namespace tetwave::app

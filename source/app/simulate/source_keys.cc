@@ -38,21 +38,21 @@ public:
         (*this)[key].fail("{}", reason);
   }
 
-  Catalogue from_file() const {
+  Catalogue from_file(double least_origin_time, Remarks &remarks) const {
     refuse({"Position", "Surface", "Profile", "Direction", "Moment tensor", "Strike", "Dip", "Rake",
             "Moment", "Magnitude"},
            "the source's File gives its places and mechanisms; remove one of the two");
     Value &file = (*this)["File"];
     if (is_acoustic)
       file.fail("its forces or moments need Material/Model = elastic");
-    const WaveletChoice choice = read_wavelet_choice(parameters, section);
+    WaveletChoice choice = read_wavelet_choice(parameters, section);
+    choice.least_origin_time = least_origin_time;
     const SimulationMesh<3> &mesh = site.mesh();
-    Remarks remarks;
     Catalogue catalogue = file.blame([&] {
       return tetwave::read_sources(file.resolve_path(), mesh, site.setup.materials, site.geography,
-                                   choice, remarks);
+                                   choice, remarks,
+                                   {read_specfem_vertical(parameters), parameters["Shots"].flag()});
     });
-    add_remarks(parameters, remarks);
     const double amplitude = (*this)["Amplitude"].number();
     for (Source<3> &source : catalogue.sources)
       scale(source, amplitude);
@@ -92,7 +92,7 @@ public:
     if (std::all_of(numbers.begin(), numbers.end(), [](double x) { return x == 0; }))
       shape.fail("all of its numbers are zero");
     if (is_fault())
-      source.moment = fault_moment();
+      source.moment = fault_moment(source.position);
     else if (type == moment_tensor)
       source.moment = {{{numbers[0], numbers[3], numbers[4]},
                         {numbers[3], numbers[1], numbers[5]},
@@ -130,9 +130,9 @@ private:
                  ? moment_tensor
                  : (is_acoustic && !is_changed("Direction") ? pressure : force);
     const std::string &s_speed = parameters["Material/S wave speed"].text;
-    const bool may_have_fluid = s_speed.find_first_of(":?") != std::string::npos ||
-                                parse_plain_number(s_speed) == 0.0 ||
-                                !parameters["Material/File"].empty();
+    const bool may_have_fluid =
+        s_speed.find_first_of(":?") != std::string::npos || parse_plain_number(s_speed) == 0.0 ||
+        !parameters["Material/File"].empty() || !parameters["Material/Stiffness"].empty();
     if (is_acoustic ? type != pressure : type == pressure && !may_have_fluid)
       (*this)["Type"].fail(
           "an acoustic material takes a pressure source, and an elastic one a force or a "
@@ -143,7 +143,7 @@ private:
     return type;
   }
 
-  std::array<Coordinates<3>, 3> fault_moment() const {
+  std::array<Coordinates<3>, 3> fault_moment(const Coordinates<3> &position) const {
     refuse({"Moment tensor"}, "Strike, Dip and Rake take its place; remove it or them");
     const Value &magnitude = (*this)["Magnitude"];
     if (magnitude.empty() == (*this)["Moment"].empty())
@@ -152,8 +152,10 @@ private:
                                             : moment_of_magnitude(magnitude.number(-20, 12));
     assume_axes(parameters, section + "/Strike");
     Source<3> source;
-    source.moment = double_couple((*this)["Strike"].number(-360, 360), (*this)["Dip"].number(0, 90),
-                                  (*this)["Rake"].number(-360, 360), site.geography);
+    source.moment = double_couple(
+        (*this)["Strike"].number(-360, 360) -
+            (*this)["Position"].blame([&] { return site.geography.convergence(position); }),
+        (*this)["Dip"].number(0, 90), (*this)["Rake"].number(-360, 360), site.geography);
     scale(source, moment);
     const auto &m = source.moment;
     if (parameters.notes.size() < 20)
@@ -171,6 +173,31 @@ private:
   const Site &site;
   const bool is_acoustic;
 };
+
+/// By section. Files that fire together share one clock, unless a Delay sets a file's own.
+std::map<std::string, Catalogue> read_catalogues(Parameters &parameters, const Site &site) {
+  std::map<std::string, Catalogue> catalogues;
+  std::vector<std::pair<std::string, Remarks>> remarks;
+  const bool fire_together = !parameters["Shots"].flag();
+  double origin_time = 0;
+  for (const std::string &section : parameters.copies())
+    if (const SourceKeys keys(parameters, section, site);
+        keys.given_type() != none && !keys["File"].empty()) {
+      catalogues[section] = keys.from_file(0, remarks.emplace_back(section, Remarks()).second);
+      if (fire_together && keys["Delay"].empty())
+        origin_time = std::max(origin_time, catalogues[section].origin_time);
+    }
+  for (auto &[section, own] : remarks) {
+    if (const SourceKeys keys(parameters, section, site);
+        keys["Delay"].empty() && catalogues[section].origin_time < origin_time) {
+      const std::size_t n_notes = parameters.notes.size();
+      catalogues[section] = keys.from_file(origin_time, own = {});
+      parameters.notes.resize(n_notes);
+    }
+    add_remarks(parameters, own);
+  }
+  return catalogues;
+}
 
 /// The centre of a formula.
 std::optional<double> centre_of(const Wavelet &wavelet) {
@@ -236,22 +263,28 @@ Sources read_sources(Parameters &parameters, const Site &site) {
   Sources sources;
   const auto add = [&](const std::string &name, const std::vector<Source<3>> &own,
                        std::optional<double> origin) {
-    Shot &shot =
-        sources.shots.emplace_back(Shot{name, std::vector<std::size_t>(own.size()), origin});
+    Shot &shot = sources.shots.emplace_back(Shot{name, name.substr(0, name.find(", point ")),
+                                                 std::vector<std::size_t>(own.size()), origin});
     std::iota(shot.sources.begin(), shot.sources.end(), sources.all.size());
     sources.all.insert(sources.all.end(), own.begin(), own.end());
   };
   std::vector<std::pair<std::size_t, std::string>> buried;
   std::vector<Coordinates<3>> depths;
+  constexpr std::size_t max_shots = 10'000;
+  const bool has_shots = parameters["Shots"].flag();
+  const std::map<std::string, Catalogue> catalogues = read_catalogues(parameters, site);
   for (const std::string &section : parameters.copies()) {
     const SourceKeys keys(parameters, section, site);
     if (keys.given_type() == none)
       continue;
     if (!keys["File"].empty()) {
-      const auto [own, origin] = keys.from_file();
-      if (own[0].is_part)
+      const auto &[own, origin] = catalogues.at(section);
+      const bool is_one = own[0].is_part;
+      if (is_one)
         add(section, own, origin);
-      for (std::size_t k = 0; k < own.size() && !own[0].is_part; ++k)
+      if (!is_one && sources.shots.size() + own.size() > max_shots && has_shots)
+        keys["File"].fail("its points would make more than the limit of {} shots", max_shots);
+      for (std::size_t k = 0; k < own.size() && !is_one; ++k)
         add(fmt::format("{}, point {}", section, k + 1), {own[k]}, origin);
       continue;
     }

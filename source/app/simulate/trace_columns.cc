@@ -1,6 +1,6 @@
 #include "app/simulate/trace_columns.h"
 
-#include "app/input/columns.h"
+#include "app/input/titled_columns.h"
 #include "base/text.h"
 
 #include <boost/algorithm/string/replace.hpp>
@@ -8,6 +8,74 @@
 namespace tetwave::app {
 
 using namespace internal;
+
+namespace {
+
+/// Finds the column of each trace by its title: as traces.csv writes it, or else in another case
+/// or spelling, if that fits no other trace.
+class TitleMatcher {
+public:
+  TitleMatcher(const TitledColumns &table, const std::vector<std::string> &wanted) {
+    for (const std::string &title : wanted)
+      ++n_wanted[fold_name(title)];
+    for (std::size_t k = 0; k < table.titles.size(); ++k) {
+      const std::string &title = table.titles[k];
+      if (k == table.time_column || title.empty())
+        continue;
+      // An apostrophe keeps a spreadsheet from taking a name for a formula.
+      const bool is_guarded = title[0] == '\'' && title.find_first_of("=+-@") == 1;
+      exact.emplace(is_guarded ? title.substr(1) : title, k);
+      alike.emplace(fold_name(is_guarded ? title.substr(1) : title), k);
+    }
+  }
+
+  std::optional<std::size_t> find(const std::string &title) const {
+    const bool is_exact = exact.count(title) > 0;
+    const auto [first, end] =
+        is_exact ? exact.equal_range(title) : alike.equal_range(fold_name(title));
+    if (first == end || (!is_exact && n_wanted.at(fold_name(title)) > 1))
+      return std::nullopt;
+    if (std::next(first) != end)
+      reject("two columns have the title '{}'", excerpt(title));
+    return first->second;
+  }
+
+private:
+  std::multimap<std::string, std::size_t> exact;
+  std::multimap<std::string, std::size_t> alike;
+  std::map<std::string, std::size_t> n_wanted;
+};
+
+ReferenceTraces match_traces(const TitledColumns &table, const std::vector<double> &times,
+                             const std::vector<Receiver<3>> &receivers,
+                             const std::vector<TraceColumn> &columns) {
+  if (times.size() < 2 ||
+      std::adjacent_find(times.begin(), times.end(), std::greater_equal<>()) != times.end())
+    reject("its column '{}' must have two or more times, which grow",
+           excerpt(table.titles[table.time_column]));
+  std::vector<std::string> titles;
+  for (const Receiver<3> &receiver : receivers)
+    for (const TraceColumn &column : columns)
+      titles.push_back(receiver.name + column.suffix);
+  const TitleMatcher matcher(table, titles);
+  ReferenceTraces traces;
+  for (std::size_t k = 0; k < receivers.size(); ++k)
+    for (std::size_t first = 0; first < columns.size(); first += columns[first].n_components) {
+      const std::size_t before = traces.size();
+      for (std::size_t c = first; c < first + columns[first].n_components; ++c)
+        if (const std::optional<std::size_t> place = matcher.find(titles[k * columns.size() + c]))
+          traces.emplace(std::pair{k, c}, Samples(times, table.numbers(*place)));
+      if ((traces.size() - before) % columns[first].n_components != 0)
+        reject("it has some components of '{}', but not all {}", excerpt(receivers[k].name),
+               columns[first].n_components == 3 ? "three" : "six");
+    }
+  if (traces.empty())
+    reject("no column has the title of a trace, such as '{}'",
+           titles.empty() ? "R1" + columns[0].suffix : titles[0]);
+  return traces;
+}
+
+} // namespace
 
 std::vector<Quantity> read_quantities(Parameters &parameters) {
   const Value &value = parameters["Receivers/Quantity"];
@@ -29,40 +97,24 @@ ReferenceTraces read_reference(Parameters &parameters, const SimulationSetup<3> 
   if (file.empty())
     return {};
   const std::filesystem::path path = file.resolve_path();
-  const auto fail = [&](const std::string &message) {
-    file.fail("{}: {}", path.string(), message);
-  };
-  const TitledColumns table = file.blame([&] {
+  std::vector<double> times;
+  std::string unit;
+  ReferenceTraces traces = file.blame([&] {
     const std::string text = read_text(path);
-    return in_context(path.string(), [&] { return parse_titled_columns(text); });
+    return in_context(path.string(), [&] {
+      const TitledColumns table(text);
+      times = table.numbers(table.time_column);
+      unit = table.titles[table.time_column] + " " + table.time_unit;
+      return match_traces(table, times, setup.receivers,
+                          trace_columns(setup.quantities, n_components));
+    });
   });
-  std::map<std::string, std::size_t> places;
-  for (std::size_t k = 1; k < table.titles.size(); ++k)
-    if (!places.emplace(fold_name(table.titles[k]), k).second)
-      fail(fmt::format("two columns have the title '{}'", excerpt(table.titles[k])));
-  const std::vector<double> &times = table.columns[0];
-  if (times.size() < 2 ||
-      std::adjacent_find(times.begin(), times.end(), std::greater_equal<>()) != times.end())
-    fail("its first column must have two or more times, which grow");
-
-  const std::vector<TraceColumn> columns = trace_columns(setup.quantities, n_components);
-  ReferenceTraces traces;
-  for (std::size_t k = 0; k < setup.receivers.size(); ++k)
-    for (std::size_t first = 0; first < columns.size(); first += columns[first].n_components) {
-      const std::size_t before = traces.size();
-      for (std::size_t c = first; c < first + columns[first].n_components; ++c)
-        if (const auto found = places.find(fold_name(setup.receivers[k].name + columns[c].suffix));
-            found != places.end())
-          traces.emplace(std::pair{k, c}, Samples(times, table.columns[found->second]));
-      if ((traces.size() - before) % columns[first].n_components != 0)
-        fail(fmt::format("it has some components of '{}', but not all {}",
-                         excerpt(setup.receivers[k].name),
-                         columns[first].n_components == 3 ? "three" : "six"));
-    }
-  if (traces.empty())
-    fail(fmt::format("no column has the title of a trace, such as '{}'",
-                     (setup.receivers.empty() ? "R1" : setup.receivers[0].name) +
-                         columns[0].suffix));
+  for (const std::string &word : split_words(unit, "()[]/ "))
+    if (find_name(word, {"ms", "msec", "us", "µs", "ns", "min"}))
+      parameters.warn("table-units", "Receivers/Reference file",
+                      fmt::format("has its times in {}, and they are taken as they stand. Convert "
+                                  "them if the rest of the problem has another unit.",
+                                  word));
   if (times.front() > 0.1 * setup.time.end_time || times.back() < 0.9 * setup.time.end_time)
     parameters.warn("short-reference", "Receivers/Reference file",
                     fmt::format("has the times from {:g} to {:g}, and the misfits are only for "

@@ -2,6 +2,9 @@
 
 #include "base/text.h"
 #include "formats/traces/writers.h"
+#include "simulation/sources/wavelet_data.h"
+
+#include <tetwave/simulation/placing.h>
 
 namespace tetwave::app {
 
@@ -21,6 +24,30 @@ std::string traces_as_csv(const Recording &recording, const Traces &traces) {
     fmt::format_to(std::back_inserter(text), "\n{:.15g},{}", traces.times[k],
                    fmt::join(&traces.values[k * n], &traces.values[k * n] + n, ","));
   return text + "\n";
+}
+
+/// The sources' mean position, each by its strength.
+std::optional<Coordinates<3>> centre_of(const std::vector<Source<3>> &sources) {
+  if (sources.size() < 2)
+    return sources.empty() ? std::nullopt : std::optional(sources[0].position);
+  Vec3 sum = Vec3::Zero();
+  double total = 0;
+  for (const Source<3> &source : sources) {
+    double strength = to_vec3(source.force).squaredNorm() + source.pressure * source.pressure;
+    for (const Coordinates<3> &row : source.moment)
+      strength += to_vec3(row).squaredNorm();
+    // The slip of a fault is in its wavelet.
+    if (const WaveletData *wavelet = source.wavelet.data();
+        wavelet != nullptr && wavelet->samples) {
+      const std::vector<double> &values = wavelet->samples->values;
+      strength *=
+          Eigen::Map<const RealVector>(values.data(), length(values)).cwiseAbs2().maxCoeff();
+    }
+    const double weight = std::sqrt(strength) + 1e-300;
+    sum += weight * to_vec3(source.position);
+    total += weight;
+  }
+  return to_coordinates(sum / total);
 }
 
 } // namespace
@@ -52,15 +79,29 @@ TraceOutput::TraceOutput(const Scene &scene, double interval, WarningLog &warnin
     }));
 }
 
-void TraceOutput::add_to(Report &report, const Scene &scene, const Traces &traces, unsigned shot,
+void TraceOutput::place_points(const Scene &scene) {
+  recording.source = centre_of(scene.setup.sources);
+  if (formats.empty())
+    return;
+  std::vector<Coordinates<3>> points;
+  points.reserve(recording.receivers.size() + 1);
+  for (const Receiver<3> &receiver : recording.receivers)
+    points.push_back(receiver.position);
+  if (recording.source)
+    points.push_back(*recording.source);
+  const auto heights = surface_heights<3>(scene.mesh, points, recording.geography.z_is_up());
+  recording.surfaces.clear();
+  if (std::count(heights.begin(), heights.end(), std::nullopt) == 0)
+    for (const std::optional<double> &z : heights)
+      recording.surfaces.push_back(z.value_or(0));
+}
+
+void TraceOutput::add_to(Report &report, const Traces &traces, unsigned shot,
                          std::optional<double> origin_time) const {
   if (has_csv)
     report.files["traces.csv"] = traces_as_csv(recording, traces);
   Recording own = recording;
   std::tie(own.shot, own.origin_time) = std::pair(shot, origin_time);
-  for (const Source<3> &source : scene.setup.sources)
-    own.source = to_coordinates(to_vec3(own.source.value_or(Coordinates<3>())) +
-                                to_vec3(source.position) / scene.setup.sources.size());
   double peak = 0;
   for (const double value : traces.values)
     peak = std::max(peak, std::abs(value));

@@ -14,8 +14,11 @@ public:
   /// known.
   TraceOutput(const Scene &scene, double interval, WarningLog &warnings);
 
-  /// For the scene's sources. The traces must outlive the report.
-  void add_to(Report &report, const Scene &scene, const Traces &traces, unsigned shot,
+  /// Finds the centre of the scene's sources, and how deep all points are. Collective.
+  void place_points(const Scene &scene);
+
+  /// The traces must outlive the report.
+  void add_to(Report &report, const Traces &traces, unsigned shot,
               std::optional<double> origin_time) const;
 
 private:

@@ -19,12 +19,27 @@ struct Sets {
   };
 
   Set &operator[](const std::string &name) {
-    return all.try_emplace(key(name), Set{name, static_cast<int>(all.size() + 1)}).first->second;
+    return all
+        .try_emplace(key(own_name(name)), Set{own_name(name), static_cast<int>(all.size() + 1)})
+        .first->second;
   }
 
-  /// A number or a set, which may follow the name of an instance.
-  std::set<Number> meant_by(const std::string &field) const {
-    for (const std::string &name : {field, field.substr(field.rfind('.') + 1)}) {
+  /// The names of the assembly are apart from the part's, so one that the part has gets a prefix.
+  std::string own_name(const std::string &name) const {
+    return of_part.count(key(name)) > 0 ? "Assembly." + name : name;
+  }
+
+  /// From now on, sets are the assembly's.
+  void leave_part() {
+    for (const auto &entry : all)
+      of_part.insert(entry.first);
+  }
+
+  /// A number or a set, which may follow the name of an instance. `is_of_part` is for a list whose
+  /// heading names the instance.
+  std::set<Number> meant_by(const std::string &field, bool is_of_part = false) const {
+    for (const std::string &name :
+         {is_of_part ? field : own_name(field), field, field.substr(field.rfind('.') + 1)}) {
       if (const auto found = all.find(key(name)); found != all.end())
         return found->second.members;
       if (const std::optional<double> number = parse_plain_number(name))
@@ -40,7 +55,13 @@ struct Sets {
   }
 
   std::map<std::string, Set> all;
+  std::set<std::string> of_part;
 };
+
+/// Abaqus makes such sets for its own use.
+bool is_internal(const std::string &key) {
+  return key[0] == '_' || key.rfind("assembly._", 0) == 0;
+}
 
 class AbaqusParser {
 public:
@@ -50,12 +71,24 @@ public:
   void parse(const std::string &text) {
     std::size_t number = 0;
     for (std::size_t start = 0; start < text.size();) {
-      const std::size_t end = std::min(text.find('\n', start), text.size());
-      const std::string line = trim(std::string_view(text).substr(start, end - start));
-      start = end + 1;
-      ++number;
+      const auto next_line = [&] {
+        const std::size_t end = std::min(text.find('\n', start), text.size());
+        return trim(std::string_view(text).substr(start, end - start));
+      };
+      const auto take_line = [&] {
+        std::string line = next_line();
+        start = std::min(text.find('\n', start), text.size() - 1) + 1;
+        ++number;
+        return line;
+      };
+      std::string line = take_line();
       if (line.empty() || line.rfind("**", 0) == 0)
         continue;
+      // A keyword's parameters may go on after a comma.
+      while (line[0] == '*' && line.back() == ',' && next_line().rfind('*', 0) != 0 &&
+             (next_line().find('=') != std::string::npos ||
+              find_name(next_line(), {"generate", "internal", "unsorted"})))
+        line += take_line();
       try {
         line[0] == '*' ? begin(line) : take(split_words(line, ","));
       } catch (const InputError &error) {
@@ -73,7 +106,7 @@ public:
     }
     for (const auto &[key, set] : element_sets.all)
       for (const Number element : set.members)
-        if (const auto cell = cells.find(element); cell != cells.end() && key[0] != '_') {
+        if (const auto cell = cells.find(element); cell != cells.end() && !is_internal(key)) {
           builder.add_cell_tag(cell->second, set.tag);
           builder.mesh.cell_tags.names[set.tag] = set.name;
         } else if (const auto face = triangles.find(element); face != triangles.end()) {
@@ -86,7 +119,15 @@ public:
         builder.add_face(cell->second, opposite[side], face_tag(name));
       else if (const auto face = triangles.find(element); face != triangles.end())
         builder.add_face(face->second, face_tag(name));
+    add_free_faces(cells);
     add_node_sets();
+    for (const Sets *sets : {&element_sets, &node_sets})
+      for (const auto &[key, set] : sets->all)
+        if (key.rfind("assembly.", 0) == 0 && sets->of_part.count(key.substr(9)) > 0 &&
+            !is_internal(key))
+          builder.mesh.notes.push_back(fmt::format(
+              "The part and the assembly both have a set '{}'; the assembly's is named '{}'.",
+              set.name.substr(9), set.name));
     return builder.finish("Abaqus");
   }
 
@@ -97,10 +138,24 @@ private:
     return tag;
   }
 
+  /// A surface that names solids but no side of them has their faces on the mesh's boundary.
+  void add_free_faces(const std::unordered_map<Number, std::size_t> &cells) {
+    std::map<Triangle, unsigned> counts;
+    for (const auto &[name, element, side] : sides)
+      if (const auto cell = cells.find(element); cell != cells.end() && side < 0) {
+        const std::size_t n_uncounted = counts.empty() ? 4 * cells.size() : 0;
+        for (std::size_t k = 0; k < n_uncounted; ++k)
+          ++counts[builder.mesh.face(k / 4, k % 4)];
+        for (unsigned face = 0; face < 4; ++face)
+          if (counts[builder.mesh.face(cell->second, face)] == 1)
+            builder.add_face(cell->second, vertex_opposite(face), face_tag(name));
+      }
+  }
+
   /// A set of nodes tags the faces whose corners are in it, unless it has a whole cell.
   void add_node_sets() {
     for (const auto &[key, set] : node_sets.all) {
-      if (key[0] == '_' || surfaces.all.count(key) > 0)
+      if (is_internal(key) || surfaces.all.count(key) > 0)
         continue;
       std::vector<bool> is_in(builder.mesh.vertices.size());
       for (const Number node : set.members)
@@ -159,11 +214,30 @@ private:
       reject("only Cartesian nodes are read");
     if ((keyword == "elset" || keyword == "nset") && option(keyword).empty())
       reject("the set has no name");
+    if (keyword == "endinstance") {
+      element_sets.leave_part();
+      node_sets.leave_part();
+    }
+    if (keyword == "surface" && !(option("combine") + option("crop")).empty())
+      reject("a surface that is combined or cropped is not read; list its faces");
+    if (find_name(keyword, {"tie", "mpc", "equation", "embedded element", "contact pair"}) &&
+        builder.mesh.warnings.empty())
+      builder.mesh.warnings.push_back(
+          {"unread-attribute",
+           fmt::format(
+               "The mesh has *{}, which is not read: cells are joined only where they share nodes.",
+               keyword)});
+    if (keyword == "nset" && !option("elset").empty())
+      for (const Number own : element_sets.meant_by(option("elset"), options.count("instance") > 0))
+        for (const auto *list : {&solids, &triangles})
+          if (const auto found = list->find(own); found != list->end())
+            node_sets[option("nset")].members.insert(found->second.begin(), found->second.end());
     if (keyword != "element")
       return;
     const std::string type = fold_name(option("type"));
     const auto is = [&](const char *part) { return type.find(part) != std::string::npos; };
-    const bool is_solid = is("c3d");
+    const bool is_solid =
+        is("c3d") || is("coh3d") || is("cin3d") || is("gk3d") || type.rfind("sc", 0) == 0;
     const bool is_shell =
         find_name(type, {"s3", "s3r", "s3rs", "stri3", "s6", "stri65", "r3d3", "m3d3", "m3d6",
                          "sfm3d3", "sfm3d6", "ds3", "cps3", "cps6", "cpe3", "cpe6"})
@@ -202,7 +276,7 @@ private:
                  fields.size() > 2 ? as_whole(number(2)) : 1, members);
       else
         for (const std::string &field : fields)
-          members.merge(sets.meant_by(field));
+          members.merge(sets.meant_by(field, options.count("instance") > 0));
     } else if (keyword == "surface" && find_name(option("type"), {"", "element"})) {
       const auto side =
           fields.size() > 1 ? find_name(fields[1], {"s1", "s2", "s3", "s4"}) : std::nullopt;

@@ -30,12 +30,15 @@ std::vector<int> exodus_tags(const NetcdfFile &file, const std::string &prefix, 
 TetMesh read_exodus(const NetcdfFile &file, bool curved) {
   MeshBuilder builder(curved);
   std::vector<double> coordinates;
-  if (const NetcdfVariable *all = file.find({"coord"}))
+  if (const NetcdfVariable *all = file.find({"coord"})) {
     coordinates = file.read(*all);
-  else
+    if (coordinates.size() != 3 * n_columns(*all))
+      reject("the mesh is not in three dimensions");
+  } else {
     for (const char *name : {"coordx", "coordy", "coordz"})
       for (const double x : file.read(file.get(name)))
         coordinates.push_back(x);
+  }
   const std::size_t n_nodes = coordinates.size() / 3;
   for (std::size_t k = 0; k < n_nodes; ++k)
     builder.add_node(k + 1,
@@ -62,7 +65,16 @@ TetMesh read_exodus(const NetcdfFile &file, bool curved) {
   }
   // Side 1 has the corners 124, side 2 234, side 3 143 and side 4 132.
   constexpr std::array opposite{2U, 0U, 1U, 3U};
-  const std::vector<int> sets = exodus_tags(file, "ss", builder.mesh.face_tags);
+  std::vector<int> sets = exodus_tags(file, "ss", builder.mesh.face_tags);
+  // Here the tag 0 is that of faces without one.
+  if (const auto zero = std::find(sets.begin(), sets.end(), 0); zero != sets.end()) {
+    std::map<int, std::string> &names = builder.mesh.face_tags.names;
+    *zero = *std::max_element(sets.begin(), sets.end()) + 1;
+    names[*zero] = names.count(0) > 0 ? names[0] : "0";
+    names.erase(0);
+    builder.mesh.notes.push_back(
+        fmt::format("Its side set 0 has the tag {}, and the name '{}'.", *zero, names[*zero]));
+  }
   for (std::size_t set = 0; set < sets.size(); ++set) {
     const NetcdfVariable *list = file.find({fmt::format("elem_ss{}", set + 1)});
     if (list == nullptr)
@@ -96,24 +108,35 @@ TetMesh read_puml(const NetcdfFile &file, bool curved) {
     return variable != nullptr ? file.read(*variable) : std::vector<double>(n_cells);
   };
   const std::vector<double> groups = by_cell("group");
-  const std::vector<double> codes = by_cell("boundary");
+  const NetcdfVariable *boundary = file.find({"boundary"});
+  const std::vector<long long> codes =
+      boundary != nullptr ? file.read_integers(*boundary) : std::vector<long long>(n_cells);
   if (groups.size() != n_cells || (codes.size() != n_cells && codes.size() != 4 * n_cells))
     reject("its groups or boundaries are not as many as its cells");
   // The faces have the corners 021, 013, 123 and 032. Their codes may be packed, the first lowest.
   constexpr std::array opposite{3U, 2U, 0U, 1U};
-  const unsigned bits = file.text_attribute(nullptr, "boundary-format") == "i64" ? 16 : 8;
+  const std::string format = file.text_attribute(nullptr, "boundary-format");
+  if (!find_name(format, {"", "i32", "i64", "i32x4"}))
+    reject("its boundary-format '{}' is not known", excerpt(format));
+  const bool is_wide = std::any_of(codes.begin(), codes.end(), [](long long code) {
+    return code >= 1LL << 32U || code < -(1LL << 31U);
+  });
+  const unsigned bits = format == "i64" || (format.empty() && is_wide) ? 16 : 8;
   for (std::size_t cell = 0; cell < n_cells; ++cell) {
     builder.add_cell(cell, node_numbers(nodes, width * cell, width), as_integer(groups[cell]));
     const bool is_packed = codes.size() == n_cells;
-    const std::uint64_t packed =
-        !is_packed ? 0 : as_whole(codes[cell] < 0 ? codes[cell] + 0x1p32 : codes[cell]);
+    const auto packed = static_cast<std::uint64_t>(codes[cell]);
     for (unsigned face = 0; face < 4; ++face)
       builder.add_face(cell, opposite[face],
                        is_packed ? static_cast<int>(packed >> bits * face & ((1U << bits) - 1))
-                                 : as_integer(codes[4 * cell + face]));
+                                 : as_integer(static_cast<double>(codes[4 * cell + face])));
   }
   builder.mesh.face_tags.names = {
       {1, "free surface"}, {3, "fault"}, {5, "absorbing"}, {6, "periodic"}};
+  if (file.find({"geometry_ho", "identify"}) != nullptr)
+    builder.mesh.warnings.push_back(
+        {"unread-attribute", "The mesh's curved geometry and its periodic vertices are not read: "
+                             "its cells are straight, and its sides are not joined."});
   if (!builder.mesh.tagged_faces.empty())
     builder.mesh.notes.emplace_back("SeisSol's codes are only tags here, to which the subsection "
                                     "Boundary gives their conditions. Faults stay welded.");

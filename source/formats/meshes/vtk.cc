@@ -27,6 +27,12 @@ public:
 
 private:
   std::vector<double> array(double count, std::string_view type_name, bool is_wanted = true) {
+    if (find_name(type_name, {"string", "utf8_string"}) && !is_binary && !is_wanted) {
+      for (std::size_t k = 0; static_cast<double>(k) <= count && !Words(in).at_end();
+           ++k) // one on each line
+        in.rest_of_line();
+      return {};
+    }
     const NumberType type = vtk_number_type(std::string(type_name), true);
     if (count > 1e12)
       in.fail("the file is too short for {:g} numbers", count);
@@ -51,6 +57,16 @@ private:
     std::vector<double> values = array(n_components * n, type, is_tag);
     if (is_of_cells)
       grid.cell_data[name] = is_tag ? values : std::vector<double>();
+  }
+
+  /// VTK saves scalars of one byte so, and in text divides them by 255.
+  void read_colours() {
+    const std::string name(in.word());
+    const double width = count();
+    read_data(name, width, n_items, "unsigned_char");
+    if (is_of_cells && !is_binary)
+      for (double &value : grid.cell_data[name])
+        value = std::round(255 * value);
   }
 
   void read_cells() {
@@ -80,7 +96,8 @@ private:
 
   void read_section(const std::string &keyword) {
     const std::map<std::string, double> widths{
-        {"vectors", 3}, {"normals", 3}, {"tensors", 9}, {"globalids", 1}, {"pedigreeids", 1}};
+        {"vectors", 3},   {"normals", 3},   {"tensors", 9},    {"tensors6", 6},
+        {"edgeflags", 1}, {"globalids", 1}, {"pedigreeids", 1}};
     if (keyword == "dataset") {
       if (fold_name(in.word()) != "unstructuredgrid")
         in.fail("only an UNSTRUCTURED_GRID is read");
@@ -102,10 +119,18 @@ private:
       read_data(words[0],
                 words.size() > 2 ? static_cast<double>(as_whole(parse_number(words[2]))) : 1,
                 n_items, words[1]);
+    } else if (keyword == "colorscalars") {
+      read_colours();
+    } else if (keyword == "texturecoordinates") {
+      const std::string name(in.word());
+      const double width = count();
+      read_data(name, width, n_items, in.word());
     } else if (keyword == "field") {
       in.word();
       for (std::size_t n = in.count(); n > 0; --n) {
         const std::string name(in.word());
+        if (name == "NULL_ARRAY")
+          continue;
         const std::array sizes{count(), count()};
         read_data(name, sizes[0], sizes[1], in.word());
         if (fold_name(in.peek()) == "metadata")

@@ -142,6 +142,8 @@ TetMesh parse_vtu(std::string_view bytes, bool curved) {
       const std::string name = attribute(element, "Name");
       if (kind != "DataArray")
         continue;
+      if (section == "Points" && attribute(element, "NumberOfComponents", "3") != "3")
+        reject("its points do not have three coordinates");
       if (section == "Points")
         grid.points = encoding.array(element);
       else if (section == "Cells" && name == "connectivity")

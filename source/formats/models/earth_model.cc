@@ -1,5 +1,5 @@
-#include "formats/binary.h"
-#include "formats/models/grid.h"
+#include "formats/models/cf_attributes.h"
+#include "formats/models/interpolant.h"
 #include "formats/words.h"
 
 #include <algorithm>
@@ -15,22 +15,25 @@ const std::string &name_of(Property property) {
   return property_names()[static_cast<int>(property)];
 }
 
-/// 1 or 1000.
-double factor_of(Property property, std::string unit) {
-  const std::string given = unit;
+/// The size of a unit, in SI units.
+double factor_of(Property property, const std::string &given) {
+  auto [factor, unit] = split_factor(given);
+  const bool is_density = property == Property::density;
+  // Only letters are compared, so any other power would pass unseen.
+  if (unit.find_first_of(is_density ? "012456789" : "023456789") != std::string::npos)
+    unit.clear();
   const auto is_sign = [](char c) { return std::isalpha(static_cast<unsigned char>(c)) == 0; };
   unit.erase(std::remove_if(unit.begin(), unit.end(), is_sign), unit.end());
-  const bool is_density = property == Property::density;
   if (is_density ? find_name(unit, {"kgm", "kilogrammeter", "kilogramspercubicmeter"})
                  : find_name(unit, {"ms", "msec", "mps", "metersecond", "meterssecond",
                                     "meterspersecond", "metrespersecond"}))
-    return 1;
+    return factor;
   if (is_density
           ? find_name(unit, {"gcm", "gcc", "grcm", "gramcm", "kgdm", "kgl", "tm"})
           : find_name(unit, {"kms", "kmsec", "kmps", "kilometersecond", "kilometerspersecond"}))
-    return 1000;
+    return 1000 * factor;
   if (!is_density && find_name(unit, {"fts", "ftsec"}))
-    return 0.3048;
+    return 0.3048 * factor;
   reject("{} has the unit '{}', which is not known; take {}", name_of(property), excerpt(given),
          is_density ? "kg/m3 or g/cm3" : "m/s or km/s");
 }
@@ -39,9 +42,13 @@ EarthModel::Field field_of(const fs::path &file, Property property, const Proper
                            const ModelOptions &options, std::string &note, Warnings &warnings) {
   const std::string name = fmt::format("{}: {}", file.string(), name_of(property));
   note += " " + name_of(property);
+  const auto on_grid = [&](double factor, const std::array<double, 2> &range) {
+    const auto grid = std::make_shared<Interpolant>(given.grid, options, name, factor, range);
+    return EarthModel::Field{[grid](const Coordinates<3> &x) { return grid->at(x); }, {}, grid};
+  };
   if (property >= Property::qp) {
     note += ";";
-    return {interpolant(given.grid, options, name, 1, {0, 1e30})};
+    return on_grid(1, {0, 1e30});
   }
   const bool is_density = property == Property::density;
   const double factor = !given.unit.empty()                     ? factor_of(property, given.unit)
@@ -50,8 +57,7 @@ EarthModel::Field field_of(const fs::path &file, Property property, const Proper
   const char *large = is_density ? "g/cm3" : "km/s";
   const char *plain = is_density ? "kg/m3" : "m/s";
   constexpr double greatest = 3e4;
-  const auto at = interpolant(given.grid, options, name, factor,
-                              {property == Property::s_speed ? 0 : 1e-300, greatest});
+  EarthModel::Field field = on_grid(factor, {property == Property::s_speed ? 0 : 1e-300, greatest});
   double most = 0;
   for (const double value : given.grid.sample())
     most = value < 999 || factor * value < greatest ? std::max(most, value) : most;
@@ -66,7 +72,7 @@ EarthModel::Field field_of(const fs::path &file, Property property, const Proper
   note += fmt::format(" in {};", !given.unit.empty() ? excerpt(given.unit)
                                  : factor == 1       ? plain
                                                      : large);
-  return {at};
+  return field;
 }
 
 EarthModel::Field field_of(const fs::path &file, const Profile &profile, Property property,
@@ -110,6 +116,50 @@ std::vector<double> jumps_of(const Profile &profile, const ModelOptions &options
       jumps.push_back(options.datum + (options.geography.z_is_up() ? -1 : 1) * profile.depths[k]);
   jumps.erase(std::unique(jumps.begin(), jumps.end()), jumps.end());
   return jumps;
+}
+
+/// What a sample of a grid is.
+enum Matter : std::uint8_t { solid, fluid, air };
+
+/// That of each of the samples around a point.
+std::array<Matter, 8> matters_around(const EarthModel::Field &field, const Coordinates<3> &point,
+                                     int shift) {
+  constexpr double lightest_liquid = 20;
+  std::array<Matter, 8> matters{};
+  for (unsigned k = 0; k < 2; ++k) {
+    if (!field.alike[k])
+      continue;
+    const Interpolant::Corners corners = field.alike[k]->corners(point, shift);
+    for (unsigned corner = 0; corner < 8; ++corner)
+      if (const double value = corners.values[corner];
+          k == 0 ? value == 0 : value >= 0 && value < lightest_liquid)
+        matters[corner] = k == 0 ? fluid : air;
+  }
+  return matters;
+}
+
+/// From the nearest samples of the matters that it `takes`; nothing if there is none within about
+/// two of them.
+std::optional<double> mean_of_matters(const EarthModel::Field &field,
+                                      const std::array<bool, 3> &takes,
+                                      const Coordinates<3> &point) {
+  for (const int shift : {0, -1, 1}) {
+    const std::array<Matter, 8> matters = matters_around(field, point, shift);
+    const auto count =
+        std::count_if(matters.begin(), matters.end(), [&](Matter own) { return takes[own]; });
+    if (count == 0)
+      continue;
+    Interpolant::Corners corners = field.grid->corners(point, shift);
+    if (count < 8) {
+      double sum = 0;
+      for (unsigned k = 0; k < 8; ++k)
+        sum += corners.weights[k] = takes[matters[k]] ? corners.weights[k] + 1e-9 : 0;
+      for (double &weight : corners.weights)
+        weight /= sum;
+    }
+    return field.grid->mean(corners, point);
+  }
+  return std::nullopt;
 }
 
 /// Whether its first bytes are digits and the like, in any encoding.
@@ -156,14 +206,18 @@ void EarthModel::read(const fs::path &file, const ModelOptions &options, Remarks
       } else if (is_netcdf(file)) {
         grids = read_netcdf_grids(file, options, only, warnings);
       } else {
-        const auto stretches = [file](std::uint64_t start, std::size_t n) {
-          return read_stretch(file, start, n);
-        };
         std::error_code ignored; // reading names the fault
-        grids[only.value_or(Property::p_speed)].grid =
-            is_segy ? read_segy_grid(stretches, std::filesystem::file_size(file, ignored), options,
-                                     note)
-                    : read_raw_grid(file, options, note);
+        PropertyGrid &own = grids[only.value_or(Property::p_speed)] =
+            is_segy ? read_segy_grid(open_stretches(file), fs::file_size(file, ignored), options,
+                                     note, warnings)
+                    : PropertyGrid{read_raw_grid(file, options, note)};
+        if (only != Property::p_speed && only != Property::s_speed)
+          own.unit = "";
+        if (!own.unit.empty())
+          warnings.push_back(
+              {"doubtful-units",
+               "its header says feet, so its speeds are taken as ft/s; Material/Grid origin and "
+               "Grid spacing stay in the mesh's units. Set Material/File units if they are not."});
         if (!only)
           reject("it does not say what it holds; write 'vp: FILE', or vs, rho, qp or qs");
       }
@@ -182,6 +236,11 @@ void EarthModel::read(const fs::path &file, const ModelOptions &options, Remarks
         reject("{} is in an earlier file too; write 'vp: FILE' to take one property",
                name_of(property));
   });
+  for (auto &[property, field] : fields)
+    for (const auto &[k, kind] : {std::pair{0, Property::s_speed}, {1, Property::density}})
+      if (field.grid && has(kind) && fields.at(kind).grid &&
+          field.grid->has_axes_of(*fields.at(kind).grid))
+        field.alike[k] = fields.at(kind).grid;
   remarks.notes.push_back(fmt::format("{} is {}.", file.filename().string(), note));
   for (const Warning &warning : warnings)
     remarks.warnings.push_back({warning.kind, file.string() + ": " + warning.message});
@@ -190,7 +249,55 @@ void EarthModel::read(const fs::path &file, const ModelOptions &options, Remarks
 double EarthModel::at(Property property, const Coordinates<3> &point) const {
   if (!has(property))
     reject("the model has no {}", name_of(property));
-  return fields.at(property).at(point);
+  const Field &field = fields.at(property);
+  std::array<bool, 3> own = takes;
+  if (keeps_solids_apart && field.alike[0]) {
+    const bool is_solid = fields.at(Property::s_speed).at(point) > 0;
+    own = {true, !is_solid, !is_solid};
+  }
+  if (own != std::array{true, true, true} && (field.alike[0] || field.alike[1]))
+    if (const std::optional<double> mean = mean_of_matters(field, own, point))
+      return *mean;
+  return field.at(point);
+}
+
+bool EarthModel::has_grid() const {
+  return std::any_of(fields.begin(), fields.end(),
+                     [](const auto &entry) { return entry.second.grid != nullptr; });
+}
+
+EarthModel EarthModel::within(const std::vector<Coordinates<3>> &points, bool is_elastic,
+                              Remarks &remarks) const {
+  const auto telling = std::find_if(fields.begin(), fields.end(), [](const auto &entry) {
+    return entry.second.alike[0] || entry.second.alike[1];
+  });
+  if (telling == fields.end())
+    return *this;
+  std::array<double, 3> n_inside{};
+  std::array<bool, 3> is_met{};
+  for (const Coordinates<3> &point : points)
+    try {
+      std::array<Matter, 8> matters = matters_around(telling->second, point, 0);
+      if (!is_elastic)
+        std::replace(matters.begin(), matters.end(), fluid, solid);
+      for (const Matter matter : matters)
+        is_met[matter] = true;
+      n_inside[matters[0]] += std::count(matters.begin(), matters.end(), matters[0]) == 8 ? 1 : 0;
+    } catch (const InputError &) { // whoever needs the model there is told
+      continue;
+    }
+  EarthModel model = *this;
+  // The faces of a mesh miss those of the grid here and there.
+  const double few = 0.02 * (n_inside[solid] + n_inside[fluid] + n_inside[air]);
+  for (const Matter matter : {solid, fluid, air})
+    model.takes[matter] = few == 0 || n_inside[is_elastic || matter == air ? matter : solid] > few;
+  model.keeps_solids_apart =
+      is_elastic && model.takes[solid] && (model.takes[fluid] || model.takes[air]);
+  for (const Matter matter : {solid, fluid, air})
+    if (is_met[matter] && !model.takes[matter])
+      remarks.notes.push_back(fmt::format("the grid's samples of {} beside them are passed over.",
+                                          std::array{"ground", "water", "air"}[matter]));
+  return model;
 }
 
 bool EarthModel::is_uniform(Property property, double low, double high) const {
@@ -199,7 +306,10 @@ bool EarthModel::is_uniform(Property property, double low, double high) const {
 }
 
 MaterialRegion<3> EarthModel::region(bool is_elastic) const {
-  MaterialRegion<3> result([model = *this, is_elastic](const Coordinates<3> &x) {
+  Remarks none;
+  const bool is_narrowed = takes != std::array{true, true, true};
+  const EarthModel model = is_narrowed ? *this : within({}, is_elastic, none);
+  MaterialRegion<3> result([model, is_elastic](const Coordinates<3> &x) {
     const double density = model.at(Property::density, x);
     const double p_speed = model.at(Property::p_speed, x);
     if (!is_elastic)
@@ -209,7 +319,7 @@ MaterialRegion<3> EarthModel::region(bool is_elastic) const {
                         : Material<3>::elastic(density, p_speed, s_speed);
   });
   if (has(Property::qp) || has(Property::qs))
-    result.set_quality([model = *this](const Coordinates<3> &x) {
+    result.set_quality([model](const Coordinates<3> &x) {
       const auto of = [&](Property property) {
         return model.has(property) ? model.at(property, x) : 0;
       };

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "formats/binary.h"
+
 #include <tetwave/formats/earth_model.h>
 
 // What the formats of models share. Errors at reading do not name the file, but later ones do.
@@ -9,7 +11,12 @@ struct GridAxis {
   enum Kind { x, y, z, latitude, longitude } kind;
   /// In the mesh's coordinates or in degrees; they grow, or they fall.
   std::vector<double> values;
+
+  const char *name() const;
+
   bool is_from_depths = false;
+  /// Whether the values are the middles of cells, so that it reaches half a step further.
+  bool has_cells = false;
 };
 
 /// Values on a grid as a file has them, with the slowest axis first.
@@ -19,17 +26,18 @@ struct Grid {
   std::array<GridAxis, 3> axes;
   /// From the first indices and the counts. Fill values are not numbers.
   std::function<std::vector<double>(const Counts &, const Counts &)> read;
+  /// How many samples along each axis are worth reading at once.
+  std::size_t tile_side = 24;
+  /// If its x and y are those of another map than the mesh's.
+  std::function<Coordinates<3>(const Coordinates<3> &)> from_mesh = {};
 
   /// Some of its values, from the middle and the corners.
   std::vector<double> sample() const;
   std::string describe() const;
 };
 
-/// Linear along each axis. It keeps the last tiles that it has read. Values outside `range` count
-/// as fill values. Messages begin with `name`.
-std::function<double(const Coordinates<3> &)> interpolant(Grid grid, const ModelOptions &options,
-                                                          const std::string &name, double factor,
-                                                          const std::array<double, 2> &range);
+/// For a file that is read a row at a time, at little cost for each.
+constexpr std::size_t side_of_plain_tiles = 4;
 
 /// A grid from which a property comes.
 struct PropertyGrid {
@@ -51,10 +59,9 @@ PropertyGrids read_netcdf_grids(const std::filesystem::path &file, const ModelOp
 PropertyGrids parse_tomography(const std::string &text, const ModelOptions &options);
 Grid read_raw_grid(const std::filesystem::path &file, const ModelOptions &options,
                    std::string &note);
-/// Gives so many bytes from a place in a file, or fewer at its end.
-using Stretches = std::function<std::string(std::uint64_t start, std::size_t n)>;
-Grid read_segy_grid(const Stretches &stretches, std::uint64_t size, const ModelOptions &options,
-                    std::string &note);
+/// Its unit is for a speed.
+PropertyGrid read_segy_grid(const Stretches &stretches, std::uint64_t size,
+                            const ModelOptions &options, std::string &note, Warnings &warnings);
 
 /// Even axes from the options, for so many samples along x, y and z.
 std::array<GridAxis, 3> even_axes(const ModelOptions &options, const Grid::Counts &counts,

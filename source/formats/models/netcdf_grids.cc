@@ -1,7 +1,9 @@
 #include "base/errors.h"
 #include "base/text.h"
-#include "formats/models/grid.h"
-#include "formats/netcdf_file.h"
+#include "formats/models/cf_attributes.h"
+#include "formats/models/interpolant.h"
+
+#include <utility>
 
 namespace tetwave {
 
@@ -9,42 +11,13 @@ using namespace internal;
 
 namespace {
 
-enum Meaning : std::size_t { x, y, z, east, north, up, depth, latitude, longitude, n_meanings };
-
-const std::array<std::vector<std::string>, n_meanings> axis_names{
-    {{"x"},
-     {"y"},
-     {"z"},
-     {"easting", "east"},
-     {"northing", "north"},
-     {"elevation", "height", "altitude"},
-     {"depth"},
-     {"latitude", "lat"},
-     {"longitude", "lon"}}};
-
 /// By Property.
 const std::array<std::vector<std::string>, 5> variable_names{
     {{"rho", "density", "dens"},
-     {"vp", "p wave speed", "p velocity", "vel p"},
-     {"vs", "s wave speed", "s velocity", "vel s"},
+     {"vp", "p wave speed", "p velocity", "vel p", "vpv"},
+     {"vs", "s wave speed", "s velocity", "vel s", "vsv"},
      {"qp"},
      {"qs", "qmu"}}};
-
-std::optional<Meaning> meaning_of(const std::string &name) {
-  for (std::size_t k = 0; k < n_meanings; ++k)
-    if (find_name(name, axis_names[k]))
-      return static_cast<Meaning>(k);
-  return std::nullopt;
-}
-
-double metres_of(const std::string &unit, const std::string &name) {
-  const auto found =
-      find_name(unit, {"", "m", "meter", "meters", "metre", "metres", "1", "km", "kilometer",
-                       "kilometers", "kilometre", "kilometres", "ft", "feet", "cm", "mm"});
-  if (!found)
-    reject("'{}' has the unit '{}', which is not a known length", excerpt(name), excerpt(unit));
-  return *found < 7 ? 1 : *found < 12 ? 1000 : *found < 14 ? 0.3048 : *found == 14 ? 0.01 : 0.001;
-}
 
 class Reader {
 public:
@@ -71,46 +44,69 @@ public:
     if ((rank == 3) != ((directions & 4U) != 0))
       reject("'{}' has no vertical axis, or two", variable.name);
 
-    std::vector<double> fills = file.number_attribute(variable, "missing_value");
-    for (const double fill : file.number_attribute(variable, "_FillValue"))
-      fills.push_back(fill);
-    const double scale = attribute(variable, "scale_factor", 1);
-    const double offset = attribute(variable, "add_offset", 0);
-    grid.read = [=, own = file](const Grid::Counts &start, const Grid::Counts &counts) {
+    grid.read = [=, own = file, unpack = Unpacking(file, variable)](const Grid::Counts &start,
+                                                                    const Grid::Counts &counts) {
       std::vector<std::size_t> first(variable.shape.size(), 0);
       std::vector<std::size_t> sizes(variable.shape.size(), 1);
       for (std::size_t k = 0; k < rank; ++k)
         std::tie(first[used[k]], sizes[used[k]]) = std::pair(start[k], counts[k]);
-      std::vector<double> values = own.read(variable, first, sizes);
-      for (double &value : values) {
-        const auto is_same = [&](double fill) {
-          return std::abs(value - fill) <= 1e-7 * std::abs(fill);
-        };
-        const bool is_fill =
-            std::any_of(fills.begin(), fills.end(), is_same) || std::abs(value) > 1e30;
-        value = is_fill ? std::nan("") : offset + scale * value;
-      }
-      return values;
+      return unpack(own.read(variable, first, sizes));
     };
+    if ((directions & 0b11U) != 0)
+      heed_own_map(variable, *scales[0], grid);
     return grid;
   }
 
-  /// The z of a height or a depth is `offset` plus `factor` times it.
-  std::pair<double, double> to_z(bool is_depth) {
-    use_axes();
-    return {is_depth ? options.datum : 0, options.geography.z_is_up() == is_depth ? -1 : 1};
+  /// The z of a vertical variable is the first number plus the second times its value.
+  std::pair<double, double> to_z(const NetcdfVariable &variable, AxisMeaning meaning,
+                                 bool &is_depth) {
+    const bool is_up = options.geography.z_is_up();
+    const bool is_down =
+        grows_downwards(file, variable)
+            .value_or(meaning == AxisMeaning::z ? !is_up : meaning == AxisMeaning::depth);
+    is_depth = meaning == AxisMeaning::depth || (is_down && (meaning != AxisMeaning::z || is_up));
+    if (meaning != AxisMeaning::z || is_down == is_up)
+      use_axes();
+    return {is_depth ? options.datum : 0, is_down == is_up ? -1 : 1};
   }
 
   const NetcdfFile file;
 
 private:
-  double attribute(const NetcdfVariable &variable, const char *name, double otherwise) const {
-    const std::vector<double> values = file.number_attribute(variable, name);
-    return values.empty() ? otherwise : values[0];
+  /// For a grid whose x and y may be those of another map than the mesh's.
+  void heed_own_map(const NetcdfVariable &variable, const NetcdfVariable &scale, Grid &grid) {
+    for (const std::string &name : split_words(file.text_attribute(&variable, "coordinates")))
+      if (const NetcdfVariable *other = file.find({name});
+          other != nullptr && other->shape.size() > 1 &&
+          file.text_attribute(&scale, "units").empty())
+        reject("the places of '{}' are in the table '{}'; resample the model onto plain axes",
+               variable.name, excerpt(name));
+    const std::vector<std::string> words =
+        split_words(file.text_attribute(&variable, "grid_mapping"), " :");
+    const NetcdfVariable *mapping = words.empty() ? nullptr : file.find({words[0]});
+    if (mapping == nullptr || !options.geography.has_crs())
+      return;
+    for (const char *name : {"crs_wkt", "spatial_ref", "epsg_code", "proj4"})
+      if (const std::string crs = file.text_attribute(mapping, name); !crs.empty()) {
+        const Geography own(
+            options.geography.z_is_up() ? Axes::east_north_up : Axes::north_east_down, crs);
+        grid.from_mesh = [own, of_mesh = options.geography](const Coordinates<3> &x) {
+          const auto [latitude, longitude] = of_mesh.degrees(x);
+          Coordinates<3> there = own.place(latitude, longitude);
+          there[2] = x[2];
+          return there;
+        };
+        return;
+      }
+    warnings.push_back(
+        {"unread-attribute",
+         fmt::format("its x and y are taken to be on the map of Coordinates/CRS, since "
+                     "its own map '{}' has no attribute crs_wkt. Check that they agree.",
+                     excerpt(mapping->name))});
   }
 
   void use_axes() {
-    if (!options.geography.has_axes() && warnings.empty())
+    if (!options.geography.has_axes() && !std::exchange(has_used_axes, true))
       warnings.push_back(assumed_axes());
   }
 
@@ -121,9 +117,10 @@ private:
     for (const std::size_t k : used) {
       std::vector<const NetcdfVariable *> fitting;
       for (const NetcdfVariable &other : file.variables)
-        if (other.shape == std::vector{variable.shape[k]} && meaning_of(other.name) &&
+        if (other.shape == std::vector{variable.shape[k]} &&
             (variable.dimensions[k].rfind("phony_dim", 0) == 0 ||
-             other.dimensions[0] == variable.dimensions[k]))
+             other.dimensions[0] == variable.dimensions[k]) &&
+            meaning_of(file, other))
           fitting.push_back(&other);
       if (fitting.empty())
         reject(
@@ -145,27 +142,40 @@ private:
   }
 
   GridAxis axis_of(const NetcdfVariable &scale) {
-    const std::string unit = file.text_attribute(&scale, "units");
-    Meaning meaning = *meaning_of(scale.name);
-    if (meaning <= y && fold_name(unit).rfind("degree", 0) == 0)
-      meaning = meaning == x ? longitude : latitude;
-    if (meaning == z && fold_name(file.text_attribute(&scale, "positive")) == "down" &&
-        options.geography.z_is_up())
-      meaning = depth;
-    std::vector<double> values = file.read(scale);
-    if (meaning > z)
+    const AxisMeaning meaning = *meaning_of(file, scale);
+    constexpr std::size_t max_samples = 10'000'000;
+    if (scale.shape[0] > max_samples)
+      reject("its axis '{}' has {} samples, more than the limit of {}", excerpt(scale.name),
+             scale.shape[0], max_samples);
+    GridAxis axis{GridAxis::z, Unpacking(file, scale)(file.read(scale))};
+    axis.has_cells = !file.text_attribute(&scale, "bounds").empty();
+    if (meaning >= AxisMeaning::latitude) {
       use_axes();
-    if (meaning >= latitude)
-      return {meaning == latitude ? GridAxis::latitude : GridAxis::longitude, values};
-    const auto [offset, sign] = meaning >= up ? to_z(meaning == depth) : std::pair(0.0, 1.0);
-    const double factor = sign * metres_of(unit, scale.name);
-    for (double &value : values)
-      value = offset + factor * value;
-    if (meaning == east || meaning == north)
-      return {(meaning == east) == options.geography.z_is_up() ? GridAxis::x : GridAxis::y, values};
-    return {static_cast<GridAxis::Kind>(std::min(meaning, z)), values, meaning == depth};
+      axis.kind = meaning == AxisMeaning::latitude ? GridAxis::latitude : GridAxis::longitude;
+      for (std::size_t k = 1; k < axis.values.size() && axis.kind == GridAxis::longitude; ++k)
+        if (const double step = axis.values[k] - axis.values[k - 1];
+            std::abs(step) > 180 && axis.values.size() > 2)
+          axis.values[k] -= 360 * std::round(step / 360); // it crosses the date line
+      return axis;
+    }
+    std::pair<double, double> map{0, 1};
+    if (meaning == AxisMeaning::x || meaning == AxisMeaning::y) {
+      axis.kind = meaning == AxisMeaning::x ? GridAxis::x : GridAxis::y;
+    } else if (meaning == AxisMeaning::east || meaning == AxisMeaning::north) {
+      if (meaning_of_name(scale.name) > AxisMeaning::y)
+        use_axes();
+      axis.kind =
+          (meaning == AxisMeaning::east) == options.geography.z_is_up() ? GridAxis::x : GridAxis::y;
+    } else {
+      map = to_z(scale, meaning, axis.is_from_depths);
+    }
+    const double factor = map.second * metres_of(file, scale);
+    for (double &value : axis.values)
+      value = map.first + factor * value;
+    return axis;
   }
 
+  bool has_used_axes = false;
   const ModelOptions &options;
   Warnings &warnings;
 };
@@ -173,14 +183,16 @@ private:
 /// The speed of the modulus `of_lambda` lambda + `of_mu` mu.
 Grid speed_grid(const Grid &density, const Grid &mu, const Grid &lambda, double of_mu,
                 double of_lambda) {
-  return {density.axes, [=](const Grid::Counts &start, const Grid::Counts &counts) {
-            std::vector<double> values = density.read(start, counts);
-            const std::vector<double> mus = mu.read(start, counts);
-            const std::vector<double> lambdas = lambda.read(start, counts);
-            for (std::size_t k = 0; k < values.size(); ++k)
-              values[k] = std::sqrt((of_mu * mus[k] + of_lambda * lambdas[k]) / values[k]);
-            return values;
-          }};
+  Grid grid = density;
+  grid.read = [=](const Grid::Counts &start, const Grid::Counts &counts) {
+    std::vector<double> values = density.read(start, counts);
+    const std::vector<double> mus = mu.read(start, counts);
+    const std::vector<double> lambdas = lambda.read(start, counts);
+    for (std::size_t k = 0; k < values.size(); ++k)
+      values[k] = std::sqrt((of_mu * mus[k] + of_lambda * lambdas[k]) / values[k]);
+    return values;
+  };
+  return grid;
 }
 
 } // namespace
@@ -201,7 +213,8 @@ PropertyGrids internal::read_netcdf_grids(const std::filesystem::path &file,
       add(static_cast<Property>(k), *variable);
   const NetcdfVariable *mu = contents.find({"mu"});
   const NetcdfVariable *lambda = contents.find({"lambda"});
-  if (mu != nullptr && lambda != nullptr && grids.size() == 1 &&
+  if (mu != nullptr && lambda != nullptr &&
+      grids.count(Property::p_speed) + grids.count(Property::s_speed) == 0 &&
       grids.count(Property::density) > 0) {
     for (const NetcdfVariable *modulus : {mu, lambda})
       if (modulus->dimensions != contents.find(variable_names[0])->dimensions ||
@@ -212,9 +225,17 @@ PropertyGrids internal::read_netcdf_grids(const std::filesystem::path &file,
     grids[Property::p_speed] = {speed_grid(moduli[0], moduli[1], moduli[2], 2, 1), "m/s"};
     grids[Property::s_speed] = {speed_grid(moduli[0], moduli[1], moduli[2], 1, 0), "m/s"};
   }
+  for (const auto &[name, instead] : {std::pair{"vsh", "vs"}, {"vph", "vp"}, {"qkappa", "qp"}})
+    if (contents.find({name}) != nullptr && contents.find({instead}) == nullptr)
+      warnings.push_back(
+          {"unread-attribute",
+           fmt::format("its variable {} is not used: the model is isotropic, with the "
+                       "speeds of vertical waves, and pure compression loses nothing. "
+                       "Add a variable {} if that will not do.",
+                       name, instead)});
   std::vector<const NetcdfVariable *> volumes;
   for (const NetcdfVariable &variable : contents.variables)
-    if (variable.shape.size() >= 3)
+    if (variable.shape.size() >= 3 && !is_auxiliary(contents, variable))
       volumes.push_back(&variable);
   if (only && grids.empty() && volumes.size() == 1)
     add(*only, *volumes[0]);
@@ -230,28 +251,41 @@ LayeredBox<3>::Surface read_gridded_surface(const std::filesystem::path &file,
     Reader reader(file, options, warnings);
     std::vector<NetcdfVariable> tables;
     std::copy_if(reader.file.variables.begin(), reader.file.variables.end(),
-                 std::back_inserter(tables),
-                 [](const NetcdfVariable &variable) { return variable.shape.size() == 2; });
+                 std::back_inserter(tables), [&](const NetcdfVariable &variable) {
+                   const auto n_single =
+                       std::count(variable.shape.begin(), variable.shape.end(), 1);
+                   return (variable.shape.size() == 2 || variable.shape.size() - n_single == 2) &&
+                          !is_auxiliary(reader.file, variable);
+                 });
     if (tables.size() != 1)
       reject("a surface needs one variable with two axes, but it has {}; its variables are {}",
              tables.size(), reader.file.names());
     const NetcdfVariable &table = tables[0];
     const Grid grid = reader.grid_of(table, 2);
-    const bool is_depth = meaning_of(table.name) == depth ||
-                          fold_name(reader.file.text_attribute(&table, "positive")) == "down";
-    const bool is_z =
-        !is_depth && meaning_of(table.name) == z && grid.axes[0].kind < GridAxis::latitude;
+    const std::string standard = reader.file.text_attribute(&table, "standard_name");
+    const std::optional<AxisMeaning> named = meaning_of_name(table.name);
+    const AxisMeaning meaning =
+        named == AxisMeaning::depth || standard.find("depth") != std::string::npos
+            ? AxisMeaning::depth
+        : named == AxisMeaning::z && grid.axes[0].kind < GridAxis::latitude && standard.empty() &&
+                !grows_downwards(reader.file, table).value_or(false)
+            ? AxisMeaning::z
+            : AxisMeaning::height;
     ModelOptions own = options;
     own.extends = false;
-    const auto to_z = is_z ? std::pair(0.0, 1.0) : reader.to_z(is_depth);
-    const double metres = metres_of(reader.file.text_attribute(&table, "units"), table.name);
-    const auto at = interpolant(grid, own, file.string(), to_z.second * metres, {-1e30, 1e30});
+    bool is_depth = false;
+    const std::pair<double, double> to_z = reader.to_z(table, meaning, is_depth);
+    const double metres = metres_of(reader.file, table);
+    const auto heights = std::make_shared<Interpolant>(
+        grid, own, file.string(), to_z.second * metres, std::array{-1e30, 1e30});
     for (const Warning &warning : warnings)
       remarks.warnings.push_back({warning.kind, file.string() + ": " + warning.message});
     remarks.notes.push_back(fmt::format("{} gives a surface as z = {:g} {:+g} times '{}', with {}.",
                                         file.filename().string(), to_z.first, to_z.second * metres,
                                         table.name, grid.describe()));
-    return [=](const Coordinates<2> &point) { return to_z.first + at({point[0], point[1], 0}); };
+    return [=](const Coordinates<2> &point) {
+      return to_z.first + heights->at({point[0], point[1], 0});
+    };
   });
 }
 

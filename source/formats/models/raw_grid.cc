@@ -20,6 +20,7 @@ Grid read_raw_grid(const std::filesystem::path &file, const ModelOptions &option
   if (n == 0 || (size != 4 * n && size != 8 * n))
     reject("it has {:.0f} bytes, but Material/Grid size makes {:.0f} numbers of 4 or 8 bytes", size,
            n);
+  const Stretches read = open_stretches(file);
   const auto grid_in = [&](bool is_big_endian) {
     const NumberType type{NumberType::real, size == 4 * n ? 4U : 8U, is_big_endian};
     const std::size_t n_middle = counts[order[1]];
@@ -30,14 +31,15 @@ Grid read_raw_grid(const std::filesystem::path &file, const ModelOptions &option
                   for (std::size_t row = 0; row < sizes[0] * sizes[1]; ++row) {
                     const std::size_t line =
                         (start[0] + row / sizes[1]) * n_middle + start[1] + row % sizes[1];
-                    for (const double value : type.all_of(read_stretch(
-                             file, type.size * (line * n_last + start[2]), type.size * sizes[2])))
+                    for (const double value : type.all_of(
+                             read(type.size * (line * n_last + start[2]), type.size * sizes[2])))
                       values.push_back(value);
                   }
                   if (values.size() != sizes[0] * sizes[1] * sizes[2])
                     reject("it has become shorter");
                   return values;
-                }};
+                },
+                side_of_plain_tiles};
   };
   // With its bytes turned, a material's figure is nearly always huge, tiny or negative.
   const auto n_likely = [&](bool is_big_endian) {

@@ -1,7 +1,7 @@
 // Debian 13 has no segyio, so SEG-Y is read here. Bytes are numbered from 1, as in the standard.
 
 #include "base/errors.h"
-#include "formats/binary.h"
+#include "base/linear_algebra.h"
 #include "formats/models/grid.h"
 
 #include <cmath>
@@ -29,28 +29,83 @@ public:
       reject("of SEG-Y's formats only 1 (IBM) and 5 (IEEE) are read, but it has {}", format);
     is_ibm = format == 1;
     n_samples = static_cast<std::size_t>(field(header, 3221, NumberType::natural, 2));
+    // Revision 0 leaves the bytes from 3261 on unassigned, and so they may hold anything. Some
+    // programs store the revision as one number of two bytes.
+    const int revision = is_big_endian || header[3500] != 0 ? header[3500] : header[3501];
+    first = file_header;
+    if (revision == 2) {
+      if (field(header, 3507, NumberType::natural, 4) != 0 ||
+          field(header, 3529, NumberType::whole, 4) != 0)
+        reject("of SEG-Y's revision 2, further trace headers and trailers are not read");
+      if (const double n = field(header, 3269, NumberType::natural, 4); n > 0)
+        n_samples = static_cast<std::size_t>(n);
+    }
     const double n_more_texts = field(header, 3505, NumberType::whole, 2);
-    if (n_samples == 0 || n_more_texts < 0)
+    const bool fits_without = size > first && (size - first) % trace_size() == 0;
+    if (n_samples == 0 || (n_more_texts < 0 && (revision == 1 || revision == 2)))
       reject("its binary header gives no count of samples, or none of extended headers");
-    first = file_header + 3200 * static_cast<std::uint64_t>(n_more_texts);
+    if (n_more_texts > 0 && (revision == 1 || revision == 2 || !fits_without))
+      first += 3200 * static_cast<std::uint64_t>(n_more_texts);
+    if (const double offset = field(header, 3521, NumberType::natural, 8);
+        revision == 2 && offset > 0)
+      first = static_cast<std::uint64_t>(std::min(offset, 1e18));
     if (size <= first || (size - first) % trace_size() != 0)
       reject("it is truncated, or its traces do not all have {} samples", n_samples);
     n_traces = (size - first) / trace_size();
+    is_in_feet = field(header, 3255, NumberType::whole, 2) == 2;
   }
 
-  /// How many traces each line has; all, if their headers number no lines.
-  std::size_t line_length() const {
-    const auto start = lines(0);
-    if (n_traces < 2 || lines(1) == start)
+  /// How many traces each line has; nothing if their headers do not tell them apart.
+  std::optional<std::size_t> line_length() const {
+    if (n_traces < 2)
       return n_traces;
-    const unsigned slow = lines(1)[0] == start[0] ? 0 : 1;
-    std::size_t n = 1;
-    while (n < n_traces && lines(n)[slow] == start[slow])
-      ++n;
-    for (std::size_t trace = n; trace < n_traces; trace += n)
-      if (n_traces % n != 0 || (n > 1 && lines(trace)[1 - slow] != start[1 - slow]))
-        reject("its inlines and crosslines are not a full grid");
-    return n == 1 ? n_traces : n;
+    // Inline and crossline, and then X and Y of the midpoint, the receiver and the source.
+    for (const std::array<std::size_t, 2> bytes : {std::array<std::size_t, 2>{189, 193},
+                                                   {181, 185},
+                                                   {81, 85},
+                                                   {73, 77},
+                                                   {9, 21},
+                                                   {17, 13}}) {
+      const auto place = [&](std::size_t trace) {
+        const std::string header = bytes_of(trace, 0, trace_header);
+        return Eigen::Vector2d(field(header, bytes[0], NumberType::whole, 4),
+                               field(header, bytes[1], NumberType::whole, 4));
+      };
+      const Eigen::Vector2d step = place(1) - place(0);
+      if (step.isZero(0))
+        continue;
+      const auto goes_on = [&](std::size_t trace) {
+        return (place(trace) - place(trace - 1)).dot(step) > 0;
+      };
+      std::size_t n = 2;
+      while (n < n_traces && goes_on(n))
+        ++n;
+      for (std::size_t trace = n; trace < n_traces; trace += n)
+        if (n_traces % n != 0 || goes_on(trace) || !goes_on(trace + 1) ||
+            (bytes[0] == 189 && (place(trace) - place(0)).dot(step) != 0))
+          reject("its inlines and crosslines, by bytes {} and {}, are not a full grid; if they are "
+                 "one, set Material/Grid size",
+                 bytes[0], bytes[1]);
+      return n;
+    }
+    return std::nullopt;
+  }
+
+  /// Of those fields of some trace headers that would move or scale the samples.
+  void check_traces(Warnings &warnings) const {
+    for (const auto &[byte, name] : {std::pair{109, "delay"}, {169, "weighting factor"}})
+      for (const std::size_t trace : {std::size_t{0}, n_traces / 2, n_traces - 1})
+        if (const double value =
+                field(bytes_of(trace, 0, trace_header), byte, NumberType::whole, 2);
+            value != 0) {
+          warnings.push_back(
+              {"unread-attribute",
+               fmt::format(
+                   "trace {} has the {} {} in byte {}, which is not used. All traces begin at "
+                   "Material/Grid origin, and their values are taken as they are.",
+                   trace + 1, name, value, byte)});
+          break;
+        }
   }
 
   void append_samples(std::size_t trace, std::size_t start, std::size_t n,
@@ -62,6 +117,7 @@ public:
 
   bool is_big_endian = true;
   bool is_ibm = false;
+  bool is_in_feet = false;
   std::size_t n_samples = 0;
   std::size_t n_traces = 0;
 
@@ -83,24 +139,27 @@ private:
     return bytes;
   }
 
-  /// Inline and crossline.
-  std::array<double, 2> lines(std::size_t trace) const {
-    const std::string header = bytes_of(trace, 0, trace_header);
-    return {field(header, 189, NumberType::whole, 4), field(header, 193, NumberType::whole, 4)};
-  }
-
   Stretches read;
   std::uint64_t first = 0;
 };
 
 } // namespace
 
-Grid read_segy_grid(const Stretches &stretches, std::uint64_t size, const ModelOptions &options,
-                    std::string &note) {
+PropertyGrid read_segy_grid(const Stretches &stretches, std::uint64_t size,
+                            const ModelOptions &options, std::string &note, Warnings &warnings) {
   const Cube cube(stretches, size);
   const std::array<unsigned, 3> order = axis_order(
       options, "SEG-Y does not say where its lines, their traces and their samples point");
-  const std::size_t length = options.counts ? (*options.counts)[order[1]] : cube.line_length();
+  const std::optional<std::size_t> known =
+      options.counts ? (*options.counts)[order[1]] : cube.line_length();
+  const std::size_t length = known.value_or(cube.n_traces);
+  if (!known)
+    warnings.push_back(
+        {"unread-attribute",
+         fmt::format("its trace headers number no lines, so its {} traces are taken for one "
+                     "line. Say so, or otherwise, with Material/Grid size.",
+                     cube.n_traces)});
+  cube.check_traces(warnings);
   Grid::Counts counts{};
   counts[order[0]] = cube.n_traces / std::max<std::size_t>(length, 1);
   counts[order[1]] = length;
@@ -110,14 +169,17 @@ Grid read_segy_grid(const Stretches &stretches, std::uint64_t size, const ModelO
            cube.n_samples);
   note = fmt::format("SEG-Y, {}-endian with {} numbers", cube.is_big_endian ? "big" : "little",
                      cube.is_ibm ? "IBM" : "IEEE");
-  return {even_axes(options, counts, order),
-          [=](const Grid::Counts &start, const Grid::Counts &sizes) {
-            std::vector<double> values;
-            for (std::size_t row = 0; row < sizes[0] * sizes[1]; ++row)
-              cube.append_samples((start[0] + row / sizes[1]) * length + start[1] + row % sizes[1],
-                                  start[2], sizes[2], values);
-            return values;
-          }};
+  const Grid grid{even_axes(options, counts, order),
+                  [=](const Grid::Counts &start, const Grid::Counts &sizes) {
+                    std::vector<double> values;
+                    for (std::size_t row = 0; row < sizes[0] * sizes[1]; ++row)
+                      cube.append_samples((start[0] + row / sizes[1]) * length + start[1] +
+                                              row % sizes[1],
+                                          start[2], sizes[2], values);
+                    return values;
+                  },
+                  side_of_plain_tiles};
+  return {grid, cube.is_in_feet && !options.in_kilometres ? "ft/s" : ""};
 }
 
 } // namespace tetwave::internal

@@ -9,6 +9,34 @@ namespace {
 /// As both formats have them.
 constexpr std::array columns{Property::p_speed, Property::s_speed, Property::density, Property::qp,
                              Property::qs};
+
+/// With spaces in the place of what is between /* and */.
+std::string without_block_comments(std::string text) {
+  for (std::size_t start = 0; (start = text.find_first_of("#/", start)) != std::string::npos;
+       ++start) {
+    if (text[start] == '#' || text.compare(start, 2, "//") == 0) {
+      start = std::min(text.find('\n', start), text.size() - 1);
+    } else if (text.compare(start, 2, "/*") == 0) {
+      const std::size_t end = text.find("*/", start + 2);
+      if (end == std::string::npos)
+        reject("a comment that begins with /* has no end");
+      for (std::size_t k = start; k < end + 2; ++k)
+        text[k] = text[k] == '\n' ? '\n' : ' ';
+    }
+  }
+  return text;
+}
+
+/// Whether a comment before the numbers says that they are by longitude, latitude and depth.
+bool is_geographic(const std::string &text) {
+  for (const std::string &line : split(text.substr(0, 20000), "\n"))
+    if (const std::string words = fold_name(line);
+        words.rfind('#', 0) == 0 && words.find("lon/lat/depth") != std::string::npos &&
+        words.find("format") != std::string::npos)
+      return true;
+  return false;
+}
+
 } // namespace
 
 PropertyGrids parse_tomography(const std::string &text, const ModelOptions &options) {
@@ -42,7 +70,13 @@ PropertyGrids parse_tomography(const std::string &text, const ModelOptions &opti
   }
   if (!in.at_end())
     in.fail("more rows follow than the header says");
-  if (!options.geography.z_is_up()) { // SPECFEM's axes are east, north and up
+  if (is_geographic(text)) {
+    axes[1].kind = GridAxis::latitude;
+    axes[2].kind = GridAxis::longitude;
+    axes[0].is_from_depths = true;
+    for (double &z : axes[0].values)
+      z = options.datum + (options.geography.z_is_up() ? -z : z);
+  } else if (!options.geography.z_is_up()) { // SPECFEM's axes are east, north and up
     std::swap(axes[1].kind, axes[2].kind);
     for (double &z : axes[0].values)
       z = -z;
@@ -64,7 +98,7 @@ PropertyGrids parse_tomography(const std::string &text, const ModelOptions &opti
 
 Profile parse_profile(const std::string &text, bool has_titles) {
   Profile profile;
-  const std::vector<std::string> lines = split(text, "\n");
+  const std::vector<std::string> lines = split(without_block_comments(text), "\n");
   std::size_t width = 0;
   for (std::size_t k = 0; k < lines.size(); ++k) {
     const std::vector<std::string> words =

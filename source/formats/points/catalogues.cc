@@ -2,7 +2,7 @@
 
 #include "formats/points/time_functions.h"
 #include "formats/words.h"
-#include "space/mesh_part.h"
+#include "simulation/media/regions.h"
 
 namespace tetwave {
 
@@ -23,9 +23,9 @@ auto parse_file(const fs::path &file, MPI_Comm comm, const Parse &parse) {
 
 /// From rows of latitude, longitude and depth. It adds how they were read to `note`.
 std::vector<Coordinates<3>> place(std::vector<Coordinates<3>> rows, bool are_degrees,
-                                  const fs::path &file, const SimulationMesh<3> &mesh,
-                                  const Geography &geography, std::string &note,
-                                  Warnings &warnings) {
+                                  SpecfemVertical vertical, const fs::path &file,
+                                  const SimulationMesh<3> &mesh, const Geography &geography,
+                                  std::string &note, Warnings &warnings) {
   const bool may_be_degrees = std::all_of(rows.begin(), rows.end(), [](const Coordinates<3> &row) {
     return std::abs(row[0]) <= 90 && std::abs(row[1]) <= 360;
   });
@@ -44,54 +44,73 @@ std::vector<Coordinates<3>> place(std::vector<Coordinates<3>> rows, bool are_deg
         {"assumed-axes", fmt::format("{}: x, y and z are taken as east, north and up. Say "
                                      "so, or otherwise, with Coordinates/Axes.",
                                      file.string())});
+  const bool is_by_depth = vertical == SpecfemVertical::depth;
   return in_context(file.string() + (is_doubtful ? ": " + doubt : ""), [&] {
     for (Coordinates<3> &row : rows) {
       const Coordinates<3> x = are_degrees ? geography.place(row[0], row[1])
                                            : geography.turn(Coordinates<3>{row[1], row[0], 0});
-      row = {x[0], x[1], row[2]};
+      row = {x[0], x[1], is_by_depth || geography.z_is_up() ? row[2] : -row[2]};
     }
-    rows = below_surface(mesh, geography, rows,
-                         [](std::size_t k) { return fmt::format("point {}", k + 1); });
-    note += fmt::format(" Positions are in {}, and depths below the surface, with x, y, z = {}. "
+    if (is_by_depth)
+      rows = below_surface(mesh, geography, rows,
+                           [](std::size_t k) { return fmt::format("point {}", k + 1); });
+    note += fmt::format(" Positions are in {}, and {}, with x, y, z = {}. "
                         "The first is at ({:.8g}).",
                         are_degrees ? "degrees" : "metres north and east",
+                        is_by_depth ? "depths below the surface" : "elevations",
                         geography.z_is_up() ? "east, north, up" : "north, east, down",
                         fmt::join(rows[0], ", "));
+    for (const Warning &warning : geography.check_scale(rows[0]))
+      warnings.push_back(warning);
     return rows;
   });
 }
 
-/// Gives slip its moment.
+/// Gives slip its moment, on the mesh's axes: the stiffness times the potency. A file's own
+/// rigidity is that of an isotropic solid, for which the model gives only Lame's lambda.
 void apply_moduli(Subevents &events, const std::vector<Coordinates<3>> &positions,
                   const SimulationMesh<3> &mesh, const std::vector<MaterialRegion<3>> &materials,
-                  std::string &note) {
-  const auto modulus = [&](bool is_needed, unsigned i, unsigned b) {
-    const auto of = [=](const Material<3> &material) {
-      return material.n_components() == 1 || material.is_fluid() ? 0
-                                                                 : material.stiffness(0, i, b, 2);
-    };
-    return is_needed ? sample_materials<3>(mesh, materials, positions, of)
-                     : std::vector<std::optional<double>>(positions.size());
+                  std::string &note, Warnings &warnings) {
+  const auto has_any = [&](const auto &condition) {
+    return std::any_of(events.all.begin(), events.all.end(), condition);
   };
-  const bool lacks_rigidity =
-      std::any_of(events.all.begin(), events.all.end(),
-                  [](const Subevent &event) { return event.rigidity == 0; });
-  const auto rigidities = modulus(lacks_rigidity, 2, 0);
-  const auto lambdas =
-      modulus(std::any_of(events.all.begin(), events.all.end(),
-                          [](const Subevent &event) { return event.opening != 0; }),
-              0, 2);
-  for (std::size_t k = 0; k < positions.size(); ++k) {
+  const bool lacks_rigidity = has_any([](const Subevent &event) { return event.rigidity == 0; });
+  // The nine of the moment, lambda, and whether the solid is anisotropic.
+  const auto of_model = [&](std::size_t k, const Material<3> &material) {
+    RealVector values = RealVector::Zero(11);
+    if (material.n_components() == 1 || material.is_fluid())
+      return values;
+    for (unsigned row = 0; row < 9; ++row)
+      for (unsigned column = 0; column < 9; ++column)
+        values(row) += material.stiffness(row / 3, row % 3, column / 3, column % 3) *
+                       events.all[k].moment[column / 3][column % 3] / 2;
+    values(9) = material.stiffness(0, 0, 2, 2);
+    values(10) = is_isotropic(material) ? 0 : 1;
+    return values;
+  };
+  const RealMatrix found =
+      materials.empty() && !lacks_rigidity
+          ? RealMatrix::Zero(11, length(positions))
+          : mean_at_points(mesh.data(), materials, to_vec3s(positions), 11, of_model);
+  for (Index k = 0; k < length(positions); ++k) {
     Subevent &event = events.all[k];
-    const double rigidity = event.rigidity > 0 ? event.rigidity : rigidities[k].value_or(0);
-    if (rigidity == 0)
+    if (event.rigidity == 0 && !(found.col(k).head(9).norm() > 0))
       reject("point {} at ({:g}) is not in a solid of the mesh", k + 1,
              fmt::join(positions[k], ", "));
-    for (unsigned i = 0; i < 9; ++i)
-      event.moment[i / 3][i % 3] = rigidity * event.moment[i / 3][i % 3] +
-                                   (i % 4 == 0 ? lambdas[k].value_or(0) * event.opening : 0);
+    const double lambda = std::isnan(found(9, k)) ? 0 : found(9, k);
+    for (unsigned i = 0; i < 9; ++i) {
+      double &entry = event.moment[i / 3][i % 3];
+      entry = event.rigidity == 0
+                  ? found(i, k)
+                  : event.rigidity * entry + (i % 4 == 0 ? lambda * event.opening : 0);
+    }
   }
   note += lacks_rigidity ? " The rigidity is the model's." : " The rigidity is the file's.";
+  if (!lacks_rigidity && (found.row(10).array() > 0).any())
+    warnings.push_back({"unread-attribute",
+                        "A fault's file gives the rigidity of an isotropic solid, which is used, "
+                        "though the model there is "
+                        "anisotropic. Set its VS and DEN to -1 for the model's stiffness."});
 }
 
 std::string describe_strength(const Subevents &events, const Source<3> &first) {
@@ -152,14 +171,15 @@ bool is_stations_file(const fs::path &file) {
 }
 
 std::vector<Receiver<3>> read_stations(const fs::path &file, const SimulationMesh<3> &mesh,
-                                       const Geography &geography, Remarks &remarks) {
+                                       const Geography &geography, Remarks &remarks,
+                                       SpecfemVertical vertical) {
   const std::vector<Station> stations = parse_file(file, mesh.data().comm, parse_stations);
   std::vector<Coordinates<3>> rows(stations.size());
   std::transform(stations.begin(), stations.end(), rows.begin(),
                  [](const Station &station) { return station.second; });
   std::string note = fmt::format("{} has {} of SPECFEM's stations, whose elevations are not used.",
                                  file.filename().string(), rows.size());
-  rows = place(rows, false, file, mesh, geography, note, remarks.warnings);
+  rows = place(rows, false, vertical, file, mesh, geography, note, remarks.warnings);
   remarks.notes.push_back(note);
   std::vector<Receiver<3>> receivers(rows.size());
   for (std::size_t k = 0; k < rows.size(); ++k)
@@ -169,32 +189,45 @@ std::vector<Receiver<3>> read_stations(const fs::path &file, const SimulationMes
 
 Catalogue read_sources(const fs::path &file, const SimulationMesh<3> &mesh,
                        const std::vector<MaterialRegion<3>> &materials, const Geography &geography,
-                       const WaveletChoice &choice, Remarks &remarks) {
+                       const WaveletChoice &choice, Remarks &remarks,
+                       const CatalogueOptions &options) {
   Subevents events = parse_file(file, mesh.data().comm, parse_subevents);
   for (const Warning &warning : events.warnings)
     remarks.warnings.push_back({warning.kind, file.string() + ": " + warning.message});
   const bool is_fault = events.format == Subevents::srf;
+  const SpecfemVertical vertical = is_fault ? SpecfemVertical::depth : options.vertical;
   std::string note =
       fmt::format("{} is {} with {} point sources.", file.filename().string(),
                   std::array{"a CMTSOLUTION", "a FORCESOLUTION", "an SRF fault"}[events.format],
                   events.all.size());
   std::vector<Coordinates<3>> positions(events.all.size());
-  std::transform(events.all.begin(), events.all.end(), positions.begin(),
-                 [](const Subevent &event) {
-                   return Coordinates<3>{event.latitude, event.longitude, event.depth};
-                 });
-  positions = place(positions, is_fault, file, mesh, geography, note, remarks.warnings);
+  std::transform(
+      events.all.begin(), events.all.end(), positions.begin(), [&](const Subevent &event) {
+        return Coordinates<3>{event.latitude, event.longitude,
+                              event.depth / (vertical == SpecfemVertical::depth ? 1 : 1000)};
+      });
+  positions = place(positions, is_fault, vertical, file, mesh, geography, note, remarks.warnings);
   return in_context(file.string(), [&] {
+    for (std::size_t k = 0; k < positions.size(); ++k) {
+      Subevent &event = events.all[k];
+      if (events.format == Subevents::force)
+        event.force = geography.turn(event.force, positions[k]);
+      else
+        event.moment = geography.turn(event.moment, positions[k]);
+    }
+    if (const double angle = geography.convergence(positions[0]); angle != 0)
+      note += fmt::format(" Mechanisms are turned to the map, whose north there is {:.3g} degrees "
+                          "clockwise from true north.",
+                          angle);
     std::string of_moduli;
     if (is_fault)
-      apply_moduli(events, positions, mesh, materials, of_moduli);
+      apply_moduli(events, positions, mesh, materials, of_moduli, remarks.warnings);
     const TimeFunctions functions(events, choice);
     Catalogue catalogue{{}, functions.origin_time};
-    const bool are_parts = is_fault || events.all.size() > 1000;
+    const bool are_parts = is_fault || (events.all.size() > 1000 && !options.are_shots);
     for (std::size_t k = 0; k < positions.size(); ++k)
-      catalogue.sources.push_back({positions[k], geography.turn(events.all[k].force),
-                                   geography.turn(events.all[k].moment), functions.wavelets[k], 0,
-                                   are_parts});
+      catalogue.sources.push_back({positions[k], events.all[k].force, events.all[k].moment,
+                                   functions.wavelets[k], 0, are_parts});
     remarks.notes.push_back(note + describe_strength(events, catalogue.sources[0]) + of_moduli +
                             " " + functions.description);
     for (std::size_t k = 0; k < positions.size(); ++k)

@@ -27,13 +27,22 @@ public:
         const auto &[text, line] = found->second;
         const std::vector<std::string> words = split_words(text);
         const double value = in_context(fmt::format("line {}", line), [&] {
-          return parse_number(words.size() == 1 ? words[0] : excerpt(found->second.first));
+          // As in Fortran, the rest of the line is passed over, unless it goes on with digits.
+          const bool is_whole =
+              words.size() == 1 || (words.size() > 1 && !parse_plain_number(words[1]));
+          return parse_number(is_whole ? words[0] : excerpt(found->second.first));
         });
         if (std::abs(value) > 1e60)
           reject("line {}: the number is too large", line);
         return value;
       }
     reject("the source at line {} has no '{}'", first_line, keys[0]);
+  }
+
+  /// The word after a number.
+  std::string unit(const std::string &key) const {
+    const std::vector<std::string> words = split_words(entries.at(key).first, " \t()[]");
+    return words.size() > 1 ? words[1] : "";
   }
 
   std::size_t first_line = std::numeric_limits<std::size_t>::max();
@@ -74,6 +83,7 @@ void read_force(const Block &block, Subevent &event) {
 
 Subevents parse_subevents(const std::string &text) {
   std::vector<Block> blocks(1);
+  Warnings warnings;
   const std::vector<std::string> lines = split(text, "\n");
   for (std::size_t k = 0; k < lines.size(); ++k) {
     const std::string line = lines[k].substr(0, lines[k].find_first_of("#!"));
@@ -81,20 +91,36 @@ Subevents parse_subevents(const std::string &text) {
       return parse_srf(text);
     const std::size_t colon = line.find(':');
     const std::string key = fold_name(line.substr(0, colon));
+    if (const std::vector<std::string> words = split_words(line);
+        colon == std::string::npos && words.size() == 1 &&
+        words[0].find_first_of("./") != std::string::npos && !blocks.back().empty() &&
+        warnings.empty())
+      warnings.push_back(
+          {"unread-attribute",
+           fmt::format(
+               "line {}, '{}', seems to name a time function, which is not used. Give it with "
+               "Wavelet = sampled and Wavelet file, as columns of time and value.",
+               k + 1, excerpt(line))});
     // The line that heads a source has digits before any colon.
     if (colon == std::string::npos || key.find_first_of("123456789.") != std::string::npos)
       continue;
     if (blocks.back().has(key))
       blocks.emplace_back();
-    blocks.back().add(key, line.substr(colon + 1), k + 1);
+    blocks.back().add(
+        key, line.substr(std::min(line.find_first_not_of(": \t", colon), line.size())), k + 1);
   }
   if (!blocks[0].has("timeshift") && !blocks[0].has("depth"))
     reject("this is not a CMTSOLUTION, a FORCESOLUTION or an SRF file");
-  Subevents events{blocks[0].has("factorforcesource") ? Subevents::force : Subevents::cmt};
+  Subevents events{
+      blocks[0].has("factorforcesource") ? Subevents::force : Subevents::cmt, {}, warnings};
   for (const Block &block : blocks) {
     Subevent &event = events.all.emplace_back(
         Subevent{block.number({"latitude", "latorUTM"}), block.number({"longitude", "longorUTM"}),
                  1000 * block.number({"depth"}), block.number({"time shift"})});
+    if (find_name(block.unit("depth"), {"m", "meter", "meters", "metre", "metres", "ft"}))
+      events.warnings.push_back(
+          {"unread-attribute",
+           "a depth is followed by another unit, but is read in km, as the format has it."});
     event.width = block.number({"half duration", "hdurorf0", "f0", "hdur"});
     (events.format == Subevents::force ? read_force : read_moment)(block, event);
   }

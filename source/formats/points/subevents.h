@@ -27,7 +27,7 @@ struct Subevent {
   double interval = 0;
   /// 0 if the file does not give it.
   double rigidity = 0;
-  /// Area times opening.
+  /// Area times opening, for a file that gives its rigidity.
   double opening = 0;
 };
 

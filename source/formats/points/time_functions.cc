@@ -63,14 +63,15 @@ double frequency_of(const Subevents &events, const Subevent &event, Shape shape,
     return *choice.frequency;
   if (!(event.width > 1e-30))
     reject("it gives the wavelet no duration; set Source/Frequency");
-  return shape == Shape::ricker && events.format == Subevents::force
+  return shape == Shape::ricker && events.format != Subevents::srf
              ? event.width
              : triangle_decay / (pi * event.width);
 }
 
 } // namespace
 
-TimeFunctions::TimeFunctions(const Subevents &events, const WaveletChoice &choice) {
+TimeFunctions::TimeFunctions(const Subevents &events, const WaveletChoice &choice)
+    : origin_time(choice.least_origin_time) {
   const bool is_slip =
       events.format == Subevents::srf && !choice.shape && !choice.frequency && !choice.sampled;
   if (choice.smoothing != 0 && !is_slip)

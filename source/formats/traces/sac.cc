@@ -26,11 +26,16 @@ public:
     stla = 31,
     stlo,
     stel,
-    evla = 35,
+    stdp,
+    evla,
     evlo,
     evel,
+    evdp,
     user0 = 40,
     dist = 50,
+    az,
+    baz,
+    gcarc,
     depmen = 56,
     cmpaz,
     cmpinc
@@ -121,16 +126,28 @@ Header header_of(const Gather &gather, std::size_t channel, const std::vector<fl
   header.set(Header::depmen, values.cast<double>().mean());
   if (recording.origin_time)
     header.set(Header::o, *recording.origin_time);
-  set_place(header, recording.geography, receiver.position, Header::user0, Header::stla);
+  const Geography &geography = recording.geography;
+  set_place(header, geography, receiver.position, Header::user0, Header::stla);
+  if (const std::optional<double> surface = gather.surface_elevation(channel))
+    header.set(Header::stdp, *surface - geography.turn(receiver.position)[2]);
   if (recording.source) {
-    set_place(header, recording.geography, *recording.source, Header::user0 + 3, Header::evla);
-    header.set(Header::dist,
-               (to_vec3(receiver.position) - to_vec3(*recording.source)).head<2>().norm() / 1000);
+    set_place(header, geography, *recording.source, Header::user0 + 3, Header::evla);
+    if (const std::optional<double> surface = gather.surface_elevation({}))
+      header.set(Header::evdp, (*surface - geography.turn(*recording.source)[2]) / 1000);
+    const Geography::Course course = geography.course(*recording.source, receiver.position);
+    constexpr double metres_in_a_degree = 111195;
+    header.set(Header::dist, course.metres / 1000);
+    header.set(Header::gcarc, course.metres / metres_in_a_degree);
+    if (geography.has_axes() || geography.has_crs()) {
+      header.set(Header::az, course.azimuth);
+      header.set(Header::baz, course.back_azimuth);
+    }
   }
-  if (column.component.size() == 1 && recording.geography.has_axes()) {
+  if (column.component.size() == 1 && geography.has_axes()) {
     const Coordinates<3> way =
-        recording.geography.turn(to_coordinates(Vec3::Unit(column.component[0] - 'x')));
-    header.set(Header::cmpaz, 90 * way[0]);
+        geography.turn(to_coordinates(Vec3::Unit(column.component[0] - 'x')));
+    const double azimuth = way[2] != 0 ? 0 : 90 * way[0] + geography.convergence(receiver.position);
+    header.set(Header::cmpaz, std::fmod(std::round(1e3 * azimuth) / 1e3 + 360, 360));
     header.set(Header::cmpinc, 90 - 90 * way[2]);
   }
   // SAC's own kinds of motion are in nanometres, so ours are of the unknown kind, 5. The time of
@@ -188,9 +205,10 @@ std::map<std::string, std::string> sac_files(const Gather &gather) {
   std::map<std::string, std::string> files;
   std::set<std::string> taken;
   for (std::size_t channel = 0; channel < gather.n_channels(); ++channel) {
-    std::string stem = gather.receiver(channel).name.substr(0, 100) + gather.column(channel).suffix;
+    std::string stem =
+        whole_letters(gather.receiver(channel).name, 100) + gather.column(channel).suffix;
     for (char &c : stem)
-      c = std::isalnum(static_cast<unsigned char>(c)) != 0 ||
+      c = std::isalnum(static_cast<unsigned char>(c)) != 0 || (c & 0x80) != 0 ||
                   ((c == '.' || c == '-') && &c != stem.data())
               ? c
               : '_';

@@ -24,6 +24,8 @@ double scale_of(const Recording &recording, unsigned first, unsigned last) {
       greatest = std::max(greatest, std::abs(receiver.position[d]));
     greatest = std::max(greatest, std::abs(recording.source.value_or(Coordinates<3>())[d]));
   }
+  for (const double z : last == 2 ? recording.surfaces : std::vector<double>())
+    greatest = std::max(greatest, std::abs(z));
   if (greatest > 5e8)
     reject("SEG-Y cannot hold a coordinate of {:g}", greatest);
   return std::clamp(std::pow(10, std::floor(std::log10(2e9 / std::max(greatest, 1.0)))), 1.0, 1e4);
@@ -78,11 +80,19 @@ std::string text_header(const Gather &gather) {
   return text;
 }
 
-/// The standard's codes: in-line for x, cross-line for y, vertical, pressure, or seismic data.
+/// The standard's codes: in-line for x, cross-line for y, vertical, pressure, other for a rotation,
+/// or seismic data.
 double kind_of(const TraceColumn &column) {
   if (column.n_components == 3)
-    return (column.quantity == "rotation" ? 17 : 14) - (column.component[0] - 'x');
+    return column.quantity == "rotation" ? -1 : 14 - (column.component[0] - 'x');
   return column.quantity == "pressure" ? 11 : 1;
+}
+
+/// The standard's codes of units, with -1 for any other.
+double unit_of(const TraceColumn &column) {
+  const std::map<std::string, double> codes{
+      {"pressure", 1}, {"displacement", 5}, {"velocity", 6}, {"acceleration", 7}};
+  return codes.count(column.quantity) > 0 ? codes.at(column.quantity) : -1;
 }
 
 } // namespace
@@ -140,6 +150,8 @@ void write_segy(const std::filesystem::path &file, const Gather &gather) {
                        {37, 4, recording.source ? (x - source).head<2>().norm() : 0},
                        {41, 4, up * x[2]},
                        {45, 4, up * source[2]},
+                       {53, 4, up * gather.surface_elevation(k).value_or(0)},
+                       {57, 4, up * gather.surface_elevation({}).value_or(0)},
                        {69, 2, up > 1 ? -up : 1}, // a negative scale divides
                        {71, 2, across > 1 ? -across : 1},
                        {73, 4, across * source[0]},
@@ -148,7 +160,10 @@ void write_segy(const std::filesystem::path &file, const Gather &gather) {
                        {85, 4, across * x[1]},
                        {89, 2, 1}, // the coordinates are lengths
                        {115, 2, n_samples},
-                       {117, 2, 1e6 * interval}});
+                       {117, 2, 1e6 * interval},
+                       {181, 4, recording.source ? across * (x[0] + source[0]) / 2 : 0},
+                       {185, 4, recording.source ? across * (x[1] + source[1]) / 2 : 0},
+                       {203, 2, unit_of(gather.column(k))}});
     for (std::size_t j = 0; j < samples.size(); ++j)
       boost::endian::endian_store<float, 4, boost::endian::order::big>(
           reinterpret_cast<unsigned char *>(&bytes[240 + 4 * j]), samples[j]);

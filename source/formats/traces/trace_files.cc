@@ -17,6 +17,13 @@ Gather::Gather(const Recording &recording, const Traces &traces)
     reject("there are no traces, or not those of these receivers and quantities");
 }
 
+std::optional<double> Gather::surface_elevation(std::optional<std::size_t> channel) const {
+  const std::size_t index = channel ? *channel / columns.size() : recording.receivers.size();
+  if (index >= recording.surfaces.size() || !recording.geography.has_axes())
+    return std::nullopt;
+  return recording.geography.turn(Coordinates<3>{0, 0, recording.surfaces[index]})[2];
+}
+
 std::vector<float> Gather::rounded_samples(std::size_t channel) const {
   std::vector<float> samples(traces.times.size());
   for (std::size_t k = 0; k < samples.size(); ++k) {
@@ -29,6 +36,9 @@ std::vector<float> Gather::rounded_samples(std::size_t channel) const {
 }
 
 void internal::write_hdf5(const std::filesystem::path &file, const Gather &gather) {
+  // HDF5 does not say why it fails, and then crashes when the program ends.
+  require_room_for(file, 8 * (gather.traces.values.size() + gather.traces.times.size()) +
+                             200 * gather.recording.receivers.size() + 50'000);
   const Recording &recording = gather.recording;
   const std::size_t n_receivers = recording.receivers.size();
   const std::size_t n_times = gather.traces.times.size();

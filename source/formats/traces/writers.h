@@ -16,6 +16,8 @@ struct Gather {
     return recording.receivers[channel / columns.size()];
   }
   const TraceColumn &column(std::size_t channel) const { return columns[channel % columns.size()]; }
+  /// Of the surface above a channel's receiver, or without a channel above the source.
+  std::optional<double> surface_elevation(std::optional<std::size_t> channel) const;
   /// An InputError if they are too large for single precision.
   std::vector<float> rounded_samples(std::size_t channel) const;
 

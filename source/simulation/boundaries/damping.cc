@@ -1,211 +1,98 @@
 #include "simulation/boundaries/damping.h"
 
+#include "base/conjugate_gradients.h"
+
 namespace tetwave::internal {
 
-namespace {
+Damping::Damping(const Space &space, const Sides &absorbing, const Sponge &sponge)
+    : matrix(space, absorbing, sponge) {}
 
-/// The share of a face that each node of a lumped element stands for: the integral of its function,
-/// or if those are not all positive, its part of the diagonal of the face's mass matrix.
-RealVector face_weights(const Basis &basis, unsigned face) {
-  const CellRule rule = on_face(face, gauss_face_rule(2 * basis.max_degree(), basis.dim));
-  const RealMatrix values = basis.values(rule.points);
-  const RealVector squares = values.cwiseAbs2().transpose() * rule.weight_vector();
-  const RealVector integrals = values.transpose() * rule.weight_vector();
-  const Eigen::ArrayX<bool> is_on_face = squares.array() > 1e-14;
-  return is_on_face.select((is_on_face && integrals.array() < 1e-10).any()
-                               ? RealVector(squares / squares.sum())
-                               : integrals,
-                           0);
+void Damping::set_step(double time_step, const DampingLadder &given) {
+  step = time_step;
+  ladder = given;
+  inverses = matrix.blocks.inverse_of_one_plus(step * ladder.at_once());
+  forget();
 }
 
-RealMatrix face_impedance(const Space &space, std::uint32_t side, const Barycentric &point) {
-  const Vec3 area = space.part.map(side / 4).area_vector(side % 4, point);
-  RealMatrix terms = area.norm() * impedance(space.medium.at(side / 4, point), area.normalized());
-  terms.conservativeResizeLike(
-      RealMatrix::Zero(space.n_components, space.n_components)); // for a fluid
-  return terms;
+void Damping::begin(const RealVector &change) {
+  velocity = change;
+  if (!ladder.is_plain()) {
+    if (!has_past)
+      tension = drift = change;
+    last_change = change;
+    velocity = ladder.passed() * (change + 2 * ladder.spring * tension -
+                                  2 * ladder.second_mass / (1 + 2 * ladder.second_mass) * drift);
+  }
+  if (matrix.n_corrections > 0)
+    excess_force = step * matrix.excess(velocity);
 }
 
-} // namespace
-
-Damping::Damping(const Space &space, const Sides &absorbing, const Sponge &sponge, double step)
-    : half_step(step / 2), n_threads(static_cast<int>(space.layout.workers.size())) {
-  if (!any_of_ranks(space.part.comm, !absorbing.empty()))
+void Damping::end(const RealVector &change) {
+  if (ladder.is_plain())
     return;
-  if (space.method.is_mass_lumped())
-    add_nodal_blocks(space, absorbing, sponge);
-  else
-    add_cell_blocks(space, absorbing, sponge);
-  single_memory.resize(singles.size());
-  memory.resize(entries.size());
+  const RealVector force = velocity + ladder.passed() / 2 * (change - last_change);
+  drift = 2 * (force + 2 * ladder.second_mass * drift) / (1 + 2 * ladder.second_mass) - drift;
+  tension = 2 * force - tension;
+  has_past = true;
 }
 
-void Damping::add_block(const std::vector<std::size_t> &block_entries, const RealMatrix &rates,
-                        bool owned) {
-  trace += owned ? rates.trace() : 0;
-  if (rates.isDiagonal(1e-14)) {
-    for (Index i = 0; i < rates.rows(); ++i)
-      if (rates(i, i) > 0) {
-        singles.push_back(block_entries[i]);
-        single_factors.push_back(1 / (1 + half_step * rates(i, i)));
-      }
-    return;
-  }
-  blocks.push_back({entries.size(), inverses.size(), rates.rows()});
-  entries.insert(entries.end(), block_entries.begin(), block_entries.end());
-  const RealMatrix factors =
-      inverse(RealMatrix::Identity(rates.rows(), rates.rows()) + half_step * rates);
-  inverses.insert(inverses.end(), factors.data(), factors.data() + factors.size());
-}
-
-void Damping::add_nodal_blocks(const Space &space, const Sides &absorbing, const Sponge &sponge) {
-  const NodeLayout &layout = space.layout;
-  const Index m = space.n_components;
-  Field of_sponge(layout.stride);
-  std::map<std::size_t, RealMatrix> of_faces;
-  collectively(space.part.comm, [&] {
-    const std::array weights{face_weights(space.basis, 0), face_weights(space.basis, 1),
-                             face_weights(space.basis, 2), face_weights(space.basis, 3)};
-    for (const std::uint32_t side : absorbing) {
-      RealMatrix terms;
-      for (Index i = 0; i < space.basis.size(); ++i)
-        if (const double weight = weights[side % 4](i); weight > 0) {
-          if (terms.size() == 0 || space.medium.varies_in(side / 4) ||
-              space.part.is_curved(side / 4))
-            terms = face_impedance(space, side, space.mass_points.points[i]);
-          of_faces.try_emplace(layout.node(side / 4, i), RealMatrix::Zero(m, m)).first->second +=
-              weight * terms;
-        }
-    }
-    for (std::size_t cell = 0; cell < space.part.n_owned; ++cell) {
-      const RealVector terms = sponge.weights(cell);
-      for (Index i = 0; i < terms.size(); ++i)
-        of_sponge[layout.node(cell, i)] += terms(i);
-    }
-  });
-  layout.sum_shared(of_sponge.data(), 1);
-  for (Index k = 0; k < m * m && n_ranks(space.part.comm) > 1; ++k) {
-    Field sums(layout.stride);
-    for (const auto &[node, terms] : of_faces)
-      sums[node] = terms(k);
-    layout.sum_shared(sums.data(), 1);
-    for (std::size_t node = layout.first_shared; node < layout.n_nodes; ++node)
-      if (sums[node] != 0 || of_faces.count(node) > 0)
-        of_faces.try_emplace(node, RealMatrix::Zero(m, m)).first->second(k) = sums[node];
-  }
-  std::vector<std::size_t> of_node(m);
-  auto next = of_faces.begin();
-  for (std::size_t node = 0; node < layout.n_nodes; ++node) {
-    const bool is_on_face = next != of_faces.end() && next->first == node;
-    if (!is_on_face && of_sponge[node] == 0)
-      continue;
-    RealMatrix terms = of_sponge[node] * RealMatrix::Identity(m, m);
-    if (is_on_face)
-      terms += (next++)->second;
-    for (Index a = 0; a < m; ++a)
-      of_node[a] = a * layout.stride + node;
-    add_block(of_node, space.inverse_mass[node] * terms, layout.owns(node));
-  }
-}
-
-void Damping::add_cell_blocks(const Space &space, const Sides &absorbing, const Sponge &sponge) {
-  const Index m = space.n_components;
-  const Index n = space.basis.size();
-  const RealMatrix shapes = space.basis.values(space.mass_points.points);
-  std::array<RealMatrix, 4> on_faces;
-  for (unsigned face = 0; face < 4; ++face) {
-    const CellRule rule = on_face(face, gauss_face_rule(2 * space.method.degree(), space.part.dim));
-    on_faces[face] =
-        rule.weight_vector().cwiseSqrt().asDiagonal() * space.basis.values(rule.points);
-  }
-  const auto add_cell = [&](std::size_t cell, const RealMatrix &terms) {
-    // Components that do not couple get blocks of their own.
-    const Index size =
-        m == 3 && terms.topRightCorner(2 * n, n).isZero(0) && terms.block(0, n, n, n).isZero(0)
-            ? n
-            : m * n;
-    for (Index first = 0; first < m * n; first += size) {
-      std::vector<std::size_t> of_block;
-      for (Index k = first; k < first + size; ++k)
-        of_block.push_back(k / n * space.layout.stride + space.layout.node(cell, k % n));
-      add_block(of_block,
-                space.inverse_mass[space.layout.node(cell, 0)] *
-                    terms.block(first, first, size, size),
-                true);
-    }
+// With D the `inverses`, D times the blocks' force is (1 - D) `shift`.
+RealVector Damping::solve(const RealVector &right_side, const RealVector *shift) const {
+  const auto with_blocks = [&](const RealVector &x) -> RealVector {
+    if (shift == nullptr)
+      return inverses.times(x, matrix.n_threads);
+    return inverses.times(x + *shift, matrix.n_threads) - *shift;
   };
-  collectively(space.part.comm, [&] {
-    auto side = absorbing.begin();
-    for (std::size_t cell = 0; cell < space.part.n_owned; ++cell) {
-      RealMatrix terms;
-      const auto add_terms = [&](const RealMatrix &by_components, const RealMatrix &root) {
-        terms.conservativeResizeLike(RealMatrix::Zero(m * n, m * n));
-        const RealMatrix by_functions = root.transpose() * root;
-        for (Index k = 0; k < m * m; ++k)
-          terms.block(k / m * n, k % m * n, n, n) += by_components(k) * by_functions;
-      };
-      if (const RealVector weights = sponge.weights(cell); weights.size() > 0)
-        add_terms(RealMatrix::Identity(m, m),
-                  weights.cwiseSqrt().asDiagonal() * space.in_cell_basis(cell, shapes));
-      for (; side != absorbing.end() && *side / 4 == cell; ++side)
-        add_terms(face_impedance(space, *side, face_middle(*side % 4, space.part.dim)),
-                  space.in_cell_basis(cell, on_faces[*side % 4]));
-      if (terms.size() > 0)
-        add_cell(cell, terms);
+  RealVector solution = with_blocks(right_side);
+  for (unsigned k = 0; k < matrix.n_corrections; ++k)
+    solution = with_blocks(right_side + step * ladder.at_once() * matrix.excess(solution));
+  return solution;
+}
+
+RealVector Damping::solve(const RealVector &x) const {
+  return solve(x, nullptr);
+}
+
+RealVector Damping::solve_with_force(const RealVector &x) const {
+  const RealVector shift = velocity / ladder.at_once();
+  return solve(matrix.n_corrections > 0 ? RealVector(x + excess_force) : x, &shift);
+}
+
+double Damping::stored_energy(const RealVector &change) const {
+  const auto square = [&](const RealVector &x) { return step * matrix.dot(x, matrix.times(x)); };
+  const double of_change = square(change);
+  double sum = -ladder.passed() / 2 * of_change;
+  if (!ladder.is_plain())
+    sum += ladder.spring * (has_past ? square(tension) : of_change) +
+           ladder.second_mass * (has_past ? square(drift) : of_change);
+  return sum;
+}
+
+double Damping::leap_frog_energy(const RealVector &change) const {
+  if (matrix.n_corrections == 0)
+    return 0;
+  // With N = 1 + c / 2 and r = d - G N d, it is r' N d + r' G^-1 r.
+  const RealVector momentum = change + step / 2 * matrix.times(change);
+  const RealVector rest = change - solve(momentum);
+  const RealVector of_rest = conjugate_gradients(
+      rest, [&](const RealVector &x) { return solve(x); },
+      [&](const RealVector &a, const RealVector &b) { return matrix.dot(a, b); }, 1e-4);
+  return matrix.dot(rest, momentum + of_rest);
+}
+
+void Damping::copy_memory(MemoryCopy<double> &copy, const RealVector &change, bool restores) {
+  const NodeLayout &layout = matrix.space.layout;
+  if (!has_past)
+    tension = drift = change;
+  has_past = has_past || restores;
+  for (RealVector *values : {&tension, &drift})
+    for (std::size_t a = 0; a < matrix.space.n_components; ++a) {
+      std::vector<double *> of_node(layout.n_nodes);
+      for (Index k = 0; k < values->size(); ++k)
+        if (matrix.entries[k] / layout.stride == a)
+          of_node[matrix.entries[k] % layout.stride] = values->data() + k;
+      copy.of_nodes(layout, of_node);
     }
-  });
 }
-
-template <typename Real>
-void Damping::remember(const Real *before, double factor) {
-  if (singles.empty() && blocks.empty())
-    return;
-#pragma omp parallel num_threads(n_threads)
-  {
-#pragma omp for schedule(static) nowait
-    for (std::size_t k = 0; k < singles.size(); ++k)
-      single_memory[k] = factor * before[singles[k]];
-#pragma omp for schedule(static) nowait
-    for (std::size_t k = 0; k < entries.size(); ++k)
-      memory[k] = factor * before[entries[k]];
-  }
-}
-
-template <typename Real>
-void Damping::apply(Real *after, Real *total) const {
-  if (singles.empty() && blocks.empty())
-    return;
-  const auto set = [&](std::size_t entry, double value) {
-    if (total != nullptr)
-      total[entry] += static_cast<Real>(value - after[entry]);
-    after[entry] = static_cast<Real>(value);
-  };
-#pragma omp parallel num_threads(n_threads)
-  {
-#pragma omp for schedule(static) nowait
-    for (std::size_t k = 0; k < singles.size(); ++k)
-      set(singles[k],
-          single_memory[k] + single_factors[k] * (after[singles[k]] - single_memory[k]));
-    std::vector<double> change;
-#pragma omp for schedule(static) nowait
-    for (const Block &block : blocks) {
-      const std::size_t *indices = &entries[block.first_entry];
-      const double *before = &memory[block.first_entry];
-      change.resize(block.size);
-      for (Index i = 0; i < block.size; ++i)
-        change[i] = after[indices[i]] - before[i];
-      using Values = Eigen::Map<const RealVector>;
-      for (Index i = 0; i < block.size; ++i) // the block is symmetric
-        set(indices[i],
-            before[i] + Values(&inverses[block.first_value + i * block.size], block.size)
-                            .dot(Values(change.data(), block.size)));
-    }
-  }
-}
-
-template void Damping::remember(const double *, double);
-template void Damping::apply(double *, double *) const;
-template void Damping::remember(const float *, double);
-template void Damping::apply(float *, float *) const;
 
 } // namespace tetwave::internal

@@ -1,51 +1,82 @@
 #pragma once
 
-#include "simulation/boundaries/sponge.h"
+#include "simulation/boundaries/damping_ladder.h"
+#include "simulation/boundaries/damping_matrix.h"
+#include "space/memory.h"
 
 namespace tetwave::internal {
 
-/// The term B u' of absorbing boundaries and sponge layers. It is centred in time and added to the
-/// finished step, which keeps the energy from growing and the stable step as it is:
-/// (1 + dt/2 M^-1 B) (u+ - u-) = (undamped u+) - u-.
+/// The term B u' in a step, on the short vectors of its `matrix`. With c = dt M^-1 B, a dashpot's
+/// force is c (d + a / 2), where d is the field's last change and a its second difference. So
+/// leap-frog's a is G (undamped a - c d), with G the inverse of 1 + c / 2. A DampingLadder has
+/// other numbers in the places of d and 1 / 2. Every function is collective.
 class Damping {
 public:
-  /// Collective.
-  Damping(const Space &space, const Sides &absorbing, const Sponge &sponge, double step);
+  Damping(const Space &space, const Sides &absorbing, const Sponge &sponge);
 
-  /// Takes u-, which is `factor` times a field, before the step overwrites it. The field at the
-  /// step may be left out of both u- and u+.
-  template <typename Real>
-  void remember(const Real *before, double factor);
-  /// What it changes is also added to `total`, unless that is null.
-  template <typename Real>
-  void apply(Real *after, Real *total) const;
+  void set_step(double time_step, const DampingLadder &given);
 
-  /// The sum of the diagonal of M^-1 B over the owned nodes, for comparing two problems.
-  double trace = 0;
+  template <typename Real>
+  RealVector gather(const Real *field) const;
+  template <typename Real>
+  void add(const RealVector &values, Real *field) const;
+
+  /// Before a step, with d. A ladder that has no past takes that velocity to be steady.
+  void begin(const RealVector &change);
+  /// After it, with the new d.
+  void end(const RealVector &change);
+  void forget() { has_past = false; }
+
+  /// G x. It is never more than the exact inverse gives, which keeps the step stable.
+  RealVector solve(const RealVector &x) const;
+  /// G (x - known_force()).
+  RealVector solve_with_force(const RealVector &x) const;
+  /// The part of this step's force that does not depend on a.
+  RealVector known_force() const { return step * matrix.times(velocity); }
+
+  /// The factor of the further term of the series, with its 1 - G.
+  RealVector restraint(const RealVector &x) const { return ladder.restraint * (x - solve(x)); }
+  bool restrains() const { return ladder.restraint > 0; }
+
+  /// Twice the energy times the squared step, less d' M Q^-1 d and the potential part. Q gives a
+  /// step's second difference from that of undamped leap-frog less the known_force().
+  double stored_energy(const RealVector &change) const;
+  /// The same for leap-frog, less d' M d. It is zero if G is exact.
+  double leap_frog_energy(const RealVector &change) const;
+
+  /// For the ladder's past, which the caller sets to the last `change` if there is none.
+  void copy_memory(MemoryCopy<double> &copy, const RealVector &change, bool restores);
+
+  const DampingMatrix matrix;
 
 private:
-  void add_block(const std::vector<std::size_t> &block_entries, const RealMatrix &rates,
-                 bool owned);
-  void add_nodal_blocks(const Space &space, const Sides &absorbing, const Sponge &sponge);
-  void add_cell_blocks(const Space &space, const Sides &absorbing, const Sponge &sponge);
+  RealVector solve(const RealVector &right_side, const RealVector *shift) const;
 
-  struct Block {
-    std::size_t first_entry;
-    std::size_t first_value;
-    Index size;
-  };
-
-  double half_step;
-  int n_threads;
-  /// Entries that couple to no other.
-  std::vector<std::size_t> singles;
-  std::vector<double> single_factors;
-  std::vector<double> single_memory;
-
-  std::vector<Block> blocks;
-  std::vector<std::size_t> entries;
-  std::vector<double> inverses;
-  mutable std::vector<double> memory;
+  double step = 0;
+  DampingLadder ladder;
+  BlockDiagonal inverses;
+  /// Times the step, and half a step back: the spring's force over the damping, and the velocity of
+  /// the second mass.
+  RealVector tension;
+  RealVector drift;
+  bool has_past = false;
+  /// Of the present step: d, and what known_force() is c times.
+  RealVector last_change;
+  RealVector velocity;
+  /// What the excess adds to that force.
+  RealVector excess_force;
 };
+
+template <typename Real>
+RealVector Damping::gather(const Real *field) const {
+  return RealVector::NullaryExpr(length(matrix.entries),
+                                 [&](Index k) { return field[matrix.entries[k]]; });
+}
+
+template <typename Real>
+void Damping::add(const RealVector &values, Real *field) const {
+  for (Index k = 0; k < values.size(); ++k)
+    field[matrix.entries[k]] = static_cast<Real>(field[matrix.entries[k]] + values(k));
+}
 
 } // namespace tetwave::internal

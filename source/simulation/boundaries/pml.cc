@@ -50,8 +50,10 @@ double slow_cell_size(const std::vector<std::pair<double, double>> &cells, doubl
 /// Lays the layer out and adds its cells, on one rank.
 class Builder {
 public:
-  Builder(GatheredMesh &mesh, const SimulationSetup<3> &setup, bool is_periodic, double stiffest)
-      : mesh(mesh), setup(setup), regions(materials_by_region(mesh.cell_tags, setup.materials)),
+  Builder(GatheredMesh &mesh, const SimulationSetup<3> &setup, bool is_periodic, double stiffest,
+          double extent)
+      : mesh(mesh), extent(extent), setup(setup),
+        regions(materials_by_region(mesh.cell_tags, setup.materials)),
         frequencies(highest_frequencies(setup.sources)) {
     std::vector<Extrusion::Face> faces;
     std::vector<Vec3> normals;
@@ -137,6 +139,11 @@ private:
     const unsigned degree = setup.method.degree();
     const unsigned wanted = wanted_pml_layers(degree, fast / slow);
     const double wavelength = fast / (dominant_share * frequencies[1]);
+    if (const double ratio = slow / frequencies[1] / extent; frequencies[1] > 0 && ratio > 1000)
+      reject("Source/Frequency: the shortest waves are {:.3g} times as long as the mesh is wide, "
+             "and a perfectly matched layer takes at most 1000. Check the units of the frequency, "
+             "the speeds and the mesh",
+             ratio);
     const auto [thickness, own_thinning] =
         pml_thickness(degree, {thickness_for(stiffness_share * stiffest),
                                thickness_for(stiffness_share * stiffest_here), wavelength / wanted,
@@ -195,6 +202,8 @@ private:
   }
 
   GatheredMesh &mesh;
+  /// The diagonal of the mesh's bounding box.
+  const double extent;
   const SimulationSetup<3> &setup;
   const std::vector<MaterialRegion<3>> regions;
   const std::array<double, 2> frequencies;
@@ -252,7 +261,9 @@ Pml::Pml(std::shared_ptr<const MeshPart> given, const SimulationSetup<3> &setup)
   whole.face_tags = given->face_tags;
   part = std::make_shared<const MeshPart>(distribute_mesh(
       [&] {
-        layout = Builder(whole, setup, given->periodic != Periodicity{}, stiffest).layout;
+        layout = Builder(whole, setup, given->periodic != Periodicity{}, stiffest,
+                         (given->upper - given->lower).norm())
+                     .layout;
         return TetMesh(std::move(whole));
       },
       given->periodic, given->comm));

@@ -47,7 +47,8 @@ struct PmlDamping {
   /// Whether waves are caught in a plate or a very soft layer.
   bool guides() const;
 
-  /// Whether modes may grow within a few periods. If not, the damping waits.
+  /// Whether modes may grow within a few periods. If not, the damping waits, unless the
+  /// run finds that they do.
   bool is_urgent() const;
 
   /// Of a cell's rate, where the fastest wave has decayed by this exponent.

@@ -23,10 +23,6 @@ Warnings check_wavelets(const std::string &noun, const std::vector<Source<3>> &s
 Warnings check_recording(const MeshPart &part, const SimulationSetup<3> &setup, double step,
                          double fastest_speed);
 
-/// For pairs of time and energy.
-Warnings check_growth(const std::vector<Source<3>> &sources,
-                      const std::vector<std::array<double, 2>> &history);
-
 Warnings check_initial_conditions(const Space &space, const SimulationSetup<3> &setup);
 
 /// A jump of the material at which SIPDG's penalty shortens the step.

@@ -37,6 +37,15 @@ Warnings check_initial_conditions(const Space &space, const SimulationSetup<3> &
                        "the mesh, or far narrower than a cell?",
                        key)});
   }
+  if (space.n_components == 1 && setup.initial_velocity && !setup.receivers.empty() &&
+      std::any_of(setup.quantities.begin(), setup.quantities.end(), [](Quantity quantity) {
+        return quantity == Quantity::displacement || quantity == Quantity::velocity;
+      }))
+    warnings.push_back(
+        {"initial-motion",
+         "Initial conditions/Velocity changes the pressure at time 0, so the fluid then moves, but "
+         "receivers count its motion from rest. Where it moved, their velocity is off by a "
+         "constant. Record the pressure or the acceleration, or put them where it is still."});
   return warnings;
 }
 

@@ -104,6 +104,14 @@ Warnings check_places(const Space &space, const Sides &absorbing, const Sponge &
       warn("at-source", fmt::format("lies at Source {}, where the true field is infinite, so its "
                                     "trace depends on the mesh. Move it a cell or more away.",
                                     near[0] + 1));
+    if (const auto near = source_tree.meeting({points[k] - 20 * reach, points[k] + 20 * reach});
+        std::any_of(near.begin(), near.end(), [&](std::size_t source) {
+          return sources[source].is_part && found[source].on_dirichlet_face &&
+                 (found[source].in_fluid || space.n_components == 1);
+        }))
+      warn("at-source",
+           "lies within a cell of a loaded face of a fluid, where the field is not the "
+           "true one while the load acts. Move it two cells away, or use only its later times.");
   }
   return warnings;
 }

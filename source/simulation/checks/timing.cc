@@ -100,31 +100,6 @@ Warnings check_wavelets(const std::string &noun, const std::vector<Source<3>> &s
   return warnings;
 }
 
-Warnings check_growth(const std::vector<Source<3>> &sources,
-                      const std::vector<std::array<double, 2>> &history) {
-  double quiet = 0;
-  for (const Source<3> &source : sources)
-    if (const WaveletData *data = source.wavelet.data(); data != nullptr)
-      quiet = std::max(quiet, data->last_time);
-  double peak = 0;
-  std::array<double, 2> least{0, std::numeric_limits<double>::infinity()};
-  for (const std::array<double, 2> &entry : history) {
-    peak = std::max(peak, entry[1]);
-    if (entry[0] > quiet && entry[1] < least[1])
-      least = entry;
-  }
-  // Waves that are stretched in the layer count for more for a while.
-  if (history.empty() || !(history.back()[1] > std::max(100 * least[1], 1e-6 * peak)))
-    return {};
-  return {
-      {"growing-field", fmt::format("The energy has grown over a hundredfold since time {:.3g}, "
-                                    "when no source changed any more. Unless a source "
-                                    "keeps pushing, the perfectly matched layer or the attenuation "
-                                    "is unstable here: trust the traces only up to then, "
-                                    "or take a sponge.",
-                                    least[0])}};
-}
-
 Warnings check_recording(const MeshPart &part, const SimulationSetup<3> &setup, double step,
                          double fastest_speed) {
   Warnings warnings;

@@ -2,8 +2,10 @@
 
 #include "base/errors.h"
 #include "base/text.h"
+#include "physics/lossy_solid.h"
 #include "simulation/media/regions.h"
 #include "simulation/sources/spectrum.h"
+#include "space/locate.h"
 
 namespace tetwave::internal {
 
@@ -34,7 +36,7 @@ struct Losses {
     const double of_shear =
         4 * material.stiffness(0, 2, 0, 2) / (3 * material.stiffness(2, 2, 2, 2)) * s;
     p = quality.p == 0 ? of_shear : p;
-    gains = p < 0.99 * of_shear;
+    gains = p < 0.99 * of_shear && is_isotropic(material);
   }
 
   double p = 0;
@@ -79,8 +81,9 @@ std::array<double, 2> band_of_q(const SimulationSetup<3> &setup) {
   std::array<double, 2> band = settings.band;
   if (band == std::array<double, 2>{}) {
     const auto [least, greatest] = highest_frequencies(setup.sources);
-    const double upper =
-        greatest > 0 ? greatest : settings.reference_frequency * std::sqrt(band_ratio);
+    double upper = greatest > 0 ? greatest : settings.reference_frequency * std::sqrt(band_ratio);
+    if (upper == 0 && setup.sources.empty() && !setup.initial_value && !setup.initial_velocity)
+      upper = 1; // nothing moves, so any band will do
     if (upper == 0)
       reject("Material/Reference frequency: without a source, Qp and Qs need it or a Q band");
     band = {(greatest > 0 ? least : upper) / band_ratio, upper};
@@ -91,6 +94,22 @@ std::array<double, 2> band_of_q(const SimulationSetup<3> &setup) {
            "from {:g} to {:g}",
            band[0], band[1]);
   return band;
+}
+
+Warnings check_reference_frequency(const SimulationSetup<3> &setup) {
+  const auto [least, greatest] = highest_frequencies(setup.sources);
+  if (setup.attenuation.reference_frequency != 0 || greatest == 0)
+    return {};
+  const double upper = band_of_q(setup)[1];
+  const bool is_of_band = std::abs(std::log(upper / greatest)) > 0.1;
+  if (!is_of_band && greatest < 1.1 * least)
+    return {};
+  return {
+      {"doubtful-default",
+       fmt::format("Material/Reference frequency is not set, so the wave speeds hold at {:.4g}, "
+                   "which comes from {}. They change with that, by percents at a low Q. Set it.",
+                   dominant_share * upper,
+                   is_of_band ? "Material/Q band" : "the source with the highest frequency")}};
 }
 
 Attenuation::Attenuation(const MeshPart &part, std::vector<MaterialRegion<3>> given,
@@ -166,6 +185,7 @@ void Attenuation::describe(const SimulationSetup<3> &setup) {
       setup.attenuation.reference_frequency > 0
           ? ""
           : ", since Material/Reference frequency is not set"));
+  warnings = check_reference_frequency(setup);
   if (worst > setup.attenuation.error)
     warnings.push_back(
         {"inexact-q", fmt::format("Q is off by up to {}, which is more than Material/Q error. "
@@ -200,16 +220,7 @@ std::vector<MaterialRegion<3>> Attenuation::materials_of(std::size_t field) cons
         return material.is_fluid() ? Material<3>::fluid(material.inertia(), speed)
                                    : Material<3>::acoustic(1 / modulus, speed);
       }
-      const auto factor = [&](double loss) {
-        return solids ? solids->stiffening(loss) * solids->shares(loss)(static_cast<Index>(field))
-                      : 1;
-      };
-      const double of_shear = factor(losses.s);
-      const double more = (factor(losses.p) - of_shear) * material.stiffness(2, 2, 2, 2);
-      return MaterialAccess::make<3>(
-          3, material.inertia(), [&](unsigned a, unsigned i, unsigned b, unsigned j) {
-            return of_shear * material.stiffness(a, i, b, j) + (a == i && b == j ? more : 0);
-          });
+      return solids ? stiffness_of_field(material, *solids, losses.p, losses.s, field) : material;
     };
     // Only once for a constant one.
     if (!result[k].varies)
@@ -229,6 +240,22 @@ std::vector<Field> Attenuation::fluid_weights(const Space &space) const {
         return of_fluids->weights(Losses(region, region.at(x), x).p);
       },
       [&](std::size_t cell) { return space.n_components == 1 || space.medium.is_fluid(cell); });
+}
+
+std::vector<double> Attenuation::fluid_losses_at(const Space &space,
+                                                 const std::vector<Vec3> &points) const {
+  const std::vector<MaterialRegion<3>> regions =
+      materials_by_region(space.part.cell_tags, materials);
+  const auto locations = locate(space.part, points, {});
+  std::vector<double> losses(points.size());
+  for (std::size_t k = 0; k < points.size(); ++k)
+    for (const Location &at : locations[k]) {
+      const MaterialRegion<3> &region = regions[space.part.cell_regions[at.cell]];
+      const Coordinates<3> x = space.medium.place(at.cell, at.point);
+      losses[k] += at.share * Losses(region, region.at(x), x).p;
+    }
+  sum_over(space.part.comm, losses);
+  return losses;
 }
 
 std::vector<QualityCurve> Attenuation::curves() const {

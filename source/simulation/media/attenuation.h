@@ -11,6 +11,9 @@ namespace tetwave::internal {
 /// InputError.
 std::array<double, 2> band_of_q(const SimulationSetup<3> &setup);
 
+/// If the reference frequency is unset, and so hangs on one of several sources or on the band.
+Warnings check_reference_frequency(const SimulationSetup<3> &setup);
+
 /// The quality factors of a mesh's materials, as a few mechanisms. Making one is collective.
 ///
 /// A solid's stress is the sum of up to three stiffnesses, each on a filtered copy of the field.
@@ -29,6 +32,9 @@ public:
 
   /// For each of the fluids' mechanisms, its mass-weighted mean weight by node. Collective.
   std::vector<Field> fluid_weights(const Space &space) const;
+
+  /// 1 / Q at points in a fluid. Collective.
+  std::vector<double> fluid_losses_at(const Space &space, const std::vector<Vec3> &points) const;
 
   std::vector<QualityCurve> curves() const;
 

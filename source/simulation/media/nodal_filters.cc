@@ -113,6 +113,8 @@ RisingDamping<Real>::RisingDamping(const Space &space, const std::array<Field, 2
 template <typename Real>
 void RisingDamping<Real>::apply(Real *acceleration, double time) {
   using Memory = NodalMemory<Real>;
+  const auto least =
+      static_cast<Real>(std::max(15 * (time - alarm.value_or(time)) / rise_time, 0.0));
 #pragma omp parallel num_threads(layout.workers.size())
   {
     const FlushSubnormals flush;
@@ -123,7 +125,7 @@ void RisingDamping<Real>::apply(Real *acceleration, double time) {
         continue;
       const auto factor = [&](unsigned k) { return factors.variables(factors.runs[r], 0, k); };
       typename Memory::Temporary weights =
-          (static_cast<Real>(time / rise_time) - factor(1)).max(0).min(1);
+          (static_cast<Real>(time / rise_time) - factor(1)).max(least).min(1);
       // A rise with corners would turn waves into slow motions, which are absorbed badly.
       weights = factor(0) * weights.cube() * (10 + weights * (6 * weights - 15));
       const typename Memory::Temporary passed = (1 + gain * weights).inverse();

@@ -41,6 +41,8 @@ public:
   void apply(Real *acceleration, double time);
 
   NodalMemory<Real> memory;
+  /// From this time on it rises at all nodes, and 15 times as fast.
+  std::optional<double> alarm;
 
 private:
   const NodeLayout &layout;

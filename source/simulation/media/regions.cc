@@ -1,21 +1,39 @@
 #include "simulation/media/regions.h"
 
 #include "base/errors.h"
+#include "mesh/tag_index.h"
+#include "space/locate.h"
+
+#include <set>
 
 namespace tetwave::internal {
 
 std::vector<MaterialRegion<3>>
 materials_by_region(const Tags &tags, const std::vector<MaterialRegion<3>> &materials) {
+  const TagIndex index(tags);
   std::vector<std::vector<std::vector<int>>> meant;
+  std::multimap<std::optional<int>, std::size_t> by_first_tag;
   for (const MaterialRegion<3> &material : materials) {
     meant.emplace_back();
     for (const std::string &tag : material.tags)
-      meant.back().push_back(tags.find(tag));
+      meant.back().push_back(index.find(tag));
+    if (material.tags.empty())
+      by_first_tag.emplace(std::nullopt, meant.size() - 1);
+    else
+      for (const int tag : meant.back().front())
+        by_first_tag.emplace(tag, meant.size() - 1);
   }
   std::vector<MaterialRegion<3>> chosen;
   for (const std::vector<int> &region : tags.of_region) {
+    std::set<std::size_t> candidates;
+    const auto add_candidates = [&](std::optional<int> tag) {
+      for (auto [entry, end] = by_first_tag.equal_range(tag); entry != end; ++entry)
+        candidates.insert(entry->second);
+    };
+    add_candidates(std::nullopt);
+    std::for_each(region.begin(), region.end(), add_candidates);
     std::multimap<std::size_t, std::size_t, std::greater<>> fitting; // by their number of tags
-    for (std::size_t k = 0; k < materials.size(); ++k)
+    for (const std::size_t k : candidates)
       if (std::all_of(meant[k].begin(), meant[k].end(),
                       [&](const auto &any) { return share_a_tag(any, region); }))
         fitting.emplace(meant[k].size(), k);
@@ -38,6 +56,27 @@ Medium medium_of_regions(const MeshPart &part, const std::vector<MaterialRegion<
             return regions[part.cell_regions[cell]].at(x);
           },
           varies, sampled, averaging};
+}
+
+RealMatrix mean_at_points(
+    const MeshPart &part, const std::vector<MaterialRegion<3>> &materials,
+    const std::vector<Vec3> &points, Index n,
+    const std::function<RealVector(std::size_t point, const Material<3> &)> &properties) {
+  const std::vector<MaterialRegion<3>> regions = materials_by_region(part.cell_tags, materials);
+  const auto locations = locate(part, points, {});
+  std::vector<double> sums((n + 1) * points.size());
+  Eigen::Map<RealMatrix> table(sums.data(), n + 1, length(points));
+  collectively(part.comm, [&] {
+    for (Index k = 0; k < length(points); ++k)
+      for (const Location &at : locations[k]) {
+        const Vec3 inside = points[k] + 1e-9 * (part.cell(at.cell).centre() - points[k]);
+        table.col(k).head(n) +=
+            properties(k, regions[part.cell_regions[at.cell]].at(to_coordinates(inside)));
+        ++table(n, k);
+      }
+  });
+  sum_over(part.comm, sums);
+  return table.topRows(n).array().rowwise() / table.row(n).array();
 }
 
 } // namespace tetwave::internal

@@ -14,4 +14,11 @@ Medium medium_of_regions(const MeshPart &part, const std::vector<MaterialRegion<
 std::vector<MaterialRegion<3>> materials_by_region(const Tags &tags,
                                                    const std::vector<MaterialRegion<3>> &materials);
 
+/// For each point (columns), `n` properties of its material: the mean on an interface, and not a
+/// number outside the mesh. Collective.
+RealMatrix
+mean_at_points(const MeshPart &part, const std::vector<MaterialRegion<3>> &materials,
+               const std::vector<Vec3> &points, Index n,
+               const std::function<RealVector(std::size_t point, const Material<3> &)> &properties);
+
 } // namespace tetwave::internal

@@ -51,6 +51,12 @@ std::uint64_t count_of(const Space &space, const MemorySections &memory) {
   return count;
 }
 
+MemorySections in_file_order(Checkpoint::Memory memory) {
+  std::move(memory.of_damping.begin(), memory.of_damping.end(),
+            std::back_inserter(memory.of_media));
+  return std::move(memory.of_media);
+}
+
 /// Where this rank's stretches are, in bytes.
 struct Places {
   Places(std::uint64_t head_size, const Space &space, const Recorder &recorder, std::size_t n_rows,
@@ -147,11 +153,14 @@ void write_contents(const std::filesystem::path &draft, const Space &space, cons
 
 void write_checkpoint(const std::filesystem::path &file, const Space &space, const Json &header,
                       const Recorder &recorder, const FieldValues &fields,
-                      const MemorySections &memory) {
+                      Checkpoint::Memory memory) {
   MPI_Comm comm = space.part.comm;
+  Json own = header;
+  if (!memory.of_damping.empty())
+    own["memory of damping"] = count_of(space, memory.of_damping);
   try {
     on_first_rank(comm, [&] { create_draft(file); });
-    write_contents(draft_of(file), space, header, recorder, fields, memory);
+    write_contents(draft_of(file), space, own, recorder, fields, in_file_order(std::move(memory)));
     on_first_rank(comm, [&] {
       move_into_place(file);
       flush_folder(file.parent_path());
@@ -168,26 +177,34 @@ Json read_checkpoint_header(const std::filesystem::path &file) {
 }
 
 Checkpoint read_checkpoint(const std::filesystem::path &file, const Space &space,
-                           const Recorder &recorder, MemorySections memory) {
+                           const Recorder &recorder, Checkpoint::Memory memory) {
   MPI_Comm comm = space.part.comm;
   std::string head;
   on_first_rank(comm, [&] { head = read_head(file); });
   broadcast(comm, head);
-  Checkpoint checkpoint{
-      parse_json(head.substr(signature.size())), Recorder::window, {}, {}, std::move(memory)};
+  Checkpoint checkpoint{parse_json(head.substr(signature.size())), Recorder::window, {}, {}, {}};
   const Json own = describe(space);
   for (const auto &item : own.items())
     if (checkpoint.header.at("space").at(item.key()) != item.value())
       reject("the checkpoint is of a run with another {}", item.key());
-  if (checkpoint.header.value("memory", std::uint64_t{0}) != count_of(space, checkpoint.memory))
+  const std::uint64_t of_damping = checkpoint.header.value("memory of damping", std::uint64_t{0});
+  if (checkpoint.header.value("memory", std::uint64_t{0}) - of_damping !=
+      count_of(space, memory.of_media))
     reject("the checkpoint is of a run with another attenuation or perfectly matched layer");
+  if (of_damping == 0)
+    memory.of_damping.clear();
+  if (of_damping != count_of(space, memory.of_damping))
+    reject("the checkpoint is of a run with another material or boundary condition, or another "
+           "time order");
+  const std::size_t n_of_media = memory.of_media.size();
+  MemorySections sections = in_file_order(std::move(memory));
   const std::size_t n_numbers = checkpoint.header.at("numbers");
   if (recorder.n_columns() > 0)
     checkpoint.n_rows = std::max(checkpoint.n_rows, n_numbers / recorder.n_columns());
   if (checkpoint.n_rows * recorder.n_columns() != n_numbers)
     reject("the checkpoint is of a run with another set of receivers");
 
-  const Places places(head.size(), space, recorder, checkpoint.n_rows, checkpoint.memory);
+  const Places places(head.size(), space, recorder, checkpoint.n_rows, sections);
   SharedFile in(comm, file, SharedFile::Access::read);
   std::uint32_t checksum = rank_in(comm) == 0 ? places.checksum(0, head) : 0;
   const auto get = [&](std::uint64_t place, std::size_t count) {
@@ -208,8 +225,11 @@ Checkpoint read_checkpoint(const std::filesystem::path &file, const Space &space
                    [&](std::size_t entry, std::size_t place) { field[entry] = owned[place]; });
     space.layout.sum_shared(field.data(), space.n_components);
   }
-  for (std::size_t k = 0; k < checkpoint.memory.size(); ++k)
-    checkpoint.memory[k] = get(places.sections[k], checkpoint.memory[k].size());
+  for (std::size_t k = 0; k < sections.size(); ++k) {
+    (k < n_of_media ? checkpoint.memory.of_media : checkpoint.memory.of_damping)
+        .push_back(get(places.sections[k], sections[k].size()));
+    sections[k] = {};
+  }
   std::string line(checksum_size, 0);
   in.read(places.end, line.data(), line.size());
   try {

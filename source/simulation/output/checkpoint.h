@@ -9,12 +9,19 @@
 namespace tetwave::internal {
 
 struct Checkpoint {
+  struct Memory {
+    /// Of attenuation and a perfectly matched layer.
+    MemorySections of_media;
+    /// Release 1.4 and earlier have none.
+    MemorySections of_damping;
+  };
+
   Json header;
   /// For Recorder::set_state().
   std::size_t n_rows;
   std::vector<double> stretch;
   std::array<Field, 2> fields;
-  MemorySections memory;
+  Memory memory;
 };
 
 using FieldValues = std::function<double(std::size_t field, std::size_t entry)>;
@@ -22,12 +29,12 @@ using FieldValues = std::function<double(std::size_t field, std::size_t entry)>;
 /// Collective. On failure it throws, and leaves the old file as it was.
 void write_checkpoint(const std::filesystem::path &file, const Space &space, const Json &header,
                       const Recorder &recorder, const FieldValues &fields,
-                      const MemorySections &memory);
+                      Checkpoint::Memory memory);
 
 /// Collective. Damage, and another mesh, method or number of components, are InputErrors.
 /// `memory` has the sizes that the run needs.
 Checkpoint read_checkpoint(const std::filesystem::path &file, const Space &space,
-                           const Recorder &recorder, MemorySections memory);
+                           const Recorder &recorder, Checkpoint::Memory memory);
 
 /// For one rank alone. It does not verify the checksum.
 Json read_checkpoint_header(const std::filesystem::path &file);

@@ -26,7 +26,7 @@ std::map<std::string, std::vector<double>> fingerprint(const Problem &problem, S
   const auto probe = [&](std::size_t entry) {
     return space.noise_at(entry % layout.stride, entry / layout.stride);
   };
-  std::vector<double> sums{0, stepper.damping->trace};
+  std::vector<double> sums{0, stepper.damping->matrix.trace};
   for (std::size_t node = 0; node < layout.n_nodes; ++node)
     sums[0] += layout.owns(node)
                    ? space.inverse_mass[node] * (1 + probe(node) * probe(node) /
@@ -80,12 +80,15 @@ std::map<std::string, std::vector<double>> fingerprint(const Problem &problem, S
 }
 
 void require_fingerprint(const Json &stored, const std::map<std::string, std::vector<double>> &own,
-                         bool is_rounded) {
+                         bool is_rounded, bool is_fitted) {
   for (const auto &[name, numbers] : own) {
     const Json &theirs = stored.at(name);
     bool is_same = theirs.size() == numbers.size();
     for (std::size_t k = 0; k < numbers.size() && is_same; ++k) {
-      const double tolerance = is_rounded && name == of_operator && k == 2 ? 1e-6 : 1e-9;
+      // A fit is ill-conditioned, and so its weights differ a little between machines.
+      const double tolerance = is_fitted && name == "source"                 ? 1e-4
+                               : is_rounded && name == of_operator && k == 2 ? 1e-6
+                                                                             : 1e-9;
       is_same = theirs[k].is_number() &&
                 std::abs(theirs[k].get<double>() - numbers[k]) <= tolerance * std::abs(numbers[k]);
     }

@@ -16,6 +16,6 @@ std::map<std::string, std::vector<double>> fingerprint(const Problem &problem, S
 /// An InputError if a checkpoint's differs. `is_rounded` says that either run is in single
 /// precision.
 void require_fingerprint(const Json &stored, const std::map<std::string, std::vector<double>> &own,
-                         bool is_rounded);
+                         bool is_rounded, bool is_fitted);
 
 } // namespace tetwave::internal

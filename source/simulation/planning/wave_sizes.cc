@@ -35,6 +35,27 @@ std::pair<double, double> WaveSizes::speeds(const Vec3 &x, unsigned layer) const
   return materials[layer].varies ? rough_speeds(material(x, layer)) : layer_speeds[layer];
 }
 
+std::optional<std::string> WaveSizes::describe_nearest_pair() const {
+  const std::vector<Vec3> &receivers = survey.receivers.points;
+  const auto receiver = std::find_if(receivers.begin(), receivers.end(), [&](const Vec3 &x) {
+    return survey.sources.distance(x) == nearest;
+  });
+  if (receiver == receivers.end() || survey.is_spread)
+    return std::nullopt;
+  const std::vector<Vec3> &sources = survey.sources.points;
+  const auto source = std::find(sources.begin(), sources.end(), survey.sources.nearest(*receiver));
+  const double ratio = speeds(*receiver, layers.find(*receiver).first).first / survey.frequency /
+                       (near_share * nearest);
+  if (ratio < 4)
+    return std::nullopt;
+  return fmt::format(
+      "Receiver {} is only {:.3g} from Source {}, so the cells there are about {:.0f} "
+      "times smaller than the waves need, which makes the run dear, and every shot. "
+      "Leave such receivers out unless you need them.",
+      receiver - receivers.begin() + 1, nearest, source - sources.begin() + 1,
+      std::min(ratio, 64.0));
+}
+
 double WaveSizes::wavelength(const Vec3 &x, unsigned layer, double share,
                              std::optional<double> duration) const {
   const double from_source = survey.sources.distance(x);

@@ -22,6 +22,9 @@ public:
   std::pair<double, double> speeds(const Vec3 &x, unsigned layer) const;
   bool varies(unsigned layer) const { return materials[layer].varies; }
 
+  /// If a receiver is so near a source that the cells there are far smaller than the waves need.
+  std::optional<std::string> describe_nearest_pair() const;
+
   const Layers layers;
   const Survey survey;
 

@@ -137,9 +137,15 @@ Receivers::Receivers(const Space &space, const std::vector<Receiver<3>> &receive
                  [](const Receiver<3> &receiver) { return to_vec3(receiver.position); });
   auto locations =
       locate(space.part, positions, [&](std::size_t k) { return describe_receiver(receivers, k); });
+  // On an interface, the pressure is the fluid's and all else the solid's.
+  const bool has_sides = has(Quantity::pressure) && space.medium.has_fluid();
+  auto wet_locations = has_sides ? locations : decltype(locations)();
+  const std::vector<bool> is_wet = choose_fluid_or_solid(
+      space.medium, space.part.comm, wet_locations, [](std::size_t) { return true; });
   const std::vector<bool> in_fluid =
       choose_fluid_or_solid(space.medium, space.part.comm, locations);
   const PointFits fits(space, fitted ? locations : decltype(locations)(), sources);
+  const PointFits wet_fits(space, fitted ? wet_locations : decltype(locations)(), sources);
   std::vector<SparseField> gauges =
       has(Quantity::fibre_strain) ? gauge_terms(space, receivers) : std::vector<SparseField>();
 
@@ -171,8 +177,12 @@ Receivers::Receivers(const Space &space, const std::vector<Receiver<3>> &receive
           take(1, 0, half_sum((d + 2) % 3, (d + 1) % 3, -1));
       else if (is_acoustic && (quantity == Quantity::pressure || quantity == Quantity::field))
         take(1, 0, value_times(1));
-      else if (quantity == Quantity::pressure && in_fluid[k])
-        take(1, 2, value_times(-1));
+      else if (quantity == Quantity::pressure && has_sides && is_wet[k])
+        add(combine(space,
+                    fitted && wet_fits.has_fit[k] ? wet_fits.terms[k]
+                                                  : own_terms(space, wet_locations[k], false),
+                    wet_locations[k], value_times(-1)),
+            1, 2);
       else if (quantity == Quantity::pressure)
         take(1, 0, mean_pressure);
       else if (!in_fluid[k] && !is_acoustic)

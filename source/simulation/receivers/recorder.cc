@@ -9,9 +9,10 @@ namespace tetwave::internal {
 
 using Lists = std::vector<std::vector<double>>;
 
-Recorder::Recorder(const Space &space, const SimulationSetup<3> &setup)
-    : comm(space.part.comm), receivers(space, setup.receivers, setup.fit_points,
-                                       positions_of(setup.sources), setup.quantities) {
+Recorder::Recorder(const Space &space, const SimulationSetup<3> &setup,
+                   const std::vector<Source<3>> &sources)
+    : comm(space.part.comm),
+      receivers(space, setup.receivers, setup.fit_points, positions_of(sources), setup.quantities) {
   const std::vector<double> own(receivers.own_values.begin(), receivers.own_values.end());
   const std::vector<double> all = gather_all(comm, own);
   auto next = all.begin();

@@ -13,8 +13,9 @@ class Recorder {
 public:
   static constexpr Index window = 10;
 
-  /// Collective.
-  Recorder(const Space &space, const SimulationSetup<3> &setup);
+  /// With those of the set-up's sources that act. Collective.
+  Recorder(const Space &space, const SimulationSetup<3> &setup,
+           const std::vector<Source<3>> &sources);
 
   /// Begins anew. An interval of 0 samples every step. Unless it `differentiates`, the columns
   /// still need their time_orders().

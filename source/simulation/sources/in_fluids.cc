@@ -36,7 +36,8 @@ std::vector<PotentialSource> resolve_fluids(const Space &space,
       continue;
     }
     const Mat3 moment = Mat3::NullaryExpr([&](Index a, Index i) { return given.moment[a][i]; });
-    own.is_integrated = !has_moment(given);
+    own.is_explosion = has_moment(given);
+    own.is_integrated = !own.is_explosion;
     if (!moment.isApprox(moment(0, 0) * Mat3::Identity(), 1e-6) ||
         (has_moment(given) && (given.pressure != 0 || !to_vec3(given.force).isZero(0))))
       reject("Source {} lies in a fluid, which takes a pressure source, a force or an explosion, "
@@ -77,6 +78,35 @@ Wavelet integrated_twice(const Wavelet &wavelet, double step, unsigned order) {
     for (const double term : wavelet.taylor_terms(time, step, count))
       terms.push_back(step * step * term);
     terms.resize(count);
+    return terms;
+  };
+  return Wavelet(std::make_shared<const WaveletData>(std::move(data)));
+}
+
+Wavelet with_compliance(const Wavelet &wavelet, const RealVector &weights, const RealVector &rates,
+                        double step) {
+  if (wavelet.data() == nullptr)
+    return wavelet;
+  struct State {
+    std::uint64_t n_steps = 0;
+    Eigen::ArrayXd memory;
+  };
+  const Eigen::ArrayXd gains =
+      rates.unaryExpr([&](double rate) { return low_pass_gain(rate, step); });
+  const State at_rest{0, Eigen::ArrayXd::Zero(gains.size())};
+  WaveletData data = wavelet.data()->never_constant();
+  data.terms = [=, state = std::make_shared<State>(at_rest)](double time, double /*step*/,
+                                                             unsigned count) {
+    const auto wanted = static_cast<std::uint64_t>(std::llround(time / step));
+    if (wanted < state->n_steps)
+      *state = at_rest;
+    for (; state->n_steps < wanted; ++state->n_steps) {
+      const double value =
+          wavelet.taylor_terms(static_cast<double>(state->n_steps) * step, step, 1)[0];
+      state->memory += 2 * gains * ((1 - gains) * value - state->memory);
+    }
+    std::vector<double> terms = wavelet.taylor_terms(time, step, count);
+    terms[0] += (weights.array() * (gains * terms[0] + state->memory)).sum();
     return terms;
   };
   return Wavelet(std::make_shared<const WaveletData>(std::move(data)));

@@ -15,6 +15,8 @@ struct PotentialSource {
   Source<3> source;
   /// Whether the wavelet is to be integrated twice, as for a pressure source and a force.
   bool is_integrated = false;
+  /// Whether it is a moment over the bulk modulus at high frequencies.
+  bool is_explosion = false;
 };
 
 /// The sources, with those in a fluid replaced. On an interface a pressure source goes to the
@@ -26,5 +28,10 @@ std::vector<PotentialSource> resolve_fluids(const Space &space,
 /// The second integral from time 0, as steps of this order take it. It is good only at the steps,
 /// and quick only if they are asked for in turn.
 Wavelet integrated_twice(const Wavelet &wavelet, double step, unsigned order);
+
+/// The wavelet plus its low-pass filters of these rates, each times its weight, as steps take them.
+/// It is good and quick as the one above.
+Wavelet with_compliance(const Wavelet &wavelet, const RealVector &weights, const RealVector &rates,
+                        double step);
 
 } // namespace tetwave::internal

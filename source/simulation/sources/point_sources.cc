@@ -42,6 +42,8 @@ SourceTerms::SourceTerms(const Space &space, const std::vector<Source<3>> &given
       locate(space.part, positions, [](std::size_t k) { return fmt::format("Source {}", k + 1); });
   std::vector<Source<3>> sources;
   for (const PotentialSource &own : resolve_fluids(space, given, locations)) {
+    if (own.is_explosion)
+      explosions.push_back(sources.size());
     sources.push_back(own.source);
     is_integrated.push_back(own.is_integrated);
   }

@@ -19,6 +19,8 @@ struct SourceTerms {
   std::vector<SparseField> shapes;
   /// As in PotentialSource.
   std::vector<bool> is_integrated;
+  /// The indices of the explosions in a fluid.
+  std::vector<std::size_t> explosions;
 };
 
 inline bool has_moment(const Source<3> &source) {
