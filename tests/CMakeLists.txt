@@ -89,6 +89,10 @@ tetwave_add_tests(library_tests LIBRARY tetwave_app HEADERS <nlohmann/json.hpp>
   FILES app/*.cc base/*.cc dispersion/*.cc formats/*.cc mesh/*.cc simulation/*.cc studies/*.cc
     time/*.cc)
 
+add_test(NAME Combinations COMMAND /usr/bin/python3 -B ${CMAKE_CURRENT_SOURCE_DIR}/combinations/run.py
+  $<TARGET_FILE:tetwave_program> 1 12)
+set_tests_properties(Combinations PROPERTIES TIMEOUT 900 ENVIRONMENT "${test_environment}")
+
 add_subdirectory(benchmarks)
 
 # For scripts/lint: flags with which every file compiles.

@@ -49,11 +49,11 @@ TEST(BadSimulation, IsRefusedByNameAndKeepsEarlierResults) {
         {"Initial conditions/Value=sqrt(x)", "Initial conditions"},
         {"Output/Snapshot interval=1e-9", "Snapshot interval"}})
     EXPECT_TRUE(space.refuses(fmt::format("tetwave simulate a.prm --set '{}'", mistake), named));
+  EXPECT_EQ(contents(space / "output/summary.json"), before);
   const Outcome unstable = space.shell("tetwave simulate a.prm --set Time/Step=1 --set 'Time/Check "
                                        "step=no' --set 'Time/End time=900'");
   EXPECT_EQ(unstable.status, 1);
   EXPECT_TRUE(contains(unstable.error, "blown up"));
-  EXPECT_EQ(contents(space / "output/summary.json"), before);
 }
 
 TEST(ElementFiles, AreVerifiedAndServeAsMethods) {

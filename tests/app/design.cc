@@ -82,5 +82,17 @@ TEST(Design, SearchesResumesAndRefuses) {
                             "for tetrahedra"));
 }
 
+TEST(Design, PolishingLeavesASearchAlone) {
+  const Workspace space;
+  space.write("a.prm",
+              "set Dimension = 2\nset Degree = 2\nsubsection Ranking\nset Count = 0\nend\n");
+  space.run("tetwave design a.prm");
+  const std::string search = contents(space / "output/design.json");
+  space.write("b.prm", "set Polish = output/D2n7-1.json\nsubsection Ranking\nset Count = 0\nend\n");
+  space.run("tetwave design b.prm");
+  EXPECT_EQ(contents(space / "output/design.json"), search);
+  EXPECT_EQ(space.json("output/polished-1/design.json")["elements"].size(), 1U);
+}
+
 } // namespace
 } // namespace tetwave::test

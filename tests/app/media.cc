@@ -78,7 +78,7 @@ TEST_F(Media, AreReportedAndComparedWithAFile) {
   for (const auto &[text, cause] : {std::pair{"t,A\n0,1\n1,2\n", "no column"},
                                     {"t,R1_velocity_x\n0,1\n1,2\n", "not all three"},
                                     {"t,R1_pressure\n0,1\n0,2\n", "which grow"},
-                                    {"t,R1_pressure\n0,1\n1,nan\n", "row 2"},
+                                    {"t,R1_pressure\n0,1\n1,nan\n", "line 3"},
                                     {"0,1\n1,2\n", "titles"}}) {
     write("reference.csv", text);
     EXPECT_TRUE(refuses("tetwave simulate media.prm " + compared, cause));

@@ -38,10 +38,22 @@ void expect_same_fields(const Json &now, const Json &stored) {
   }
 }
 
+// Both have absorbing faces, whose error of order 1 in the step is corrected. Without those faces
+// the traces are as they were; with them, they are nearer to those of a far shorter step.
 TEST_F(Release10, ParameterAndElementFilesGiveTheSameTraces) {
-  for (const std::string name : {"layers", "element-file"}) {
-    run("tetwave simulate " + name + ".prm");
-    EXPECT_LT(distance_from_stored(name), 1e-9) << name;
+  run("cp $SOURCE/tests/data/release-1.4/undamped-* .");
+  for (const auto &[name, undamped, interval] :
+       {std::tuple{"layers", "Default=neumann", 0.013}, {"element-file", "Sponge=", 0.01}}) {
+    const std::string command = fmt::format(
+        "tetwave simulate {}.prm --set 'Receivers/Sampling interval={}'", name, interval);
+    run(command + " --set Boundary/" + undamped);
+    EXPECT_LT(distance_from_stored(std::string("undamped-") + name), 1e-9) << name;
+    run(command + "; " + command + " --set Time/Step=0.0005 --output fine");
+    EXPECT_LT(distance_from_stored(name), 1e-3) << name;
+    const std::vector<double> fine = saved_traces(*this, "fine");
+    EXPECT_LT(relative_difference(saved_traces(*this), fine),
+              relative_difference(saved_traces(*this, "stored"), fine))
+        << name;
   }
 }
 
@@ -51,7 +63,11 @@ TEST_F(Release10, CheckpointsResume) {
                                              "mpirun -n 3 tetwave simulate {0}.prm --resume 2>&1",
                                              name));
     EXPECT_TRUE(contains(said, "Resuming at step"));
-    EXPECT_LT(distance_from_stored(name), 1e-9) << name;
+    EXPECT_LT(distance_from_stored(name), name == "vertex-source" ? 1e-9 : 1e-3) << name;
+    std::array early{saved_traces(*this), saved_traces(*this, "stored")};
+    for (std::vector<double> &values : early)
+      values.resize(values.size() / 4); // before the checkpoint
+    EXPECT_LT(relative_difference(early[0], early[1]), 1e-9) << name;
   }
 }
 

@@ -133,7 +133,7 @@ Json time_operator(const std::string &mesh_file, const Method<3> &method, bool e
   const Field x = space.noise_field<double>();
   Field y(x.size());
   Stepper<double> stepper(space, *op, 0);
-  stepper.set_step(1e-6, {}, problem.sponge);
+  stepper.set_step(1e-6, 0, {}, problem.sponge);
   stepper.current = x;
 
   std::vector<std::function<void()>> tasks{[&] {

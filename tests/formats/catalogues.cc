@@ -121,7 +121,10 @@ TEST(Catalogues, AFaultOfManyPointsResumesOnOtherRanks) {
 TEST(OutsideCatalogues, HaveTheirMomentsAndPlaces) {
   const std::string folder = std::getenv("TETWAVE_OUTSIDE_FILES") + std::string("/sources/");
   const Loaded iran(folder + "CMTSOLUTION_iran", "EPSG:32640");
-  EXPECT_TRUE(matrix_of(iran.sources.at(0).moment)
+  const double angle =
+      Geography(Axes::east_north_up, "EPSG:32640").convergence(iran.sources.at(0).position);
+  const Mat3 to_map(Eigen::AngleAxisd(angle * pi / 180, Vec3::UnitZ()));
+  EXPECT_TRUE(Mat3(to_map.transpose() * matrix_of(iran.sources[0].moment) * to_map)
                   .isApprox(Mat3{{-5.4449e16, -6.4461e18, -1.82892e18},
                                  {-6.4461e18, -1.35777e18, 4.33148e18},
                                  {-1.82892e18, 4.33148e18, 1.41222e18}}));
@@ -169,6 +172,19 @@ TEST(OutsideCatalogues, HaveTheirMomentsAndPlaces) {
             300);
   EXPECT_EQ(stations("STATIONS_buried").at(0).position, (Coordinates<3>{1000, 2000, -500.000001}));
   EXPECT_FALSE(is_stations_file(folder + "../stations/tpv5_receivers.dat"));
+}
+
+TEST(Catalogues, AreReadAsSpecfemReadsThem) {
+  const Workspace space;
+  space.write("event", "PDE 1999\nevent name: a\ntime shift: 0\nhalf duration:: 5\nlatorUTM: 0\n"
+                       "longorUTM: 0\ndepth: 0.5 ! km\nMrr: 1e20\nMtt: 0\nMpp: 0\nMrt: 0\nMrp: 0\n"
+                       "Mtp: 0\n./stf.txt\n");
+  WaveletChoice choice;
+  choice.shape = WaveletChoice::Shape::ricker;
+  const Loaded loaded(space / "event", "", choice);
+  EXPECT_EQ(loaded.sources[0].position[2], -400);
+  EXPECT_EQ(loaded.sources[0].wavelet(0.3), Wavelet::ricker(5, loaded.origin_time)(0.3));
+  EXPECT_EQ(kinds_of(loaded.warnings), "unread-attribute ");
 }
 
 } // namespace

@@ -86,6 +86,7 @@ std::string segy_cube(bool is_ibm, bool is_big_endian) {
   };
   put(3220, 2, 51);
   put(3224, 2, is_ibm ? 1 : 5);
+  put(3500, 2, 0x100); // revision 1
   put(3504, 2, 1);
   for (unsigned line = 0; line < 51; ++line)
     for (unsigned trace = 0; trace < 6; ++trace) {
@@ -236,6 +237,66 @@ TEST(OutsideEarthModels, HaveTheirValues) {
           model_of(folder + name, options, Property::qp).at(Property::qp, {22, 17, 74});
         },
         "value -121,"));
+}
+
+TEST(OutsideEarthModels, FollowTheCfConventions) {
+  const Workspace space;
+  space.run("/usr/bin/python3 $SOURCE/tests/formats/write_models.py");
+  ModelOptions options;
+  options.geography = Geography(Axes::east_north_up);
+  for (const char *name : {"depth-up.nc", "downward.nc", "z-up.nc", "asagi.nc"})
+    expect_linear(model_of(space / name, options), name);
+  EXPECT_EQ(model_of(space / "asagi.nc", options).at(Property::qs, {5, 5, -5}), 50);
+  for (const char *name : {"unwritten.nc", "invalid.nc"})
+    EXPECT_TRUE(refuses(
+        [&] {
+          model_of(space / name, options).at(Property::p_speed, {900, 900, -900});
+        },
+        "fill value"));
+  Remarks remarks;
+  EXPECT_EQ(read_gridded_surface(space / "floor.nc", options, remarks)({300, 300}), -400);
+  options.geography = Geography(Axes::north_east_down);
+  EXPECT_TRUE(is_close(model_of(space / "z-up.nc", options).at(Property::p_speed, {100, 200, 300}),
+                       linear({200, 100, -300}), 1e-9));
+  options.geography = Geography(Axes::east_north_up, "EPSG:32630");
+  EXPECT_TRUE(is_close(
+      model_of(space / "globe.nc", options).at(Property::p_speed, options.geography.place(51, -1)),
+      2000 + 358.0 / 2, 1e-6));
+}
+
+TEST(EarthModels, HeedWhatSegYsRevisionsAndUnitsSay) {
+  const Workspace space;
+  const auto model_from = [&](const std::string &bytes) {
+    space.write("a.sgy", bytes);
+    return model_of(space / "a.sgy", even_grid(), Property::p_speed);
+  };
+  std::string bytes = segy_cube(false, true).erase(3600, 3200);
+  bytes[3500] = 0;
+  expect_linear(model_from(bytes), "revision 0, in which the count of headers is unassigned");
+  for (std::size_t start = 3600; start < bytes.size(); start += 444)
+    for (const auto &[from, to] : {std::pair{188, 8}, {192, 20}})
+      std::swap_ranges(&bytes[start + from], &bytes[start + from + 4], &bytes[start + to]);
+  expect_linear(model_from(bytes), "lines in bytes 9 and 21");
+  bytes[3255] = 2;
+  EXPECT_TRUE(is_close(model_from(bytes).at(Property::p_speed, {}), 0.3048 * 2000, 1e-9));
+}
+
+TEST(EarthModels, InTextMayHaveCommentsAndDegrees) {
+  const Workspace space;
+  space.write("a.nd", "/* a comment\n 1 2 3 */\n0 2 1 2\n10 4 2 3\n");
+  ModelOptions options;
+  options.geography = Geography(Axes::east_north_up, "EPSG:32611");
+  EXPECT_EQ(model_of(space / "a.nd", options).at(Property::p_speed, {0, 0, -5000}), 3000);
+  std::string text = "# coordinate format : lon / lat / depth\n-118 34 0 -116 35 1000\n2 1 1000\n"
+                     "2 2 2\n0 0 0 0 0 0\n";
+  for (int k = 0; k < 8; ++k)
+    text += fmt::format("{} {} {} {} 1000 2000\n", -118 + k % 2 * 2, 34 + k / 2 % 2, k / 4 * 1000,
+                        2000 + k % 2 * 100 + k / 4 * 1000);
+  space.write("a.xyz", text);
+  Coordinates<3> point = options.geography.place(34.5, -117);
+  point[2] = -250;
+  EXPECT_TRUE(
+      is_close(model_of(space / "a.xyz", options).at(Property::p_speed, point), 2300, 1e-9));
 }
 
 } // namespace

@@ -39,7 +39,9 @@ TEST(MeshFiles, FromGmshsWritersGiveTheSameTraces) {
   make_two_blocks(space);
   const std::vector<double> expected = traces_on(space / "a.msh", {"2", "3"});
   space.run("for f in mesh inp vtk; do gmsh -3 a.geo -o a.$f; done; gmsh -3 a.geo -bin -o b.vtk; "
-            "gmsh -3 a.geo -order 2 -o b.inp; gmsh -3 a.geo -order 2 -o c.vtk; gzip -k a.mesh; "
+            "gmsh -3 a.geo -order 2 -o b.inp; gmsh -3 a.geo -order 2 -o c.vtk; head -n 30 a.mesh | "
+            "gzip >a.mesh.gz; "
+            "tail -n +31 a.mesh | gzip >>a.mesh.gz; "
             "for f in mesh inp vtk; do sed 's/$/\\r/' a.$f | iconv -t UTF-16 > ${f^^}; done");
   for (const char *name : {"a.mesh", "a.mesh.gz", "MESH", "a.vtk", "b.vtk", "c.vtk", "VTK"})
     EXPECT_LT(relative_difference(traces_on(space / name, {"2", "3"}), expected), 1e-9) << name;
@@ -192,6 +194,38 @@ TEST(OutsideMeshFiles, FromOtherWritersGiveTheSameTraces) {
   for (const char *name : {"zlib.vtu", "plain.vtu", "ascii.vtu", "new.vtk", "a.vol", "a.ele",
                            "a.exo", "i32.h5", "i64.h5", "i32x4.h5"})
     EXPECT_LT(relative_difference(traces_on(space / name, {"2", "3"}), expected), 1e-9) << name;
+}
+
+TEST(MeshFiles, KeepAbaqussScopesAndFreeFaces) {
+  const Workspace space;
+  start_mpi();
+  space.write("a.inp",
+              "*Part, name=P\n*Node\n1,0,0,0\n2,1,0,0\n3,0,1,0\n4,0,0,1\n5,1,1,1\n"
+              "*Element, type=C3D4\n1,1,2,3,4\n2,2,3,4,5\n*Elset, elset=S\n1\n*End Part\n"
+              "*Assembly, name=A\n*Instance, name=I, part=P\n*End Instance\n"
+              "*Elset, elset=S,\n instance=I\n2\n*Surface, name=SKIN\nS,\n*End Assembly\n");
+  const Mesh mesh = read_mesh(space / "a.inp");
+  const MeshPart &part = mesh.data();
+  for (const std::vector<int> &region : part.cell_tags.of_region)
+    EXPECT_NE(share_a_tag(region, part.cell_tags.find("S")),
+              share_a_tag(region, part.cell_tags.find("Assembly.S")));
+  EXPECT_EQ(part.sides_with(part.face_tags.find("SKIN")).size(), 3U);
+
+  space.write("a.vtk",
+              "# vtk DataFile Version 2.0\n\nASCII\nDATASET UNSTRUCTURED_GRID\n"
+              "POINTS 4 float\n0 0 0 1 0 0 0 1 0 0 0 1\nCELLS 1 5\n4 0 1 2 3\nCELL_TYPES 1\n10\n"
+              "CELL_DATA 1\nCOLOR_SCALARS material 1\n0.0117647\n");
+  EXPECT_EQ(read_mesh(space / "a.vtk").data().cell_tags.of_region[0], std::vector{3});
+}
+
+TEST(OutsideMeshFiles, MayHaveSetZeroWideCodesAndFalseSizes) {
+  const Workspace space;
+  make_two_blocks(space);
+  space.run("/usr/bin/python3 $SOURCE/tests/formats/write_meshes.py");
+  const std::vector<double> expected = traces_on(space / "a.msh", {"2", "3"});
+  EXPECT_LT(relative_difference(traces_on(space / "zero.exo", {"2", "name=0"}), expected), 1e-9);
+  EXPECT_LT(relative_difference(traces_on(space / "fault.h5", {"2", "65"}), expected), 1e-9);
+  EXPECT_TRUE(refuses([&] { read_mesh(space / "hollow.h5"); }, "claims"));
 }
 
 } // namespace

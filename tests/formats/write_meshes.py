@@ -1,5 +1,7 @@
 """Writes a.msh again with meshio, h5py and netCDF4."""
 
+import shutil
+
 import h5py
 import meshio
 import netCDF4
@@ -50,3 +52,13 @@ with netCDF4.Dataset("a.exo", "w") as file:
     elements, sides = tagged_sides([(0, 1, 3), (1, 2, 3), (0, 3, 2), (0, 2, 1)])[np.argsort(tags["tetra"], kind="stable")].nonzero()
     add("elem_ss1", elements + 1)
     add("side_ss1", sides + 1)
+
+shutil.copy("a.exo", "zero.exo")
+with netCDF4.Dataset("zero.exo", "a") as file:
+    file["ss_prop1"][:] = [0]
+shutil.copy("i64.h5", "fault.h5")
+with h5py.File("fault.h5", "a") as file:
+    file["boundary"][:] = (65 * (codes > 0) << 16 * np.arange(4)).sum(1)
+with h5py.File("hollow.h5", "w") as file:
+    file.create_dataset("geometry", (150_000_000, 3), "f8", chunks=(1000, 3))
+    file.create_dataset("connect", (150_000_000, 4), "i8", chunks=(1000, 4))

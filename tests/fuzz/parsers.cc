@@ -3,7 +3,7 @@
 #include <base/text.h>
 #include <fe/element_file.h>
 #include <formats/meshes/mesh_builder.h>
-#include <formats/models/grid.h>
+#include <formats/models/interpolant.h>
 #include <formats/points/time_functions.h>
 #include <mesh/gmsh_reader.h>
 
@@ -44,7 +44,8 @@ void parse_segy(const std::string &bytes) {
   options.spacing = {1, 1, 1};
   const auto read = [&](std::uint64_t start, std::size_t n) { return bytes.substr(start, n); };
   std::string note;
-  internal::read_segy_grid(read, bytes.size(), options, note).sample();
+  Warnings warnings;
+  internal::read_segy_grid(read, bytes.size(), options, note, warnings).grid.sample();
 }
 
 /// Capital letters are for other programs' files.
@@ -70,7 +71,7 @@ void parse_format(char kind, std::string_view bytes) {
   else if (kind == 'D')
     parse_profile(text, curved);
   else if (kind == 'X')
-    interpolant(parse_tomography(text, {}).begin()->second.grid, {}, "", 1, {0, 1e9})({});
+    Interpolant(parse_tomography(text, {}).begin()->second.grid, {}, "", 1, {0, 1e9}).at({});
   else if (kind == 'Y')
     parse_segy(std::string(bytes));
 }

@@ -177,7 +177,7 @@ TEST(SlowAttenuation, OfSpecfemsExample) {
 }
 
 // A steady force speeds a free body up for ever.
-TEST(Attenuation, WarnsIfTheEnergyGrows) {
+TEST(Attenuation, ASteadyPushIsNoGrowingField) {
   const auto warnings = [](const Wavelet &wavelet) {
     SimulationSetup<3> setup = plain_setup("ML1", true, 200);
     setup.materials[0].set_quality({40, 20});
@@ -188,7 +188,7 @@ TEST(Attenuation, WarnsIfTheEnergyGrows) {
     return kinds_of(simulation.warnings_of_run());
   };
   EXPECT_EQ(warnings(Wavelet::ricker(0.5, 3)), "");
-  EXPECT_EQ(warnings(Wavelet::smooth_step(0.5, 3)), "growing-field ");
+  EXPECT_EQ(warnings(Wavelet::smooth_step(0.5, 3)), "");
 }
 
 TEST(Attenuation, RefusesAndWarns) {

@@ -1,5 +1,7 @@
 #include <support/simulations.h>
 
+#include <simulation/checks/energy_watch.h>
+
 namespace tetwave::test {
 namespace {
 
@@ -95,13 +97,83 @@ TEST(Reflection, FollowsTheFirstOrderFormulaAndIsLessBehindASponge) {
   EXPECT_LT(reflection("DG3a", Boundary::sponge, 0), 0.01);
 }
 
-// Head on, all that comes back is due to leaving the damping out of the higher stages.
-TEST(Reflection, HeadOnItFallsWithTheStep) {
-  for (const char *method : {"ML3n32", "DG3a"}) {
-    const double at_full_step = reflection(method, Boundary::absorbing, 0);
-    EXPECT_LT(at_full_step, 0.02);
-    EXPECT_LT(reflection(method, Boundary::absorbing, 0, 0.45), 0.6 * at_full_step);
-  }
+/// What is left of a plane pulse that has met an absorbing face head on, which is all error.
+double remainder_of_pulse(const char *method, unsigned order, unsigned n) {
+  start_mpi();
+  SimulationSetup<3> setup = plain_setup(method, false, 1);
+  setup.boundaries.by_tag = {{"x max", Boundary::absorbing}};
+  setup.time.order = order;
+  const auto pulse = [](double x) { return std::exp(-80 * (x - 0.5) * (x - 0.5)); };
+  setup.initial_value = [=](const Coordinates<3> &x) { return Coordinates<3>{pulse(x[0])}; };
+  setup.initial_velocity = [=](const Coordinates<3> &x) {
+    return Coordinates<3>{160 * (x[0] - 0.5) * pulse(x[0])};
+  };
+  Simulation<3> simulation(Mesh::box({0, 0, 0}, {1, 1.0 / n, 1.0 / n}, {n, 1, 1}), setup);
+  const double before = simulation.l2_distance({});
+  simulation.run();
+  return simulation.l2_distance({}) / before;
+}
+
+TEST(Reflection, HeadOnItIsOfSecondOrderInTheStepOrBetter) {
+  for (const char *method : {"ML3n32", "ML4n65", "DG3a"})
+    for (const unsigned order : {4, 6, 8}) {
+      const double coarse = remainder_of_pulse(method, order, 16);
+      const double fine = remainder_of_pulse(method, order, 32);
+      const double of_leap_frog = remainder_of_pulse(method, 2, 32);
+      std::cout << fmt::format("{}, order {}: {:.2g}, {:.2g}; leap-frog {:.2g}\n", method, order,
+                               coarse, fine, of_leap_frog);
+      EXPECT_LT(fine, coarse / 3.8) << method << order;
+      EXPECT_LT(fine, 2 * of_leap_frog) << method << order;
+    }
+}
+
+// Plain dashpots would let the highest modes of flat cells grow.
+TEST(Energy, NeverGrowsOnFlatCellsAtTheLongestStep) {
+  start_mpi();
+  for (const double thickness : {0.03, 0.3})
+    for (const unsigned order : {4, 6, 8, 12})
+      for (const auto &[method, is_elastic] : {std::pair{"ML1", true}, {"ML3n32", false}}) {
+        SimulationSetup<3> setup = plain_setup(method, is_elastic, 1);
+        setup.initial_value = bump;
+        setup.boundaries.others = Boundary::absorbing;
+        setup.time.order = order;
+        const Mesh mesh = Mesh::box({-0.5, -0.5, 0}, {0.5, 0.5, thickness}, {2, 2, 1});
+        setup.time.step = Simulation<3>(mesh, setup).stable_step();
+        setup.time.end_time = 1000 * setup.time.step;
+        Simulation<3> simulation(mesh, setup);
+        simulation.run();
+        const auto &history = simulation.energy_history();
+        for (std::size_t k = 1; k < history.size(); ++k)
+          ASSERT_LE(history[k][1], history[k - 1][1] + 1e-12 * history[0][1]) << method << order;
+        EXPECT_GE(history.back()[1], -1e-12 * history[0][1]) << method << order;
+      }
+}
+
+/// When an EnergyWatch ends a run whose energy is this function of the time, if it does.
+std::optional<double> time_of_alarm(const std::function<double(double)> &energy) {
+  EnergyWatch watch({{{}, {1}, {}, Wavelet::ricker(1, 1.2)}});
+  for (unsigned k = 1; k <= 200; ++k)
+    if (const double time = 0.5 * k; !watch.add(time, {energy(time), energy(time) / 2}))
+      return time;
+  return watch.warnings().empty() ? std::nullopt : std::optional(100.0);
+}
+
+TEST(Energy, GrowthEndsTheRunButASteadyPushDoesNot) {
+  EXPECT_LT(time_of_alarm([](double t) { return std::exp(-t) + 1e-12 * std::exp(t); }), 35);
+  EXPECT_TRUE(time_of_alarm([](double t) { return std::exp(-t) + 1e-12 * std::exp(0.2 * t); }));
+  EXPECT_FALSE(time_of_alarm([](double t) { return t * t; }));
+  EXPECT_FALSE(time_of_alarm([](double t) { return std::exp(-t) + 1e-8 * t * t; }));
+
+  const Workspace space;
+  space.write("a.prm",
+              "set Method = ML1\nsubsection Source\nset Position = 0.1, 0, 0\nend\n"
+              "subsection Receivers\nset Positions = 0.5, 0, 0\nend\nsubsection Time\n"
+              "set End time = 100\nset Step fraction = 1.02\nset Check step = false\nend\n");
+  EXPECT_EQ(space.shell("tetwave simulate a.prm").status, 1);
+  EXPECT_EQ(space.json("output/summary.json")["complete"], false);
+  EXPECT_EQ(space.json("output/summary.json")["warnings"].back()["kind"], "growing-field");
+  const double last_time = space.csv("output/traces.csv").back()[0];
+  EXPECT_TRUE(last_time > 1 && last_time < 50) << last_time;
 }
 
 } // namespace

@@ -159,6 +159,25 @@ TEST(Fluids, ConserveEnergyWithACurvedInterface) {
   }
 }
 
+TEST(Fluids, LoseEnergySteadilyThroughAnAbsorbingFace) {
+  start_mpi();
+  for (const unsigned order : {2, 4}) {
+    SimulationSetup<3> setup = plain_setup("ML3n32", true, 6);
+    setup.materials = {{Material<3>::elastic(2, 2, 1), {"1"}}, {Material<3>::fluid(1, 1), {"2"}}};
+    setup.boundaries.by_tag = {{"z max", Boundary::absorbing}};
+    setup.time.order = order;
+    setup.sources = {{{0.1, 0.2, 1}, {0, 0, 1}, {}, Wavelet::ricker(0.8, 1.5)}};
+    const LayeredBox<3> box{{0, 0, 0}, {0.3, 0.3, 3}, {LayeredBox<3>::flat(1.5)}};
+    Simulation<3> simulation(Mesh::bricks(box, {1, 1, 10}), setup);
+    simulation.run();
+    const auto &history = simulation.energy_history();
+    const std::size_t first = history.size() / 2;
+    for (std::size_t k = first + 1; k < history.size(); ++k)
+      EXPECT_LT(history[k][1] - history[k - 1][1], 1e-4 * history[first][1]) << order;
+    EXPECT_LT(history.back()[1], 0.9 * history[first][1]);
+  }
+}
+
 TEST(Fluids, AloneHaveThePressureOfAnAcousticModelAndItsUnknowns) {
   SimulationSetup<3> setup = plain_setup("ML3n32", false, 2);
   setup.sources = {{{0.1, 0.2, 0.1}, {1}, {}, Wavelet::ricker(1, 1.5)}};

@@ -195,5 +195,24 @@ TEST(Pml, SaysWhatItCannotDo) {
   EXPECT_TRUE(refuses([&] { Simulation<3>(box(2), setup); }, "SIPDG has no"));
 }
 
+// Modes at the layer's edges would grow a billionfold in forty periods.
+TEST(Pml, StaysQuietAtItsEdgesUnderASoftLayer) {
+  start_mpi();
+  SimulationSetup<3> setup = open_setup("ML3n32", 30);
+  setup.materials = {MaterialRegion<3>([](const Coordinates<3> &x) {
+    return x[2] < 1.0 / 3 ? Material<3>::elastic(2, 1.9, 0.7) : Material<3>::elastic(2, 3.1, 1.75);
+  })};
+  for (const char *side : {"x min", "y min", "z min", "z max"})
+    setup.boundaries.by_tag.emplace_back(side, Boundary::dirichlet);
+  setup.boundaries.by_tag[2].second = Boundary::free_surface;
+  setup.boundaries.by_tag[3].second = Boundary::absorbing;
+  setup.sources = {{{0.3, 0.2, 0.12}, {0.3, 1, 1}, {}, Wavelet::ricker(1.1, 1.1)}};
+  Simulation<3> simulation(Mesh::box({0, 0, 0}, {0.375, 0.375, 1}, {1, 1, 3}), setup);
+  simulation.run();
+  const auto &history = simulation.energy_history();
+  EXPECT_LT(history.back()[1], history[2 * history.size() / 3][1]);
+  EXPECT_EQ(kinds_of(simulation.warnings_of_run()), "");
+}
+
 } // namespace
 } // namespace tetwave::test
