@@ -2,10 +2,11 @@ cmake_minimum_required(VERSION 3.21)
 project(tetwave VERSION 1.5.0 LANGUAGES C CXX
   DESCRIPTION "Mass-lumped and SIPDG tetrahedra for waves in deal.II")
 
+option(TETWAVE_ELEMENTS_ONLY "Build only the elements and the patches, which need deal.II alone" OFF)
 option(TETWAVE_BUILD_TESTS "Build the tests and benchmarks" OFF)
 option(TETWAVE_WARNINGS_AS_ERRORS "Stop at compiler warnings" OFF)
 option(TETWAVE_PRECOMPILE "Use precompiled headers" ON)
-option(TETWAVE_UNITY_BUILD "Compile the files of each folder as one" ON)
+option(TETWAVE_UNITY_BUILD "Compile many files as one, which is quicker but for small changes" ON)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)

@@ -5,15 +5,30 @@ endif()
 include(CMakePackageConfigHelpers)
 set(config_folder ${CMAKE_INSTALL_LIBDIR}/cmake/tetwave)
 
-file(RELATIVE_PATH bin_to_lib ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
-set_target_properties(tetwave_program PROPERTIES INSTALL_RPATH $ORIGIN/${bin_to_lib})
-install(TARGETS tetwave_program)
-install(TARGETS tetwave tetwave_formats EXPORT tetwave-release)
-install(EXPORT tetwave-release NAMESPACE tetwave:: DESTINATION ${config_folder})
+# Each component and flavour has an export of its own, so that an installation may lack any.
 if(TARGET tetwave_debug)
-  # scripts/quickstart does not build it.
-  install(TARGETS tetwave_debug EXPORT tetwave-debug-flavour OPTIONAL)
-  install(EXPORT tetwave-debug-flavour NAMESPACE tetwave:: DESTINATION ${config_folder})
+  set(debug_suffix _debug)
+endif()
+foreach(suffix IN ITEMS "" ${debug_suffix})
+  set(libraries tetwave_elements${suffix} tetwave_patches${suffix})
+  # scripts/quickstart does not build the Debug flavour.
+  install(TARGETS ${libraries} EXPORT tetwave-elements${suffix} OPTIONAL)
+  install(EXPORT tetwave-elements${suffix} NAMESPACE tetwave:: DESTINATION ${config_folder})
+  if(NOT TETWAVE_ELEMENTS_ONLY)
+    install(TARGETS tetwave_waves${suffix} tetwave${suffix} EXPORT tetwave-waves${suffix} OPTIONAL)
+    install(EXPORT tetwave-waves${suffix} NAMESPACE tetwave:: DESTINATION ${config_folder})
+  endif()
+endforeach()
+if(NOT TETWAVE_ELEMENTS_ONLY)
+  file(RELATIVE_PATH bin_to_lib ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
+  set_target_properties(tetwave_program PROPERTIES INSTALL_RPATH $ORIGIN/${bin_to_lib})
+  install(TARGETS tetwave_program)
+  install(TARGETS tetwave_formats EXPORT tetwave-waves)
+  # -ltetwave stands for the three libraries.
+  get_target_property(patches_type tetwave_patches TYPE)
+  file(GENERATE OUTPUT libtetwave.so CONTENT "/* GNU ld script */
+INPUT($<$<STREQUAL:${patches_type},SHARED_LIBRARY>:-ltetwave_patches> -ltetwave_waves -ltetwave_elements)\n")
+  install(FILES ${PROJECT_BINARY_DIR}/libtetwave.so TYPE LIB)
 endif()
 install(DIRECTORY include/ TYPE INCLUDE)
 install(DIRECTORY elements examples prm DESTINATION ${CMAKE_INSTALL_DATADIR}/tetwave

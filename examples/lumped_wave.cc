@@ -36,6 +36,7 @@ double solve(unsigned n) {
   const tetwave::QCollapsedGauss<3> stiffness_rule(2 * fe.degree - 2); // tetwave
   DoFHandler<3> dof_handler(triangulation);
   dof_handler.distribute_dofs(fe);
+  tetwave::orient_edge_dofs(dof_handler); // tetwave
 
   DynamicSparsityPattern couplings(dof_handler.n_dofs());
   DoFTools::make_sparsity_pattern(dof_handler, couplings);

@@ -1,7 +1,8 @@
 #pragma once
 
 /// \file
-/// Everything for using the elements in a deal.II program.
+/// Everything for using the elements in a deal.II program. Link `tetwave::elements`, which needs
+/// deal.II alone.
 
 #include <tetwave/base/exceptions.h>
 #include <tetwave/fe/edge_orientation.h>

@@ -1,7 +1,7 @@
 #pragma once
 
 /// \file
-/// Everything for stepping waves on your own DoFHandler.
+/// Everything for stepping waves on your own DoFHandler. Link `tetwave::tetwave`.
 
 #include <tetwave/fe.h>
 #include <tetwave/mesh/meshing.h>

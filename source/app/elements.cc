@@ -61,8 +61,8 @@ void run_elements(const std::string &name_or_file, unsigned dim) {
              method.degree(), method.n_dofs_per_cell(), describe_origin(method));
   if (!method.is_mass_lumped()) {
     const CellRule rule = mass_rule(method);
-    const RealMatrix values = basis_of(method).values(rule.points);
-    const RealMatrix mass = values.transpose() * rule.weight_vector().asDiagonal() * values;
+    const RealMatrix values = values_at(basis_of(method), rule.points);
+    const RealMatrix mass = values.transpose() * weights_of(rule).asDiagonal() * values;
     fmt::print("The basis is orthonormal to {:.1e}\n",
                (mass - RealMatrix::Identity(mass.rows(), mass.cols())).cwiseAbs().maxCoeff());
     return;

@@ -36,7 +36,7 @@ private:
 
 int rank_in(MPI_Comm comm);
 int n_ranks(MPI_Comm comm);
-/// Those that share this one's memory, itself included. Collective.
+/// The number of ranks that share this one's memory, itself included. Collective.
 int n_ranks_on_node(MPI_Comm comm);
 
 double sum_over(MPI_Comm comm, double value);

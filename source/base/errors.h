@@ -1,6 +1,6 @@
 #pragma once
 
-#include <tetwave/base/exceptions.h>
+#include "base/messages.h"
 
 #include <fmt/format.h>
 
@@ -19,16 +19,6 @@ template <typename... Args>
 inline void require_positive(std::string_view name, double value) {
   if (!(value > 0) || !std::isfinite(value))
     reject("{} must be positive and finite, but is {}", name, value);
-}
-
-/// Runs `work`, and puts `place` in front of the message of any InputError.
-template <typename Work>
-decltype(auto) in_context(std::string_view place, const Work &work) {
-  try {
-    return work();
-  } catch (const InputError &error) {
-    reject("{}: {}", place, error.what());
-  }
 }
 
 } // namespace tetwave::internal

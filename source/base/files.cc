@@ -1,6 +1,6 @@
 #include "base/files.h"
 
-#include "base/errors.h"
+#include "base/messages.h"
 
 #include <fcntl.h>
 #include <unistd.h>
@@ -15,10 +15,10 @@ namespace tetwave::internal {
 std::string read_bytes(const std::filesystem::path &file, std::size_t limit) {
   std::error_code error;
   if (std::filesystem::is_directory(file, error))
-    reject("{}: this is a folder, not a file", file.string());
+    refuse_input(file.string(), ": this is a folder, not a file");
   std::ifstream in(file, std::ios::binary);
   if (!in)
-    reject("{}: cannot be read ({})", file.string(), std::strerror(errno));
+    refuse_input(file.string(), ": cannot be read (", std::strerror(errno), ")");
   const std::uintmax_t size = std::filesystem::file_size(file, error);
   bool too_large = !error && size > limit;
   std::string bytes;
@@ -29,9 +29,9 @@ std::string read_bytes(const std::filesystem::path &file, std::size_t limit) {
     bytes.append(block.data(), static_cast<std::size_t>(in.gcount()));
   }
   if (too_large)
-    reject("{}: larger than the limit of {} MiB", file.string(), limit >> 20);
+    refuse_input(file.string(), ": larger than the limit of ", limit >> 20, " MiB");
   if (in.bad())
-    reject("{}: cannot be read to its end", file.string());
+    refuse_input(file.string(), ": cannot be read to its end");
   return bytes;
 }
 
@@ -49,7 +49,7 @@ void set_aside(const std::filesystem::path &path) {
     return std::filesystem::exists(std::filesystem::symlink_status(name));
   };
   for (unsigned n = 1; is_taken(path); ++n)
-    if (const std::string name = fmt::format("{}.kept-{}", path.string(), n); !is_taken(name))
+    if (const std::string name = concatenate(path.string(), ".kept-", n); !is_taken(name))
       std::filesystem::rename(path, name);
 }
 
@@ -64,7 +64,7 @@ void create_draft(const std::filesystem::path &file) {
   const int descriptor = open(draft.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
   if (descriptor < 0)
     throw std::runtime_error(
-        fmt::format("{}: cannot be made ({})", draft.string(), std::strerror(errno)));
+        concatenate(draft.string(), ": cannot be made (", std::strerror(errno), ")"));
   close(descriptor);
 }
 
@@ -78,7 +78,7 @@ void require_room_for(const std::filesystem::path &file, std::size_t bytes) {
   }
   if (error != 0 && error != EINVAL && error != EOPNOTSUPP)
     throw std::runtime_error(
-        fmt::format("{}: cannot be written ({})", file.string(), std::strerror(error)));
+        concatenate(file.string(), ": cannot be written (", std::strerror(error), ")"));
 }
 
 void move_into_place(const std::filesystem::path &file) {
@@ -106,7 +106,7 @@ void write_draft(const std::filesystem::path &file, std::string_view contents) {
     return;
   const std::string reason = std::strerror(errno);
   remove_draft(file);
-  throw std::runtime_error(fmt::format("{}: cannot be written ({})", file.string(), reason));
+  throw std::runtime_error(concatenate(file.string(), ": cannot be written (", reason, ")"));
 }
 
 void write_atomically(const std::filesystem::path &file, std::string_view contents) {

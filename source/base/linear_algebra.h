@@ -1,5 +1,7 @@
 #pragma once
 
+#include "base/dense.h"
+
 #include <Eigen/Core>
 
 #include <complex>
@@ -10,7 +12,6 @@
 // their instructions at run time.
 namespace tetwave::internal {
 
-using Index = Eigen::Index;
 using Complex = std::complex<double>;
 using Vec3 = Eigen::Vector3d;
 using Mat3 = Eigen::Matrix3d;
@@ -21,10 +22,10 @@ using ComplexMatrix = Eigen::MatrixXcd;
 
 constexpr double pi = 3.14159265358979323846;
 
-/// The size of a container in Eigen's signed index type.
-template <typename Container>
-Index length(const Container &container) {
-  return static_cast<Index>(container.size());
+/// A view of the matrix, which must outlive it.
+template <typename Real>
+Eigen::Map<const Eigen::MatrixX<Real>> as_eigen(const Dense<Real> &matrix) {
+  return {matrix.data(), matrix.rows(), matrix.cols()};
 }
 
 /// Eigenvalues in ascending order, with orthonormal eigenvectors as columns.

@@ -1,7 +1,7 @@
 #include "base/text.h"
 
-#include "base/errors.h"
 #include "base/files.h"
+#include "base/messages.h"
 
 #include <boost/algorithm/string/replace.hpp>
 #include <iconv.h>
@@ -10,6 +10,7 @@
 #include <array>
 #include <cctype>
 #include <charconv>
+#include <cmath>
 #include <numeric>
 
 namespace tetwave::internal {
@@ -82,7 +83,7 @@ std::string decode_text(std::string_view bytes) {
       boost::replace_all(*text, from, to);
     return *text;
   }
-  reject("this is not text in UTF-8, UTF-16, UTF-32 or Latin-1");
+  refuse_input("this is not text in UTF-8, UTF-16, UTF-32 or Latin-1");
 }
 
 bool seems_another_code_page(std::string_view bytes) {
@@ -163,8 +164,10 @@ std::string suggest(std::string_view name, const std::vector<std::string> &names
     }
   }
   if (nearest != nullptr)
-    return fmt::format("did you mean '{}'?", *nearest);
-  return names.empty() ? "there are none" : fmt::format("choose from: {}", fmt::join(names, ", "));
+    return concatenate("did you mean '", *nearest, "'?");
+  return names.empty()
+             ? "there are none"
+             : concatenate("choose from: ", with_separators(names.begin(), names.end(), ", "));
 }
 
 std::optional<double> parse_plain_number(std::string_view text) {
@@ -188,12 +191,13 @@ double parse_number(std::string_view text) {
     digits[comma] = '.';
   const std::optional<double> value = parse_plain_number(digits);
   if (!value)
-    reject("'{}' is not a finite number", excerpt(text));
+    refuse_input("'", excerpt(text), "' is not a finite number");
   if (comma != std::string::npos && digits.size() == comma + 4 &&
       digits.find_first_of("eEdD") == std::string::npos && std::abs(*value) >= 1 &&
       std::abs(*value) < 1000)
-    reject("the comma in '{}' could be a decimal mark or group thousands; write {} or {:g}",
-           trim(text), digits, *value * 1000);
+    refuse_input("the comma in '", trim(text),
+                 "' could be a decimal mark or group thousands; write ", digits, " or ",
+                 with_digits(6, *value * 1000));
   return *value;
 }
 
@@ -215,11 +219,12 @@ std::string describe_bytes(double bytes) {
   constexpr std::array units{"bytes", "kB", "MB", "GB", "TB", "PB"};
   for (; bytes >= 999.5 && unit + 1 < units.size(); ++unit)
     bytes /= 1000;
-  return fmt::format("{:.3g} {}", bytes, units[unit]);
+  return concatenate(with_digits(3, bytes), " ", units[unit]);
 }
 
 std::string describe_share(double share) {
-  return share < 0.1 ? fmt::format("{:.2g}%", 100 * share) : fmt::format("{:.0f}%", 100 * share);
+  return share < 0.1 ? concatenate(with_digits(2, 100 * share), "%")
+                     : concatenate(std::llround(std::min(100 * share, 1e18)), "%");
 }
 
 std::string escape_markup(const std::string &text) {

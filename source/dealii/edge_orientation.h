@@ -1,42 +1,35 @@
 #pragma once
 
-#include <deal.II/dofs/dof_accessor.h>
+#include "base/reference_cell.h"
 
-// deal.II 9.4 stores the unknowns of an edge once, and copies them into a cache for each cell
-// without heeding which way the cell runs along the edge. Faces read the store, and cells the
-// cache.
-#if !DEAL_II_VERSION_GTE(9, 5, 0)
+#include <deal.II/dofs/dof_handler.h>
+
 namespace tetwave::internal {
 
+/// Whether an element has one of ours in it that deal.II before 9.6 would number wrongly.
 template <int dim>
-using DofCell = dealii::TriaActiveIterator<dealii::DoFCellAccessor<dim, dim, false>>;
+bool needs_orientation(const dealii::FiniteElement<dim> &fe);
 
-/// The order of the unknowns on an edge.
-enum class EdgeDirection {
-  cell,     ///< as the cell's shape functions; right for the cache
-  line,     ///< as the triangulation has the edge, which differs between ranks; right for the store
-  geometry, ///< from the lexicographically smaller end
-  /// None yet: the unknowns are new, and are taken to ascend in the direction of the geometry.
-  open
-};
-
-/// Whether a direction is opposite to the cell's.
 template <int dim>
-bool opposes(const DofCell<dim> &cell, unsigned edge, EdgeDirection direction);
+bool needs_orientation(const dealii::DoFHandler<dim> &handler) {
+  bool needs = false;
+  for (unsigned k = 0; k < handler.get_fe_collection().size(); ++k)
+    needs = needs || needs_orientation(handler.get_fe(k));
+  return needs;
+}
 
-/// The indices that `get_dof_indices()` returns.
+/// Whether orient_edge_dofs() has taken charge of the handler's numbering.
 template <int dim>
-dealii::types::global_dof_index *cached_indices(const DofCell<dim> &cell);
+bool is_kept_oriented(const dealii::DoFHandler<dim> &handler);
 
-/// Whether the order on edges matters for any of a handler's elements.
+/// Bit k is set if the triangulation has the cell's edge k in the direction opposite to the cell's.
 template <int dim>
-bool needs_orientation(const dealii::DoFHandler<dim> &handler);
-
-/// Reads the caches as having one direction, and writes the store and the caches in others.
-template <int dim>
-void redirect_edges(dealii::DoFHandler<dim> &handler, EdgeDirection found,
-                    EdgeDirection store = EdgeDirection::line,
-                    EdgeDirection cache = EdgeDirection::cell);
+unsigned reversed_edges_of(const typename dealii::Triangulation<dim>::cell_iterator &cell) {
+  unsigned bits = 0;
+  for (unsigned edge = 0; edge < cell->n_lines(); ++edge)
+    if (cell->line(edge)->vertex_index(0) != cell->vertex_index(edge_vertices[edge][0]))
+      bits |= 1U << edge;
+  return bits;
+}
 
 } // namespace tetwave::internal
-#endif

@@ -1,119 +1,173 @@
-// What keeps deal.II 9.4 from being silently wrong in a program without our corrections.
+#include "dealii/guards.h"
 
+#include "base/memo.h"
+#include "base/messages.h"
 #include "dealii/edge_orientation.h"
-#include "dealii/interposition.h"
-#include "dealii/versions.h"
+#include "dealii/faults.h"
+#include "fe/dealii_conversions.h"
+#include "fe/lumped_element.h"
+
+#include <tetwave/fe/fe_simplex_mass_lumped.h>
 
 #include <deal.II/fe/fe_values.h>
 
 #include <dlfcn.h>
 #include <execinfo.h>
 
-#include <iostream>
+#include <cstring>
 
 namespace tetwave::internal {
 
-#if DEAL_II_VERSION_GTE(9, 5, 0)
-
-template <int dim>
-void refuse_fe_system(const dealii::FiniteElement<dim> & /*fe*/) {}
-
-template <int dim>
-void require_oriented_edges(const dealii::FiniteElement<dim> & /*fe*/,
-                            const ElementData<dim> & /*output*/) {}
-
-#else
-
 namespace {
 
-template <int dim>
-unsigned nodes_per_edge(const dealii::FiniteElement<dim> &fe) {
-  return fe.n_dofs_per_line() / fe.n_components();
+/// Whether the linker's name of the function around a code address has this in it.
+bool is_in_function(const void *address, const char *part) {
+  static Memo<const void *, std::string> names;
+  const auto look_up = [&] {
+    Dl_info info{};
+    return dladdr(address, &info) != 0 && info.dli_sname != nullptr ? info.dli_sname : "";
+  };
+  return names(address, look_up).find(part) != std::string::npos;
 }
 
-// An element is handed only a cell of the triangulation. To see the unknowns on it, it has to find
-// the FEValues object that holds its output, and read the DoFHandler that this keeps private.
-template <int dim>
-struct ValuesMembers : dealii::FEValuesBase<dim> {
-  using Cell = typename dealii::FEValuesBase<dim>::CellIteratorContainer;
-  static constexpr auto output = &ValuesMembers::finite_element_output;
-  static constexpr auto cell = &ValuesMembers::present_cell;
-};
+[[maybe_unused]] bool is_called_from(const char *part) {
+  std::array<void *, 10> frames{};
+  const int n_frames = backtrace(frames.data(), frames.size());
+  return std::any_of(frames.begin(), frames.begin() + n_frames,
+                     [&](const void *address) { return is_in_function(address, part); });
+}
 
-template <int dim>
-using HandlerMember = const dealii::DoFHandler<dim> *ValuesMembers<dim>::Cell::*;
-HandlerMember<2> handler_member(const ValuesMembers<2>::Cell &cell);
-HandlerMember<3> handler_member(const ValuesMembers<3>::Cell &cell);
+constexpr const char *link_the_patches =
+    "link tetwave::patches, or tetwave::tetwave, ahead of a deal.II that is shared and does not "
+    "bind its own calls";
 
-/// An explicit instantiation may name a private member.
-template <int dim, HandlerMember<dim> member>
-struct HandlerAccess {
-  friend HandlerMember<dim> handler_member(const typename ValuesMembers<dim>::Cell & /*cell*/) {
-    return member;
-  }
-};
-template struct HandlerAccess<2, &ValuesMembers<2>::Cell::dof_handler>;
-template struct HandlerAccess<3, &ValuesMembers<3>::Cell::dof_handler>;
-
-template <int dim>
-const dealii::FEValuesBase<dim> &owner_of(const ElementData<dim> &output) {
-  std::ptrdiff_t offset = 0; // a pointer to a data member is its offset
-  static_assert(sizeof offset == sizeof ValuesMembers<dim>::output);
-  std::memcpy(&offset, &ValuesMembers<dim>::output, sizeof offset);
-  return *reinterpret_cast<const dealii::FEValuesBase<dim> *>(
-      reinterpret_cast<const char *>(&output) - offset);
+[[noreturn, maybe_unused]] void ask_for_orientation(const std::string &element_name) {
+  throw dealii::ExcMessage(
+      "The unknowns of " + element_name + " are not continuous across edges. " +
+      (TETWAVE_FAULT_EDGE_DIRECTIONS && DEAL_II_VERSION_GTE(9, 5, 0)
+           ? "On deal.II 9.5, call tetwave::distribute_dofs_by_edge_directions(), and take "
+             "hp::FEValues."
+           : "Call tetwave::orient_edge_dofs(dof_handler) after distribute_dofs()."));
 }
 
 } // namespace
 
+PatchProbes &patch_probes() {
+  static PatchProbes probes;
+  return probes;
+}
+
 template <int dim>
-void refuse_fe_system(const dealii::FiniteElement<dim> &fe) {
-  if (dim == 2 || is_interposed() || (fe.n_dofs_per_quad() == 0 && nodes_per_edge(fe) < 2))
-    return;
-  // clone() is the only virtual function that FESystem calls before it does the damage, and it does
-  // so in a task that swallows exceptions.
-  std::array<void *, 6> frames{};
-  const int n_frames = backtrace(frames.data(), frames.size());
-  for (int i = 0; i < n_frames; ++i) {
-    Dl_info caller{};
-    if (dladdr(frames[i], &caller) != 0 && caller.dli_sname != nullptr &&
-        std::strstr(caller.dli_sname, "6dealii8FESystemILi3ELi3EE10initialize") != nullptr) {
-      std::cerr << "FESystem of deal.II 9.4 corrupts memory with " << fe.get_name()
-                << ". Use tetwave::FE_SimplexMassLumpedVector instead.\n";
-      std::abort();
-    }
+void refuse_faulty_rule(const dealii::Quadrature<dim> &points) {
+  if (points.size() == 0)
+    refuse_input("a quadrature rule is empty, as deal.II's are past their last degree; take "
+                 "tetwave::QCollapsedGauss or tetwave::QSymmetricFace. If deal.II has made it, ",
+                 link_the_patches);
+  constexpr double tolerance = 1e-5;
+  bool outside = false;
+  for (const dealii::Point<dim> &x : points.get_points()) {
+    if (!dealii::GeometryInfo<dim>::is_inside_unit_cell(x, tolerance))
+      return; // an extrapolation that is meant
+    outside = outside || to_barycentric(x)[0] < -tolerance;
   }
+  if (outside)
+    refuse_input("a point lies outside the ", simplex_name(dim),
+                 " on which it is evaluated. Either its rule is for ",
+                 dim == 3 ? "hexahedra" : "quadrilaterals",
+                 ", or deal.II has taken the wrong cell for the one around the point: for point "
+                 "values and point sources use tetwave::PointEvaluator");
 }
 
 template <int dim>
-void require_oriented_edges(const dealii::FiniteElement<dim> &fe, const ElementData<dim> &output) {
-  const unsigned n = nodes_per_edge(fe);
-  if (n < 2 || is_interposed())
+void require_oriented_edges(const LumpedElement &element,
+                            const typename dealii::Triangulation<dim>::cell_iterator &cell,
+                            [[maybe_unused]] const MappingData<dim> &mapping_data) {
+  if (element.reversed_edges && element.reversed_edges != reversed_edges_of<dim>(cell))
+    throw dealii::ExcMessage("This variant of tetwave::FE_SimplexMassLumped is for cells whose "
+                             "edges run otherwise. Take hp::FEValues, with the DoFHandler's "
+                             "get_fe_collection().");
+#if TETWAVE_FAULT_EDGE_DIRECTIONS || TETWAVE_FAULT_EDGE_TABLES
+  if (element.nodes_per_edge < 2 && element.nodes_per_face < 2)
     return;
-  const dealii::FEValuesBase<dim> &values = owner_of(output);
-  const auto &present = values.*ValuesMembers<dim>::cell;
-  const dealii::DoFHandler<dim> *handler = present.*handler_member(present);
-  if (handler == nullptr || !handler->has_active_dofs() || !values.get_cell()->is_active())
-    return;
-  const DofCell<dim> cell(&handler->get_triangulation(), values.get_cell()->level(),
-                          values.get_cell()->index(), handler);
-  if (cell->is_artificial() || cell->get_fe().n_dofs_per_cell() != fe.n_dofs_per_cell())
-    return;
-  const auto *cached = cached_indices(cell) + fe.get_first_line_index();
-  for (unsigned edge = 0; edge < cell->n_lines(); ++edge, cached += fe.n_dofs_per_line())
-    AssertThrow(*cached == cell->line(edge)->dof_index(
-                               opposes(cell, edge, EdgeDirection::line) ? n - 1 : 0),
-                dealii::ExcMessage("The unknowns of " + fe.get_name() +
-                                   " are not continuous across edges. Call "
-                                   "tetwave::orient_edge_dofs(dof_handler) after distribute_dofs() "
-                                   "and after every renumbering."));
+  // An element is handed only a cell of the triangulation. To see the DoFHandler, it has to find
+  // the FEValues of which the mapping's data are a member. A pointer to a data member is its
+  // offset.
+  constexpr auto member = &dealii::FEValuesBase<dim>::mapping_output;
+  std::ptrdiff_t offset = 0;
+  static_assert(sizeof offset == sizeof member);
+  std::memcpy(&offset, &member, sizeof offset);
+  const auto *values = reinterpret_cast<const dealii::FEValuesBase<dim> *>(
+      reinterpret_cast<const char *>(&mapping_data) - offset);
+#if DEAL_II_VERSION_GTE(9, 6, 0)
+  const auto &held = values->present_cell.cell;
+  const auto *with_dofs = held ? std::get_if<1>(&*held) : nullptr;
+  const dealii::DoFHandler<dim> *handler =
+      with_dofs != nullptr ? &(*with_dofs)->get_dof_handler() : nullptr;
+#else
+  const dealii::DoFHandler<dim> *handler = values->present_cell.dof_handler;
+#endif
+  if (handler != nullptr && handler->has_active_dofs() && !is_kept_oriented(*handler) &&
+      needs_orientation(*handler))
+    ask_for_orientation(values->get_fe().get_name());
+#endif
 }
 
+template <int dim>
+void refuse_faulty_matrix_free([[maybe_unused]] const ScalarSimplexElement<dim> &fe,
+                               [[maybe_unused]] const void *caller) {
+#if TETWAVE_FAULT_EDGE_DIRECTIONS
+  if (!fe.is_in_oriented_handler && needs_orientation(fe) && is_in_function(caller, "9ShapeInfo"))
+    ask_for_orientation(fe.get_name());
+#elif TETWAVE_FAULT_MATRIX_FREE_DEGREE
+  if (fe.degree > 3 && is_in_function(caller, "9ShapeInfo"))
+    refuse_input("MatrixFree of deal.II " DEAL_II_PACKAGE_VERSION " stops at degree 3, and ",
+                 fe.get_name(), " has ", fe.degree, "; take tetwave::WaveOperator, or ",
+                 link_the_patches);
 #endif
+}
 
-template void refuse_fe_system(const dealii::FiniteElement<2> &);
-template void refuse_fe_system(const dealii::FiniteElement<3> &);
-template void require_oriented_edges(const dealii::FiniteElement<2> &, const ElementData<2> &);
-template void require_oriented_edges(const dealii::FiniteElement<3> &, const ElementData<3> &);
+void refuse_faulty_multigrid() {
+#if TETWAVE_FAULT_MULTIGRID
+  const auto is_mended = patch_probes().multigrid_is_mended;
+  if ((is_mended == nullptr || !is_mended()) && is_called_from("MGTwoLevelTransfer"))
+    refuse_input("MGTwoLevelTransfer of deal.II " DEAL_II_PACKAGE_VERSION
+                 " is wrong between a simplex and its children; on any version but 9.5, ",
+                 link_the_patches);
+#endif
+}
+
+void refuse_faulty_periodicity() {
+#if TETWAVE_FAULT_PERIODIC_FACES
+  if (is_called_from("8DoFTools28make_periodicity_constraints"))
+    refuse_input("deal.II " DEAL_II_PACKAGE_VERSION " cannot match the periodic faces of "
+                 "simplices; use tetwave::make_periodicity_constraints()");
+#endif
+}
+
+template <int dim>
+void shield_from_fe_system([[maybe_unused]] dealii::FiniteElement<dim> &copy) {
+#if TETWAVE_FAULT_FACE_TABLES
+  // clone() is the only virtual function that FESystem calls before it does the damage, and it does
+  // so in a task that swallows exceptions. The patches hand it tables of eight columns.
+  if (dim < 3 || copy.n_dofs_per_quad() == 0)
+    return;
+  dealii::Table<2, int> &table = copy.adjust_quad_dof_index_for_face_orientation_table[0];
+  if (table.n_cols() == 6 && is_called_from("6dealii8FESystemILi3ELi3EE10initialize"))
+    table = dealii::Table<2, int>();
+#endif
+}
+
+template void refuse_faulty_rule(const dealii::Quadrature<2> &);
+template void refuse_faulty_rule(const dealii::Quadrature<3> &);
+template void require_oriented_edges<2>(const LumpedElement &,
+                                        const dealii::Triangulation<2>::cell_iterator &,
+                                        const MappingData<2> &);
+template void require_oriented_edges<3>(const LumpedElement &,
+                                        const dealii::Triangulation<3>::cell_iterator &,
+                                        const MappingData<3> &);
+template void refuse_faulty_matrix_free(const ScalarSimplexElement<2> &, const void *);
+template void refuse_faulty_matrix_free(const ScalarSimplexElement<3> &, const void *);
+template void shield_from_fe_system(dealii::FiniteElement<2> &);
+template void shield_from_fe_system(dealii::FiniteElement<3> &);
 
 } // namespace tetwave::internal

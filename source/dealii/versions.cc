@@ -1,7 +1,6 @@
 #include "dealii/versions.h"
 
-#include "base/errors.h"
-#include "dealii/interposition.h"
+#include "dealii/guards.h"
 #include "fe/dealii_conversions.h"
 
 #include <tetwave/fe/internal/fe_bases.h>
@@ -23,7 +22,8 @@ PortableSimplexPoly<dim>::PortableSimplexPoly(const dealii::ScalarPolynomialsBas
 #endif
                                   {}, std::vector<std::vector<dealii::Point<dim - 1>>>(1),
                                   dealii::FullMatrix<double>()) {
-  warn_unless_interposed();
+  if (patch_probes().warn_of_link_order != nullptr)
+    patch_probes().warn_of_link_order();
   // The base class has no way to be given these.
   const_cast<std::unique_ptr<dealii::ScalarPolynomialsBase<dim>> &>(this->poly_space) =
       polynomials.clone();
@@ -51,7 +51,7 @@ unsigned face_table_column(unsigned code) {
 }
 
 template <int dim>
-std::vector<Simplex>
+std::vector<ChildCell<dim>>
 reference_children([[maybe_unused]] const dealii::RefinementCase<dim> &refinement) {
   dealii::Triangulation<dim> triangulation;
   dealii::GridGenerator::reference_cell(triangulation, reference_simplex<dim>());
@@ -63,36 +63,15 @@ reference_children([[maybe_unused]] const dealii::RefinementCase<dim> &refinemen
     parent->set_refine_choice(refinement);
 #endif
   triangulation.execute_coarsening_and_refinement();
-  std::vector<Simplex> children;
-  for (unsigned c = 0; c < parent->n_children(); ++c)
-    children.push_back(geometry_of(parent->child(c)));
-  return children;
-}
-
-void require_orientable_edges([[maybe_unused]] const std::string &element_name,
-                              [[maybe_unused]] unsigned nodes_per_edge) {
-#if DEAL_II_VERSION_GTE(9, 5, 0) && !DEAL_II_VERSION_GTE(9, 6, 0)
-  if (nodes_per_edge > 1)
-    reject("{} has several nodes on an edge, which deal.II 9.5 numbers inconsistently and offers "
-           "no way to correct; use deal.II 9.4, 9.6 or 9.7, or an element of degree 1 or 2",
-           element_name);
-#endif
-}
-
-template <int dim>
-void refuse_misplaced_points(const dealii::Quadrature<dim> &points) {
-  constexpr double tolerance = 1e-5;
-  bool outside = false;
-  for (const dealii::Point<dim> &x : points.get_points()) {
-    if (!dealii::GeometryInfo<dim>::is_inside_unit_cell(x, tolerance))
-      return; // an extrapolation that is meant
-    outside = outside || to_vec3(x).sum() > 1 + tolerance;
+  std::vector<ChildCell<dim>> children;
+  for (unsigned c = 0; c < parent->n_children(); ++c) {
+    ChildCell<dim> &child = children.emplace_back();
+    child.origin = parent->child(c)->vertex(0);
+    for (unsigned d = 0; d < dim; ++d)
+      child.jacobian[d] = parent->child(c)->vertex(d + 1) - child.origin;
+    child.jacobian = dealii::transpose(child.jacobian);
   }
-  if (outside)
-    reject("a point lies outside the {} on which it is evaluated. Either its rule is for {}, or "
-           "deal.II has taken the wrong cell for the one around the point: for point values and "
-           "point sources use tetwave::PointEvaluator",
-           simplex_name(dim), dim == 3 ? "hexahedra" : "quadrilaterals");
+  return children;
 }
 
 namespace {
@@ -122,10 +101,8 @@ ElementDefinition<dim> recall_by_name(const std::string &name) {
 
 template bool is_tetwave_element(const dealii::FiniteElement<2> &);
 template bool is_tetwave_element(const dealii::FiniteElement<3> &);
-template std::vector<Simplex> reference_children(const dealii::RefinementCase<2> &);
-template std::vector<Simplex> reference_children(const dealii::RefinementCase<3> &);
-template void refuse_misplaced_points(const dealii::Quadrature<2> &);
-template void refuse_misplaced_points(const dealii::Quadrature<3> &);
+template std::vector<ChildCell<2>> reference_children(const dealii::RefinementCase<2> &);
+template std::vector<ChildCell<3>> reference_children(const dealii::RefinementCase<3> &);
 template void remember_by_name(const ElementDefinition<2> &);
 template void remember_by_name(const ElementDefinition<3> &);
 template ElementDefinition<2> recall_by_name(const std::string &);

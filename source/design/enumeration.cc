@@ -42,7 +42,7 @@ public:
 
 private:
   RealMatrix columns_of(const std::vector<Exponents> &generators) const {
-    return homogenize(symmetric_closure(generators, dim), top, dim).cast<double>();
+    return as_eigen(homogenize(symmetric_closure(generators, dim), top, dim)).cast<double>();
   }
 
   bool holds(const RealMatrix &span, std::size_t bubble) const {

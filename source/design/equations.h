@@ -13,7 +13,8 @@ public:
   /// The pattern must outlive it.
   explicit Equations(const Pattern &pattern);
 
-  /// Of those that involve only the orbits within at least so many vertices; they come first.
+  /// The number of conditions that involve only the orbits within at least so many vertices; they
+  /// come first.
   Index n_conditions(unsigned n_vertices = 1) const;
 
   /// The first `n` residuals, for the orbits that `x` holds, and their derivatives.

@@ -2,6 +2,7 @@
 
 #include "base/errors.h"
 #include "fe/lumped_element.h"
+#include "fe/tabulation.h"
 
 #include <set>
 
@@ -37,7 +38,7 @@ RealVector character(const std::vector<Exponents> &space, unsigned n) {
   std::copy_if(space.begin(), space.end(), std::back_inserter(restricted), lies_within);
   const RealMatrix basis =
       extend_span(RealMatrix(kept.size(), 0),
-                  homogenize(restricted, top, dim)(kept, Eigen::all).cast<double>());
+                  as_eigen(homogenize(restricted, top, dim))(kept, Eigen::all).cast<double>());
   const std::vector<std::array<unsigned, 4>> orders = permutations_of(n);
   RealVector traces = RealVector::Zero(length(orders));
   for (Index k = 0; k < traces.size(); ++k)

@@ -2,6 +2,7 @@
 
 #include "fe/element_file.h"
 #include "fe/orbits.h"
+#include "fe/tabulation.h"
 
 #include <tetwave/design/design.h>
 
@@ -21,7 +22,8 @@ struct Pattern {
   Index n_unknowns(unsigned n_vertices = 1) const;
 
   /// Monomials whose symmetric parts are independent, and span what must be integrated exactly.
-  /// Those with the fewest zero exponents come first: they vanish at all nodes but the inner ones.
+  /// The monomials that the rule must integrate. Those with the fewest zero exponents come first:
+  /// they vanish at all nodes but the inner ones.
   std::vector<Exponents> conditions() const;
 
   unsigned dim;

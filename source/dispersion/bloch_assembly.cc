@@ -41,7 +41,7 @@ std::vector<NodeImages> number_nodes(const AnyMethod &method, const PeriodicMesh
     result.projection = RealMatrix::Ones(1, 1);
   else
     result.projection =
-        basis_of(method).values(rule.points).transpose() * rule.weight_vector().asDiagonal();
+        values_at(basis_of(method), rule.points).transpose() * weights_of(rule).asDiagonal();
   return nodes;
 }
 

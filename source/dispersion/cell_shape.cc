@@ -1,7 +1,6 @@
 #include "dispersion/cell_shape.h"
 
-#include "fe/polynomials.h"
-#include "fe/quadrature_rules.h"
+#include "fe/tabulation.h"
 #include "mesh/periodic_mesh.h"
 #include "physics/material_tensors.h"
 
@@ -18,19 +17,19 @@ EffectiveSize::EffectiveSize(unsigned degree) : degree(degree) {
       higher.monomials.push_back(e);
       exponents.push_back({e[1], e[2], e[3]});
     }
-  higher.coefficients = PreciseMatrix::Zero(length(exponents), length(exponents));
+  higher.coefficients = PreciseMatrix(length(exponents), length(exponents));
   for (Index k = 0; k < higher.size(); ++k) // as in the expansion of a power of a sum
     higher.coefficients(k, k) =
         1 / (std::tgamma(exponents[k][0] + 1) * std::tgamma(exponents[k][1] + 1) *
              std::tgamma(exponents[k][2] + 1));
 
   const CellRule rule = gauss_cell_rule(2 * degree);
-  const RealMatrix interpolant = inverse(lower.values(nodes)) * higher.values(nodes);
-  std::array<RealMatrix, 3> errors = higher.gradients(rule.points);
+  const RealMatrix interpolant = inverse(values_at(lower, nodes)) * values_at(higher, nodes);
+  std::array<RealMatrix, 3> errors = gradients_at(higher, rule.points);
   for (unsigned d = 0; d < 3; ++d)
-    errors[d] -= lower.gradients(rule.points)[d] * interpolant;
+    errors[d] -= gradients_at(lower, rule.points)[d] * interpolant;
   for (unsigned k = 0; k < 9; ++k)
-    products[k] = errors[k / 3].transpose() * rule.weight_vector().asDiagonal() * errors[k % 3];
+    products[k] = errors[k / 3].transpose() * weights_of(rule).asDiagonal() * errors[k % 3];
 
   const PeriodicCell<3> honeycomb;
   reference = energy(honeycomb.data().cell(0)) / std::pow(honeycomb.element_size(), 2 * degree);

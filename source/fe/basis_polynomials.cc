@@ -3,6 +3,8 @@
 #include "fe/dealii_conversions.h"
 #include "fe/element_file.h"
 
+#include <numeric>
+
 namespace tetwave::internal {
 
 namespace {
@@ -23,40 +25,51 @@ Real differentiate(const Exponents &e, const Powers<Real> &powers, const unsigne
   return by_barycentric(*axes + 1) - by_barycentric(0);
 }
 
+template <typename Real>
+Dense<Real> coefficients_of(const Basis &basis, const std::vector<unsigned> &functions) {
+  Dense<Real> chosen(basis.coefficients.rows(), length(functions));
+  for (Index k = 0; k < chosen.cols(); ++k)
+    for (Index m = 0; m < chosen.rows(); ++m)
+      chosen(m, k) = static_cast<Real>(basis.coefficients(m, functions[k]));
+  return chosen;
+}
+
 } // namespace
 
 template <int dim>
 BasisPolynomials<dim>::BasisPolynomials(const Basis &basis, const std::vector<unsigned> &functions)
     : dealii::ScalarPolynomialsBase<dim>(basis.max_degree(), functions.size()),
-      monomials(basis.monomials),
-      coefficients(PreciseMatrix(basis.coefficients(Eigen::all, functions))) {
+      monomials(basis.monomials), coefficients(coefficients_of<long double>(basis, functions)) {
   // The largest term at the cell's middle.
   long double largest = 0;
   for (Index m = 0; m < length(monomials); ++m)
-    largest = std::max(largest, basis.coefficients.row(m).cwiseAbs().maxCoeff() *
-                                    monomial_value(monomials[m], cell_middle(dim)));
+    for (Index i = 0; i < basis.size(); ++i)
+      largest = std::max(largest, std::abs(basis.coefficients(m, i)) *
+                                      monomial_value(monomials[m], cell_middle(dim)));
   constexpr double most_for_double = 300; // ML6n39 has 217, and ML5n115 1135
   if (largest < most_for_double)
-    coefficients = RealMatrix(std::get<PreciseMatrix>(coefficients).template cast<double>());
+    coefficients = coefficients_of<double>(basis, functions);
 }
 
 template <int dim>
-RealVector BasisPolynomials<dim>::partials(const Point &point, const std::vector<unsigned> &axes,
-                                           Index first, Index count) const {
+std::vector<double> BasisPolynomials<dim>::partials(const Point &point,
+                                                    const std::vector<unsigned> &axes, Index first,
+                                                    Index count) const {
   const Barycentric at = to_barycentric(point);
-  const auto sum = [&](const auto &matrix) -> RealVector {
-    using Real = typename std::decay_t<decltype(matrix)>::Scalar;
+  const auto sum = [&](const auto &matrix) {
+    using Real = std::decay_t<decltype(*matrix.data())>;
     Powers<Real> powers;
     for (unsigned k = 0; k < 4; ++k)
       for (unsigned n = 0; n <= max_space_degree; ++n)
         powers[k][n] = n == 0 ? 1 : at[k] * powers[k][n - 1];
-    const Eigen::VectorX<Real> of_monomials =
-        Eigen::VectorX<Real>::NullaryExpr(length(monomials), [&](Index m) {
-          return differentiate(monomials[m], powers, axes.data(), axes.size());
-        });
-    return RealVector::NullaryExpr(count, [&](Index i) {
-      return static_cast<double>(matrix.col(first + i).dot(of_monomials));
-    });
+    std::vector<Real> of_monomials(monomials.size());
+    for (std::size_t m = 0; m < monomials.size(); ++m)
+      of_monomials[m] = differentiate(monomials[m], powers, axes.data(), axes.size());
+    std::vector<double> sums(count);
+    for (Index i = 0; i < count; ++i)
+      sums[i] = static_cast<double>(std::transform_reduce(of_monomials.begin(), of_monomials.end(),
+                                                          &matrix(0, first + i), Real(0)));
+    return sums;
   };
   return std::visit(sum, coefficients);
 }
@@ -70,9 +83,9 @@ void BasisPolynomials<dim>::derivatives(const Point &point, Index first, Index c
     const dealii::TableIndices<order> indices = Tensor<order>::unrolled_to_component_indices(entry);
     for (unsigned k = 0; k < order; ++k)
       axes[k] = indices[k];
-    const RealVector values = partials(point, axes, first, count);
+    const std::vector<double> values = partials(point, axes, first, count);
     for (Index i = 0; i < count; ++i)
-      results[i][indices] = values(i);
+      results[i][indices] = values[i];
   }
 }
 
@@ -89,7 +102,7 @@ void BasisPolynomials<dim>::evaluate(const Point &point, std::vector<double> &va
                                      std::vector<Tensor<1>> &first, std::vector<Tensor<2>> &second,
                                      std::vector<Tensor<3>> &third,
                                      std::vector<Tensor<4>> &fourth) const {
-  Eigen::Map<RealVector>(values.data(), length(values)) = partials(point, {}, 0, length(values));
+  values = partials(point, {}, 0, length(values));
   derivatives(point, 0, length(first), first.data());
   derivatives(point, 0, length(second), second.data());
   derivatives(point, 0, length(third), third.data());
@@ -98,7 +111,7 @@ void BasisPolynomials<dim>::evaluate(const Point &point, std::vector<double> &va
 
 template <int dim>
 double BasisPolynomials<dim>::compute_value(unsigned i, const Point &point) const {
-  return partials(point, {}, i, 1)(0);
+  return partials(point, {}, i, 1)[0];
 }
 
 template <int dim>

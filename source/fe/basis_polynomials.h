@@ -36,18 +36,18 @@ public:
   std::string name() const override { return "tetwave::BasisPolynomials"; }
 
 private:
-  /// Of `count` functions from `first` on.
+  /// The derivatives of `count` functions from `first` on.
   template <int order>
   void derivatives(const Point &point, Index first, Index count, Tensor<order> *results) const;
   template <int order>
   Tensor<order> derivative(unsigned i, const Point &point) const;
   /// Likewise, by the reference coordinates in `axes`.
-  RealVector partials(const Point &point, const std::vector<unsigned> &axes, Index first,
-                      Index count) const;
+  std::vector<double> partials(const Point &point, const std::vector<unsigned> &axes, Index first,
+                               Index count) const;
 
   std::vector<Exponents> monomials;
   /// In extended precision where the terms of a function cancel too far for double.
-  std::variant<RealMatrix, PreciseMatrix> coefficients;
+  std::variant<Dense<double>, PreciseMatrix> coefficients;
 };
 
 } // namespace tetwave::internal

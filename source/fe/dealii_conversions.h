@@ -7,19 +7,6 @@
 
 namespace tetwave::internal {
 
-template <int dim>
-Vec3 to_vec3(const dealii::Tensor<1, dim> &x) {
-  return {x[0], x[1], dim == 3 ? x[dim - 1] : 0};
-}
-
-template <int dim = 3>
-dealii::Point<dim> to_point(const Vec3 &x) {
-  dealii::Point<dim> point;
-  for (unsigned d = 0; d < dim; ++d)
-    point[d] = x[d];
-  return point;
-}
-
 template <int dim, std::size_t n_vertices>
 dealii::Point<dim> reference_point(const std::array<double, n_vertices> &barycentric) {
   dealii::Point<dim> point;
@@ -30,8 +17,8 @@ dealii::Point<dim> reference_point(const std::array<double, n_vertices> &barycen
 
 template <int dim>
 Barycentric to_barycentric(const dealii::Point<dim> &point) {
-  const Vec3 x = to_vec3(point);
-  return {1 - x[0] - x[1] - x[2], x[0], x[1], x[2]};
+  const double z = dim == 3 ? point[dim - 1] : 0;
+  return {1 - point[0] - point[1] - z, point[0], point[1], z};
 }
 
 template <int dim, std::size_t n_vertices>
@@ -46,8 +33,8 @@ dealii::Quadrature<dim> to_quadrature(const SimplexRule<n_vertices> &rule) {
 }
 
 template <int dim>
-dealii::ReferenceCell reference_simplex() {
-  return dim == 3 ? dealii::ReferenceCells::Tetrahedron : dealii::ReferenceCells::Triangle;
+auto reference_simplex() {
+  return dealii::ReferenceCells::get_simplex<dim>();
 }
 
 /// deal.II's number for one of our faces, and back.
@@ -57,14 +44,6 @@ constexpr unsigned to_dealii_face(unsigned face, unsigned dim) {
 
 constexpr unsigned from_dealii_face(unsigned face, unsigned dim) {
   return dim == 3 ? face : face == 0 ? 1 : 4 - face;
-}
-
-template <typename CellIterator>
-Simplex geometry_of(const CellIterator &cell) {
-  constexpr unsigned dim = CellIterator::AccessorType::dimension;
-  return {{to_vec3(cell->vertex(0)), to_vec3(cell->vertex(1)), to_vec3(cell->vertex(2)),
-           to_vec3(cell->vertex(dim))},
-          dim};
 }
 
 } // namespace tetwave::internal

@@ -1,7 +1,7 @@
 #include <tetwave/fe/element_definition.h>
 
-#include "base/errors.h"
 #include "base/memo.h"
+#include "base/messages.h"
 #include "base/text.h"
 #include "fe/built_in.h"
 #include "fe/lumped_element.h"
@@ -11,8 +11,8 @@ namespace tetwave {
 void internal::refuse_other_dimension(const std::string &name, unsigned dim) {
   for (const auto &file : built_in_element_files(5 - dim))
     if (fold_name(file.first) == fold_name(name))
-      reject("'{}' is an element for {}, not for {}", name, simplices_name(5 - dim),
-             simplices_name(dim));
+      refuse_input("'", name, "' is an element for ", simplices_name(5 - dim), ", not for ",
+                   simplices_name(dim));
 }
 
 template <int dim>
@@ -23,8 +23,8 @@ ElementDefinition<dim>::ElementDefinition(const std::string &name_or_file) {
     std::error_code ignored;
     if (!std::filesystem::exists(name_or_file, ignored)) {
       internal::refuse_other_dimension(name_or_file, dim);
-      internal::reject("'{}' is neither a built-in element nor a file; {}", name_or_file,
-                       internal::suggest(name_or_file, names));
+      internal::refuse_input("'", name_or_file, "' is neither a built-in element nor a file; ",
+                             internal::suggest(name_or_file, names));
     }
     element = from_file(name_or_file).element;
     return;
@@ -47,8 +47,8 @@ ElementDefinition<dim> ElementDefinition<dim>::from_text(const std::string &text
                                                          const std::string &default_name) {
   internal::ElementFile file = internal::parse_element_file(text);
   if (file.dim != dim)
-    internal::reject("the element is for {}, not for {}", internal::simplices_name(file.dim),
-                     internal::simplices_name(dim));
+    internal::refuse_input("the element is for ", internal::simplices_name(file.dim), ", not for ",
+                           internal::simplices_name(dim));
   if (file.name.empty())
     file.name = default_name;
   return ElementDefinition(std::make_shared<const internal::LumpedElement>(file));

@@ -1,5 +1,7 @@
 #include <tetwave/fe/internal/fe_bases.h>
 
+#include "base/messages.h"
+#include "dealii/guards.h"
 #include "dealii/versions.h"
 #include "fe/basis_polynomials.h"
 #include "fe/dealii_conversions.h"
@@ -57,6 +59,13 @@ ScalarSimplexElement<dim>::ScalarSimplexElement(const Basis &basis,
               reference_simplex<dim>(), 1, basis.max_degree(),
               dofs_per_object[0] > 0 ? dealii::FiniteElementData<dim>::H1
                                      : dealii::FiniteElementData<dim>::L2)) {}
+
+template <int dim>
+double ScalarSimplexElement<dim>::shape_value(unsigned i, const dealii::Point<dim> &p) const {
+  if (i == 0)
+    refuse_faulty_matrix_free(*this, __builtin_return_address(0));
+  return PortableSimplexPoly<dim>::shape_value(i, p);
+}
 
 template <int dim>
 VectorSimplexElement<dim>::VectorSimplexElement(
@@ -143,8 +152,8 @@ void VectorSimplexElement<dim>::convert_generalized_support_point_values_to_dof_
 template <int dim, typename Base>
 void ConformingElement<dim, Base>::fill_tables() {
   const LumpedElement &data = element.data();
-  require_orientable_edges(data.name, data.nodes_per_edge);
-  remember_by_name(element);
+  if (!data.reversed_edges)
+    remember_by_name(element);
   for (unsigned i = 0; i < this->n_dofs_per_cell(); ++i)
     this->unit_support_points.push_back(
         reference_point<dim>(data.nodes.points[this->system_to_component_index(i).second]));
@@ -164,11 +173,11 @@ void ConformingElement<dim, Base>::fill_tables() {
   for (unsigned node = 0; node < data.nodes.points.size(); ++node)
     if (data.nodes.points[node][dim] == 0)
       face_nodes.push_back(node);
-  const dealii::ReferenceCell simplex = this->reference_cell();
+  const auto simplex = this->reference_cell();
   const unsigned first_inside = this->n_dofs_per_face() - (dim == 3 ? this->n_dofs_per_quad() : 0);
   for (unsigned i = 0; i < this->n_dofs_per_face(); ++i) {
     const auto [component, face_node] = this->face_system_to_component_table[0][i];
-    const Barycentric &point = data.nodes.points[face_nodes[face_node]];
+    const Barycentric &point = data.nodes.points[data.renumbered(face_nodes[face_node])];
     this->unit_face_support_points[0].push_back(reference_point<dim - 1>(point));
     for (unsigned char code = 0; code < 6; ++code) {
       for (unsigned face = 0; face <= dim; ++face) {
@@ -197,6 +206,13 @@ bool ConformingElement<dim, Base>::has_support_on_face(unsigned shape_index, uns
 }
 
 template <int dim, typename Base>
+void ConformingElement<dim, Base>::get_subface_interpolation_matrix(
+    const dealii::FiniteElement<dim> & /*source*/, unsigned /*subface*/,
+    dealii::FullMatrix<double> & /*matrix*/, unsigned /*face*/) const {
+  refuse_input("tetwave::", this->get_name(), " ", no_hanging_nodes);
+}
+
+template <int dim, typename Base>
 dealii::FiniteElementDomination::Domination
 ConformingElement<dim, Base>::compare_for_domination(const dealii::FiniteElement<dim> &other,
                                                      unsigned codim) const {
@@ -218,7 +234,7 @@ void ConformingElement<dim, Base>::fill_fe_values(
     const dealii::Quadrature<dim> &quadrature, const dealii::Mapping<dim> &mapping,
     const MappingInternal &mapping_internal, const MappingData<dim> &mapping_data,
     const ElementInternal &internal, ElementData<dim> &output) const {
-  require_oriented_edges(*this, output);
+  require_oriented_edges<dim>(element.data(), cell, mapping_data);
   Base::fill_fe_values(cell, similarity, quadrature, mapping, mapping_internal, mapping_data,
                        internal, output);
 }
@@ -229,7 +245,7 @@ void ConformingElement<dim, Base>::fill_fe_face_values(
     const dealii::Mapping<dim> &mapping, const MappingInternal &mapping_internal,
     const MappingData<dim> &mapping_data, const ElementInternal &internal,
     ElementData<dim> &output) const {
-  require_oriented_edges(*this, output);
+  require_oriented_edges<dim>(element.data(), cell, mapping_data);
   Base::fill_fe_face_values(cell, face, quadrature, mapping, mapping_internal, mapping_data,
                             internal, output);
 }

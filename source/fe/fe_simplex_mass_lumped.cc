@@ -1,6 +1,6 @@
 #include <tetwave/fe/fe_simplex_mass_lumped.h>
 
-#include "dealii/versions.h"
+#include "dealii/guards.h"
 #include "fe/lumped_element.h"
 
 namespace tetwave {
@@ -19,8 +19,10 @@ std::string FE_SimplexMassLumped<dim>::get_name() const {
 
 template <int dim>
 std::unique_ptr<dealii::FiniteElement<dim>> FE_SimplexMassLumped<dim>::clone() const {
-  internal::refuse_fe_system(*this);
-  return std::make_unique<FE_SimplexMassLumped>(*this);
+  auto copy = std::make_unique<FE_SimplexMassLumped>(*this);
+  copy->is_in_oriented_handler = false;
+  internal::shield_from_fe_system<dim>(*copy);
+  return copy;
 }
 
 template <int dim>
@@ -37,8 +39,10 @@ std::string FE_SimplexMassLumpedVector<dim>::get_name() const {
 
 template <int dim>
 std::unique_ptr<dealii::FiniteElement<dim>> FE_SimplexMassLumpedVector<dim>::clone() const {
-  internal::refuse_fe_system(*this);
-  return std::make_unique<FE_SimplexMassLumpedVector>(*this);
+  auto copy = std::make_unique<FE_SimplexMassLumpedVector>(*this);
+  copy->scalar = std::make_shared<const FE_SimplexMassLumped<dim>>(this->definition());
+  internal::shield_from_fe_system<dim>(*copy);
+  return copy;
 }
 
 template class FE_SimplexMassLumped<2>;

@@ -12,10 +12,12 @@ FE_SimplexOrthogonalDG<dim>::FE_SimplexOrthogonalDG(unsigned degree)
                                            internal::n_polynomials(degree)}) {
   const internal::CellRule rule = internal::gauss_cell_rule(2 * degree, dim);
   this->generalized_support_points = internal::to_quadrature<dim>(rule).get_points();
-  const internal::RealMatrix weighted =
-      rule.weight_vector().asDiagonal() *
-      internal::orthonormal_basis(degree, dim).values(rule.points);
-  projection = dealii::FullMatrix<double>(weighted.cols(), weighted.rows(), weighted.data());
+  const internal::Dense<double> values =
+      internal::orthonormal_basis(degree, dim).tabulate(rule.points);
+  projection = dealii::FullMatrix<double>(values.cols(), values.rows(), values.data());
+  for (unsigned i = 0; i < projection.m(); ++i)
+    for (unsigned q = 0; q < projection.n(); ++q)
+      projection(i, q) *= rule.weights[q];
 }
 
 template <int dim>

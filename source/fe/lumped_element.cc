@@ -1,9 +1,8 @@
 #include "fe/lumped_element.h"
 
-#include "base/errors.h"
+#include "base/messages.h"
 
-#include <Eigen/LU>
-
+#include <cmath>
 #include <numeric>
 
 namespace tetwave::internal {
@@ -20,7 +19,7 @@ struct Findings {
     if (holds)
       passed.emplace_back(check, finding);
     else
-      failed.push_back(fmt::format("{} ({})", check, finding));
+      failed.push_back(concatenate(check, " (", finding, ")"));
     return holds;
   }
 };
@@ -28,28 +27,43 @@ struct Findings {
 /// A growing space of polynomials, as an orthonormal basis of coefficient vectors.
 class Span {
 public:
-  using Column = Eigen::Matrix<long double, Eigen::Dynamic, 1>;
+  using Column = std::vector<long double>;
+
+  /// A column is in the space if no more than this share of it lies outside.
+  explicit Span(long double tolerance = 1e-12L) : tolerance(tolerance) {}
 
   bool contains(const Column &column) const {
-    return rest_of(column).norm() < 1e-12L * column.norm();
+    return norm_of(rest_of(column)) <= tolerance * norm_of(column);
   }
 
   /// Returns whether the space grew.
   bool add(const Column &column) {
     if (contains(column))
       return false;
-    basis.emplace_back(rest_of(column).normalized());
+    Column &direction = basis.emplace_back(rest_of(column));
+    const long double norm = norm_of(direction);
+    for (long double &entry : direction)
+      entry /= norm;
     return true;
   }
 
 private:
+  static long double dot(const Column &a, const Column &b) {
+    return std::inner_product(a.begin(), a.end(), b.begin(), 0.0L);
+  }
+  static long double norm_of(const Column &column) { return std::sqrt(dot(column, column)); }
+
   Column rest_of(Column column) const {
     for (int pass = 0; pass < 2; ++pass)
-      for (const Column &direction : basis)
-        column -= direction.dot(column) * direction;
+      for (const Column &direction : basis) {
+        const long double share = dot(direction, column);
+        for (std::size_t k = 0; k < column.size(); ++k)
+          column[k] -= share * direction[k];
+      }
     return column;
   }
 
+  long double tolerance;
   std::vector<Column> basis;
 };
 
@@ -58,15 +72,15 @@ void check_completeness(const LumpedElement &element, Findings &findings) {
   const PreciseMatrix columns = homogenize(element.basis.monomials, top, element.dim);
   Span span;
   for (Index m = 0; m < columns.cols(); ++m)
-    span.add(columns.col(m));
+    span.add(columns.column(m));
   const PreciseMatrix complete =
       homogenize(homogeneous_monomials(element.degree, element.dim), top, element.dim);
   Index n_held = 0;
   for (Index m = 0; m < complete.cols(); ++m)
-    n_held += span.contains(complete.col(m)) ? 1 : 0;
-  findings.record(fmt::format("containing P_{}", element.degree), n_held == complete.cols(),
-                  fmt::format("the space contains {} of the {} monomials of degree {}", n_held,
-                              complete.cols(), element.degree));
+    n_held += span.contains(complete.column(m)) ? 1 : 0;
+  findings.record(concatenate("containing P_", element.degree), n_held == complete.cols(),
+                  concatenate("the space contains ", n_held, " of the ", complete.cols(),
+                              " monomials of degree ", element.degree));
 }
 
 void sort_nodes(const CellRule &given, LumpedElement &element) {
@@ -122,11 +136,15 @@ double quadrature_error(const CellRule &rule, const std::vector<Exponents> &firs
   return static_cast<double>(worst);
 }
 
+double least_weight(const CellRule &rule) {
+  return *std::min_element(rule.weights.begin(), rule.weights.end());
+}
+
 void check_weights(const ElementFile &file, Findings &findings) {
-  const double least = file.nodes.weight_vector().minCoeff();
+  const double least = least_weight(file.nodes);
   findings.record(
       "positive weights", least > 0,
-      fmt::format("the smallest weight is {:.3g}", least / simplices_in_cube(file.dim)));
+      concatenate("the smallest weight is ", with_digits(3, least / simplices_in_cube(file.dim))));
 
   // Lumping keeps the order of convergence if it is exact for the space times P_{p-2}.
   const Exactness needed{true, std::max(file.degree, 2U) - 2};
@@ -138,10 +156,46 @@ void check_weights(const ElementFile &file, Findings &findings) {
         quadrature_error(file.nodes, claim.times_space ? file.space : homogeneous_monomials(0),
                          homogeneous_monomials(claim.degree, file.dim), file.dim);
     findings.record("exactness", error < exactness_tolerance,
-                    fmt::format("the weights integrate {}P{} with a relative error of {:.1e}{}",
-                                claim.times_space ? "space * " : "", claim.degree, error,
+                    concatenate("the weights integrate ", claim.times_space ? "space * " : "", "P",
+                                claim.degree, " with a relative error of ", with_digits(2, error),
                                 error < exactness_tolerance ? "" : advice_on_digits(error)));
   }
+}
+
+/// Gauss-Jordan elimination with full pivoting. Returns the rank; if that is full, the matrix has
+/// been replaced by its inverse.
+Index invert(PreciseMatrix &matrix) {
+  const Index n = matrix.rows();
+  PreciseMatrix result = PreciseMatrix::identity(n);
+  std::vector<Index> rows(n);
+  std::iota(rows.begin(), rows.end(), 0);
+  std::vector<Index> columns = rows;
+  long double greatest = 0;
+  for (Index rank = 0; rank < n; ++rank) {
+    std::pair best{rank, rank};
+    for (Index j = rank; j < n; ++j)
+      for (Index i = rank; i < n; ++i)
+        if (std::abs(matrix(rows[i], columns[j])) >
+            std::abs(matrix(rows[best.first], columns[best.second])))
+          best = {i, j};
+    std::swap(rows[rank], rows[best.first]);
+    std::swap(columns[rank], columns[best.second]);
+    const long double pivot = matrix(rows[rank], columns[rank]);
+    greatest = std::max(greatest, std::abs(pivot));
+    if (!(std::abs(pivot) > 1e-11L * greatest))
+      return rank;
+    const std::vector<long double> factors = matrix.column(columns[rank]);
+    for (PreciseMatrix *side : {&matrix, &result})
+      for (Index j = 0; j < n; ++j) {
+        const long double entry = (*side)(rows[rank], j) / pivot;
+        for (Index i = 0; i < n; ++i)
+          (*side)(i, j) = i == rows[rank] ? entry : (*side)(i, j) - factors[i] * entry;
+      }
+  }
+  for (Index k = 0; k < n; ++k)
+    for (Index j = 0; j < n; ++j)
+      matrix(columns[k], j) = result(rows[k], j);
+  return n;
 }
 
 bool solve_for_basis(LumpedElement &element, Findings &findings) {
@@ -150,64 +204,79 @@ bool solve_for_basis(LumpedElement &element, Findings &findings) {
   if (n != length(element.nodes.points))
     return findings.record(
         "unisolvence", false,
-        fmt::format("{} nodes for a space of dimension {}", element.nodes.points.size(), n));
+        concatenate(element.nodes.points.size(), " nodes for a space of dimension ", n));
   PreciseMatrix vandermonde(n, n);
   for (Index i = 0; i < n; ++i)
     for (Index m = 0; m < n; ++m)
       vandermonde(i, m) = monomial_value(monomials[m], element.nodes.points[i]) /
                           monomial_mean(monomials[m], element.dim);
-  Eigen::FullPivLU<PreciseMatrix> factors(vandermonde);
-  factors.setThreshold(1e-11L);
-  if (!findings.record("unisolvence", factors.rank() == n,
-                       fmt::format("the {} nodes determine {} functions", n, factors.rank())))
+  const Index rank = invert(vandermonde);
+  if (!findings.record("unisolvence", rank == n,
+                       concatenate("the ", n, " nodes determine ", rank, " functions")))
     return false;
-  element.basis.coefficients = factors.inverse();
-  for (Index m = 0; m < n; ++m)
-    element.basis.coefficients.row(m) /= monomial_mean(monomials[m], element.dim);
+  for (Index i = 0; i < n; ++i)
+    for (Index m = 0; m < n; ++m)
+      vandermonde(m, i) /= monomial_mean(monomials[m], element.dim);
+  element.basis.coefficients = std::move(vandermonde);
   return true;
 }
 
 /// By symmetry one face serves: the nodes on it must determine the trace.
 void check_conformity(const LumpedElement &element, Findings &findings) {
-  const RealMatrix traces = element.basis.values(
+  const Dense<double> traces = element.basis.tabulate(
       on_face(1, gauss_face_rule(2 * element.basis.max_degree(), element.dim)).points);
   double leak = 0;
   for (Index i = 0; i < traces.cols(); ++i)
-    if (element.nodes.points[i][vertex_opposite(1)] > 0)
-      leak = std::max(leak, traces.col(i).cwiseAbs().maxCoeff());
+    for (Index q = 0; q < traces.rows() && element.nodes.points[i][vertex_opposite(1)] > 0; ++q)
+      leak = std::max(leak, std::abs(traces(q, i)));
   const bool has_vertices =
       element.nodes.points[0][1] + element.nodes.points[0][2] + element.nodes.points[0][3] == 0;
   findings.record("conformity", leak < 1e-9 && has_vertices,
-                  has_vertices
-                      ? fmt::format("functions of nodes off a face reach {:.1e} on it", leak)
-                      : "the vertices are not nodes");
+                  has_vertices ? concatenate("functions of nodes off a face reach ",
+                                             with_digits(2, leak), " on it")
+                               : "the vertices are not nodes");
+}
+
+/// A rule's means of the x derivative of each function times each monomial of a lower degree.
+std::vector<double> gradient_moments(const LumpedElement &element, const CellRule &rule) {
+  const Dense<double> lower = monomial_basis(element.degree - 1, element.dim).tabulate(rule.points);
+  const Dense<double> slopes = element.basis.tabulate(rule.points, 0);
+  std::vector<double> moments(lower.cols() * slopes.cols());
+  for (Index k = 0; k < length(moments); ++k)
+    for (Index q = 0; q < lower.rows(); ++q)
+      moments[k] += rule.weights[q] * lower(q, k % lower.cols()) * slopes(q, k / lower.cols());
+  return moments;
+}
+
+/// How many functions other than a constant have no gradient at any point of the rule.
+Index count_spurious_modes(const Basis &basis, const CellRule &rule) {
+  std::vector<Span::Column> gradients(basis.size());
+  for (unsigned axis = 0; axis < basis.dim; ++axis) {
+    const Dense<double> slopes = basis.tabulate(rule.points, axis);
+    for (Index i = 0; i < basis.size(); ++i)
+      gradients[i].insert(gradients[i].end(), &slopes(0, i), &slopes(0, i) + slopes.rows());
+  }
+  Span span(1e-6L);
+  return std::count_if(gradients.begin() + 1, gradients.end(),
+                       [&](const Span::Column &column) { return !span.add(column); });
 }
 
 void check_stiffness_rule(const LumpedElement &element, Findings &findings) {
-  const auto moments = [&](const CellRule &rule) {
-    const Basis lower = monomial_basis(element.degree - 1, element.dim);
-    return RealMatrix(lower.values(rule.points).transpose() * rule.weight_vector().asDiagonal() *
-                      element.basis.gradients(rule.points)[0]);
-  };
   const CellRule &rule = element.stiffness_rule;
-  const RealMatrix exact =
-      moments(gauss_cell_rule(element.degree + element.basis.max_degree(), element.dim));
-  const double error = (moments(rule) - exact).norm() / exact.norm();
-
-  const Index n = element.basis.size();
-  RealMatrix laplacian = RealMatrix::Zero(n, n);
-  for (const RealMatrix &gradient : element.basis.gradients(rule.points))
-    laplacian += gradient.transpose() * rule.weight_vector().asDiagonal() * gradient;
-  const RealVector spectrum = eigenpairs(laplacian).values;
-  const Index n_spurious = (spectrum.array() < 1e-10 * spectrum.maxCoeff()).count() - 1;
+  const std::vector<double> own = gradient_moments(element, rule);
+  const std::vector<double> exact = gradient_moments(
+      element, gauss_cell_rule(element.degree + element.basis.max_degree(), element.dim));
+  double error = 0;
+  for (std::size_t k = 0; k < own.size(); ++k)
+    error = std::hypot(error, own[k] - exact[k]);
+  error /= std::sqrt(std::inner_product(exact.begin(), exact.end(), exact.begin(), 0.0));
+  const Index n_spurious = count_spurious_modes(element.basis, rule);
   findings.record(
-      "stiffness rule",
-      error < exactness_tolerance && n_spurious == 0 && rule.weight_vector().minCoeff() > 0,
-      fmt::format(
-          "{} points, smallest weight {:.3g}, error {:.1e} on P{} * gradients, {} spurious modes{}",
-          rule.points.size(), rule.weight_vector().minCoeff() / simplices_in_cube(element.dim),
-          error, element.degree - 1, n_spurious,
-          error < exactness_tolerance ? "" : advice_on_digits(error)));
+      "stiffness rule", error < exactness_tolerance && n_spurious == 0 && least_weight(rule) > 0,
+      concatenate(rule.points.size(), " points, smallest weight ",
+                  with_digits(3, least_weight(rule) / simplices_in_cube(element.dim)), ", error ",
+                  with_digits(2, error), " on P", element.degree - 1, " * gradients, ", n_spurious,
+                  " spurious modes", error < exactness_tolerance ? "" : advice_on_digits(error)));
 }
 
 } // namespace
@@ -217,7 +286,7 @@ std::vector<Exponents> independent_monomials(const std::vector<Exponents> &space
   Span span;
   std::vector<Exponents> independent;
   for (Index m = 0; m < columns.cols(); ++m)
-    if (span.add(columns.col(m)))
+    if (span.add(columns.column(m)))
       independent.push_back(space[m]);
   return independent;
 }
@@ -237,8 +306,29 @@ LumpedElement::LumpedElement(const ElementFile &file)
       check_stiffness_rule(*this, findings);
   }
   if (!findings.failed.empty())
-    reject("the element fails {}", fmt::join(findings.failed, "; and "));
+    refuse_input("the element fails ",
+                 with_separators(findings.failed.begin(), findings.failed.end(), "; and "));
   checks = findings.passed;
+}
+
+unsigned LumpedElement::renumbered(unsigned node) const {
+  const unsigned n_edges = dim == 3 ? 6 : 3;
+  if (!reversed_edges || node <= dim || node > dim + n_edges * nodes_per_edge)
+    return node;
+  const unsigned edge = (node - dim - 1) / nodes_per_edge;
+  const unsigned place = (node - dim - 1) % nodes_per_edge;
+  return (*reversed_edges >> edge & 1U) == 0 ? node : node + nodes_per_edge - 1 - 2 * place;
+}
+
+LumpedElement LumpedElement::with_reversed_edges(unsigned bits) const {
+  LumpedElement variant = *this;
+  variant.reversed_edges = bits;
+  for (unsigned node = 0; node < nodes.points.size(); ++node) { // the weights are symmetric
+    variant.nodes.points[variant.renumbered(node)] = nodes.points[node];
+    for (Index m = 0; m < basis.coefficients.rows(); ++m)
+      variant.basis.coefficients(m, variant.renumbered(node)) = basis.coefficients(m, node);
+  }
+  return variant;
 }
 
 unsigned LumpedElement::node_at(const Barycentric &point) const {

@@ -22,11 +22,16 @@ struct LumpedElement {
   CellRule stiffness_rule;
   /// Each check by name, with what it found.
   std::vector<std::pair<std::string, std::string>> checks;
+  /// Only for a variant: bit k says that the nodes of edge k are listed backwards.
+  std::optional<unsigned> reversed_edges;
 
   unsigned node_at(const Barycentric &point) const;
+  /// The number that a variant gives to a node of the plain element, and the reverse.
+  unsigned renumbered(unsigned node) const;
+  LumpedElement with_reversed_edges(unsigned bits) const;
 };
 
-/// Those of the monomials that do not depend on earlier ones. Their degrees must ascend.
+/// The monomials that do not depend on earlier ones. Their degrees must ascend.
 std::vector<Exponents> independent_monomials(const std::vector<Exponents> &space, unsigned dim);
 
 } // namespace tetwave::internal

@@ -1,6 +1,6 @@
 #include "fe/orbits.h"
 
-#include "base/errors.h"
+#include "base/messages.h"
 #include "base/text.h"
 
 namespace tetwave::internal {
@@ -42,7 +42,7 @@ const OrbitKind &find_orbit_kind(std::string_view name, unsigned dim) {
   const std::optional<std::size_t> index =
       find_name(fold_name(name) == "center" ? "centre" : name, names);
   if (!index)
-    reject("unknown orbit '{}'; {}", excerpt(name), suggest(name, names));
+    refuse_input("unknown orbit '", excerpt(name), "'; ", suggest(name, names));
   return orbit_kinds(dim)[*index];
 }
 

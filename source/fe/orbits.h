@@ -1,6 +1,6 @@
 #pragma once
 
-#include "base/simplex.h"
+#include "base/reference_cell.h"
 
 #include <string>
 #include <vector>
@@ -32,7 +32,7 @@ struct OrbitKind {
   /// One whose coordinates are no more alike than they must be.
   Barycentric typical_point() const { return point(std::array{0.0625, 0.125, 0.1875}.data()); }
 
-  /// Of the vertex, edge, face or cell within which the nodes lie.
+  /// The number of vertices of the vertex, edge, face or cell within which the nodes lie.
   unsigned n_vertices() const;
 };
 

@@ -1,8 +1,11 @@
 #include "fe/polynomials.h"
 
-#include "base/errors.h"
 #include "base/memo.h"
-#include "fe/quadrature_rules.h"
+#include "base/messages.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
 
 namespace tetwave::internal {
 namespace {
@@ -26,16 +29,6 @@ long double monomial_derivative(Exponents e, unsigned coordinate, const Barycent
   return factor * monomial_value(e, point);
 }
 
-template <typename Monomial>
-RealMatrix tabulate(const Basis &basis, const std::vector<Barycentric> &points,
-                    const Monomial &monomial) {
-  PreciseMatrix table(points.size(), basis.monomials.size());
-  for (Index m = 0; m < table.cols(); ++m)
-    for (Index q = 0; q < table.rows(); ++q)
-      table(q, m) = monomial(basis.monomials[m], points[q]);
-  return table.lazyProduct(basis.coefficients).cast<double>();
-}
-
 Basis make_orthonormal_basis(unsigned degree, unsigned dim) {
   std::vector<Exponents> by_degree;
   for (unsigned d = 0; d <= degree; ++d)
@@ -50,12 +43,23 @@ Basis make_orthonormal_basis(unsigned degree, unsigned dim) {
     for (Index j = 0; j < n; ++j)
       gram(i, j) = monomial_mean(product_of(basis.monomials[i], basis.monomials[j]), dim);
   PreciseMatrix &c = basis.coefficients;
-  const auto inner = [&](Index i, Index j) { return c.col(i).dot(gram.lazyProduct(c.col(j))); };
+  PreciseMatrix images(n, n); // the Gram matrix times the columns that are done
+  const auto inner = [&](Index i, Index done) {
+    return std::inner_product(&c(0, i), &c(0, i) + n, &images(0, done), 0.0L);
+  };
   for (Index i = 0; i < n; ++i) {
-    for (int pass = 0; pass < 2; ++pass)
-      for (Index j = 0; j < i; ++j)
-        c.col(i) -= inner(i, j) * c.col(j);
-    c.col(i) /= std::sqrt(inner(i, i));
+    for (Index j = 0; j < 2 * i; ++j) { // in two passes
+      const long double share = inner(i, j % i);
+      for (Index k = 0; k < n; ++k)
+        c(k, i) -= share * c(k, j % i);
+    }
+    for (Index k = 0; k < n; ++k)
+      images(k, i) = std::inner_product(&c(0, i), &c(0, i) + n, &gram(0, k), 0.0L);
+    const long double norm = std::sqrt(inner(i, i));
+    for (Index k = 0; k < n; ++k) {
+      c(k, i) /= norm;
+      images(k, i) /= norm;
+    }
   }
   return basis;
 }
@@ -96,7 +100,7 @@ long double monomial_mean(const Exponents &e, unsigned dim) {
 PreciseMatrix homogenize(const std::vector<Exponents> &monomials, unsigned degree, unsigned dim) {
   // Multiply by a power of the sum of the coordinates, which is 1.
   const std::vector<Exponents> targets = homogeneous_monomials(degree, dim);
-  PreciseMatrix columns = PreciseMatrix::Zero(length(targets), length(monomials));
+  PreciseMatrix columns(length(targets), length(monomials));
   for (Index m = 0; m < columns.cols(); ++m)
     for (const Exponents &term : homogeneous_monomials(degree - degree_of(monomials[m]), dim)) {
       const auto target = std::find(targets.begin(), targets.end(), product_of(monomials[m], term));
@@ -112,43 +116,33 @@ unsigned Basis::max_degree() const {
   return degree;
 }
 
-RealMatrix Basis::values(const std::vector<Barycentric> &points) const {
-  return tabulate(*this, points, monomial_value);
-}
-
-std::array<RealMatrix, 3> Basis::gradients(const std::vector<Barycentric> &points) const {
-  std::array<RealMatrix, 3> tables;
-  tables[2] = RealMatrix::Zero(length(points), size());
-  for (unsigned d = 0; d < dim; ++d)
-    tables[d] = tabulate(*this, points, [d](const Exponents &e, const Barycentric &point) {
-      return monomial_derivative(e, d + 1, point) - monomial_derivative(e, 0, point);
+Dense<double> Basis::tabulate(const std::vector<Barycentric> &points,
+                              std::optional<unsigned> axis) const {
+  Dense<double> table(length(points), size());
+  std::vector<long double> row(monomials.size());
+  for (Index q = 0; q < table.rows() && axis.value_or(0) < dim; ++q) {
+    std::transform(monomials.begin(), monomials.end(), row.begin(), [&](const Exponents &e) {
+      return axis ? monomial_derivative(e, *axis + 1, points[q]) -
+                        monomial_derivative(e, 0, points[q])
+                  : monomial_value(e, points[q]);
     });
-  return tables;
+    for (Index i = 0; i < size(); ++i)
+      table(q, i) = static_cast<double>(
+          std::inner_product(row.begin(), row.end(), &coefficients(0, i), 0.0L));
+  }
+  return table;
 }
 
 Basis monomial_basis(unsigned degree, unsigned dim) {
   const unsigned n = n_polynomials(degree, dim);
-  return {homogeneous_monomials(degree, dim), PreciseMatrix::Identity(n, n), dim};
+  return {homogeneous_monomials(degree, dim), PreciseMatrix::identity(n), dim};
 }
 
 const Basis &orthonormal_basis(unsigned degree, unsigned dim) {
   if (degree > max_dg_degree(dim))
-    reject("the DG degree may be at most {}, but is {}", max_dg_degree(dim), degree);
+    refuse_input("the DG degree may be at most ", max_dg_degree(dim), ", but is ", degree);
   static Memo<std::pair<unsigned, unsigned>, Basis> bases;
   return bases({degree, dim}, [&] { return make_orthonormal_basis(degree, dim); });
-}
-
-const std::array<RealMatrix, 3> &orthonormal_gradients(unsigned degree, unsigned dim) {
-  static Memo<std::pair<unsigned, unsigned>, std::array<RealMatrix, 3>> known;
-  return known({degree, dim}, [&] {
-    const CellRule rule = gauss_cell_rule(2 * degree, dim);
-    const RealMatrix weighted =
-        rule.weight_vector().asDiagonal() * orthonormal_basis(degree - 1, dim).values(rule.points);
-    std::array<RealMatrix, 3> gradients = orthonormal_basis(degree, dim).gradients(rule.points);
-    for (RealMatrix &matrix : gradients)
-      matrix = weighted.transpose() * matrix;
-    return gradients;
-  });
 }
 
 } // namespace tetwave::internal

@@ -1,15 +1,16 @@
 #pragma once
 
-#include "base/simplex.h"
+#include "base/dense.h"
+#include "base/reference_cell.h"
 
-#include <vector>
+#include <optional>
 
 // Polynomials in barycentric monomials. Bases are computed in extended precision, because their
 // Vandermonde and Gram matrices are ill-conditioned.
 namespace tetwave::internal {
 
 using Exponents = std::array<unsigned, 4>;
-using PreciseMatrix = Eigen::Matrix<long double, Eigen::Dynamic, Eigen::Dynamic>;
+using PreciseMatrix = Dense<long double>;
 
 inline unsigned degree_of(const Exponents &e) {
   return e[0] + e[1] + e[2] + e[3];
@@ -47,10 +48,10 @@ struct Basis {
   Index size() const { return coefficients.cols(); }
   unsigned max_degree() const;
 
-  /// A row for each point and a column for each function.
-  RealMatrix values(const std::vector<Barycentric> &points) const;
-  /// Likewise, for the derivatives by the three reference coordinates.
-  std::array<RealMatrix, 3> gradients(const std::vector<Barycentric> &points) const;
+  /// A row for each point and a column for each function: its value, or its derivative by one of
+  /// the reference coordinates.
+  Dense<double> tabulate(const std::vector<Barycentric> &points,
+                         std::optional<unsigned> axis = {}) const;
 };
 
 /// homogeneous_monomials() as a Basis.
@@ -63,8 +64,5 @@ constexpr unsigned max_dg_degree(unsigned dim) {
 /// The basis of P_degree whose products have mean values 0 or 1. It begins with the basis of each
 /// lower degree, and so with the constant 1.
 const Basis &orthonormal_basis(unsigned degree, unsigned dim);
-
-/// The gradients of orthonormal_basis(degree) as columns of coefficients in that of degree - 1.
-const std::array<RealMatrix, 3> &orthonormal_gradients(unsigned degree, unsigned dim);
 
 } // namespace tetwave::internal

@@ -1,6 +1,6 @@
 #include <tetwave/fe/quadrature.h>
 
-#include "base/errors.h"
+#include "base/messages.h"
 #include "fe/dealii_conversions.h"
 #include "fe/lumped_element.h"
 
@@ -11,8 +11,8 @@ namespace {
 
 unsigned degree_up_to(unsigned limit, unsigned degree) {
   if (degree > limit)
-    internal::reject("this quadrature rule stops at degree {}, but {} was asked for", limit,
-                     degree);
+    internal::refuse_input("this quadrature rule stops at degree ", limit, ", but ", degree,
+                           " was asked for");
   return degree;
 }
 

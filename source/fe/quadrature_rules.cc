@@ -1,25 +1,43 @@
 #include "fe/quadrature_rules.h"
 
+#include <cmath>
 #include <stdexcept>
 
 namespace tetwave::internal {
 namespace {
 
-/// Golub-Welsch for the weight (1 - x)^alpha on [0, 1]: pairs of point and normalized weight.
-std::vector<std::pair<double, double>> gauss_jacobi(unsigned degree, double alpha) {
-  const Index n = degree / 2 + 1;
-  RealMatrix jacobi = RealMatrix::Zero(n, n);
-  jacobi(0, 0) = -alpha / (alpha + 2);
-  for (Index i = 1; i < n; ++i) {
-    const auto k = static_cast<double>(i);
-    const double s = 2 * k + alpha;
-    jacobi(i, i) = -alpha * alpha / (s * (s + 2));
-    jacobi(i, i - 1) = 2 * k * (k + alpha) / (s * std::sqrt(s * s - 1));
+/// The Gauss rule for the weight (1 - x)^alpha on [0, 1]: pairs of point and normalized weight.
+std::vector<std::pair<double, double>> gauss_jacobi(unsigned degree, long double alpha) {
+  // The orthonormal polynomials on [-1, 1] obey b_k+1 p_k+1 = (x - a_k) p_k - b_k p_k-1.
+  const unsigned n = degree / 2 + 1;
+  std::vector<long double> a{-alpha / (alpha + 2)};
+  std::vector<long double> b{0};
+  for (unsigned k = 1; k <= n; ++k) {
+    const long double s = 2 * k + alpha;
+    a.push_back(-alpha * alpha / (s * (s + 2)));
+    b.push_back(2 * k * (k + alpha) / (s * std::sqrt(s * s - 1)));
   }
-  const auto [nodes, vectors] = eigenpairs(jacobi);
+  // The signs of p_0 to p_n change as often as p_n has roots above x.
+  const auto roots_above_and_weight = [&](long double x) {
+    std::array<long double, 2> last{0, 1};
+    long double squares = 0;
+    unsigned count = 0;
+    for (unsigned k = 0; k < n; ++k) {
+      squares += last[1] * last[1];
+      last = {last[1], ((x - a[k]) * last[1] - b[k] * last[0]) / b[k + 1]};
+      count += (last[0] < 0) != (last[1] < 0) ? 1 : 0;
+    }
+    return std::pair{count, 1 / squares};
+  };
   std::vector<std::pair<double, double>> rule;
-  for (Index i = 0; i < n; ++i)
-    rule.emplace_back((1 + nodes(i)) / 2, vectors(0, i) * vectors(0, i));
+  for (unsigned root = 0; root < n; ++root) {
+    long double low = -1;
+    long double width = 2;
+    for (unsigned halving = 0; halving < 64; ++halving)
+      if (width /= 2; roots_above_and_weight(low + width).first >= n - root)
+        low += width;
+    rule.emplace_back((1 + low) / 2, roots_above_and_weight(low).second);
+  }
   return rule;
 }
 

@@ -1,7 +1,9 @@
 #pragma once
 
-#include "base/simplex.h"
+#include "base/dense.h"
+#include "base/reference_cell.h"
 
+#include <algorithm>
 #include <vector>
 
 namespace tetwave::internal {
@@ -11,8 +13,6 @@ template <std::size_t n_vertices>
 struct SimplexRule {
   std::vector<std::array<double, n_vertices>> points;
   std::vector<double> weights;
-
-  Eigen::Map<const RealVector> weight_vector() const { return {weights.data(), length(weights)}; }
 
   /// Adds every distinct permutation of the first `n` coordinates, and returns their number.
   std::size_t add_orbit(std::array<double, n_vertices> point, double weight,

@@ -1,5 +1,6 @@
 #include <tetwave/fe/internal/fe_bases.h>
 
+#include "dealii/guards.h"
 #include "dealii/versions.h"
 #include "fe/dealii_conversions.h"
 
@@ -34,16 +35,17 @@ Matrix interpolate_functions(const dealii::FiniteElement<dim> &target,
 }
 
 template <int dim>
-Matrix prolongation_to(const Simplex &child, const dealii::FiniteElement<dim> &fe) {
+Matrix prolongation_to(const ChildCell<dim> &child, const dealii::FiniteElement<dim> &fe) {
   return interpolate_functions(fe, fe, [&](const dealii::Point<dim> &x) {
-    return to_point<dim>(child.vertices[0] + child.jacobian() * to_vec3(x));
+    return dealii::Point<dim>(child.origin + child.jacobian * x);
   });
 }
 
 template <int dim>
-Matrix nodal_restriction_from(const Simplex &child, const dealii::FiniteElement<dim> &fe) {
+Matrix nodal_restriction_from(const ChildCell<dim> &child, const dealii::FiniteElement<dim> &fe) {
   return interpolate_functions(fe, fe, [&](const dealii::Point<dim> &x) {
-    const Barycentric in_child = child.barycentric(to_vec3(x));
+    const Barycentric in_child =
+        to_barycentric(dealii::Point<dim>(dealii::invert(child.jacobian) * (x - child.origin)));
     return *std::min_element(in_child.begin(), in_child.end()) > -1e-12
                ? std::optional(reference_point<dim>(in_child))
                : std::nullopt;
@@ -65,13 +67,13 @@ void SimplexElement<dim, Base>::make_transfer_matrices(const Refinement &refinem
     return;
   prolongations.clear();
   restrictions.clear();
-  for (const Simplex &child : reference_children(refinement)) {
+  for (const ChildCell<dim> &child : reference_children(refinement)) {
     prolongations.push_back(prolongation_to(child, *this));
     if (this->has_support_points()) {
       restrictions.push_back(nodal_restriction_from(child, *this));
     } else { // the basis is orthonormal in the mean
       restrictions.emplace_back().copy_transposed(prolongations.back());
-      restrictions.back() *= simplices_in_cube(dim) * child.volume();
+      restrictions.back() *= std::abs(dealii::determinant(child.jacobian));
     }
   }
 }
@@ -80,6 +82,7 @@ template <int dim, typename Base>
 const Matrix &
 SimplexElement<dim, Base>::get_prolongation_matrix(unsigned child,
                                                    const Refinement &refinement) const {
+  refuse_faulty_multigrid();
   make_transfer_matrices(refinement);
   return this->prolongation[refinement - 1].at(child);
 }
@@ -135,7 +138,7 @@ std::unique_ptr<typename dealii::FiniteElement<dim>::InternalDataBase>
 SimplexElement<dim, Base>::get_data(dealii::UpdateFlags flags, const dealii::Mapping<dim> &mapping,
                                     const dealii::Quadrature<dim> &quadrature,
                                     ElementData<dim> &output) const {
-  refuse_misplaced_points(quadrature);
+  refuse_faulty_rule(quadrature);
   return Base::get_data(flags, mapping, quadrature, output);
 }
 

@@ -123,7 +123,7 @@ Geography::Course Geography::course(const Coordinates<3> &from, const Coordinate
 
 namespace {
 
-/// Of steps of so many metres to the map's east, and to its north.
+/// The courses of steps of so many metres to the map's east, and to its north.
 constexpr double short_step = 10;
 std::array<Geography::Course, 2> short_courses(const Geography &geography,
                                                const Coordinates<3> &x) {

@@ -28,7 +28,7 @@ class NetcdfFile {
 public:
   explicit NetcdfFile(const std::filesystem::path &file);
 
-  /// Of all groups.
+  /// The variables of all groups.
   std::vector<NetcdfVariable> variables;
 
   /// By any of the names, compared by fold_name(); or null.
@@ -37,7 +37,7 @@ public:
   /// For messages.
   std::string names() const;
 
-  /// Of a variable, or for null of the file. Empty if there is none.
+  /// An attribute of a variable, or for null of the file. Empty if there is none.
   std::string text_attribute(const NetcdfVariable *variable, const char *name) const;
   std::vector<double> number_attribute(const NetcdfVariable &variable, const char *name) const;
 

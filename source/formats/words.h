@@ -46,7 +46,7 @@ private:
   std::string_view text;
   char comment;
   std::size_t position = 0;
-  /// Of what was last read.
+  /// The position of what was last read.
   std::size_t mark = 0;
 };
 

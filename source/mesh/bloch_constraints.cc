@@ -1,7 +1,7 @@
 #include <tetwave/mesh/bloch_constraints.h>
 
 #include "base/errors.h"
-#include "fe/dealii_conversions.h"
+#include "mesh/dealii_geometry.h"
 #include "mesh/periodic_mesh.h"
 #include "mesh/triangulation.h"
 
@@ -11,6 +11,18 @@
 
 namespace tetwave {
 using namespace internal;
+
+namespace {
+
+template <int dim>
+void require_simplices(const dealii::DoFHandler<dim> &handler) {
+  if (!handler.get_triangulation().all_reference_cells_are_simplex())
+    reject("the triangulation must have only {}, as that of a PeriodicCell does; make it with "
+           "tetwave::create_triangulation()",
+           simplices_name(dim));
+}
+
+} // namespace
 
 template <int dim>
 void create_triangulation(const PeriodicCell<dim> &cell,
@@ -22,6 +34,7 @@ template <int dim>
 void make_bloch_constraints(const dealii::DoFHandler<dim> &dof_handler,
                             const PeriodicCell<dim> &cell, const Coordinates<dim> &wave_vector,
                             dealii::AffineConstraints<std::complex<double>> &constraints) {
+  require_simplices(dof_handler);
   const dealii::FiniteElement<dim> &fe = dof_handler.get_fe();
   if (!fe.has_support_points() || fe.n_dofs_per_vertex() == 0)
     reject("Bloch constraints need a continuous nodal element, not {}; for SIPDG use "
@@ -56,6 +69,7 @@ void make_bloch_constraints(const dealii::DoFHandler<dim> &dof_handler,
 template <int dim>
 std::vector<PeriodicFace<dim>> find_periodic_faces(const dealii::DoFHandler<dim> &dof_handler,
                                                    const PeriodicCell<dim> &cell) {
+  require_simplices(dof_handler);
   LatticePoints classes(cell.data().lattice);
   std::vector<PeriodicFace<dim>> pairs;
   for (const auto &simplex : dof_handler.active_cell_iterators())

@@ -1,7 +1,7 @@
 #include "mesh/cell_map.h"
 
 #include "base/memo.h"
-#include "fe/polynomials.h"
+#include "fe/tabulation.h"
 
 namespace tetwave::internal {
 namespace {
@@ -23,7 +23,7 @@ const Lattice &lattice_for(unsigned degree, unsigned dim) {
   static Memo<std::pair<unsigned, unsigned>, Lattice> known;
   return known({degree, dim}, [&] {
     const std::vector<Barycentric> points = lattice_of(degree, dim);
-    return Lattice{points, inverse(monomial_basis(degree, dim).values(points)).transpose()};
+    return Lattice{points, inverse(values_at(monomial_basis(degree, dim), points)).transpose()};
   });
 }
 
@@ -114,7 +114,7 @@ Mat3 CellMap::deformation(const Barycentric &b) const {
 }
 
 RealVector CellMap::weights(const CellRule &rule) const {
-  RealVector result = straight.volume() * rule.weight_vector();
+  RealVector result = straight.volume() * weights_of(rule);
   for (Index q = 0; q < result.size() && is_curved(); ++q)
     result(q) *= deformation(rule.points[q]).determinant();
   return result;

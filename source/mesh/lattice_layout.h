@@ -8,13 +8,13 @@ namespace tetwave::internal {
 /// gives the fewest cells for the longest step. "Cubes" are as near to that shape as the layers
 /// allow.
 struct LatticeLayout {
-  /// Of a cube, over the size of its twelve cells.
+  /// The side of a cube, over the size of its twelve cells.
   static constexpr double side_per_size = 2.2894284851066637;
 
   struct Stack {
     /// How often the columns are halved in this layer.
     unsigned level = 0;
-    /// Of the cubes, one above another.
+    /// The number of cubes, one above another.
     std::int64_t count = 1;
     /// The one length that stands for a cube's three, as its error goes.
     double side = 0;

@@ -1,8 +1,8 @@
 #include "mesh/mapping_fit.h"
 
 #include "base/errors.h"
-#include "fe/dealii_conversions.h"
-#include "fe/polynomials.h"
+#include "fe/tabulation.h"
+#include "mesh/dealii_geometry.h"
 
 namespace tetwave::internal {
 

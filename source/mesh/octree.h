@@ -22,7 +22,7 @@ public:
 
   /// The leaf that has this place, with its lower faces; null outside the box.
   const Cube *leaf_at(const Place &place) const;
-  /// Of a place on or in a layer.
+  /// The point of a place on or in a layer.
   Vec3 point(const Place &place, unsigned layer) const;
   /// The place from which a layer's cubes are counted.
   Place origin(unsigned layer) const { return {0, 0, first_z[layer]}; }

@@ -1,6 +1,6 @@
 #include "mesh/splitting.h"
 
-#include "fe/polynomials.h"
+#include "fe/tabulation.h"
 
 #include <boost/container_hash/hash.hpp>
 

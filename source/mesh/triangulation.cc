@@ -1,7 +1,7 @@
 #include "mesh/triangulation.h"
 
 #include "base/errors.h"
-#include "fe/dealii_conversions.h"
+#include "mesh/dealii_geometry.h"
 #include "mesh/improve.h"
 #include "mesh/lattice.h"
 

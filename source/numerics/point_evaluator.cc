@@ -1,7 +1,7 @@
 #include <tetwave/numerics/point_evaluator.h>
 
 #include "base/errors.h"
-#include "fe/dealii_conversions.h"
+#include "mesh/dealii_geometry.h"
 #include "space/handler_part.h"
 #include "space/locate.h"
 

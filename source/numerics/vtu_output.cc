@@ -1,7 +1,7 @@
 #include <tetwave/numerics/vtu_output.h>
 
 #include "base/errors.h"
-#include "fe/dealii_conversions.h"
+#include "mesh/dealii_geometry.h"
 #include "numerics/subdivided_vtu.h"
 #include "space/handler_part.h"
 

@@ -25,7 +25,7 @@ dealii::IndexSet owned_rows(const Space &space) {
   return rows;
 }
 
-/// Of an owned cell, or for DG of a ghost too; by component.
+/// The matrix rows of an owned cell, or for DG of a ghost too; by component.
 Rows rows_of(const Space &space, std::size_t cell) {
   const NodeLayout &layout = space.layout;
   Rows rows;

@@ -25,7 +25,7 @@ public:
       for (std::size_t q = 0; q < rule.points.size(); ++q)
         for (unsigned k = 0; k < 3; ++k)
           turned.points[q][matching[k]] = rule.points[q][k];
-      known = basis.values(on_face(face, turned).points)(Eigen::all, nodes[face]);
+      known = values_at(basis, on_face(face, turned).points)(Eigen::all, nodes[face]);
     }
     return known;
   }
@@ -107,7 +107,7 @@ Coupling<Real>::Coupling(const Space &space)
     const CellMap shape = part.map(side / 4);
     if (!shape.is_curved()) {
       std::shared_ptr<const Matrix> &known = of_straight_faces[{&own, &other}];
-      known = known ? known : products(shapes.rule.weight_vector());
+      known = known ? known : products(weights_of(shapes.rule));
       return std::vector<Term>{{known, shape.straight.area_vector(side % 4).template cast<Real>()}};
     }
     RealMatrix areas(own.rows(), 3);

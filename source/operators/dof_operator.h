@@ -28,7 +28,7 @@ public:
   void apply_inverse_mass(double *vector);
   /// One after the other.
   void apply_both(double *dst, const double *src);
-  /// Of C' M C, with ones in the constrained rows.
+  /// The diagonal of C' M C, with ones in the constrained rows.
   void get_mass_diagonal(double *diagonal) const;
   /// Computed once.
   double largest_eigenvalue();
@@ -41,6 +41,8 @@ public:
 
   const std::unique_ptr<const Space> space;
   const OwnedDofs owned;
+  /// As it was when the operator took its coefficients.
+  const std::size_t material_checksum = space->medium.checksum();
   const Places places;
   const Constraints constraints;
 

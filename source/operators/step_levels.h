@@ -19,7 +19,8 @@ double least_threshold(const MeshPart &part, const Medium &medium,
 /// The cheapest way to sort cells into levels for local steps, by a model of their cost.
 /// Making it is collective.
 struct StepLevels {
-  /// Of the stiffnesses of one level and the next. Halving the step would allow 4, with no margin.
+  /// The ratio of the stiffnesses of one level and the next. Halving the step would allow 4, with
+  /// no margin.
   static constexpr double ratio = 3.6;
 
   StepLevels(const MeshPart &part, const std::vector<double> &stiffnesses, bool is_lumped,

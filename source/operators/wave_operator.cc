@@ -2,7 +2,7 @@
 
 #include "base/errors.h"
 #include "base/parallel.h"
-#include "fe/dealii_conversions.h"
+#include "mesh/dealii_geometry.h"
 #include "operators/dof_operator.h"
 #include "space/handler_part.h"
 
@@ -18,10 +18,17 @@ using namespace internal;
 
 namespace {
 
+/// The data of a variant from distribute_dofs_by_edge_directions(), and null for any other element.
+template <int dim>
+const LumpedElement *variant_of(const dealii::FiniteElement<dim> &fe) {
+  const auto *lumped = dynamic_cast<const FE_SimplexMassLumped<dim> *>(&fe.base_element(0));
+  return lumped != nullptr && lumped->definition().data().reversed_edges
+             ? &lumped->definition().data()
+             : nullptr;
+}
+
 template <int dim>
 Method<dim> method_of(const dealii::DoFHandler<dim> &handler, Penalty penalty) {
-  if (handler.get_fe_collection().size() > 1)
-    reject("a WaveOperator needs one element on all cells, not an hp::FECollection");
   const dealii::FiniteElement<dim> &fe = handler.get_fe();
   const dealii::FiniteElement<dim> &scalar = fe.get_sub_fe(0, 1);
   bool alike = true;
@@ -42,6 +49,9 @@ template <int dim>
 std::shared_ptr<const HandlerPart<dim>>
 connected_part(const dealii::DoFHandler<dim> &handler,
                const dealii::Mapping<dim> *mapping = nullptr) {
+  if (handler.get_fe_collection().size() > 1 && variant_of(handler.get_fe()) == nullptr)
+    reject("a WaveOperator needs one element on all cells, not an hp::FECollection, as with "
+           "FE_Nothing; give it a triangulation of the active cells alone");
   const auto part = std::make_shared<HandlerPart<dim>>(handler, mapping);
   part->connect();
   return part;
@@ -60,13 +70,16 @@ DofOperator::Places find_places(const HandlerPart<dim> &part, const NodeLayout &
   collectively(part.comm, [&] {
     for (std::size_t cell = 0; cell < part.n_owned; ++cell) {
       const auto of_cell = part.dofs_of(cell);
+      const LumpedElement *variant = variant_of(part.iterator(cell)->get_fe());
       for (unsigned i = 0; i < of_cell.size(); ++i) {
-        const auto [component, node] = fe.system_to_component_index(i);
+        const auto [component, listed] = fe.system_to_component_index(i);
+        const unsigned node = variant != nullptr ? variant->renumbered(listed) : listed;
         const std::uint64_t before =
             std::exchange(dofs[component * layout.stride + layout.node(cell, node)], of_cell[i]);
         if (before != unseen && before != of_cell[i])
           reject("the unknowns of cell {} differ from its neighbours'; call "
-                 "tetwave::orient_edge_dofs(dof_handler)",
+                 "tetwave::orient_edge_dofs(dof_handler), or on deal.II 9.5 "
+                 "distribute_dofs_by_edge_directions()",
                  part.cell_numbers[cell]);
       }
     }
@@ -207,7 +220,6 @@ void renumber_for_wave_operator(dealii::DoFHandler<dim> &dof_handler, unsigned n
     if (row != Update<double>::nowhere)
       numbers[row] = next++;
   dof_handler.renumber_dofs(numbers);
-  orient_edge_dofs(dof_handler);
 }
 
 template class WaveOperator<2>;

@@ -3,7 +3,7 @@
 // Helpers for the matrices of one cell or face.
 
 #include "base/errors.h"
-#include "fe/dealii_conversions.h"
+#include "mesh/dealii_geometry.h"
 
 #include <tetwave/physics/material.h>
 

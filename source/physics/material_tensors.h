@@ -66,7 +66,7 @@ bool is_acoustic_or_elastic(const Material<3> &material, unsigned dim);
 /// The least and greatest speed of plane wave number `wave` (0 is the slowest) over directions.
 std::pair<double, double> speed_range(const Material<3> &material, unsigned wave, unsigned dim = 3);
 
-/// Of all its waves.
+/// The least and the greatest speed of a material's waves.
 std::pair<double, double> extreme_speeds(const Material<3> &material);
 
 Vec3 circle_point(std::size_t i, std::size_t n);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "fe/lumped_element.h"
+#include "fe/tabulation.h"
 
 #include <tetwave/physics/method.h>
 

@@ -33,11 +33,11 @@ PenaltyRule::PenaltyRule(unsigned degree, Penalty kind, unsigned dim)
   const auto in_plane = [&] { return sampled_stiffness_rule(Method<2>(degree, kind)); };
   const CellRule rule = dim == 3 ? in_space() : in_plane();
   const Basis &lower = orthonormal_basis(degree - 1, dim);
-  sampling = rule.weight_vector().cwiseSqrt().asDiagonal() * lower.values(rule.points);
+  sampling = weights_of(rule).cwiseSqrt().asDiagonal() * values_at(lower, rule.points);
   for (unsigned face = first_face(dim); face < 4; ++face) {
     const CellRule on_this_face = on_face(face, gauss_face_rule(2 * degree, dim));
-    const RealMatrix values = lower.values(on_this_face.points);
-    face_mass[face] = values.transpose() * on_this_face.weight_vector().asDiagonal() * values;
+    const RealMatrix values = values_at(lower, on_this_face.points);
+    face_mass[face] = values.transpose() * weights_of(on_this_face).asDiagonal() * values;
   }
 }
 

@@ -7,7 +7,7 @@
 
 namespace tetwave::internal {
 
-/// Of a method whose penalty is too weak to converge at its order.
+/// Warns of a method whose penalty is too weak to converge at its order.
 Warnings check_penalty(const AnyMethod &method);
 
 /// The SIPDG penalties of one degree and kind.

@@ -4,6 +4,7 @@
 #include "base/errors.h"
 #include "base/text.h"
 #include "fe/lumped_element.h"
+#include "fe/tabulation.h"
 #include "mesh/tet_mesh.h"
 
 #include <unistd.h>

@@ -13,7 +13,7 @@ double unknowns_per_cell(const Method<3> &method);
 double peak_bytes(const Method<3> &method, unsigned n_components, double n_cells,
                   Precision precision = Precision::double_precision);
 
-/// Of this machine, or less if a batch system or container has set a limit (cgroup).
+/// The bytes of this machine, or less if a batch system or container has set a limit (cgroup).
 double physical_memory();
 
 /// What a simulation takes on this rank's node. Collective, like the next.

@@ -27,7 +27,7 @@ public:
 
   const Pml pml;
   const Attenuation attenuation;
-  /// Those of the Space.
+  /// The materials of the Space.
   const std::vector<MaterialRegion<3>> materials;
   const Averaging averaging;
   const BoundaryMap boundary;

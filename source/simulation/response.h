@@ -35,7 +35,7 @@ private:
   Coupling<Real> *const coupling;
   const double step;
   std::optional<RelaxedFields<Real>> relaxed;
-  /// Those of acoustic materials count as the fluid's.
+  /// The filters of acoustic materials count as the fluid's.
   std::vector<InertiaFilter<Real>> of_fluid;
   std::optional<InertiaFilter<Real>> of_solid;
   std::optional<RisingDamping<Real>> damping;

@@ -311,7 +311,7 @@ struct Simulation<dim>::Implementation {
     recorder->set_state(checkpoint.n_rows, checkpoint.stretch);
   }
 
-  /// Of the mesh and the precision.
+  /// The warnings of the mesh and the precision.
   Warnings first_warnings;
   const SimulationSetup<dim> setup;
   const SimulationMesh<dim> given_mesh;

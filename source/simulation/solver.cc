@@ -217,7 +217,7 @@ private:
   std::shared_ptr<Coupling<Real>> coupling;
   std::optional<Response<Real>> response;
   std::optional<Stepper<Real>> stepper;
-  /// Of the stepper's fields; a power of two.
+  /// The unit of the stepper's fields; a power of two.
   double unit = 1;
 };
 

@@ -4,7 +4,7 @@ namespace tetwave::internal {
 
 namespace {
 
-/// Of terms k + 1 and k of the series.
+/// The ratio of terms k + 1 and k of the series.
 double ratio(unsigned k, unsigned parity) {
   return 1.0 / ((2 * k + 1 + parity) * (2 * k + 2 + parity));
 }

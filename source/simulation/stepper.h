@@ -100,7 +100,8 @@ private:
   /// What the damping adds to the energy of a fluid's pressure, to second order in the step.
   double energy_of_damped_pressure();
 
-  /// Their derivatives from number 2 `first` + `parity` on, as stage k of the series takes them.
+  /// Adds what the loads give to stage k of the Taylor series in time: their derivatives of order 2
+  /// `first` + `parity` and up.
   void add_loads(unsigned k, unsigned parity, unsigned first, double scale, Real *field) const;
 
   const Space &space;

@@ -59,6 +59,9 @@ struct WaveStepper<dim>::Implementation {
       : op(op), data(data), stepper(space, op, data.order),
         receivers(space, in_space(data.receivers)), offsets(receivers.n_values()),
         absorbing(space.part.sides_with({data.absorbing_ids.begin(), data.absorbing_ids.end()})) {
+    if (any_of_ranks(op.owned.comm, space.medium.checksum() != op.material_checksum))
+      reject("the MaterialMap gives other materials than when the WaveOperator was made; make a "
+             "new WaveOperator");
     const auto is_dirichlet = [&](std::uint32_t side) {
       return space.is_dirichlet(side / 4, side % 4);
     };

@@ -1,7 +1,7 @@
 #include "space/cell_averages.h"
 
 #include "base/memo.h"
-#include "fe/polynomials.h"
+#include "fe/tabulation.h"
 
 #include <Eigen/Cholesky>
 
@@ -38,15 +38,15 @@ struct SampleWeights {
       return std::exp(-way.squaredNorm() / (2 * width * width));
     });
     for (unsigned k = 0; k < 200; ++k) {
-      shares.array().rowwise() *= rule.weight_vector().array().transpose();
+      shares.array().rowwise() *= weights_of(rule).array().transpose();
       shares.array().colwise() /= RealVector(shares.rowwise().sum()).array();
       shares.array().rowwise() /= Eigen::RowVectorXd(shares.colwise().sum()).array();
     }
 
     const Basis &basis = orthonormal_basis(degree, 3);
-    const RealMatrix at_samples = basis.values(samples);
-    const RealMatrix at_points = basis.values(rule.points);
-    const RealMatrix weighted = rule.weight_vector().asDiagonal() * at_points;
+    const RealMatrix at_samples = values_at(basis, samples);
+    const RealMatrix at_points = values_at(basis, rule.points);
+    const RealMatrix weighted = weights_of(rule).asDiagonal() * at_points;
     const RealMatrix missing_moments =
         at_samples * pseudo_inverse(at_samples.transpose() * at_samples) - shares * weighted;
     correction =
@@ -206,7 +206,7 @@ struct Probes {
   explicit Probes(unsigned count) : points(even_samples(count)) {
     for (const Barycentric &point : lattice_of(3, 3))
       points.push_back(point);
-    const RealMatrix values = orthonormal_basis(4, 3).values(points);
+    const RealMatrix values = values_at(orthonormal_basis(4, 3), points);
     quartics = values * inverse_cholesky(values.transpose() * values);
   }
 

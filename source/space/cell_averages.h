@@ -1,6 +1,6 @@
 #pragma once
 
-#include "fe/quadrature_rules.h"
+#include "fe/tabulation.h"
 #include "physics/material_tensors.h"
 
 // What the points of a quadrature rule take for a material that changes within a cell faster than
@@ -12,7 +12,7 @@ namespace tetwave::internal {
 struct Averaging {
   /// In each cell. 0 takes the material at the points of the rules.
   unsigned n_samples = 0;
-  /// Of the method; moments are kept up to it.
+  /// The degree of the method; moments are kept up to it.
   unsigned degree = 1;
   /// Whether the stiffness takes plain means, which keep the fields of attenuation in proportion.
   bool is_linear = false;

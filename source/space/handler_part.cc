@@ -1,8 +1,10 @@
 #include "space/handler_part.h"
 
 #include "base/errors.h"
-#include "fe/dealii_conversions.h"
 #include "mesh/cell_order.h"
+#include "mesh/dealii_geometry.h"
+
+#include <tetwave/fe/internal/dealii_versions.h>
 
 #include <set>
 
@@ -29,7 +31,7 @@ HandlerPart<space_dim>::HandlerPart(const dealii::DoFHandler<space_dim> &dof_han
   dim = space_dim;
   if (mapping != nullptr)
     fit = std::make_unique<MappingFit<space_dim>>(*mapping);
-  comm = handler.get_communicator();
+  comm = communicator_of(handler);
   cell_tags.region_of({});
   collectively(comm, [&] {
     for (const Cell &each : handler.active_cell_iterators())

@@ -2,6 +2,8 @@
 
 #include "base/errors.h"
 
+#include <boost/container_hash/hash.hpp>
+
 namespace tetwave::internal {
 
 namespace {
@@ -104,6 +106,23 @@ RealVector Medium::mass_weights(std::size_t cell, const CellRule &rule) const {
   for (Index q = 0; q < weights.size(); ++q)
     weights(q) *= at(cell, rule.points[q]).inertia();
   return weights;
+}
+
+std::size_t Medium::checksum() const {
+  std::size_t sum = 0;
+  const auto add = [&](const Material<3> &material) {
+    boost::hash_combine(sum, material.inertia());
+    for (unsigned row = 0; row < 3 * components; ++row)
+      for (unsigned column = row; column < 3 * components; ++column)
+        boost::hash_combine(sum, material.stiffness(row / 3, row % 3, column / 3, column % 3));
+  };
+  for (std::size_t cell = 0; cell < part.n_owned; ++cell) {
+    add(at(cell));
+    for (unsigned face = first_face(part.dim); face < 4 && varies_in(cell); ++face)
+      if (part.at_boundary(cell, face))
+        add(at(cell, face_middle(face, part.dim)));
+  }
+  return sum;
 }
 
 } // namespace tetwave::internal

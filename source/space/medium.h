@@ -40,6 +40,10 @@ public:
   /// The rule's weights times the volume and the inertia.
   RealVector mass_weights(std::size_t cell, const CellRule &rule) const;
 
+  /// A number that changes with the materials in the owned cells, at their middles and on the
+  /// boundary. The lookup is asked anew.
+  std::size_t checksum() const;
+
 private:
   /// Nothing unless the material is averaged in this cell.
   std::optional<Roughness> roughness(std::size_t cell) const;

@@ -59,7 +59,7 @@ public:
   void copy_memory(MemoryCopy<Real> &copy);
 
   const unsigned n_components;
-  /// Of all nodes.
+  /// The runs of all nodes.
   std::vector<Run> runs;
 
 private:

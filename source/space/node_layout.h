@@ -47,7 +47,7 @@ public:
   NodeLayout(const MeshPart &part, const AnyMethod &method, const std::vector<CellKind> &kinds,
              unsigned lanes, unsigned n_threads);
 
-  /// Of an owned cell.
+  /// The number of node i of an owned cell.
   std::size_t node(std::size_t cell, std::size_t i) const {
     const std::size_t entry = table_entry(slot_of_cell[cell], i);
     return table.empty() ? entry : table[entry];

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "fe/lumped_element.h"
+#include "fe/tabulation.h"
 #include "space/mesh_part.h"
 
 namespace tetwave::internal {

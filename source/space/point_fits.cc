@@ -186,7 +186,7 @@ PointFits::PointFits(const Space &space, const std::vector<std::vector<Location>
   sum_over(part.comm, failed);
   std::transform(failed.begin(), failed.end(), has_fit.begin(),
                  [](double count) { return count == 0; });
-  const RealMatrix shapes = space.basis.values(space.mass_points.points);
+  const RealMatrix shapes = values_at(space.basis, space.mass_points.points);
   for (const std::vector<double> &list : deal_out(part.comm, std::move(for_owners)))
     for (std::size_t i = 0; i < list.size(); i += 2 + 4 * n)
       terms[static_cast<std::size_t>(list[i])].push_back(

@@ -67,7 +67,7 @@ std::uint64_t Space::n_unknowns() const {
 }
 
 void Space::add_cell_masses() {
-  const RealMatrix shapes = basis.values(mass_points.points);
+  const RealMatrix shapes = values_at(basis, mass_points.points);
   for (std::size_t cell = 0; cell < part.n_owned; ++cell) {
     RealVector masses = medium.mass_weights(cell, mass_points);
     if (!method.is_mass_lumped()) {
@@ -98,8 +98,8 @@ RealMatrix Space::coefficients(const Field &field, std::size_t cell) const {
 
 std::function<RealMatrix(const Field &, std::size_t)>
 Space::evaluator(const std::vector<Barycentric> &points) const {
-  return [this, points, shapes = basis.values(points),
-          slopes = medium.has_fluid() ? basis.gradients(points) : std::array<RealMatrix, 3>()](
+  return [this, points, shapes = values_at(basis, points),
+          slopes = medium.has_fluid() ? gradients_at(basis, points) : std::array<RealMatrix, 3>()](
              const Field &field, std::size_t cell) {
     const RealMatrix own = coefficients(field, cell);
     if (!medium.is_fluid(cell))
@@ -175,7 +175,7 @@ Field Space::represent(const Function &function) const {
   if (!function)
     return field;
   collectively(part.comm, [&] {
-    const RealMatrix shapes = basis.values(mass_points.points);
+    const RealMatrix shapes = values_at(basis, mass_points.points);
     for (std::size_t cell = 0; cell < part.n_owned; ++cell) {
       if (medium.is_fluid(cell))
         continue;

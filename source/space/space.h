@@ -1,6 +1,6 @@
 #pragma once
 
-#include "fe/polynomials.h"
+#include "fe/tabulation.h"
 #include "space/medium.h"
 #include "space/node_layout.h"
 #include "space/stretching.h"
@@ -30,7 +30,7 @@ public:
   /// Such a node keeps the room of three components, of which the last two stay zero.
   bool is_fluid_node(std::size_t node) const { return medium.has_fluid() && fluid_nodes[node]; }
 
-  /// Of an owned cell.
+  /// The kind of an owned cell.
   const CellKind &kind(std::size_t cell) const {
     return layout.kind_of_batch[layout.slot_of_cell[cell] / layout.lanes];
   }

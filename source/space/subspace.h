@@ -40,7 +40,7 @@ public:
   /// `cells` says of each owned and ghost cell whether its nodes are among those. Collective.
   Subspace(const Space &whole, const std::vector<bool> &cells, const MediumOf &medium_of);
 
-  /// Of the owned cells, those that a Subspace needs.
+  /// The owned cells that a Subspace needs.
   static std::vector<bool> cells_around(const Space &whole, const std::vector<bool> &cells);
 
   std::unique_ptr<Space> space;

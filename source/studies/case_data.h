@@ -10,7 +10,7 @@ struct CaseData {
   /// Whether its lattice comes from Resolution::elements_per_wavelength.
   bool follows_waves() const { return box && !sizes && !subdivisions; }
 
-  /// Of the box, cut where the resolution follows jumps.
+  /// The layers of the box, cut where the resolution follows jumps.
   Layers layers(const Resolution<3> &resolution) const;
 
   SimulationSetup<3> setup;

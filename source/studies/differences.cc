@@ -61,7 +61,7 @@ public:
     Index n_components;
   };
 
-  /// Of the first traces and of the second, with a row for each time.
+  /// The values of the first traces and of the second, with a row for each time.
   std::array<RealMatrix, 2> values(const Group &group) const {
     const Eigen::Map<const RealMatrix> first(own.values.data(), n_columns, length(own.times));
     const Eigen::Map<const RealMatrix> second(other.values.data(), n_columns, length(other.times));

@@ -10,7 +10,7 @@ namespace tetwave::internal {
 struct Finding {
   /// Its `relative_l2` is empty if the runs do not converge.
   Misfit misfit;
-  /// Of the finest run and the one that it is compared with.
+  /// The difference between the finest run and the one that it is compared with.
   Difference difference;
   /// Whether its trace is under a thousandth of the strongest of its kind.
   bool is_faint = false;

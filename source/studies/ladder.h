@@ -24,7 +24,7 @@ public:
   /// Whether all its error is that of waves on flat layers of a lattice, whose order is known.
   bool is_plain() const;
 
-  /// Of a scalable lattice: its cells about `ratio` times smaller.
+  /// The rung of a scalable lattice whose cells are about `ratio` times smaller.
   Rung scaled(const Rung &rung, double ratio) const;
 
   /// The first guess, which aims at this share of the tolerance.

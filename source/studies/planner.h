@@ -14,7 +14,7 @@ struct Rung {
   Discretization<3> made;
   /// Without a model, only its ratios between meshes have a meaning.
   Fineness fineness = {};
-  /// Of the misfit; 0 without a model.
+  /// The estimated misfit; 0 without a model.
   double estimate = 0;
   /// About the core-seconds of its steps, on the machine of seconds_per_cell().
   double work = 0;
@@ -72,7 +72,7 @@ private:
                   Resolution<3> &resolution) const;
   void measure(Rung &rung) const;
 
-  /// Of a lattice that follows the waves.
+  /// The sizes of a lattice that follows the waves.
   std::shared_ptr<const WaveSizes> waves;
 };
 

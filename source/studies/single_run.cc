@@ -7,8 +7,8 @@ namespace tetwave::internal {
 
 namespace {
 
-/// Of the tolerance. On point sources in thick, flat layers, the true misfit is seldom over 2.5
-/// times the estimate.
+/// The share of the tolerance that one run aims at. On point sources in thick, flat layers, the
+/// true misfit is seldom over 2.5 times the estimate.
 constexpr double unverified_aim = 0.4;
 
 Planner checked_planner(const Case<3> &problem, const Request &request) {

@@ -22,7 +22,7 @@ struct Facet {
   double sensitivity;
 };
 
-/// Of all ranks.
+/// The facets of all ranks.
 std::vector<Facet> facets_of(const MeshPart &part, const SimulationSetup<3> &setup) {
   const Medium medium = medium_of_regions(part, setup.materials);
   const BoundaryMap map(part, setup.boundaries, medium);

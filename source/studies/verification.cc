@@ -14,7 +14,7 @@ using namespace internal;
 
 namespace {
 
-/// Of the tolerance: what the first guess aims at.
+/// The share of the tolerance that the first guess aims at.
 constexpr double first_aim = 0.6;
 /// The least ratio of the cells' sizes in two runs, at which the error falls about three times.
 constexpr double least_ratio = 1.25;
@@ -318,7 +318,7 @@ private:
   const bool has_tolerance;
   double allowed_work = 0;
   bool has_tried_coarser = false;
-  /// Of the pending run.
+  /// Whether the pending run heeds the request.
   bool heeds_request = true;
   /// The runs that heed the request, and so may be the result.
   std::vector<std::size_t> candidates;

@@ -38,15 +38,16 @@ enum class DesignGoal {
   error
 };
 
+/// How design_elements() searches, and what it takes for cheap.
 struct DesignOptions {
-  /// Of the iteration, for each pattern.
+  /// The random starts of the iteration, for each pattern.
   unsigned n_starts = 1000;
   /// The same seed gives the same elements, with any number of threads.
   std::uint64_t seed = 1;
   DesignGoal goal = DesignGoal::cost;
   /// Costs are those of this dispersion error.
   double target_error = 1e-3;
-  /// Of the P and S waves of an elastic material; 1 means acoustic.
+  /// The P speed over the S speed of an elastic material; 1 means an acoustic one.
   double speed_ratio = 1;
   /// 0 uses every core.
   unsigned n_threads = 0;
@@ -71,9 +72,9 @@ struct ElementCost {
   double e_disp = 0;
   double e_vec = 0;
   double steps_per_period = 0;
-  /// Of one product with the operator, measured on one thread.
+  /// The time of one product with the operator, measured on one thread.
   double seconds_per_cell = 0;
-  /// For a cube or square of one wavelength over one period.
+  /// The time for a cube or square of one wavelength over one period.
   double seconds = 0;
 };
 
@@ -85,15 +86,21 @@ std::vector<ElementPattern> enumerate_patterns(unsigned dimension, unsigned degr
                                                unsigned highest_degree = 0,
                                                const Progress &progress = {});
 
-/// The elements of a pattern that are positive, unisolvent and conforming, cheapest first. Of a
-/// family with free parameters it gives the best member that it finds.
+/// Finds the elements of a pattern that are positive, unisolvent and conforming, cheapest first. Of
+/// a family with free parameters it gives the best member that it finds.
+///
+/// @code
+/// const auto patterns = tetwave::enumerate_patterns(3, 2, tetwave::LumpingCondition::weak, 15);
+/// for (const tetwave::DesignedElement &found : tetwave::design_elements(patterns.at(0)))
+///   std::cout << found.text;
+/// @endcode
 std::vector<DesignedElement> design_elements(const ElementPattern &pattern,
                                              const DesignOptions &options = {});
 
 /// The element next to one whose file has rounded figures.
 DesignedElement polish_element(const std::string &text, const DesignOptions &options = {});
 
-/// From the full dispersion analysis, and from timing the kernel.
+/// Finds an element's cost from the full dispersion analysis, and from timing its kernel.
 template <int dim>
 ElementCost measure_cost(const ElementDefinition<dim> &element, const DesignOptions &options = {});
 

@@ -24,14 +24,16 @@ enum class ModeMatching {
 /// Which waves of an elastic material are analysed.
 enum class Wave { shear, pressure };
 
+/// The conventions and the time scheme of a DispersionAnalysis.
 struct AnalysisOptions {
   Projection projection = Projection::exact;
   ModeMatching matching = ModeMatching::speed;
   Wave wave = Wave::shear;
-  /// Of the Lax-Wendroff scheme; 0 means twice the method's degree.
+  /// The order of the Lax-Wendroff scheme; 0 means twice the method's degree.
   unsigned time_order = 0;
-  /// Of the largest stable step; 0 gives the semi-discrete limit.
+  /// The step over the largest stable one; 0 leaves out the error of the time steps.
   double step_fraction = 1;
+  /// Whether WaveErrors::e_group is computed.
   bool group_speed = false;
   /// Decompose every matrix in full: the slow reference for the default path.
   bool dense = false;
@@ -44,7 +46,7 @@ struct AnalysisOptions {
 struct WaveErrors {
   double e_disp = 0; ///< of the phase speed
   double e_vec = 0;  ///< the part of the plane wave that falls into other modes
-  /// Of the group velocity's component along the wave vector, if AnalysisOptions::group_speed.
+  /// The error of the group velocity along the wave vector, if AnalysisOptions::group_speed.
   double e_group = 0;
 };
 
@@ -65,10 +67,22 @@ struct Cost {
   double n_comp = 0; ///< n_mat times the number of matrix-vector products
 };
 
-/// Plane-wave (Bloch) analysis of one method on a periodic mesh of one material.
+/// Tells how accurately and how cheaply a method carries waves, without running a simulation.
+///
+/// On an endless periodic mesh of one material, a plane wave reduces the operator to a small matrix
+/// on one cell (Bloch's theorem). Its eigenvalues give the speeds of the numerical waves and the
+/// stable step. This is the analysis of Geevers, Mulder and van der Vegt, "Dispersion properties of
+/// explicit finite element methods for wave propagation modelling on tetrahedral meshes" (2018),
+/// and docs/analysis.md explains its terms.
+///
+/// @code
+/// const tetwave::DispersionAnalysis<3> analysis("ML3n32", tetwave::Material<3>::acoustic(1, 1));
+/// const double error = analysis.worst_errors(4).e_disp;
+/// const double needed = analysis.direct_resolution(1e-3);
+/// @endcode
 ///
 /// Resolutions are elements per wavelength, N_E: the wavelength over PeriodicCell::element_size().
-/// The constructor assembles the cell's operator and searches the Brillouin zone for s_max.
+/// The analysis knows nothing of boundaries, sources or changes of material.
 template <int dim>
 class DispersionAnalysis {
 public:
@@ -76,18 +90,25 @@ public:
   static constexpr double min_resolution = 1;
   static constexpr double max_resolution = 1e5;
 
+  /// Assembles the cell's operator, and searches all wave vectors for its largest eigenvalue.
+  /// @param method A lumped element or SIPDG, usually by name.
+  /// @param material The material of all cells.
+  /// @param cell The periodic mesh, with at most `max_unknowns` unknowns.
+  /// @param options The time scheme, and which waves are judged.
   DispersionAnalysis(const Method<dim> &method, const Material<dim> &material,
                      const PeriodicCell<dim> &cell = PeriodicCell<dim>(),
                      const AnalysisOptions &options = {});
 
-  /// Of one periodic cell.
+  /// The unknowns of one periodic cell.
   std::size_t n_unknowns() const;
+  /// The entries of the stiffness matrix in those unknowns' rows.
   std::size_t n_nonzeros() const;
 
   /// The largest eigenvalue of M^-1 A on the infinite mesh, and a wave vector that has it.
   double s_max() const;
   Coordinates<dim> s_max_wave_vector() const;
 
+  /// The longest stable step at the order in time that the options give.
   double stable_step() const;
   /// The step that the errors are for.
   double step() const;
@@ -100,7 +121,9 @@ public:
   /// The speeds of the numerical waves that match the physical ones, slowest first.
   std::vector<double> phase_speeds(const Coordinates<dim> &wave_vector) const;
 
+  /// The errors of the plane wave with this wave vector.
   WaveErrors errors(const Coordinates<dim> &wave_vector) const;
+  /// The errors of the plane wave of this resolution and direction.
   WaveErrors errors(double elements_per_wavelength, const Coordinates<dim> &direction) const;
 
   /// The maximum of each error over all directions.
@@ -113,15 +136,18 @@ public:
   /// The e_disp below which round-off may dominate.
   double round_off(double elements_per_wavelength) const;
 
-  /// Extrapolated from the finest resolutions that round-off allows; computed once.
+  /// The constants of the errors on fine meshes. They are extrapolated, once, from the finest
+  /// resolutions that round-off allows.
   LeadingConstants constants() const;
 
   /// The resolution at which the worst e_disp equals `target`, according to constants().
   double asymptotic_resolution(double target) const;
 
-  /// The same, solved with the true errors; min_resolution if even that meets the target.
+  /// The resolution at which the true worst e_disp equals `target`; min_resolution if even that
+  /// meets it.
   double direct_resolution(double target) const;
 
+  /// The unknowns, steps and operations that a resolution takes.
   Cost cost(double elements_per_wavelength) const;
 
 private:

@@ -14,7 +14,7 @@ namespace tetwave {
 std::array<Coordinates<3>, 3> double_couple(double strike, double dip, double rake,
                                             const Geography &geography);
 
-/// In N m, for a moment magnitude.
+/// The seismic moment in N m of a moment magnitude.
 double moment_of_magnitude(double magnitude);
 
 /// The points whose third coordinates are depths below the surface. For one that is not under the
@@ -33,12 +33,13 @@ enum class SpecfemVertical {
   elevation
 };
 
-/// They are named NETWORK.STATION.
+/// Reads the receivers of SPECFEM's STATIONS file. They are named NETWORK.STATION.
 std::vector<Receiver<3>> read_stations(const std::filesystem::path &file,
                                        const SimulationMesh<3> &mesh, const Geography &geography,
                                        Remarks &remarks,
                                        SpecfemVertical vertical = SpecfemVertical::depth);
 
+/// The sources of one file.
 struct Catalogue {
   std::vector<Source<3>> sources;
   /// The time of the run at which the file's own time is 0.

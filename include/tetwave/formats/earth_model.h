@@ -40,6 +40,13 @@ struct ModelOptions {
 /// Material properties from files, in SI units: 1-D models in .nd and .tvel, and grids in netCDF,
 /// HDF5, SEG-Y, raw binary and SPECFEM's tomography text. Binary grids are read in tiles, when a
 /// point in one is asked for. Copies are cheap, and are not for several threads at once.
+///
+/// @code
+/// tetwave::EarthModel model;
+/// tetwave::Remarks remarks;
+/// model.read("crust.nd", {}, remarks);
+/// setup.materials = {model.region(true)};
+/// @endcode
 class EarthModel {
 public:
   /// Takes the properties that the file has, or just one. SEG-Y and raw files need to be told it.

@@ -17,7 +17,7 @@ enum class TraceFormat {
 struct Recording {
   std::vector<Receiver<3>> receivers;
   std::vector<Quantity> quantities = {Quantity::field};
-  /// Of the simulation.
+  /// The components of the simulation's field.
   unsigned n_components = 3;
   Geography geography = Geography();
   std::optional<Coordinates<3>> source = {};
@@ -33,7 +33,11 @@ struct Recording {
 Warnings check_trace_format(TraceFormat format, const Recording &recording, double interval,
                             double end_time);
 
-/// In the order and with the values of Traces; SEG-Y and SAC round them to single precision.
+/// Writes traces for other programs. SEG-Y and SAC round them to single precision.
+/// @param format The kind of file.
+/// @param path The file, or for SAC the folder.
+/// @param recording What the headers say.
+/// @param traces As Simulation::traces() gives them.
 void write_traces(TraceFormat format, const std::filesystem::path &path, const Recording &recording,
                   const Traces &traces);
 

@@ -28,11 +28,12 @@ struct LayeredBox {
 
   Coordinates<dim> lower{};
   Coordinates<dim> upper{};
-  /// In any order.
+  /// The surfaces between the layers, in any order.
   std::vector<Surface> interfaces = std::vector<Surface>(0); // {} can crash GCC 12
   /// If given, it takes the place of whichever of the sides "z min" and "z max" is nearer to it.
   Surface topography = {};
-  /// Only with flat surfaces, and in z only without interfaces. Layers are then not graded.
+  /// The directions in which opposite sides are joined. That needs flat surfaces, and in z no
+  /// interfaces. Layers are then not graded.
   std::array<bool, dim> periodic{};
 };
 
@@ -49,16 +50,31 @@ struct CellSizes {
   double deviation = 0.1;
 };
 
-/// Fills an empty triangulation with the body-centred cubic lattice, which of all known meshes
-/// carries waves best. It is graded in steps of two. Tags become material and boundary ids.
+/// Fills a box with the body-centred cubic lattice, which of all known meshes carries waves best.
+/// It is graded in steps of two.
+///
+/// @code
+/// tetwave::LayeredBox<3> box{{0, 0, 0}, {4000, 4000, 2000}};
+/// box.interfaces = {box.flat(500)};
+/// const tetwave::CellSizes<3> sizes{[](const auto &, unsigned tag) { return 100.0 * tag; }};
+/// tetwave::create_lattice(triangulation, box, sizes);
+/// @endcode
+///
+/// @param triangulation An empty one. The tags of the box become its material and boundary ids.
+/// @param box The domain and its layers.
+/// @param sizes How fine the cells must be.
 template <int dim>
 void create_lattice(dealii::Triangulation<dim, dim> &triangulation, const LayeredBox<dim> &box,
                     const CellSizes<dim> &sizes);
 
-/// Lengthens the stable step of a serial triangulation, by moving vertices and joining them anew.
-/// The boundary, the faces between material ids, and the ids stay where they are. Vertices on their
-/// flat parts may slide within those, which periodic faces do not allow. The result has one level
-/// and no manifolds, and nothing may be attached to the triangulation meanwhile.
+/// Lengthens the stable step of a mesh, by moving vertices and joining them anew. One bad cell sets
+/// the step of all, and a mesher leaves a few. The boundary, the faces between material ids, and
+/// the ids stay where they are.
+///
+/// @param triangulation A serial one, to which nothing is attached. Afterwards it has one level and
+///   no manifolds.
+/// @param slide_on_surfaces Whether vertices may slide within the flat parts of the boundary and of
+///   interfaces. Periodic faces do not allow that.
 template <int dim>
 void improve_cells(dealii::Triangulation<dim, dim> &triangulation, bool slide_on_surfaces = true);
 

@@ -12,8 +12,16 @@ namespace internal {
 struct PeriodicMesh;
 }
 
-/// Simplices that fill space when repeated by `dim` lattice vectors. Copies are cheap.
-/// See bloch_constraints.h for the cell as a deal.II triangulation.
+/// Simplices that fill space when they are repeated by `dim` lattice vectors.
+///
+/// DispersionAnalysis finds how a method carries waves on the endless mesh from this one cell. The
+/// default is the tetragonal disphenoid honeycomb, whose tetrahedra are all alike and nearly
+/// regular. bloch_constraints.h gives the cell as a deal.II triangulation. Copies are cheap.
+///
+/// @code
+/// using Cell = tetwave::PeriodicCell<3>;
+/// const Cell flattened(Cell::disphenoid_lattice(0.5));
+/// @endcode
 template <int dim>
 class PeriodicCell {
 public:
@@ -35,9 +43,11 @@ public:
   static PeriodicCell from_gmsh(const std::filesystem::path &file,
                                 const std::optional<Lattice> &lattice = std::nullopt);
 
+  /// The vectors by which the cell is repeated.
   Lattice lattice() const;
-  /// Or triangles.
+  /// The number of tetrahedra, or in 2-D of triangles.
   std::size_t n_tetrahedra() const;
+  /// The volume of the whole periodic cell, or in 2-D its area.
   double volume() const;
 
   /// The side of a cube or square with the mean volume of a simplex: a wavelength is N_E times

@@ -7,11 +7,19 @@
 namespace tetwave {
 
 /// Makes a continuous nodal element periodic. It takes the place of deal.II's function of this
-/// name, which matches the faces of tetrahedra wrongly.
+/// name, which matches the faces of tetrahedra wrongly. Collective; every rank is sent the unknowns
+/// of the periodic sides.
 ///
-/// Each pair has the boundary ids of two sides, whose meshes must be translations of each other, or
-/// it is an InputError. Give all pairs in one call, after any Dirichlet constraints, and then close
-/// the constraints. Collective; every rank is sent the unknowns of these sides.
+/// @code
+/// tetwave::make_periodicity_constraints(dof_handler, {{0, 1}, {2, 3}}, constraints);
+/// constraints.close();
+/// @endcode
+///
+/// @param dof_handler One with distributed unknowns.
+/// @param sides All pairs of boundary ids. The meshes of a pair must be translations of each other,
+///   or it is an InputError.
+/// @param constraints They get the new entries, and should already have any Dirichlet ones.
+/// @param components The components that are periodic; by default all.
 template <int dim>
 void make_periodicity_constraints(
     const dealii::DoFHandler<dim> &dof_handler,

@@ -17,12 +17,21 @@ std::filesystem::path write_vtu(const dealii::Mapping<dim> *mapping,
                                 const std::filesystem::path &stem, unsigned n_subdivisions);
 }
 
-/// Writes a field of any primitive element on simplices for ParaView, with each edge cut
-/// into 1 to 16 pieces; `DataOut` stops at 2. The approximation degree is enough to show a wave.
+/// Writes a field of any primitive element on simplices for ParaView. Before deal.II 9.8, `DataOut`
+/// cuts an edge into two pieces at most, which is too coarse to show a wave. Collective.
 ///
-/// The file is `stem`.vtu, or with several ranks `stem`.pvtu and its pieces; it is returned. The
-/// vector is a `Vector<double>` on one rank, or a `LinearAlgebra::distributed::Vector<double>`, and
-/// needs no ghosts. Collective.
+/// @code
+/// tetwave::write_vtu(dof_handler, solution, "pressure", "wave-001", 3);
+/// @endcode
+///
+/// @param dof_handler That of the field.
+/// @param field A `Vector<double>` on one rank, or a `LinearAlgebra::distributed::Vector<double>`.
+///   It needs no ghosts.
+/// @param name The field's name in ParaView.
+/// @param stem The file's path without its extension.
+/// @param n_subdivisions The pieces of each edge, from 1 to 16. The degree of approximation is
+///   enough.
+/// @return The file to open: `stem`.vtu, or with several ranks `stem`.pvtu, which names the pieces.
 template <int dim, typename VectorType>
 std::filesystem::path write_vtu(const dealii::DoFHandler<dim> &dof_handler, const VectorType &field,
                                 const std::string &name, const std::filesystem::path &stem,
@@ -31,7 +40,7 @@ std::filesystem::path write_vtu(const dealii::DoFHandler<dim> &dof_handler, cons
                                   n_subdivisions);
 }
 
-/// On curved cells.
+/// Writes a field on curved cells, and is otherwise the same.
 template <int dim, typename VectorType>
 std::filesystem::path write_vtu(const dealii::Mapping<dim> &mapping,
                                 const dealii::DoFHandler<dim> &dof_handler, const VectorType &field,

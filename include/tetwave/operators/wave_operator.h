@@ -17,11 +17,22 @@ namespace internal {
 class DofOperator;
 }
 
-/// The stiffness matrix A and the mass matrix M of M u'' + A u = f on your own DoFHandler, applied
-/// by the solver's vectorised kernels.
+/// The stiffness matrix A and the mass matrix M of M u'' + A u = f, on your own DoFHandler.
 ///
-/// The element is FE_SimplexMassLumped or FE_SimplexOrthogonalDG, which gives SIPDG; for an elastic
-/// material it is an `FESystem` of `dim`, or FE_SimplexMassLumpedVector. The
+/// No matrix is stored. Vectorised kernels apply A cell by cell, which is several times as fast as
+/// an assembled matrix and takes far less memory. The operator serves deal.II's solvers like any
+/// matrix, and WaveStepper steps it in time.
+///
+/// @code
+/// const tetwave::WaveOperator<3> op(dof_handler, constraints,
+///                                   tetwave::Material<3>::acoustic(1000, 1500));
+/// op.vmult(dst, src);                       // A src
+/// op.with_inverse_mass().vmult(dst, src);   // M^-1 A src
+/// const double step = 0.9 * op.stable_step(2);
+/// @endcode
+///
+/// The element is FE_SimplexMassLumped, or FE_SimplexOrthogonalDG, which gives SIPDG. For an
+/// elastic material it is an `FESystem` of `dim` of them, or FE_SimplexMassLumpedVector. The
 /// triangulation may be serial, shared or fully distributed. Vectors are `Vector<double>` on one
 /// rank, or `LinearAlgebra::distributed::Vector<double>`; they need no ghosts.
 ///
@@ -29,54 +40,65 @@ class DofOperator;
 /// constrained rows. Only WaveStepper heeds g. All but vmult() needs C'MC to be diagonal, so each
 /// constraint may name one other unknown at most, as Dirichlet and periodic ones do.
 ///
-/// Making and using one is collective, and for one thread at a time. Make a new one when the mesh
-/// or the numbering has changed. Copies share their data. Bad input is an InputError.
+/// Making and using one is collective, and for one thread at a time. Make a new one when the mesh,
+/// the numbering or a material has changed. Copies share their data. Bad input is an InputError.
 template <int dim>
 class WaveOperator : public internal::Observable {
 public:
   using value_type = double;
   using size_type = dealii::types::global_dof_index;
 
+  /// The choices that most programs leave as they are.
   struct AdditionalData {
     /// Faces on which the field is zero. SIPDG needs this; lumped elements take constraints too.
     std::set<dealii::types::boundary_id> dirichlet_ids;
-    /// For SIPDG.
+    /// The penalty of SIPDG; lumped elements have none.
     Penalty penalty = Penalty::sharp;
-    /// For each rank; 0 takes deal.II's `MultithreadInfo::n_threads()`.
+    /// The threads of each rank; 0 takes deal.II's `MultithreadInfo::n_threads()`.
     unsigned n_threads = 0;
   };
 
   /// M^-1 A as a matrix, for `linear_operator()` and eigenvalue solvers.
   class WithInverseMass;
 
+  /// Makes the operator on straight cells.
+  /// @param dof_handler It must outlive the operator.
+  /// @param constraints Closed constraints; SIPDG takes none.
+  /// @param materials One Material for all cells, or a MaterialMap.
+  /// @param data Dirichlet faces, the penalty and the threads.
   WaveOperator(const dealii::DoFHandler<dim> &dof_handler,
                const dealii::AffineConstraints<double> &constraints,
                const MaterialMap<dim> &materials, const AdditionalData &data = AdditionalData())
       : WaveOperator(nullptr, dof_handler, constraints, materials, data) {}
 
+  /// Makes the operator without constraints.
   WaveOperator(const dealii::DoFHandler<dim> &dof_handler, const MaterialMap<dim> &materials,
                const AdditionalData &data = AdditionalData())
       : WaveOperator(dof_handler, dealii::AffineConstraints<double>(), materials, data) {}
 
-  /// With curved cells, such as those of a `MappingFE` or `MappingFEField`; only they cost more.
-  /// The mapping is read here and not kept. A tangled cell is an InputError, as is a gap between
-  /// two.
+  /// Makes the operator on curved cells, such as those of a `MappingFE` or `MappingFEField`. Only
+  /// the cells that are curved cost more. The mapping is read here and not kept. A tangled cell is
+  /// an InputError, as is a gap between two.
   WaveOperator(const dealii::Mapping<dim> &mapping, const dealii::DoFHandler<dim> &dof_handler,
                const dealii::AffineConstraints<double> &constraints,
                const MaterialMap<dim> &materials, const AdditionalData &data = AdditionalData())
       : WaveOperator(&mapping, dof_handler, constraints, materials, data) {}
 
+  /// Makes the operator on curved cells, without constraints.
   WaveOperator(const dealii::Mapping<dim> &mapping, const dealii::DoFHandler<dim> &dof_handler,
                const MaterialMap<dim> &materials, const AdditionalData &data = AdditionalData())
       : WaveOperator(&mapping, dof_handler, dealii::AffineConstraints<double>(), materials, data) {}
 
+  /// The number of rows, over all ranks.
   size_type m() const { return partitioner->size(); }
+  /// The number of columns, which is the same.
   size_type n() const { return m(); }
-  /// For the dispersion analysis.
+  /// The element and the penalty, as DispersionAnalysis takes them.
   const Method<dim> &method() const;
 
+  /// Gives a vector the size of the operator.
   void initialize_dof_vector(dealii::Vector<double> &vector) const { vector.reinit(m()); }
-  /// With room for the locally relevant unknowns as ghosts.
+  /// Gives a distributed vector the owned unknowns, with room for the locally relevant ones.
   void initialize_dof_vector(internal::DistributedVector &vector) const {
     vector.reinit(partitioner);
   }
@@ -87,6 +109,7 @@ public:
     apply(Product::stiffness, internal::writable_entries(dst), internal::entries(src));
   }
 
+  /// The same as vmult(), since A is symmetric.
   template <typename VectorType>
   void Tvmult(VectorType &dst, const VectorType &src) const {
     vmult(dst, src);
@@ -109,9 +132,11 @@ public:
     fill_mass_diagonal(internal::writable_entries(diagonal));
   }
 
-  /// Of M^-1 A: an estimate, enlarged by 0.5%. The first call costs about 60 products.
+  /// An estimate of the largest eigenvalue of M^-1 A, enlarged by 0.5%. The first call costs about
+  /// 60 products.
   double largest_eigenvalue() const;
-  /// For the Lax-Wendroff scheme of an order: 2 is leap-frog, and 0 twice the method's degree.
+  /// The longest stable step of the Lax-Wendroff scheme.
+  /// @param time_order An even number. 2 is leap-frog, and 0 stands for twice the method's degree.
   double stable_step(unsigned time_order = 0) const;
 
   /// For the library's own use.

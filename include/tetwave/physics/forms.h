@@ -4,6 +4,12 @@
 /// The cell integrals of the wave equation, for any element whose shape functions each have one
 /// component. Each function adds to a matrix of size `n_dofs_per_cell()`, and takes either one
 /// material or one for each quadrature point.
+///
+/// @code
+/// values.reinit(cell);
+/// dealii::FullMatrix<double> stiffness(fe.n_dofs_per_cell());
+/// tetwave::add_stiffness(values, material, stiffness);
+/// @endcode
 
 #include <tetwave/physics/material.h>
 

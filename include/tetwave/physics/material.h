@@ -11,17 +11,26 @@ struct MaterialAccess;
 }
 
 /// The coefficients of rho u'' = div(C : grad u) + f at one point.
-/// In 2-D the strain is plane, and y is the vertical. An unphysical material is an InputError.
+///
+/// Sound and elastic waves obey this one equation, with one component or `dim`, so the forms, the
+/// analysis and the solver take either. Any consistent units will do. In 2-D the strain is plane,
+/// and y is the vertical. An unphysical material is an InputError.
+///
+/// @code
+/// const auto water = tetwave::Material<3>::acoustic(1000, 1500);
+/// const auto rock = tetwave::Material<3>::elastic(2700, 6000, 3464);
+/// @endcode
 template <int dim>
 class Material {
 public:
   /// Stress from strain, in the order xx, yy, zz, yz, xz, xy; in 2-D xx, yy, xy.
   using VoigtMatrix = std::array<std::array<double, dim == 3 ? 6 : 3>, dim == 3 ? 6 : 3>;
 
-  /// u is the pressure, rho = 1 / (density speed^2) and C = I / density.
+  /// A material that carries sound. u is the pressure, rho = 1 / (density speed^2) and
+  /// C = I / density.
   static Material acoustic(double density, double speed);
 
-  /// u is the displacement, as in the other elastic materials.
+  /// An isotropic solid. u is the displacement, as in the other elastic materials.
   static Material elastic(double density, double p_speed, double s_speed);
 
   /// A fluid among elastic materials. Only Simulation takes it, with a mass-lumped element.
@@ -31,6 +40,7 @@ public:
   static Material vti(double density, double p_speed, double s_speed, double epsilon, double delta,
                       double gamma);
 
+  /// A solid with any symmetric, positive definite stiffness.
   static Material anisotropic(double density, const VoigtMatrix &stiffness);
 
   /// Any symmetric positive semi-definite C for one to `dim` components, row by row in the
@@ -38,8 +48,10 @@ public:
   static Material general(unsigned n_components, double inertia,
                           const std::vector<double> &stiffness);
 
+  /// The components of u: 1 for an acoustic material, and `dim` for an elastic one.
   unsigned n_components() const { return components; }
 
+  /// Whether fluid() has made it.
   bool is_fluid() const { return flows; }
 
   /// The coefficient rho.

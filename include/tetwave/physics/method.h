@@ -15,13 +15,24 @@ enum class Penalty {
 };
 
 /// A discretization in space: a mass-lumped element, or SIPDG of some degree with a penalty.
+///
+/// The analysis and the solver take a Method, so that one name runs either kind through the same
+/// code. ML3n32 is the lumped element of degree 3 with 32 nodes, and DG3a is SIPDG of degree 3 with
+/// the penalty (a). docs/which-method.md compares them all.
+///
+/// @code
+/// const tetwave::Method<3> lumped("ML3n32");
+/// const tetwave::Method<3> discontinuous(3, tetwave::Penalty::sharp);
+/// @endcode
 template <int dim>
 class Method {
 public:
-  /// By name in any letter case ("ML3n32", "DG3a"), or else the path of an element file.
+  /// @param name_or_file A name from names() in any letter case, or else the path of an element
+  /// file.
   Method(const std::string &name_or_file);
   Method(const char *name_or_file) : Method(std::string(name_or_file)) {}
   Method(const ElementDefinition<dim> &element);
+  /// SIPDG, of degree 1 to 4 on tetrahedra and to 6 on triangles.
   Method(unsigned degree, Penalty penalty);
 
   /// All built-in methods.
@@ -33,12 +44,12 @@ public:
   std::string name() const;
   unsigned degree() const { return p; }
   bool is_mass_lumped() const { return lumped.has_value(); }
-  /// For one component.
+  /// The unknowns of one cell, for one component.
   unsigned n_dofs_per_cell() const;
 
-  /// Only for a mass-lumped method.
+  /// The element of a mass-lumped method; SIPDG has none.
   const ElementDefinition<dim> &element() const { return lumped.value(); }
-  /// Only for SIPDG.
+  /// The penalty of SIPDG; it means nothing for a lumped method.
   Penalty penalty() const { return kind; }
 
 private:

@@ -39,7 +39,7 @@ struct Request {
     bool pml_refinement = false;
   };
   Kept kept = {};
-  /// Of a lattice, as for sizes_for_waves(); they are chosen if empty.
+  /// The resolution and the focus of a lattice, as for sizes_for_waves(); they are chosen if empty.
   std::optional<double> elements_per_wavelength = {};
   std::optional<bool> focus = {};
   /// As in Resolution; they are chosen if empty.
@@ -58,11 +58,12 @@ struct Plan {
   bool focus = false;
   /// An estimate for the worst receiver. The plan aims at 0.4 of the tolerance, to leave a margin.
   double misfit = 0;
-  /// Of what may keep the traces from meeting the tolerance.
+  /// What may keep the traces from meeting the tolerance.
   Warnings warnings = {};
 };
 
-/// For waves from the set-up's sources to its receivers, on a lattice that it makes. Collective.
+/// Plans a run for waves from the set-up's sources to its receivers, on a lattice that it makes.
+/// Collective.
 template <int dim>
 Plan<dim> plan_simulation(const Request &request, const LayeredBox<dim> &box,
                           const SimulationSetup<dim> &setup, MPI_Comm comm = MPI_COMM_WORLD);

@@ -60,6 +60,7 @@ struct AttenuationSettings {
   double error = 0.02;
 };
 
+/// What holds on a boundary face.
 enum class Boundary {
   neumann,
   dirichlet,
@@ -74,8 +75,9 @@ enum class Boundary {
   pml
 };
 
+/// The conditions of all boundary faces.
 struct Boundaries {
-  /// For faces without a listed tag.
+  /// The condition of the faces that have no listed tag.
   Boundary others = Boundary::neumann;
   std::vector<std::pair<std::string, Boundary>> by_tag;
   double sponge_width = 0;
@@ -103,6 +105,7 @@ struct Source {
 
 constexpr std::size_t max_receivers = 1'000'000;
 
+/// A point at which a trace is recorded.
 template <int dim>
 struct Receiver {
   std::string name;
@@ -145,12 +148,13 @@ enum class Precision {
   single_precision
 };
 
+/// How far a simulation runs, and by which steps.
 struct TimeSettings {
   double end_time = 1;
   /// 0 chooses a step up to `step_fraction` of the stable one that ends at `end_time`.
   double step = 0;
   double step_fraction = 0.9;
-  /// Of the Lax-Wendroff scheme; 0 means twice the method's degree.
+  /// The order of the Lax-Wendroff scheme; 0 means twice the method's degree.
   unsigned order = 0;
   /// Whether a step past the stable one is refused.
   bool check_step = true;
@@ -164,21 +168,23 @@ struct TimeSettings {
   bool quick_limit = false;
 };
 
+/// All that a Simulation needs besides its mesh. The members follow the keys of `tetwave simulate`,
+/// and Simulation has an example.
 template <int dim>
 struct SimulationSetup {
   Method<dim> method = Method<dim>("ML3n32");
   std::vector<MaterialRegion<dim>> materials;
   Boundaries boundaries;
   std::vector<Source<dim>> sources;
-  /// Empty functions are zero.
+  /// The field and its rate at time 0. Empty functions are zero.
   FieldFunction<dim> initial_value;
   FieldFunction<dim> initial_velocity;
   std::vector<Receiver<dim>> receivers;
-  /// 0 samples every step.
+  /// The time between the samples of a trace; 0 samples every step.
   double sampling_interval = 0;
   TimeSettings time;
   OperatorKind operator_kind = OperatorKind::matrix_free;
-  /// For each rank. 0 uses every core with one rank, and one thread with several.
+  /// The threads of each rank. 0 uses every core with one rank, and one thread with several.
   unsigned n_threads = 0;
   Precision precision = Precision::double_precision;
   /// Whether each source and receiver acts through a polynomial that is fitted to the cells around

@@ -16,9 +16,9 @@ struct Traces {
 
 /// What the dispersion analysis expects in the bulk of one region of the mesh.
 struct PredictedError {
-  /// Its tags.
+  /// The tags of the region.
   std::string region;
-  /// The highest of the sources. The next four are for the slowest wave of this frequency.
+  /// The highest frequency of the sources. The next four are for the slowest wave that has it.
   double frequency = 0;
   double elements_per_wavelength = 0;
   double e_disp = 0;
@@ -40,7 +40,22 @@ struct QualityCurve {
   std::vector<std::array<double, 2>> points;
 };
 
-/// An acoustic or elastic wave simulation with Lax-Wendroff time stepping.
+/// An acoustic or elastic wave simulation: what `tetwave simulate` runs, as a class.
+///
+/// It numbers its own unknowns, so it needs no DoFHandler; to keep yours, take WaveStepper. It
+/// makes one run at the resolution that it is given. A Verification measures the error of such
+/// runs.
+///
+/// @code
+/// tetwave::SimulationSetup<3> setup;
+/// setup.materials = {tetwave::Material<3>::acoustic(1000, 1500)};
+/// setup.sources = {{{0, 0, 0}, {1}, {}, tetwave::Wavelet::ricker(2, 0.6)}};
+/// setup.receivers = {{"near", {500, 0, 0}}};
+/// setup.time.end_time = 1.5;
+/// tetwave::Simulation<3> simulation(tetwave::SimulationMesh<3>::from_gmsh("sea.msh"), setup);
+/// simulation.run();
+/// const tetwave::Traces traces = simulation.traces();
+/// @endcode
 ///
 /// The constructor, and every function that computes or writes something, is collective. Bad input
 /// is an InputError on every rank, and a field that blows up a `std::runtime_error`.
@@ -50,18 +65,25 @@ public:
   static constexpr std::uint64_t max_steps = 100'000'000;
   static constexpr std::uint64_t max_trace_values = 500'000'000;
 
+  /// Sets up the operator and finds the step. The field is then that of time 0.
+  /// @param mesh The cells and their tags, spread over the ranks.
+  /// @param setup The method, materials, boundaries, sources, receivers and end time.
+  /// @param progress If given, it is told how far the set-up has come.
   Simulation(const SimulationMesh<dim> &mesh, const SimulationSetup<dim> &setup,
              const Progress &progress = {});
   Simulation(Simulation &&other) noexcept;
   Simulation &operator=(Simulation &&other) noexcept;
   ~Simulation();
 
+  /// The components of the field: 1 in an acoustic model, and 3 in an elastic one.
   unsigned n_components() const;
+  /// The unknowns of all ranks and components.
   std::uint64_t n_unknowns() const;
-  /// That of the set-up, unless single precision would not hold.
+  /// The set-up's precision, unless single precision would not hold.
   Precision precision() const;
+  /// The length of a time step.
   double step() const;
-  /// From an estimate of the largest eigenvalue, enlarged by 0.5%.
+  /// The longest stable step, from an estimate of the largest eigenvalue that is enlarged by 0.5%.
   double stable_step() const;
   /// Entry k is the number of cells that take at least 2^(k + 1) local steps for each step.
   const std::vector<std::uint64_t> &local_step_levels() const;
@@ -72,20 +94,22 @@ public:
 
   /// What is doubtful in the mesh and the set-up; a sound problem has nothing.
   Warnings warnings() const;
-  /// Of what the steps so far have shown: an energy that grows with no source at work.
+  /// The warnings that the steps so far have given: an energy that grows with no source at work.
   Warnings warnings_of_run() const;
 
   /// What users should be told of a perfectly matched layer, attenuation and fluids.
   std::vector<std::string> notes() const;
 
-  /// For the least and the greatest Q, and a few between; empty without attenuation.
+  /// The Q that is obtained for the least and the greatest that were asked for, and for a few
+  /// between. It is empty without attenuation.
   std::vector<QualityCurve> quality_curves() const;
 
-  /// For each region that waves cross; empty without a source.
+  /// An estimate of the errors in each region that waves cross; empty without a source.
   std::vector<PredictedError> predicted_errors() const;
 
   /// Takes so many steps, but none past the end time.
   void advance(std::uint64_t count = 1);
+  /// Steps to the end time.
   void run() { advance(n_steps()); }
 
   /// Goes back to time 0 and to rest, and from then on only these of the set-up's sources act. All

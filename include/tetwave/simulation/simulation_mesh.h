@@ -16,6 +16,7 @@ namespace internal {
 struct MeshPart;
 }
 
+/// What is made of the cells of a mesh file.
 enum class CellShapes {
   /// Straight, between the corners that the file gives.
   as_given,
@@ -25,8 +26,16 @@ enum class CellShapes {
   curved
 };
 
-/// A mesh of tetrahedra, spread over the ranks of a communicator. Only the first rank ever
-/// holds all of it. Making one is collective, and MPI must be running. Copies are cheap.
+/// A mesh of tetrahedra for a Simulation, spread over the ranks of a communicator.
+///
+/// Cells and boundary faces carry tags, numbers or names, by which a set-up gives them materials
+/// and conditions. Only the first rank ever holds the whole mesh. Making one is collective, and MPI
+/// must be running. Copies are cheap. read_mesh() reads the files of other meshers.
+///
+/// @code
+/// const auto cube = tetwave::SimulationMesh<3>::box({0, 0, 0}, {1, 1, 1}, {8, 8, 8});
+/// const auto basin = tetwave::SimulationMesh<3>::from_gmsh("basin.msh");
+/// @endcode
 template <int dim>
 class SimulationMesh {
 public:
@@ -42,7 +51,7 @@ public:
                                const std::array<unsigned, dim> &subdivisions,
                                MPI_Comm comm = MPI_COMM_WORLD);
 
-  /// As create_lattice().
+  /// The graded lattice of create_lattice().
   static SimulationMesh lattice(const LayeredBox<dim> &box, const CellSizes<dim> &sizes,
                                 MPI_Comm comm = MPI_COMM_WORLD);
 
@@ -59,7 +68,8 @@ public:
   std::uint64_t n_cells() const;
   /// What users should be told of how the mesh was read.
   const std::vector<std::string> &notes() const;
-  /// Of volumes that touch without common nodes, or not at all. Those that overlap are refused.
+  /// Warnings of volumes that touch without common nodes, or not at all. Volumes that overlap are
+  /// refused.
   const Warnings &warnings() const;
 
   /// For the library's own use.

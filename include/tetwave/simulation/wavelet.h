@@ -10,14 +10,22 @@ namespace internal {
 struct WaveletData;
 }
 
-/// The time function of a source, with the derivatives that Lax-Wendroff needs.
-/// Below, a = (pi frequency (t - delay))^2.
+/// The time function of a source.
+///
+/// A time scheme of high order needs its derivatives too, so it is a class and not a function. In
+/// the formulas below, a = (pi frequency (t - delay))^2. A delay of 1.2 periods or more lets those
+/// wavelets start from zero. Copies are cheap.
+///
+/// @code
+/// const tetwave::Wavelet pulse = tetwave::Wavelet::ricker(2.0, 0.6);
+/// const double peak = pulse(0.6);
+/// @endcode
 class Wavelet {
 public:
-  /// Zero.
+  /// The wavelet that is always zero.
   Wavelet() = default;
 
-  /// (1 - 2a) exp(-a)
+  /// (1 - 2a) exp(-a), whose spectrum peaks at the frequency.
   static Wavelet ricker(double frequency, double delay);
   /// exp(-a), whose standard deviation is 1 / (sqrt(2) pi frequency).
   static Wavelet gaussian(double frequency, double delay);

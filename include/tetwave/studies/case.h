@@ -58,7 +58,8 @@ struct Discretization {
   SimulationSetup<dim> setup;
   /// As in Points.
   std::vector<std::vector<std::size_t>> shots = {};
-  /// Of points that were moved because the mesh's flat faces miss a surface of the box.
+  /// What users should be told of points that were moved, because the mesh's flat faces miss a
+  /// surface of the box.
   std::vector<std::string> notes = {};
 };
 

@@ -31,9 +31,9 @@ struct Measurement {
   std::size_t run = 0;
   std::size_t other_run = 0;
   Resolution<dim> resolution;
-  /// Of the result, by verified shot, receiver and quantity.
+  /// The result's misfits, by verified shot, receiver and quantity.
   std::vector<Misfit> misfits;
-  /// Of a tolerance that is not met, of runs that do not converge, and of errors that no
+  /// Warnings of a tolerance that is not met, of runs that do not converge, and of errors that no
   /// refinement shows.
   Warnings warnings;
 };
@@ -67,13 +67,13 @@ public:
   Verification &operator=(Verification &&other) noexcept;
   ~Verification();
 
-  /// Null once there is a result.
+  /// The run to make next, or null once there is a result.
   const PlannedRun<dim> *next() const;
 
   /// The resolution that was expected to suffice before any run.
   const Resolution<dim> &first_guess() const;
 
-  /// Of the errors that no refinement shows, as far as they are known before any run.
+  /// Warnings of the errors that no refinement shows, as far as they are known before any run.
   Warnings first_warnings() const;
 
   /// The indices of the shots that each run must fire: the first, the middle and the last. A Case
@@ -88,10 +88,10 @@ public:
   void skip(const std::string &reason);
 
   std::size_t n_runs() const;
-  /// As they were given to add().
+  /// The traces of a run, as they were given to add().
   const std::vector<Traces> &traces(std::size_t run) const;
 
-  /// Only once next() is null.
+  /// What was measured. Call it only once next() is null.
   const Measurement<dim> &result() const;
 
   /// Makes the runs that are left, and keeps their traces on every rank.

@@ -5,6 +5,10 @@ namespace tetwave {
 /// The Lax-Wendroff scheme of order 2K for u'' + L u = f, seen from one eigenvalue s of L:
 /// u(t + dt) + u(t - dt) = 2 beta(s dt^2) u(t), with beta(x) the Taylor polynomial of cos(sqrt(x))
 /// of degree K. A step takes K applications of L.
+///
+/// @code
+/// const double step = tetwave::LaxWendroff(4).max_step(op.largest_eigenvalue());
+/// @endcode
 class LaxWendroff {
 public:
   static constexpr unsigned max_order = 40;

@@ -11,7 +11,7 @@ using namespace internal;
 
 namespace {
 
-/// What Gmsh makes of a uniform mesh size with its default algorithm; docs/advice.md has the
+/// What Gmsh makes of a uniform mesh size with its default algorithm; docs/which-method.md has the
 /// method.
 namespace gmsh {
 

@@ -32,7 +32,7 @@ struct MaterialFile {
 /// One material everywhere; one of the plane is as from in_space().
 Material<3> read_uniform_material(Parameters &parameters, unsigned dim = 3);
 
-/// Those that only `simulate` has.
+/// Declares the keys that only `simulate` has.
 void declare_attenuation(Parameters &parameters);
 AttenuationSettings attenuation_settings(const Parameters &parameters);
 /// The same, with warnings of keys that do not fit together.

@@ -11,8 +11,8 @@ std::vector<std::size_t> find_places(const std::vector<std::string> &header,
                                      const std::vector<bool> &is_number,
                                      const ColumnLayout &layout);
 
-/// Of the titles at those places that are not understood, or that name a unit other than SI's.
-/// `units` is a row of units below the header, or empty.
+/// Warns of the titles at those places that are not understood, or that name a unit other than
+/// SI's. `units` is a row of units below the header, or empty.
 Warnings check_titles(const std::vector<std::string> &header, const std::vector<std::string> &units,
                       const std::vector<std::size_t> &places, const ColumnLayout &layout);
 

@@ -24,7 +24,7 @@ struct Report {
   std::vector<Figure> figures;
   /// Further files, by name.
   std::map<std::string, std::string> files;
-  /// Those that a library writes, to the path that it is given.
+  /// The files that a library writes, to the path that it is given.
   std::map<std::string, std::function<void(const std::filesystem::path &)>> writers;
   std::string parameters;
 

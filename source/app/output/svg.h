@@ -9,7 +9,7 @@ namespace tetwave::app {
 struct Figure {
   std::string name; ///< of its file
   std::string svg;
-  /// Of a film, whose frames lie below one another: their captions, and the one that it shows.
+  /// For a film, whose frames lie below one another: their captions, and the one that it shows.
   std::vector<std::string> frames = {};
   std::size_t first_frame = 0;
 };

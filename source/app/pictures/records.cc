@@ -8,7 +8,7 @@ using namespace internal;
 
 namespace {
 
-/// Of the first quantity, the component that moves most; a vector's vertical one is preferred.
+/// The first quantity's component that moves most; a vector's vertical one is preferred.
 std::size_t strongest_column(const std::vector<TraceColumn> &columns, const Traces &traces) {
   std::vector<double> sums(columns.size());
   for (std::size_t k = 0; k < traces.values.size(); ++k)

@@ -41,7 +41,7 @@ void refuse_unfinished(const fs::path &file) {
            file.string(), header["steps done"].dump());
 }
 
-/// Those of the keys that can keep a run from resuming.
+/// The changed keys that can keep a run from resuming.
 std::string changed_keys(const fs::path &file, Labels now) {
   const Labels then = labels_in(file);
   if (then.empty())

@@ -10,7 +10,8 @@ using Labels = std::map<std::string, std::string>;
 /// earlier have none.
 constexpr const char *run_label = "Output/Run";
 
-/// Those of the checkpoint in a folder; nothing if there is none, or it is damaged. Collective.
+/// The labels of the checkpoint in a folder; nothing if there is none, or it is damaged.
+/// Collective.
 std::optional<Labels> checkpoint_labels(const std::filesystem::path &folder);
 
 /// An InputError if the folder has the checkpoint of an unfinished run that would be lost, or one

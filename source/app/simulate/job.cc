@@ -185,7 +185,7 @@ Case<3> Job::read_case() {
   setup.sources = sources.all;
   setup.receivers = read_receivers(keys, site);
   setup.quantities = read_quantities(keys);
-  const Case<3> plain = box ? case_in_box(keys, *box, setup) : Case<3>(*mesh, setup);
+  Case<3> plain = box ? case_in_box(keys, *box, setup) : Case<3>(*mesh, setup);
   if (!used && !has_shots)
     return plain;
   return plain.with_placement(placement(keys, geography, has_shots,

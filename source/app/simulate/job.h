@@ -8,7 +8,7 @@
 
 namespace tetwave::app {
 
-/// Of Boundary, in its order.
+/// The names of the kinds of Boundary, in their order.
 inline const std::vector<std::string> boundary_names{"Neumann",   "Dirichlet", "Free surface",
                                                      "Absorbing", "Sponge",    "PML"};
 

@@ -32,7 +32,7 @@ public:
   const unsigned n_components;
 };
 
-/// Of many receivers, it shows the worst of each stretch.
+/// If there are many receivers, the plot shows the worst of each stretch.
 std::optional<Figure> draw_misfits(const TraceNames &names, const std::vector<Misfit> &misfits,
                                    const std::optional<Request> &request) {
   const std::size_t n_receivers = names.setup.receivers.size();

@@ -14,7 +14,7 @@ void require_memory(const Value &blamed, const SimulationSetup<3> &setup, unsign
 /// An estimate, summed over the ranks.
 double expected_memory(const SimulationSetup<3> &setup, unsigned n_components, double n_cells);
 
-/// Of each rank so far.
+/// The peak memory of each rank so far.
 std::vector<double> peak_memories();
 
 } // namespace tetwave::app

@@ -12,7 +12,7 @@
 
 namespace tetwave::app {
 
-/// Of the slowest rank.
+/// Measures the time of the slowest rank.
 class Stopwatch {
 public:
   double seconds() const {
@@ -32,7 +32,7 @@ struct Session {
   SavedRuns saved = {job, options.output, options.resume};
   /// Only if the job verifies.
   std::optional<Verification<3>> verification = {};
-  /// Of reading the job, and choosing its first run.
+  /// The time that it took to read the job and choose its first run.
   double seconds_before = 0;
 };
 
@@ -47,7 +47,7 @@ struct Outcome {
   internal::Json summary;
   /// The few sentences that end the output on the terminal. They lead the report's conclusion too.
   std::vector<std::string> headline = {};
-  /// Of its mesh and its steps.
+  /// The warnings of its mesh and its steps.
   Warnings warnings = {};
   /// The values are on the first rank.
   Traces traces = {};

@@ -335,11 +335,11 @@ private:
   ProgressLine &line;
   /// What was chosen, in sentences.
   std::vector<std::string> choice;
-  /// Of a job that does not verify.
+  /// The one run of a job that does not verify.
   std::optional<PlannedRun<3>> single;
   std::optional<double> estimate;
   std::optional<OneRun> run;
-  /// Of the last two runs that were candidates for the result.
+  /// The outcomes of the last two runs that were candidates for the result.
   Outcomes outcomes;
   Outcomes earlier_outcomes;
   /// The kinds of warning that the first run has given for all.

@@ -33,7 +33,7 @@ Labels deciding_keys(const Job &job) {
 
 } // namespace
 
-SavedRuns::SavedRuns(const Job &job, std::filesystem::path output, bool resumes)
+SavedRuns::SavedRuns(const Job &job, const std::filesystem::path &output, bool resumes)
     : job(job), file(output / "verification.bin") {
   std::optional<Labels> latest;
   for (std::size_t shot = 0; resumes && shot < (job.has_shots ? job.shots.size() : 1); ++shot)

@@ -9,7 +9,7 @@ namespace tetwave::app {
 class SavedRuns {
 public:
   /// With `resumes`, it reads what the checkpoints in the output folder say.
-  SavedRuns(const Job &job, std::filesystem::path output, bool resumes);
+  SavedRuns(const Job &job, const std::filesystem::path &output, bool resumes);
 
   /// Whether a checkpoint with these labels is of this run.
   bool is_of_run(const Labels &labels, std::size_t run) const;
@@ -17,7 +17,7 @@ public:
   /// Writes the file, if it lacks a run.
   void save(const Verification<3> &verification);
 
-  /// Of the run that the job began with, if a checkpoint has set that.
+  /// The resolution of the run that the job began with, if a checkpoint has set that.
   std::optional<Resolution<3>> first;
   /// By run and shot; the values are on the first rank. They are for a Verification to take over.
   std::vector<std::vector<Traces>> earlier_traces;

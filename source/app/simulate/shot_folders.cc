@@ -29,7 +29,7 @@ std::map<std::size_t, fs::path> existing_shot_folders(const fs::path &output) {
   return folders;
 }
 
-/// Those that change a shot's traces.
+/// The labels that change a shot's traces.
 Labels deciding_labels(Labels labels) {
   for (auto entry = labels.begin(); entry != labels.end();)
     entry = entry->first.rfind("Output/", 0) == 0 || entry->first == "Effort" ||

@@ -22,7 +22,7 @@ public:
   /// For its parameters-used.prm.
   std::string text(std::size_t shot) const;
 
-  /// Of all the keys.
+  /// The text of all the keys.
   std::string whole_text;
 
 private:

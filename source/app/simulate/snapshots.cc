@@ -16,7 +16,7 @@ namespace {
 
 constexpr const char *index_name = "snapshots.pvd";
 
-/// Of an XML file that we wrote, in order.
+/// The values of an attribute in an XML file that we wrote, in order.
 std::vector<std::string> attribute_values(const fs::path &file, const std::string &attribute) {
   std::vector<std::string> values;
   const std::string text = is_plain_file(file) ? read_bytes(file, max_text_bytes) : "";

@@ -36,7 +36,7 @@ private:
   Series series;
 };
 
-/// Those of an earlier run in an output folder. For one rank.
+/// Removes the snapshots of an earlier run in an output folder. For one rank.
 void remove_snapshots(const std::filesystem::path &output, bool unfinished_too);
 
 } // namespace tetwave::app

@@ -6,7 +6,7 @@
 
 namespace tetwave::app {
 
-/// Of one section such as "Source 2". Collective.
+/// The wavelet of one section such as "Source 2". Collective.
 Wavelet read_wavelet(Parameters &parameters, const std::string &section);
 
 /// For a section with a File. The keys that are not set are left empty.

@@ -313,7 +313,7 @@ private:
   std::function<std::string(const std::string &)> include;
   std::string keyword;
   std::map<std::string, std::string> options;
-  /// Of the present type; 0 for one that is passed over.
+  /// The nodes of the present type of element; 0 for one that is passed over.
   std::size_t n_nodes = 0;
   /// Its number and its nodes so far.
   std::vector<Number> element;

@@ -48,7 +48,7 @@ private:
   const double factor;
   const std::array<double, 2> range;
   std::unordered_map<std::size_t, Tile> tiles;
-  /// Their keys, the oldest first.
+  /// The keys of the tiles, the oldest first.
   std::deque<std::size_t> ages;
 };
 

@@ -31,7 +31,8 @@ public:
     n_samples = static_cast<std::size_t>(field(header, 3221, NumberType::natural, 2));
     // Revision 0 leaves the bytes from 3261 on unassigned, and so they may hold anything. Some
     // programs store the revision as one number of two bytes.
-    const int revision = is_big_endian || header[3500] != 0 ? header[3500] : header[3501];
+    const int revision =
+        static_cast<unsigned char>(header[is_big_endian || header[3500] != 0 ? 3500 : 3501]);
     first = file_header;
     if (revision == 2) {
       if (field(header, 3507, NumberType::natural, 4) != 0 ||
@@ -91,7 +92,7 @@ public:
     return std::nullopt;
   }
 
-  /// Of those fields of some trace headers that would move or scale the samples.
+  /// Warns of the fields of some trace headers that would move or scale the samples.
   void check_traces(Warnings &warnings) const {
     for (const auto &[byte, name] : {std::pair{109, "delay"}, {169, "weighting factor"}})
       for (const std::size_t trace : {std::size_t{0}, n_traces / 2, n_traces - 1})

@@ -7,7 +7,7 @@ namespace tetwave::internal {
 namespace {
 
 struct Totals {
-  /// Of area times slip: as stated, and from the rates.
+  /// The sum of area times slip: as stated, and from the rates.
   double stated = 0;
   double integrated = 0;
 };

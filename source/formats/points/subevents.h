@@ -18,11 +18,12 @@ struct Subevent {
   /// For slip on a fault, over the rigidity.
   std::array<Coordinates<3>, 3> moment{};
 
-  /// Of SPECFEM's files. The width is a half duration, or a Ricker wavelet's frequency.
+  /// The time function in SPECFEM's files. The width is a half duration, or a Ricker wavelet's
+  /// frequency.
   WaveletChoice::Shape shape = WaveletChoice::Shape::smooth_step;
   double width = 0;
 
-  /// Of SRF: the rate of slip over the whole slip, at times `interval` apart.
+  /// In an SRF file: the rate of slip over the whole slip, at times `interval` apart.
   std::vector<double> rates = {};
   double interval = 0;
   /// 0 if the file does not give it.
@@ -39,7 +40,7 @@ struct Subevents {
 
 constexpr std::size_t max_subevents = 2'000'000;
 
-/// Of any of the three formats.
+/// Reads any of the three formats.
 Subevents parse_subevents(const std::string &text);
 Subevents parse_srf(const std::string &text);
 

@@ -16,7 +16,8 @@ struct Gather {
     return recording.receivers[channel / columns.size()];
   }
   const TraceColumn &column(std::size_t channel) const { return columns[channel % columns.size()]; }
-  /// Of the surface above a channel's receiver, or without a channel above the source.
+  /// The elevation of the surface above a channel's receiver, or without a channel above the
+  /// source.
   std::optional<double> surface_elevation(std::optional<std::size_t> channel) const;
   /// An InputError if they are too large for single precision.
   std::vector<float> rounded_samples(std::size_t channel) const;
@@ -32,7 +33,7 @@ void check_segy(const Recording &recording, double interval, double n_samples);
 void write_segy(const std::filesystem::path &file, const Gather &gather);
 
 Warnings check_sac(const Recording &recording);
-/// Their contents, by name.
+/// The contents of the SAC files, by name.
 std::map<std::string, std::string> sac_files(const Gather &gather);
 
 void write_hdf5(const std::filesystem::path &file, const Gather &gather);

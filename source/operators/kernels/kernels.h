@@ -208,7 +208,7 @@ struct Kernels {
                     const Update<Real> &);
 };
 
-/// Those for the best instruction set of this processor.
+/// The kernels for the best instruction set of this processor.
 template <typename Real>
 const Kernels<Real> &kernels();
 

@@ -78,8 +78,9 @@ struct FaceLattice {
         };
         nodes.points.push_back({fraction(0), fraction(1), fraction(2)});
       }
-    basis.coefficients = PreciseMatrix::Identity(length(nodes.points), length(nodes.points));
-    basis.coefficients = inverse(basis.values(on_face(0, nodes).points)).cast<long double>();
+    basis.coefficients = PreciseMatrix::identity(length(nodes.points));
+    const RealMatrix nodal = inverse(values_at(basis, on_face(0, nodes).points));
+    std::copy_n(nodal.data(), nodal.size(), &basis.coefficients(0, 0));
   }
 
   /// The node that is at node i of a triangle whose vertex k is vertex `matching[k]` of this one.
@@ -163,7 +164,7 @@ LumpedKernel make_lumped_kernel(const AnyMethod &method, const Law &law) {
   const RealMatrix from_transformed = inverse(find_orbits(element, kernel));
 
   const CellRule rule = law.sampled ? sampled_stiffness_rule(method) : exact_stiffness_rule(method);
-  const std::array<RealMatrix, 3> plain = element.basis.gradients(rule.points);
+  const std::array<RealMatrix, 3> plain = gradients_at(element.basis, rule.points);
   const Mat3 chain = regular_edges(method.dim).inverse();
   std::array<RealMatrix, 3> gradients;
   for (Index d = 0; d < 3; ++d)
@@ -173,7 +174,7 @@ LumpedKernel make_lumped_kernel(const AnyMethod &method, const Law &law) {
     // In an orthonormal basis of their span the gradients need fewer "points", and are sparse.
     RealMatrix all(gradients[0].rows(), 3 * n);
     all << gradients[0], gradients[1], gradients[2];
-    all = echelon_factor(rule.weight_vector().cwiseSqrt().asDiagonal() * all);
+    all = echelon_factor(weights_of(rule).cwiseSqrt().asDiagonal() * all);
     for (Index d = 0; d < 3; ++d)
       gradients[d] = all.middleCols(d * n, n);
   }
@@ -197,23 +198,23 @@ DgKernel make_dg_kernel(const AnyMethod &method, const Law &law, std::size_t lan
   RealMatrix values = RealMatrix::Zero(4 * n_fine, basis.size());
   RealMatrix tractions = RealMatrix::Zero(4 * n_coarse, 3 * lower.size());
   for (unsigned face = first_face(dim); face < 4; ++face) {
-    values.middleRows(face * n_fine, n_fine) = basis.values(on_face(face, fine.nodes).points);
+    values.middleRows(face * n_fine, n_fine) = values_at(basis, on_face(face, fine.nodes).points);
     // Fluxes carry the volume, and a face's area vector is -dim volume grad(lambda of its far
     // vertex).
     const Vec3 normal = vertex_opposite(face) == 0
                             ? Vec3(dim, dim, dim == 3 ? 3 : 0)
                             : Vec3(-1.0 * dim * Vec3::Unit(vertex_opposite(face) - 1));
-    const RealMatrix on_nodes = lower.values(on_face(face, coarse.nodes).points);
+    const RealMatrix on_nodes = values_at(lower, on_face(face, coarse.nodes).points);
     tractions.middleRows(face * n_coarse, n_coarse) << normal[0] * on_nodes, normal[1] * on_nodes,
         normal[2] * on_nodes;
   }
   const CellRule face_rule = on_face(0, gauss_face_rule(2 * p, dim));
   const RealMatrix weighted =
-      fine.basis.values(face_rule.points).transpose() * face_rule.weight_vector().asDiagonal();
+      values_at(fine.basis, face_rule.points).transpose() * weights_of(face_rule).asDiagonal();
   const RealMatrix face_mass =
-      repeat_on_diagonal(weighted * fine.basis.values(face_rule.points), 4);
+      repeat_on_diagonal(weighted * values_at(fine.basis, face_rule.points), 4);
   const RealMatrix half_mixed_mass =
-      repeat_on_diagonal(weighted * coarse.basis.values(face_rule.points) / 2, 4);
+      repeat_on_diagonal(weighted * values_at(coarse.basis, face_rule.points) / 2, 4);
   const RealMatrix gradient = stack(orthonormal_gradients(p, dim));
   RealMatrix test(basis.size(), gradient.rows() + values.rows() + tractions.rows());
   test << gradient.transpose(), values.transpose() * face_mass,
@@ -232,7 +233,7 @@ DgKernel make_dg_kernel(const AnyMethod &method, const Law &law, std::size_t lan
   kernel.law = law;
   kernel.law.n_points = lower.size();
   if (law.sampled) {
-    const RealMatrix to_points = lower.values(sampled_stiffness_rule(method).points);
+    const RealMatrix to_points = values_at(lower, sampled_stiffness_rule(method).points);
     kernel.law.n_points = to_points.rows();
     kernel.to_points = to_product(repeat_on_diagonal(to_points, 3));
     kernel.from_points = to_product(repeat_on_diagonal(to_points, 3).transpose());

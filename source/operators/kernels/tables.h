@@ -1,7 +1,7 @@
 #pragma once
 
 #include "base/simplex.h"
-#include "fe/quadrature_rules.h"
+#include "fe/tabulation.h"
 #include "operators/kernels/kernels.h"
 #include "physics/material_tensors.h"
 #include "physics/method_data.h"

@@ -60,7 +60,7 @@ private:
   RealVector tension;
   RealVector drift;
   bool has_past = false;
-  /// Of the present step: d, and what known_force() is c times.
+  /// For the present step: the field's last change d, and what known_force() is c times.
   RealVector last_change;
   RealVector velocity;
   /// What the excess adds to that force.

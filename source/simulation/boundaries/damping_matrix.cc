@@ -12,8 +12,8 @@ struct FaceMasses {
     const Basis &basis = space.basis;
     const unsigned first = first_face(basis.dim);
     const CellRule rule = on_face(first, gauss_face_rule(2 * basis.max_degree(), basis.dim));
-    const RealMatrix values = basis.values(rule.points);
-    const RealMatrix products = values.transpose() * rule.weight_vector().asDiagonal() * values;
+    const RealMatrix values = values_at(basis, rule.points);
+    const RealMatrix products = values.transpose() * weights_of(rule).asDiagonal() * values;
     for (Index i = 0; i < basis.size(); ++i)
       if (products(i, i) > 1e-14)
         nodes[first].push_back(i);
@@ -39,7 +39,7 @@ struct FaceMasses {
   /// By face, in one order.
   std::array<std::vector<Index>, 4> nodes;
   RealMatrix exact;
-  /// Of the face, for each node.
+  /// Each node's share of the face.
   RealVector shares;
   /// The diagonal that the blocks take.
   RealVector lumped;
@@ -196,12 +196,12 @@ void DampingMatrix::add_nodal_blocks(const Sides &absorbing, const Sponge &spong
 void DampingMatrix::add_cell_blocks(const Sides &absorbing, const Sponge &sponge) {
   const Index m = space.n_components;
   const Index n = space.basis.size();
-  const RealMatrix shapes = space.basis.values(space.mass_points.points);
+  const RealMatrix shapes = values_at(space.basis, space.mass_points.points);
   std::array<RealMatrix, 4> on_faces;
   for (unsigned face = 0; face < 4; ++face) {
     const CellRule rule = on_face(face, gauss_face_rule(2 * space.method.degree(), space.part.dim));
     on_faces[face] =
-        rule.weight_vector().cwiseSqrt().asDiagonal() * space.basis.values(rule.points);
+        weights_of(rule).cwiseSqrt().asDiagonal() * values_at(space.basis, rule.points);
   }
   const auto add_cell = [&](std::size_t cell, const RealMatrix &terms) {
     // Components that do not couple get blocks of their own.

@@ -19,7 +19,8 @@ namespace tetwave::internal {
 
 namespace {
 
-/// Of the stiffest cell, at most. At 1 the layer's regular cells would shorten the step by a sixth.
+/// The layer's cells have at most this share of the stiffest cell's stiffness. At 1 the layer's
+/// regular cells would shorten the step by a sixth.
 constexpr double stiffness_share = 0.8;
 
 /// The marks of a GatheredMesh: 0 inside, and else twice the face's region plus 2, plus 1 for the

@@ -37,12 +37,12 @@ public:
   struct Side {
     /// Along its normal.
     double position = 0;
-    /// Of each layer of cells.
+    /// The thickness of each layer of cells.
     double thickness = 0;
     /// By layer; empty for a side without any.
     std::vector<double> rates;
     std::vector<double> damping;
-    /// Of the fastest wave.
+    /// The speed of the fastest wave.
     double speed = 0;
     bool is_damped_at_once = false;
   };

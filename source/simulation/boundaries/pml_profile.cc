@@ -6,7 +6,8 @@ namespace tetwave::internal {
 
 namespace {
 
-/// Of the fastest wave. At 80 degrees, what comes back is exp(-2 cos(80) total).
+/// The exponent by which the fastest wave decays across the layer. At 80 degrees, what comes back
+/// is exp(-2 cos(80) total).
 constexpr double total_decay = 15;
 
 /// An element follows a decay per cell that grows with its degree. Deeper cells may have more,

@@ -51,7 +51,7 @@ struct PmlDamping {
   /// run finds that they do.
   bool is_urgent() const;
 
-  /// Of a cell's rate, where the fastest wave has decayed by this exponent.
+  /// The share of a cell's rate that damps, where the fastest wave has decayed by this exponent.
   double share(double decay) const;
 
   /// In dominant periods: the wait from the arrival of the first wave, and the rise after it.
@@ -61,7 +61,7 @@ struct PmlDamping {
   bool is_between_walls = false;
   /// The greatest backward_share().
   double backward = 0;
-  /// Of the solids.
+  /// The extreme wave speeds of the solids.
   double slowest = std::numeric_limits<double>::infinity();
   double fastest = 0;
   double speed_ratio = 0;

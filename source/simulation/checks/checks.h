@@ -32,7 +32,7 @@ Warnings check_contrast(const Space &space);
 Warnings check_settings(const Problem &problem, const SimulationSetup<3> &setup, double step_ratio,
                         bool has_local_steps);
 
-/// Of each kind it keeps the first few, and says how many more there are.
+/// Keeps the first few warnings of each kind, and says how many more there are.
 Warnings joined(const std::vector<Warnings> &lists);
 
 } // namespace tetwave::internal

@@ -30,7 +30,7 @@ public:
   /// When the energy was least after the wavelets had settled; nothing if they have not.
   std::optional<double> start_of_growth() const;
 
-  /// Of growth that has not ended the run.
+  /// Warns of growth that has not ended the run.
   Warnings warnings() const;
 
   /// Pairs of time and energy.

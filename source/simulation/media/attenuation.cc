@@ -12,7 +12,8 @@ namespace tetwave::internal {
 namespace {
 
 constexpr double least_quality = 3;
-/// Of the band that is taken from the sources: a Ricker wavelet has 0.002% of its energy below it.
+/// The ratio of the ends of the band that is taken from the sources: a Ricker wavelet has 0.002% of
+/// its energy below it.
 constexpr double band_ratio = 25;
 
 bool has_one_wave(const Material<3> &material) {
@@ -54,7 +55,7 @@ public:
     greatest[0] = std::max(greatest[0], -loss);
   }
 
-  /// Of all ranks; empty if all are zero.
+  /// The values of all ranks; empty if all are zero.
   std::vector<double> all(MPI_Comm comm) {
     max_over(comm, greatest);
     std::vector<double> losses;

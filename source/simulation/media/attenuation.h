@@ -27,7 +27,7 @@ public:
 
   std::size_t n_fields() const { return of_solids ? of_solids->terms.cols() : 1; }
 
-  /// Those of one field. The first has the materials as they are at high frequencies.
+  /// The materials of one field. The first has the materials as they are at high frequencies.
   std::vector<MaterialRegion<3>> materials_of(std::size_t field) const;
 
   /// For each of the fluids' mechanisms, its mass-weighted mean weight by node. Collective.

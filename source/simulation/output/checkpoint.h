@@ -10,7 +10,7 @@ namespace tetwave::internal {
 
 struct Checkpoint {
   struct Memory {
-    /// Of attenuation and a perfectly matched layer.
+    /// The memory variables of attenuation and a perfectly matched layer.
     MemorySections of_media;
     /// Release 1.4 and earlier have none.
     MemorySections of_damping;

@@ -7,7 +7,7 @@ namespace tetwave::internal {
 namespace {
 constexpr const char *of_operator = "material or boundary condition";
 
-/// Their count, and a sum that any change moves.
+/// The count of the numbers, and a sum that any change moves.
 std::vector<double> condensed(const std::vector<double> &numbers) {
   double sum = 0;
   for (std::size_t k = 0; k < numbers.size(); ++k)

@@ -17,9 +17,9 @@ RealMatrix shapes_at(const Space &space, std::size_t cell, const std::vector<Loc
   std::transform(locations.begin(), locations.end(), points.begin(),
                  [](const Location &at) { return at.point; });
   const bool is_fluid = space.medium.is_fluid(cell);
-  RealMatrix rows =
-      is_fluid ? RealMatrix(3 * length(points), space.basis.size()) : space.basis.values(points);
-  const auto slopes = is_fluid ? space.basis.gradients(points) : std::array<RealMatrix, 3>();
+  RealMatrix rows = is_fluid ? RealMatrix(3 * length(points), space.basis.size())
+                             : values_at(space.basis, points);
+  const auto slopes = is_fluid ? gradients_at(space.basis, points) : std::array<RealMatrix, 3>();
   for (Index q = 0; q < length(points); ++q) {
     if (!is_fluid) {
       rows.row(q) *= locations[q].share;

@@ -10,7 +10,8 @@ namespace tetwave::internal {
 /// Collective.
 Fineness fineness_of(const MeshPart &part, const Medium &medium, const Survey &survey);
 
-/// Of a lattice that was laid out for `asked`. Its sizes come in steps, so most layers are finer.
+/// The true fineness of a lattice that was laid out for `asked`. Its sizes come in steps, so most
+/// layers are finer.
 Fineness fineness_of(const WaveSizes &waves, const LatticeLayout &layout, const Paths &paths,
                      const Fineness &asked);
 

@@ -34,7 +34,7 @@ public:
   }
   double in_space(const Fineness &fineness, bool fit_points) const;
   double in_time(const Fineness &fineness, const TimeSettings &time) const;
-  /// Of the slowest wave of this frequency, without the error in time.
+  /// The errors of the slowest wave of this frequency, without the error in time.
   WaveErrors wave_errors(double elements_per_wavelength, double frequency) const;
   /// The relative error that the steps give the speed of a wave.
   double speed_error_in_time(const Fineness &fineness, const TimeSettings &time,

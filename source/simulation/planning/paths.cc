@@ -10,7 +10,7 @@ namespace {
 
 constexpr double never = 1e300;
 
-/// Of the slowest wave and of the fastest, over the mesh.
+/// The speeds of the slowest wave and of the fastest, over the mesh.
 struct Speeds {
   Speeds(const MeshPart &part, const Medium &medium, double frequency) {
     std::vector<double> most(6, -never);
@@ -47,11 +47,11 @@ struct Speeds {
   double fast = 0;
   double ratio = 0;
   double least_ratio = 0;
-  /// Of the size of a coefficient, large or small.
+  /// The most decimal digits in the size of any coefficient, large or small.
   double most_digits = 0;
 };
 
-/// Of the slowest wave, in the cell whose centre is nearest to a point.
+/// The speed of the slowest wave, in the cell whose centre is nearest to a point.
 double speed_near(const MeshPart &part, const Medium &medium, const Vec3 &point) {
   std::pair<double, std::size_t> nearest{never, 0};
   for (std::size_t cell = 0; cell < part.n_owned; ++cell)

@@ -27,7 +27,7 @@ struct Paths {
 
   /// The highest of the sources.
   double frequency = 0;
-  /// Of the traces.
+  /// The spectrum of the traces.
   Spectrum spectrum = Spectrum(Wavelet());
   /// Below it, the model bends as a plate, more slowly than S waves run. It is 0 for no plate.
   double plate_frequency = 0;
@@ -38,7 +38,7 @@ struct Paths {
   /// trace.
   double slow_time = 0;
   double fast_time = 0;
-  /// Of the slowest wave, at the dominant frequency.
+  /// The length of the slowest wave, at the dominant frequency.
   double dominant_length = 0;
   /// How far from a source the fastest wave gets by the end time.
   double reach = 0;

@@ -45,7 +45,7 @@ struct Survey {
   /// The source with the highest frequency.
   std::size_t highest = 0;
   double frequency = 0;
-  /// Of that source's far field.
+  /// The spectrum of that source's far field.
   Spectrum spectrum = Spectrum(Wavelet());
   /// How long waves travel until the end, from when the first source reaches a tenth of its peak.
   double duration = 0;

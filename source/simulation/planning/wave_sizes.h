@@ -11,14 +11,14 @@ public:
   /// Near a source, the field counts as a wave of this share of the distance to it.
   static constexpr double near_share = 0.5;
 
-  WaveSizes(Layers layers, const SimulationSetup<3> &setup);
+  WaveSizes(Layers given, const SimulationSetup<3> &setup);
 
   /// As sizes_for_waves(), but by the number of the layer, from 1, in place of its tag. They share
   /// the ownership of `waves`. The focus takes in the paths of `reach` times the run's duration.
   static CellSizes<3> cell_sizes(const std::shared_ptr<const WaveSizes> &waves,
                                  double elements_per_wavelength, bool focus, double reach = 1);
 
-  /// Of the slowest and the fastest wave.
+  /// The speeds of the slowest and the fastest wave.
   std::pair<double, double> speeds(const Vec3 &x, unsigned layer) const;
   bool varies(unsigned layer) const { return materials[layer].varies; }
 

@@ -43,9 +43,9 @@ std::vector<PointFits::Term> own_terms(const Space &space, const std::vector<Loc
   std::vector<PointFits::Term> terms;
   for (const Location &at : holders) {
     RealMatrix rows(with_gradient ? 4 : 1, space.basis.size());
-    rows.row(0) = space.basis.values({at.point});
+    rows.row(0) = values_at(space.basis, {at.point});
     if (with_gradient) {
-      const std::array<RealMatrix, 3> slopes = space.basis.gradients({at.point});
+      const std::array<RealMatrix, 3> slopes = gradients_at(space.basis, {at.point});
       rows.bottomRows(3) << slopes[0], slopes[1], slopes[2];
       rows.bottomRows(3) =
           space.part.map(at.cell).jacobian(at.point).inverse().transpose() * rows.bottomRows(3);

@@ -28,7 +28,7 @@ public:
   /// Collective. With a `root`, the other ranks get only the times.
   Traces traces(std::uint64_t n_steps, double end_time, std::optional<int> root) const;
 
-  /// Of all ranks.
+  /// The columns of all ranks.
   std::size_t n_columns() const { return receivers.n_values(); }
   /// How many samples lie in the times from 0 to `end_time`.
   double n_samples(double end_time) const { return std::floor(end_time / interval + 1e-6) + 1; }
@@ -59,7 +59,7 @@ private:
   std::vector<std::vector<double>> columns_of_ranks;
   double step = 1;
   double interval = 1;
-  /// Of this rank's columns.
+  /// The order of the derivative in time for each of this rank's columns.
   std::vector<std::int8_t> orders;
 };
 

@@ -97,13 +97,13 @@ std::vector<double> effective_profile(const FaceFunction &profile, const FaceRul
   };
   const RealVector weights = AdaptiveIntegral<RealVector>(along_x, allowed)();
 
-  const RealVector change = weights - own.cwiseProduct(rule.weight_vector());
+  const RealVector change = weights - own.cwiseProduct(weights_of(rule));
   Vec3 missed = Vec3::Zero();
   for (Index q = 0; q < change.size(); ++q)
     missed += change(q) * Vec3(rule.points[q].data());
   if (missed.lpNorm<1>() <= error * peak)
     return plain;
-  const RealVector values = weights.cwiseQuotient(rule.weight_vector());
+  const RealVector values = weights.cwiseQuotient(weights_of(rule));
   return {values.begin(), values.end()};
 }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "fe/quadrature_rules.h"
+#include "fe/tabulation.h"
 
 namespace tetwave::internal {
 

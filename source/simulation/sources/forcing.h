@@ -10,7 +10,7 @@ struct Forcing : SourceTerms {
   Forcing(const Space &space, const std::vector<Source<3>> &sources, SourceRules rules)
       : SourceTerms(space, sources, rules), rules(rules) {}
 
-  /// Those that are `silenced` get no wavelet; the list may be empty.
+  /// Sources that are `silenced` get no wavelet; the list may be empty.
   void set_step(const std::vector<Source<3>> &sources, double step,
                 const std::vector<bool> &silenced = {}) {
     wavelets.assign(sources.size(), {});

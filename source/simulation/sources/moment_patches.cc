@@ -79,7 +79,7 @@ public:
   }
 
 private:
-  RealVector weights(const Simplex &cell) const { return cell.volume() * rule.weight_vector(); }
+  RealVector weights(const Simplex &cell) const { return cell.volume() * weights_of(rule); }
 
   RealMatrix values(const Simplex &cell) const {
     RealMatrix offsets(length(rule.points), 3);
@@ -137,7 +137,7 @@ PatchGradients::PatchGradients(const Space &space, const std::vector<Vec3> &poin
   const unsigned degree = space.method.degree() + 2;
   const CellRule rule =
       gauss_cell_rule(degree + std::max(degree, space.basis.max_degree()), space.part.dim);
-  const RealMatrix shapes = space.basis.values(rule.points);
+  const RealMatrix shapes = values_at(space.basis, rule.points);
   const double *next = own.data();
   for (std::size_t k = 0; k < points.size(); ++k) {
     const auto group_of = [&](const Holder &holder) {

@@ -23,8 +23,9 @@ RealMatrix cell_load(const Space &space, const Source<3> &source, const Location
                      bool with_moment) {
   const RealMatrix moment = moment_of(source, space.n_components) *
                             space.part.map(at.cell).jacobian(at.point).inverse().transpose();
-  const std::array<RealMatrix, 3> gradients = space.basis.gradients({at.point});
-  RealMatrix load = to_vec3(source.force).head(space.n_components) * space.basis.values({at.point});
+  const std::array<RealMatrix, 3> gradients = gradients_at(space.basis, {at.point});
+  RealMatrix load =
+      to_vec3(source.force).head(space.n_components) * values_at(space.basis, {at.point});
   for (Index d = 0; d < 3 && with_moment; ++d)
     load += moment.col(d) * gradients[d];
   return at.share * load;

@@ -31,7 +31,7 @@ constexpr double dominant_share = 0.4;
 /// hundred of those that are parts.
 std::vector<std::size_t> sample_of(const std::vector<Source<3>> &sources);
 
-/// Of those, the ones whose spectra may differ.
+/// Among those sources, the ones whose spectra may differ.
 std::vector<std::size_t> of_each_spectrum(const std::vector<Source<3>> &sources);
 
 /// The least and the greatest of the highest frequencies of those that radiate; or zeros.

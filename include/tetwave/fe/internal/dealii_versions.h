@@ -3,11 +3,10 @@
 // Every difference between deal.II versions is in this header or in source/dealii/.
 
 #include <deal.II/base/config.h>
-#include <deal.II/base/subscriptor.h>
 #include <deal.II/fe/fe_simplex_p.h>
 
-#if !DEAL_II_VERSION_GTE(9, 4, 0) || DEAL_II_VERSION_GTE(9, 8, 0)
-#error "tetwave supports deal.II 9.4 to 9.7"
+#if !DEAL_II_VERSION_GTE(9, 4, 0)
+#error "tetwave needs deal.II 9.4 or later"
 #endif
 
 // The orientation parameters of face_to_cell_index(), and their combination into one code.
@@ -25,13 +24,13 @@
 #define TETWAVE_ORIENTATION_CODE ((orientation ? 1U : 0U) + (rotation ? 2U : 0U) + (flip ? 4U : 0U))
 #endif
 
-// Whether deal.II can pair periodic triangles. From 9.6 it can, but its Debug library asserts that
-// faces have four vertices.
-#if DEAL_II_VERSION_GTE(9, 6, 0) && !defined(DEBUG)
-#define TETWAVE_DEALII_PAIRS_TRIANGLES
-#endif
-
 namespace tetwave::internal {
+
+#ifdef TETWAVE_WITH_PATCHES
+/// A call into tetwave::patches, without which a linker might drop that library as unused.
+bool link_patches();
+inline const bool has_patches = link_patches();
+#endif
 
 template <int dim>
 using MappingData = dealii::internal::FEValuesImplementation::MappingRelatedData<dim, dim>;
@@ -44,6 +43,16 @@ using Observable = dealii::EnableObserverPointer;
 #else
 using Observable = dealii::Subscriptor;
 #endif
+
+/// The communicator of a DoFHandler.
+template <typename Handler>
+auto communicator_of(const Handler &handler) {
+#if DEAL_II_VERSION_GTE(9, 7, 0)
+  return handler.get_mpi_communicator();
+#else
+  return handler.get_communicator();
+#endif
+}
 
 /// FE_SimplexPoly with one constructor for all versions, and with any polynomials. MatrixFree needs
 /// this base class.

@@ -9,6 +9,9 @@ namespace tetwave::internal {
 
 struct Basis;
 
+/// Throws if it is called from a function of deal.II that would pair periodic faces wrongly.
+void refuse_faulty_periodicity();
+
 /// What deal.II would compute with rules that stop short of these elements' degrees, or in the
 /// belief that a child's space holds its parent's. All follows from the element's interpolation.
 template <int dim, typename Base>
@@ -49,6 +52,12 @@ private:
 
 template <int dim>
 class ScalarSimplexElement : public SimplexElement<dim, PortableSimplexPoly<dim>> {
+public:
+  double shape_value(unsigned i, const dealii::Point<dim> &p) const override;
+
+  /// Whether this is a DoFHandler's own copy, and orient_edge_dofs() has been there.
+  mutable bool is_in_oriented_handler = false;
+
 protected:
   ScalarSimplexElement(const Basis &basis, const std::vector<unsigned> &dofs_per_object);
 };
@@ -80,7 +89,6 @@ protected:
   VectorSimplexElement(const Basis &basis,
                        std::shared_ptr<const dealii::FiniteElement<dim>> scalar_element);
 
-private:
   std::shared_ptr<const dealii::FiniteElement<dim>> scalar;
 };
 
@@ -88,15 +96,18 @@ private:
 template <int dim, typename Base>
 class ConformingElement : public Base {
 public:
-  /// The element's nodes, weights and space.
-  const ElementDefinition<dim> &definition() const { return element; }
-
   unsigned face_to_cell_index(unsigned face_index, unsigned face,
                               TETWAVE_ORIENTATION_PARAMETERS) const override {
+    if (face_index == 0)
+      refuse_faulty_periodicity();
     return face_to_cell[TETWAVE_ORIENTATION_CODE][face][face_index];
   }
 
   bool has_support_on_face(unsigned shape_index, unsigned face) const override;
+  /// Throws, as lumped elements have no hanging nodes.
+  void get_subface_interpolation_matrix(const dealii::FiniteElement<dim> &source, unsigned subface,
+                                        dealii::FullMatrix<double> &matrix,
+                                        unsigned face) const override;
   dealii::FiniteElementDomination::Domination
   compare_for_domination(const dealii::FiniteElement<dim> &other, unsigned codim) const override;
 
@@ -125,10 +136,11 @@ protected:
                            const MappingData<dim> &mapping_data, const ElementInternal &internal,
                            ElementData<dim> &output) const override;
 
+  ElementDefinition<dim> element;
+
 private:
   void fill_tables();
 
-  ElementDefinition<dim> element;
   /// By orientation code, face and face unknown.
   std::array<std::array<std::vector<unsigned>, dim + 1>, 6> face_to_cell;
 };

@@ -1,11 +1,13 @@
-#include "fe/conformity.h"
+#include "numerics/conformity.h"
 
 #include "base/lanczos.h"
-#include "fe/dealii_conversions.h"
+#include "dealii/faults.h"
+#include "mesh/dealii_geometry.h"
 
 #include <tetwave/fe.h>
 
 #include <deal.II/dofs/dof_renumbering.h>
+#include <deal.II/fe/fe_system.h>
 #include <deal.II/fe/fe_values.h>
 #include <deal.II/fe/mapping_fe.h>
 #include <deal.II/grid/grid_generator.h>
@@ -19,20 +21,37 @@ namespace {
 
 using DofIndices = std::vector<dealii::types::global_dof_index>;
 
+/// An FEValues or FEFaceValues for each element of a collection, made when a cell first needs it.
+template <typename Values>
+class ValuesByElement {
+public:
+  template <typename Mapping, typename Cell, typename Rule>
+  Values &on(const Mapping &mapping, const Cell &cell, const Rule &rule,
+             dealii::UpdateFlags flags) {
+    return known.try_emplace(cell->active_fe_index(), mapping, cell->get_fe(), rule, flags)
+        .first->second;
+  }
+
+private:
+  std::map<unsigned, Values> known;
+};
+
 template <int dim>
 double largest_jump(const dealii::DoFHandler<dim> &handler, const dealii::Mapping<dim> &mapping) {
   const dealii::FiniteElement<dim> &fe = handler.get_fe();
   dealii::Vector<double> function(handler.n_dofs());
   for (unsigned i = 0; i < function.size(); ++i)
     function(i) = noise(i);
-  dealii::FEFaceValues<dim> face(mapping, fe, QSymmetricFace<dim>(9),
-                                 dealii::update_values | dealii::update_quadrature_points);
+  const QSymmetricFace<dim> rule(9);
+  ValuesByElement<dealii::FEFaceValues<dim>> all;
   std::map<int, std::vector<std::pair<dealii::Point<dim>, dealii::Vector<double>>>> first_side;
-  std::vector<dealii::Vector<double>> values(face.n_quadrature_points,
+  std::vector<dealii::Vector<double>> values(rule.size(),
                                              dealii::Vector<double>(fe.n_components()));
   double jump = 0;
   for (const auto &cell : handler.active_cell_iterators())
     for (const unsigned f : cell->face_indices()) {
+      auto &face =
+          all.on(mapping, cell, rule, dealii::update_values | dealii::update_quadrature_points);
       face.reinit(cell, f);
       face.get_function_values(function, values);
       auto &seen = first_side[cell->face(f)->index()];
@@ -63,17 +82,19 @@ double support_point_spread(const dealii::DoFHandler<dim> &handler,
     const auto &[known, known_component] = first_seen.try_emplace(dof, x, component).first->second;
     spread = std::max(spread, component == known_component ? x.distance(known) : 1.0);
   };
-  dealii::FEValues<dim> values(mapping, fe, dealii::Quadrature<dim>(fe.get_unit_support_points()),
-                               dealii::update_quadrature_points);
+  ValuesByElement<dealii::FEValues<dim>> all;
   DofIndices dofs(fe.n_dofs_per_cell());
   DofIndices face_dofs(fe.n_dofs_per_face());
   for (const auto &cell : handler.active_cell_iterators()) {
+    auto &values =
+        all.on(mapping, cell, dealii::Quadrature<dim>(cell->get_fe().get_unit_support_points()),
+               dealii::update_quadrature_points);
     values.reinit(cell);
     cell->get_dof_indices(dofs);
     for (unsigned i = 0; i < dofs.size(); ++i)
       record(dofs[i], values.quadrature_point(i), fe.system_to_component_index(i).first);
     for (const auto &face : cell->face_iterators()) {
-      face->get_dof_indices(face_dofs);
+      face->get_dof_indices(face_dofs, cell->active_fe_index());
       for (unsigned i = 0; i < face_dofs.size(); ++i) {
         dealii::Point<dim> x = face->vertex(0);
         for (unsigned d = 1; d < dim; ++d)
@@ -90,10 +111,11 @@ double off_diagonal_mass(const dealii::DoFHandler<dim> &handler,
                          const dealii::Mapping<dim> &mapping,
                          const ElementDefinition<dim> &element) {
   const dealii::FiniteElement<dim> &fe = handler.get_fe();
-  dealii::FEValues<dim> values(mapping, fe, QMassLumped<dim>(element),
-                               dealii::update_values | dealii::update_JxW_values);
+  const QMassLumped<dim> rule(element);
+  ValuesByElement<dealii::FEValues<dim>> all;
   double worst = 0;
   for (const auto &cell : handler.active_cell_iterators()) {
+    auto &values = all.on(mapping, cell, rule, dealii::update_values | dealii::update_JxW_values);
     values.reinit(cell);
     for (unsigned component = 0; component < fe.n_components(); ++component) {
       const RealMatrix shapes =
@@ -115,6 +137,11 @@ double off_diagonal_mass(const dealii::DoFHandler<dim> &handler,
 }
 
 } // namespace
+
+template <int dim>
+bool needs_variants(const ElementDefinition<dim> &element) {
+  return TETWAVE_FAULT_EDGE_DIRECTIONS && DEAL_II_VERSION_GTE(9, 5, 0) && element.degree() > 2;
+}
 
 template <int dim>
 void make_shuffled_mesh(dealii::Triangulation<dim> &triangulation, unsigned n, unsigned seed) {
@@ -157,20 +184,34 @@ template <int dim>
 ConformityErrors measure_conformity(const ElementDefinition<dim> &element) {
   dealii::Triangulation<dim> triangulation;
   make_shuffled_mesh(triangulation, dim == 3 ? 2 : 5, 1);
+  if (needs_variants(element)) {
+    dealii::DoFHandler<dim> handler(triangulation);
+    distribute_dofs_by_edge_directions(handler, element, dim);
+    dealii::DoFRenumbering::Cuthill_McKee(handler);
+    return measure_conformity(handler, element);
+  }
   const auto measure = [&](const dealii::FiniteElement<dim> &fe) {
     dealii::DoFHandler<dim> handler(triangulation);
     handler.distribute_dofs(fe);
-    dealii::DoFRenumbering::random(handler);
     orient_edge_dofs(handler);
+    dealii::DoFRenumbering::Cuthill_McKee(handler);
     return measure_conformity(handler, element);
   };
-  const ConformityErrors scalar = measure(FE_SimplexMassLumped<dim>(element));
-  const ConformityErrors vector = measure(FE_SimplexMassLumpedVector<dim>(element));
-  return {std::max(scalar.jump, vector.jump),
-          std::max(scalar.support_points, vector.support_points),
-          std::max(scalar.off_diagonal_mass, vector.off_diagonal_mass)};
+  const FE_SimplexMassLumped<dim> scalar(element);
+  ConformityErrors worst = measure(scalar);
+  std::vector others{measure(FE_SimplexMassLumpedVector<dim>(element))};
+#ifdef DEBUG // whose FESystem stops at its own assertion, unless the patches reach it
+  if (!TETWAVE_FAULT_FACE_TABLES)
+#endif
+    others.push_back(measure(dealii::FESystem<dim>(scalar, 2)));
+  for (const ConformityErrors &own : others)
+    worst = {std::max(worst.jump, own.jump), std::max(worst.support_points, own.support_points),
+             std::max(worst.off_diagonal_mass, own.off_diagonal_mass)};
+  return worst;
 }
 
+template bool needs_variants(const ElementDefinition<2> &);
+template bool needs_variants(const ElementDefinition<3> &);
 template void make_shuffled_mesh(dealii::Triangulation<2> &, unsigned, unsigned);
 template void make_shuffled_mesh(dealii::Triangulation<3> &, unsigned, unsigned);
 template ConformityErrors measure_conformity(const dealii::DoFHandler<2> &,

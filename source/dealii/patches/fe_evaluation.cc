@@ -1,11 +1,9 @@
-// FEEvaluation of deal.II 9.4 integrates on simplices through a buffer of 129 values on the stack,
-// which the exact rules of our elements overflow.
+// FEEvaluation of deal.II 9.4 and 9.5 integrates on simplices through a buffer of 129 values on the
+// stack, which the exact rules of our elements overflow.
 
-#include "dealii/interposition.h"
+#include "dealii/patches/interposition.h"
 
-#include <deal.II/base/config.h>
-
-#if !DEAL_II_VERSION_GTE(9, 5, 0)
+#if TETWAVE_FAULT_MATRIX_FREE_BUFFER
 
 #include <deal.II/base/vectorization.h>
 #include <deal.II/matrix_free/evaluation_flags.h>

@@ -1,7 +1,7 @@
 // deal.II and its users size rules by `fe.degree`, which here is up to 8. Its rules on simplices
 // stop well before that, and its MatrixFree takes no others.
 
-#include "dealii/interposition.h"
+#include "dealii/patches/interposition.h"
 #include "fe/dealii_conversions.h"
 #include "fe/polynomials.h"
 
@@ -52,6 +52,7 @@ namespace dealii {
 using tetwave::internal::construct;
 using tetwave::internal::rule_of_degree;
 
+#if TETWAVE_FAULT_SYMMETRIC_RULES
 template <>
 QWitherdenVincentSimplex<2>::QWitherdenVincentSimplex(unsigned n_points_1D, bool use_odd_order)
     : QSimplex<2>(Quadrature<2>()) {
@@ -70,6 +71,9 @@ QWitherdenVincentSimplex<3>::QWitherdenVincentSimplex(unsigned n_points_1D, bool
                                                  n_points_1D, use_odd_order));
 }
 
+#endif
+
+#if TETWAVE_FAULT_GAUSS_RULES
 template <>
 QGaussSimplex<2>::QGaussSimplex(unsigned n_points_1D) : QSimplex<2>(Quadrature<2>()) {
   Quadrature<2>::operator=(
@@ -83,9 +87,12 @@ QGaussSimplex<3>::QGaussSimplex(unsigned n_points_1D) : QSimplex<3>(Quadrature<3
   Quadrature<3>::operator=(
       n_points_1D > 4
           ? Quadrature<3>(QWitherdenVincentSimplex<3>(n_points_1D))
-          : construct<3, QGaussSimplex>(tetwave::internal::gauss_simplex_symbol, n_points_1D));
+          : construct<3, QGaussSimplex>("_ZN6dealii13QGaussSimplexILi3EEC1Ej", n_points_1D));
 }
 
+#endif
+
+#if TETWAVE_FAULT_MATRIX_FREE_RULES
 namespace internal::MatrixFreeFunctions {
 
 namespace {
@@ -112,13 +119,14 @@ std::optional<Quadrature<dim - 1>> matching_face_rule(const Quadrature<dim> &rul
 }
 
 template <int dim>
-using FaceRules = std::pair<dealii::ReferenceCell, dealii::hp::QCollection<dim - 1>>;
+using FaceRules = std::pair<decltype(tetwave::internal::reference_simplex<dim>()),
+                            dealii::hp::QCollection<dim - 1>>;
 
 template <int dim>
 FaceRules<dim> rules_on_faces(FaceRules<dim> (*ours)(const Quadrature<dim> &, bool),
                               const Quadrature<dim> &rule, bool do_assert) {
   static const auto look_up = tetwave::internal::original(ours);
-  if (look_up(rule, false).first == dealii::ReferenceCells::Invalid)
+  if (look_up(rule, false).second.size() == 0)
     if (const auto on_faces = matching_face_rule(rule))
       return {tetwave::internal::reference_simplex<dim>(),
               dealii::hp::QCollection<dim - 1>(*on_faces)};
@@ -156,4 +164,5 @@ std::pair<Quadrature<2>, Quadrature<2>> get_unique_face_quadratures(const Quadra
 }
 
 } // namespace internal::MatrixFreeFunctions
+#endif
 } // namespace dealii

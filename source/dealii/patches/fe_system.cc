@@ -1,35 +1,35 @@
 // FESystem of deal.II 9.4 copies eight columns of the table of face permutations, of which
 // tetrahedra have six. That of 9.6 copies the table of reversed edges only in 3-D.
 
-#include "dealii/interposition.h"
+#include "dealii/patches/interposition.h"
 #include "dealii/versions.h"
 
 #include <deal.II/fe/fe_simplex_p.h>
 #include <deal.II/fe/fe_system.h>
 
-#if !DEAL_II_VERSION_GTE(9, 5, 0)
+#if TETWAVE_FAULT_FACE_TABLES
 namespace dealii {
 
 namespace {
 
-struct FaceTables : FiniteElement<3> {
-  static void set_columns(const FiniteElement<3> &fe, unsigned n_columns) {
-    if (fe.reference_cell() != ReferenceCells::Tetrahedron)
-      return;
-    for (Table<2, int> &table :
-         const_cast<FiniteElement<3> &>(fe).*
-             (&FaceTables::adjust_quad_dof_index_for_face_orientation_table)) {
-      Table<2, int> resized(table.n_rows(), n_columns);
-      for (unsigned k = 0; k < 6 * table.n_rows(); ++k)
-        resized(k / 6, k % 6) = table(k / 6, k % 6);
-      table = resized;
-    }
+void set_columns(const FiniteElement<3> &fe, unsigned n_columns) {
+  if (fe.reference_cell() != ReferenceCells::Tetrahedron)
+    return;
+  for (Table<2, int> &table :
+       const_cast<FiniteElement<3> &>(fe).adjust_quad_dof_index_for_face_orientation_table) {
+    Table<2, int> resized(table.n_rows(), n_columns);
+    for (unsigned k = 0; k < 6 * table.n_rows(); ++k)
+      resized(k / 6, k % 6) = table(k / 6, k % 6);
+    table = resized;
   }
-};
+}
 
 std::unique_ptr<FiniteElement<3>> wide_clone(const FiniteElement<3> &fe) {
   std::unique_ptr<FiniteElement<3>> copy = fe.clone();
-  FaceTables::set_columns(*copy, 8);
+  if (copy->n_dofs_per_quad() > 0) // the guard of our elements has emptied it
+    copy->adjust_quad_dof_index_for_face_orientation_table =
+        fe.adjust_quad_dof_index_for_face_orientation_table;
+  set_columns(*copy, 8);
   return copy;
 }
 
@@ -49,8 +49,7 @@ template <>
 void FESystem<3>::initialize(const std::vector<const FiniteElement<3> *> &fes,
                              const std::vector<unsigned> &multiplicities) {
   static const auto fill = tetwave::internal::original(&FESystem::initialize);
-  if (reference_cell() != ReferenceCells::Tetrahedron || n_dofs_per_quad() == 0 ||
-      !tetwave::internal::is_interposed())
+  if (reference_cell() != ReferenceCells::Tetrahedron || n_dofs_per_quad() == 0)
     return fill(this, fes, multiplicities);
   std::vector<std::unique_ptr<FiniteElement<3>>> copies(fes.size());
   std::vector<const FiniteElement<3> *> widened = fes;
@@ -60,15 +59,15 @@ void FESystem<3>::initialize(const std::vector<const FiniteElement<3> *> &fes,
       copies[k] = system != nullptr ? std::make_unique<WideSystem>(*system) : wide_clone(*fes[k]);
       widened[k] = copies[k].get();
     }
-  FaceTables::set_columns(*this, 8);
+  set_columns(*this, 8);
   fill(this, widened, multiplicities);
-  FaceTables::set_columns(*this, 6);
+  set_columns(*this, 6);
   for (unsigned k = 0; k < n_base_elements(); ++k)
-    FaceTables::set_columns(base_element(k), 6);
+    set_columns(base_element(k), 6);
 }
 
 } // namespace dealii
-#elif DEAL_II_VERSION_GTE(9, 6, 0)
+#elif TETWAVE_FAULT_EDGE_TABLES
 
 namespace dealii {
 

@@ -1,10 +1,10 @@
 // From deal.II 9.6 on, MatrixFree aborts for a simplex element of a degree above 3, while it fills
 // a table that it reads only for hexahedra. It is given the same functions under a lower degree.
 
-#include "dealii/interposition.h"
+#include "dealii/patches/interposition.h"
 #include "dealii/versions.h"
 
-#if DEAL_II_VERSION_GTE(9, 6, 0)
+#if TETWAVE_FAULT_MATRIX_FREE_DEGREE
 
 #include <deal.II/fe/fe_system.h>
 #include <deal.II/matrix_free/shape_info.h>

@@ -28,8 +28,18 @@ template <int dim>
 ConformityErrors measure_conformity(const dealii::DoFHandler<dim, dim> &dof_handler,
                                     const ElementDefinition<dim> &element);
 
-/// The worst of the scalar and the vector element on a shuffled mesh, after a renumbering.
+/// The worst of the scalar element, the vector one and an FESystem on a shuffled mesh, after a
+/// renumbering.
 template <int dim>
 ConformityErrors measure_conformity(const ElementDefinition<dim> &element);
+
+/// Whether this deal.II takes the element only through distribute_dofs_by_edge_directions().
+template <int dim>
+bool needs_variants(const ElementDefinition<dim> &element);
+
+/// The relative difference between the energies that MatrixFree and FEValues find for a random
+/// function on such a mesh. Only the program has it.
+template <int dim>
+double measure_matrix_free(const ElementDefinition<dim> &element);
 
 } // namespace tetwave::internal

@@ -1,9 +1,9 @@
 // FETools::get_fe_by_name() reads only numbers between an element's brackets, and add_fe_name() is
 // not in deal.II's library. So names with one of our elements in them are read here.
 
-#include "base/errors.h"
+#include "base/messages.h"
 #include "base/text.h"
-#include "dealii/interposition.h"
+#include "dealii/patches/interposition.h"
 #include "dealii/versions.h"
 
 #include <tetwave/fe.h>
@@ -44,7 +44,7 @@ Element<dim> read_name(const std::string &name, Element<dim> (*read_any)(const s
   const std::string class_name = name.substr(0, name.find_first_of("<([ "));
   const std::size_t open = name.find_first_of("([");
   if (open == std::string::npos || name.back() != (class_name == "FESystem" ? ']' : ')'))
-    reject("'{}' is not the name of an element", name);
+    refuse_input("'", name, "' is not the name of an element");
   const std::string inside = trim(name.substr(open + 1, name.size() - open - 2));
   if (class_name == "FE_SimplexMassLumped")
     return std::make_unique<FE_SimplexMassLumped<dim>>(recall_by_name<dim>(inside));
@@ -53,7 +53,7 @@ Element<dim> read_name(const std::string &name, Element<dim> (*read_any)(const s
   if (class_name == "FE_SimplexOrthogonalDG")
     return std::make_unique<FE_SimplexOrthogonalDG<dim>>(read_count(inside, dim));
   if (class_name != "FESystem")
-    reject("'{}' is not the name of an element", name);
+    refuse_input("'", name, "' is not the name of an element");
 
   std::vector<Element<dim>> elements;
   std::vector<const dealii::FiniteElement<dim> *> parts;

@@ -1,12 +1,11 @@
 // MGTwoLevelTransfer has two faults between a simplex and its children. It restricts through a
 // buffer of 129 values on the stack, which the shape functions of all children overflow. And it
-// lists the children's unknowns by child, but reads them by component.
+// lists the children's unknowns by child, but reads them by component. On 9.5 it is not replaced,
+// and the elements' guard refuses such a transfer.
 
-#include "dealii/interposition.h"
+#include "dealii/patches/interposition.h"
 
-#include <deal.II/base/config.h>
-
-#if !DEAL_II_VERSION_GTE(9, 5, 0) || DEAL_II_VERSION_GTE(9, 6, 0)
+#if TETWAVE_FAULT_MULTIGRID && (!DEAL_II_VERSION_GTE(9, 5, 0) || DEAL_II_VERSION_GTE(9, 6, 0))
 
 #include <deal.II/matrix_free/vector_access_internal.h>
 #include <deal.II/multigrid/mg_transfer_global_coarsening.h>
@@ -34,11 +33,8 @@ auto original_member(const std::string &name) {
   return reinterpret_cast<Member *>(tetwave::internal::find_in_dealii(symbol.c_str()));
 }
 
-} // namespace
-
-/// The name makes this a friend of the transfer. deal.II's own class of that name has other
-/// members.
-class internal::MGTwoLevelTransferImplementation {
+/// It reads the transfer's private members, which the build allows for this folder.
+class SimplexTransfer {
 public:
   enum Direction { up, down_transposed, down_interpolated };
 
@@ -74,19 +70,19 @@ public:
       for (unsigned done = 0; done < scheme.n_coarse_cells; done += Lanes::size()) {
         at.n_lanes = std::min<unsigned>(Lanes::size(), scheme.n_coarse_cells - done);
         if (direction == up) {
-          visit_coarse<VectorReader>(transfer, src, at, true, coarse);
+          visit_coarse<internal::VectorReader>(transfer, src, at, true, coarse);
           matrix.empty() ? void(fine = coarse) : multiply();
           weigh(transfer, at, fine);
-          visit_fine<VectorDistributorLocalToGlobal>(transfer, dst, at, fine);
+          visit_fine<internal::VectorDistributorLocalToGlobal>(transfer, dst, at, fine);
         } else {
-          visit_fine<VectorReader>(transfer, src, at, fine);
+          visit_fine<internal::VectorReader>(transfer, src, at, fine);
           if (direction == down_transposed)
             weigh(transfer, at, fine);
           matrix.empty() ? void(coarse = fine) : multiply();
           if (direction == down_transposed)
-            visit_coarse<VectorDistributorLocalToGlobal>(transfer, dst, at, true, coarse);
+            visit_coarse<internal::VectorDistributorLocalToGlobal>(transfer, dst, at, true, coarse);
           else
-            visit_coarse<VectorSetter>(transfer, dst, at, false, coarse);
+            visit_coarse<internal::VectorSetter>(transfer, dst, at, false, coarse);
         }
         at = {at.cell + at.n_lanes, at.batch + 1, at.entry + at.n_lanes * fine.size()};
       }
@@ -170,11 +166,13 @@ private:
   }
 };
 
+} // namespace
+
 #define TETWAVE_REPLACE_FOR(dim, Number, member, replacement, direction)                           \
   template <>                                                                                      \
   void Transfer<dim, Number>::member(LevelVector<Number> &dst, const LevelVector<Number> &src)     \
       const {                                                                                      \
-    using Ours = internal::MGTwoLevelTransferImplementation;                                       \
+    using Ours = SimplexTransfer;                                                                  \
     static const auto theirs = original_member<dim, Number>(#member);                              \
     Ours::fails(*this) ? Ours::replacement(*this, dst, src, Ours::direction)                       \
                        : theirs(this, dst, src);                                                   \
@@ -194,5 +192,27 @@ TETWAVE_REPLACE(restrict_and_add, on_vectors, down_transposed)
 #endif
 
 } // namespace dealii
+
+bool tetwave::internal::is_multigrid_replaced() {
+  static const bool is_replaced = [] {
+    using Transfer = dealii::Transfer<3, double>;
+#if DEAL_II_VERSION_GTE(9, 6, 0)
+    constexpr auto member = &Transfer::prolongate_and_add_internal;
+    const char *name = "prolongate_and_add_internal";
+#else
+    constexpr auto member = &Transfer::prolongate_and_add;
+    const char *name = "prolongate_and_add";
+#endif
+    return called_function(Transfer(), member) !=
+           reinterpret_cast<void *>(dealii::original_member<3, double>(name));
+  }();
+  return is_replaced;
+}
+
+#else
+
+bool tetwave::internal::is_multigrid_replaced() {
+  return false;
+}
 
 #endif

@@ -1,8 +1,10 @@
 // What deal.II cannot do on simplices, and would crash in or get wrong.
 
-#include "base/errors.h"
-#include "dealii/interposition.h"
+#include "base/messages.h"
+#include "dealii/guards.h"
+#include "dealii/patches/interposition.h"
 #include "dealii/versions.h"
+#include "fe/dealii_conversions.h"
 
 #include <deal.II/dofs/dof_tools.h>
 #include <deal.II/grid/grid_tools.h>
@@ -24,16 +26,15 @@ void build_patches(dealii::DataOut<dim> *self, const Entries &entries,
                    const dealii::hp::MappingCollection<dim> &mapping, unsigned n_subdivisions,
                    typename dealii::DataOut<dim>::CurvedCellRegion region) {
   using Build = void(decltype(self), decltype(mapping), unsigned, decltype(region));
-  static const auto build = reinterpret_cast<Build *>(find_in_dealii(
-      fmt::format("_ZN6dealii7DataOutILi{0}ELi{0}EE13build_patchesERKNS_2hp17MappingCollection"
-                  "ILi{0}ELi{0}EEEjNS1_16CurvedCellRegionE",
-                  dim)
-          .c_str()));
+  static const auto build = reinterpret_cast<Build *>(
+      find_in_dealii(concatenate("_ZN6dealii7DataOutILi", dim, "ELi", dim,
+                                 "EE13build_patchesERKNS_2hp17MappingCollectionILi", dim, "ELi",
+                                 dim, "EEEjNS1_16CurvedCellRegionE")
+                         .c_str()));
   for (const auto &entry : entries)
     if (n_subdivisions > 2 && has_our_element(*entry->dof_handler))
-      reject("DataOut cannot write {} with {} subdivisions, only with 1 or 2; use "
-             "tetwave::write_vtu()",
-             simplices_name(dim), n_subdivisions);
+      refuse_input("DataOut cannot write ", simplices_name(dim), " with ", n_subdivisions,
+                   " subdivisions, only with 1 or 2; use tetwave::write_vtu()");
   build(self, mapping, n_subdivisions, region);
 }
 
@@ -43,9 +44,8 @@ void refuse_hanging_nodes(const dealii::DoFHandler<dim> &handler) {
     for (const auto &face : cell->face_iterators())
       if (face->has_children() && !cell->is_artificial() &&
           cell->get_fe().n_dofs_per_vertex() > 0 && is_tetwave_element(cell->get_fe()))
-        reject("tetwave::{} cannot have hanging nodes, as at cell {}, because a cell's children do "
-               "not hold its bubbles; refine all cells, or make a graded conforming mesh",
-               cell->get_fe().get_name(), cell->active_cell_index());
+        refuse_input("at cell ", cell->active_cell_index(),
+                     ": tetwave::", cell->get_fe().get_name(), " ", no_hanging_nodes);
 }
 
 template <int dim>
@@ -58,9 +58,8 @@ void collect_or_refuse(void (*ours)(const dealii::DoFHandler<dim> &, Parameters.
                        const dealii::DoFHandler<dim> &handler, Arguments &...arguments) {
   static const auto collect = original(ours);
   if (has_our_element(handler))
-    reject("deal.II " DEAL_II_PACKAGE_VERSION " cannot match the periodic faces of {}; use "
-           "tetwave::make_periodicity_constraints()",
-           simplices_name(dim));
+    refuse_input("deal.II " DEAL_II_PACKAGE_VERSION " cannot match the periodic faces of ",
+                 simplices_name(dim), "; use tetwave::make_periodicity_constraints()");
   collect(handler, arguments...);
 }
 
@@ -69,14 +68,21 @@ void collect_or_refuse(void (*ours)(const dealii::DoFHandler<dim> &, Parameters.
 
 namespace dealii {
 
-#define TETWAVE_GUARD_OUTPUT_AND_HANGING_NODES(dim)                                                \
+#if TETWAVE_FAULT_SUBDIVISIONS
+#define TETWAVE_GUARD_OUTPUT(dim)                                                                  \
   template <>                                                                                      \
   void DataOut<dim>::build_patches(const hp::MappingCollection<dim> &mapping,                      \
                                    unsigned n_subdivisions, CurvedCellRegion curved_region) {      \
     tetwave::internal::build_patches(this, dof_data, mapping,                                      \
                                      n_subdivisions > 0 ? n_subdivisions : default_subdivisions,   \
                                      curved_region);                                               \
-  }                                                                                                \
+  }
+
+TETWAVE_GUARD_OUTPUT(2)
+TETWAVE_GUARD_OUTPUT(3)
+#endif
+
+#define TETWAVE_GUARD_HANGING_NODES(dim)                                                           \
   template <>                                                                                      \
   void DoFTools::make_hanging_node_constraints(const DoFHandler<dim> &dof_handler,                 \
                                                AffineConstraints<double> &constraints) {           \
@@ -86,10 +92,10 @@ namespace dealii {
     make(dof_handler, constraints);                                                                \
   }
 
-TETWAVE_GUARD_OUTPUT_AND_HANGING_NODES(2)
-TETWAVE_GUARD_OUTPUT_AND_HANGING_NODES(3)
+TETWAVE_GUARD_HANGING_NODES(2)
+TETWAVE_GUARD_HANGING_NODES(3)
 
-#ifndef TETWAVE_DEALII_PAIRS_TRIANGLES
+#if TETWAVE_FAULT_PERIODIC_FACES
 // DoFTools::make_periodicity_constraints() begins with these.
 namespace GridTools {
 
