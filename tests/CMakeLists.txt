@@ -10,7 +10,7 @@ target_link_libraries(test_support PUBLIC tetwave_private GTest::gtest)
 target_include_directories(test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_options(test_support PUBLIC -O1)
 target_include_directories(test_support SYSTEM PRIVATE
-  $<TARGET_PROPERTY:tetwave,INTERFACE_INCLUDE_DIRECTORIES>)
+  $<TARGET_PROPERTY:tetwave_elements,INTERFACE_INCLUDE_DIRECTORIES>)
 target_compile_definitions(test_support PRIVATE
   SOURCE_DIR="${PROJECT_SOURCE_DIR}" PROGRAM="$<TARGET_FILE:tetwave_program>"
   MPIEXEC="${MPIEXEC_EXECUTABLE}")
@@ -53,8 +53,16 @@ function(tetwave_add_tests target)
 endfunction()
 
 tetwave_add_tests(element_tests LIBRARY tetwave FILES fe/*.cc physics/*.cc)
-set_property(TEST DealIIFirst APPEND PROPERTY
-  ENVIRONMENT LD_PRELOAD=$<TARGET_FILE:${DEAL_II_TARGET_RELEASE}>)
+# Without the patches; and with them, but behind deal.II or before one that binds its own calls.
+tetwave_add_tests(unpatched_tests LIBRARY tetwave_waves FILES elements/*.cc)
+target_compile_options(unpatched_tests PRIVATE -fno-access-control)
+add_test(NAME DealIIFirst COMMAND element_tests --gtest_brief=1 --gtest_filter=MassLumped.Conforms*)
+set_tests_properties(DealIIFirst PROPERTIES
+  ENVIRONMENT LD_PRELOAD=$<TARGET_FILE:${DEAL_II_TARGET_RELEASE}>
+  PASS_REGULAR_EXPRESSION "does not link tetwave::patches ahead" FAIL_REGULAR_EXPRESSION FAILED)
+add_test(NAME BoundLocally COMMAND /usr/bin/python3 -B ${CMAKE_CURRENT_SOURCE_DIR}/package/bound_locally.py
+  $<TARGET_FILE:${DEAL_II_TARGET_RELEASE}> $<TARGET_FILE:tetwave_program> $<TARGET_FILE:element_tests>)
+set_tests_properties(BoundLocally PROPERTIES ENVIRONMENT "${test_environment}")
 if(TARGET tetwave_debug)
   tetwave_add_tests(element_debug_tests LIBRARY tetwave_debug SUFFIX .debug
     FILES fe/mass_lumped.cc fe/ordinary_code.cc)
@@ -74,6 +82,7 @@ add_test(NAME InstalledPackage
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/package/installed ${PROJECT_SOURCE_DIR} ${PROJECT_BINARY_DIR}
     $<IF:$<BOOL:${DEAL_II_WITH_MPI}>,ON,OFF> $<IF:$<BOOL:${DEAL_II_WITH_TRILINOS}>,ON,OFF>)
 set_tests_properties(InstalledPackage PROPERTIES COST 1000 ENVIRONMENT "${test_environment}")
+add_test(NAME ElementsAlone COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/package/light ${DEAL_II_PATH})
 if(TARGET doxygen)
   add_test(NAME Doxygen COMMAND ${DOXYGEN_EXECUTABLE} ${PROJECT_BINARY_DIR}/Doxyfile.doxygen
     WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
@@ -101,6 +110,6 @@ list(TRANSFORM DEAL_II_INCLUDE_DIRS PREPEND -isystem OUTPUT_VARIABLE system_fold
 list(REMOVE_ITEM system_folders -isystem/usr/include) # it would hide the C++ library's headers
 list(JOIN system_folders "\n" system_folders)
 file(GENERATE OUTPUT ${PROJECT_BINARY_DIR}/lint/compile_flags.txt CONTENT
-  "-std=c++17\n-fopenmp\n${system_folders}\n-isystem${EIGEN3_INCLUDE_DIR}\n-I$<JOIN:${folders},\n-I>
+  "-std=c++17\n-fopenmp\n-fno-access-control\n${system_folders}\n-isystem$<TARGET_PROPERTY:Eigen3::Eigen,INTERFACE_INCLUDE_DIRECTORIES>\n-I$<JOIN:${folders},\n-I>
 -D$<JOIN:$<TARGET_PROPERTY:test_support,COMPILE_DEFINITIONS>,\n-D>
 -DTETWAVE_WITH_NETCDF\n-DTETWAVE_WITH_PROJ\n")

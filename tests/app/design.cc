@@ -1,6 +1,7 @@
 #include <support/program.h>
 
 #include <fe/lumped_element.h>
+#include <fe/tabulation.h>
 #include <tetwave/design/design.h>
 
 namespace tetwave::test {
@@ -21,13 +22,15 @@ void expect_found_again(const std::string &folder) {
                                : LumpingCondition::weak};
     for (const Json &orbit : file["orbits"])
       pattern.orbits.push_back(orbit["orbit"]);
-    const internal::RealVector expected = ElementDefinition<dim>(name).data().nodes.weight_vector();
+    const internal::RealVector expected =
+        internal::weights_of(ElementDefinition<dim>(name).data().nodes);
     double nearest = 1;
     for (const DesignedElement &found : design_elements(pattern))
       nearest = std::min(
-          nearest, (ElementDefinition<dim>::from_text(found.text, "").data().nodes.weight_vector() -
-                    expected)
-                       .norm());
+          nearest,
+          (internal::weights_of(ElementDefinition<dim>::from_text(found.text, "").data().nodes) -
+           expected)
+              .norm());
     EXPECT_LT(nearest, 1e-13) << name;
   }
 }

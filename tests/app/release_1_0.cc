@@ -48,7 +48,8 @@ TEST_F(Release10, ParameterAndElementFilesGiveTheSameTraces) {
         "tetwave simulate {}.prm --set 'Receivers/Sampling interval={}'", name, interval);
     run(command + " --set Boundary/" + undamped);
     EXPECT_LT(distance_from_stored(std::string("undamped-") + name), 1e-9) << name;
-    run(command + "; " + command + " --set Time/Step=0.0005 --output fine");
+    run(command);
+    run(command + " --set Time/Step=0.0005 --output fine");
     EXPECT_LT(distance_from_stored(name), 1e-3) << name;
     const std::vector<double> fine = saved_traces(*this, "fine");
     EXPECT_LT(relative_difference(saved_traces(*this), fine),

@@ -121,24 +121,25 @@ TEST_F(Verified, CombinesWithOtherFeaturesOnAnyRanks) {
                 "--set 'Receivers/Sampling interval=0.2' ";
   const std::string own = "--set Tolerance= --set Verify=true --set Method=ML2n15 ";
   const std::string lens = "'Material/P wave speed=if(x^2 + y^2 + z^2 < 0.1, 1.3, 1)' ";
-  for (const std::string &keys : std::vector<std::string>{
-           "--set Tolerance=0.05 --set Mesh/Topography=hill.txt --set Coordinates/Axes='east north "
-           "up' --set "
-           "Receivers/Vertical=depth --set 'Receivers/Positions=0.7, -0.6, 0.1; 0.6, 0.8, 0'",
-           own + "--set Mesh/File=ball.msh --set Mesh/Curved=true --set Mesh/Refinement=2 --set "
-                 "'Receivers/Positions=0.5, -0.3, 0.4; 0.3, 0.5, -0.4'",
-           own +
-               "--set Mesh/Subdivisions=3,3,4 --set Mesh/Interfaces=0,0.04 --set 'Time/Local "
-               "steps=true' --set "
-               "'Solver/Material samples=200' --set Material/Model=elastic --set 'Material/Qs=20 + "
-               "5 * x' --set " +
-               lens,
-           own + "--set Mesh/Subdivisions=3 --set Solver/Operator=assembled --set 'Solver/Material "
-                 "samples=200' --set "
-                 "'Material/Density=if(x + z > 0.1, 2, 1)' --set Mesh/Periodic=y",
-           "--set Tolerance=0.05 --set Method=DG2a --set " + lens}) {
+  const std::string on_a_hill =
+      "--set Tolerance=0.05 --set Mesh/Topography=hill.txt --set Coordinates/Axes='east north up' "
+      "--set Receivers/Vertical=depth --set 'Receivers/Positions=0.7, -0.6, 0.1; 0.6, 0.8, 0'";
+  const std::string curved =
+      own + "--set Mesh/File=ball.msh --set Mesh/Curved=true --set Mesh/Refinement=2 "
+            "--set 'Receivers/Positions=0.5, -0.3, 0.4; 0.3, 0.5, -0.4'";
+  const std::string thin_and_lossy =
+      own +
+      "--set Mesh/Subdivisions=3,3,4 --set Mesh/Interfaces=0,0.04 --set Material/Model=elastic "
+      "--set 'Time/Local steps=true' --set 'Solver/Material samples=200' "
+      "--set 'Material/Qs=20 + 5 * x' --set " +
+      lens;
+  const std::string assembled =
+      own + "--set Mesh/Subdivisions=3 --set Solver/Operator=assembled --set Mesh/Periodic=y "
+            "--set 'Solver/Material samples=200' --set 'Material/Density=if(x + z > 0.1, 2, 1)'";
+  const std::string discontinuous = "--set Tolerance=0.05 --set Method=DG2a --set " + lens;
+  for (const std::string &keys : {on_a_hill, curved, thin_and_lossy, assembled, discontinuous}) {
     SCOPED_TRACE(keys);
-    run(quick + keys + "; mpirun -n 2 " + quick + keys + " --output two");
+    run(fmt::format("{0}{1}; mpirun -n 2 {0}{1} --output two", quick, keys));
     EXPECT_EQ(measured().size(), 2U);
     EXPECT_LT(relative_difference(saved_traces(*this, "two"), saved_traces(*this)), 1e-4);
     EXPECT_LT(relative_difference(measured("two"), measured()), 0.02);

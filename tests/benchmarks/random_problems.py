@@ -170,7 +170,7 @@ def anisotropy(random: Random) -> Trial:
     problem.moment, problem.force, problem.wavelet = None, directions(random, 1)[0], "ricker"
     layer = problem.layers[0]
     shear, extra = layer.density * layer.s_speed**2, random.normal(size=(6, 6))
-    voigt = shear * (np.diag([2, 2, 2, 1, 1, 1]) + np.outer(*[[1, 1, 1, 0, 0, 0]] * 2) * 0.6 + extra @ extra.T / 25)
+    voigt = shear * (np.diag([2, 2, 2, 1, 1, 1]) + np.pad(np.full((3, 3), 0.6), (0, 3)) + extra @ extra.T / 25)
     reach = 2.1 * layer.s_speed * problem.end_time + np.linalg.norm(problem.receivers, axis=1).max()
     problem.lower, problem.upper = np.full(3, -reach / 2), np.full(3, reach / 2)
     keys = {key: value for key, value in problem.keys().items() if "wave speed" not in key}

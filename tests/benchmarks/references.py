@@ -51,7 +51,8 @@ def stratified_box(problem: Problem, speed: Profile, density: Profile, jumps: li
         (above, upper), (below, lower) = sweep(range(at_source), 1e30 + 0j), sweep(range(len(z) - 2, at_source - 1, -1), 0j)
         columns = [((upper | lower)[receiver[2]] / (above + below)) @ (weights * shapes(receiver))
                    for receiver in problem.receivers]
-        return np.stack(columns, 1)[:, :, None]
+        spectra: Spectra = np.stack(columns, 1)[:, :, None]
+        return spectra
 
     return problem.synthesize(response)
 
@@ -77,7 +78,8 @@ def beside_sphere(problem: Problem, centre: Array, radius: float) -> Array:
         own = 0 if lengths[0] < radius else 1
         at_source, at_receiver, at_sphere = (logarithms(decay * length) for length in (*lengths, radius))
         terms = np.exp(at_source[own] + at_receiver[own] + at_sphere[1 - own] - at_sphere[own])
-        legendre = np.polynomial.legendre.legvander(ways[0] @ ways[1] / (lengths[0] * lengths[1]), n_terms - 1)[0]
+        cosine = ways[0] @ ways[1] / (lengths[0] * lengths[1])
+        legendre = np.polynomial.legendre.legvander(cosine, n_terms - 1)[0]  # type: ignore[no-untyped-call]
         r = float(np.linalg.norm(receiver - problem.source))
         echo = decay * (((2 * np.arange(n_terms) + 1) * legendre) @ terms)
         return np.array(layer.density / (4 * np.pi) * (np.exp(-decay * r) / r - echo), complex)
@@ -91,7 +93,7 @@ def anisotropic_space(problem: Problem, voigt: Array) -> Array:
     density = problem.layers[0].density
     pair = np.array([[0, 5, 4], [5, 1, 3], [4, 3, 2]])
     stiffness = voigt[pair[:, :, None, None], pair]
-    nodes, node_weights = np.polynomial.legendre.leggauss(60)
+    nodes, node_weights = np.polynomial.legendre.leggauss(60)  # type: ignore[no-untyped-call]
     cosines, angles = np.append((nodes + 1) / 2, 0), np.arange(96) * np.pi / 48
 
     def of_receiver(offset: Array, s: Spectra) -> Spectra:
@@ -100,7 +102,7 @@ def anisotropic_space(problem: Problem, voigt: Array) -> Array:
         ring = np.outer(np.cos(angles), first) + np.outer(np.sin(angles), second)
         ways = cosines[:, None, None] * along + np.sqrt(1 - cosines**2)[:, None, None] * ring
         squares, vectors = np.linalg.eigh(np.einsum("aibj,tpi,tpj->tpab", stiffness, ways, ways) / density)
-        pushes = vectors * (np.einsum("tpam,a->tpm", vectors, problem.force) / squares)[:, :, None]
+        pushes = vectors * (np.einsum("tpam,a->tpm", vectors, np.asarray(problem.force)) / squares)[:, :, None]
         slownesses = squares[:-1] ** -0.5
         waves = np.exp(-s[:, None, None, None] * r * cosines[:-1, None, None] * slownesses) * slownesses
         moving = np.einsum("ftpm,tpam,t->fa", waves, pushes[:-1], node_weights / 2, optimize=True)

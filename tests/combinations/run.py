@@ -108,9 +108,9 @@ def energy(case: Case) -> Finding:
         if len(late) > 1:
             rise = late[-1] - values[:-1].max() if has_memory else np.diff(late).max()
             worst = max(worst, rise / values.max())
-    # The wavelet of corrected traces has a faint tail. The energy of damped water is known to the order of the step.
-    is_inexact = {"single", "corrected"} & case.problem.options or (
-        case.problem.has_water and {"Absorbing", "Sponge"} & case.problem.features())
+    # The wavelet of corrected traces has a faint tail, and so has its integral, by which a source acts in water.
+    # The energy of damped water is known only to the order of the step.
+    is_inexact = {"single", "corrected"} & case.problem.options or case.problem.has_water
     return worst, 0.01 if has_memory else 1e-4 if is_inexact else 1e-9
 
 
@@ -164,8 +164,10 @@ def rotation(case: Case) -> Finding:
     if "anisotropic" in features and {"Q", "Sponge"} & features:  # Qp and a sponge's rate are for waves along z
         cosine, sine = np.cos(angle := case.chance.uniform(0, 7)), np.sin(angle)
         frame.rotation = np.array([[cosine, -sine, 0], [sine, cosine, 0], [0, 0, 1]])
-    # A layer is laid out from the speeds in a sample of directions.
-    limit = 2e-3 if {"anisotropic", "PML"} <= features else max(case.round_off, 1e-6)
+    # A layer is laid out from the speeds in a sample of directions, and in such a solid reflects about a percent.
+    limit = 0.02 if {"anisotropic", "PML"} <= features else max(case.round_off, 1e-6)
+    if case.summary("first").get("local_step_levels"):  # whose eigenvalues are bounded from a start that follows the axes
+        limit = max(limit, 1e-4)
     return difference(case.run("turned", case.problem, frame), case.traces), limit
 
 

@@ -87,7 +87,9 @@ def mesh_keys(problem: Problem, frame: Frame, folder: Path) -> Keys:
         rows = [frame.place(np.array([i / 2, j / 2, HEIGHT + problem.relief[i, j]])) for i, j in np.ndindex(3, 3)]
         (folder / "top.csv").write_text("\n".join(["x, y, z", *rows]))
         keys["Topography"] = "top.csv"
-    return keys | ({"Cell size": 0.31 * frame.length} if problem.mesh == "lattice" else {"Subdivisions": "2, 2, 8"})
+    if problem.mesh == "lattice":
+        return keys | {"Cell size": 0.31 * frame.length}
+    return keys | {"Subdivisions": "2, 2, 8"}
 
 
 def material_keys(problem: Problem, frame: Frame) -> Keys:

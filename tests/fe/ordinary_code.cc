@@ -2,6 +2,8 @@
 
 #include <support/boxes.h>
 
+#include <dealii/faults.h>
+
 #include <deal.II/base/quadrature_lib.h>
 #include <deal.II/fe/fe_nothing.h>
 #include <deal.II/fe/fe_simplex_p.h>
@@ -391,10 +393,12 @@ TEST(OrdinaryCode, IsToldWhatToUseWhereDealIICannot) {
   const Values values = task.interpolant(task.exact);
   DataOut<dim> output;
   output.add_data_vector(task.handler, values, "u");
+#if TETWAVE_FAULT_SUBDIVISIONS
   EXPECT_TRUE(refuses([&] { output.build_patches(task.fe.degree); }, "tetwave::write_vtu"));
+#endif
 
   AffineConstraints<double> constraints;
-#ifdef TETWAVE_DEALII_PAIRS_TRIANGLES
+#if !TETWAVE_FAULT_PERIODIC_FACES
   DoFTools::make_periodicity_constraints(task.handler, 0, 1, 0, constraints);
   AffineConstraints<double> ours;
   make_periodicity_constraints(task.handler, {{0, 1}}, ours);

@@ -2,6 +2,7 @@
 #include <app/input/parameters.h>
 #include <base/text.h>
 #include <fe/element_file.h>
+#include <fe/tabulation.h>
 #include <formats/meshes/mesh_builder.h>
 #include <formats/models/interpolant.h>
 #include <formats/points/time_functions.h>

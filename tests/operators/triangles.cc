@@ -384,7 +384,9 @@ TEST(Mapped, AManifoldCurvesCellsButMayLeaveNoGap) {
   };
   space.mesh.begin_active()->set_manifold_id(1);
   space.mesh.set_manifold(1, PolarManifold<2>(Point<2>(-1, -2)));
+#if !DEAL_II_VERSION_GTE(9, 7, 0) // since then, an edge follows its own manifold in both its cells
   EXPECT_TRUE(refuses(energy, "different shapes on their common face"));
+#endif
 
   space.mesh.set_all_manifold_ids(1);
   FEValues<2> values(mapping, space.handler.get_fe(), QGaussSimplex<2>(3), update_JxW_values);

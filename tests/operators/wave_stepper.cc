@@ -1,10 +1,14 @@
 #include <support/boxes.h>
 
 #include <base/bytes.h>
+#include <tetwave/mesh/bloch_constraints.h>
 #include <tetwave/simulation/simulation.h>
 
 #include <boost/archive/iterators/binary_from_base64.hpp>
 #include <boost/archive/iterators/transform_width.hpp>
+#include <deal.II/fe/fe_nothing.h>
+#include <deal.II/fe/fe_q.h>
+#include <deal.II/grid/grid_generator.h>
 #include <deal.II/multigrid/mg_transfer_global_coarsening.h>
 
 namespace tetwave::test {
@@ -321,6 +325,36 @@ TEST(WaveStepper, PeriodicSidesMustMatch) {
   EXPECT_TRUE(refuses(join(0, 2), "has no image"));
   EXPECT_TRUE(refuses(join(0, 8), "boundary id 8"));
   EXPECT_EQ(constraints.n_constraints(), 0U);
+}
+
+TEST(WaveStepper, RefusesAChangedMaterialAndNamesOtherMisfits) {
+  start_mpi();
+  Box box("ML2n15", 1, 2);
+  double speed = 1;
+  const auto materials =
+      MaterialMap<3>::by_cell([&](const auto &) { return Material<3>::acoustic(1, speed); });
+  const WaveOperator<3> op(box.handler, materials);
+  EXPECT_GT(Stepper(op).step(), 0);
+  speed = 2;
+  EXPECT_TRUE(refuses([&] { Stepper{op}; }, "make a new WaveOperator"));
+
+  DoFHandler<3> partly(*box.triangulation);
+  partly.begin_active()->set_active_fe_index(1);
+  partly.distribute_dofs(
+      hp::FECollection<3>(box.handler.get_fe(), FE_Nothing<3>(internal::reference_simplex<3>())));
+  EXPECT_TRUE(refuses([&] { WaveOperator<3>(partly, materials); }, "FE_Nothing"));
+
+  Triangulation<3> cube;
+  GridGenerator::hyper_cube(cube);
+  DoFHandler<3> on_cube(cube);
+  on_cube.distribute_dofs(FE_Q<3>(2));
+  AffineConstraints<std::complex<double>> constraints;
+  const PeriodicCell<3> cell({{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}});
+  EXPECT_TRUE(refuses(
+      [&] {
+        make_bloch_constraints<3>(on_cube, cell, {1, 0, 0}, constraints);
+      },
+      "only tetrahedra"));
 }
 
 } // namespace

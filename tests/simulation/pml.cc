@@ -45,7 +45,7 @@ TEST(Pml, ReflectsLittle) {
 
 TEST(SlowPml, ReflectsLittleWithEachDegree) {
   for (const auto &[method, side] :
-       {std::pair{"ML1", 0.04}, {"ML2n15", 1.0 / 12}, {"ML3n32", 1.0 / 7}, {"ML4n65", 0.25}})
+       {std::pair{"ML2n15", 1.0 / 12}, {"ML3n32", 1.0 / 7}, {"ML4n65", 0.25}})
     for (const bool is_elastic : {false, true}) {
       for (const double degrees : {0, 60, 80})
         EXPECT_LT(reflection(method, side, plain_material(is_elastic), degrees),
@@ -56,6 +56,7 @@ TEST(SlowPml, ReflectsLittleWithEachDegree) {
     }
 }
 
+// Linear elements reflect 0.2% at 25 bricks in a wavelength, and need 40.
 TEST(SlowPml, ReflectsLittleWithFinerLinearElements) {
   for (const bool is_elastic : {false, true})
     for (const double degrees : {0, 60})

@@ -56,7 +56,7 @@ TEST(Averaging, KeepsTheMassAndStaysPositiveAtAnyContrast) {
     };
     const RealVector inertias = mean_inertias(cut, rule, {5000, 3});
     const double share = std::pow(1 - height, 3);
-    EXPECT_NEAR(inertias.dot(rule.weight_vector()), 1 + share * (contrast - 1),
+    EXPECT_NEAR(inertias.dot(weights_of(rule)), 1 + share * (contrast - 1),
                 0.005 * std::abs(contrast - 1));
     EXPECT_GT(inertias.minCoeff(), 0.59 * std::min(contrast, 1.0));
     for (const Material<3> &mean : mean_stiffnesses(cut, Mat3::Identity(), rule, {500, 3}))

@@ -114,8 +114,9 @@ struct Box {
 
   Distributed vector() const {
     return {handler.locally_owned_dofs(), dealii::DoFTools::extract_locally_relevant_dofs(handler),
-            internal::n_ranks(handler.get_communicator()) > 1 ? handler.get_communicator()
-                                                              : MPI_COMM_SELF};
+            internal::n_ranks(internal::communicator_of(handler)) > 1
+                ? internal::communicator_of(handler)
+                : MPI_COMM_SELF};
   }
 
   template <typename VectorType = Distributed>

@@ -61,12 +61,4 @@ inline Resolution<3> resolution_of(const std::string &method, double elements_pe
   return resolution;
 }
 
-/// Their kinds, each followed by a space.
-inline std::string kinds_of(const Warnings &warnings) {
-  std::string kinds;
-  for (const Warning &warning : warnings)
-    kinds += warning.kind + " ";
-  return kinds;
-}
-
 } // namespace tetwave::test

@@ -2,8 +2,8 @@
 
 // What the tests that use deal.II have in common.
 
-#include <fe/conformity.h>
-#include <fe/dealii_conversions.h>
+#include <mesh/dealii_geometry.h>
+#include <numerics/conformity.h>
 #include <support/checks.h>
 #include <tetwave/fe.h>
 #include <tetwave/physics/forms.h>

@@ -54,11 +54,4 @@ inline internal::Complex laplace(const internal::RealVector &samples, double int
   return sum;
 }
 
-inline std::string kinds_of(const Warnings &warnings) {
-  std::string kinds;
-  for (const Warning &warning : warnings)
-    kinds += warning.kind + " ";
-  return kinds;
-}
-
 } // namespace tetwave::test

@@ -71,4 +71,12 @@ inline std::vector<double> saved_traces(const Workspace &space,
   return values;
 }
 
+/// The kinds of the warnings, each followed by a space.
+inline std::string kinds_of(const Warnings &warnings) {
+  std::string kinds;
+  for (const Warning &warning : warnings)
+    kinds += warning.kind + " ";
+  return kinds;
+}
+
 } // namespace tetwave::test
