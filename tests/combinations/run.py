@@ -164,11 +164,16 @@ def rotation(case: Case) -> Finding:
     if "anisotropic" in features and {"Q", "Sponge"} & features:  # Qp and a sponge's rate are for waves along z
         cosine, sine = np.cos(angle := case.chance.uniform(0, 7)), np.sin(angle)
         frame.rotation = np.array([[cosine, -sine, 0], [sine, cosine, 0], [0, 0, 1]])
-    # A layer is laid out from the speeds in a sample of directions, and in such a solid reflects about a percent.
-    limit = 0.02 if {"anisotropic", "PML"} <= features else max(case.round_off, 1e-6)
+    limit = max(case.round_off, 1e-6)
     if case.summary("first").get("local_step_levels"):  # whose eigenvalues are bounded from a start that follows the axes
         limit = max(limit, 1e-4)
-    return difference(case.run("turned", case.problem, frame), case.traces), limit
+    found = difference(case.run("turned", case.problem, frame), case.traces)
+    if found <= limit or "PML" not in features:
+        return found, limit
+    # The axes can decide how a layer's prisms are cut, and in an anisotropic solid how wide it is. Such
+    # meshes differ by their error, which is small with an accurate method.
+    accurate = replace(case.problem, method="ML4n65", step=0)
+    return difference(case.run("turned finely", accurate, frame), case.run("finely", accurate)), 0.02
 
 
 def reciprocity(case: Case) -> Finding:
