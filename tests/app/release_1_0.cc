@@ -80,11 +80,16 @@ TEST_F(Release10, StudiesGiveTheSameResults) {
 }
 
 TEST_F(Release10, EveryKeyIsAccepted) {
-  for (const char *command : {"dispersion", "simulate", "advise"}) {
-    const Outcome outcome = shell(fmt::format("tetwave {0} keys-{0}.prm --set Method{1}=ML2n15",
-                                              command, command[0] == 's' ? "" : "s"));
-    EXPECT_EQ(outcome.status, 0) << outcome.error;
-  }
+  for (const char *folder : {".", "$SOURCE/tests/data/release-1.4"})
+    for (const char *command : {"dispersion", "simulate", "advise"}) {
+      const Outcome outcome =
+          shell(fmt::format("tetwave {0} {2}/keys-{0}.prm --set Method{1}=ML2n15", command,
+                            command[0] == 's' ? "" : "s", folder));
+      EXPECT_EQ(outcome.status, 0) << outcome.error;
+    }
+  EXPECT_EQ(
+      shell("tetwave design $SOURCE/tests/data/release-1.4/keys-design.prm --set Degree=1").status,
+      0);
 }
 
 } // namespace

@@ -147,7 +147,7 @@ TEST_F(Verified, CombinesWithOtherFeaturesOnAnyRanks) {
 }
 
 TEST_F(Verified, CheckpointsOfRelease14GoOnWithTheirOwnPlan) {
-  for (const std::string name : {"tolerance", "profile"})
+  for (const std::string name : {"tolerance", "profile", "media", "planned-media"})
     for (const char *verify : {"", "--set Verify=false"}) {
       const std::string stem = "$SOURCE/tests/data/release-1.4/" + name;
       const Outcome outcome =

@@ -442,7 +442,11 @@ TEST(OrdinaryCode, IsToldWhatToUseWhereDealIICannot) {
       },
       "cannot be joined"));
 #if !DEAL_II_VERSION_GTE(9, 5, 0)
-  EXPECT_TRUE(refuses([&] { task.handler.distribute_mg_dofs(); }, "MGTwoLevelTransfer"));
+  Triangulation<dim> graded(Triangulation<dim>::limit_level_difference_at_vertices);
+  fill_box(graded, 1);
+  DoFHandler<dim> on_levels(graded);
+  on_levels.distribute_dofs(task.fe);
+  EXPECT_TRUE(refuses([&] { on_levels.distribute_mg_dofs(); }, "MGTwoLevelTransfer"));
 #endif
   task.mesh.begin_active()->set_refine_flag();
   task.mesh.execute_coarsening_and_refinement();

@@ -38,4 +38,5 @@ else:
     assert [(stats.sac.cmpaz, stats.sac.cmpinc) for stats in (north, east, down)] == [(0, 90), (90, 90), (0, 180)]
     # At the middle of a UTM zone on the equator, a degree is 110,530 m north and 111,275 m east.
     assert np.allclose([north.sac.stla, north.sac.stlo, north.sac.stel], [3770 / 110530, -117 + 600.25 / 111275, -10], 0, 2e-5)
-    assert np.allclose([north.sac.b, north.sac.o, north.sac.dist], [0, 0.3, 0.48281], 1e-4)
+    # The distance is on the ellipsoid, which the map shrinks there by 0.9996.
+    assert np.allclose([north.sac.b, north.sac.o, north.sac.dist], [0, 0.3, 0.48281 / 0.9996], 1e-4)

@@ -183,6 +183,7 @@ TEST(Fluids, AloneHaveThePressureOfAnAcousticModelAndItsUnknowns) {
   setup.sources = {{{0.1, 0.2, 0.1}, {1}, {}, Wavelet::ricker(1, 1.5)}};
   setup.receivers = {{"", {-0.3, 0, 0.2}}};
   setup.quantities = {Quantity::pressure};
+  setup.time.step_fraction = 0.5; // at longer steps, only a fluid's dashpots become ladders
   setup.boundaries.by_tag = {{"z min", Boundary::free_surface}, {"x max", Boundary::absorbing}};
   const std::vector<double> expected = run_traces(box(3), setup);
   const std::uint64_t n_unknowns = Simulation<3>(box(3), setup).n_unknowns();

@@ -74,18 +74,27 @@ TEST(Checkpoints, DamageAndOtherProblemsAreRefused) {
   }
 }
 
+// The run has absorbing faces, whose error of order 1 in the step stays in the first half.
 TEST(Checkpoints, OfFormatOneStillOpen) {
   const Workspace space;
   for (const char *method : {"ML3n32", "DG2a"}) {
     const std::string command = fmt::format("tetwave simulate $SOURCE/tests/data/format-1/run.prm "
                                             "--set Method={} --set 'Time/End time=1'",
                                             method);
-    space.run(command);
-    const std::vector<double> expected = saved_traces(space);
+    space.run(command + " --output anew");
     space.run(
-        fmt::format("cp $SOURCE/tests/data/format-1/{}.bin output/checkpoint.bin; {} --resume",
+        fmt::format("mkdir -p output stored; cp $SOURCE/tests/data/format-1/{0}.bin "
+                    "output/checkpoint.bin; cp $SOURCE/tests/data/release-1.4/format-1-{0}.csv "
+                    "stored/traces.csv; {1} --resume",
                     method, command));
-    EXPECT_LT(relative_difference(saved_traces(space), expected), 1e-9);
+    std::vector<double> resumed = saved_traces(space);
+    std::vector<double> stored = saved_traces(space, "stored");
+    const std::vector<double> anew = saved_traces(space, "anew");
+    EXPECT_LT(relative_difference(resumed, anew), relative_difference(stored, anew));
+    constexpr std::size_t n_before_checkpoint = 9;
+    resumed.resize(n_before_checkpoint);
+    stored.resize(n_before_checkpoint);
+    EXPECT_LT(relative_difference(resumed, stored), 1e-9);
   }
 }
 

@@ -92,9 +92,11 @@ TEST(Averaging, AThinBedIsFollowedOrAveraged) {
     resolution.precision = Precision::single_precision;
     const Traces truth = run(Case<3>(layered, setup), resolution);
     const Case<3> problem(unit_box, setup);
+    resolution.refinement = elastic ? 1 : 0.8;
     const double at_points = worst_of(misfits(problem, run(problem, resolution), truth));
     resolution.material_samples = 400;
     const double averaged = worst_of(misfits(problem, run(problem, resolution), truth));
+    resolution.refinement = 0.8;
     resolution.follow_jumps = true;
     const double followed = worst_of(misfits(problem, run(problem, resolution), truth));
     std::cout << at_points << " at points, " << averaged << " averaged, " << followed
