@@ -30,24 +30,31 @@ endfunction()
 set(element_core_sources base/files.cc base/text.cc fe/element_definition.cc fe/element_file.cc
   fe/json_tree.cc fe/lumped_element.cc fe/orbits.cc fe/polynomials.cc fe/quadrature_rules.cc)
 file(GLOB element_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}
-  dealii/*.cc fe/fe_*.cc)
-list(APPEND element_sources fe/basis_polynomials.cc fe/quadrature.cc fe/simplex_element.cc)
+  dealii/*.cc elements/*.cc)
+list(APPEND element_sources fe/basis_polynomials.cc fe/quadrature.cc)
 set(wave_sources
   dispersion/bloch_assembly.cc
+  handlers/dof_operator.cc
+  handlers/field_components.cc
+  handlers/stepper_equation.cc
+  handlers/wave_operator.cc
+  handlers/wave_stepper.cc
+  mesh/bisection.cc
   mesh/bloch_constraints.cc
   mesh/mapping_fit.cc
   mesh/triangulation.cc
   numerics/conformity.cc
+  numerics/field_transfer.cc
   numerics/periodicity.cc
   numerics/point_evaluator.cc
+  numerics/shapes_at_points.cc
   numerics/vtu_output.cc
   operators/assembled_operator.cc
-  operators/wave_operator.cc
+  operators/local_stiffness.cc
   physics/face_traces.cc
   physics/forms.cc
   physics/local_assembler.cc
   physics/sipdg.cc
-  simulation/wave_stepper.cc
   space/handler_part.cc)
 file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.cc)
 list(FILTER core_sources EXCLUDE REGEX "^(app|dealii|formats)/")

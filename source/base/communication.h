@@ -47,6 +47,15 @@ inline bool any_of_ranks(MPI_Comm comm, bool value) {
   return max_over(comm, value ? 1 : 0) > 0;
 }
 
+/// The greatest of all ranks' values, and at least 0. A rank may have none.
+template <typename Values>
+double greatest_of(MPI_Comm comm, const Values &values) {
+  double greatest = 0;
+  for (const double value : values)
+    greatest = value > greatest ? value : greatest;
+  return max_over(comm, greatest);
+}
+
 /// The sum over the lower ranks.
 std::uint64_t sum_before(MPI_Comm comm, std::uint64_t value);
 

@@ -70,13 +70,13 @@ double seconds_per_cell(const AnyMethod &method, const Material<3> &material) {
   part->global_cells.resize(part->n_owned);
   std::iota(part->global_cells.begin(), part->global_cells.end(), 0);
   part->first_cells = {0};
-  const Space space(part, method,
+  const Model model(part, method,
                     Medium(
                         *part, [&](std::size_t, const Coordinates<3> &) { return material; },
                         std::vector<bool>(part->n_owned)),
                     {}, kernels<double>().lanes, 1);
-  const std::unique_ptr<Operator<double>> op = make_matrix_free_operator<double>(space);
-  const Field x = space.noise_field<double>();
+  const std::unique_ptr<Operator<double>> op = make_matrix_free_operator<double>(model);
+  const Field x = model.noise_field<double>();
   Field y(x.size());
   double least = std::numeric_limits<double>::infinity();
   for (unsigned trial = 0; trial < 25; ++trial) {

@@ -60,6 +60,8 @@ struct TetMesh {
   Warnings warnings;
   /// Made by the library, and so known to be in one piece.
   bool is_built_in = false;
+  /// Whether the cells already have the order in which a run keeps them.
+  bool is_ordered = false;
 
   Simplex cell(std::size_t index) const {
     const VertexList &v = cells[index];

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "space/space.h"
+#include "space/model.h"
 
 #ifdef DEAL_II_WITH_TRILINOS
 
@@ -10,7 +10,7 @@ namespace tetwave::internal {
 
 /// The stiffness matrix, assembled through the public elements and forms. Component a of the node
 /// with global index i is in row m i + a.
-void assemble_stiffness(const Space &space, dealii::TrilinosWrappers::SparseMatrix &matrix);
+void assemble_stiffness(const Model &model, dealii::TrilinosWrappers::SparseMatrix &matrix);
 
 } // namespace tetwave::internal
 

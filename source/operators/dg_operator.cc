@@ -13,11 +13,11 @@ namespace {
 template <typename Real>
 class DgOperator : public Operator<Real> {
 public:
-  DgOperator(const Space &space, const Medium &medium)
-      : space(space), part(space.part), layout(space.layout), lanes(layout.lanes),
+  DgOperator(const Model &model, const Medium &medium)
+      : model(model), part(model.part), layout(model.layout), lanes(layout.lanes),
         n_batches(layout.cell_in_slot.size() / lanes),
-        by_kind(space, [&](const Law &law) { return make_dg_kernel(space.method, law, lanes); }),
-        finish(space), exchange(part.comm), coefficients(make_coefficients(medium)) {
+        by_kind(model, [&](const Law &law) { return make_dg_kernel(model.method, law, lanes); }),
+        finish(model), exchange(part.comm), coefficients(make_coefficients(medium)) {
     plan();
     link_faces();
   }
@@ -45,7 +45,7 @@ public:
       run(exports);
 #pragma omp barrier
 #pragma omp master
-      exchange.start(traces.data(), space.n_components, kernel.n_trace_rows() * lanes);
+      exchange.start(traces.data(), model.n_components, kernel.n_trace_rows() * lanes);
       run(interior);
       if (!exchange.peers.empty()) {
 #pragma omp master
@@ -68,14 +68,14 @@ private:
   };
 
   Coefficients<Real> make_coefficients(const Medium &medium) const {
-    const std::vector<std::array<double, 4>> penalties = cell_penalties(space);
-    const PenaltyRule rule(space.method.degree(), space.method.penalty(), part.dim);
-    const CellRule points = sampled_stiffness_rule(space.method);
+    const std::vector<std::array<double, 4>> penalties = cell_penalties(model);
+    const PenaltyRule rule(model.method.degree(), model.method.penalty(), part.dim);
+    const CellRule points = sampled_stiffness_rule(model.method);
     const auto of_cell = [&](std::size_t cell) {
       const Simplex shape = part.cell(cell);
       const CellMaterial material = medium.in_cell(cell, points);
       std::vector<double> values = law_coefficients(
-          law_of(space, space.kind(cell)), shape.jacobian(), shape.volume(), material, points);
+          law_of(model, model.kind(cell)), shape.jacobian(), shape.volume(), material, points);
       values.resize(values.size() + first_face(part.dim) * kernel.n_face_rows());
       for (unsigned face = first_face(part.dim); face < 4; ++face) {
         // A boundary face is its own other side: mirrored for Dirichlet, and alike for Neumann.
@@ -83,7 +83,7 @@ private:
         const double own = penalties[cell][face];
         const double theirs = penalties[other / 4][other % 4];
         const Vec3 area = shape.area_vector(face);
-        values.push_back(part.at_boundary(cell, face) && space.is_dirichlet(cell, face) ? -1 : 1);
+        values.push_back(part.at_boundary(cell, face) && model.is_dirichlet(cell, face) ? -1 : 1);
         append_triangle(
             (rule.on_interior_face(own, theirs) * normal_stiffness(material.mean, area) +
              rule.on_interior_face(theirs, own) * normal_stiffness(medium.at(other / 4), area)) /
@@ -92,7 +92,7 @@ private:
       }
       return values;
     };
-    return {space, [&](const CellKind &kind) { return by_kind[kind].n_coefficient_rows(); },
+    return {model, [&](const CellKind &kind) { return by_kind[kind].n_coefficient_rows(); },
             of_cell};
   }
 
@@ -105,7 +105,7 @@ private:
   /// Appends where the traces of one face of such a slot are.
   void list_traces(std::size_t slot, unsigned face, std::vector<std::size_t> &entries) const {
     const std::size_t first =
-        slot / lanes * space.n_components * kernel.n_trace_rows() * lanes + slot % lanes;
+        slot / lanes * model.n_components * kernel.n_trace_rows() * lanes + slot % lanes;
     for (std::size_t k = 0; k < kernel.n_values + kernel.n_tractions; ++k)
       entries.push_back(first + kernel.offsets[first_offset(kernel, face, {0, 1, 2}) + k]);
   }
@@ -132,7 +132,7 @@ private:
     }
     for (const auto &[side, slot] : ghost_sides)
       list_traces(slot, 0, exchange.peers[part.owner(side / 4)].received);
-    traces.resize((n_slots + lanes - 1) / lanes * space.n_components * kernel.n_trace_rows() *
+    traces.resize((n_slots + lanes - 1) / lanes * model.n_components * kernel.n_trace_rows() *
                   lanes);
   }
 
@@ -188,13 +188,14 @@ private:
     }
   }
 
-  const Space &space;
+  const Model &model;
   const MeshPart &part;
   const NodeLayout &layout;
   const std::size_t lanes;
   const std::size_t n_batches;
   const KernelsByKind<DgKernel> by_kind;
-  const DgKernel &kernel = by_kind[layout.kind_of_batch[0]]; ///< all have the same traces
+  /// All kinds have the same traces.
+  const DgKernel &kernel = by_kind[n_batches > 0 ? layout.kind_of_batch[0] : CellKind()];
   const Finisher<Real> finish;
   Exchange exchange;
   const Coefficients<Real> coefficients;
@@ -210,11 +211,11 @@ private:
 } // namespace
 
 template <typename Real>
-std::unique_ptr<Operator<Real>> make_dg_operator(const Space &space, const Medium &medium) {
-  return std::make_unique<DgOperator<Real>>(space, medium);
+std::unique_ptr<Operator<Real>> make_dg_operator(const Model &model, const Medium &medium) {
+  return std::make_unique<DgOperator<Real>>(model, medium);
 }
 
-template std::unique_ptr<Operator<double>> make_dg_operator(const Space &, const Medium &);
-template std::unique_ptr<Operator<float>> make_dg_operator(const Space &, const Medium &);
+template std::unique_ptr<Operator<double>> make_dg_operator(const Model &, const Medium &);
+template std::unique_ptr<Operator<float>> make_dg_operator(const Model &, const Medium &);
 
 } // namespace tetwave::internal

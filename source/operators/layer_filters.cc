@@ -6,15 +6,15 @@ namespace tetwave::internal {
 
 namespace {
 
-std::vector<double> filter_rows(const Space &space, std::size_t cell, double step) {
-  const Stretching &stretching = space.stretching;
+std::vector<double> filter_rows(const Model &model, std::size_t cell, double step) {
+  const Stretching &stretching = model.stretching;
   const Vec3 &rates = stretching.rates[cell];
   const double shift = stretching.shift;
   // The axes as directions, and their coordinates as gradients, in the reference cell.
-  Mat3 jacobian = symmetric_jacobian(space.part.cell(cell));
+  Mat3 jacobian = symmetric_jacobian(model.part.cell(cell));
   jacobian /= jacobian.norm();
-  const Mat3 directions = jacobian.inverse() * stretching.axes;
-  const Mat3 gradients = jacobian.transpose() * stretching.axes;
+  const Mat3 directions = jacobian.inverse() * stretching.directions(cell);
+  const Mat3 gradients = directions.inverse().transpose();
 
   std::vector<double> rows;
   const auto add = [&](const Vec3 &in, const Vec3 &out, double rate) {
@@ -34,20 +34,21 @@ std::vector<double> filter_rows(const Space &space, std::size_t cell, double ste
 } // namespace
 
 template <typename Real>
-LayerFilters<Real>::LayerFilters(const Space &space, double step,
+LayerFilters<Real>::LayerFilters(const Model &model, double step,
                                  const std::function<std::size_t(const CellKind &)> &n_variables)
-    : layout(space.layout),
+    : step(step), layout(model.layout),
       filters(
-          space, [](const CellKind &kind) { return 3 * n_filter_rows * kind.n_axes; },
-          [&](std::size_t cell) { return filter_rows(space, cell, step); }) {
+          model, [](const CellKind &kind) { return 3 * n_filter_rows * kind.n_axes; },
+          [&](std::size_t cell) { return filter_rows(model, cell, step); }) {
   for (const CellKind &kind : layout.kind_of_batch)
     starts.push_back(starts.back() + kind.n_axes * n_variables(kind) * layout.lanes);
   memory.resize(starts.back());
 }
 
 template <typename Real>
-void LayerFilters<Real>::copy_memory(MemoryCopy<Real> &copy) {
-  copy.of_cells([&](const auto &visit) {
+void LayerFilters<Real>::copy_state(StateCopy &copy) {
+  copy.begin("layer cells");
+  copy.of_cells<Real>([&](const auto &visit) {
     for (const std::uint32_t slot : layout.slot_of_cell)
       for (std::size_t i = starts[slot / layout.lanes]; i < starts[slot / layout.lanes + 1];
            i += layout.lanes)

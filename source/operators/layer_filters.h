@@ -4,13 +4,13 @@
 
 namespace tetwave::internal {
 
-/// A Space's stretching as filters in its lumped cells: a derivative along axis k is divided by
+/// A Model's stretching as filters in its lumped cells: a derivative along axis k is divided by
 /// s_k, and the flux along it is multiplied by the other two.
 template <typename Real>
 class LayerFilters {
 public:
   /// `n_variables` are those of one cell for each axis. Collective.
-  LayerFilters(const Space &space, double step,
+  LayerFilters(const Model &model, double step,
                const std::function<std::size_t(const CellKind &)> &n_variables);
 
   void add_to(MemoryTerms<Real> &terms, std::size_t batch) {
@@ -19,7 +19,10 @@ public:
     terms.memory = memory.data() + starts[batch];
   }
 
-  void copy_memory(MemoryCopy<Real> &copy);
+  void clear() { std::fill(memory.begin(), memory.end(), 0); }
+  void copy_state(StateCopy &copy);
+
+  const double step;
 
 private:
   const NodeLayout &layout;

@@ -5,6 +5,14 @@
 
 namespace tetwave::internal {
 
+/// Which cells take local steps, and how strongly each level is filtered.
+struct LocalLevels {
+  /// As in StepLevels; empty without local steps.
+  std::vector<double> thresholds;
+  /// By level, the 1 / a of its filter, or 0 if it is left out.
+  std::vector<double> ranges;
+};
+
 /// Local time steps, written as an operator K = S L that takes L's place in a global step.
 ///
 /// Two leap-frog steps of half the length on the nodes P amount to S = 1 - a L P, after Diaz and
@@ -16,14 +24,14 @@ namespace tetwave::internal {
 template <typename Real>
 struct LocalSteps {
   /// Collective. Levels that an operator with eigenvalues up to `affordable` can do without are
-  /// left out.
-  LocalSteps(const Space &space, std::shared_ptr<Operator<Real>> global, const MediumOf &medium_of,
-             unsigned time_order, double affordable);
+  /// left out, and so are those that touch a cell that `is_fixed`. `given` levels are taken as they
+  /// are.
+  LocalSteps(const Model &model, const MediumOf &medium_of, unsigned time_order, double affordable,
+             const std::function<bool(std::size_t cell)> &is_fixed, const LocalLevels *given);
 
-  /// The global operator, if local steps would gain too little.
-  std::shared_ptr<Operator<Real>> op;
-  /// Multiplies a Field by S; empty in that case.
+  /// Multiplies a Field by S; empty if local steps would gain too little.
   std::function<void(Real *)> filter;
+  LocalLevels levels;
   /// For each level, how many cells take at least twice as many steps as the level before.
   std::vector<std::uint64_t> cell_counts;
 };

@@ -12,18 +12,18 @@ namespace {
 template <typename Real>
 class LumpedOperator : public OperatorWithMemory<Real> {
 public:
-  LumpedOperator(const Space &space, const FurtherMedia &media)
-      : space(space), layout(space.layout), finish(space),
-        by_kind(space, [&](const Law &law) { return make_lumped_kernel(space.method, law); }) {
-    add_coefficients(space.medium);
+  LumpedOperator(const Model &model, const FurtherMedia &media)
+      : model(model), layout(model.layout), finish(model),
+        by_kind(model, [&](const Law &law) { return make_lumped_kernel(model.method, law); }) {
+    add_coefficients(model.medium);
     for (const Medium &medium : media)
       add_coefficients(medium);
     list_cache_lines();
     for (const NodeLayout::Worker &worker : layout.workers) {
       scratch.emplace_back(by_kind.n_scratch_rows * layout.lanes);
       // Pages that a worker never touches take no memory.
-      Real *own = sums.emplace_back(KernelAllocator<Real>::allocate(space.size()), std::free).get();
-      for (std::size_t a = 0; a < space.n_components; ++a, own += layout.stride) {
+      Real *own = sums.emplace_back(KernelAllocator<Real>::allocate(model.size()), std::free).get();
+      for (std::size_t a = 0; a < model.n_components; ++a, own += layout.stride) {
         std::fill(own + layout.first_common, own + layout.n_nodes, 0);
         for (const auto *chunks : {&worker.front, &worker.back})
           for (const NodeLayout::Chunk &chunk : *chunks)
@@ -35,8 +35,10 @@ public:
   void apply(const Real *x, const Update<Real> &update) override { run(x, update, false); }
 
   void start(double step) override {
-    if (space.stretching.is_on())
-      filters.emplace(space, step, [&](const CellKind &kind) {
+    if (filters && filters->step == step)
+      filters->clear();
+    else if (model.stretching.is_on())
+      filters.emplace(model, step, [&](const CellKind &kind) {
         return (n_fields(kind) + 2) * by_kind[kind].law.n_components * by_kind[kind].law.n_points;
       });
   }
@@ -45,9 +47,9 @@ public:
     run(fields, {out, fields, 0, factor}, true);
   }
 
-  void copy_memory(MemoryCopy<Real> &copy) override {
+  void copy_state(StateCopy &copy) override {
     if (filters)
-      filters->copy_memory(copy);
+      filters->copy_state(copy);
   }
 
 private:
@@ -55,22 +57,22 @@ private:
   std::size_t n_fields(const CellKind &kind) const { return kind.fluid ? 1 : coefficients.size(); }
 
   void add_coefficients(const Medium &medium) {
-    const CellRule rule = sampled_stiffness_rule(space.method);
+    const CellRule rule = sampled_stiffness_rule(model.method);
     coefficients.emplace_back(
-        space,
+        model,
         [&](const CellKind &kind) {
-          return kind.fluid && &medium != &space.medium ? 0 : by_kind[kind].law.n_rows();
+          return kind.fluid && &medium != &model.medium ? 0 : by_kind[kind].law.n_rows();
         },
         [&](std::size_t cell) {
-          const Simplex shape = space.part.cell(cell);
-          return law_coefficients(law_of(space, space.kind(cell)), symmetric_jacobian(shape),
+          const Simplex shape = model.part.cell(cell);
+          return law_coefficients(law_of(model, model.kind(cell)), symmetric_jacobian(shape),
                                   shape.volume(), medium.in_cell(cell, rule), rule);
         });
   }
 
   MemoryTerms<Real> memory_terms(std::size_t batch) {
     const CellKind &kind = layout.kind_of_batch[batch];
-    MemoryTerms<Real> terms{n_fields(kind), space.size()};
+    MemoryTerms<Real> terms{n_fields(kind), model.size()};
     for (std::size_t f = 1; f < terms.n_fields; ++f)
       terms.coefficients[f - 1] = coefficients[f].of_batch(batch);
     if (filters)
@@ -91,7 +93,7 @@ private:
 #pragma omp master
         {
           collect(layout.first_shared, layout.n_nodes);
-          layout.exchange.start(total, space.n_components, layout.stride);
+          layout.exchange.start(total, model.n_components, layout.stride);
         }
       }
 #pragma omp for schedule(static, 1)
@@ -150,11 +152,11 @@ private:
     for (auto entry = std::partition_point(all.begin(), all.end(),
                                            [&](const auto &each) { return each.first < first; });
          entry != all.end() && entry->first < last; ++entry)
-      for (std::size_t i = entry->first; i < space.size() && entry->second > 0; i += layout.stride)
+      for (std::size_t i = entry->first; i < model.size() && entry->second > 0; i += layout.stride)
         sums[0].get()[i] += std::exchange(sums[entry->second].get()[i], 0);
   }
 
-  const Space &space;
+  const Model &model;
   const NodeLayout &layout;
   const Finisher<Real> finish;
   const KernelsByKind<LumpedKernel> by_kind;
@@ -170,14 +172,14 @@ private:
 } // namespace
 
 template <typename Real>
-std::unique_ptr<OperatorWithMemory<Real>> make_lumped_operator(const Space &space,
+std::unique_ptr<OperatorWithMemory<Real>> make_lumped_operator(const Model &model,
                                                                const FurtherMedia &media) {
-  return std::make_unique<LumpedOperator<Real>>(space, media);
+  return std::make_unique<LumpedOperator<Real>>(model, media);
 }
 
-template std::unique_ptr<OperatorWithMemory<double>> make_lumped_operator(const Space &,
+template std::unique_ptr<OperatorWithMemory<double>> make_lumped_operator(const Model &,
                                                                           const FurtherMedia &);
-template std::unique_ptr<OperatorWithMemory<float>> make_lumped_operator(const Space &,
+template std::unique_ptr<OperatorWithMemory<float>> make_lumped_operator(const Model &,
                                                                          const FurtherMedia &);
 
 } // namespace tetwave::internal

@@ -14,15 +14,15 @@ namespace tetwave::internal {
 
 namespace {
 
-/// T' L T, with T the Space's change of basis. It commutes with the mass matrix.
+/// T' L T, with T the Model's change of basis. It commutes with the mass matrix.
 template <typename Real>
 class InCellBases : public Operator<Real> {
 public:
-  InCellBases(const Space &space, std::shared_ptr<Operator<Real>> reference)
-      : space(space), reference(std::move(reference)), in(space.size()), out(space.size()) {}
+  InCellBases(const Model &model, std::shared_ptr<Operator<Real>> reference)
+      : model(model), reference(std::move(reference)), in(model.size()), out(model.size()) {}
 
   void apply(const Real *x, const Update<Real> &update) override {
-    const std::size_t n_threads = space.layout.workers.size();
+    const std::size_t n_threads = model.layout.workers.size();
 #pragma omp parallel for simd schedule(static) num_threads(n_threads)
     for (std::size_t i = 0; i < in.size(); ++i)
       in[i] = x[i];
@@ -37,12 +37,12 @@ public:
 private:
   /// In place, which the order of the rows allows for a triangular matrix.
   void change(bool transposed, KernelArray<Real> &field) const {
-    const NodeLayout &layout = space.layout;
+    const NodeLayout &layout = model.layout;
 #pragma omp parallel for schedule(static, 64) num_threads(layout.workers.size())
-    for (std::size_t cell = 0; cell < space.part.n_owned; ++cell) {
-      const RealMatrix &upper = space.basis_changes[cell];
+    for (std::size_t cell = 0; cell < model.part.n_owned; ++cell) {
+      const RealMatrix &upper = model.basis_changes[cell];
       const Index n = upper.rows();
-      for (std::size_t first = layout.node(cell, 0); first < space.size() && n > 0;
+      for (std::size_t first = layout.node(cell, 0); first < model.size() && n > 0;
            first += layout.stride)
         for (Index k = 0; k < n; ++k) {
           const Index i = transposed ? n - 1 - k : k;
@@ -54,7 +54,7 @@ private:
     }
   }
 
-  const Space &space;
+  const Model &model;
   const std::shared_ptr<Operator<Real>> reference;
   KernelArray<Real> in;
   KernelArray<Real> out;
@@ -63,10 +63,10 @@ private:
 template <typename Real>
 class DgTerms : public OperatorWithMemory<Real> {
 public:
-  DgTerms(const Space &space, const FurtherMedia &media) : size(space.size()) {
-    terms.push_back(in_cell_bases<Real>(space, make_dg_operator<Real>(space, space.medium)));
+  DgTerms(const Model &model, const FurtherMedia &media) : size(model.size()) {
+    terms.push_back(in_cell_bases<Real>(model, make_dg_operator<Real>(model, model.medium)));
     for (const Medium &medium : media)
-      terms.push_back(in_cell_bases<Real>(space, make_dg_operator<Real>(space, medium)));
+      terms.push_back(in_cell_bases<Real>(model, make_dg_operator<Real>(model, medium)));
   }
 
   void apply(const Real *x, const Update<Real> &update) override { terms[0]->apply(x, update); }
@@ -96,28 +96,28 @@ Real dithered(double value, std::uint64_t key) {
 } // namespace
 
 template <typename Real>
-std::shared_ptr<Operator<Real>> in_cell_bases(const Space &space,
+std::shared_ptr<Operator<Real>> in_cell_bases(const Model &model,
                                               std::shared_ptr<Operator<Real>> reference) {
-  if (space.basis_changes.empty())
+  if (model.basis_changes.empty())
     return reference;
-  return std::make_shared<InCellBases<Real>>(space, std::move(reference));
+  return std::make_shared<InCellBases<Real>>(model, std::move(reference));
 }
 
 template <typename Real>
-std::unique_ptr<Operator<Real>> make_matrix_free_operator(const Space &space) {
-  if (!space.method.is_mass_lumped())
-    return make_dg_operator<Real>(space, space.medium);
-  if (space.basis.size() == 4 && !space.medium.has_fluid())
-    return make_row_operator<Real>(space);
-  return make_lumped_operator<Real>(space);
+std::unique_ptr<Operator<Real>> make_matrix_free_operator(const Model &model) {
+  if (!model.method.is_mass_lumped())
+    return make_dg_operator<Real>(model, model.medium);
+  if (model.basis.size() == 4 && !model.medium.has_fluid())
+    return make_row_operator<Real>(model);
+  return make_lumped_operator<Real>(model);
 }
 
 template <typename Real>
-std::shared_ptr<OperatorWithMemory<Real>> make_operator_with_memory(const Space &space,
+std::shared_ptr<OperatorWithMemory<Real>> make_operator_with_memory(const Model &model,
                                                                     const FurtherMedia &media) {
-  if (space.method.is_mass_lumped())
-    return make_lumped_operator<Real>(space, media);
-  return std::make_shared<DgTerms<Real>>(space, media);
+  if (model.method.is_mass_lumped())
+    return make_lumped_operator<Real>(model, media);
+  return std::make_shared<DgTerms<Real>>(model, media);
 }
 
 template <typename Real>
@@ -135,20 +135,20 @@ void finish_update(const Space &space, const Update<Real> &update, Real *y) {
 
 void require_single_range(double size) {
   if (size != 0 && !(size > 1e-28 && size < 1e28))
-    reject("Solver/Precision: the cells and materials give coefficients of {:.1g}, past the range "
+    reject("the cells and materials give coefficients of {:.1g}, past the range "
            "of single precision; use double, or other units",
            size);
 }
 
 template <typename Real>
-Finisher<Real>::Finisher(const Space &space) : space(space) {
+Finisher<Real>::Finisher(const Model &model) : model(model) {
   if (std::is_same_v<Real, double>)
     return;
-  collectively(space.part.comm, [&] {
-    rounded.resize(space.inverse_mass.size());
+  collectively(model.part.comm, [&] {
+    rounded.resize(model.inverse_mass.size());
     for (std::size_t node = 0; node < rounded.size(); ++node) {
-      require_single_range(space.inverse_mass[node]);
-      rounded[node] = dithered<Real>(space.inverse_mass[node], space.layout.global_index[node]);
+      require_single_range(model.inverse_mass[node]);
+      rounded[node] = dithered<Real>(model.inverse_mass[node], model.layout.global_index[node]);
     }
   });
 }
@@ -156,7 +156,7 @@ Finisher<Real>::Finisher(const Space &space) : space(space) {
 template <typename Real>
 const Real *Finisher<Real>::inverse_mass() const {
   if constexpr (std::is_same_v<Real, double>)
-    return space.inverse_mass.data();
+    return model.inverse_mass.data();
   else
     return rounded.data();
 }
@@ -165,28 +165,28 @@ template <typename Real>
 void Finisher<Real>::operator()(const Update<Real> &update, std::size_t first, std::size_t last,
                                 Real *sums) const {
   const auto finish = kernels<Real>().finish;
-  for (std::size_t entry = first; entry < space.size() && first < last;
-       entry += space.layout.stride)
+  for (std::size_t entry = first; entry < model.size() && first < last;
+       entry += model.layout.stride)
     finish(update, entry, last - first, inverse_mass() + first, sums + entry);
 }
 
 template <typename Real>
-Coefficients<Real>::Coefficients(const Space &space,
+Coefficients<Real>::Coefficients(const Model &model,
                                  const std::function<std::size_t(const CellKind &)> &n_rows,
                                  const std::function<std::vector<double>(std::size_t)> &of_cell) {
-  const std::vector<std::uint32_t> &cells = space.layout.cell_in_slot;
-  const std::size_t lanes = space.layout.lanes;
+  const std::vector<std::uint32_t> &cells = model.layout.cell_in_slot;
+  const std::size_t lanes = model.layout.lanes;
   // Both sides of a DG face must get the same penalty.
-  const bool dithers = space.method.is_mass_lumped();
+  const bool dithers = model.method.is_mass_lumped();
   const auto rows_in = [&](std::size_t batch) {
     return (starts[batch + 1] - starts[batch]) / lanes;
   };
   starts = {0};
   for (std::size_t batch = 0; batch < cells.size() / lanes; ++batch)
-    starts.push_back(starts.back() + n_rows(space.layout.kind_of_batch[batch]) * lanes);
-  collectively(space.part.comm, [&] {
+    starts.push_back(starts.back() + n_rows(model.layout.kind_of_batch[batch]) * lanes);
+  collectively(model.part.comm, [&] {
     values.resize(starts.back());
-    parallel_for(cells.size() / lanes, space.n_threads, [&](std::size_t batch) {
+    parallel_for(cells.size() / lanes, model.n_threads, [&](std::size_t batch) {
       for (std::size_t lane = 0;
            lane < lanes && rows_in(batch) > 0 && cells[batch * lanes + lane] != NodeLayout::none;
            ++lane) {
@@ -198,7 +198,7 @@ Coefficients<Real>::Coefficients(const Space &space,
         for (std::size_t row = 0; row < rows_in(batch); ++row)
           values[starts[batch] + row * lanes + lane] =
               dithers
-                  ? dithered<Real>(own[row], space.part.global_cells[cell] * rows_in(batch) + row)
+                  ? dithered<Real>(own[row], model.part.global_cells[cell] * rows_in(batch) + row)
                   : static_cast<Real>(own[row]);
       }
     });
@@ -207,33 +207,33 @@ Coefficients<Real>::Coefficients(const Space &space,
 
 template class Finisher<double>;
 template class Finisher<float>;
-template std::shared_ptr<Operator<double>> in_cell_bases(const Space &,
+template std::shared_ptr<Operator<double>> in_cell_bases(const Model &,
                                                          std::shared_ptr<Operator<double>>);
-template std::shared_ptr<Operator<float>> in_cell_bases(const Space &,
+template std::shared_ptr<Operator<float>> in_cell_bases(const Model &,
                                                         std::shared_ptr<Operator<float>>);
-template std::unique_ptr<Operator<double>> make_matrix_free_operator(const Space &);
-template std::unique_ptr<Operator<float>> make_matrix_free_operator(const Space &);
+template std::unique_ptr<Operator<double>> make_matrix_free_operator(const Model &);
+template std::unique_ptr<Operator<float>> make_matrix_free_operator(const Model &);
 template std::shared_ptr<OperatorWithMemory<double>>
-make_operator_with_memory(const Space &, const FurtherMedia &);
-template std::shared_ptr<OperatorWithMemory<float>> make_operator_with_memory(const Space &,
+make_operator_with_memory(const Model &, const FurtherMedia &);
+template std::shared_ptr<OperatorWithMemory<float>> make_operator_with_memory(const Model &,
                                                                               const FurtherMedia &);
 template void finish_update(const Space &, const Update<double> &, double *);
 template void finish_update(const Space &, const Update<float> &, float *);
 template class Coefficients<double>;
 template class Coefficients<float>;
 
-std::vector<std::array<double, 4>> cell_penalties(const Space &space) {
-  const MeshPart &part = space.part;
-  const PenaltyRule rule(space.method.degree(), space.method.penalty(), part.dim);
-  const CellRule points = sampled_stiffness_rule(space.method);
+std::vector<std::array<double, 4>> cell_penalties(const Model &model) {
+  const MeshPart &part = model.part;
+  const PenaltyRule rule(model.method.degree(), model.method.penalty(), part.dim);
+  const CellRule points = sampled_stiffness_rule(model.method);
   std::vector<bool> needed(part.cells.size());
   for (const std::uint32_t side : part.other_side)
     needed[side / 4] = true;
   std::vector<std::array<double, 4>> penalties(part.cells.size());
   collectively(part.comm, [&] {
-    parallel_for(part.cells.size(), space.n_threads, [&](std::size_t cell) {
+    parallel_for(part.cells.size(), model.n_threads, [&](std::size_t cell) {
       if (cell < part.n_owned || needed[cell])
-        penalties[cell] = rule.on_cell(part.cell(cell), space.medium.in_cell(cell, points));
+        penalties[cell] = rule.on_cell(part.cell(cell), model.medium.in_cell(cell, points));
     });
   });
   return penalties;

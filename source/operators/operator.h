@@ -1,15 +1,12 @@
 #pragma once
 
 #include "operators/kernels/kernels.h"
-#include "space/memory.h"
+#include "space/model.h"
+#include "space/state.h"
 
 namespace tetwave::internal {
 
-/// Adds a multiple of something to a Field.
-template <typename Real>
-using Force = std::function<void(double factor, Real *field)>;
-
-/// L = M^-1 A on a Space, which must outlive it, in single or double precision. Making and applying
+/// L = M^-1 A on a Model, which must outlive it, in single or double precision. Making and applying
 /// one are collective.
 template <typename Real>
 class Operator {
@@ -18,25 +15,18 @@ public:
 
   /// Not for several threads at once.
   virtual void apply(const Real *x, const Update<Real> &update) = 0;
-  /// The same, and adds loads to the result.
-  virtual void apply_forced(const Real *x, const Update<Real> &update, const Force<Real> &force) {
-    apply(x, update);
-    for (Real *field : {update.out, update.total})
-      if (field != nullptr)
-        force(1, field);
-  }
-  /// Projects a Field, orthogonally in M, onto those that meet any constraints beyond the Space's.
+  /// Projects a Field, orthogonally in M, onto those that meet any constraints beyond the Model's.
   virtual void constrain(Real * /*field*/) {}
 
   /// The product in which L is symmetric.
-  virtual double dot(const Space &space, const Real *a, const Real *b) { return space.dot(a, b); }
+  virtual double dot(const Model &model, const Real *a, const Real *b) { return model.dot(a, b); }
 
-  /// Scales the parts of a Space's noise so that all weigh alike in that product.
+  /// Scales the parts of a Model's noise so that all weigh alike in that product.
   virtual void balance(Real * /*noise*/) {}
 };
 
 /// An Operator that also has a form with memory: the sum of the operators of several media, each on
-/// a field of its own, within the Space's stretching.
+/// a field of its own, within the Model's stretching.
 template <typename Real>
 class OperatorWithMemory : public Operator<Real> {
 public:
@@ -46,49 +36,49 @@ public:
   /// out = factor * that form, for the next step. The `fields` follow one another.
   virtual void respond(const Real *fields, double factor, Real *out) = 0;
 
-  virtual void copy_memory(MemoryCopy<Real> & /*copy*/) {}
+  virtual void copy_state(StateCopy & /*copy*/) {}
 };
 
-/// The media of the fields after the first, which has the Space's.
+/// The media of the fields after the first, which has the Model's.
 using FurtherMedia = std::vector<Medium>;
 
-/// In the bases of the Space's cells. SIPDG takes no stretching.
+/// In the bases of the Model's cells. SIPDG takes no stretching.
 template <typename Real>
-std::shared_ptr<OperatorWithMemory<Real>> make_operator_with_memory(const Space &space,
+std::shared_ptr<OperatorWithMemory<Real>> make_operator_with_memory(const Model &model,
                                                                     const FurtherMedia &media);
 
 /// Applies an update whose y is given, and clears y.
 template <typename Real>
 void finish_update(const Space &space, const Update<Real> &update, Real *y);
 
-/// The operator in the bases of the Space's cells, from one in the reference basis.
+/// The operator in the bases of the Model's cells, from one in the reference basis.
 template <typename Real>
-std::shared_ptr<Operator<Real>> in_cell_bases(const Space &space,
+std::shared_ptr<Operator<Real>> in_cell_bases(const Model &model,
                                               std::shared_ptr<Operator<Real>> reference);
 
-// These work in the reference basis. The Space has the lanes of kernels<Real>().
+// These work in the reference basis. The Model has the lanes of kernels<Real>().
 
-/// The one of the next three that suits the Space.
+/// The one of the next three that suits the Model.
 template <typename Real>
-std::unique_ptr<Operator<Real>> make_matrix_free_operator(const Space &space);
+std::unique_ptr<Operator<Real>> make_matrix_free_operator(const Model &model);
 template <typename Real>
-std::unique_ptr<OperatorWithMemory<Real>> make_lumped_operator(const Space &space,
+std::unique_ptr<OperatorWithMemory<Real>> make_lumped_operator(const Model &model,
                                                                const FurtherMedia &media = {});
 /// For the four-node element, whose matrix is smaller than its cells' data.
 template <typename Real>
-std::unique_ptr<Operator<Real>> make_row_operator(const Space &space);
-/// With the penalties of the Space's own medium.
+std::unique_ptr<Operator<Real>> make_row_operator(const Model &model);
+/// With the penalties of the Model's own medium.
 template <typename Real>
-std::unique_ptr<Operator<Real>> make_dg_operator(const Space &space, const Medium &medium);
+std::unique_ptr<Operator<Real>> make_dg_operator(const Model &model, const Medium &medium);
 /// An InputError if deal.II lacks Trilinos.
-std::unique_ptr<Operator<double>> make_assembled_operator(const Space &space);
+std::unique_ptr<Operator<double>> make_assembled_operator(const Model &model);
 
-/// The inverse mass of a Space, and with it the last part of an application.
+/// The inverse mass of a Model, and with it the last part of an application.
 template <typename Real>
 class Finisher {
 public:
   /// Collective.
-  explicit Finisher(const Space &space);
+  explicit Finisher(const Model &model);
 
   const Real *inverse_mass() const;
   /// Applies an update to the nodes from `first` to `last`, and clears their sums of A x.
@@ -96,12 +86,12 @@ public:
                   Real *sums) const;
 
 private:
-  const Space &space;
+  const Model &model;
   KernelArray<Real> rounded;
 };
 
-inline Law law_of(const Space &space, const CellKind &kind) {
-  return {kind.fluid ? 1 : space.n_components, 0, kind.curved || space.medium.varies(),
+inline Law law_of(const Model &model, const CellKind &kind) {
+  return {kind.fluid ? 1 : model.n_components, 0, kind.curved || model.medium.varies(),
           kind.curved};
 }
 
@@ -110,7 +100,7 @@ template <typename Real>
 class Coefficients {
 public:
   /// Cells without rows are not asked. Collective.
-  Coefficients(const Space &space, const std::function<std::size_t(const CellKind &)> &n_rows,
+  Coefficients(const Model &model, const std::function<std::size_t(const CellKind &)> &n_rows,
                const std::function<std::vector<double>(std::size_t cell)> &of_cell);
 
   const Real *of_batch(std::size_t batch) const { return values.data() + starts[batch]; }
@@ -120,14 +110,14 @@ private:
   std::vector<std::size_t> starts;
 };
 
-/// A kernel for each law that a Space has.
+/// A kernel for each law that a Model has.
 template <typename Kernel>
 class KernelsByKind {
 public:
-  KernelsByKind(const Space &space, const std::function<Kernel(const Law &)> &make) {
-    for (const CellKind &kind : space.layout.kind_of_batch)
+  KernelsByKind(const Model &model, const std::function<Kernel(const Law &)> &make) {
+    for (const CellKind &kind : model.layout.kind_of_batch)
       if (Kernel &own = all[kind.number() % all.size()]; own.law.n_points == 0) {
-        own = make(law_of(space, kind));
+        own = make(law_of(model, kind));
         n_scratch_rows = std::max(n_scratch_rows, own.n_scratch_rows());
       }
   }
@@ -144,7 +134,7 @@ private:
 void require_single_range(double size);
 
 /// The result of PenaltyRule::on_cell() for each owned cell and each ghost that shares a face.
-std::vector<std::array<double, 4>> cell_penalties(const Space &space);
+std::vector<std::array<double, 4>> cell_penalties(const Model &model);
 
 /// Rounds subnormal numbers to zero on this thread while it lives. They fill the mesh ahead of a
 /// wave front, and are very slow on some processors.

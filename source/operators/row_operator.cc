@@ -12,9 +12,9 @@ namespace {
 template <std::size_t m, typename Real>
 class RowOperator : public Operator<Real> {
 public:
-  explicit RowOperator(const Space &space)
-      : space(space), layout(space.layout), finish(space), sums(space.size()) {
-    collectively(space.part.comm, [&] {
+  explicit RowOperator(const Model &model)
+      : model(model), layout(model.layout), finish(model), sums(model.size()) {
+    collectively(model.part.comm, [&] {
       std::vector<Row> rows = assemble();
       const auto add_windows = [&](std::size_t first, std::size_t last) {
         for (; first < last; first += window_size)
@@ -66,14 +66,14 @@ private:
 
   std::vector<Row> assemble() const {
     std::vector<Row> rows(layout.n_nodes);
-    const CellRule rule = sampled_stiffness_rule(space.method);
-    for (std::size_t cell = 0; cell < space.part.n_owned; ++cell) {
-      const CellMaterial material = space.medium.in_cell(cell, rule);
+    const CellRule rule = sampled_stiffness_rule(model.method);
+    for (std::size_t cell = 0; cell < model.part.n_owned; ++cell) {
+      const CellMaterial material = model.medium.in_cell(cell, rule);
       Eigen::Matrix<double, 3 * m, 3 *m> stiffness =
           stiffness_matrix(material.mean) * (material.samples.empty() ? 1 : 0);
       for (std::size_t q = 0; q < material.samples.size(); ++q)
         stiffness += rule.weights[q] * stiffness_matrix(material.samples[q]);
-      const Simplex shape = space.part.cell(cell);
+      const Simplex shape = model.part.cell(cell);
       stiffness /= 9 * shape.volume(); // a gradient is an area vector over -3 volume
       if (std::is_same_v<Real, float>)
         require_single_range(stiffness.norm() * shape.area_vector(0).squaredNorm());
@@ -150,7 +150,7 @@ private:
     }
   }
 
-  const Space &space;
+  const Model &model;
   const NodeLayout &layout;
   const Finisher<Real> finish;
   std::vector<Window> windows;
@@ -164,13 +164,13 @@ private:
 } // namespace
 
 template <typename Real>
-std::unique_ptr<Operator<Real>> make_row_operator(const Space &space) {
-  if (space.n_components == 1)
-    return std::make_unique<RowOperator<1, Real>>(space);
-  return std::make_unique<RowOperator<3, Real>>(space);
+std::unique_ptr<Operator<Real>> make_row_operator(const Model &model) {
+  if (model.n_components == 1)
+    return std::make_unique<RowOperator<1, Real>>(model);
+  return std::make_unique<RowOperator<3, Real>>(model);
 }
 
-template std::unique_ptr<Operator<double>> make_row_operator(const Space &);
-template std::unique_ptr<Operator<float>> make_row_operator(const Space &);
+template std::unique_ptr<Operator<double>> make_row_operator(const Model &);
+template std::unique_ptr<Operator<float>> make_row_operator(const Model &);
 
 } // namespace tetwave::internal

@@ -6,8 +6,9 @@
 
 namespace tetwave::internal {
 
-double shape_stiffness(const Mat3 &jacobian) {
-  const Mat3 gradients = jacobian.inverse(); // of three barycentric coordinates
+double shape_stiffness(const Mat3 &jacobian, unsigned dim) {
+  Mat3 gradients = jacobian.inverse(); // of all barycentric coordinates but one
+  gradients.row(2) *= dim - 2;
   const Vec3 fourth = gradients.colwise().sum();
   const Mat3 sum = gradients.transpose() * gradients + fourth * fourth.transpose();
   Eigen::SelfAdjointEigenSolver<Mat3> solver;
@@ -16,26 +17,24 @@ double shape_stiffness(const Mat3 &jacobian) {
 
 std::vector<double> cell_stiffnesses(const MeshPart &part, const Medium &medium) {
   std::vector<double> stiffnesses(part.cells.size());
-  std::map<std::uint32_t, double> squared_speeds;
   collectively(part.comm, [&] {
     for (std::size_t cell = 0; cell < part.cells.size(); ++cell) {
-      const auto [known, is_new] = squared_speeds.try_emplace(part.cell_regions[cell]);
-      if (is_new || medium.varies_in(cell)) {
-        const Material<3> material = medium.at(cell);
-        known->second = 0;
-        for (unsigned d = 0; d < material.n_components(); ++d)
-          known->second =
-              std::max(known->second, material.stiffness(d, d, d, d) / material.inertia());
+      const Material<3> material = medium.at(cell);
+      double modulus = 0;
+      for (unsigned d = 0; d < part.dim; ++d) {
+        const unsigned a = d % material.n_components();
+        modulus = std::max(modulus, material.stiffness(a, d, a, d));
       }
       const CellMap shape = part.map(cell);
       double value = 0;
-      for (unsigned corner = 0; corner < (shape.is_curved() ? 4 : 1); ++corner) {
-        Barycentric point{0.1, 0.1, 0.1, 0.1};
-        point[corner] = 0.7;
-        value = std::max(value, shape_stiffness(shape.jacobian(point)));
+      for (unsigned corner = 0; corner <= (shape.is_curved() ? part.dim : 0); ++corner) {
+        Barycentric point{0.1, 0.1, 0.1, part.dim == 3 ? 0.1 : 0};
+        point[corner] = part.dim == 3 ? 0.7 : 0.8;
+        value = std::max(value, shape_stiffness(shape.jacobian(point), part.dim));
       }
+      value *= modulus / material.inertia();
       // Rounded, so that cells of one shape fall on one side of any threshold.
-      stiffnesses[cell] = std::exp2(std::ceil(16 * std::log2(known->second * value) + 0.37) / 16);
+      stiffnesses[cell] = std::exp2(std::ceil(16 * std::log2(value) + 0.37) / 16);
     }
   });
   return stiffnesses;
@@ -86,7 +85,7 @@ StepLevels::StepLevels(const MeshPart &part, const std::vector<double> &stiffnes
   constexpr double for_a_finer_cell = 1.4;
   constexpr double least_gain = 1.3;
 
-  stiffest = max_over(part.comm, *std::max_element(stiffnesses.begin(), stiffnesses.end()));
+  stiffest = greatest_of(part.comm, stiffnesses);
   if (!(stiffest > 0) || !std::isfinite(stiffest))
     return;
   // Entry k is the share of the cells that feel a stiffness of bin k or above.

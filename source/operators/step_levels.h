@@ -5,10 +5,11 @@
 namespace tetwave::internal {
 
 /// For each owned and ghost cell, a number to which its largest eigenvalue is about proportional.
+/// Checkpoints store thresholds on it.
 std::vector<double> cell_stiffnesses(const MeshPart &part, const Medium &medium);
 
 /// The same for a shape, given as its Jacobian, at a speed of 1 and without the rounding.
-double shape_stiffness(const Mat3 &jacobian);
+double shape_stiffness(const Mat3 &jacobian, unsigned dim = 3);
 
 /// The stiffest of the cells that may take no local steps: those that touch an interface of fluid
 /// and solid, or a cell that `is_fixed`. Collective.

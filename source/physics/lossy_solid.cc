@@ -21,22 +21,25 @@ double greatest_deficit(const Relaxation &relaxation, double p_loss, double s_lo
   return std::min(greatest, 1.0);
 }
 
-/// Its zz entry is 1.
+/// Its vertical entry is 1. In the plane, the strains along z take no part.
 Mat3 differing_stress(const Material<3> &solid, double deficit) {
+  const unsigned dim = solid.n_components();
+  const unsigned up = dim - 1;
   const auto voigt = Eigen::Matrix<double, 6, 6>::NullaryExpr([&](Index row, Index column) {
-                       return solid.stiffness(voigt_pairs[row][0], voigt_pairs[row][1],
-                                              voigt_pairs[column][0], voigt_pairs[column][1]);
+                       const auto [a, i] = voigt_pairs[row];
+                       const auto [b, j] = voigt_pairs[column];
+                       return row == column && i >= dim ? 1 : solid.stiffness(a, i, b, j);
                      }).eval();
-  const Eigen::Vector<double, 6> pressure{1, 1, 1, 0, 0, 0};
+  const Eigen::Vector<double, 6> pressure{1, 1, dim - 2.0, 0, 0, 0};
   // C less deficit C_zzzz b b' is semi-definite if the deficit times this is at most 1. It is 1
   // for the P wave's stress, and grows with the square of the way from there to a pressure.
-  const double for_pressure = voigt(2, 2) * pressure.dot(voigt.llt().solve(pressure));
+  const double for_pressure = voigt(up, up) * pressure.dot(voigt.llt().solve(pressure));
   if (deficit * for_pressure <= 1)
     return Mat3::Identity();
   const double way = std::sqrt((1 / deficit - 1) / (for_pressure - 1));
   return way * Mat3::Identity() +
-         (1 - way) / voigt(2, 2) *
-             Mat3::NullaryExpr([&](Index a, Index i) { return solid.stiffness(a, i, 2, 2); });
+         (1 - way) / voigt(up, up) *
+             Mat3::NullaryExpr([&](Index a, Index i) { return solid.stiffness(a, i, up, up); });
 }
 
 } // namespace
@@ -47,12 +50,15 @@ Material<3> stiffness_of_field(const Material<3> &solid, const Relaxation &relax
     return relaxation.stiffening(loss) * relaxation.shares(loss)(static_cast<Index>(field));
   };
   const double of_shear = factor(s_loss);
-  const double more = (factor(p_loss) - of_shear) * solid.stiffness(2, 2, 2, 2);
-  const Mat3 stress = is_isotropic(solid)
-                          ? Mat3::Identity()
-                          : differing_stress(solid, greatest_deficit(relaxation, p_loss, s_loss));
+  const unsigned dim = solid.n_components();
+  const double more =
+      (factor(p_loss) - of_shear) * solid.stiffness(dim - 1, dim - 1, dim - 1, dim - 1);
+  Mat3 stress = is_isotropic(solid, dim)
+                    ? Mat3::Identity()
+                    : differing_stress(solid, greatest_deficit(relaxation, p_loss, s_loss));
+  stress(2, 2) *= dim - 2;
   return MaterialAccess::make<3>(
-      3, solid.inertia(), [&](unsigned a, unsigned i, unsigned b, unsigned j) {
+      dim, solid.inertia(), [&](unsigned a, unsigned i, unsigned b, unsigned j) {
         return of_shear * solid.stiffness(a, i, b, j) + more * stress(a, i) * stress(b, j);
       });
 }

@@ -119,9 +119,22 @@ bool is_isotropic(const Material<3> &material, unsigned dim) {
   });
 }
 
+bool are_same(const Material<3> &first, const Material<3> &second) {
+  bool is_same = first.n_components() == second.n_components() &&
+                 first.is_fluid() == second.is_fluid() && first.inertia() == second.inertia();
+  for (unsigned row = 0; row < 3 * first.n_components(); ++row)
+    for (unsigned column = 0; column <= row && is_same; ++column)
+      is_same = first.stiffness(row / 3, row % 3, column / 3, column % 3) ==
+                second.stiffness(row / 3, row % 3, column / 3, column % 3);
+  return is_same;
+}
+
 bool is_acoustic_or_elastic(const Material<3> &material, unsigned dim) {
   if (material.n_components() != dim)
-    return is_isotropic(material, dim);
+    return is_isotropic(material, dim) ||
+           (material.n_components() == 1 &&
+            eigenpairs(RealMatrix(stiffness_matrix(material).topLeftCorner(dim, dim))).values(0) >
+                1e-12 * stiffness_matrix(material).norm());
   return has_form(material, dim, [&](unsigned a, unsigned i, unsigned b, unsigned j) {
     return material.stiffness(i, a, b, j);
   });
@@ -153,6 +166,26 @@ std::pair<double, double> extreme_speeds(const Material<3> &material) {
   return {material.is_fluid() ? fastest
                               : std::sqrt(material.stiffness(0, 1, 0, 1) / material.inertia()),
           fastest};
+}
+
+std::pair<double, double> rough_speeds(const Material<3> &material, unsigned dim) {
+  if (is_isotropic(material, dim)) {
+    const double fastest = std::sqrt(material.stiffness(0, 0, 0, 0) / material.inertia());
+    return {material.n_components() == 1 || material.is_fluid()
+                ? fastest
+                : std::sqrt(material.stiffness(0, 1, 0, 1) / material.inertia()),
+            fastest};
+  }
+  std::pair range{std::numeric_limits<double>::infinity(), 0.0};
+  for (int k = dim == 3 ? 0 : 9; k < 13; ++k) { // the axes and diagonals of a cube or square
+    const RealVector speeds =
+        plane_waves(
+            material,
+            Eigen::Vector3i(k % 3 - 1, k / 3 % 3 - 1, k / 9 - 1).cast<double>().normalized())
+            .values;
+    range = {std::min(range.first, speeds.minCoeff()), std::max(range.second, speeds.maxCoeff())};
+  }
+  return range;
 }
 
 Vec3 circle_point(std::size_t i, std::size_t n) {

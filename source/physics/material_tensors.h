@@ -20,6 +20,21 @@ struct MaterialAccess {
         material.c[row][column] = stiffness(row / dim, row % dim, column / dim, column % dim);
     return material;
   }
+
+  /// Multiplies the inertia and the stiffness. A fluid stays one.
+  static Material<3> scaled(Material<3> material, double of_inertia, double of_stiffness) {
+    material.rho *= of_inertia;
+    for (auto &row : material.c)
+      for (double &entry : row)
+        entry *= of_stiffness;
+    return material;
+  }
+
+  template <int dim>
+  static Material<dim> flowing(Material<dim> material, bool flows) {
+    material.flows = flows;
+    return material;
+  }
 };
 
 /// The library keeps the materials of the plane as those of space with no stiffness along z.
@@ -28,10 +43,12 @@ Material<to> with_dimension(const Material<from> &material) {
   if constexpr (to == from)
     return material;
   else
-    return MaterialAccess::make<to>(material.n_components(), material.inertia(),
-                                    [&](unsigned a, unsigned i, unsigned b, unsigned j) {
-                                      return i < 2 && j < 2 ? material.stiffness(a, i, b, j) : 0;
-                                    });
+    return MaterialAccess::flowing(
+        MaterialAccess::make<to>(material.n_components(), material.inertia(),
+                                 [&](unsigned a, unsigned i, unsigned b, unsigned j) {
+                                   return i < 2 && j < 2 ? material.stiffness(a, i, b, j) : 0;
+                                 }),
+        material.is_fluid());
 }
 
 template <int dim>
@@ -60,7 +77,9 @@ RealMatrix impedance(const Material<3> &material, const Vec3 &normal);
 
 bool is_isotropic(const Material<3> &material, unsigned dim = 3);
 
-/// Whether C is that of an acoustic or an elastic material.
+bool are_same(const Material<3> &first, const Material<3> &second);
+
+/// Whether C is a definite scalar law, or has the symmetries of elasticity.
 bool is_acoustic_or_elastic(const Material<3> &material, unsigned dim);
 
 /// The least and greatest speed of plane wave number `wave` (0 is the slowest) over directions.
@@ -68,6 +87,9 @@ std::pair<double, double> speed_range(const Material<3> &material, unsigned wave
 
 /// The least and the greatest speed of a material's waves.
 std::pair<double, double> extreme_speeds(const Material<3> &material);
+
+/// As extreme_speeds(), but quicker, and for an anisotropic material within a few percent.
+std::pair<double, double> rough_speeds(const Material<3> &material, unsigned dim = 3);
 
 Vec3 circle_point(std::size_t i, std::size_t n);
 

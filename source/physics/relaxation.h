@@ -18,6 +18,9 @@ public:
   Relaxation(const std::array<double, 2> &band, double reference_frequency,
              std::vector<double> given, double error, bool is_fluid);
 
+  /// With no mechanisms, to be given the members of a stored one.
+  explicit Relaxation(bool is_fluid) : sign(is_fluid ? 1 : -1) {}
+
   /// The factors of the columns of `terms`; the first is 1.
   RealVector shares(double loss) const;
 
@@ -32,14 +35,16 @@ public:
   /// The greatest relative error of Q in the band.
   double error(double loss) const;
 
-  std::array<double, 2> band;
-  double reference_frequency;
+  std::array<double, 2> band{};
+  double reference_frequency = 0;
   /// Ascending.
   std::vector<double> losses;
   /// The r_l.
   RealVector rates;
   /// A row for each mechanism.
   RealMatrix terms;
+  /// The losses at which the weights are fitted.
+  std::vector<double> anchors;
 
 private:
   Complex modulus(const RealVector &own_weights, double frequency) const;
@@ -49,8 +54,6 @@ private:
   double fit_rates(Index n_mechanisms);
 
   double sign;
-  /// The losses at which the weights are fitted.
-  std::vector<double> anchors;
 };
 
 } // namespace tetwave::internal

@@ -1,8 +1,8 @@
 #include "simulation/correction.h"
 
-#include "simulation/sources/wavelet_data.h"
 #include "time/frequency_warp.h"
 #include "time/stencil.h"
+#include "waves/wavelets/wavelet_data.h"
 
 #include <numeric>
 

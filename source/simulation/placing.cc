@@ -2,8 +2,8 @@
 
 #include "base/errors.h"
 #include "simulation/boundaries/boundary_map.h"
-#include "simulation/media/regions.h"
-#include "simulation/sources/face_profile.h"
+#include "simulation/setup/face_profile.h"
+#include "simulation/setup/regions.h"
 #include "space/heights.h"
 
 namespace tetwave {

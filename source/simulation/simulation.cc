@@ -2,20 +2,15 @@
 
 #include "base/errors.h"
 #include "base/parallel.h"
-#include "base/text.h"
-#include "simulation/boundaries/pml_profile.h"
+#include "simulation/checkpoints/plan.h"
 #include "simulation/checks/checks.h"
-#include "simulation/checks/energy_watch.h"
 #include "simulation/checks/prediction.h"
 #include "simulation/checks/round_off.h"
-#include "simulation/correction.h"
-#include "simulation/media/regions.h"
-#include "simulation/output/checkpoint.h"
-#include "simulation/output/fingerprint.h"
 #include "simulation/output/sampler.h"
 #include "simulation/output/snapshot.h"
-#include "simulation/sources/in_fluids.h"
-#include "time/frequency_warp.h"
+#include "simulation/run.h"
+#include "simulation/setup/quality.h"
+#include "simulation/setup/regions.h"
 
 namespace tetwave {
 
@@ -49,7 +44,7 @@ SimulationSetup<3> with_safe_precision(const MeshPart &part, SimulationSetup<3> 
   if (setup.precision == Precision::double_precision)
     return setup;
   if (const RoundOff round_off(part, medium_of_regions(part, setup.materials), setup);
-      round_off.misfit > 0.02) {
+      round_off.shows()) {
     setup.precision = Precision::double_precision;
     warnings.push_back({"single-precision",
                         fmt::format("The run is in double precision. In single, round-off could "
@@ -67,145 +62,9 @@ struct Simulation<dim>::Implementation {
                  const Progress &progress)
       : first_warnings(mesh.warnings()),
         setup(with_safe_precision(mesh.data(), checked(given), first_warnings)), given_mesh(mesh),
-        problem(mesh, setup), forcing(space, setup.sources, own_rules()),
-        recorder(std::in_place, space, setup, setup.sources),
-        solver(Solver::make(problem, setup, forcing.shapes, progress)) {
-    const TimeSettings &time = setup.time;
-    const double largest = time.step_fraction * stable_step();
-    start(time.step > 0 ? time.step
-                        : time.end_time / std::max(std::ceil(time.end_time / largest),
-                                                   time.end_time < 10 * largest ? 10.0 : 1.0));
-    solver->record(*recorder);
-  }
-
-  SourceRules own_rules() const {
-    return setup.fit_points ? SourceRules::fitted : SourceRules::current;
-  }
-  double stable_step() const { return solver->stable_step(); }
-
-  void start(double step) {
-    if (setup.time.check_step && step > stable_step())
-      reject("Time/Step: {} is past the stability limit of {:.6g}; 0 chooses a step", step,
-             stable_step());
-    const double count = std::max(std::ceil(setup.time.end_time / step - 1e-6), 1.0);
-    if (!(count <= max_steps))
-      reject("Time/End time: {:g} takes {:.3g} steps of {:.3g}, more than the limit of {}",
-             setup.time.end_time, count, step, max_steps);
-    n_steps = static_cast<std::uint64_t>(count);
-    const bool corrects = setup.time.correct_traces;
-    n_steps += corrects ? frequency_warp::margin(n_steps) : 0;
-    recorder->start(step, setup.sampling_interval);
-    if (const double size =
-            recorder->n_samples(count * step) * static_cast<double>(recorder->n_columns());
-        size > max_trace_values)
-      reject("Receivers/Sampling interval: the traces would have {:.3g} values, more than the "
-             "limit of {}",
-             size, max_trace_values);
-    if (corrects &&
-        !can_correct(static_cast<double>(n_steps), recorder->n_columns(), setup.sources.size()))
-      reject("Time/Correct traces keeps every step of each trace and source, and is limited to "
-             "{:g} steps and {:g} values; take Time/Order = 4",
-             max_corrected_steps, max_corrected_values);
-    if (corrects)
-      recorder->start(step, 0, false);
-    forcing.set_step(setup.sources, step, is_silenced);
-    if (of_shot)
-      of_shot->forcing.set_step(of_shot->sources, step);
-    const Forcing &acting = of_shot ? of_shot->forcing : forcing;
-    std::vector<Wavelet> wavelets = acting.wavelets;
-    for (std::size_t k = 0; k < wavelets.size(); ++k)
-      if (acting.shapes[k].empty())
-        wavelets[k] = {};
-    if (corrects)
-      change_each(wavelets, {},
-                  [&](const Wavelet &own) { return warped_wavelet(own, step, n_steps); });
-    change_each(
-        wavelets, [&](std::size_t k) { return acting.is_integrated[k]; },
-        [&](const Wavelet &own) { return integrated_twice(own, step, stepper.scheme.order()); });
-    relax_explosions(acting, of_shot ? of_shot->sources : setup.sources, step, wavelets);
-    if (step != stepper.step)
-      assessment.reset();
-    solver->start(step, acting.shapes, wavelets);
-    solver->set_alarm(watch.motion.alarm);
-  }
-
-  /// An explosion in a fluid is its moment over the bulk modulus, which a loss makes a filter.
-  void relax_explosions(const Forcing &acting, const std::vector<Source<3>> &sources, double step,
-                        std::vector<Wavelet> &wavelets) const {
-    const Attenuation &attenuation = problem.attenuation;
-    if (!attenuation.of_fluids || acting.explosions.empty())
-      return;
-    std::vector<Vec3> places;
-    for (const std::size_t k : acting.explosions)
-      places.push_back(to_vec3(sources[k].position));
-    const std::vector<double> losses = attenuation.fluid_losses_at(space, places);
-    for (std::size_t i = 0; i < losses.size(); ++i) {
-      Wavelet &wavelet = wavelets[acting.explosions[i]];
-      wavelet = with_compliance(wavelet, attenuation.of_fluids->weights(losses[i]),
-                                attenuation.of_fluids->rates, step);
-    }
-  }
-
-  void begin_shot(const std::vector<std::size_t> &sources) {
-    if (setup.initial_value || setup.initial_velocity)
-      reject("shots start from rest, and so take no initial conditions");
-    std::vector<bool> others(setup.sources.size(), true);
-    for (const std::size_t k : sources) {
-      if (k >= others.size())
-        reject("there is no source with the index {}", k);
-      others[k] = false;
-    }
-    is_silenced = others;
-    std::vector<Source<3>> own;
-    for (std::size_t k = 0; k < others.size(); ++k)
-      if (!others[k])
-        own.push_back(setup.sources[k]);
-    watch = EnergyWatch(own);
-    // Whether points are fitted depends on the other sources, which must not count.
-    if (setup.fit_points)
-      recorder.emplace(space, setup, own);
-    of_shot.emplace(Shot{own, Forcing(space, own, forcing.rules)});
-    solver->resume({Field(space.size()), Field(space.size())}, 0);
-    start(stepper.step);
-    solver->record(*recorder);
-  }
-
-  Traces traces(std::optional<int> root) const {
-    if (!setup.time.correct_traces)
-      return recorder->traces(stepper.n_done, setup.time.end_time, root);
-    return corrected_traces(
-        recorder->traces(stepper.n_done, 1e300, root), recorder->time_orders(), stepper.step,
-        setup.sampling_interval > 0 ? setup.sampling_interval : stepper.step, setup.time.end_time);
-  }
-
-  /// The steps between two looks at the energy, each of which costs about one. They are few while
-  /// the damping of a perfectly matched layer waits.
-  std::uint64_t energy_period() const {
-    const double period = problem.pml.rise_time() / PmlDamping::rise;
-    const double waited = static_cast<double>(stepper.n_done) * stepper.step - watch.settled;
-    const std::uint64_t usual = n_steps / 200 + 1;
-    const bool waits = space.n_components > 1 && waited > 0 &&
-                       waited < (PmlDamping::patience + PmlDamping::rise) * period;
-    return std::max<std::uint64_t>(
-        25, waits ? std::min(static_cast<std::uint64_t>(period / stepper.step / 4), usual) : usual);
-  }
-
-  void watch_energy() {
-    const double time = static_cast<double>(stepper.n_done) * stepper.step;
-    const bool is_sound = watch.add(time - stepper.step / 2, solver->energy());
-    solver->set_alarm(watch.motion.alarm);
-    if (is_sound)
-      return;
-    const std::optional<double> start = watch.start_of_growth();
-    throw GrowingField(fmt::format(
-        "the field has blown up by step {} (time {:g}); the step is {:.4g} times the stable one{}",
-        stepper.n_done, time, stepper.step / stable_step(),
-        problem.has_memory() && stepper.step <= stable_step() && start
-            ? fmt::format(". The perfectly matched layer or the attenuation is unstable here: "
-                          "trust the traces only up to time {:.3g}, or take a sponge",
-                          *start)
-            : ""));
-  }
+        layer_faces(pml_faces(mesh.data(), setup)),
+        run(std::make_shared<Run>(with_layer(mesh.shared_data(), layer_faces, setup), setup,
+                                  progress)) {}
 
   struct Assessment {
     std::vector<PredictedError> errors;
@@ -216,124 +75,113 @@ struct Simulation<dim>::Implementation {
     if (assessment)
       return *assessment;
     const SerialBlas serial;
-    const Prediction prediction(given_mesh.data(), problem, setup, stepper.step);
-    const bool absorbs = any_of_ranks(space.part.comm, !problem.boundary.absorbing.empty());
+    const Equation &equation = run->equation;
+    const Model &model = run->model;
+    const double step = run->step();
+    const Prediction prediction(given_mesh.data(), equation, setup, step);
+    const bool absorbs = any_of_ranks(model.part.comm, !equation.absorbing.empty());
     return assessment.emplace(Assessment{
         prediction.errors,
-        joined({first_warnings, problem.pml.warnings, problem.attenuation.warnings,
+        joined({first_warnings, equation.layer.is_on() ? model.part.warnings : Warnings(),
+                check_attenuation(equation.attenuation, model.part.cell_tags, setup),
                 prediction.warnings,
-                check_places(space, problem.boundary.absorbing, problem.sponge, setup.sources,
-                             setup.receivers, setup.quantities),
-                check_wavelets("Source", setup.sources, stepper.step, setup.time.end_time, absorbs),
-                check_recording(space.part, setup, stepper.step, prediction.fastest_speed),
-                check_fits(space.part, setup), check_initial_conditions(space, setup),
-                check_contrast(space),
-                check_settings(problem, setup, stepper.step / stable_step(),
-                               !solver->local_cell_counts.empty())})});
+                check_places(equation, setup.sources, setup.receivers, setup.quantities),
+                check_wavelets("Source", setup.sources, step, setup.time.end_time, absorbs),
+                check_recording(model.part, setup, step, prediction.fastest_speed),
+                check_fits(model.part, setup), check_initial_conditions(model, setup),
+                check_contrast(model),
+                check_settings(equation, setup, step / run->propagator->stable_step(),
+                               !run->propagator->local_cell_counts.empty())})});
   }
 
-  /// A step that was chosen must be one that the fraction, as it now stands, allows.
-  void require_same_step(const Json &header) const {
-    const double step = header.at("step");
-    const TimeSettings &time = setup.time;
-    if (time.step > 0 && time.step != step)
-      reject("Time/Step: the checkpoint is of a run with another step, {}", step);
-    // Release 1.0 did not store the fraction.
-    if (time.step == 0 &&
-        (header.contains("step fraction") ? header["step fraction"] != time.step_fraction
-                                          : step > (1 + 1e-3) * time.step_fraction * stable_step()))
-      reject("Time/Step fraction: the checkpoint is of a run with another one, whose step of {} is "
-             "{:.3g} of the stable one",
-             step, step / stable_step());
+  /// What the user has asked of the scheme, by what a difference would mean. A stored scheme
+  /// serves only the same requests.
+  Json requests() const {
+    const MeshPart &part = given_mesh.data();
+    double faces = 0;
+    for (const std::uint32_t side : layer_faces)
+      faces += 1 + (4.0 * part.global_cells[side / 4] + side % 4);
+    faces = sum_over(part.comm, faces);
+    return {{"method", setup.method.name()},
+            {"use of local steps", setup.time.local_steps},
+            {"attenuation or perfectly matched layer",
+             {faces, faces > 0 ? setup.boundaries.pml_refinement : 0,
+              run->equation.attenuation.is_on() ? setup.attenuation.error : 0}}};
   }
 
-  /// The choices that change a run but not its fingerprint, each with the value that release 1.0
-  /// had.
-  std::vector<std::tuple<std::string, Json, Json>> scheme_entries() const {
-    return {{"use of local steps", solver->local_cell_counts, Json::array()},
-            {"correction of traces", setup.time.correct_traces, false},
-            {"fit of points", setup.fit_points, false},
-            {"quantity", setup.quantities, std::vector{Quantity::field}},
-            {"shot", std::find(is_silenced.begin(), is_silenced.end(), false) - is_silenced.begin(),
-             0}};
+  /// Whether the checkpoint has a layer, mechanisms or local steps other than this release's.
+  bool has_another_plan(const Json &header) const {
+    const Json own = scheme_as_json(run->propagator->scheme());
+    const std::array names{"layer", "levels", "mechanisms of solids", "mechanisms of fluids"};
+    return !are_alike(header.at("mesh with layer"), mesh_fingerprint(run->model.part)) ||
+           std::any_of(names.begin(), names.end(),
+                       [&](const char *name) { return header.at("scheme").at(name) != own[name]; });
   }
 
-  void resume(const std::filesystem::path &file) {
-    Checkpoint checkpoint =
-        read_checkpoint(file, space, *recorder, {solver->memory(), solver->damping_memory()});
-    const Json &header = checkpoint.header;
-    const double step = header.at("step");
-    const std::uint64_t n_done = header.at("steps done");
-    require_same_step(header);
-    for (const auto &[name, own, otherwise] : scheme_entries())
-      if (header.value(name, otherwise) != own)
-        reject("the checkpoint is of a run with another {}", name);
-    const double wanted = setup.time.end_time / step;
-    if (static_cast<double>(n_done) - 1 >=
-        wanted + static_cast<double>(setup.time.correct_traces
-                                         ? frequency_warp::margin(std::llround(wanted) + 1)
-                                         : 0))
-      reject("Time/End time: the checkpoint is at time {:g}, after the end time",
-             static_cast<double>(n_done) * step);
-
-    // The fingerprint depends on the step; a refusal puts it back.
-    const std::tuple before{stepper.step, recorder->state};
-    const Forcing forcing_before = forcing;
-    const std::optional<Shot> shot_before = of_shot;
-    Checkpoint::Memory memory_before{solver->memory(), solver->damping_memory()};
-    try {
-      const SourceRules rules =
-          header.value("sources", "1.0") == "1.0" ? SourceRules::release_1_0 : own_rules();
-      if (rules != forcing.rules)
-        forcing = Forcing(space, setup.sources, rules);
-      if (of_shot && rules != of_shot->forcing.rules)
-        of_shot->forcing = Forcing(space, of_shot->sources, rules);
-      start(step);
-      require_fingerprint(header.at("fingerprint"),
-                          internal::fingerprint(problem, *solver, setup, forcing, n_done),
-                          setup.precision == Precision::single_precision ||
-                              header.value("precision", "double") != "double",
-                          setup.fit_points);
-    } catch (...) {
-      std::tie(forcing, of_shot) = std::tie(forcing_before, shot_before);
-      start(std::get<0>(before));
-      recorder->state = std::get<1>(before);
-      solver->set_memory(std::move(memory_before.of_media));
-      solver->set_damping_memory(std::move(memory_before.of_damping));
-      throw;
+  void resume(const std::filesystem::path &path) {
+    MPI_Comm comm = given_mesh.data().comm;
+    CheckpointFile file(path, comm);
+    std::shared_ptr<Run> resumed = run;
+    if (const Json &header = file.header; header.at("format") != 1) {
+      if (!are_alike(header.at("given mesh"), mesh_fingerprint(given_mesh.data())))
+        reject("the checkpoint is of a run with another mesh");
+      const Json own = requests();
+      for (const auto &request : own.items())
+        if (header.at("requests").at(request.key()) != request.value())
+          reject("the checkpoint is of a run with another {}", request.key());
+      if (has_another_plan(header)) {
+        const std::string bytes = file.meshes();
+        std::string_view rest = bytes;
+        const Scheme scheme = scheme_from_json(header.at("scheme"));
+        LayeredMesh layered{given_mesh.shared_data(), scheme.layer};
+        for (unsigned k = 0; k < 2 && scheme.layer.is_on(); ++k) // the given mesh comes first
+          layered.part = std::make_shared<const MeshPart>(unpack_mesh(rest, comm));
+        const SerialBlas serial;
+        resumed = std::make_shared<Run>(layered, setup, Progress(), &scheme);
+        if (!run->is_silenced.empty())
+          resumed->begin_shot(run->is_silenced);
+      }
     }
-    header.at("energy").get_to(watch.history);
-    header.value("motion", Json::object()).get_to(watch.motion);
-    solver->set_alarm(watch.motion.alarm);
-    solver->resume(std::move(checkpoint.fields), n_done);
-    solver->set_memory(std::move(checkpoint.memory.of_media));
-    solver->set_damping_memory(std::move(checkpoint.memory.of_damping));
-    recorder->set_state(checkpoint.n_rows, checkpoint.stretch);
+    const double step_before = run->step();
+    resumed->resume(file);
+    if (resumed != run || run->step() != step_before)
+      assessment.reset();
+    if (resumed != run) {
+      run = resumed;
+      n_unknowns = run->model.n_unknowns();
+      meshes.reset();
+    }
+  }
+
+  void save(const std::filesystem::path &file, const std::map<std::string, std::string> &labels) {
+    // As pairs, because the parser of headers refuses keys that differ only in case.
+    Json pairs = Json::array();
+    for (const auto &[name, text] : labels)
+      pairs.push_back(Json::array({name, text}));
+    if (!meshes) {
+      pack_mesh(given_mesh.data(), meshes.emplace());
+      if (run->equation.layer.is_on())
+        pack_mesh(run->model.part, *meshes);
+    }
+    run->save(file,
+              {{"given mesh", mesh_fingerprint(given_mesh.data())},
+               {"mesh with layer", mesh_fingerprint(run->model.part)},
+               {"requests", requests()},
+               {"labels", pairs}},
+              *meshes);
   }
 
   /// The warnings of the mesh and the precision.
   Warnings first_warnings;
   const SimulationSetup<dim> setup;
   const SimulationMesh<dim> given_mesh;
-  const Problem problem;
-  const Space &space = problem.space;
-  const std::uint64_t n_unknowns = space.n_unknowns();
-  Forcing forcing;
-  /// By source; empty until there is a shot.
-  std::vector<bool> is_silenced;
-  struct Shot {
-    std::vector<Source<3>> sources;
-    Forcing forcing;
-  };
-  /// What then acts. `forcing` keeps all sources, for the fingerprint.
-  std::optional<Shot> of_shot;
-  /// It is always there.
-  std::optional<Recorder> recorder;
-  const std::unique_ptr<Solver> solver;
-  const StepState &stepper = solver->state();
-  std::uint64_t n_steps = 0;
-  EnergyWatch watch{setup.sources};
+  const Sides layer_faces;
+  /// A checkpoint may replace it.
+  std::shared_ptr<Run> run;
+  std::uint64_t n_unknowns = run->model.n_unknowns();
   std::optional<Assessment> assessment;
+  /// For checkpoints, on the first rank.
+  std::optional<std::string> meshes;
 };
 
 template <int dim>
@@ -354,7 +202,7 @@ Simulation<dim>::~Simulation() = default;
 
 template <int dim>
 unsigned Simulation<dim>::n_components() const {
-  return self->space.n_components;
+  return self->run->model.n_components;
 }
 
 template <int dim>
@@ -369,27 +217,27 @@ Precision Simulation<dim>::precision() const {
 
 template <int dim>
 double Simulation<dim>::step() const {
-  return self->stepper.step;
+  return self->run->step();
 }
 
 template <int dim>
 double Simulation<dim>::stable_step() const {
-  return self->stable_step();
+  return self->run->propagator->stable_step();
 }
 
 template <int dim>
 const std::vector<std::uint64_t> &Simulation<dim>::local_step_levels() const {
-  return self->solver->local_cell_counts;
+  return self->run->propagator->local_cell_counts;
 }
 
 template <int dim>
 std::uint64_t Simulation<dim>::n_steps() const {
-  return self->n_steps;
+  return self->run->n_steps;
 }
 
 template <int dim>
 std::uint64_t Simulation<dim>::n_steps_done() const {
-  return self->stepper.n_done;
+  return self->run->n_steps_done();
 }
 
 template <int dim>
@@ -399,35 +247,58 @@ double Simulation<dim>::time() const {
 
 template <int dim>
 void Simulation<dim>::advance(std::uint64_t count) {
-  for (; count > 0 && n_steps_done() < n_steps(); --count) {
-    self->solver->advance();
-    self->solver->record(*self->recorder);
-    if (n_steps_done() % self->energy_period() == 1 || n_steps_done() == n_steps())
-      self->watch_energy();
-  }
+  for (; count > 0 && n_steps_done() < n_steps(); --count)
+    self->run->advance();
 }
 
 template <int dim>
 void Simulation<dim>::begin_shot(const std::vector<std::size_t> &sources) {
-  self->begin_shot(sources);
+  if (self->setup.initial_value || self->setup.initial_velocity)
+    reject("shots start from rest, and so take no initial conditions");
+  std::vector<bool> others(self->setup.sources.size(), true);
+  for (const std::size_t k : sources) {
+    if (k >= others.size())
+      reject("there is no source with the index {}", k);
+    others[k] = false;
+  }
+  self->run->begin_shot(others);
 }
 
 template <int dim>
 std::function<std::vector<double>()>
 Simulation<dim>::sampler(const std::vector<Coordinates<dim>> &points) const {
-  return make_sampler(self->space, *self->solver, points);
+  return [&run = self->run, points, sampled = std::weak_ptr(self->run),
+          sample = make_sampler(*self->run->propagator, points)]() mutable {
+    if (sampled.expired()) {
+      sampled = run;
+      sample = make_sampler(*run->propagator, points);
+    }
+    return sample();
+  };
+}
+
+template <int dim>
+std::vector<double> Simulation<dim>::field_at(const std::vector<Coordinates<dim>> &points) const {
+  Field copy;
+  return values_at_points(self->run->model, self->run->propagator->current(copy), points);
+}
+
+template <int dim>
+std::vector<double>
+Simulation<dim>::velocity_at(const std::vector<Coordinates<dim>> &points) const {
+  return values_at_points(self->run->model, self->run->propagator->velocity(), points);
 }
 
 template <int dim>
 Traces Simulation<dim>::traces() const {
-  return self->traces(std::nullopt);
+  return self->run->traces(std::nullopt);
 }
 
 template <int dim>
 Traces Simulation<dim>::traces(int rank) const {
-  if (rank < 0 || rank >= n_ranks(self->space.part.comm))
+  if (rank < 0 || rank >= n_ranks(self->run->model.part.comm))
     reject("there is no rank {}", rank);
-  return self->traces(rank);
+  return self->run->traces(rank);
 }
 
 template <int dim>
@@ -437,15 +308,18 @@ Warnings Simulation<dim>::warnings() const {
 
 template <int dim>
 Warnings Simulation<dim>::warnings_of_run() const {
-  return self->problem.has_memory() ? self->watch.warnings() : Warnings();
+  return self->run->equation.has_memory() ? self->run->watch.warnings() : Warnings();
 }
 
 template <int dim>
 std::vector<std::string> Simulation<dim>::notes() const {
-  const Problem &problem = self->problem;
-  std::vector<std::string> all = problem.pml.notes;
-  all.insert(all.end(), problem.attenuation.notes.begin(), problem.attenuation.notes.end());
-  if (problem.space.medium.has_fluid())
+  const Equation &equation = self->run->equation;
+  std::vector<std::string> all;
+  if (equation.layer.is_on())
+    all = equation.model->part.notes;
+  if (equation.attenuation.is_on())
+    all.push_back(describe_attenuation(equation.attenuation, self->setup));
+  if (equation.model->has_fluid)
     all.emplace_back(
         "On the faces of a fluid, neumann is a rigid wall, and dirichlet a free surface.");
   return all;
@@ -453,7 +327,7 @@ std::vector<std::string> Simulation<dim>::notes() const {
 
 template <int dim>
 std::vector<QualityCurve> Simulation<dim>::quality_curves() const {
-  return self->problem.attenuation.curves();
+  return curves_of(self->run->equation.attenuation.mechanisms);
 }
 
 template <int dim>
@@ -463,57 +337,35 @@ std::vector<PredictedError> Simulation<dim>::predicted_errors() const {
 
 template <int dim>
 double Simulation<dim>::energy() const {
-  return self->solver->energy().total;
+  return self->run->propagator->energy().total;
 }
 
 template <int dim>
 const std::vector<std::array<double, 2>> &Simulation<dim>::energy_history() const {
-  return self->watch.history;
+  return self->run->watch.history;
 }
 
 template <int dim>
 double Simulation<dim>::l2_distance(const FieldFunction<dim> &reference) const {
   Field copy;
-  return self->space.l2_distance(self->solver->current(copy), reference);
+  return self->run->model.l2_distance(self->run->propagator->current(copy), reference);
 }
 
 template <int dim>
 std::filesystem::path Simulation<dim>::write_snapshot(const std::filesystem::path &stem) const {
   Field copy;
-  return internal::write_snapshot(self->space, self->solver->current(copy), stem);
+  return internal::write_snapshot(self->run->model, self->run->propagator->current(copy), stem);
 }
 
 template <int dim>
 std::map<std::string, std::vector<double>> Simulation<dim>::fingerprint() const {
-  return internal::fingerprint(self->problem, *self->solver, self->setup,
-                               self->of_shot ? self->of_shot->forcing : self->forcing, n_steps());
+  return self->run->fingerprint(true, n_steps());
 }
 
 template <int dim>
 void Simulation<dim>::save_checkpoint(const std::filesystem::path &file,
                                       const std::map<std::string, std::string> &labels) const {
-  // As pairs, because the parser of headers refuses keys that differ only in case.
-  Json pairs = Json::array();
-  for (const auto &[name, text] : labels)
-    pairs.push_back(Json::array({name, text}));
-  Json header{
-      {"step", step()},
-      {"steps done", n_steps_done()},
-      {"steps", n_steps()},
-      {"step fraction", self->setup.time.step_fraction},
-      {"sources", self->forcing.rules == SourceRules::release_1_0 ? "1.0" : "1.1"},
-      {"precision", self->setup.precision == Precision::single_precision ? "single" : "double"},
-      {"fingerprint", internal::fingerprint(self->problem, *self->solver, self->setup,
-                                            self->forcing, n_steps_done())},
-      {"energy", self->watch.history},
-      {"motion", self->watch.motion},
-      {"labels", pairs}};
-  for (const auto &[name, own, otherwise] : self->scheme_entries())
-    header[name] = own;
-  write_checkpoint(
-      file, self->space, header, *self->recorder,
-      [&](std::size_t field, std::size_t entry) { return self->solver->value(field, entry); },
-      {self->solver->memory(), self->solver->damping_memory()});
+  self->save(file, labels);
 }
 
 template <int dim>

@@ -1,9 +1,12 @@
 #include <tetwave/simulation/simulation_mesh.h>
 
+#include "base/errors.h"
 #include "mesh/gmsh_reader.h"
 #include "mesh/improve.h"
 #include "mesh/lattice.h"
 #include "mesh/triangulation.h"
+#include "simulation/checkpoints/checkpoint.h"
+#include "simulation/checkpoints/plan.h"
 #include "space/partition.h"
 
 namespace tetwave {
@@ -61,6 +64,19 @@ SimulationMesh<dim>
 SimulationMesh<dim>::from_triangulation(const dealii::Triangulation<dim, dim> &triangulation,
                                         MPI_Comm comm) {
   return SimulationMesh(distribute_mesh([&] { return to_tet_mesh(triangulation); }, {}, comm));
+}
+
+template <int dim>
+SimulationMesh<dim> SimulationMesh<dim>::from_checkpoint(const std::filesystem::path &file,
+                                                         MPI_Comm comm) {
+  return in_context(file.string(), [&] {
+    const CheckpointFile checkpoint(file, comm);
+    if (!checkpoint.header.contains("mesh bytes"))
+      reject("a checkpoint of format 1 holds no mesh");
+    const std::string bytes = checkpoint.meshes();
+    std::string_view rest = bytes;
+    return SimulationMesh(unpack_mesh(rest, comm));
+  });
 }
 
 template <int dim>

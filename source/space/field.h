@@ -4,6 +4,7 @@
 
 #include <cstdlib>
 #include <new>
+#include <variant>
 #include <vector>
 
 namespace tetwave::internal {
@@ -46,6 +47,10 @@ using KernelArray = std::vector<Item, KernelAllocator<Item>>;
 
 /// Values at a rank's nodes, one component after another.
 using Field = KernelArray<double>;
+
+/// The entries of a field in either precision.
+using AnyField = std::variant<double *, float *>;
+using AnyConstField = std::variant<const double *, const float *>;
 
 /// Entries of a Field, each with a weight.
 using SparseField = std::vector<std::pair<std::size_t, double>>;

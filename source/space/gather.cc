@@ -44,4 +44,17 @@ GatheredMesh::GatheredMesh(const MeshPart &part, const std::vector<bool> &chosen
     bends.clear();
 }
 
+TetMesh whole_mesh(const MeshPart &part) {
+  GatheredMesh gathered(part, std::vector<bool>(part.n_owned, true), [&](std::uint32_t side) {
+    const auto tagged = part.tagged_faces.find(part.face(side / 4, side % 4));
+    return tagged == part.tagged_faces.end() ? 0 : tagged->second + 1;
+  });
+  for (std::uint32_t side = 0; side < gathered.marks.size(); ++side)
+    if (gathered.marks[side] > 0)
+      gathered.tagged_faces[gathered.face(side / 4, side % 4)] = gathered.marks[side] - 1;
+  std::tie(gathered.face_tags, gathered.notes, gathered.warnings) =
+      std::tie(part.face_tags, part.notes, part.warnings);
+  return std::move(gathered);
+}
+
 } // namespace tetwave::internal

@@ -17,4 +17,7 @@ struct GatheredMesh : TetMesh {
   std::vector<std::uint32_t> marks;
 };
 
+/// All cells with their tags and notes, on the first rank. Collective.
+TetMesh whole_mesh(const MeshPart &part);
+
 } // namespace tetwave::internal

@@ -25,17 +25,20 @@ const dealii::DoFHandler<dim> &with_dofs(const dealii::DoFHandler<dim> &handler)
 
 template <int space_dim>
 HandlerPart<space_dim>::HandlerPart(const dealii::DoFHandler<space_dim> &dof_handler,
-                                    const dealii::Mapping<space_dim> *mapping)
-    : handler(with_dofs(dof_handler)), iterators(handler.get_triangulation().n_active_cells()),
+                                    const dealii::Mapping<space_dim> *mapping,
+                                    std::vector<bool> wanted)
+    : handler(with_dofs(dof_handler)), wanted(std::move(wanted)),
+      iterators(handler.get_triangulation().n_active_cells()),
       own_vertex(handler.get_triangulation().n_vertices(), not_owned) {
   dim = space_dim;
+  is_borrowed = true;
   if (mapping != nullptr)
     fit = std::make_unique<MappingFit<space_dim>>(*mapping);
   comm = communicator_of(handler);
   cell_tags.region_of({});
   collectively(comm, [&] {
     for (const Cell &each : handler.active_cell_iterators())
-      if (each->is_locally_owned() && each->get_fe().n_dofs_per_cell() > 0)
+      if (each->is_locally_owned() && is_wanted(each))
         add(each);
     examine_bends();
   });
@@ -47,6 +50,19 @@ HandlerPart<space_dim>::HandlerPart(const dealii::DoFHandler<space_dim> &dof_han
     lower[d] = -max_over(comm, -box.min()[d]);
     upper[d] = max_over(comm, box.max()[d]);
   }
+}
+
+template <int space_dim>
+bool HandlerPart<space_dim>::is_wanted(const Cell &each) const {
+  return wanted.empty() ? each->get_fe().n_dofs_per_cell() > 0 : wanted[each->active_fe_index()];
+}
+
+template <int space_dim>
+const typename HandlerPart<space_dim>::Cell &
+HandlerPart<space_dim>::iterator_in(const MeshPart &piece, std::size_t cell) const {
+  if (handler.get_triangulation().n_active_cells() != iterators.size())
+    reject("the triangulation has changed; make a new WaveOperator");
+  return iterators[piece.cell_numbers[cell]];
 }
 
 template <int space_dim>
@@ -80,8 +96,8 @@ void HandlerPart<space_dim>::connect() {
   const double n_cells = sum_over(comm, n_owned);
   if (n_cells > max_cells)
     reject("the triangulation has more than the limit of {} cells", max_cells);
-  if (any_of_ranks(comm, n_owned == 0))
-    reject("a rank owns no cell of the triangulation; use fewer ranks");
+  if (n_cells == 0)
+    reject("no cell of the triangulation has unknowns of the field");
   n_global = static_cast<std::uint32_t>(n_cells);
   order_along_curve(*this);
   const std::vector<double> firsts =
@@ -96,11 +112,19 @@ void HandlerPart<space_dim>::connect() {
     other_side = pair_faces();
     other_side.resize(4 * std::size_t{n_owned});
     for (std::uint32_t c = 0; c < n_owned; ++c)
-      for (unsigned f = first_face(dim); f < 4; ++f)
-        if (const auto theirs = iterator(c)->face(to_dealii_face(f, dim)); theirs->at_boundary())
-          tagged_faces[face(c, f)] = face_tags.region_of({static_cast<int>(theirs->boundary_id())});
-        else if (at_boundary(c, f))
-          reject("cell {} has hanging nodes, which are not supported", cell_numbers[c]);
+      for (unsigned f = first_face(dim); f < 4; ++f) {
+        if (!at_boundary(c, f))
+          continue;
+        const Cell &own = iterator(c);
+        const unsigned side = to_dealii_face(f, dim);
+        if (!own->at_boundary(side) &&
+            (!own->neighbor(side)->is_active() || is_wanted(own->neighbor(side))))
+          reject("cell {} has hanging nodes, which are not supported; refine_by_bisection() makes "
+                 "none",
+                 cell_numbers[c]);
+        tagged_faces[face(c, f)] =
+            face_tags.region_of({static_cast<int>(own->face(side)->boundary_id())});
+      }
     require_no_gaps();
   });
   fit.reset();
@@ -129,7 +153,7 @@ void HandlerPart<space_dim>::add_ghosts() {
   std::map<int, std::map<dealii::CellId, Cell>> ghosts;
   std::map<std::uint32_t, std::set<int>> ranks_at_vertex;
   for (const Cell &ghost : handler.active_cell_iterators())
-    for (unsigned k = 0; k < ghost->n_vertices() && ghost->is_ghost(); ++k)
+    for (unsigned k = 0; k < ghost->n_vertices() && ghost->is_ghost() && is_wanted(ghost); ++k)
       if (const std::uint32_t vertex = own_vertex[ghost->vertex_index(k)]; vertex != not_owned) {
         ghosts[ghost->subdomain_id()][ghost->id()] = ghost;
         ranks_at_vertex[vertex].insert(ghost->subdomain_id());

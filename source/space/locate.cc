@@ -36,7 +36,32 @@ std::string describe_height(const MeshPart &part, const Vec3 &point) {
          fmt::join(first_coordinates(part.upper, part.dim), ", "), describe_height(part, point));
 }
 
+/// The least barycentric coordinate, or 0 within the cell.
+double depth_of(const MeshPart &part, const Location &at, double leniency) {
+  return std::min(*std::min_element(at.point.begin(), at.point.end()), 0.0) /
+         (part.is_curved(at.cell) ? leniency : 1);
+}
+
 } // namespace
+
+std::vector<std::vector<Location>> cells_near(const MeshPart &part, const std::vector<Vec3> &points,
+                                              double reach, double leniency) {
+  const BoxTree tree(points.size(), [&](std::size_t k) { return BoxTree::Box(points[k]); });
+  std::vector<std::vector<Location>> found(points.size());
+  for (std::size_t cell = 0; cell < part.n_owned && !points.empty(); ++cell) {
+    const CellMap shape = part.map(cell);
+    const double margin = 4 * reach * (shape.is_curved() ? leniency : 1);
+    BoxTree::Box box;
+    for (const Vec3 &vertex : shape.straight.vertices)
+      box.extend(vertex + margin * (vertex - shape.straight.centre()));
+    const Vec3 bulge = Vec3::Constant(shape.greatest_offset());
+    for (const std::size_t k : tree.meeting({box.min() - bulge, box.max() + bulge}))
+      if (const std::optional<Barycentric> point = shape.barycentric(points[k]);
+          point && depth_of(part, {cell, *point, 1}, leniency) >= -reach)
+        found[k].push_back({cell, *point, 1});
+  }
+  return found;
+}
 
 std::vector<std::vector<Location>> locate(const MeshPart &part, const std::vector<Vec3> &points,
                                           const std::function<std::string(std::size_t)> &name,
@@ -45,25 +70,12 @@ std::vector<std::vector<Location>> locate(const MeshPart &part, const std::vecto
   for (std::size_t k = 0; k < points.size(); ++k)
     if (!points[k].allFinite())
       reject("{} has a position that is not finite", name ? name(k) : "A point");
-  const BoxTree tree(points.size(), [&](std::size_t k) { return BoxTree::Box(points[k]); });
-  const auto depth = [&](const Location &at) {
-    return std::min(*std::min_element(at.point.begin(), at.point.end()), 0.0) /
-           (part.is_curved(at.cell) ? curved_leniency : 1);
-  };
-  std::vector<std::vector<Location>> found(points.size());
+  const auto depth = [&](const Location &at) { return depth_of(part, at, curved_leniency); };
+  std::vector<std::vector<Location>> found = cells_near(part, points, reach, curved_leniency);
   std::vector<double> best(points.size(), -1);
-  for (std::size_t cell = 0; cell < part.n_owned && !points.empty(); ++cell) {
-    const CellMap shape = part.map(cell);
-    const double margin = 4 * reach * (shape.is_curved() ? curved_leniency : 1);
-    BoxTree::Box box;
-    for (const Vec3 &vertex : shape.straight.vertices)
-      box.extend(vertex + margin * (vertex - shape.straight.centre()));
-    const Vec3 bulge = Vec3::Constant(shape.greatest_offset());
-    for (const std::size_t k : tree.meeting({box.min() - bulge, box.max() + bulge}))
-      if (const std::optional<Barycentric> point = shape.barycentric(points[k]);
-          point && depth({cell, *point, 1}) >= -reach)
-        best[k] = std::max(best[k], depth(found[k].emplace_back(Location{cell, *point, 1})));
-  }
+  for (std::size_t k = 0; k < points.size(); ++k)
+    for (const Location &at : found[k])
+      best[k] = std::max(best[k], depth(at));
   max_over(part.comm, best);
   std::vector<double> counts;
   for (std::size_t k = 0; k < points.size(); ++k) {

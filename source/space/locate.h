@@ -12,9 +12,14 @@ struct Location {
   double share;
 };
 
-/// Collective. A point outside the mesh is an InputError that begins with `name(index)`, or
-/// without a `name` has no cells. A cell also holds a point that is outside it by `tie_tolerance`,
-/// in barycentric coordinates.
+/// For each point, this rank's cells that it is in, or outside by at most `reach` in barycentric
+/// coordinates. Curved cells reach `leniency` times as far.
+std::vector<std::vector<Location>> cells_near(const MeshPart &part, const std::vector<Vec3> &points,
+                                              double reach, double leniency = 1);
+
+/// For points that are the same on all ranks. Collective. A point outside the mesh is an InputError
+/// that begins with `name(index)`, or without a `name` has no cells. A cell also holds a point that
+/// is outside it by `tie_tolerance`, in barycentric coordinates.
 std::vector<std::vector<Location>> locate(const MeshPart &part, const std::vector<Vec3> &points,
                                           const std::function<std::string(std::size_t)> &name,
                                           double tie_tolerance = 1e-8);

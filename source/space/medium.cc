@@ -6,20 +6,6 @@
 
 namespace tetwave::internal {
 
-namespace {
-
-bool are_same(const Material<3> &first, const Material<3> &second) {
-  bool is_same = first.n_components() == second.n_components() &&
-                 first.is_fluid() == second.is_fluid() && first.inertia() == second.inertia();
-  for (unsigned row = 0; row < 3 * first.n_components(); ++row)
-    for (unsigned column = 0; column <= row && is_same; ++column)
-      is_same = first.stiffness(row / 3, row % 3, column / 3, column % 3) ==
-                second.stiffness(row / 3, row % 3, column / 3, column % 3);
-  return is_same;
-}
-
-} // namespace
-
 Medium::Medium(const MeshPart &part, Lookup lookup, std::vector<bool> varies_by_cell, bool sampled,
                const Averaging &averaging)
     : part(part), lookup(std::move(lookup)), varying(std::move(varies_by_cell)),
@@ -27,7 +13,8 @@ Medium::Medium(const MeshPart &part, Lookup lookup, std::vector<bool> varies_by_
           any_of_ranks(part.comm, sampled || std::count(varying.begin(), varying.end(), true) > 0)),
       averaging(averaging), roughnesses(averaging.n_samples > 0 ? part.cells.size() : 0) {
   collectively(part.comm, [&] {
-    components = this->lookup(0, to_coordinates(part.cell(0).centre())).n_components();
+    if (!part.cells.empty())
+      components = this->lookup(0, to_coordinates(part.cell(0).centre())).n_components();
   });
   components = static_cast<unsigned>(max_over(part.comm, components));
   collectively(part.comm, [&] {

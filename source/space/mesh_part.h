@@ -30,6 +30,8 @@ struct MeshPart : TetMesh {
   Vec3 lower = Vec3::Zero(); ///< the bounding box of the whole mesh
   Vec3 upper = Vec3::Zero();
   Periodicity periodic{};
+  /// Whether the cells are a user's, and so must stay on their ranks.
+  bool is_borrowed = false;
   std::uint32_t checksum = 0; ///< of the whole mesh's connectivity
 
   bool at_boundary(std::size_t cell, unsigned face) const {

@@ -23,11 +23,6 @@ NodeLayout::NodeLayout(const MeshPart &part, const AnyMethod &method,
   stride = n_nodes;
 }
 
-void NodeLayout::sum_shared(double *values, unsigned n_components) const {
-  exchange.start(values, n_components, stride);
-  exchange.finish_adding(values, first_shared, n_nodes);
-}
-
 void NodeLayout::fill_slots(const std::vector<CellKind> &kinds, const std::vector<bool> &in_front,
                             unsigned n_threads) {
   constexpr std::size_t chunk_cells = 128;
@@ -63,7 +58,7 @@ void NodeLayout::fill_slots(const std::vector<CellKind> &kinds, const std::vecto
 
 void NodeLayout::number_discontinuous(const MeshPart &part) {
   first_common = first_shared = n_nodes = cell_in_slot.size() * nodes_per_cell;
-  first_global = part.global_cells[0] * nodes_per_cell;
+  first_global = part.first_cells[rank_in(part.comm)] * nodes_per_cell;
   n_owned = part.n_owned * nodes_per_cell;
   n_global = part.n_global * nodes_per_cell;
   global_index.assign(n_nodes, -1);

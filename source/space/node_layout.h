@@ -58,7 +58,11 @@ public:
 
   bool owns(std::size_t node) const { return global_index[node] - first_global < n_owned; }
   /// Gives each copy of a shared node the sum of all copies.
-  void sum_shared(double *values, unsigned n_components) const;
+  template <typename Real>
+  void sum_shared(Real *values, unsigned n_components) const {
+    exchange.start(values, n_components, stride);
+    exchange.finish_adding(values, first_shared, n_nodes);
+  }
 
   const std::size_t lanes;
   const std::size_t nodes_per_cell;

@@ -11,9 +11,10 @@ constexpr std::uint32_t none = -1;
 /// Calls `visit` on the owned and ghost cells in their global order.
 template <typename Visit>
 void in_global_order(const MeshPart &part, const Visit &visit) {
-  const std::size_t later_ghosts = std::upper_bound(part.global_cells.begin() + part.n_owned,
-                                                    part.global_cells.end(), part.global_cells[0]) -
-                                   part.global_cells.begin();
+  const std::size_t later_ghosts =
+      std::upper_bound(part.global_cells.begin() + part.n_owned, part.global_cells.end(),
+                       part.first_cells[rank_in(part.comm)]) -
+      part.global_cells.begin();
   const std::size_t n_owned = part.n_owned;
   for (const auto &[first, last] :
        {std::pair{n_owned, later_ghosts}, {0, n_owned}, {later_ghosts, part.cells.size()}})

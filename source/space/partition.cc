@@ -32,7 +32,8 @@ std::uint32_t first_cell_of(std::uint64_t rank, std::uint64_t n_ranks, std::uint
 class Cutter {
 public:
   Cutter(TetMesh mesh, const Periodicity &periodic) {
-    order_along_curve(mesh);
+    if (!mesh.is_ordered)
+      order_along_curve(mesh);
     static_cast<TetMesh &>(whole) = std::move(mesh);
     whole.n_global = whole.cells.size();
     whole.other_side = whole.pair_faces();

@@ -37,8 +37,8 @@ std::vector<Seed> own_seeds(const MeshPart &part,
 }
 
 /// The owned and ghost cells that share a vertex and a region with a seed, and nearly its material.
-std::vector<std::vector<std::size_t>> rings(const Space &space, const std::vector<Seed> &seeds) {
-  const MeshPart &part = space.part;
+std::vector<std::vector<std::size_t>> rings(const Model &model, const std::vector<Seed> &seeds) {
+  const MeshPart &part = model.part;
   std::multimap<std::uint32_t, std::size_t> seeds_at;
   std::vector<bool> has_seed(part.vertices.size());
   for (std::size_t s = 0; s < seeds.size(); ++s)
@@ -47,11 +47,11 @@ std::vector<std::vector<std::size_t>> rings(const Space &space, const std::vecto
       has_seed[vertex] = true;
     }
   const auto is_alike = [&](std::size_t a, std::size_t b) {
-    if (space.medium.is_fluid(a) != space.medium.is_fluid(b))
+    if (model.medium.is_fluid(a) != model.medium.is_fluid(b))
       return false;
-    if (part.cell_regions[a] != part.cell_regions[b] || !space.medium.varies_in(a))
+    if (part.cell_regions[a] != part.cell_regions[b] || !model.medium.varies_in(a))
       return part.cell_regions[a] == part.cell_regions[b];
-    const std::array materials{space.medium.at(a), space.medium.at(b)};
+    const std::array materials{model.medium.at(a), model.medium.at(b)};
     return std::abs(std::log(materials[0].inertia() / materials[1].inertia())) < 0.2 &&
            stiffness_matrix(materials[0]).isApprox(stiffness_matrix(materials[1]), 0.2);
   };
@@ -95,12 +95,12 @@ RealMatrix polynomials(const Eigen::ArrayX3d &points, Index degree, Index direct
   return all;
 }
 
-/// For each cell of the ring, a column for each mass point, and the rows of a Term. Empty if the
-/// points are too few, or a singularity is within two radii.
-RealMatrix fit_weights(const Space &space, const Seed &seed, const std::vector<std::size_t> &ring,
+/// For each cell of the ring, a column for each mass point, and the rows of a CellTerm. Empty if
+/// the points are too few, or a singularity is within two radii.
+RealMatrix fit_weights(const Model &model, const Seed &seed, const std::vector<std::size_t> &ring,
                        const std::vector<Vec3> &singularities) {
-  const MeshPart &part = space.part;
-  const CellRule &rule = space.mass_points;
+  const MeshPart &part = model.part;
+  const CellRule &rule = model.mass_points;
   const Index n = length(rule.points);
   const Vec3 point = part.map(seed.at.cell).point(seed.at.point);
   Eigen::ArrayX3d offsets(n * length(ring), 3);
@@ -125,7 +125,7 @@ RealMatrix fit_weights(const Space &space, const Seed &seed, const std::vector<s
     if (weights(i) > 0)
       inside.push_back(i);
 
-  const Index degree = 2 * space.method.degree() + 3;
+  const Index degree = 2 * model.method.degree() + 3;
   const RealVector roots = weights(inside).cwiseSqrt();
   const RealMatrix values = roots.asDiagonal() * polynomials(offsets(inside, Eigen::all), degree);
   RealMatrix at_point(4, values.cols());
@@ -154,21 +154,21 @@ RealMatrix fit_weights(const Space &space, const Seed &seed, const std::vector<s
 
 } // namespace
 
-PointFits::PointFits(const Space &space, const std::vector<std::vector<Location>> &locations,
+PointFits::PointFits(const Model &model, const std::vector<std::vector<Location>> &locations,
                      const std::vector<Vec3> &singularities)
     : has_fit(locations.size()), terms(locations.size()) {
   if (locations.empty() || locations.size() > max_points)
     return;
-  const MeshPart &part = space.part;
+  const MeshPart &part = model.part;
   const std::vector<Seed> seeds = own_seeds(part, locations);
-  const Index n = length(space.mass_points.points);
+  const Index n = length(model.mass_points.points);
   std::vector<double> failed(locations.size());
   std::vector<std::vector<double>> for_owners(n_ranks(part.comm)); // point, cell and weights
   collectively(part.comm, [&] {
-    const std::vector<std::vector<std::size_t>> around = rings(space, seeds);
+    const std::vector<std::vector<std::size_t>> around = rings(model, seeds);
     std::vector<RealMatrix> of_seeds(seeds.size());
-    parallel_for(seeds.size(), space.n_threads, [&](std::size_t s) {
-      of_seeds[s] = seeds[s].at.share * fit_weights(space, seeds[s], around[s], singularities);
+    parallel_for(seeds.size(), model.n_threads, [&](std::size_t s) {
+      of_seeds[s] = seeds[s].at.share * fit_weights(model, seeds[s], around[s], singularities);
     });
     for (std::size_t s = 0; s < seeds.size(); ++s) {
       const RealMatrix &weights = of_seeds[s];
@@ -186,7 +186,7 @@ PointFits::PointFits(const Space &space, const std::vector<std::vector<Location>
   sum_over(part.comm, failed);
   std::transform(failed.begin(), failed.end(), has_fit.begin(),
                  [](double count) { return count == 0; });
-  const RealMatrix shapes = values_at(space.basis, space.mass_points.points);
+  const RealMatrix shapes = values_at(model.basis, model.mass_points.points);
   for (const std::vector<double> &list : deal_out(part.comm, std::move(for_owners)))
     for (std::size_t i = 0; i < list.size(); i += 2 + 4 * n)
       terms[static_cast<std::size_t>(list[i])].push_back(

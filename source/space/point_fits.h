@@ -1,7 +1,6 @@
 #pragma once
 
-#include "space/locate.h"
-#include "space/space.h"
+#include "space/functionals.h"
 
 namespace tetwave::internal {
 
@@ -11,23 +10,17 @@ namespace tetwave::internal {
 /// p + 1, and p in its gradient, whereas the smooth part is right to order 2p. The fit takes the
 /// cells of one region that touch the point's cell, and so averages the ripple away.
 struct PointFits {
-  /// What one owned cell's shape functions (columns) add to the value (row 0) and the gradient.
-  struct Term {
-    std::size_t cell;
-    RealMatrix rows;
-  };
-
   /// Each takes some milliseconds, so with more points none is fitted.
   static constexpr std::size_t max_points = 200;
 
   /// Collective. No fit comes near the `singularities`.
-  PointFits(const Space &space, const std::vector<std::vector<Location>> &locations,
+  PointFits(const Model &model, const std::vector<std::vector<Location>> &locations,
             const std::vector<Vec3> &singularities = {});
 
   /// False where too few cells are around a point, or a singularity is near.
   std::vector<bool> has_fit;
-  /// By point, in the reference basis.
-  std::vector<std::vector<Term>> terms;
+  /// By point, as from terms_at() with the gradient.
+  std::vector<std::vector<CellTerm>> terms;
 };
 
 } // namespace tetwave::internal

@@ -1,99 +1,46 @@
 #pragma once
 
 #include "fe/tabulation.h"
-#include "space/medium.h"
 #include "space/node_layout.h"
-#include "space/stretching.h"
 
 namespace tetwave::internal {
 
-/// The unknowns of a method on a mesh, with their diagonal mass matrix. Making one is collective.
-///
-/// Where inertia varies within DG cells or they are curved, each cell's basis is changed so that it
-/// stays orthogonal.
+/// The unknowns of a method on one rank's part of a mesh, and their places in a Field. It has no
+/// materials; a Model adds those. Making one is collective, and copies share the numbering.
 class Space {
+  const std::shared_ptr<const NodeLayout> numbering;
+
 public:
-  /// A field's components at a point.
-  using Function = std::function<Coordinates<3>(const Coordinates<3> &)>;
+  /// With the `kinds` of the owned and ghost cells, which are laid out in batches of `lanes`.
+  Space(const std::shared_ptr<const MeshPart> &mesh, const AnyMethod &method, unsigned n_components,
+        const std::vector<CellKind> &kinds, unsigned lanes, unsigned n_threads);
 
-  /// Cells are laid out in batches of `lanes`.
-  Space(std::shared_ptr<const MeshPart> mesh, const AnyMethod &method, Medium medium,
-        Sides dirichlet_sides, unsigned lanes, unsigned n_threads, Stretching stretching = {});
-
-  bool is_dirichlet(std::size_t cell, unsigned face) const {
-    return std::binary_search(dirichlet_sides.begin(), dirichlet_sides.end(), 4 * cell + face);
-  }
-  bool changes_basis(std::size_t cell) const {
-    return !basis_changes.empty() && basis_changes[cell].size() > 0;
-  }
-
-  /// Such a node keeps the room of three components, of which the last two stay zero.
-  bool is_fluid_node(std::size_t node) const { return medium.has_fluid() && fluid_nodes[node]; }
+  /// Such a node keeps the room of all components, of which only the first is used.
+  bool is_fluid_node(std::size_t node) const { return has_fluid && fluid_nodes[node]; }
 
   /// The kind of an owned cell.
   const CellKind &kind(std::size_t cell) const {
     return layout.kind_of_batch[layout.slot_of_cell[cell] / layout.lanes];
   }
 
-  /// Collective.
-  std::uint64_t n_unknowns() const;
-
+  /// The entries of a Field.
   std::size_t size() const { return n_components * layout.stride; }
-  /// The values of a cell's shape functions (columns), from those of the reference basis.
-  RealMatrix in_cell_basis(std::size_t cell, const RealMatrix &reference_values) const;
-  /// A row for each node of the cell, and a column for each component.
-  RealMatrix coefficients(const Field &field, std::size_t cell) const;
-
-  /// A field's values (rows) at the same points of any owned cell; in a fluid, the displacement.
-  std::function<RealMatrix(const Field &, std::size_t cell)>
-  evaluator(const std::vector<Barycentric> &points) const;
-
-  /// For each of `n` values, its mean in the mass matrix by node; DG takes that of the cell. The
-  /// values are zero but in the cells that are `wanted`. Collective.
-  std::vector<Field>
-  nodal_means(Index n,
-              const std::function<RealVector(std::size_t cell, const Barycentric &)> &values,
-              const std::function<bool(std::size_t cell)> &wanted) const;
-
-  /// The product in the mass matrix.
-  template <typename Real>
-  double dot(const Real *a, const Real *b) const;
-  /// Interpolation at continuous nodes, and projection for DG. Fluids stay at rest.
-  Field represent(const Function &function) const;
-  /// Without a perfectly matched layer.
-  double l2_distance(const Field &field, const Function &reference) const;
-  /// That, and the norm of the reference, by a rule of the given degree.
-  std::pair<double, double> l2_distance_and_norm(const Field &field, const Function &reference,
-                                                 unsigned rule_degree) const;
-  /// Pseudo-random values that depend on neither ranks nor threads.
-  template <typename Real>
-  KernelArray<Real> noise_field(double scale = 1) const;
-  /// Its entry, at a scale of 1. The mass-weighted square is a third on average.
-  double noise_at(std::size_t node, std::size_t component) const;
+  /// The unknowns of all ranks. Collective.
+  std::uint64_t n_unknowns() const;
 
   const std::shared_ptr<const MeshPart> mesh;
   const MeshPart &part;
   const AnyMethod method;
   const Basis &basis;
-  const Medium medium;
   const unsigned n_components;
-  const Sides dirichlet_sides;
   const unsigned n_threads;
-  const Stretching stretching;
-  const NodeLayout layout;
+  const NodeLayout &layout;
   /// Exact for the product of two DG functions and a quadratic; the nodes of a lumped element.
   const CellRule mass_points;
-
-  /// By node. It is zero at Dirichlet nodes, which therefore never move, and in the padding.
-  Field inverse_mass;
-  /// By owned cell, the coefficients of its shape functions in the reference basis. A cell that
-  /// keeps that basis has an empty matrix, and if all do, there are none.
-  std::vector<RealMatrix> basis_changes;
+  /// Whether any rank has a fluid cell.
+  const bool has_fluid;
 
 private:
-  std::vector<CellKind> cell_kinds() const;
-  void add_cell_masses();
-
   std::vector<bool> fluid_nodes;
 };
 

@@ -14,11 +14,24 @@ struct Stretching {
     return is_on() ? (rates[cell].array() > 0).count() : 0;
   }
 
+  /// The directions (columns) that a cell's rates stretch. In a cell with a slant, the other two
+  /// lie in the planes of equal depth.
+  Mat3 directions(std::size_t cell) const {
+    if (slants.empty())
+      return axes;
+    Index axis = 0;
+    rates[cell].maxCoeff(&axis);
+    return axes - axes.col(axis) * (axes.transpose() * slants[cell]).transpose();
+  }
+
   /// Orthonormal columns.
   Mat3 axes = Mat3::Identity();
   double shift = 0;
   /// By owned and ghost cell.
   std::vector<Vec3> rates;
+  /// By cell, or empty. Where the stretch along one axis also varies across it: that part of its
+  /// gradient, over the rate.
+  std::vector<Vec3> slants = {};
 };
 
 /// The filter rate / (rate + i omega) by the trapezoidal rule, with a memory s, is y = g x + s and

@@ -1,5 +1,6 @@
 #include "space/subspace.h"
 
+#include "mesh/cell_order.h"
 #include "space/gather.h"
 #include "space/partition.h"
 
@@ -23,7 +24,7 @@ TetMesh mesh_of(GatheredMesh &&mesh) {
 }
 
 /// A rank gets values only through cells of its own, and no rank may be left without a cell.
-void add_cells_for_ranks(const Space &whole, const std::vector<bool> &nodes,
+void add_cells_for_ranks(const Model &whole, const std::vector<bool> &nodes,
                          std::vector<bool> &chosen) {
   const NodeLayout &layout = whole.layout;
   std::vector<bool> missing = nodes;
@@ -36,8 +37,70 @@ void add_cells_for_ranks(const Space &whole, const std::vector<bool> &nodes,
         missing[layout.node(cell, i)] = false;
     }
   const auto count = static_cast<double>(std::count(chosen.begin(), chosen.end(), true));
-  if (sum_over(whole.part.comm, count) < n_ranks(whole.part.comm))
+  if (sum_over(whole.part.comm, count) < n_ranks(whole.part.comm) && !whole.part.is_borrowed)
     chosen[0] = true;
+}
+
+/// Some cells of a Model as a mesh of their own.
+struct Piece {
+  std::shared_ptr<const MeshPart> part;
+  Sides dirichlet;
+  /// By owned cell, its place in the order of the whole.
+  std::vector<std::uint64_t> places;
+};
+
+Piece spread_anew(const Model &whole, const std::vector<bool> &chosen) {
+  GatheredMesh gathered(whole.part, chosen, [&](std::uint32_t side) {
+    return whole.is_dirichlet(side / 4, side % 4) ? 1 : 0;
+  });
+  const auto part = std::make_shared<const MeshPart>(distribute_mesh(
+      [&] { return mesh_of(std::move(gathered)); }, whole.part.periodic, whole.part.comm));
+  Sides dirichlet;
+  for (std::uint32_t side = 0; side < part->other_side.size(); ++side)
+    if (part->other_side[side] == side && part->tags_of_face(side / 4, side % 4)[0] == 1)
+      dirichlet.push_back(side);
+  return {part, dirichlet, part->cell_numbers};
+}
+
+/// The cells keep their ranks and their numbers.
+Piece kept_in_place(const Model &whole, const std::vector<bool> &chosen) {
+  const MeshPart &outer = whole.part;
+  std::vector<double> places;
+  for (std::size_t cell = 0; cell < outer.n_owned; ++cell)
+    if (chosen[cell])
+      places.push_back(outer.global_cells[cell]);
+  const std::vector<double> all = gather_all(outer.comm, places);
+  const auto n_before = [&](std::uint32_t place) {
+    return static_cast<std::uint32_t>(std::lower_bound(all.begin(), all.end(), place) -
+                                      all.begin());
+  };
+  const auto part = std::make_shared<MeshPart>(outer);
+  Piece piece{part, {}, {places.begin(), places.end()}};
+  std::vector<std::uint32_t> kept;
+  std::vector<std::uint32_t> new_index(outer.cells.size(), NodeLayout::none);
+  for (std::uint32_t cell = 0; cell < outer.cells.size(); ++cell)
+    if (std::binary_search(all.begin(), all.end(), outer.global_cells[cell])) {
+      new_index[cell] = kept.size();
+      kept.push_back(cell);
+    }
+  part->cells = select(outer.cells, kept);
+  part->bends = outer.bends.empty() ? outer.bends : select(outer.bends, kept);
+  part->cell_regions = select(outer.cell_regions, kept);
+  part->cell_numbers = select(outer.cell_numbers, kept);
+  part->global_cells = select(outer.global_cells, kept);
+  for (std::vector<std::uint32_t> *list : {&part->global_cells, &part->first_cells})
+    std::transform(list->begin(), list->end(), list->begin(), n_before);
+  part->n_owned = places.size();
+  part->n_global = all.size();
+  part->other_side.resize(4 * places.size());
+  for (std::uint32_t side = 0; side < part->other_side.size(); ++side) {
+    const std::uint32_t other = outer.other_side[4 * kept[side / 4] + side % 4];
+    part->other_side[side] =
+        new_index[other / 4] == NodeLayout::none ? side : 4 * new_index[other / 4] + other % 4;
+    if (whole.is_dirichlet(kept[side / 4], side % 4))
+      piece.dirichlet.push_back(side);
+  }
+  return piece;
 }
 
 } // namespace
@@ -94,40 +157,33 @@ std::vector<bool> Subspace::cells_around(const Space &whole, const std::vector<b
   std::vector<bool> around(whole.part.n_owned);
   for (std::size_t cell = 0; cell < around.size(); ++cell)
     for (std::size_t k = 0; k < 4; ++k) // a lumped element's first nodes are its vertices
-      around[cell] = around[cell] || nodes[whole.layout.node(cell, k)] ||
+      around[cell] = around[cell] || (k <= whole.part.dim && nodes[whole.layout.node(cell, k)]) ||
                      cells[whole.part.other_side[4 * cell + k] / 4];
   return around;
 }
 
-Subspace::Subspace(const Space &whole, const std::vector<bool> &cells, const MediumOf &medium_of) {
+Subspace::Subspace(const Model &whole, const std::vector<bool> &cells, const MediumOf &medium_of) {
   const MeshPart &outer = whole.part;
   std::vector<bool> chosen = cells_around(whole, cells);
   const std::vector<bool> nodes = nodes_of_cells(whole, chosen);
   add_cells_for_ranks(whole, nodes, chosen);
-  GatheredMesh gathered(outer, chosen, [&](std::uint32_t side) {
-    return whole.is_dirichlet(side / 4, side % 4) ? 1 : 0;
-  });
-  const auto part = std::make_shared<const MeshPart>(
-      distribute_mesh([&] { return mesh_of(std::move(gathered)); }, outer.periodic, outer.comm));
-  Sides dirichlet;
-  for (std::uint32_t side = 0; side < part->other_side.size(); ++side)
-    if (part->other_side[side] == side && part->tags_of_face(side / 4, side % 4)[0] == 1)
-      dirichlet.push_back(side);
-  space = std::make_unique<Space>(part, whole.method, medium_of(*part, whole.medium.varies()),
+  const auto [part, dirichlet, places] =
+      outer.is_borrowed ? kept_in_place(whole, chosen) : spread_anew(whole, chosen);
+  model = std::make_unique<Model>(part, whole.method, medium_of(*part, whole.medium.varies()),
                                   dirichlet, whole.layout.lanes, whole.n_threads);
 
   std::vector<Transfer::Match> matches;
   Lists for_ranks(n_ranks(outer.comm));
   for (std::size_t cell = 0; cell < part->n_owned; ++cell) {
     const std::vector<std::uint32_t> &firsts = outer.first_cells;
-    const auto first = std::upper_bound(firsts.begin(), firsts.end(), part->cell_numbers[cell]) - 1;
-    const std::size_t there = part->cell_numbers[cell] - *first;
+    const auto first = std::upper_bound(firsts.begin(), firsts.end(), places[cell]) - 1;
+    const std::size_t there = places[cell] - *first;
     matches.push_back({cell, static_cast<int>(first - firsts.begin()), there});
     for_ranks[matches.back().rank].push_back(static_cast<double>(there));
     for_ranks[matches.back().rank].push_back(static_cast<double>(cell));
   }
-  down.emplace(whole, *space, matches, std::vector<bool>());
-  (*down)(whole.inverse_mass.data(), space->inverse_mass.data(), 1);
+  down.emplace(whole, *model, matches, std::vector<bool>());
+  (*down)(whole.inverse_mass.data(), model->inverse_mass.data(), 1);
 
   matches.clear();
   for_ranks = deal_out(outer.comm, std::move(for_ranks));
@@ -135,7 +191,7 @@ Subspace::Subspace(const Space &whole, const std::vector<bool> &cells, const Med
     for (std::size_t k = 0; k < for_ranks[rank].size(); k += 2)
       matches.push_back(
           {whole_number(for_ranks[rank][k]), rank, whole_number(for_ranks[rank][k + 1])});
-  up.emplace(*space, whole, matches, nodes);
+  up.emplace(*model, whole, matches, nodes);
 }
 
 } // namespace tetwave::internal

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "space/space.h"
+#include "space/model.h"
 
 namespace tetwave::internal {
 
@@ -33,17 +33,18 @@ private:
   Exchange exchange;
 };
 
-/// The cells of a Space that feel some of its nodes, spread evenly over the ranks anew. It has the
-/// whole Space's masses, so for a field that is zero at all other nodes, it has the same M^-1 A.
+/// The cells of a Model that feel some of its nodes. It has the whole Model's masses, so for a
+/// field that is zero at all other nodes, it has the same M^-1 A. Its cells are spread evenly over
+/// the ranks anew, unless they are borrowed.
 class Subspace {
 public:
   /// `cells` says of each owned and ghost cell whether its nodes are among those. Collective.
-  Subspace(const Space &whole, const std::vector<bool> &cells, const MediumOf &medium_of);
+  Subspace(const Model &whole, const std::vector<bool> &cells, const MediumOf &medium_of);
 
   /// The owned cells that a Subspace needs.
   static std::vector<bool> cells_around(const Space &whole, const std::vector<bool> &cells);
 
-  std::unique_ptr<Space> space;
+  std::unique_ptr<Model> model;
   std::optional<Transfer> down;
   std::optional<Transfer> up;
 };

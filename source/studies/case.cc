@@ -2,10 +2,10 @@
 #include "mesh/lattice.h"
 #include "mesh/lattice_layout.h"
 #include "mesh/splitting.h"
-#include "simulation/footprint.h"
-#include "simulation/media/attenuation.h"
-#include "simulation/media/regions.h"
 #include "simulation/planning/wave_sizes.h"
+#include "simulation/setup/footprint.h"
+#include "simulation/setup/quality.h"
+#include "simulation/setup/regions.h"
 #include "space/gather.h"
 #include "space/partition.h"
 #include "studies/case_data.h"
@@ -29,19 +29,8 @@ SimulationMesh<3> split_mesh(const SimulationMesh<3> &mesh, double refinement,
   require_room(part.n_global * std::pow(refinement, 3));
   if (refinement == 1)
     return mesh;
-  GatheredMesh gathered(part, std::vector<bool>(part.n_owned, true), [&](std::uint32_t side) {
-    const auto tagged = part.tagged_faces.find(part.face(side / 4, side % 4));
-    return tagged == part.tagged_faces.end() ? 0 : tagged->second + 1;
-  });
-  const auto make = [&] {
-    for (std::uint32_t side = 0; side < gathered.marks.size(); ++side)
-      if (gathered.marks[side] > 0)
-        gathered.tagged_faces[gathered.face(side / 4, side % 4)] = gathered.marks[side] - 1;
-    TetMesh whole = std::move(gathered);
-    std::tie(whole.face_tags, whole.notes, whole.warnings) =
-        std::tie(part.face_tags, part.notes, part.warnings);
-    return split_cells(whole, static_cast<unsigned>(refinement));
-  };
+  const TetMesh whole = whole_mesh(part);
+  const auto make = [&] { return split_cells(whole, static_cast<unsigned>(refinement)); };
   return SimulationMesh<3>(distribute_mesh(make, part.periodic, part.comm));
 }
 
@@ -187,15 +176,21 @@ Discretization<dim> Case<dim>::discretize(const Resolution<dim> &resolution) con
       problem.mesh           ? split_mesh(*problem.mesh, resolution.refinement, require_room)
       : problem.subdivisions ? refined_bricks(problem, resolution.refinement, require_room)
                              : refined_lattice(problem, resolution, require_room);
-  Discretization<dim> made{mesh, setup};
-  if (problem.placement) {
-    Points<dim> points = problem.placement(mesh, setup);
+  return problem.on_mesh(mesh, resolution);
+}
+
+Discretization<3> CaseData::on_mesh(const SimulationMesh<3> &cells,
+                                    const Resolution<3> &resolution) const {
+  Discretization<3> made{cells, setup};
+  apply_resolution(resolution, setup, made.setup);
+  if (placement) {
+    Points<3> points = placement(cells, made.setup);
     made.setup.sources = std::move(points.sources);
     made.setup.receivers = std::move(points.receivers);
     made.shots = std::move(points.shots);
   }
-  if (problem.box && !Layers(*problem.box).is_flat)
-    made.notes = keep_points_in_their_layers(problem.layers(resolution), mesh.data(), made.setup);
+  if (box && !Layers(*box).is_flat)
+    made.notes = keep_points_in_their_layers(layers(resolution), cells.data(), made.setup);
   return made;
 }
 

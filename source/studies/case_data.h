@@ -13,6 +13,9 @@ struct CaseData {
   /// The layers of the box, cut where the resolution follows jumps.
   Layers layers(const Resolution<3> &resolution) const;
 
+  /// Places the points on a mesh of that resolution. Collective.
+  Discretization<3> on_mesh(const SimulationMesh<3> &cells, const Resolution<3> &resolution) const;
+
   SimulationSetup<3> setup;
   MPI_Comm comm;
   /// There is either a box or a mesh.

@@ -1,8 +1,8 @@
 #include "studies/differences.h"
 
 #include "base/errors.h"
-#include "simulation/receivers/trace_columns.h"
 #include "time/stencil.h"
+#include "waves/probes/quantities.h"
 
 #include <unsupported/Eigen/FFT>
 

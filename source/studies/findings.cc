@@ -1,8 +1,8 @@
 #include "studies/findings.h"
 
 #include "base/text.h"
-#include "simulation/receivers/receivers.h"
-#include "simulation/receivers/trace_columns.h"
+#include "waves/probes/quantities.h"
+#include "waves/probes/receivers.h"
 
 namespace tetwave::internal {
 
@@ -36,7 +36,7 @@ std::string describe_shortfall(const std::vector<Finding> &findings,
                                const SimulationSetup<3> &setup, std::optional<double> tolerance,
                                bool has_shots) {
   const auto describe = [&](const Misfit &misfit) {
-    const std::string &quantity = quantity_names()[static_cast<std::size_t>(misfit.quantity)];
+    const std::string &quantity = kind_of(misfit.quantity).name;
     return describe_receiver(setup.receivers, misfit.receiver) +
            (setup.quantities.size() > 1 ? ", " + quantity : "") +
            (has_shots ? fmt::format(", in shot {}", misfit.shot + 1) : "");

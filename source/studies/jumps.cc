@@ -1,7 +1,7 @@
 #include "studies/jumps.h"
 
-#include "simulation/media/regions.h"
-#include "simulation/planning/survey.h"
+#include "simulation/setup/regions.h"
+#include "simulation/setup/survey.h"
 
 namespace tetwave::internal {
 

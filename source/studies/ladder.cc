@@ -1,7 +1,7 @@
 #include "studies/ladder.h"
 
 #include "simulation/boundaries/pml.h"
-#include "simulation/media/attenuation.h"
+#include "simulation/setup/quality.h"
 
 namespace tetwave::internal {
 

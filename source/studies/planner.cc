@@ -4,13 +4,13 @@
 #include "operators/step_levels.h"
 #include "simulation/boundaries/boundary_map.h"
 #include "simulation/checks/round_off.h"
-#include "simulation/footprint.h"
-#include "simulation/media/regions.h"
 #include "simulation/planning/fineness.h"
-#include "simulation/receivers/receivers.h"
-#include "simulation/stepper.h"
+#include "simulation/setup/footprint.h"
+#include "simulation/setup/regions.h"
 #include "space/point_fits.h"
 #include "studies/time_choice.h"
+#include "waves/probes/receivers.h"
+#include "waves/scheme.h"
 
 #include <tetwave/simulation/simulation.h>
 

@@ -1,7 +1,7 @@
 #include "studies/surface_points.h"
 
 #include "base/errors.h"
-#include "simulation/media/regions.h"
+#include "simulation/setup/regions.h"
 #include "space/heights.h"
 
 namespace tetwave::internal {

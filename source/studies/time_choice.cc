@@ -3,8 +3,8 @@
 #include "operators/step_levels.h"
 #include "simulation/boundaries/boundary_map.h"
 #include "simulation/correction.h"
-#include "simulation/receivers/trace_columns.h"
-#include "simulation/stepper.h"
+#include "waves/probes/quantities.h"
+#include "waves/scheme.h"
 
 namespace tetwave::internal {
 

@@ -3,7 +3,7 @@
 #include "base/bytes.h"
 #include "base/text.h"
 #include "simulation/boundaries/boundary_map.h"
-#include "simulation/media/regions.h"
+#include "simulation/setup/regions.h"
 
 namespace tetwave::internal {
 

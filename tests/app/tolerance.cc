@@ -1,7 +1,7 @@
 #include <support/simulations.h>
 
 #include <dispersion/error_law.h>
-#include <simulation/sources/free_space.h>
+#include <simulation/setup/free_space.h>
 #include <tetwave/simulation/planning.h>
 
 #include <random>

@@ -47,6 +47,9 @@ Tasks public_tasks(const std::string &mesh_file, const Method<3> &method,
 
 internal::Json time_analysis();
 
+/// Rows for transfers between meshes, and the rate of WaveStepper over that of Simulation.
+internal::Json time_open_stepper();
+
 /// The rate of leap-frog steps in single precision, over that in double.
 internal::Json time_precisions(const std::string &mesh_file, const Method<3> &method, bool elastic);
 

@@ -26,12 +26,14 @@ int main(int argc, char **argv) try {
   product->add_flag("--public", with_public, "Add WaveOperator, WaveStepper and MatrixFree");
   product->add_flag("--single", single, "Only compare steps in single and double precision");
   app.add_subcommand("analysis", "The dispersion analysis");
+  const CLI::App *open = app.add_subcommand("stepper", "WaveStepper's features, and transfers");
   CLI11_PARSE(app, argc, argv);
 
   argc = 1; // deal.II would hand our options to Kokkos
   const dealii::Utilities::MPI::MPI_InitFinalize mpi(argc, argv, 1);
   const internal::SerialBlas serial;
-  std::cout << (single ? benchmark::time_precisions(mesh, method, elastic)
+  std::cout << (single           ? benchmark::time_precisions(mesh, method, elastic)
+                : open->parsed() ? benchmark::time_open_stepper()
                 : product->parsed()
                     ? benchmark::time_operator(mesh, method, elastic, !alone, with_public)
                     : benchmark::time_analysis())

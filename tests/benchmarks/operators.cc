@@ -2,9 +2,9 @@
 
 #include <operators/assembled_operator.h>
 #include <operators/kernels/tables.h>
-#include <simulation/problem.h>
-#include <simulation/stepper.h>
+#include <simulation/setup_equation.h>
 #include <tetwave/simulation/simulation.h>
+#include <waves/propagator.h>
 
 #include <deal.II/lac/sparse_matrix.h>
 #include <deal.II/lac/trilinos_vector.h>
@@ -17,8 +17,8 @@ namespace {
 
 /// The same matrix in Trilinos's and in deal.II's own format, with nodes as the cells touch them.
 struct Assembled {
-  explicit Assembled(const Space &space) {
-    assemble_stiffness(space, trilinos);
+  explicit Assembled(const Model &model) {
+    assemble_stiffness(model, trilinos);
     const Epetra_CrsMatrix &rows = trilinos.trilinos_matrix();
     std::vector<std::vector<dealii::types::global_dof_index>> columns(trilinos.m());
     for (int row = 0; row < rows.NumMyRows(); ++row)
@@ -31,7 +31,7 @@ struct Assembled {
     x.reinit(trilinos.m());
     x = 1;
     y = x;
-    trilinos_x.reinit(trilinos.locally_owned_range_indices(), space.part.comm);
+    trilinos_x.reinit(trilinos.locally_owned_range_indices(), model.part.comm);
     trilinos_x = 1;
     trilinos_y = trilinos_x;
   }
@@ -46,18 +46,18 @@ struct Assembled {
 };
 
 /// For one application: the multiply-adds, and the bytes if each array is passed over once.
-std::pair<double, double> count_work(const Space &space) {
-  const std::size_t m = space.n_components;
-  const std::size_t n = space.layout.nodes_per_cell;
-  const auto cells = static_cast<double>(space.part.n_owned);
-  const auto nodes = static_cast<double>(space.layout.n_nodes);
+std::pair<double, double> count_work(const Model &model) {
+  const std::size_t m = model.n_components;
+  const std::size_t n = model.layout.nodes_per_cell;
+  const auto cells = static_cast<double>(model.part.n_owned);
+  const auto nodes = static_cast<double>(model.layout.n_nodes);
   const auto of_law = [&](const Law &law, std::size_t n_changed) {
     return m == 1 ? 9 * law.n_points : 39 * law.n_points + 18 * n_changed;
   };
   const double vectors =
       nodes * static_cast<double>(8 + 24 * m); // x, the mass, and out read and written
-  if (!space.method.is_mass_lumped()) {
-    const DgKernel k = make_dg_kernel(space.method, {m}, space.layout.lanes);
+  if (!model.method.is_mass_lumped()) {
+    const DgKernel k = make_dg_kernel(model.method, {m}, model.layout.lanes);
     const std::size_t products =
         2 * std::get<0>(k.gradient.values).size() + std::get<0>(k.values.values).size() +
         std::get<0>(k.tractions.values).size() + std::get<0>(k.lift.values).size() +
@@ -72,7 +72,7 @@ std::pair<double, double> count_work(const Space &space) {
     return {blocks * static_cast<double>(m * m),
             with_sums + blocks * static_cast<double>(4 + 8 * m * m)};
   }
-  const LumpedKernel k = make_lumped_kernel(space.method, {m});
+  const LumpedKernel k = make_lumped_kernel(model.method, {m});
   return {cells * static_cast<double>(m * (std::get<0>(k.gradient.values).size() +
                                            std::get<0>(k.divergence.values).size() + 4 * n) +
                                       of_law(k.law, n)),
@@ -80,11 +80,11 @@ std::pair<double, double> count_work(const Space &space) {
 }
 
 /// The lumped kernel with its arithmetic taken out.
-double gather_and_scatter_seconds(const Space &space, const Field &x) {
+double gather_and_scatter_seconds(const Model &model, const Field &x) {
   LumpedKernel empty;
-  empty.n_nodes = space.layout.nodes_per_cell;
-  empty.law.n_components = space.n_components;
-  const NodeLayout &layout = space.layout;
+  empty.n_nodes = model.layout.nodes_per_cell;
+  empty.law.n_components = model.n_components;
+  const NodeLayout &layout = model.layout;
   const Field coefficients(layout.cell_in_slot.size() * empty.law.n_rows());
   Field scratch(layout.lanes * empty.n_scratch_rows());
   Field sums(x.size());
@@ -127,22 +127,25 @@ Json time_operator(const std::string &mesh_file, const Method<3> &method, bool e
       elastic ? Material<3>::elastic(1, 2, 1) : Material<3>::acoustic(1, 1);
   setup.materials = {material};
   setup.n_threads = 1;
-  const Problem problem(SimulationMesh<3>::from_gmsh(mesh_file), setup);
-  const Space &space = problem.space;
-  const auto op = problem.make_operator<double>(setup.operator_kind);
-  const Field x = space.noise_field<double>();
+  const Equation equation = equation_of(
+      {std::make_shared<MeshPart>(SimulationMesh<3>::from_gmsh(mesh_file).data()), {}}, setup);
+  const Model &model = *equation.model;
+  const auto op = make_matrix_free_operator<double>(model);
+  const Field x = model.noise_field<double>();
   Field y(x.size());
-  Stepper<double> stepper(space, *op, 0);
-  stepper.set_step(1e-6, 0, {}, problem.sponge);
-  stepper.current = x;
+  StepRequest request;
+  request.largest_eigenvalue = 1;
+  const auto stepper = Propagator::make(equation, request);
+  stepper->start(1e-6);
+  stepper->set_fields(x, {}, 0);
 
   std::vector<std::function<void()>> tasks{[&] {
                                              op->apply(x.data(), {y.data(), x.data()});
                                            },
-                                           [&] { stepper.advance(); }};
+                                           [&] { stepper->advance(); }};
   std::optional<Assembled> matrix;
   if (compare) {
-    matrix.emplace(space);
+    matrix.emplace(model);
     tasks.emplace_back([&] { matrix->trilinos.vmult(matrix->trilinos_y, matrix->trilinos_x); });
     tasks.emplace_back([&] { matrix->native.vmult(matrix->y, matrix->x); });
   }
@@ -151,22 +154,22 @@ Json time_operator(const std::string &mesh_file, const Method<3> &method, bool e
   for (const auto &task : of_public)
     tasks.push_back(task.second);
   const std::vector<double> seconds = median_seconds(tasks, with_public ? 21 : 9);
-  const auto [multiply_adds, bytes] = count_work(space);
+  const auto [multiply_adds, bytes] = count_work(model);
   const double peak = multiply_adds_per_second();
   const double bandwidth = bytes_per_second();
   Json result{{"method", method.name()},
               {"model", elastic ? "elastic" : "acoustic"},
               {"instructions", kernels<double>().instruction_set},
-              {"cells", space.part.n_global},
-              {"unknowns", space.n_components * space.layout.n_global},
-              {"ns_per_cell", 1e9 * seconds[0] / space.part.n_global},
-              {"step_over_applications", seconds[1] / (stepper.scheme.n_stages() * seconds[0])},
+              {"cells", model.part.n_global},
+              {"unknowns", model.n_components * model.layout.n_global},
+              {"ns_per_cell", 1e9 * seconds[0] / model.part.n_global},
+              {"step_over_applications", seconds[1] / (stepper->series.n_stages() * seconds[0])},
               {"peak_multiply_adds", peak},
               {"share_of_peak", multiply_adds / seconds[0] / peak},
               {"bandwidth", bandwidth},
               {"share_of_bandwidth", bytes / seconds[0] / bandwidth}};
   if (method.is_mass_lumped() && method.n_dofs_per_cell() > 4)
-    result["share_in_gather_and_scatter"] = gather_and_scatter_seconds(space, x) / seconds[0];
+    result["share_in_gather_and_scatter"] = gather_and_scatter_seconds(model, x) / seconds[0];
   if (compare)
     result.update({{"over_trilinos", seconds[2] / seconds[0]},
                    {"over_dealii", seconds[3] / seconds[0]},

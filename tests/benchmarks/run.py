@@ -46,6 +46,10 @@ def plugin() -> Iterator[Result]:
     yield measure("operator", mesh_for("ML3n32", 1e6 / 3), "ML3n32", "--public", "--elastic")
 
 
+def stepper() -> Iterator[Result]:
+    yield from measure("stepper")["rows"]
+
+
 def precision() -> Iterator[Result]:
     for method in ("ML2n15", "ML3n32", "ML4n65", "DG3a"):
         yield measure("operator", mesh_for(method, 1e6), method, "--single")
@@ -112,6 +116,7 @@ BENCHMARKS: dict[str, Callable[[], Iterator[Result]]] = {
     "operators": lambda: operators_of(list(UNKNOWNS_PER_CELL)[:4]),
     "other-operators": lambda: operators_of(list(UNKNOWNS_PER_CELL)[4:]),
     "plugin": plugin,
+    "stepper": stepper,
     "analysis": analysis,
     "sizes": sizes,
     "cores": cores,

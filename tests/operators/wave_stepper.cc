@@ -6,7 +6,6 @@
 
 #include <boost/archive/iterators/binary_from_base64.hpp>
 #include <boost/archive/iterators/transform_width.hpp>
-#include <deal.II/fe/fe_nothing.h>
 #include <deal.II/fe/fe_q.h>
 #include <deal.II/grid/grid_generator.h>
 #include <deal.II/multigrid/mg_transfer_global_coarsening.h>
@@ -337,12 +336,6 @@ TEST(WaveStepper, RefusesAChangedMaterialAndNamesOtherMisfits) {
   EXPECT_GT(Stepper(op).step(), 0);
   speed = 2;
   EXPECT_TRUE(refuses([&] { Stepper{op}; }, "make a new WaveOperator"));
-
-  DoFHandler<3> partly(*box.triangulation);
-  partly.begin_active()->set_active_fe_index(1);
-  partly.distribute_dofs(
-      hp::FECollection<3>(box.handler.get_fe(), FE_Nothing<3>(internal::reference_simplex<3>())));
-  EXPECT_TRUE(refuses([&] { WaveOperator<3>(partly, materials); }, "FE_Nothing"));
 
   Triangulation<3> cube;
   GridGenerator::hyper_cube(cube);

@@ -1,6 +1,7 @@
 #include <support/simulations.h>
 
-#include <simulation/problem.h>
+#include <simulation/setup_equation.h>
+#include <waves/acceleration.h>
 
 #include <hwy/targets.h>
 
@@ -19,16 +20,16 @@ Material<3> graded_material(bool elastic, const Coordinates<3> &x) {
 /// L applied to the same noise, in the global order of the unknowns.
 std::vector<double> image_of_noise(const Mesh &mesh, SimulationSetup<3> setup, OperatorKind kind) {
   setup.operator_kind = kind;
-  const Problem problem(mesh, setup);
-  const Space &space = problem.space;
-  const Field x = space.noise_field<double>();
+  const Equation equation = equation_of({std::make_shared<MeshPart>(mesh.data()), {}}, setup);
+  const Model &model = *equation.model;
+  const Field x = model.noise_field<double>();
   Field y(x.size());
-  problem.make_operator<double>(kind)->apply(x.data(), {y.data(), x.data()});
-  std::vector<double> ordered(space.n_components * space.layout.n_global);
-  for (std::size_t node = 0; node < space.layout.n_nodes; ++node)
-    for (std::size_t a = 0; a < space.n_components && space.layout.owns(node); ++a)
-      ordered[space.n_components * space.layout.global_index[node] + a] =
-          y[a * space.layout.stride + node];
+  Acceleration<double>(equation, {}, nullptr).apply(x.data(), {y.data(), x.data()});
+  std::vector<double> ordered(model.n_components * model.layout.n_global);
+  for (std::size_t node = 0; node < model.layout.n_nodes; ++node)
+    for (std::size_t a = 0; a < model.n_components && model.layout.owns(node); ++a)
+      ordered[model.n_components * model.layout.global_index[node] + a] =
+          y[a * model.layout.stride + node];
   return ordered;
 }
 

@@ -1,6 +1,6 @@
 #include <support/media.h>
 
-#include <simulation/sources/free_space.h>
+#include <simulation/setup/free_space.h>
 
 namespace tetwave::test {
 namespace {

@@ -1,6 +1,6 @@
 #include <support/simulations.h>
 
-#include <simulation/sources/wavelet_data.h>
+#include <waves/wavelets/wavelet_data.h>
 
 #include <random>
 

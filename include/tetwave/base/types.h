@@ -15,4 +15,12 @@ using Coordinates = std::array<double, static_cast<std::size_t>(dim)>;
 /// Told of a long computation's stage and of the fraction of that stage that is done.
 using Progress = std::function<void(const std::string &stage, double fraction)>;
 
+/// The numbers in which a field is stepped.
+enum class Precision {
+  double_precision,
+  /// Faster, and half the memory. Not for the assembled operator. Where its round-off would show, a
+  /// run takes double precision all the same, and warns.
+  single_precision
+};
+
 } // namespace tetwave

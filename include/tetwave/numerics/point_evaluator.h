@@ -11,7 +11,8 @@ namespace tetwave {
 ///
 /// It takes the place of `VectorTools::point_value()` and `create_point_source_vector()`, which on
 /// deal.II 9.4 find wrong cells. The points are located once, so each later use is cheap. A point
-/// on the border of several cells gets their mean.
+/// on the border of several cells gets the mean of those in which the component is not
+/// `FE_Nothing`.
 ///
 /// @code
 /// const tetwave::PointEvaluator<3> points(dof_handler, {source, receiver});
@@ -19,8 +20,8 @@ namespace tetwave {
 /// const double heard = points.values(solution)[1][0];
 /// @endcode
 ///
-/// Vectors are `Vector<double>` on one rank, or `LinearAlgebra::distributed::Vector<double>`; they
-/// need no ghosts. Every function is collective, with the same arguments and results on all ranks.
+/// Vectors are those of WaveOperator, and need no ghosts. Every function is collective, with the
+/// same arguments and results on all ranks, and is for one thread at a time.
 template <int dim>
 class PointEvaluator {
 public:
@@ -35,13 +36,13 @@ public:
   /// The values of a field, by point and then component.
   template <typename VectorType>
   std::vector<dealii::Vector<double>> values(const VectorType &field) const {
-    return evaluate(internal::entries(field)).first;
+    return values_of(internal::entries(field));
   }
 
   /// The gradients of a field, by point and then component.
   template <typename VectorType>
   std::vector<std::vector<dealii::Tensor<1, dim>>> gradients(const VectorType &field) const {
-    return evaluate(internal::entries(field)).second;
+    return gradients_of(internal::entries(field));
   }
 
   /// Adds `force[a] w_a + moment[a] . grad w_a` to the entry of each shape function w.
@@ -52,12 +53,13 @@ public:
   template <typename VectorType>
   void add_source(VectorType &load, std::size_t point, const std::vector<double> &force,
                   const std::vector<dealii::Tensor<1, dim>> &moment = {}) const {
-    add(internal::writable_entries(load), point, force, moment);
+    internal::change_entries(load, [&](const auto &values) { add(values, point, force, moment); });
   }
 
 private:
-  std::pair<std::vector<dealii::Vector<double>>, std::vector<std::vector<dealii::Tensor<1, dim>>>>
-  evaluate(const internal::ConstEntries &field) const;
+  std::vector<dealii::Vector<double>> values_of(const internal::ConstEntries &field) const;
+  std::vector<std::vector<dealii::Tensor<1, dim>>>
+  gradients_of(const internal::ConstEntries &field) const;
   void add(const internal::Entries &load, std::size_t point, const std::vector<double> &force,
            const std::vector<dealii::Tensor<1, dim>> &moment) const;
 

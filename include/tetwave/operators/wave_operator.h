@@ -9,11 +9,13 @@
 #include <deal.II/fe/mapping.h>
 #include <deal.II/lac/affine_constraints.h>
 
+#include <optional>
 #include <set>
 
 namespace tetwave {
 
 namespace internal {
+template <int dim>
 class DofOperator;
 }
 
@@ -34,7 +36,12 @@ class DofOperator;
 /// The element is FE_SimplexMassLumped, or FE_SimplexOrthogonalDG, which gives SIPDG. For an
 /// elastic material it is an `FESystem` of `dim` of them, or FE_SimplexMassLumpedVector. The
 /// triangulation may be serial, shared or fully distributed. Vectors are `Vector<double>` on one
-/// rank, or `LinearAlgebra::distributed::Vector<double>`; they need no ghosts.
+/// rank, `LinearAlgebra::distributed::Vector<double>`, or the `MPI::Vector` of Trilinos or PETSc;
+/// they need no ghosts.
+///
+/// In a larger system, AdditionalData::first_component says which components are the field. Cells
+/// on which those are `FE_Nothing` are left out, and the faces towards them have the boundary id
+/// `numbers::internal_face_boundary_id`. The rows and columns of all other unknowns are zero.
 ///
 /// With constraints u = C u + g, the matrices are C'AC and C'MC, with ones on the diagonal of
 /// constrained rows. Only WaveStepper heeds g. All but vmult() needs C'MC to be diagonal, so each
@@ -56,6 +63,17 @@ public:
     Penalty penalty = Penalty::sharp;
     /// The threads of each rank; 0 takes deal.II's `MultithreadInfo::n_threads()`.
     unsigned n_threads = 0;
+    /// Where the field begins among the element's components. If it is not set, the field is all of
+    /// them.
+    std::optional<unsigned> first_component = {};
+    /// For Material::fluid() beside solids: the component of the potential chi, which gives the
+    /// pressure -chi'' and the displacement grad(chi) / density. It must be `FE_Nothing` in solid
+    /// cells, as the displacement must in fluid ones. In a fluid, a Dirichlet face is a free
+    /// surface and any other is rigid. Such an operator serves WaveStepper, but has no products.
+    std::optional<unsigned> potential_component = {};
+    /// The ones in the constrained rows of A and M give A x = lambda M x the false eigenvalue 1.
+    /// With this, the ones of M become 1 / largest_eigenvalue(), which puts it above all true ones.
+    bool shift_constrained_rows = false;
   };
 
   /// M^-1 A as a matrix, for `linear_operator()` and eigenvalue solvers.
@@ -102,11 +120,16 @@ public:
   void initialize_dof_vector(internal::DistributedVector &vector) const {
     vector.reinit(partitioner);
   }
+  /// Gives a vector of Trilinos or PETSc the owned unknowns.
+  template <typename VectorType, typename = internal::IfWrapped<VectorType>>
+  void initialize_dof_vector(VectorType &vector) const {
+    vector.reinit(partitioner->locally_owned_range(), partitioner->get_mpi_communicator());
+  }
 
   /// dst = A src
   template <typename VectorType>
   void vmult(VectorType &dst, const VectorType &src) const {
-    apply(Product::stiffness, internal::writable_entries(dst), internal::entries(src));
+    multiply(Product::stiffness, dst, src);
   }
 
   /// The same as vmult(), since A is symmetric.
@@ -121,7 +144,7 @@ public:
   /// dst = M^-1 src, which may be one vector. The result meets the homogeneous constraints.
   template <typename VectorType>
   void apply_inverse_mass(VectorType &dst, const VectorType &src) const {
-    apply(Product::inverse_mass, internal::writable_entries(dst), internal::entries(src));
+    multiply(Product::inverse_mass, dst, src);
   }
 
   /// Sizes and fills a vector. Where DG cells are curved or their inertia varies, M has blocks
@@ -129,7 +152,26 @@ public:
   template <typename VectorType>
   void get_mass_diagonal(VectorType &diagonal) const {
     initialize_dof_vector(diagonal);
-    fill_mass_diagonal(internal::writable_entries(diagonal));
+    internal::change_entries(diagonal, [&](const auto &values) { fill_mass_diagonal(values); });
+  }
+
+  /// Sizes a vector and fills it with the diagonal of A. The first call of this or the next two
+  /// functions costs as much as assembling A.
+  template <typename VectorType>
+  void get_diagonal(VectorType &diagonal) const {
+    initialize_dof_vector(diagonal);
+    internal::change_entries(diagonal, [&](const auto &values) { fill_diagonal(values); });
+  }
+
+  /// An entry on the diagonal of A, which lets `PreconditionChebyshev` set itself up on one rank.
+  /// On several, give that the inverse of get_diagonal().
+  double el(size_type row, size_type column) const;
+
+  /// dst = relaxation * src over the diagonal of A, for `PreconditionJacobi`.
+  template <typename VectorType>
+  void precondition_Jacobi(VectorType &dst, const VectorType &src, double relaxation = 1) const {
+    multiply(Product::inverse_diagonal, dst, src);
+    dst *= relaxation;
   }
 
   /// An estimate of the largest eigenvalue of M^-1 A, enlarged by 0.5%. The first call costs about
@@ -140,20 +182,26 @@ public:
   double stable_step(unsigned time_order = 0) const;
 
   /// For the library's own use.
-  const std::shared_ptr<internal::DofOperator> &data() const { return self; }
+  const std::shared_ptr<internal::DofOperator<dim>> &data() const { return self; }
 
 private:
   WaveOperator(const dealii::Mapping<dim> *mapping, const dealii::DoFHandler<dim> &dof_handler,
                const dealii::AffineConstraints<double> &constraints,
                const MaterialMap<dim> &materials, const AdditionalData &data);
 
-  enum class Product { stiffness, inverse_mass, both, both_transposed };
+  enum class Product { stiffness, inverse_mass, inverse_diagonal, both, both_transposed };
 
+  template <typename VectorType>
+  void multiply(Product product, VectorType &dst, const VectorType &src) const {
+    internal::change_entries(
+        dst, [&](const auto &values) { apply(product, values, internal::entries(src)); });
+  }
   void apply(Product product, const internal::Entries &dst,
              const internal::ConstEntries &src) const;
   void fill_mass_diagonal(const internal::Entries &diagonal) const;
+  void fill_diagonal(const internal::Entries &diagonal) const;
 
-  std::shared_ptr<internal::DofOperator> self;
+  std::shared_ptr<internal::DofOperator<dim>> self;
   std::shared_ptr<const dealii::Utilities::MPI::Partitioner> partitioner;
 };
 
@@ -173,12 +221,12 @@ public:
 
   template <typename VectorType>
   void vmult(VectorType &dst, const VectorType &src) const {
-    op.apply(Product::both, internal::writable_entries(dst), internal::entries(src));
+    op.multiply(Product::both, dst, src);
   }
 
   template <typename VectorType>
   void Tvmult(VectorType &dst, const VectorType &src) const {
-    op.apply(Product::both_transposed, internal::writable_entries(dst), internal::entries(src));
+    op.multiply(Product::both_transposed, dst, src);
   }
 
 private:

@@ -33,7 +33,8 @@ public:
   /// An isotropic solid. u is the displacement, as in the other elastic materials.
   static Material elastic(double density, double p_speed, double s_speed);
 
-  /// A fluid among elastic materials. Only Simulation takes it, with a mass-lumped element.
+  /// A fluid among elastic materials. Simulation and WaveStepper take it, with a mass-lumped
+  /// element.
   static Material fluid(double density, double speed);
 
   /// Transversely isotropic about the vertical, from the vertical speeds and Thomsen's parameters.
@@ -44,7 +45,8 @@ public:
   static Material anisotropic(double density, const VoigtMatrix &stiffness);
 
   /// Any symmetric positive semi-definite C for one to `dim` components, row by row in the
-  /// indices (a, i) and (b, j) of stiffness(). The solver does not take these.
+  /// indices (a, i) and (b, j) of stiffness(). WaveOperator takes those with one component and a
+  /// definite C, which is an anisotropic scalar law.
   static Material general(unsigned n_components, double inertia,
                           const std::vector<double> &stiffness);
 

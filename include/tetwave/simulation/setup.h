@@ -5,17 +5,10 @@
 
 #include <tetwave/physics/material.h>
 #include <tetwave/physics/method.h>
-#include <tetwave/simulation/wavelet.h>
+#include <tetwave/physics/quality.h>
+#include <tetwave/simulation/points.h>
 
 namespace tetwave {
-
-/// The quality factors of P and S waves, from 3 up.
-struct Quality {
-  /// 0 means that pure compression loses nothing.
-  double p = 0;
-  /// 0 means that shear loses nothing. Fluids and acoustic materials do not use it.
-  double s = 0;
-};
 
 /// The material of the cells that have all of `tags`. The region with the most such tags wins, so
 /// one without tags serves all other cells.
@@ -50,16 +43,6 @@ struct MaterialRegion {
   std::function<Quality(const Coordinates<dim> &)> quality = {};
 };
 
-/// How the quality factors are kept constant.
-struct AttenuationSettings {
-  /// 0 takes 0.4 of the band's upper end: the peak frequency of a Ricker wavelet.
-  double reference_frequency = 0;
-  /// Zeros take the sources' highest frequency and a 25th of it.
-  std::array<double, 2> band{};
-  /// The relative error that Q may have in the band. A smaller one costs time and memory.
-  double error = 0.02;
-};
-
 /// What holds on a boundary face.
 enum class Boundary {
   neumann,
@@ -88,49 +71,6 @@ struct Boundaries {
   double pml_refinement = 1;
 };
 
-/// The right-hand side wavelet(t) (force_a delta - moment_ai d_i delta) for component a. The
-/// strength of a pressure source is force[0].
-template <int dim>
-struct Source {
-  Coordinates<dim> position{};
-  Coordinates<dim> force{};
-  std::array<Coordinates<dim>, dim> moment{};
-  Wavelet wavelet;
-  /// In a Material::fluid(), the strength of a pressure source as it is in an acoustic material.
-  double pressure = 0;
-  /// Whether it is one of many points that stand for a fault or a surface. Receivers may then be
-  /// near it, and only a sample of such points is checked.
-  bool is_part = false;
-};
-
-constexpr std::size_t max_receivers = 1'000'000;
-
-/// A point at which a trace is recorded.
-template <int dim>
-struct Receiver {
-  std::string name;
-  Coordinates<dim> position{};
-  /// For Quantity::fibre_strain: the two or more corners of the piece of fibre that it measures.
-  std::vector<Coordinates<dim>> gauge = std::vector<Coordinates<dim>>(0); // {} can crash GCC 12
-};
-
-/// What receivers record. The last three are only for solids.
-enum class Quantity {
-  /// The pressure in acoustic materials, and the displacement in all others.
-  field,
-  displacement,
-  velocity,
-  acceleration,
-  /// In a solid, minus the mean normal stress.
-  pressure,
-  /// xx, yy, zz, xy, xz and yz of the tensor, whose shear is half the engineer's.
-  strain,
-  /// Half the curl of the displacement.
-  rotation,
-  /// The mean strain along the receiver's gauge.
-  fibre_strain
-};
-
 /// A field's components at a point; pressure is the first.
 template <int dim>
 using FieldFunction = std::function<Coordinates<dim>(const Coordinates<dim> &)>;
@@ -139,13 +79,6 @@ enum class OperatorKind {
   matrix_free,
   /// A Trilinos matrix: the reference.
   assembled
-};
-
-enum class Precision {
-  double_precision,
-  /// Faster, and half the memory. Not for the assembled operator. Where its round-off would show in
-  /// the traces, a Simulation takes double precision all the same, and warns.
-  single_precision
 };
 
 /// How far a simulation runs, and by which steps.

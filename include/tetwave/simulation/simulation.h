@@ -7,13 +7,6 @@
 
 namespace tetwave {
 
-/// What the receivers have recorded.
-struct Traces {
-  std::vector<double> times;
-  /// By time, then receiver, then quantity, then component.
-  std::vector<double> values;
-};
-
 /// What the dispersion analysis expects in the bulk of one region of the mesh.
 struct PredictedError {
   /// The tags of the region.
@@ -121,6 +114,13 @@ public:
   /// are zero. It must not outlive the simulation.
   std::function<std::vector<double>()> sampler(const std::vector<Coordinates<dim>> &points) const;
 
+  /// The field at time(), by point and then component, at points that may differ between ranks. In
+  /// a fluid it is the displacement. A point outside the mesh and its layer is an InputError.
+  /// get_solution() fills a vector of your DoFHandler from it.
+  std::vector<double> field_at(const std::vector<Coordinates<dim>> &points) const;
+  /// The same for its derivative in time. That costs one step less than the order in time.
+  std::vector<double> velocity_at(const std::vector<Coordinates<dim>> &points) const;
+
   /// The samples up to time(), on every rank. Corrected ones stop a few steps earlier.
   Traces traces() const;
   /// The same with values on one rank alone, which spares the others' memory.
@@ -149,7 +149,9 @@ public:
                        const std::map<std::string, std::string> &labels) const;
   void save_checkpoint(const std::filesystem::path &file) const { save_checkpoint(file, {}); }
   /// Goes on from a checkpoint of the same problem, with its step. The number of ranks and threads,
-  /// the operator and the end time may differ; anything else, or damage, is an InputError.
+  /// the operator and the end time may differ; anything else, or damage, is an InputError. It takes
+  /// the checkpoint's own layer, fit of Q and local steps, if this release would choose others. If
+  /// your mesh may come out otherwise too, take SimulationMesh::from_checkpoint().
   void load_checkpoint(const std::filesystem::path &file);
 
 private:

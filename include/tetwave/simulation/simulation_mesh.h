@@ -65,6 +65,11 @@ public:
   static SimulationMesh from_triangulation(const dealii::Triangulation<dim, dim> &triangulation,
                                            MPI_Comm comm = MPI_COMM_WORLD);
 
+  /// The mesh of the Simulation that saved a checkpoint, without its layer. Release 1.4 and earlier
+  /// did not store it, which is an InputError.
+  static SimulationMesh from_checkpoint(const std::filesystem::path &file,
+                                        MPI_Comm comm = MPI_COMM_WORLD);
+
   std::uint64_t n_cells() const;
   /// What users should be told of how the mesh was read.
   const std::vector<std::string> &notes() const;

@@ -3,10 +3,10 @@
 #include "base/parallel.h"
 #include "dispersion/resolution.h"
 #include "physics/penalty.h"
-#include "simulation/footprint.h"
 #include "simulation/planning/misfit_model.h"
-#include "simulation/problem.h"
-#include "simulation/stepper.h"
+#include "simulation/setup/footprint.h"
+#include "simulation/setup_equation.h"
+#include "waves/propagator.h"
 
 namespace tetwave::app {
 
@@ -70,33 +70,34 @@ Speed::Speed(const Method<3> &method, const Material<3> &material, double n_cell
       std::min({n_cells, 60000.0, 5e5 / (unknowns_per_cell(method) * material.n_components())});
   const unsigned n = std::max(2U, static_cast<unsigned>(std::cbrt(sample / 6)));
 
-  std::optional<Problem> problem;
-  std::shared_ptr<Operator<double>> op;
+  std::optional<Equation> equation;
+  std::unique_ptr<Propagator> propagator;
   const double to_make = seconds_of([&] {
-    problem.emplace(SimulationMesh<3>::box({0, 0, 0}, {1, 1, 1}, {n, n, n}, {}, MPI_COMM_SELF),
-                    setup);
-    op = problem->make_operator<double>(setup.operator_kind);
+    const auto mesh = SimulationMesh<3>::box({0, 0, 0}, {1, 1, 1}, {n, n, n}, {}, MPI_COMM_SELF);
+    StepRequest request;
+    request.largest_eigenvalue = 1; // the field stays at rest, so any will do
+    propagator =
+        Propagator::make(equation.emplace(equation_of({mesh.shared_data(), {}}, setup)), request);
   });
-  const Space &space = problem->space;
-  Stepper<double> stepper(space, *op, 0);
-  stepper.set_step(1e-30, 1, {}, problem->sponge);
+  const Model &model = propagator->model;
+  propagator->start(1);
   std::vector<double> times;
   for (double total = 0; total < 0.1 || times.size() < 5; total += times.back())
-    times.push_back(seconds_of([&] { stepper.advance(); }));
+    times.push_back(seconds_of([&] { propagator->advance(); }));
   std::sort(times.begin(), times.end());
-  per_step = times[times.size() / 2] / space.part.n_global;
+  per_step = times[times.size() / 2] / model.part.n_global;
 
   constexpr double applications_for_the_step = 80;
   this->setup =
-      to_make / space.part.n_global + applications_for_the_step * per_step / method.degree();
+      to_make / model.part.n_global + applications_for_the_step * per_step / method.degree();
   if (!method.is_mass_lumped()) {
     const PenaltyRule rule(method.degree(), method.penalty(), 3);
     constexpr unsigned n_trials = 24;
     const auto compute_penalties = [&] {
       for (unsigned cell = 0; cell < n_trials; ++cell)
-        rule.on_cell(space.part.cell(cell), {material, {}});
+        rule.on_cell(model.part.cell(cell), {material, {}});
     };
-    this->setup += seconds_of(compute_penalties) / (n_trials * space.n_threads);
+    this->setup += seconds_of(compute_penalties) / (n_trials * model.n_threads);
   }
 }
 

@@ -5,8 +5,8 @@
 #include "base/text.h"
 #include "dispersion/cell_shape.h"
 #include "mesh/vtu.h"
-#include "simulation/footprint.h"
-#include "simulation/media/regions.h"
+#include "simulation/setup/footprint.h"
+#include "simulation/setup/regions.h"
 
 #include <tetwave/simulation/simulation.h>
 

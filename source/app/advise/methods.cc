@@ -3,7 +3,7 @@
 #include "base/errors.h"
 #include "base/text.h"
 #include "physics/material_tensors.h"
-#include "simulation/footprint.h"
+#include "simulation/setup/footprint.h"
 
 namespace tetwave::app {
 

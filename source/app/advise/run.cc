@@ -5,7 +5,7 @@
 #include "app/input/model_keys.h"
 #include "app/output/folder_lock.h"
 #include "physics/material_tensors.h"
-#include "simulation/planning/survey.h"
+#include "simulation/setup/survey.h"
 #include "space/mesh_part.h"
 
 #include <tetwave/formats/mesh_files.h>

@@ -49,8 +49,8 @@ void declare_design(Parameters &parameters) {
 
 Search::Search(Parameters &parameters)
     : dim(parameters["Dimension"].integer(2, 3)),
-      condition(
-          static_cast<LumpingCondition>(parameters["Exactness"].choice({"weak", "classical"}))),
+      condition(parameters["Exactness"].named<LumpingCondition>(
+          {{"weak", LumpingCondition::weak}, {"classical", LumpingCondition::classical}})),
       time_limit(parameters["Search/Time limit"].number(0)),
       n_ranked(parameters["Ranking/Count"].integer(0, 1000)) {
   const Value &degree = parameters["Degree"];
@@ -62,8 +62,8 @@ Search::Search(Parameters &parameters)
     degree.fail("one degree is needed");
   options.n_starts = parameters["Search/Starts"].integer(1, 1'000'000);
   options.seed = parameters["Search/Seed"].integer(0, 1'000'000'000);
-  options.goal =
-      static_cast<DesignGoal>(parameters["Free parameters"].choice({"cost", "step", "error"}));
+  options.goal = parameters["Free parameters"].named<DesignGoal>(
+      {{"cost", DesignGoal::cost}, {"step", DesignGoal::step}, {"error", DesignGoal::error}});
   options.target_error = parameters["Ranking/Target error"].number(1e-8, 0.1);
   const Value &ratio = parameters["Ranking/Speed ratio"];
   options.speed_ratio = ratio.number() == 1 ? 1 : ratio.number(1.2, 100);

@@ -45,10 +45,10 @@ decltype(Study::cell) read_cell(Parameters &parameters) {
 
 AnalysisOptions read_options(Parameters &parameters) {
   AnalysisOptions options;
-  options.projection =
-      static_cast<Projection>(parameters["Analysis/Projection"].choice({"exact", "published"}));
-  options.matching =
-      static_cast<ModeMatching>(parameters["Analysis/Mode matching"].choice({"speed", "overlap"}));
+  options.projection = parameters["Analysis/Projection"].named<Projection>(
+      {{"exact", Projection::exact}, {"published", Projection::published}});
+  options.matching = parameters["Analysis/Mode matching"].named<ModeMatching>(
+      {{"speed", ModeMatching::speed}, {"overlap", ModeMatching::overlap}});
   options.wave = parameters["Analysis/Wave"].choice({"S", "P", "shear", "pressure"}) % 2 == 0
                      ? Wave::shear
                      : Wave::pressure;

@@ -9,11 +9,15 @@ namespace tetwave::app {
 using namespace internal;
 namespace {
 
-enum class Model { acoustic, elastic, vti, anisotropic };
-const std::vector<std::string> model_names{"acoustic", "elastic", "vti", "anisotropic"};
+enum class MaterialLaw { acoustic, elastic, vti, anisotropic };
+const std::vector<std::pair<std::string, MaterialLaw>> material_laws{
+    {"acoustic", MaterialLaw::acoustic},
+    {"elastic", MaterialLaw::elastic},
+    {"vti", MaterialLaw::vti},
+    {"anisotropic", MaterialLaw::anisotropic}};
 
-Model read_model(Parameters &parameters) {
-  return static_cast<Model>(parameters["Material/Model"].choice(model_names));
+MaterialLaw read_model(Parameters &parameters) {
+  return parameters["Material/Model"].named(material_laws);
 }
 
 template <int dim>
@@ -30,7 +34,7 @@ auto read_stiffness(const Value &value) {
 
 /// The defaults are those of a problem without units.
 void warn_of_defaults(Parameters &parameters) {
-  const Model model = read_model(parameters);
+  const MaterialLaw model = read_model(parameters);
   const auto is_large = [&](const std::string &key) {
     const auto entries = split_by_tag(parameters[key]);
     return std::any_of(entries.begin(), entries.end(), [](const auto &entry) {
@@ -45,20 +49,20 @@ void warn_of_defaults(Parameters &parameters) {
   const std::string p_speed = "Material/P wave speed";
   const std::string s_speed = "Material/S wave speed";
   const std::string density = "Material/Density";
-  if (model == Model::anisotropic) {
+  if (model == MaterialLaw::anisotropic) {
     for (const std::string &key : {p_speed, s_speed})
       parameters.warn_if_unused(key, "beside a Stiffness");
     if (!parameters.is_set(density) && is_large("Material/Stiffness"))
       warn(density, "Material/Stiffness");
     return;
   }
-  if (model == Model::acoustic && !parameters.is_set("Material/Model") &&
+  if (model == MaterialLaw::acoustic && !parameters.is_set("Material/Model") &&
       !parameters.is_default(s_speed))
     warn("Material/Model", s_speed);
-  if (model != Model::acoustic && parameters.is_default(s_speed) &&
+  if (model != MaterialLaw::acoustic && parameters.is_default(s_speed) &&
       (is_large(p_speed) || (!parameters.is_set(s_speed) && !parameters.is_default(p_speed))))
     warn(s_speed, p_speed);
-  if (model != Model::acoustic && !parameters.is_set(density) && is_large(p_speed))
+  if (model != MaterialLaw::acoustic && !parameters.is_set(density) && is_large(p_speed))
     warn(density, p_speed);
   if (!parameters.is_set(p_speed) && is_large(density))
     warn(p_speed, density);
@@ -108,13 +112,13 @@ MaterialRegion<3> read_region(Parameters &parameters,
                               const std::function<Value(const Value &)> &select, bool takes_fluids,
                               const MaterialFile &file, std::size_t region,
                               const std::string &where) {
-  const Model model = read_model(parameters);
+  const MaterialLaw model = read_model(parameters);
   const std::array<std::string, 7> keys{"Density",         "P wave speed",  "S wave speed",
                                         "Thomsen epsilon", "Thomsen delta", "Thomsen gamma",
                                         "Stiffness"};
   const std::size_t n_fields = std::array{2, 3, 6, 1}[static_cast<int>(model)];
   for (std::size_t k = 3; k < keys.size(); ++k)
-    if (model != (k < 6 ? Model::vti : Model::anisotropic) &&
+    if (model != (k < 6 ? MaterialLaw::vti : MaterialLaw::anisotropic) &&
         !parameters.is_default("Material/" + keys[k]))
       parameters["Material/" + keys[k]].fail("has no meaning for Model = {}",
                                              material_model(parameters));
@@ -126,7 +130,7 @@ MaterialRegion<3> read_region(Parameters &parameters,
     fields.emplace_back(value, file, region);
   }
   typename Material<dim>::VoigtMatrix stiffness{};
-  if (model == Model::anisotropic)
+  if (model == MaterialLaw::anisotropic)
     stiffness = read_stiffness<dim>(values.emplace_back(select(parameters["Material/Stiffness"])));
 
   const std::optional<double> modulus = takes_fluids ? modulus_of_fluid(stiffness) : std::nullopt;
@@ -138,16 +142,16 @@ MaterialRegion<3> read_region(Parameters &parameters,
     try {
       for (; k < fields.size(); ++k)
         v[k] = fields[k].at(x);
-      if (takes_fluids && v[2] == 0 && (model == Model::elastic || model == Model::vti))
+      if (takes_fluids && v[2] == 0 && (model == MaterialLaw::elastic || model == MaterialLaw::vti))
         return Material<3>::fluid(v[0], v[1]);
       if (modulus && v[0] > 0)
         return Material<3>::fluid(v[0], std::sqrt(*modulus / v[0]));
       switch (model) {
-      case Model::acoustic:
+      case MaterialLaw::acoustic:
         return in_space(Material<dim>::acoustic(v[0], v[1]));
-      case Model::elastic:
+      case MaterialLaw::elastic:
         return in_space(Material<dim>::elastic(v[0], v[1], v[2]));
-      case Model::vti:
+      case MaterialLaw::vti:
         return in_space(Material<dim>::vti(v[0], v[1], v[2], v[3], v[4], v[5]));
       default:
         return in_space(Material<dim>::anisotropic(v[0], stiffness));
@@ -207,7 +211,7 @@ void read_quality(const std::vector<ValueByTag> &both, const Tags &tags, std::si
 } // namespace
 
 unsigned n_components(Parameters &parameters) {
-  return read_model(parameters) == Model::acoustic ? 1 : 3;
+  return read_model(parameters) == MaterialLaw::acoustic ? 1 : 3;
 }
 
 void declare_material(Parameters &parameters, bool by_tag) {
@@ -279,7 +283,10 @@ AttenuationSettings read_attenuation(Parameters &parameters) {
 }
 
 std::string material_model(Parameters &parameters) {
-  return model_names[static_cast<int>(read_model(parameters))];
+  const MaterialLaw law = read_model(parameters);
+  return std::find_if(material_laws.begin(), material_laws.end(),
+                      [&](const auto &entry) { return entry.second == law; })
+      ->first;
 }
 
 Material<3> read_uniform_material(Parameters &parameters, unsigned dim) {

@@ -103,7 +103,10 @@ Geography read_geography(Parameters &parameters) {
   std::optional<Axes> axes;
   if (Value value = parameters["Coordinates/Axes"]; !value.empty()) {
     std::replace(value.text.begin(), value.text.end(), ',', ' ');
-    axes = static_cast<Axes>(value.choice({"east north up", "north east down", "enu", "ned"}) % 2);
+    axes = value.named<Axes>({{"east north up", Axes::east_north_up},
+                              {"north east down", Axes::north_east_down},
+                              {"enu", Axes::east_north_up},
+                              {"ned", Axes::north_east_down}});
   }
   const Value &crs = parameters["Coordinates/CRS"];
   const Geography geography = crs.blame([&] { return Geography(axes, unquote(crs.text)); });

@@ -4,6 +4,7 @@
 
 #include <tetwave/base/types.h>
 
+#include <algorithm>
 #include <filesystem>
 #include <vector>
 
@@ -52,6 +53,15 @@ struct Value {
 
   /// The position of the text among `choices`, in any letter case.
   std::size_t choice(const std::vector<std::string> &choices) const;
+
+  /// What goes with the text among named `choices`.
+  template <typename Result>
+  Result named(const std::vector<std::pair<std::string, Result>> &choices) const {
+    std::vector<std::string> all(choices.size());
+    std::transform(choices.begin(), choices.end(), all.begin(),
+                   [](const auto &entry) { return entry.first; });
+    return choices[choice(all)].second;
+  }
 
   /// Makes the text absolute, so that saved parameters work from anywhere.
   std::filesystem::path resolve_path();

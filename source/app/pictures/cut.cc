@@ -1,6 +1,6 @@
 #include "app/pictures/view.h"
 #include "simulation/boundaries/boundary_map.h"
-#include "simulation/media/regions.h"
+#include "simulation/setup/regions.h"
 
 namespace tetwave::app {
 
@@ -14,11 +14,11 @@ constexpr std::array<const char *, n_kinds> names{"", "interface", "reflecting",
 constexpr std::array<const char *, n_kinds> colours{"#555", "#333", "#000", "#D55E00", "#009E73"};
 
 /// For each face that the plane cuts: its kind, and both ends on the canvas.
-std::vector<double> segments_of(const Scene &scene, const View &view) {
-  const MeshPart &part = scene.mesh.data();
+std::vector<double> segments_of(const Subject &subject, const View &view) {
+  const MeshPart &part = subject.mesh.data();
   const Vec3 normal = view.axes.col(0).cross(view.axes.col(1));
-  const BoundaryMap boundary(part, scene.setup.boundaries,
-                             medium_of_regions(part, scene.setup.materials));
+  const BoundaryMap boundary(part, subject.setup.boundaries,
+                             medium_of_regions(part, subject.setup.materials));
   std::vector<double> numbers;
   for (std::uint32_t side = 0; side < part.other_side.size(); ++side) {
     const std::uint32_t other = part.other_side[side];
@@ -52,8 +52,8 @@ std::vector<double> segments_of(const Scene &scene, const View &view) {
 
 } // namespace
 
-Cut::Cut(const Scene &scene, const View &section) {
-  const std::vector<double> numbers = segments_of(scene, section);
+Cut::Cut(const Subject &subject, const View &section) {
+  const std::vector<double> numbers = segments_of(subject, section);
   std::array<std::string, n_kinds> paths;
   for (std::size_t i = 0; i < numbers.size(); i += 5)
     paths[static_cast<std::size_t>(numbers[i])] +=
@@ -78,7 +78,7 @@ Cut::Cut(const Scene &scene, const View &section) {
   }
 }
 
-Figure draw_model(const Scene &scene, const View &section, const Cut &cut) {
+Figure draw_model(const Subject &subject, const View &section, const Cut &cut) {
   double low = std::numeric_limits<double>::infinity();
   double high = 0;
   for (const std::optional<double> &speed : section.speeds)
@@ -96,7 +96,7 @@ Figure draw_model(const Scene &scene, const View &section, const Cut &cut) {
                                    varies || high == 0 ? "" : fmt::format(" ({:.4g})", high),
                                    cut.cells.empty() ? "" : " and cells", section.title),
                        canvas.image(raster, raster.height()) + cut.cells + cut.outlines +
-                           section.markers(scene) + cut.legend +
+                           section.markers(subject) + cut.legend +
                            canvas.remark("\u2726 source", " fill=\"#CC0077\"") +
                            canvas.remark("\u25BC receiver", "", 95) +
                            (varies ? canvas.colour_bar(Raster::speeds, fmt::format("{:.4g}", low),

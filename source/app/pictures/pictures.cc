@@ -20,8 +20,8 @@ float usual_peak(const float *values, std::size_t n) {
 
 } // namespace
 
-Pictures::Pictures(const Scene &scene, const Simulation<3> &simulation, unsigned n_frames)
-    : scene(scene), simulation(simulation), n_frames(n_frames),
+Pictures::Pictures(const Subject &subject, const Simulation<3> &simulation, unsigned n_frames)
+    : subject(subject), simulation(simulation), n_frames(n_frames),
       last_step(simulation.n_steps_done()) {
   if (n_frames == 0)
     return;
@@ -29,9 +29,10 @@ Pictures::Pictures(const Scene &scene, const Simulation<3> &simulation, unsigned
   const double work =
       static_cast<double>(simulation.n_unknowns()) * static_cast<double>(simulation.n_steps());
   const double n_pixels = std::min(std::clamp(work / 4e4, 2500.0, 32000.0), 1.3e6 / n_frames);
-  for (const View &view : {View::section(scene, n_pixels), View::surface(scene, 0.7 * n_pixels)})
+  for (const View &view :
+       {View::section(subject, n_pixels), View::surface(subject, 0.7 * n_pixels)})
     films.push_back({view, simulation.sampler(view.points)});
-  cut.emplace(scene, films[0].view);
+  cut.emplace(subject, films[0].view);
 }
 
 std::uint64_t Pictures::next_step() const {
@@ -97,7 +98,7 @@ std::optional<Figure> Pictures::draw(const Film &film, const std::string &name,
       fmt::format("{} on {}",
                   m == 1 ? "Pressure" : fmt::format("Velocity along {}", "xyz"[component]),
                   view.title),
-      view.canvas.image(raster, rows, fullest.second * rows) + overlay + view.markers(scene) +
+      view.canvas.image(raster, rows, fullest.second * rows) + overlay + view.markers(subject) +
           view.canvas.colour_bar(Raster::signed_values, "\u2212", "+") +
           view.canvas.remark(labels[fullest.second], " class=\"time\""));
   std::tie(figure.frames, figure.first_frame) = std::pair(labels, fullest.second);
@@ -107,7 +108,7 @@ std::optional<Figure> Pictures::draw(const Film &film, const std::string &name,
 void Pictures::add_to(Report &report) const {
   if (n_frames == 0)
     return;
-  report.add(draw_model(scene, films[0].view, *cut));
+  report.add(draw_model(subject, films[0].view, *cut));
   report.add(draw(films[0], "wave", cut->outlines));
   report.add(draw(films[1], "surface", ""));
 }

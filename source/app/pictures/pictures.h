@@ -1,6 +1,7 @@
 #pragma once
 
 #include "app/pictures/view.h"
+#include "waves/probes/quantities.h"
 
 namespace tetwave::app {
 
@@ -9,7 +10,7 @@ namespace tetwave::app {
 class Pictures {
 public:
   /// No frames means no pictures. The arguments must outlive it.
-  Pictures(const Scene &scene, const Simulation<3> &simulation, unsigned n_frames);
+  Pictures(const Subject &subject, const Simulation<3> &simulation, unsigned n_frames);
 
   /// The step of the next frame.
   std::uint64_t next_step() const;
@@ -28,7 +29,7 @@ private:
   std::optional<Figure> draw(const Film &film, const std::string &name,
                              const std::string &overlay) const;
 
-  const Scene &scene;
+  const Subject &subject;
   const Simulation<3> &simulation;
   const unsigned n_frames;
   std::vector<Film> films;
@@ -39,11 +40,12 @@ private:
 };
 
 /// All traces side by side; nothing for fewer than three receivers.
-std::optional<Figure> draw_record_section(const Scene &scene,
+std::optional<Figure> draw_record_section(const Subject &subject,
                                           const std::vector<internal::TraceColumn> &columns,
                                           const Traces &traces);
 
 /// The sources' spectrum, and the frequencies that the mesh resolves.
-std::optional<Figure> draw_spectrum(const Scene &scene, const std::vector<PredictedError> &errors);
+std::optional<Figure> draw_spectrum(const Subject &subject,
+                                    const std::vector<PredictedError> &errors);
 
 } // namespace tetwave::app

@@ -1,6 +1,6 @@
 #include "app/pictures/pictures.h"
 #include "base/text.h"
-#include "simulation/sources/spectrum.h"
+#include "waves/wavelets/spectrum.h"
 
 namespace tetwave::app {
 
@@ -31,10 +31,10 @@ std::vector<double> scaled_trace(const Traces &traces, std::size_t channel, std:
 
 } // namespace
 
-std::optional<Figure> draw_record_section(const Scene &scene,
+std::optional<Figure> draw_record_section(const Subject &subject,
                                           const std::vector<TraceColumn> &columns,
                                           const Traces &traces) {
-  const std::vector<Receiver<3>> &receivers = scene.setup.receivers;
+  const std::vector<Receiver<3>> &receivers = subject.setup.receivers;
   if (receivers.size() < 3 || traces.times.size() < 2)
     return std::nullopt;
   const std::size_t column = strongest_column(columns, traces);
@@ -62,10 +62,10 @@ std::optional<Figure> draw_record_section(const Scene &scene,
                              canvas.colour_bar(Raster::signed_values, "\u22120.5", "0.5"));
   }
   RealVector places = RealVector::LinSpaced(length(receivers), 1, count);
-  bool is_by_distance = scene.setup.sources.size() == 1;
+  bool is_by_distance = subject.setup.sources.size() == 1;
   if (is_by_distance) {
     const RealVector distances = RealVector::NullaryExpr(places.size(), [&](Index k) {
-      return (to_vec3(receivers[k].position) - to_vec3(scene.setup.sources[0].position)).norm();
+      return (to_vec3(receivers[k].position) - to_vec3(subject.setup.sources[0].position)).norm();
     });
     is_by_distance = distances.maxCoeff() > 1.2 * distances.minCoeff();
     places = is_by_distance ? distances : places;
@@ -86,16 +86,17 @@ std::optional<Figure> draw_record_section(const Scene &scene,
       fmt::format("<path d=\"{}\" fill=\"none\" stroke=\"#000\" stroke-width=\"0.9\"/>\n", path));
 }
 
-std::optional<Figure> draw_spectrum(const Scene &scene, const std::vector<PredictedError> &errors) {
+std::optional<Figure> draw_spectrum(const Subject &subject,
+                                    const std::vector<PredictedError> &errors) {
   Spectrum spectrum{Wavelet()};
-  for (const std::size_t k : of_each_spectrum(scene.setup.sources))
-    if (Spectrum own(scene.setup.sources[k].wavelet);
+  for (const std::size_t k : of_each_spectrum(subject.setup.sources))
+    if (Spectrum own(subject.setup.sources[k].wavelet);
         own.highest_frequency() > spectrum.highest_frequency())
       spectrum = own;
   if (errors.empty() || spectrum.bands.empty())
     return std::nullopt;
   constexpr double allowed = 0.05;
-  const double degree = scene.setup.method.degree();
+  const double degree = subject.setup.method.degree();
   double resolved = std::numeric_limits<double>::infinity();
   for (const PredictedError &error : errors)
     resolved =

@@ -24,26 +24,26 @@ void lay_pixels(View &view, const Canvas::Span &across, const Canvas::Span &up, 
     }
 }
 
-void sample_speeds(View &view, const Scene &scene) {
+void sample_speeds(View &view, const Subject &subject) {
   view.speeds = sample_materials<3>(
-      scene.mesh, scene.setup.materials, view.points, [](const Material<3> &material) {
+      subject.mesh, subject.setup.materials, view.points, [](const Material<3> &material) {
         const unsigned a = material.n_components() - 1;
         return std::sqrt(material.stiffness(a, 2, a, 2) / material.inertia());
       });
 }
 
 /// Without the faint points of a fault or a surface.
-std::vector<Source<3>> strong_sources(const Scene &scene) {
+std::vector<Source<3>> strong_sources(const Subject &subject) {
   const auto strength = [](const Source<3> &source) {
     return to_vec3(source.force).norm() + to_vec3(source.moment[0]).norm() +
            to_vec3(source.moment[1]).norm() + to_vec3(source.moment[2]).norm();
   };
   double greatest = 0;
-  for (const Source<3> &source : scene.setup.sources)
+  for (const Source<3> &source : subject.setup.sources)
     greatest = std::max(greatest, source.is_part ? strength(source) : 0);
   std::vector<Source<3>> strong;
-  std::copy_if(scene.setup.sources.begin(), scene.setup.sources.end(), std::back_inserter(strong),
-               [&](const Source<3> &source) {
+  std::copy_if(subject.setup.sources.begin(), subject.setup.sources.end(),
+               std::back_inserter(strong), [&](const Source<3> &source) {
                  return !source.is_part || strength(source) >= 0.1 * greatest;
                });
   return strong;
@@ -51,12 +51,12 @@ std::vector<Source<3>> strong_sources(const Scene &scene) {
 
 } // namespace
 
-View View::section(const Scene &scene, double n_pixels) {
-  const MeshPart &part = scene.mesh.data();
+View View::section(const Subject &subject, double n_pixels) {
+  const MeshPart &part = subject.mesh.data();
   const Vec3 size = part.upper - part.lower;
   const Vec3 centre = (part.lower + part.upper) / 2;
   Eigen::AlignedBox3d sources;
-  for (const Source<3> &source : strong_sources(scene))
+  for (const Source<3> &source : strong_sources(subject))
     sources.extend(to_vec3(source.position));
   // A hair off, so that the plane holds no face.
   Vec3 through = sources.isEmpty() ? centre : Vec3(sources.center());
@@ -65,7 +65,7 @@ View View::section(const Scene &scene, double n_pixels) {
   through += 1e-6 * (centre + size.cwiseProduct(Vec3(0.11, 0.23, 0)) - through);
   through[2] = 0;
   Vec3 way = 1e-3 * size.head<2>().norm() * Vec3::Unit(size[1] > size[0] ? 1 : 0);
-  for (const Receiver<3> &receiver : scene.setup.receivers)
+  for (const Receiver<3> &receiver : subject.setup.receivers)
     if (const Vec3 own = (to_vec3(receiver.position) - through).cwiseProduct(Vec3(1, 1, 0));
         own.norm() > way.norm())
       way = own;
@@ -84,7 +84,7 @@ View View::section(const Scene &scene, double n_pixels) {
       across.to = std::min(across.to, ends.maxCoeff());
     }
   Canvas::Span up{"z", part.lower[2], part.upper[2]};
-  if (!scene.job.z_is_up)
+  if (!subject.z_is_up)
     std::swap(up.from, up.to);
   View view{is_aligned ? fmt::format("the section {} = {:.6g}", "yx"[axis], rounded[1 - axis])
                        : std::string("the section through source and farthest receiver"),
@@ -93,33 +93,33 @@ View View::section(const Scene &scene, double n_pixels) {
             Canvas(across, up, true)};
   view.axes << way, Vec3::UnitZ();
   lay_pixels(view, across, up, n_pixels);
-  sample_speeds(view, scene);
+  sample_speeds(view, subject);
   return view;
 }
 
-View View::surface(const Scene &scene, double n_pixels) {
-  const MeshPart &part = scene.mesh.data();
-  const int first = scene.job.z_is_up ? 0 : 1;
+View View::surface(const Subject &subject, double n_pixels) {
+  const MeshPart &part = subject.mesh.data();
+  const int first = subject.z_is_up ? 0 : 1;
   const auto span = [&](int d) {
     return Canvas::Span{std::string(1, "xy"[d]), part.lower[d], part.upper[d]};
   };
-  const bool is_acoustic = scene.job.model == "acoustic"; // whose free surface has no pressure
+  const bool is_acoustic = subject.is_acoustic; // whose free surface has no pressure
   View view{is_acoustic ? "a sheet just below the top" : "the top surface",
             Vec3::Zero(),
             {},
             Canvas(span(first), span(1 - first), true)};
   view.axes << Vec3::Unit(first), Vec3::Unit(1 - first);
   lay_pixels(view, span(first), span(1 - first), n_pixels);
-  const auto heights = surface_heights<3>(scene.mesh, view.points, scene.job.z_is_up);
+  const auto heights = surface_heights<3>(subject.mesh, view.points, subject.z_is_up);
   const double inwards =
-      (scene.job.z_is_up ? -1 : 1) * (part.upper - part.lower)[2] * (is_acoustic ? 0.02 : 1e-7);
+      (subject.z_is_up ? -1 : 1) * (part.upper - part.lower)[2] * (is_acoustic ? 0.02 : 1e-7);
   for (std::size_t k = 0; k < heights.size(); ++k)
     view.points[k][2] = heights[k].value_or(part.upper[2]) + inwards;
-  sample_speeds(view, scene);
+  sample_speeds(view, subject);
   return view;
 }
 
-std::string View::markers(const Scene &scene) const {
+std::string View::markers(const Subject &subject) const {
   const auto draw = [&](const auto &items, const char *few, const char *colour) {
     std::string path;
     for (std::size_t k = 0; k < items.size(); k += items.size() / 400 + 1)
@@ -129,8 +129,8 @@ std::string View::markers(const Scene &scene) const {
     return fmt::format("<path d=\"{}\" fill=\"{}\" stroke=\"#fff\" stroke-width=\"{}\"/>\n", path,
                        colour, items.size() > 40 ? 0 : 0.7);
   };
-  return draw(scene.setup.receivers, "l5-9h-10z", "#000") +
-         draw(strong_sources(scene), "m0-8l2 6l6 2l-6 2l-2 6l-2-6l-6-2l6-2z", "#CC0077");
+  return draw(subject.setup.receivers, "l5-9h-10z", "#000") +
+         draw(strong_sources(subject), "m0-8l2 6l6 2l-6 2l-2 6l-2-6l-6-2l6-2z", "#CC0077");
 }
 
 } // namespace tetwave::app

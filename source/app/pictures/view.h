@@ -2,7 +2,7 @@
 
 #include "app/output/canvas.h"
 #include "app/output/report.h"
-#include "app/simulate/job.h"
+#include "app/pictures/subject.h"
 #include "base/simplex.h"
 
 namespace tetwave::app {
@@ -10,15 +10,15 @@ namespace tetwave::app {
 /// A grid of pixels through the mesh. Making one is collective.
 struct View {
   /// The vertical plane through the middle of the sources and their farthest receiver.
-  static View section(const Scene &scene, double n_pixels);
+  static View section(const Subject &subject, double n_pixels);
   /// The top of the mesh, seen from above.
-  static View surface(const Scene &scene, double n_pixels);
+  static View surface(const Subject &subject, double n_pixels);
 
   /// The coordinates on the canvas.
   Eigen::Vector2d project(const internal::Vec3 &x) const { return axes.transpose() * (x - origin); }
 
   /// Sources and receivers, wherever they lie before or behind the plane.
-  std::string markers(const Scene &scene) const;
+  std::string markers(const Subject &subject) const;
 
   std::string title;
   internal::Vec3 origin;
@@ -33,7 +33,7 @@ struct View {
 
 /// What a section cuts, as SVG. Collective.
 struct Cut {
-  Cut(const Scene &scene, const View &section);
+  Cut(const Subject &subject, const View &section);
 
   /// Empty if there are too many.
   std::string cells;
@@ -42,6 +42,6 @@ struct Cut {
   std::string legend;
 };
 
-Figure draw_model(const Scene &scene, const View &section, const Cut &cut);
+Figure draw_model(const Subject &subject, const View &section, const Cut &cut);
 
 } // namespace tetwave::app

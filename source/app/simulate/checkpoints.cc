@@ -3,7 +3,7 @@
 #include "base/files.h"
 #include "base/parallel.h"
 #include "base/text.h"
-#include "simulation/output/checkpoint.h"
+#include "simulation/checkpoints/checkpoint.h"
 
 namespace tetwave::app {
 
@@ -59,6 +59,13 @@ std::string changed_keys(const fs::path &file, Labels now) {
 }
 
 } // namespace
+
+void declare_checkpoints(Parameters &parameters) {
+  parameters.declare("Output/Checkpoint interval", "0",
+                     "The simulated time between checkpoints; a run that has any ends with one.");
+  parameters.declare("Output/Checkpoint minutes", "10",
+                     "The longest time on the clock without a checkpoint. 0 means no limit.");
+}
 
 std::optional<Labels> checkpoint_labels(const fs::path &folder) {
   std::string bytes;

@@ -10,6 +10,8 @@ using Labels = std::map<std::string, std::string>;
 /// earlier have none.
 constexpr const char *run_label = "Output/Run";
 
+void declare_checkpoints(Parameters &parameters);
+
 /// The labels of the checkpoint in a folder; nothing if there is none, or it is damaged.
 /// Collective.
 std::optional<Labels> checkpoint_labels(const std::filesystem::path &folder);

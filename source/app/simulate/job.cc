@@ -1,8 +1,8 @@
 #include "app/simulate/job.h"
 
-#include "app/input/expression.h"
 #include "app/input/material_keys.h"
 #include "app/input/model_keys.h"
+#include "app/simulate/boundary_keys.h"
 #include "app/simulate/mesh_keys.h"
 #include "app/simulate/resolution_keys.h"
 #include "base/communication.h"
@@ -10,7 +10,7 @@
 #include "mesh/tag_index.h"
 #include "physics/material_tensors.h"
 #include "simulation/boundaries/pml.h"
-#include "simulation/media/attenuation.h"
+#include "simulation/setup/quality.h"
 #include "space/mesh_part.h"
 #include "studies/case_data.h"
 
@@ -30,53 +30,11 @@ SimulationSetup<3> read_settings(Parameters &parameters) {
     apply_resolution(resolution, SimulationSetup<3>(setup), setup);
     if (setup.time.step > 0)
       parameters.warn_if_unused("Time/Step fraction", "beside Time/Step");
-    setup.operator_kind = static_cast<OperatorKind>(
-        parameters["Solver/Operator"].choice({"matrix-free", "assembled"}));
+    setup.operator_kind = parameters["Solver/Operator"].named<OperatorKind>(
+        {{"matrix-free", OperatorKind::matrix_free}, {"assembled", OperatorKind::assembled}});
     setup.sampling_interval = parameters["Receivers/Sampling interval"].number(0);
   });
   return setup;
-}
-
-Boundaries read_boundaries(Parameters &parameters, const Tags &tags) {
-  Boundaries boundaries{
-      static_cast<Boundary>(parameters["Boundary/Default"].choice(boundary_names)),
-      {},
-      parameters["Boundary/Sponge width"].number(0),
-      parameters["Boundary/Sponge attenuation"].number(1e-12, 0.99),
-      parameters["Boundary/PML refinement"].number(0.25, 16)};
-  const TagIndex index(tags);
-  for (std::size_t kind = 0; kind < boundary_names.size(); ++kind) {
-    const Value &list = parameters["Boundary/" + boundary_names[kind]];
-    for (const std::string &tag : list.names()) {
-      list.blame([&] { return index.find(tag); });
-      boundaries.by_tag.emplace_back(tag, static_cast<Boundary>(kind));
-    }
-  }
-  return boundaries;
-}
-
-/// Components are separated by semicolons.
-decltype(Job::exact_solution) read_field(const Value &value, std::size_t n_components,
-                                         bool with_time) {
-  if (value.empty() || value.text == "0")
-    return {};
-  std::vector<Expression> components;
-  for (const std::string &text : split(value.text, ";"))
-    components.push_back(value.blame([&] { return Expression(text, with_time); }));
-  if (components.size() != n_components)
-    value.fail("this model needs {} components, separated by semicolons, not {}", n_components,
-               components.size());
-  return [components](const Coordinates<3> &x, double time) {
-    Coordinates<3> field{};
-    for (std::size_t a = 0; a < components.size(); ++a)
-      field[a] = components[a](x, time);
-    return field;
-  };
-}
-
-FieldFunction<3> read_initial_field(const Value &value, std::size_t n_components) {
-  const auto field = read_field(value, n_components, false);
-  return field ? [field](const Coordinates<3> &x) { return field(x, 0); } : FieldFunction<3>();
 }
 
 /// Whether z points up. It warns if what has been placed by the axes is likely upside down.
@@ -108,11 +66,10 @@ void read_media(Parameters &parameters, const TetMesh &tagged, const MaterialFil
                 SimulationSetup<3> &setup) {
   setup.attenuation = read_attenuation(parameters);
   setup.materials = read_materials(parameters, tagged.cell_tags, file);
+  const double pml_refinement = setup.boundaries.pml_refinement;
   setup.boundaries = read_boundaries(parameters, tagged.face_tags);
-  setup.initial_value =
-      read_initial_field(parameters["Initial conditions/Value"], n_components(parameters));
-  setup.initial_velocity =
-      read_initial_field(parameters["Initial conditions/Velocity"], n_components(parameters));
+  setup.boundaries.pml_refinement = pml_refinement;
+  read_initial_conditions(parameters, setup);
 }
 
 Points<3> points_of(Sources sources, std::vector<Receiver<3>> receivers, bool has_shots) {
@@ -145,6 +102,27 @@ Case<3>::Placement placement(Parameters keys, const Geography &geography, bool h
 }
 
 } // namespace
+
+void declare_job(Parameters &parameters) {
+  parameters.declare(
+      "Verify", "",
+      "true measures the misfit of the traces, by further runs at other resolutions. "
+      "false gives one run and an estimate. Empty means true if there is a Tolerance.");
+  parameters.declare(
+      "Effort", fmt::format("{}", default_effort),
+      "With Verify: all runs together may take this many times the work of the first "
+      "guess, which counts as about ten core-seconds at least.");
+  parameters.declare(
+      "Shots", "false",
+      "Whether each Source section, and each point of a CMTSOLUTION or FORCESOLUTION, "
+      "is run on its own. They share the set-up, and each gets a folder.");
+  parameters.declare("Solver/Operator", "matrix-free",
+                     "matrix-free, or assembled for the Trilinos matrix that is its reference.");
+  parameters.declare("Output/Frames", "40",
+                     "Of the wave in the report, up to 200. 0 draws neither it nor the model.");
+  parameters.declare("Output/Snapshot interval", "0",
+                     "The time between VTU files, of which there may be 100000. 0 writes none.");
+}
 
 Case<3> Job::read_case() {
   SimulationSetup<3> setup = read_settings(keys);
@@ -196,7 +174,7 @@ Case<3> Job::read_case() {
 Job::Job(const Parameters &given)
     : keys(given), geography(read_geography(keys)), has_shots(keys["Shots"].flag()),
       problem(read_case()), resolution(read_resolution(keys)), model(material_model(keys)),
-      exact_solution(read_field(keys["Output/Exact solution"], n_components(keys), true)),
+      exact_solution(read_exact_solution(keys)),
       snapshot_interval(keys["Output/Snapshot interval"].number(0)) {
   const SimulationSetup<3> &setup = problem.setup();
   z_is_up = find_up(keys, geography, setup.boundaries);

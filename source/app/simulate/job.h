@@ -1,6 +1,8 @@
 #pragma once
 
 #include "app/input/parameters.h"
+#include "app/pictures/subject.h"
+#include "app/simulate/field_keys.h"
 #include "app/simulate/point_keys.h"
 #include "app/simulate/trace_columns.h"
 
@@ -8,11 +10,10 @@
 
 namespace tetwave::app {
 
-/// The names of the kinds of Boundary, in their order.
-inline const std::vector<std::string> boundary_names{"Neumann",   "Dirichlet", "Free surface",
-                                                     "Absorbing", "Sponge",    "PML"};
-
 constexpr unsigned max_frames = 200;
+
+/// The keys that a Job reads itself.
+void declare_job(Parameters &parameters);
 
 /// What the parameters of `simulate` ask for. Reading them is collective, and leaves them as they
 /// are.
@@ -41,7 +42,7 @@ struct Job {
   bool verifies = false;
   std::string model;
   /// At the end time; may be empty.
-  std::function<Coordinates<3>(const Coordinates<3> &, double time)> exact_solution;
+  FieldInTime exact_solution;
   double snapshot_interval = 0;
   ReferenceTraces reference;
   /// For pictures: by Coordinates/Axes, or else by the side that is a free surface.
@@ -53,10 +54,8 @@ private:
 };
 
 /// A job on one mesh, with the sources of one shot or of all.
-struct Scene {
+struct Scene : Subject {
   const Job &job;
-  SimulationMesh<3> mesh;
-  SimulationSetup<3> setup;
 };
 
 } // namespace tetwave::app

@@ -1,7 +1,7 @@
 #include "app/simulate/memory.h"
 
 #include "base/communication.h"
-#include "simulation/footprint.h"
+#include "simulation/setup/footprint.h"
 
 #include <sys/resource.h>
 

@@ -96,17 +96,22 @@ std::string describe_local_steps(const std::vector<std::uint64_t> &levels) {
 } // namespace
 
 Scene OneRun::checked_scene(const PlannedRun<3> &planned) {
-  Scene made{session.job, planned.discretization.mesh, planned.discretization.setup};
+  const Job &job = session.job;
+  Scene made{{planned.discretization.mesh, planned.discretization.setup, job.z_is_up,
+              job.model == "acoustic"},
+             job};
   made.setup.n_threads = session.options.n_threads;
   if (!session.job.keys["Plane wave/Wavelengths"].empty())
     made.setup = check.emplace(made, session.warnings).launch(0);
   return made;
 }
 
-OneRun::OneRun(Session &session, const PlannedRun<3> &planned, std::size_t number)
+OneRun::OneRun(Session &session, const PlannedRun<3> &planned, std::size_t number,
+               std::string origin)
     : session(session), resolution(planned.resolution), shots(planned.discretization.shots),
-      is_candidate(planned.is_candidate), number(number), keys(session.job, resolution),
-      scene(checked_scene(planned)), output(scene, scene.setup.sampling_interval, session.warnings),
+      is_candidate(planned.is_candidate), number(number), origin(std::move(origin)),
+      keys(session.job, resolution), scene(checked_scene(planned)),
+      output(scene, scene.setup.sampling_interval, session.warnings),
       simulation(scene.mesh, scene.setup,
                  [&](const std::string &stage, double done) { session.line.update(stage, done); }) {
   const Job &job = session.job;
@@ -215,6 +220,7 @@ void OneRun::open_checkpoints(std::size_t shot) {
   const std::filesystem::path folder = shot_folder(job, options.output, shot);
   Labels labels = keys.labels(shot);
   labels[run_label] = std::to_string(number);
+  labels[origin_label] = origin;
   const auto save_runs = [this] {
     if (session.verification)
       session.saved.save(*session.verification);

@@ -64,8 +64,8 @@ struct Outcome {
 class OneRun {
 public:
   /// `number` counts the runs from 0. A run that is no candidate for the result takes no snapshots
-  /// or pictures.
-  OneRun(Session &session, const PlannedRun<3> &planned, std::size_t number);
+  /// or pictures. `origin` is the mesh_origin().
+  OneRun(Session &session, const PlannedRun<3> &planned, std::size_t number, std::string origin);
 
   /// Prints what users should know before the steps.
   void announce();
@@ -97,6 +97,7 @@ private:
   const std::vector<std::vector<std::size_t>> shots;
   const bool is_candidate;
   const std::size_t number;
+  const std::string origin;
   const ShotKeys keys;
   std::optional<PlaneWaveCheck> check;
   const Scene scene;

@@ -1,22 +1,10 @@
 #pragma once
 
-#include "app/input/parameters.h"
-
-#include <tetwave/formats/catalogues.h>
+#include "app/simulate/sources/source_section.h"
 
 // The subsections Source and Receivers. Reading them is collective, and may be repeated on another
 // mesh.
 namespace tetwave::app {
-
-struct Site {
-  /// It is asked for only where a depth or a surface needs it, and completes the set-up's
-  /// materials.
-  std::function<const SimulationMesh<3> &()> mesh;
-  const SimulationSetup<3> &setup;
-  const Geography &geography;
-  /// On which lengths along the ground are measured, so that they are the same for every run.
-  std::function<const SimulationMesh<3> &()> first_mesh = mesh;
-};
 
 /// Sources that go off together.
 struct Shot {
@@ -37,8 +25,5 @@ Sources read_sources(Parameters &parameters, const Site &site);
 
 void declare_receivers(Parameters &parameters);
 std::vector<Receiver<3>> read_receivers(Parameters &parameters, const Site &site);
-
-/// Whether the section's key Vertical makes third coordinates depths.
-bool is_by_depth(Parameters &parameters, const std::string &section);
 
 } // namespace tetwave::app

@@ -3,8 +3,8 @@
 #include "app/input/method_keys.h"
 #include "app/simulate/mesh_keys.h"
 #include "base/text.h"
-#include "simulation/stepper.h"
 #include "studies/case_data.h"
+#include "waves/scheme.h"
 
 namespace tetwave::app {
 
@@ -60,6 +60,57 @@ std::map<std::string, std::string> chosen_texts(const Job &job, const Resolution
 
 } // namespace
 
+void declare_method(Parameters &parameters) {
+  parameters.declare("Method", "ML3n32", "A name or an element file; see tetwave elements.");
+  parameters.declare(
+      "Tolerance", "",
+      "The relative L2 misfit of each receiver's traces, from 1e-6 to 0.2. Runs are refined until "
+      "the measured misfit meets it. It chooses whichever of these are unset: Method, the mesh of "
+      "the "
+      "Box, Improve, Refinement, PML refinement, Order, Step fraction, Local steps, Correct "
+      "traces, "
+      "Quick limit, Precision, Fit points, Material samples, Profile error, Q error and Q band.");
+}
+
+void declare_resolution(Parameters &parameters) {
+  parameters.declare(
+      "Boundary/PML refinement", "1",
+      "Multiplies the number of the layer's cells in its depth, from 0.25 to 16. More "
+      "make it wider and gentler, so that it reflects less.");
+  parameters.declare("Time/End time", "1", "The run starts at 0, and may take up to 1e8 steps.");
+  parameters.declare("Time/Step", "0", "0 is automatic, and ends exactly at End time.");
+  parameters.declare("Time/Step fraction", "0.9",
+                     "The automatic step is at most this fraction of the stable one.");
+  parameters.declare("Time/Order", "0",
+                     "Of the Lax-Wendroff scheme: even, up to 40. 0 means twice the degree of the "
+                     "method, and automatic the cheapest that is accurate enough.");
+  parameters.declare(
+      "Time/Local steps", "false",
+      "Whether small or stiff cells take shorter steps than the rest, where that saves time.");
+  parameters.declare("Time/Correct traces", "false",
+                     "With Order 2: whether the error of the time steps is taken out of the "
+                     "traces. The run takes a few more steps, and snapshots stay uncorrected.");
+  parameters.declare(
+      "Time/Quick limit", "false",
+      "Whether a short run finds its stable step from fewer iterations, with a wider margin.");
+  parameters.declare("Time/Check step", "true", "Whether a step past the stable one is refused.");
+  parameters.declare("Solver/Precision", "double",
+                     "double, or single, which is faster and takes half the memory. Where its "
+                     "round-off would show, the run takes double and warns.");
+  parameters.declare("Solver/Fit points", "false",
+                     "Whether sources and receivers act through polynomials fitted to the cells "
+                     "around them. That is more accurate where they are over two cells apart. Of "
+                     "either kind, more than 200 are not fitted.");
+  parameters.declare(
+      "Solver/Material samples", "0",
+      "If it is not 0, a cell in which the material jumps or varies fast is sampled at so "
+      "many points, from 100 to 100000, and takes their means. Not for SIPDG.");
+  parameters.declare(
+      "Solver/Profile error", "0.0001",
+      "Of the integral of a source's Profile over each face, as a share of its peak. 0 "
+      "takes it at fixed points, which suits only a smooth one.");
+}
+
 bool is_automatic(const Value &order) {
   return fold_name(order.text) == "automatic" || fold_name(order.text) == "auto";
 }
@@ -70,17 +121,18 @@ Resolution<3> read_resolution(Parameters &parameters) {
   if (methods.size() != 1)
     parameters["Method"].fail("a simulation takes one method");
   resolution.method = methods[0];
-  resolution.time = {
-      parameters["Time/End time"].positive(),
-      parameters["Time/Step"].number(0),
-      parameters["Time/Step fraction"].positive(),
-      is_automatic(parameters["Time/Order"]) ? 0 : read_time_order(parameters["Time/Order"]),
-      parameters["Time/Check step"].flag(),
-      parameters["Time/Local steps"].flag(),
-      parameters["Time/Correct traces"].flag(),
-      parameters["Time/Quick limit"].flag()};
-  resolution.precision =
-      static_cast<Precision>(parameters["Solver/Precision"].choice({"double", "single"}));
+  TimeSettings &time = resolution.time;
+  time.end_time = parameters["Time/End time"].positive();
+  time.step = parameters["Time/Step"].number(0);
+  time.step_fraction = parameters["Time/Step fraction"].positive();
+  time.order =
+      is_automatic(parameters["Time/Order"]) ? 0 : read_time_order(parameters["Time/Order"]);
+  time.check_step = parameters["Time/Check step"].flag();
+  time.local_steps = parameters["Time/Local steps"].flag();
+  time.correct_traces = parameters["Time/Correct traces"].flag();
+  time.quick_limit = parameters["Time/Quick limit"].flag();
+  resolution.precision = parameters["Solver/Precision"].named<Precision>(
+      {{"double", Precision::double_precision}, {"single", Precision::single_precision}});
   resolution.fit_points = parameters["Solver/Fit points"].flag();
   resolution.material_samples = parameters["Solver/Material samples"].integer(0, 100'000);
   resolution.profile_error = parameters["Solver/Profile error"].number(0, 0.1);

@@ -5,6 +5,10 @@
 // The keys that make up a Resolution, and that Tolerance chooses if they are unset.
 namespace tetwave::app {
 
+/// Method and Tolerance, which stand first in a file; and the keys of the steps and the solver.
+void declare_method(Parameters &parameters);
+void declare_resolution(Parameters &parameters);
+
 bool is_automatic(const Value &order);
 
 Resolution<3> read_resolution(Parameters &parameters);

@@ -4,7 +4,7 @@
 #include "app/pictures/pictures.h"
 #include "base/text.h"
 #include "physics/material_tensors.h"
-#include "simulation/sources/free_space.h"
+#include "simulation/setup/free_space.h"
 
 namespace tetwave::app {
 

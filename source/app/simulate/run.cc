@@ -2,8 +2,8 @@
 #include "app/simulate/measured.h"
 #include "app/simulate/resolution_keys.h"
 #include "base/text.h"
-#include "simulation/stepper.h"
 #include "studies/single_run.h"
+#include "waves/scheme.h"
 
 #include <csignal>
 #include <iostream>
@@ -47,7 +47,7 @@ public:
   void check() {
     const PlannedRun<3> planned =
         single ? *single : planned_at(session.verification->first_guess());
-    run.emplace(session, planned, 0);
+    make_run(planned, 0);
     session.warnings.add(run->warnings);
     run->announce();
     run->print_forecast();
@@ -140,9 +140,14 @@ private:
   }
 
   /// Replaces the present run, whose memory is freed first.
-  OneRun &start_run(const PlannedRun<3> &planned, std::size_t number) {
+  void make_run(const PlannedRun<3> &planned, std::size_t number) {
     run.reset();
-    run.emplace(session, planned, number);
+    const std::string origin = mesh_origin(job, planned.resolution);
+    run.emplace(session, session.saved.with_stored_mesh(planned, number, origin), number, origin);
+  }
+
+  OneRun &start_run(const PlannedRun<3> &planned, std::size_t number) {
+    make_run(planned, number);
     if (job.verifies)
       run->summary["run"] = number + 1;
     if (!requests) {

@@ -6,6 +6,9 @@
 #include "base/communication.h"
 #include "base/files.h"
 #include "base/text.h"
+#include "simulation/checkpoints/checkpoint.h"
+#include "simulation/checkpoints/plan.h"
+#include "studies/case_data.h"
 
 namespace tetwave::app {
 
@@ -28,18 +31,36 @@ Labels deciding_keys(const Job &job) {
                                                                               : std::next(entry);
   keys["kept"] = fmt::format("{}; {}", fmt::join(kept_keys(job.keys), ", "),
                              read_request(job.keys).needs_field);
+  keys["release"] = TETWAVE_VERSION; // another may plan other runs
   return keys;
 }
 
 } // namespace
 
+std::string mesh_origin(const Job &job, const Resolution<3> &resolution) {
+  std::string text;
+  for (const auto &[key, value] : keys_for(job, resolution).changed_values())
+    if (key.rfind("Output/", 0) != 0 && key.rfind("Solver/", 0) != 0 && key != "Effort" &&
+        key != "Verify" && (key != "Time/End time" || resolution.focus))
+      text += fmt::format("{} = {}\n", key, value);
+  on_first_rank(MPI_COMM_WORLD, [&] {
+    for (const char *key : {"Mesh/File", "Mesh/Interfaces", "Mesh/Topography"})
+      for (const std::string &name : job.keys[key].names_or_file())
+        if (std::error_code ignored; std::filesystem::is_regular_file(name, ignored))
+          text += std::to_string(checksum_share(read_bytes(name, std::size_t{1} << 40U), 0));
+  });
+  broadcast(MPI_COMM_WORLD, text);
+  return fmt::format("{:08x}", checksum_share(text, 0));
+}
+
 SavedRuns::SavedRuns(const Job &job, const std::filesystem::path &output, bool resumes)
     : job(job), file(output / "verification.bin") {
-  std::optional<Labels> latest;
   for (std::size_t shot = 0; resumes && shot < (job.has_shots ? job.shots.size() : 1); ++shot)
     if (std::optional<Labels> labels = checkpoint_labels(shot_folder(job, output, shot));
-        labels && (!latest || run_of(*labels) > run_of(*latest)))
+        labels && (!latest || run_of(*labels) > run_of(*latest))) {
       latest = std::move(labels);
+      latest_file = shot_folder(job, output, shot) / "checkpoint.bin";
+    }
   if (!latest)
     return;
   starts_anew = !(job.verifies && latest->count(run_label) > 0 && read(run_of(*latest)));
@@ -58,6 +79,20 @@ SavedRuns::SavedRuns(const Job &job, const std::filesystem::path &output, bool r
 
 bool SavedRuns::is_of_run(const Labels &labels, std::size_t run) const {
   return !job.verifies || (starts_anew ? run == 0 : run_of(labels) == run);
+}
+
+PlannedRun<3> SavedRuns::with_stored_mesh(PlannedRun<3> planned, std::size_t run,
+                                          const std::string &origin) const {
+  if (!latest || !is_of_run(*latest, run) || latest->count(origin_label) == 0 ||
+      latest->at(origin_label) != origin ||
+      are_alike(CheckpointFile(latest_file, MPI_COMM_WORLD).header.value("given mesh", Json()),
+                mesh_fingerprint(planned.discretization.mesh.data())))
+    return planned;
+  planned.discretization = job.problem.data().on_mesh(
+      SimulationMesh<3>::from_checkpoint(latest_file), planned.resolution);
+  planned.discretization.notes.emplace_back("The run goes on with the mesh in its checkpoint, "
+                                            "which differs from the one that it would now get.");
+  return planned;
 }
 
 bool SavedRuns::read(std::size_t n_runs) {

@@ -4,6 +4,12 @@
 
 namespace tetwave::app {
 
+/// The label of a checkpoint that has the next.
+constexpr const char *origin_label = "Output/Mesh origin";
+
+/// A checksum of the keys and files that a mesh is made from. Collective.
+std::string mesh_origin(const Job &job, const Resolution<3> &resolution);
+
 /// The finished runs of a verification, which go with each checkpoint so that --resume need not
 /// make them again. Every function is collective.
 class SavedRuns {
@@ -13,6 +19,11 @@ public:
 
   /// Whether a checkpoint with these labels is of this run.
   bool is_of_run(const Labels &labels, std::size_t run) const;
+
+  /// The plan on the mesh of its checkpoint, if that was made from the same keys and files but has
+  /// come out otherwise, as it may in another release. `origin` is its mesh_origin().
+  PlannedRun<3> with_stored_mesh(PlannedRun<3> planned, std::size_t run,
+                                 const std::string &origin) const;
 
   /// Writes the file, if it lacks a run.
   void save(const Verification<3> &verification);
@@ -30,6 +41,9 @@ private:
 
   const Job &job;
   const std::filesystem::path file;
+  /// The checkpoint of the latest run.
+  std::filesystem::path latest_file;
+  std::optional<Labels> latest;
   /// The changed keys that `first` comes from.
   std::optional<Labels> first_labels;
   /// Whether the checkpoint is of the first run, whatever it says.

@@ -7,7 +7,7 @@
 #include "base/communication.h"
 #include "base/files.h"
 #include "base/text.h"
-#include "simulation/output/fingerprint.h"
+#include "simulation/checkpoints/fingerprint.h"
 
 namespace tetwave::app {
 

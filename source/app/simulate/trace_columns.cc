@@ -80,11 +80,14 @@ ReferenceTraces match_traces(const TitledColumns &table, const std::vector<doubl
 std::vector<Quantity> read_quantities(Parameters &parameters) {
   const Value &value = parameters["Receivers/Quantity"];
   std::vector<Quantity> quantities;
+  std::vector<std::pair<std::string, Quantity>> known;
+  for (const QuantityKind &kind : quantity_kinds())
+    known.emplace_back(kind.name, kind.quantity);
   std::string text = value.text;
   for (const char *spelling : {"fibre strain", "fiber strain", "fiber_strain"})
     boost::ireplace_all(text, spelling, "fibre_strain");
   for (const std::string &name : split_words(text, ",; \t")) {
-    const auto quantity = static_cast<Quantity>(value.part(name).choice(quantity_names()));
+    const Quantity quantity = value.part(name).named(known);
     if (std::count(quantities.begin(), quantities.end(), quantity) == 0)
       quantities.push_back(quantity);
   }

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "app/input/parameters.h"
-#include "simulation/receivers/trace_columns.h"
-#include "simulation/sources/samples.h"
+#include "waves/probes/quantities.h"
+#include "waves/wavelets/samples.h"
 
 // The columns of traces.csv, and of a file to compare it with.
 

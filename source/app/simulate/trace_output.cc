@@ -2,7 +2,7 @@
 
 #include "base/text.h"
 #include "formats/traces/writers.h"
-#include "simulation/sources/wavelet_data.h"
+#include "waves/wavelets/wavelet_data.h"
 
 #include <tetwave/simulation/placing.h>
 
@@ -52,15 +52,25 @@ std::optional<Coordinates<3>> centre_of(const std::vector<Source<3>> &sources) {
 
 } // namespace
 
+void declare_trace_formats(Parameters &parameters) {
+  parameters.declare("Output/Trace formats", "csv", "One or several of csv, segy, sac and hdf5.");
+}
+
 TraceOutput::TraceOutput(const Scene &scene, double interval, WarningLog &warnings)
     : recording{scene.setup.receivers, scene.setup.quantities,
                 scene.job.model == "acoustic" ? 1U : 3U, scene.job.geography} {
   const Value &value = scene.job.keys["Output/Trace formats"];
   for (const std::string &name : split_words(value.text, ",; \t")) {
-    const std::size_t index = value.part(name).choice({"segy", "sac", "hdf5", "csv", "sgy", "h5"});
-    has_csv = has_csv || index == 3;
-    if (index != 3)
-      formats.push_back(static_cast<TraceFormat>(index < 3 ? index : 2 * (index - 4)));
+    const auto format =
+        value.part(name).named<std::optional<TraceFormat>>({{"segy", TraceFormat::segy},
+                                                            {"sac", TraceFormat::sac},
+                                                            {"hdf5", TraceFormat::hdf5},
+                                                            {"csv", std::nullopt},
+                                                            {"sgy", TraceFormat::segy},
+                                                            {"h5", TraceFormat::hdf5}});
+    has_csv = has_csv || !format;
+    if (format)
+      formats.push_back(*format);
   }
   if (!has_csv && formats.empty())
     value.fail("there must be one or more, or the traces would be lost");

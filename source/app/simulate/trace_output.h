@@ -7,6 +7,8 @@
 
 namespace tetwave::app {
 
+void declare_trace_formats(Parameters &parameters);
+
 /// The files of Output/Trace formats.
 class TraceOutput {
 public:

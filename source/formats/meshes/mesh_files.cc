@@ -37,47 +37,62 @@ std::string opening_of(std::string_view bytes) {
   return fold_name(letters);
 }
 
-TetMesh parse_any(const fs::path &file, const std::string &bytes, bool curved) {
-  const std::string opening = opening_of(bytes);
-  const std::string extension = extension_of(file);
-  const auto begins = [&](const char *start) { return opening.rfind(start, 0) == 0; };
-  const auto has = [&](const char *part) { return opening.find(part) != std::string::npos; };
-  if (begins("$"))
-    return parse_gmsh(bytes, curved);
-  if (begins("#vtk"))
-    return parse_vtk(bytes, curved);
-  if (begins("<") && has("<xdmf"))
-    reject("an XDMF file only points to its data; for PUML, give the .h5 file beside it");
-  if (begins("<"))
-    return parse_vtu(bytes, curved);
-  if (extension == ".meshb")
-    reject("Medit's binary format is not read; save the mesh as .mesh");
-  if (has("meshversionformatted"))
-    return parse_medit(decode_text(bytes), curved);
-  if (extension == ".vol" || begins("mesh3d") || (begins("#") && has("mesh3d")))
-    return parse_netgen(decode_text(bytes), curved);
-  if (extension == ".inp" || begins("*"))
-    return parse_abaqus(decode_text(bytes), curved, [&](std::string name) {
-      std::replace(name.begin(), name.end(), '\\', '/');
-      return read_long_text(file.parent_path() / name);
-    });
-  if (extension == ".msh" || extension == ".geo" || opening.empty())
-    return parse_gmsh(bytes, curved);
-  reject("this is not a Gmsh mesh, nor one of Abaqus, Medit, VTK, VTU, Exodus, TetGen, Netgen or "
-         "PUML");
-}
+/// A file as its format sees it.
+struct MeshFile {
+  bool begins(const char *start) const { return opening.rfind(start, 0) == 0; }
+  bool has(const char *part) const { return opening.find(part) != std::string::npos; }
+  bool is(const char *ending) const { return extension_of(path) == ending; }
+  std::string text() const { return decode_text(bytes); }
+  std::string included(std::string name) const {
+    std::replace(name.begin(), name.end(), '\\', '/');
+    return read_long_text(path.parent_path() / name);
+  }
 
-TetMesh read_any(const fs::path &file, bool curved) {
-  const std::string extension = extension_of(file);
+  /// Without the extension of gzip, whose bytes have been inflated.
+  fs::path path;
+  std::string bytes;
+  bool curved;
+  std::string opening = opening_of(bytes);
+};
+
+struct MeshFormat {
+  bool (*recognises)(const MeshFile &);
+  TetMesh (*parse)(const MeshFile &);
+};
+
+using File = const MeshFile &;
+
+// The first that recognises a file reads it.
+// clang-format off
+const std::vector<MeshFormat> mesh_formats{
+    {[](File f) { return f.begins("$"); }, [](File f) { return parse_gmsh(f.bytes, f.curved); }},
+    {[](File f) { return f.begins("#vtk"); }, [](File f) { return parse_vtk(f.bytes, f.curved); }},
+    {[](File f) { return f.begins("<") && f.has("<xdmf"); }, [](File) -> TetMesh { reject("an XDMF file only points to its data; for PUML, give the .h5 file beside it"); }},
+    {[](File f) { return f.begins("<"); }, [](File f) { return parse_vtu(f.bytes, f.curved); }},
+    {[](File f) { return f.is(".meshb"); }, [](File) -> TetMesh { reject("Medit's binary format is not read; save the mesh as .mesh"); }},
+    {[](File f) { return f.has("meshversionformatted"); }, [](File f) { return parse_medit(f.text(), f.curved); }},
+    {[](File f) { return f.is(".vol") || f.begins("mesh3d") || (f.begins("#") && f.has("mesh3d")); }, [](File f) { return parse_netgen(f.text(), f.curved); }},
+    {[](File f) { return f.is(".inp") || f.begins("*"); }, [](File f) { return parse_abaqus(f.text(), f.curved, [&](const std::string &name) { return f.included(name); }); }},
+    {[](File f) { return f.is(".msh") || f.is(".geo") || f.opening.empty(); }, [](File f) { return parse_gmsh(f.bytes, f.curved); }}};
+// clang-format on
+
+TetMesh read_any(const fs::path &path, bool curved) {
+  const std::string extension = extension_of(path);
   if (extension == ".node" || extension == ".ele" || extension == ".face")
-    return in_context(file.string(), [&] { return read_tetgen(file, curved); });
-  if (is_netcdf(file))
-    return in_context(file.string(), [&] { return read_netcdf_mesh(file, curved); });
-  const std::string bytes = read_bytes(file, max_mesh_bytes);
-  return in_context(file.string(), [&] {
-    return bytes.rfind("\x1f\x8b", 0) == 0 ? parse_any(fs::path(file).replace_extension(),
-                                                       inflated(bytes, max_data_bytes), curved)
-                                           : parse_any(file, bytes, curved);
+    return in_context(path.string(), [&] { return read_tetgen(path, curved); });
+  if (is_netcdf(path))
+    return in_context(path.string(), [&] { return read_netcdf_mesh(path, curved); });
+  std::string bytes = read_bytes(path, max_mesh_bytes);
+  return in_context(path.string(), [&] {
+    const MeshFile file =
+        bytes.rfind("\x1f\x8b", 0) == 0
+            ? MeshFile{fs::path(path).replace_extension(), inflated(bytes, max_data_bytes), curved}
+            : MeshFile{path, std::move(bytes), curved};
+    for (const MeshFormat &format : mesh_formats)
+      if (format.recognises(file))
+        return format.parse(file);
+    reject("this is not a Gmsh mesh, nor one of Abaqus, Medit, VTK, VTU, Exodus, TetGen, Netgen or "
+           "PUML");
   });
 }
 

@@ -162,25 +162,14 @@ std::optional<double> mean_of_matters(const EarthModel::Field &field,
   return std::nullopt;
 }
 
-/// Whether its first bytes are digits and the like, in any encoding.
-bool is_text(const fs::path &file) {
-  const std::string start = read_stretch(file, 0, 400);
-  const auto n_odd = std::count_if(start.begin(), start.end(),
-                                   [](char c) { return c != 0 && (c < '\t' || c > '~'); });
-  return 20 * n_odd < static_cast<std::ptrdiff_t>(start.size()) &&
-         start.find_first_of("\r\n") != std::string::npos;
-}
-
 } // namespace
 
 void EarthModel::read(const fs::path &file, const ModelOptions &options, Remarks &remarks,
                       std::optional<Property> only) {
   const std::string extension = extension_of(file);
   const bool is_profile = extension == ".nd" || extension == ".tvel";
-  const bool is_segy = extension == ".sgy" || extension == ".segy";
-  const bool is_tomography =
-      !is_profile && is_text(file) && !is_segy && !is_netcdf(file) && !(only && options.counts);
-  const std::string text = is_profile || is_tomography ? read_long_text(file) : "";
+  const bool is_plain_text = !is_profile && is_text(file);
+  const std::string text = is_profile ? read_long_text(file) : "";
   std::map<Property, Field> found;
   std::string note;
   Warnings warnings;
@@ -199,28 +188,7 @@ void EarthModel::read(const fs::path &file, const ModelOptions &options, Remarks
       if (!options.geography.has_axes())
         warnings.push_back(assumed_axes());
     } else {
-      PropertyGrids grids;
-      note = is_tomography ? "SPECFEM's tomography file" : "netCDF or HDF5";
-      if (is_tomography) {
-        grids = parse_tomography(text, options);
-      } else if (is_netcdf(file)) {
-        grids = read_netcdf_grids(file, options, only, warnings);
-      } else {
-        std::error_code ignored; // reading names the fault
-        PropertyGrid &own = grids[only.value_or(Property::p_speed)] =
-            is_segy ? read_segy_grid(open_stretches(file), fs::file_size(file, ignored), options,
-                                     note, warnings)
-                    : PropertyGrid{read_raw_grid(file, options, note)};
-        if (only != Property::p_speed && only != Property::s_speed)
-          own.unit = "";
-        if (!own.unit.empty())
-          warnings.push_back(
-              {"doubtful-units",
-               "its header says feet, so its speeds are taken as ft/s; Material/Grid origin and "
-               "Grid spacing stay in the mesh's units. Set Material/File units if they are not."});
-        if (!only)
-          reject("it does not say what it holds; write 'vp: FILE', or vs, rho, qp or qs");
-      }
+      const PropertyGrids grids = read_grids({file, is_plain_text, options, only, note, warnings});
       note += ":";
       for (const auto &[property, grid] : grids)
         if (only.value_or(property) == property)

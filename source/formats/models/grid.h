@@ -54,6 +54,24 @@ const std::vector<std::string> &property_names();
 /// The axes of ModelOptions::order, as 0, 1 and 2.
 std::array<unsigned, 3> axis_order(const ModelOptions &options, const std::string &reason);
 
+/// A file of grids as its format sees it.
+struct GridFile {
+  const std::filesystem::path &path;
+  bool is_text;
+  const ModelOptions &options;
+  /// The property that the user has named.
+  std::optional<Property> only;
+  /// For the format to say what the file is, and what is doubtful in it.
+  std::string &note;
+  Warnings &warnings;
+};
+
+/// Whether its first bytes are digits and the like, in any encoding.
+bool is_text(const std::filesystem::path &file);
+
+/// In whichever format it is.
+PropertyGrids read_grids(const GridFile &file);
+
 PropertyGrids read_netcdf_grids(const std::filesystem::path &file, const ModelOptions &options,
                                 std::optional<Property> only, Warnings &warnings);
 PropertyGrids parse_tomography(const std::string &text, const ModelOptions &options);

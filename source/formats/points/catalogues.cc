@@ -2,7 +2,7 @@
 
 #include "formats/points/time_functions.h"
 #include "formats/words.h"
-#include "simulation/media/regions.h"
+#include "simulation/setup/regions.h"
 
 namespace tetwave {
 

@@ -1,7 +1,7 @@
 #include "formats/points/time_functions.h"
 
 #include "base/errors.h"
-#include "simulation/sources/wavelet_data.h"
+#include "waves/wavelets/wavelet_data.h"
 
 namespace tetwave::internal {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "simulation/receivers/trace_columns.h"
+#include "waves/probes/quantities.h"
 
 #include <tetwave/formats/trace_files.h>
 

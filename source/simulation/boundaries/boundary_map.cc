@@ -1,8 +1,22 @@
 #include "simulation/boundaries/boundary_map.h"
 
 #include "base/errors.h"
+#include "simulation/boundaries/sponge.h"
 
 namespace tetwave::internal {
+
+const std::vector<BoundaryKind> &boundary_kinds() {
+  // clang-format off
+  static const std::vector<BoundaryKind> kinds{
+      {Boundary::neumann, "Neumann", "with no normal gradient or traction", false, false, nullptr},
+      {Boundary::dirichlet, "Dirichlet", "where the field is zero", true, false, nullptr},
+      {Boundary::free_surface, "Free surface", "that are free: Dirichlet for pressure, Neumann for displacement", false, false, nullptr},
+      {Boundary::absorbing, "Absorbing", "that absorb to first order", false, true, nullptr},
+      {Boundary::sponge, "Sponge", "that absorb behind a damping layer", false, true, add_sponge},
+      {Boundary::pml, "PML", "outside which a perfectly matched layer is added; they must make up flat sides", true, false, nullptr}};
+  // clang-format on
+  return kinds;
+}
 
 BoundaryMap::BoundaryMap(const MeshPart &part, const Boundaries &boundaries, const Medium &medium) {
   std::vector<std::vector<int>> meant;
@@ -30,17 +44,19 @@ BoundaryMap::BoundaryMap(const MeshPart &part, const Boundaries &boundaries, con
         kind = resolved(boundaries.by_tag[k].second);
         ++n_faces[k];
       }
-      kind = kind.value_or(resolved(boundaries.others));
-      if (kind == Boundary::pml)
-        pml.push_back(side);
-      if (kind == Boundary::dirichlet || kind == Boundary::pml)
-        dirichlet.push_back(side);
-      if (kind == Boundary::absorbing || kind == Boundary::sponge)
-        absorbing.push_back(side);
-      if (kind == Boundary::sponge)
-        sponge.push_back(side);
+      by_kind[kind.value_or(resolved(boundaries.others))].push_back(side);
     }
   });
+  for (const BoundaryKind &kind : boundary_kinds()) {
+    const Sides &own = by_kind[kind.boundary];
+    for (auto [list, is_in] : {std::pair{&dirichlet, kind.is_held}, {&absorbing, kind.absorbs}})
+      if (is_in) {
+        list->insert(list->end(), own.begin(), own.end());
+        std::sort(list->begin(), list->end());
+      }
+  }
+  sponge = by_kind[Boundary::sponge];
+  pml = by_kind[Boundary::pml];
   sum_over(part.comm, n_faces);
   for (std::size_t k = 0; k < meant.size(); ++k)
     if (n_faces[k] == 0)

@@ -4,14 +4,14 @@
 #include "base/text.h"
 #include "operators/step_levels.h"
 #include "simulation/boundaries/boundary_map.h"
-#include "simulation/boundaries/pml_profile.h"
 #include "simulation/boundaries/pml_sides.h"
-#include "simulation/footprint.h"
-#include "simulation/media/regions.h"
-#include "simulation/planning/survey.h"
+#include "simulation/setup/footprint.h"
+#include "simulation/setup/regions.h"
+#include "simulation/setup/survey.h"
 #include "space/gather.h"
 #include "space/locate.h"
 #include "space/partition.h"
+#include "waves/equation/pml_profile.h"
 
 #include <set>
 
@@ -80,13 +80,13 @@ public:
     const auto tags = mesh.cell_tags.of_region;
     mesh.cell_tags.of_region.insert(mesh.cell_tags.of_region.end(), tags.begin(), tags.end());
     for (unsigned side = 0; side < 6; ++side)
-      if (const Pml::Side &own = layout.sides[side]; !own.rates.empty())
+      if (const Layer::Side &own = layout.sides[side]; !own.rates.empty())
         extrusion.extrude(side, own.thickness * flat.normal(side), own.rates.size(), n_regions);
     extrusion.finish();
     describe();
   }
 
-  Pml::Layout layout;
+  Layer layout;
 
 private:
   void lay_out(const Extrusion &extrusion, unsigned side, const Vec3 &normal, double position,
@@ -160,19 +160,14 @@ private:
     const double period =
         frequencies[0] > 0 ? 1 / (dominant_share * frequencies[0]) : 8 * thickness / slow;
     layout.period = std::max(layout.period, period);
-    Pml::Side &own = layout.sides[side] = {position, thickness, {}, {}, fast, damping.is_urgent()};
-    double before = 0;
-    for (const double decay : pml_decays(degree, fast / slow, n_layers)) {
-      own.rates.push_back(decay * slow / thickness);
-      own.damping.push_back(own.rates.back() * damping.share(before));
-      before += decay * slow / fast;
-    }
+    layout.sides[side] = {position, thickness};
+    layout.sides[side].set_profile(n_layers, degree, slow, fast, damping);
   }
 
   void describe() {
     std::set<std::size_t> counts;
     std::set<double> widths;
-    for (const Pml::Side &side : layout.sides)
+    for (const Layer::Side &side : layout.sides)
       if (!side.rates.empty()) {
         counts.insert(side.rates.size());
         widths.insert(side.thickness * static_cast<double>(side.rates.size()));
@@ -182,7 +177,7 @@ private:
                               mesh.cells.size() - mesh.global_cells.size(), *widths.rbegin(),
                               *counts.rbegin())};
     if (std::any_of(layout.sides.begin(), layout.sides.end(),
-                    [](const Pml::Side &side) { return side.is_damped_at_once; }))
+                    [](const Layer::Side &side) { return side.is_damped_at_once; }))
       mesh.notes.emplace_back(
           "It is damped from the start where it ends a plate, or a very soft or anisotropic solid, "
           "and so reflects more there: a percent or so of P waves, and more of those that graze "
@@ -212,14 +207,14 @@ private:
   double thinning = 1;
 };
 
-void share(MPI_Comm comm, Pml::Layout &layout) {
+void share(MPI_Comm comm, Layer &layout) {
   const auto from_first_rank = [&](std::vector<double> numbers) {
     numbers.resize(rank_in(comm) == 0 ? numbers.size() : 0);
     return gather_all(comm, numbers);
   };
   layout.axes = Mat3(from_first_rank({layout.axes.data(), layout.axes.data() + 9}).data());
   layout.period = from_first_rank({layout.period})[0];
-  for (Pml::Side &side : layout.sides) {
+  for (Layer::Side &side : layout.sides) {
     const std::vector<double> sizes = from_first_rank(
         {side.position, side.thickness, side.speed, side.is_damped_at_once ? 1.0 : 0});
     side = {sizes[0], sizes[1],    from_first_rank(side.rates), from_first_rank(side.damping),
@@ -235,15 +230,18 @@ bool asks_for_pml(const Boundaries &boundaries) {
                      [](const auto &entry) { return entry.second == Boundary::pml; });
 }
 
-Pml::Pml(std::shared_ptr<const MeshPart> given, const SimulationSetup<3> &setup)
-    : part(given), materials(setup.materials), n_given_regions(given->cell_tags.of_region.size()) {
-  const Boundaries &boundaries = setup.boundaries;
-  if (!asks_for_pml(boundaries))
-    return;
-  const Medium medium = medium_of_regions(*given, setup.materials);
-  const Sides faces = BoundaryMap(*given, boundaries, medium).pml;
+Sides pml_faces(const MeshPart &given, const SimulationSetup<3> &setup) {
+  return asks_for_pml(setup.boundaries)
+             ? BoundaryMap(given, setup.boundaries, medium_of_regions(given, setup.materials)).pml
+             : Sides();
+}
+
+LayeredMesh with_layer(const std::shared_ptr<const MeshPart> &given, const Sides &faces,
+                       const SimulationSetup<3> &setup) {
   if (!any_of_ranks(given->comm, !faces.empty()))
-    return;
+    return {given, {}};
+  const Boundaries &boundaries = setup.boundaries;
+  const Medium medium = medium_of_regions(*given, setup.materials);
   if (!setup.method.is_mass_lumped())
     reject("Boundary/PML: SIPDG has no perfectly matched layer; take a mass-lumped Method, such as "
            "ML3n32, or a sponge");
@@ -254,13 +252,12 @@ Pml::Pml(std::shared_ptr<const MeshPart> given, const SimulationSetup<3> &setup)
   locate(*given, positions_of(setup.receivers),
          [](std::size_t k) { return fmt::format("Receiver {}", k + 1); });
 
-  const std::vector<double> stiffnesses = cell_stiffnesses(*given, medium);
-  const double stiffest =
-      max_over(given->comm, *std::max_element(stiffnesses.begin(), stiffnesses.end()));
+  const double stiffest = greatest_of(given->comm, cell_stiffnesses(*given, medium));
   GatheredMesh whole(*given, std::vector<bool>(given->n_owned, true),
                      [&](std::uint32_t side) { return mark_of(*given, faces, side); });
   whole.face_tags = given->face_tags;
-  part = std::make_shared<const MeshPart>(distribute_mesh(
+  Layer layout;
+  const auto part = std::make_shared<const MeshPart>(distribute_mesh(
       [&] {
         layout = Builder(whole, setup, given->periodic != Periodicity{}, stiffest,
                          (given->upper - given->lower).norm())
@@ -269,19 +266,24 @@ Pml::Pml(std::shared_ptr<const MeshPart> given, const SimulationSetup<3> &setup)
       },
       given->periodic, given->comm));
   share(part->comm, layout);
-  std::tie(notes, warnings) = std::tie(part->notes, part->warnings);
+  layout.first_region = given->cell_tags.of_region.size();
   // Its cells have about three times the memory of the others.
   in_context("Boundary/PML", [&] {
     require_memory(setup, medium.n_components(), 3.0 * part->n_global - 2.0 * given->n_global,
                    part->comm);
   });
+  return {part, layout};
+}
 
-  const auto nearest = [own = layout](const Coordinates<3> &point) {
+std::vector<MaterialRegion<3>> continued_into(const Layer &layer,
+                                              std::vector<MaterialRegion<3>> materials) {
+  if (!layer.is_on())
+    return materials;
+  const auto nearest = [layer](const Coordinates<3> &point) {
     Vec3 x = to_vec3(point);
     for (unsigned side = 0; side < 6; ++side)
-      if (const double depth = own.depth(side, x); !own.sides[side].rates.empty() && depth > 0)
-        x -= (side % 2 == 0 ? -1 : 1) * (depth + 1e-9 * own.sides[side].thickness) *
-             own.axes.col(side / 2);
+      if (const double depth = layer.depth(side, x); !layer.sides[side].rates.empty() && depth > 0)
+        x -= (depth + 1e-9 * layer.sides[side].thickness) * layer.normal(side);
     return to_coordinates(x);
   };
   for (MaterialRegion<3> &region : materials) {
@@ -292,69 +294,7 @@ Pml::Pml(std::shared_ptr<const MeshPart> given, const SimulationSetup<3> &setup)
         return at(nearest(x));
       };
   }
-}
-
-void Pml::for_sides(std::size_t cell,
-                    const std::function<void(unsigned side, std::size_t layer)> &visit) const {
-  for (unsigned side = 0; side < 6 && part->cell_regions[cell] >= n_given_regions; ++side) {
-    const Side &own = layout.sides[side];
-    if (const double depth = layout.depth(side, part->cell(cell).centre());
-        !own.rates.empty() && depth > 0)
-      visit(side, std::min(static_cast<std::size_t>(depth / own.thickness), own.rates.size() - 1));
-  }
-}
-
-Stretching Pml::stretching() const {
-  if (layout.period == 0)
-    return {};
-  Stretching result{layout.axes, pml_shift_share * 2 * pi / layout.period,
-                    std::vector<Vec3>(part->cells.size(), Vec3::Zero())};
-  for (std::size_t cell = 0; cell < part->cells.size(); ++cell)
-    for_sides(cell, [&](unsigned side, std::size_t layer) {
-      result.rates[cell][side / 2] = layout.sides[side].rates[layer];
-    });
-  return result;
-}
-
-std::array<Field, 2> Pml::damping(const Space &space, const std::vector<Source<3>> &sources) const {
-  const PointSet places(positions_of(sources));
-  const double onset = first_onset(sources);
-  std::vector<Field> means = space.nodal_means(
-      2,
-      [&](std::size_t cell, const Barycentric & /*point*/) {
-        const double distance = sources.empty() ? 0 : places.distance(part->cell(cell).centre());
-        double rate = 0;
-        double start = std::numeric_limits<double>::infinity();
-        for_sides(cell, [&](unsigned side, std::size_t layer) {
-          const Side &own = layout.sides[side];
-          rate += own.damping[layer];
-          start = std::min(start, own.is_damped_at_once ? -rise_time()
-                                                        : onset + distance / own.speed +
-                                                              PmlDamping::patience * layout.period);
-        });
-        return RealVector{{rate, rate * start}};
-      },
-      [&](std::size_t cell) {
-        return space.stretching.n_axes(cell) > 0 && !space.medium.is_fluid(cell);
-      });
-  for (std::size_t node = 0; node < means[0].size(); ++node)
-    means[1][node] /= means[0][node] > 0 ? means[0][node] : 1;
-  return {std::move(means[0]), std::move(means[1])};
-}
-
-std::vector<Field> Pml::inertia_weights(const Space &space) {
-  const Stretching &stretching = space.stretching;
-  constexpr Index n_factors = 3;
-  return space.nodal_means(
-      n_factors,
-      [&](std::size_t cell, const Barycentric & /*point*/) {
-        const Vec3 &rates = stretching.rates[cell];
-        RealVector product = RealVector::Unit(n_factors + 1, 0);
-        for (const double rate : rates)
-          product.tail(n_factors) += RealVector(rate / stretching.shift * product.head(n_factors));
-        return RealVector(product.tail(n_factors));
-      },
-      [&](std::size_t cell) { return stretching.n_axes(cell) > 0; });
+  return materials;
 }
 
 } // namespace tetwave::internal

@@ -50,13 +50,26 @@ std::vector<double> faces_nearby(const MeshPart &part, const Sides &faces, doubl
   return nearby;
 }
 
-} // namespace
+class Sponge {
+public:
+  Sponge(const Model &model, const Sides &faces, double width, double attenuation);
 
-Sponge::Sponge(const Space &space, const Sides &faces, double width, double attenuation)
-    : space(space), width(width), attenuation(attenuation) {
-  const MeshPart &part = space.part;
-  if (!any_of_ranks(part.comm, !faces.empty()))
-    return;
+  /// From 0 outside the layer to 1 on the faces.
+  double depth(std::size_t cell, const Barycentric &point) const;
+  /// Twice the rate times the mass weights, at the Model's mass points; empty outside the layer.
+  RealVector weights(std::size_t cell) const;
+
+private:
+  const Model &model;
+  double width;
+  double attenuation;
+  /// From each vertex to the nearest sponge face; empty if none is near this rank.
+  std::vector<double> distances;
+};
+
+Sponge::Sponge(const Model &model, const Sides &faces, double width, double attenuation)
+    : model(model), width(width), attenuation(attenuation) {
+  const MeshPart &part = model.part;
   require_positive("Boundary/Sponge width", width);
   if (!(attenuation > 0 && attenuation < 1))
     reject("Boundary/Sponge attenuation must be between 0 and 1, but is {}", attenuation);
@@ -82,21 +95,31 @@ double Sponge::depth(std::size_t cell, const Barycentric &point) const {
     return 0;
   double distance = 0;
   for (unsigned k = 0; k < 4; ++k)
-    distance += point[k] * distances[space.part.cells[cell][k]];
+    distance += point[k] * distances[model.part.cells[cell][k]];
   return std::max(1 - distance / width, 0.0);
 }
 
 RealVector Sponge::weights(std::size_t cell) const {
-  const VertexList &vertices = space.part.cells[cell];
+  const VertexList &vertices = model.part.cells[cell];
   if (distances.empty() || std::all_of(vertices.begin(), vertices.end(),
                                        [&](auto vertex) { return distances[vertex] >= width; }))
     return {};
   const double greatest_rate =
-      1.5 * space.medium.at(cell).speeds({0, 0, 1}).back() * -std::log(attenuation) / width;
-  RealVector result = space.medium.mass_weights(cell, space.mass_points);
+      1.5 * model.medium.at(cell).speeds({0, 0, 1}).back() * -std::log(attenuation) / width;
+  RealVector result = model.medium.mass_weights(cell, model.mass_points);
   for (Index q = 0; q < result.size(); ++q)
-    result(q) *= 2 * greatest_rate * std::pow(depth(cell, space.mass_points.points[q]), 2);
+    result(q) *= 2 * greatest_rate * std::pow(depth(cell, model.mass_points.points[q]), 2);
   return result;
+}
+
+} // namespace
+
+void add_sponge(const Sides &faces, const Boundaries &settings, Equation &equation) {
+  const auto sponge = std::make_shared<const Sponge>(*equation.model, faces, settings.sponge_width,
+                                                     settings.sponge_attenuation);
+  equation.damping = {
+      [sponge](std::size_t cell) { return sponge->weights(cell); },
+      [sponge](std::size_t cell, const Barycentric &point) { return sponge->depth(cell, point); }};
 }
 
 } // namespace tetwave::internal

@@ -1,14 +1,15 @@
 #pragma once
 
-#include "simulation/problem.h"
+#include "waves/equation/equation.h"
 
-// What is doubtful in a simulation; docs/warnings.md has the reasons. A function that takes a Space
-// or a Problem is collective, and gives the same on every rank.
+#include <tetwave/simulation/setup.h>
+
+// What is doubtful in a simulation; docs/warnings.md has the reasons. A function that takes a Model
+// or an Equation is collective, and gives the same on every rank.
 namespace tetwave::internal {
 
 /// Sources and receivers that are held still, damped, or at one point.
-Warnings check_places(const Space &space, const Sides &absorbing, const Sponge &sponge,
-                      const std::vector<Source<3>> &sources,
+Warnings check_places(const Equation &equation, const std::vector<Source<3>> &sources,
                       const std::vector<Receiver<3>> &receivers,
                       const std::vector<Quantity> &quantities);
 
@@ -23,14 +24,14 @@ Warnings check_wavelets(const std::string &noun, const std::vector<Source<3>> &s
 Warnings check_recording(const MeshPart &part, const SimulationSetup<3> &setup, double step,
                          double fastest_speed);
 
-Warnings check_initial_conditions(const Space &space, const SimulationSetup<3> &setup);
+Warnings check_initial_conditions(const Model &model, const SimulationSetup<3> &setup);
 
 /// A jump of the material at which SIPDG's penalty shortens the step.
-Warnings check_contrast(const Space &space);
+Warnings check_contrast(const Model &model);
 
 /// `step_ratio` is the step over the stable one.
-Warnings check_settings(const Problem &problem, const SimulationSetup<3> &setup, double step_ratio,
-                        bool has_local_steps);
+Warnings check_settings(const Equation &equation, const SimulationSetup<3> &setup,
+                        double step_ratio, bool has_local_steps);
 
 /// Keeps the first few warnings of each kind, and says how many more there are.
 Warnings joined(const std::vector<Warnings> &lists);

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "base/json.h"
-#include "simulation/stepper.h"
+#include "waves/propagator.h"
 
 #include <tetwave/base/warning.h>
 #include <tetwave/simulation/setup.h>

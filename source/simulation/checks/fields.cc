@@ -5,7 +5,7 @@
 
 namespace tetwave::internal {
 
-Warnings check_initial_conditions(const Space &space, const SimulationSetup<3> &setup) {
+Warnings check_initial_conditions(const Model &model, const SimulationSetup<3> &setup) {
   Warnings warnings;
   for (const auto &[key, function] :
        {std::pair{"Value", &setup.initial_value}, {"Velocity", &setup.initial_velocity}}) {
@@ -13,10 +13,10 @@ Warnings check_initial_conditions(const Space &space, const SimulationSetup<3> &
       continue;
     const auto [distance, norm] =
         in_context(std::string("Initial conditions/") + key, [&, &given = *function] {
-          return space.l2_distance_and_norm(space.represent(given), given,
-                                            2 * space.method.degree() + 2);
+          return model.l2_distance_and_norm(model.represent(given), given,
+                                            2 * model.method.degree() + 2);
         });
-    if (distance > 0.05 * norm && space.medium.has_fluid())
+    if (distance > 0.05 * norm && model.medium.has_fluid())
       warnings.push_back(
           {"unresolved-initial-condition",
            fmt::format(
@@ -37,7 +37,7 @@ Warnings check_initial_conditions(const Space &space, const SimulationSetup<3> &
                        "the mesh, or far narrower than a cell?",
                        key)});
   }
-  if (space.n_components == 1 && setup.initial_velocity && !setup.receivers.empty() &&
+  if (model.n_components == 1 && setup.initial_velocity && !setup.receivers.empty() &&
       std::any_of(setup.quantities.begin(), setup.quantities.end(), [](Quantity quantity) {
         return quantity == Quantity::displacement || quantity == Quantity::velocity;
       }))
@@ -51,14 +51,14 @@ Warnings check_initial_conditions(const Space &space, const SimulationSetup<3> &
 
 // The mean flux at a face has the stiff side's modulus, which a stable penalty must outweigh. That
 // penalty then acts on the light side's mass too.
-Warnings check_contrast(const Space &space) {
-  if (space.method.is_mass_lumped())
+Warnings check_contrast(const Model &model) {
+  if (model.method.is_mass_lumped())
     return {};
-  const MeshPart &part = space.part;
+  const MeshPart &part = model.part;
   std::vector<std::pair<double, double>> cells; // modulus and inertia
   double fastest = 0;                           // squared, like the next
   for (std::size_t cell = 0; cell < part.cells.size(); ++cell) {
-    const Material<3> material = space.medium.at(cell);
+    const Material<3> material = model.medium.at(cell);
     cells.emplace_back(material.stiffness(0, 0, 0, 0), material.inertia());
     fastest = std::max(fastest, cells.back().first / cells.back().second);
   }
@@ -82,14 +82,13 @@ Warnings check_contrast(const Space &space) {
                        by_rank(1, rank), factor)}};
 }
 
-Warnings check_settings(const Problem &problem, const SimulationSetup<3> &setup, double step_ratio,
-                        bool has_local_steps) {
+Warnings check_settings(const Equation &equation, const SimulationSetup<3> &setup,
+                        double step_ratio, bool has_local_steps) {
   Warnings warnings;
   if (setup.sources.empty() && !setup.initial_value && !setup.initial_velocity)
     warnings.push_back({"no-source", "There is no source and no initial condition, so the field "
                                      "stays zero. Set Source/Position."});
-  if (!any_of_ranks(problem.space.part.comm, !problem.boundary.sponge.empty()) &&
-      setup.boundaries.sponge_width > 0)
+  if (!equation.damping.sponge_depth && setup.boundaries.sponge_width > 0)
     warnings.push_back({"unused-key", "Boundary/Sponge width has no effect, because no face is a "
                                       "sponge. Set Boundary/Sponge or Boundary/Default."});
   if (has_local_steps && setup.time.correct_traces)

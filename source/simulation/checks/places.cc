@@ -1,11 +1,11 @@
 #include "base/errors.h"
 #include "mesh/box_tree.h"
 #include "simulation/checks/checks.h"
-#include "simulation/planning/survey.h"
-#include "simulation/receivers/receivers.h"
-#include "simulation/sources/point_sources.h"
+#include "simulation/setup/survey.h"
 #include "space/locate.h"
 #include "space/point_fits.h"
+#include "waves/loads/point_sources.h"
+#include "waves/probes/receivers.h"
 
 namespace tetwave::internal {
 
@@ -20,11 +20,12 @@ struct Surroundings {
   bool in_fluid;
 };
 
-std::vector<Surroundings> surroundings(const Space &space, const Sides &absorbing,
-                                       const Sponge &sponge, const std::vector<Vec3> &points) {
-  auto locations = locate(space.part, points, [](std::size_t) { return "A point"; });
+std::vector<Surroundings> surroundings(const Equation &equation, const std::vector<Vec3> &points) {
+  const Model &model = *equation.model;
+  const auto &sponge_depth = equation.damping.sponge_depth;
+  auto locations = locate(model.part, points, [](std::size_t) { return "A point"; });
   const std::vector<bool> in_fluid =
-      choose_fluid_or_solid(space.medium, space.part.comm, locations);
+      choose_fluid_or_solid(model.medium, model.part.comm, locations);
   std::vector<double> numbers(4 * points.size());
   for (std::size_t k = 0; k < points.size(); ++k)
     for (const Location &at : locations[k]) {
@@ -36,11 +37,12 @@ std::vector<Surroundings> surroundings(const Space &space, const Sides &absorbin
         return 0.0;
       };
       Eigen::Map<Eigen::Vector4d> own(&numbers[4 * k]);
-      own = own.cwiseMax(Eigen::Vector4d(
-          is_on(space.dirichlet_sides), is_on(absorbing), sponge.depth(at.cell, at.point),
-          side_of(space.part.cell(at.cell).volume(), space.part.dim)));
+      own =
+          own.cwiseMax(Eigen::Vector4d(is_on(model.dirichlet_sides), is_on(equation.absorbing),
+                                       sponge_depth ? sponge_depth(at.cell, at.point) : 0,
+                                       side_of(model.part.cell(at.cell).volume(), model.part.dim)));
     }
-  max_over(space.part.comm, numbers);
+  max_over(model.part.comm, numbers);
   std::vector<Surroundings> found;
   for (std::size_t i = 0; i < numbers.size(); i += 4)
     found.push_back({numbers[i] > 0, numbers[i + 1] > 0, numbers[i + 2] > 0.01, numbers[i + 3],
@@ -50,15 +52,15 @@ std::vector<Surroundings> surroundings(const Space &space, const Sides &absorbin
 
 } // namespace
 
-Warnings check_places(const Space &space, const Sides &absorbing, const Sponge &sponge,
-                      const std::vector<Source<3>> &sources,
+Warnings check_places(const Equation &equation, const std::vector<Source<3>> &sources,
                       const std::vector<Receiver<3>> &receivers,
                       const std::vector<Quantity> &quantities) {
   std::vector<Vec3> points(sources.size() + receivers.size());
   for (std::size_t k = 0; k < points.size(); ++k)
     points[k] =
         to_vec3(k < sources.size() ? sources[k].position : receivers[k - sources.size()].position);
-  const std::vector<Surroundings> found = surroundings(space, absorbing, sponge, points);
+  const std::vector<Surroundings> found = surroundings(equation, points);
+  const Model &model = *equation.model;
   const BoxTree source_tree(sources.size(), [&](std::size_t k) { return BoxTree::Box(points[k]); });
 
   Warnings warnings;
@@ -70,13 +72,13 @@ Warnings check_places(const Space &space, const Sides &absorbing, const Sponge &
            fmt::format("{} at ({}) {}",
                        is_source ? fmt::format("Source {}", k + 1)
                                  : describe_receiver(receivers, k - sources.size()),
-                       fmt::join(first_coordinates(points[k], space.part.dim), ", "), rest)});
+                       fmt::join(first_coordinates(points[k], model.part.dim), ", "), rest)});
     };
     // The surface of a fluid has no pressure, but moves.
     const bool is_moved =
         is_source
             ? (found[k].in_fluid ? !to_vec3(sources[k].force).isZero(0) : has_moment(sources[k]))
-            : (found[k].in_fluid || space.n_components == 1) &&
+            : (found[k].in_fluid || model.n_components == 1) &&
                   std::any_of(quantities.begin(), quantities.end(), [&](Quantity quantity) {
                     return quantity != Quantity::pressure &&
                            (found[k].in_fluid || quantity != Quantity::field);
@@ -85,7 +87,7 @@ Warnings check_places(const Space &space, const Sides &absorbing, const Sponge &
       warn("on-fixed-boundary",
            fmt::format("lies on a {}, where the field is held at zero, so it {} nothing. Move it "
                        "into the volume.",
-                       space.n_components == 1 || found[k].in_fluid
+                       model.n_components == 1 || found[k].in_fluid
                            ? "free surface or Dirichlet face"
                            : "Dirichlet face",
                        is_source ? "radiates" : "records"));
@@ -107,7 +109,7 @@ Warnings check_places(const Space &space, const Sides &absorbing, const Sponge &
     if (const auto near = source_tree.meeting({points[k] - 20 * reach, points[k] + 20 * reach});
         std::any_of(near.begin(), near.end(), [&](std::size_t source) {
           return sources[source].is_part && found[source].on_dirichlet_face &&
-                 (found[source].in_fluid || space.n_components == 1);
+                 (found[source].in_fluid || model.n_components == 1);
         }))
       warn("at-source",
            "lies within a cell of a loaded face of a fluid, where the field is not the "

@@ -3,10 +3,10 @@
 #include "base/errors.h"
 #include "base/text.h"
 #include "dispersion/cell_shape.h"
-#include "simulation/checks/region_samples.h"
-#include "simulation/media/regions.h"
 #include "simulation/planning/misfit_model.h"
-#include "simulation/sources/wavelet_data.h"
+#include "simulation/planning/region_samples.h"
+#include "simulation/setup/regions.h"
+#include "waves/wavelets/wavelet_data.h"
 
 namespace tetwave::internal {
 
@@ -17,7 +17,7 @@ constexpr double good_misfit = 0.02;
 
 } // namespace
 
-Prediction::Prediction(const MeshPart &given, const Problem &problem,
+Prediction::Prediction(const MeshPart &given, const Equation &equation,
                        const SimulationSetup<3> &setup, double step) {
   const std::vector<std::size_t> distinct = of_each_spectrum(setup.sources);
   if (std::none_of(distinct.begin(), distinct.end(), [&](std::size_t k) {
@@ -26,18 +26,19 @@ Prediction::Prediction(const MeshPart &given, const Problem &problem,
     return;
   const Survey survey(setup, step);
   const double frequency = survey.frequency;
-  const MeshPart &part = problem.space.part;
-  const RegionSamples samples(part, problem.space.medium, survey, setup.method.degree(),
+  const MeshPart &part = equation.model->part;
+  const auto &sponge_depth = equation.damping.sponge_depth;
+  const RegionSamples samples(part, equation.model->medium, survey, setup.method.degree(),
                               [&](std::size_t cell) {
-                                return problem.space.stretching.n_axes(cell) > 0 ||
-                                       problem.sponge.depth(cell, {0.25, 0.25, 0.25, 0.25}) > 0;
+                                return equation.model->stretching.n_axes(cell) > 0 ||
+                                       (sponge_depth && sponge_depth(cell, cell_middle(3)) > 0);
                               });
   fastest_speed = samples.fastest_speed;
   Paths paths(given, medium_of_regions(given, setup.materials), setup, survey);
   const MisfitModel model(setup.method, paths);
 
   for (const auto &[index, region] : samples.regions) {
-    if (index >= problem.pml.n_given_regions)
+    if (index >= given.cell_tags.of_region.size())
       continue;
     paths.speed_ratio = region.speed_ratio;
     const Fineness fineness{

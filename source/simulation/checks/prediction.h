@@ -1,6 +1,6 @@
 #pragma once
 
-#include "simulation/problem.h"
+#include "waves/equation/equation.h"
 
 #include <tetwave/simulation/simulation.h>
 
@@ -10,7 +10,7 @@ namespace tetwave::internal {
 /// method is in docs/warnings.md. Making one is collective.
 struct Prediction {
   /// `given` is the mesh without a perfectly matched layer.
-  Prediction(const MeshPart &given, const Problem &problem, const SimulationSetup<3> &setup,
+  Prediction(const MeshPart &given, const Equation &equation, const SimulationSetup<3> &setup,
              double step);
 
   std::vector<PredictedError> errors;

@@ -1,9 +1,9 @@
 #include "base/errors.h"
 #include "base/text.h"
 #include "simulation/checks/checks.h"
-#include "simulation/receivers/receivers.h"
-#include "simulation/sources/point_sources.h"
-#include "simulation/sources/wavelet_data.h"
+#include "waves/loads/point_sources.h"
+#include "waves/probes/receivers.h"
+#include "waves/wavelets/wavelet_data.h"
 
 namespace tetwave::internal {
 

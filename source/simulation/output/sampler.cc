@@ -1,6 +1,6 @@
 #include "simulation/output/sampler.h"
 
-#include "space/locate.h"
+#include "space/point_routes.h"
 
 namespace tetwave::internal {
 
@@ -12,14 +12,14 @@ struct PointsOfCell {
   RealMatrix shapes;
 };
 
-RealMatrix shapes_at(const Space &space, std::size_t cell, const std::vector<Location> &locations) {
+RealMatrix shapes_at(const Model &model, std::size_t cell, const std::vector<Location> &locations) {
   std::vector<Barycentric> points(locations.size());
   std::transform(locations.begin(), locations.end(), points.begin(),
                  [](const Location &at) { return at.point; });
-  const bool is_fluid = space.medium.is_fluid(cell);
-  RealMatrix rows = is_fluid ? RealMatrix(3 * length(points), space.basis.size())
-                             : values_at(space.basis, points);
-  const auto slopes = is_fluid ? gradients_at(space.basis, points) : std::array<RealMatrix, 3>();
+  const bool is_fluid = model.medium.is_fluid(cell);
+  RealMatrix rows = is_fluid ? RealMatrix(3 * length(points), model.basis.size())
+                             : values_at(model.basis, points);
+  const auto slopes = is_fluid ? gradients_at(model.basis, points) : std::array<RealMatrix, 3>();
   for (Index q = 0; q < length(points); ++q) {
     if (!is_fluid) {
       rows.row(q) *= locations[q].share;
@@ -27,22 +27,23 @@ RealMatrix shapes_at(const Space &space, std::size_t cell, const std::vector<Loc
     }
     RealMatrix gradient(3, rows.cols());
     gradient << slopes[0].row(q), slopes[1].row(q), slopes[2].row(q);
-    rows.middleRows(3 * q, 3) = locations[q].share * space.medium.at(cell).stiffness(0, 0, 0, 0) *
-                                space.part.map(cell).jacobian(points[q]).inverse().transpose() *
+    rows.middleRows(3 * q, 3) = locations[q].share * model.medium.at(cell).stiffness(0, 0, 0, 0) *
+                                model.part.map(cell).jacobian(points[q]).inverse().transpose() *
                                 gradient;
   }
-  return space.in_cell_basis(cell, rows);
+  return model.in_cell_basis(cell, rows);
 }
 
 } // namespace
 
-std::function<std::vector<double>()> make_sampler(const Space &space, const Solver &solver,
+std::function<std::vector<double>()> make_sampler(const Propagator &propagator,
                                                   const std::vector<Coordinates<3>> &points) {
+  const Model &model = propagator.model;
   std::vector<Vec3> places(points.size());
   std::transform(points.begin(), points.end(), places.begin(),
                  [](const Coordinates<3> &x) { return to_vec3(x); });
-  auto locations = locate(space.part, places, {});
-  choose_fluid_or_solid(space.medium, space.part.comm, locations);
+  auto locations = locate(model.part, places, {});
+  choose_fluid_or_solid(model.medium, model.part.comm, locations);
   std::map<std::size_t, PointsOfCell> cells;
   std::map<std::size_t, std::vector<Location>> by_cell;
   for (std::size_t k = 0; k < points.size(); ++k)
@@ -51,30 +52,42 @@ std::function<std::vector<double>()> make_sampler(const Space &space, const Solv
       by_cell[at.cell].push_back(at);
     }
   for (auto &[cell, own] : cells)
-    own.shapes = shapes_at(space, cell, by_cell[cell]);
+    own.shapes = shapes_at(model, cell, by_cell[cell]);
 
-  return [&space, &solver, cells = std::move(cells), n_points = points.size()] {
-    const Index m = space.n_components;
-    const StepState &state = solver.state();
+  return [&model, &propagator, cells = std::move(cells), n_points = points.size()] {
+    const Index m = model.n_components;
     std::vector<double> values(m * n_points);
     for (const auto &entry : cells) {
       const std::size_t cell = entry.first;
-      const bool is_fluid = space.medium.is_fluid(cell);
+      const bool is_fluid = model.medium.is_fluid(cell);
       const RealMatrix coefficients =
-          RealMatrix::NullaryExpr(space.basis.size(), is_fluid ? 1 : m, [&](Index i, Index a) {
-            const std::size_t at = a * space.layout.stride + space.layout.node(cell, i);
-            return m == 1              ? solver.value(0, at)
-                   : state.n_done == 0 ? solver.value(1, at)
-                                       : (solver.value(0, at) - solver.value(1, at)) / state.step;
+          RealMatrix::NullaryExpr(model.basis.size(), is_fluid ? 1 : m, [&](Index i, Index a) {
+            const std::size_t at = a * model.layout.stride + model.layout.node(cell, i);
+            const double before = propagator.previous_value(at);
+            return m == 1 ? propagator.value(at)
+                   : propagator.n_steps_done() == 0
+                       ? before
+                       : (propagator.value(at) - before) / propagator.step();
           });
       const RealMatrix own = entry.second.shapes.lazyProduct(coefficients);
       for (Index q = 0; q < length(entry.second.indices); ++q)
         for (Index a = 0; a < m; ++a)
           values[m * entry.second.indices[q] + a] += is_fluid ? own(3 * q + a, 0) : own(q, a);
     }
-    sum_over(space.part.comm, values);
+    sum_over(model.part.comm, values);
     return values;
   };
+}
+
+std::vector<double> values_at_points(const Model &model, const Field &field,
+                                     const std::vector<Coordinates<3>> &points) {
+  const PointRoutes routes(model.part, to_vec3s(points));
+  RealMatrix values(model.n_components, routes.asked.size());
+  for (Index k = 0; k < values.cols(); ++k)
+    values.col(k) =
+        model.evaluator({routes.asked[k].point})(field, routes.asked[k].cell).transpose();
+  values = routes.deliver(values);
+  return {values.data(), values.data() + values.size()};
 }
 
 } // namespace tetwave::internal

@@ -4,14 +4,14 @@
 
 namespace tetwave::internal {
 
-std::filesystem::path write_snapshot(const Space &space, const Field &field,
+std::filesystem::path write_snapshot(const Model &model, const Field &field,
                                      const std::filesystem::path &stem) {
-  const SubdividedVtu vtu(space.method.degree(), 3);
-  const auto at_points = space.evaluator(vtu.points);
+  const SubdividedVtu vtu(model.method.degree(), 3);
+  const auto at_points = model.evaluator(vtu.points);
   return vtu.write(
-      space.part, space.n_components == 1 ? "pressure" : "displacement", space.n_components,
+      model.part, model.n_components == 1 ? "pressure" : "displacement", model.n_components,
       [&](std::size_t cell) {
-        return space.stretching.n_axes(cell) > 0 ? RealMatrix() : at_points(field, cell);
+        return model.stretching.n_axes(cell) > 0 ? RealMatrix() : at_points(field, cell);
       },
       stem);
 }

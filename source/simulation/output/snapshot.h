@@ -1,13 +1,13 @@
 #pragma once
 
-#include "space/space.h"
+#include "space/model.h"
 
 #include <filesystem>
 
 namespace tetwave::internal {
 
 /// As Simulation::write_snapshot(). Each cell of degree p is cut into p^3, with points of its own.
-std::filesystem::path write_snapshot(const Space &space, const Field &field,
+std::filesystem::path write_snapshot(const Model &model, const Field &field,
                                      const std::filesystem::path &stem);
 
 } // namespace tetwave::internal

@@ -1,7 +1,7 @@
 #include "simulation/planning/fineness.h"
 
 #include "dispersion/cell_shape.h"
-#include "simulation/checks/region_samples.h"
+#include "simulation/planning/region_samples.h"
 #include "space/locate.h"
 
 namespace tetwave::internal {

@@ -1,7 +1,7 @@
 #include "simulation/planning/misfit_model.h"
 
-#include "simulation/footprint.h"
-#include "simulation/stepper.h"
+#include "simulation/setup/footprint.h"
+#include "waves/scheme.h"
 
 namespace tetwave::internal {
 

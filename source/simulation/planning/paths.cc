@@ -1,8 +1,8 @@
 #include "simulation/planning/paths.h"
 
 #include "simulation/boundaries/boundary_map.h"
-#include "simulation/sources/point_sources.h"
 #include "space/point_fits.h"
+#include "waves/loads/point_sources.h"
 
 namespace tetwave::internal {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "simulation/planning/survey.h"
+#include "simulation/setup/survey.h"
 #include "space/medium.h"
 
 namespace tetwave::internal {

@@ -2,7 +2,7 @@
 
 #include "base/errors.h"
 #include "physics/material_tensors.h"
-#include "simulation/media/regions.h"
+#include "simulation/setup/regions.h"
 
 #include <tetwave/simulation/planning.h>
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "mesh/layers.h"
-#include "simulation/planning/survey.h"
+#include "simulation/setup/survey.h"
 
 namespace tetwave::internal {
 

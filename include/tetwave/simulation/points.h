@@ -1,0 +1,61 @@
+#pragma once
+
+/// \file
+/// Sources and receivers, and what receivers record.
+
+#include <tetwave/base/types.h>
+#include <tetwave/simulation/wavelet.h>
+
+namespace tetwave {
+
+/// The right-hand side wavelet(t) (force_a delta - moment_ai d_i delta) for component a. The
+/// strength of a pressure source is force[0].
+template <int dim>
+struct Source {
+  Coordinates<dim> position{};
+  Coordinates<dim> force{};
+  std::array<Coordinates<dim>, dim> moment{};
+  Wavelet wavelet;
+  /// In a Material::fluid(), the strength of a pressure source as it is in an acoustic material.
+  double pressure = 0;
+  /// Whether it is one of many points that stand for a fault or a surface. Receivers may then be
+  /// near it, and only a sample of such points is checked.
+  bool is_part = false;
+};
+
+constexpr std::size_t max_receivers = 1'000'000;
+
+/// A point at which a trace is recorded.
+template <int dim>
+struct Receiver {
+  std::string name;
+  Coordinates<dim> position{};
+  /// For Quantity::fibre_strain: the two or more corners of the piece of fibre that it measures.
+  std::vector<Coordinates<dim>> gauge = std::vector<Coordinates<dim>>(0); // {} can crash GCC 12
+};
+
+/// What receivers record. The last three are only for solids.
+enum class Quantity {
+  /// The pressure in acoustic materials, and the displacement in all others.
+  field,
+  displacement,
+  velocity,
+  acceleration,
+  /// In a solid, minus the mean normal stress.
+  pressure,
+  /// xx, yy, zz, xy, xz and yz of the tensor, whose shear is half the engineer's.
+  strain,
+  /// Half the curl of the displacement.
+  rotation,
+  /// The mean strain along the receiver's gauge.
+  fibre_strain
+};
+
+/// What the receivers have recorded.
+struct Traces {
+  std::vector<double> times;
+  /// By time, then receiver, then quantity, then component.
+  std::vector<double> values;
+};
+
+} // namespace tetwave

@@ -1,0 +1,34 @@
+#pragma once
+
+#include "mesh/point_set.h"
+#include "physics/material_tensors.h"
+#include "waves/wavelets/spectrum.h"
+
+#include <tetwave/simulation/setup.h>
+
+namespace tetwave::internal {
+
+/// The sources and receivers of a set-up. A set-up whose sources are silent is an InputError.
+struct Survey {
+  /// With a `step`, wavelets count as such steps carry them.
+  explicit Survey(const SimulationSetup<3> &setup, double step = 0);
+
+  PointSet sources;
+  PointSet receivers;
+  /// Whether the sources are faults or surfaces, near which the field stays smooth.
+  bool is_spread;
+  /// The source with the highest frequency.
+  std::size_t highest = 0;
+  double frequency = 0;
+  /// The spectrum of that source's far field.
+  Spectrum spectrum = Spectrum(Wavelet());
+  /// How long waves travel until the end, from when the first source reaches a tenth of its peak.
+  double duration = 0;
+  /// The same from that source's peak.
+  double duration_of_peak = 0;
+};
+
+/// Whether any source has a wavelet that changes.
+bool radiates(const std::vector<Source<3>> &sources);
+
+} // namespace tetwave::internal

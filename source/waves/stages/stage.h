@@ -1,0 +1,62 @@
+#pragma once
+
+#include "space/state.h"
+
+namespace tetwave::internal {
+
+/// One term of the equation, on some cells or nodes. In turn, the stages make a field's
+/// acceleration out of what the stiffness and the loads give.
+///
+/// A stage is a linear map from the field, the acceleration so far and its own memory to the new
+/// acceleration and memory, and touches nothing else. So it has a transpose, and the stages'
+/// transposes in the reverse order are the transpose of them all. Every function is collective.
+template <typename Real>
+class Stage {
+public:
+  struct Input {
+    const Real *field;
+    /// What the acceleration has been multiplied by.
+    double factor;
+    /// Whether this is the field of a step, which the memory takes in. If not, the stage leaves out
+    /// all that depends on the past, and the next two are not used.
+    bool remembers;
+    double time = 0;
+    /// When the field was first seen to grow.
+    std::optional<double> alarm = {};
+  };
+
+  virtual ~Stage() = default;
+
+  /// Whether it does anything for an Input that it does not remember.
+  virtual bool acts_at_once() const { return false; }
+
+  /// Clears the memory, and readies it for steps of this length.
+  virtual void start(double /*step*/) {}
+
+  virtual void apply(const Input &input, Real *acceleration) = 0;
+
+  /// Declares the memory as blocks of a State, and copies it.
+  virtual void copy_state(StateCopy & /*copy*/) {}
+};
+
+template <typename Real>
+using Stages = std::vector<std::unique_ptr<Stage<Real>>>;
+
+/// A stage without memory, from a function that changes the acceleration in place.
+template <typename Real>
+class PlainStage : public Stage<Real> {
+public:
+  PlainStage(std::function<void(Real *)> change, bool is_at_once)
+      : change(std::move(change)), is_at_once(is_at_once) {}
+
+  bool acts_at_once() const override { return is_at_once; }
+  void apply(const typename Stage<Real>::Input & /*input*/, Real *acceleration) override {
+    change(acceleration);
+  }
+
+private:
+  const std::function<void(Real *)> change;
+  const bool is_at_once;
+};
+
+} // namespace tetwave::internal
