@@ -45,7 +45,6 @@ StepperEquation<dim>::StepperEquation(DofOperator<dim> &op, const Data &data)
   if (!(data.step >= 0) || !std::isfinite(data.step))
     reject("the step must be from 0 to the stability limit, but is {}", data.step);
   sources = sources_from(data.sources, data.start_time);
-  equation.sources = &sources;
   equation.absorbing = part.sides_with({data.absorbing_ids.begin(), data.absorbing_ids.end()});
   if (any_of_ranks(part.comm, std::any_of(equation.absorbing.begin(), equation.absorbing.end(),
                                           [&](std::uint32_t side) {
@@ -95,8 +94,6 @@ void StepperEquation<dim>::add_attenuation(const DofOperator<dim> &op, const Dat
 
 template <int dim>
 void StepperEquation<dim>::add_layer(const DofOperator<dim> &op, const Data &data) {
-  if (!op.model.method.is_mass_lumped())
-    reject("SIPDG has no perfectly matched layer; take a mass-lumped element, or `damping`");
   if (data.pml_frequency != 0)
     require_positive("pml_frequency", data.pml_frequency);
   const auto &[lower, upper] = data.pml_outside->get_boundary_points();

@@ -6,7 +6,6 @@
 #include "mesh/dealii_geometry.h"
 #include "physics/penalty.h"
 #include "simulation/checks/checks.h"
-#include "simulation/checks/energy_watch.h"
 #include "waves/loads/dirichlet_faces.h"
 #include "waves/loads/forcing.h"
 #include "waves/loads/wavelet_load.h"
@@ -19,9 +18,6 @@ namespace tetwave {
 using namespace internal;
 
 namespace {
-
-/// The block of a State with what the watch on the layer has seen.
-const std::string watch_block = "layer watch";
 
 void require_values(const OwnedDofs &owned, const ConstEntries &values, const std::string &name) {
   collectively(owned.comm, [&] {
@@ -109,21 +105,6 @@ struct WaveStepper<dim>::Implementation : StepperEquation<dim> {
       values[constraints.rows[k]] += constraints.inhomogeneities[k];
   }
 
-  /// The layer's damping in a solid waits, unless the field grows after all wavelets have ended.
-  void watch_layer() {
-    const double step = propagator->step();
-    const double period = equation.layer.period;
-    const double time = static_cast<double>(propagator->n_steps_done()) * step;
-    if (is_driven || model.n_components == 1 ||
-        time > watch.settled + (PmlDamping::patience + PmlDamping::rise) * period ||
-        time < watch.settled ||
-        propagator->n_steps_done() % std::max<std::uint64_t>(25, period / step / 4) != 0)
-      return;
-    watch.history.clear(); // only the motion is asked, and kept in a State
-    watch.add(time - step / 2, propagator->energy());
-    propagator->alarm = watch.motion.alarm;
-  }
-
   const Model &model = *equation.model;
   const double start_time;
   const std::vector<Receiver<3>> points;
@@ -137,9 +118,6 @@ struct WaveStepper<dim>::Implementation : StepperEquation<dim> {
   std::vector<std::function<void(double, const Fill &, const Take &)>> terms;
   /// For SIPDG, the load of set_boundary_values().
   std::optional<std::size_t> boundary_load;
-  EnergyWatch watch{sources};
-  /// Whether something may add energy at any time.
-  bool is_driven = false;
   bool is_sampling_ahead = false;
   bool was_read_ahead = false;
   std::vector<double> rows;
@@ -177,8 +155,6 @@ void WaveStepper<dim>::set_fields(const ConstEntries &current, const ConstEntrie
   self->map->to_field(current.data(), fields[0]);
   self->map->to_field(previous.data(), fields[1]);
   self->propagator->set_fields(std::move(fields[0]), std::move(fields[1]), n_steps);
-  self->watch.motion = {};
-  self->propagator->alarm.reset();
 }
 
 template <int dim>
@@ -199,7 +175,6 @@ void WaveStepper<dim>::set_boundary_values(dealii::Function<dim> &values) {
           values.set_time(start + time);
         return values.value(to_point<dim>(x), first + component);
       };
-  self->is_driven = true;
   if (model.method.is_mass_lumped())
     return self->propagator->set_held_values(
         held_on_faces(model, given.model.dirichlet_sides, function));
@@ -233,10 +208,6 @@ typename WaveStepper<dim>::State WaveStepper<dim>::get_state() const {
   State state{n_steps_done(), step(), {}};
   for (internal::State::Block &block : self->propagator->save().blocks)
     state.blocks[block.name] = std::move(block.values);
-  const EnergyWatch::Motion &motion = self->watch.motion;
-  std::vector<double> &seen =
-      state.blocks[watch_block] = {motion.alarm.value_or(-1), motion.least_level.value_or(-1)};
-  seen.insert(seen.end(), motion.recent.begin(), motion.recent.end());
   return state;
 }
 
@@ -256,16 +227,11 @@ void WaveStepper<dim>::set_state(const State &state) {
         reject("the state's block \"{}\" is not finite", block.name);
       block.values = found->second;
     }
-    if (state.blocks.size() != own.blocks.size() + 1 || state.blocks.count(watch_block) == 0 ||
-        state.blocks.at(watch_block).size() < 2)
+    if (state.blocks.size() != own.blocks.size())
       reject("the state is of a stepper with another layer, attenuation or damping");
   });
   own.n_steps = state.n_steps_done;
   self->propagator->restore(own);
-  const std::vector<double> &seen = state.blocks.at(watch_block);
-  const auto if_set = [](double value) { return value >= 0 ? std::optional(value) : std::nullopt; };
-  self->watch.motion = {{seen.begin() + 2, seen.end()}, if_set(seen[1]), if_set(seen[0])};
-  self->propagator->alarm = self->watch.motion.alarm;
 }
 
 template <int dim>
@@ -278,7 +244,6 @@ void WaveStepper<dim>::add_scaled_load(const ConstEntries &load, const Wavelet &
   self->propagator->loads.push_back(
       std::make_unique<WaveletLoad>(shape, carried_by_steps(own, step())));
   self->loads.push_back({{}, {1}, {}, own});
-  self->watch.settled = std::max(self->watch.settled, EnergyWatch({self->loads.back()}).settled);
 }
 
 template <int dim>
@@ -291,7 +256,6 @@ void WaveStepper<dim>::add_sampled_load(const std::function<void(double, const T
       own.accelerate(load, fmt::format("the right-hand side at time {:g}", time), field);
     });
   };
-  self->is_driven = true;
   self->propagator->loads.push_back(
       std::make_unique<SampledLoad>(sample, self->model.layout.workers.size()));
 }
@@ -313,18 +277,14 @@ void WaveStepper<dim>::add_field_term(
                        std::plus<>());
     }
   };
-  self->is_driven = true;
   self->terms.push_back(assemble);
   self->propagator->term = std::make_unique<FieldTerm>(self->model, sum);
 }
 
 template <int dim>
 void WaveStepper<dim>::advance(std::uint64_t n_steps) {
-  for (; n_steps > 0; --n_steps) {
+  for (; n_steps > 0; --n_steps)
     self->propagator->advance();
-    if (self->pml)
-      self->watch_layer();
-  }
 }
 
 template <int dim>

@@ -2,50 +2,52 @@
 
 namespace tetwave::internal {
 
-namespace {
+CurveEntry::CurveEntry(const Simplex &shape, const Eigen::AlignedBox3d &box,
+                       std::uint32_t global_cell, std::uint32_t cell)
+    : place((1e7 * pi / box.sizes().maxCoeff() * (shape.centre() - box.min()))
+                .array()
+                .round()
+                .cast<int>()),
+      global_cell(global_cell), cell(cell) {}
 
-/// The leaves of a k-d tree, from left to right.
-std::vector<std::uint32_t> space_filling_order(const TetMesh &mesh) {
-  constexpr std::ptrdiff_t leaf = 16;
-  // Whole numbers, so that round-off in the centres does not decide the order.
-  using Entry = std::pair<Eigen::Array3i, std::uint32_t>;
-  Eigen::AlignedBox3d box;
-  for (const Vec3 &vertex : mesh.vertices)
-    box.extend(vertex);
-  const double scale = 1e7 * pi / box.sizes().maxCoeff();
-  std::vector<Entry> entries(mesh.cells.size());
-  for (std::uint32_t c = 0; c < entries.size(); ++c)
-    entries[c] = {(scale * (mesh.cell(c).centre() - box.min())).array().round().cast<int>(), c};
-
-  for (std::vector ranges{std::pair{entries.begin(), entries.end()}}; !ranges.empty();) {
+void order_stretch(CurveEntry *begin, CurveEntry *end) {
+  for (std::vector ranges{std::pair{begin, end}}; !ranges.empty();) {
     const auto [first, last] = ranges.back();
     ranges.pop_back();
     Eigen::AlignedBox3i extent;
-    std::for_each(first, last, [&](const Entry &entry) { extent.extend(entry.first.matrix()); });
-    const Eigen::Vector3i sizes = extent.sizes();
-    const auto axis = std::max_element(sizes.begin(), sizes.end()) - sizes.begin();
-    const auto before = [&](const Entry &a, const Entry &b) {
-      return std::tie(a.first[axis], a.second) < std::tie(b.first[axis], b.second);
+    std::for_each(first, last,
+                  [&](const CurveEntry &entry) { extent.extend(entry.place.matrix()); });
+    const auto before = [axis = longest_axis(extent.sizes())](const CurveEntry &a,
+                                                              const CurveEntry &b) {
+      return a.key(axis) < b.key(axis);
     };
-    if (last - first <= leaf) {
+    const auto count = static_cast<std::size_t>(last - first);
+    if (count <= CurveEntry::leaf) {
       std::sort(first, last, before);
       continue;
     }
-    const auto middle = first + (last - first + 2 * leaf - 1) / (2 * leaf) * leaf;
+    CurveEntry *middle = first + CurveEntry::n_in_first_half(count);
     std::nth_element(first, middle, last, before);
     ranges.insert(ranges.end(), {{first, middle}, {middle, last}});
   }
-  std::vector<std::uint32_t> order;
-  order.reserve(entries.size());
-  for (const Entry &entry : entries)
-    order.push_back(entry.second);
-  return order;
 }
 
-} // namespace
-
 void order_along_curve(TetMesh &mesh) {
-  const std::vector<std::uint32_t> order = space_filling_order(mesh);
+  Eigen::AlignedBox3d box;
+  for (const Vec3 &vertex : mesh.vertices)
+    box.extend(vertex);
+  std::vector<CurveEntry> entries;
+  entries.reserve(mesh.cells.size());
+  for (std::uint32_t c = 0; c < mesh.cells.size(); ++c)
+    entries.emplace_back(mesh.cell(c), box, c, c);
+  order_stretch(entries.data(), entries.data() + entries.size());
+  std::vector<std::uint32_t> order(entries.size());
+  std::transform(entries.begin(), entries.end(), order.begin(),
+                 [](const CurveEntry &entry) { return entry.cell; });
+  reorder_cells(mesh, order);
+}
+
+void reorder_cells(TetMesh &mesh, const std::vector<std::uint32_t> &order) {
   mesh.cells = select(mesh.cells, order);
   if (!mesh.bends.empty())
     mesh.bends = select(mesh.bends, order);

@@ -74,8 +74,9 @@ std::vector<double> spread_heights(const TetMesh &mesh, const std::vector<Extrus
 
 } // namespace
 
-Extrusion::Extrusion(TetMesh &mesh, std::vector<Face> boundary, bool is_periodic)
-    : faces(std::move(boundary)), mesh(mesh) {
+Extrusion::Extrusion(NumberedMesh &mesh, std::vector<Face> boundary, bool is_periodic,
+                     std::size_t share, std::size_t n_shares)
+    : faces(std::move(boundary)), mesh(mesh), share(share), n_shares(n_shares) {
   rank_vertices(is_periodic);
 }
 
@@ -111,8 +112,10 @@ std::array<Mat3, 3> Extrusion::prism(const Face &face, const Vec3 &offset) const
   return jacobians;
 }
 
-void Extrusion::extrude(unsigned side, const Vec3 &offset, unsigned n_layers,
+void Extrusion::extrude(unsigned side, const std::vector<Vec3> &offsets,
                         std::uint32_t region_offset) {
+  constexpr std::size_t cells_in_a_row = 96; // that go to one share
+  const unsigned n_layers = offsets.size();
   const auto first_other = std::stable_partition(
       faces.begin(), faces.end(), [&](const Face &face) { return face.side == side; });
   const std::vector<Face> base(faces.begin(), first_other);
@@ -130,7 +133,7 @@ void Extrusion::extrude(unsigned side, const Vec3 &offset, unsigned n_layers,
     for (const auto &[rank, vertex] : with_rank) {
       first_above[vertex] = layer == 1 ? mesh.vertices.size() : first_above[vertex];
       ranks.push_back(mesh.vertices.size());
-      mesh.vertices.emplace_back(Vec3(mesh.vertices[vertex] + layer * offset));
+      mesh.vertices.emplace_back(Vec3(mesh.vertices[vertex] + offsets[layer - 1]));
     }
   const auto above = [&](std::uint32_t vertex, unsigned layer) -> std::uint32_t {
     return layer == 0 ? vertex : first_above[vertex] + (layer - 1) * with_rank.size();
@@ -154,6 +157,9 @@ void Extrusion::extrude(unsigned side, const Vec3 &offset, unsigned n_layers,
     const Triangle v = by_rank(face.vertices);
     for (unsigned layer = 0; layer < n_layers; ++layer)
       for (const std::array<unsigned, 4> &corners : staircase) {
+        if (n_new_cells++ / cells_in_a_row % n_shares != share)
+          continue;
+        mesh.global_cells.push_back(n_new_cells - 1);
         VertexList &cell = mesh.cells.emplace_back();
         for (std::size_t i = 0; i < 4; ++i)
           cell[i] = above(v[corners[i] % 3], layer + corners[i] / 3);

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "mesh/tet_mesh.h"
+#include "mesh/mesh_piece.h"
 
 #include <optional>
 
@@ -20,28 +20,35 @@ public:
     std::optional<unsigned> side;
   };
 
-  /// Faces on periodic sides are not among the `boundary`. The mesh must outlive it.
-  Extrusion(TetMesh &mesh, std::vector<Face> boundary, bool is_periodic);
+  /// Faces on periodic sides are not among the `boundary`. The mesh must outlive it, and needs only
+  /// the cells at those faces. It gets all new vertices, but only one of `n_shares` shares of the
+  /// new cells.
+  Extrusion(NumberedMesh &mesh, std::vector<Face> boundary, bool is_periodic, std::size_t share,
+            std::size_t n_shares);
 
   /// The Jacobians of the three cells that a face would get for each layer.
   std::array<Mat3, 3> prism(const Face &face, const Vec3 &offset) const;
 
-  /// New cells have the number of the cell behind them, and its region plus `region_offset`. The
-  /// new outer faces have the tags of those that they continue, and so later sides take in the
-  /// edges and corners.
-  void extrude(unsigned side, const Vec3 &offset, unsigned n_layers, std::uint32_t region_offset);
+  /// The layers end at the `offsets`. The `global_cells` count the new cells from 0. Each has the
+  /// number of the cell behind them, and its region plus `region_offset`. The new outer faces have
+  /// the tags of those that they continue, and so later sides take in the edges and corners.
+  void extrude(unsigned side, const std::vector<Vec3> &offsets, std::uint32_t region_offset);
 
   /// Gives the mesh the tags of the faces.
   void finish();
 
   std::vector<Face> faces;
+  /// Of all shares.
+  std::uint32_t n_new_cells = 0;
 
 private:
   /// Cutting each prism along the order of its vertices makes neighbours fit.
   void rank_vertices(bool is_periodic);
   Triangle by_rank(Triangle vertices) const;
 
-  TetMesh &mesh;
+  NumberedMesh &mesh;
+  const std::size_t share;
+  const std::size_t n_shares;
   std::vector<std::uint32_t> ranks;
 };
 

@@ -3,8 +3,6 @@
 #include "base/errors.h"
 #include "mesh/octree.h"
 
-#include <boost/container_hash/hash.hpp>
-
 #include <numeric>
 #include <unordered_map>
 
@@ -17,20 +15,16 @@ using Cube = Octree::Cube;
 
 class LatticeBuilder {
 public:
-  LatticeBuilder(const Layers &layers, const Octree &tree)
-      : mesh(layers.empty_mesh()), tree(tree), centres(tree.cubes.size()) {
-    for (const Cube &cube : tree.cubes)
-      for (unsigned k = 0; k < 8 && cube.first_child == 0; ++k)
-        vertex_at(cube.corner + cube.side * Place(k & 1U, k >> 1U & 1U, k >> 2U), cube.layer);
-    for (const Cube &cube : tree.cubes)
-      if (cube.first_child == 0)
-        add_centre(cube);
-    for (const Cube &cube : tree.cubes)
-      for (unsigned face = 0; face < 6 && cube.first_child == 0; ++face)
-        fill_face(cube, face);
+  LatticeBuilder(const Layers &layers, const Octree &tree) : tree(tree) {
+    static_cast<TetMesh &>(mesh) = layers.empty_mesh();
   }
 
-  TetMesh mesh;
+  void fill(const Cube &cube) {
+    for (unsigned face = 0; face < 6; ++face)
+      fill_face(cube, face);
+  }
+
+  MeshPiece mesh;
 
 private:
   struct Vertex {
@@ -38,11 +32,21 @@ private:
     Place place;
   };
 
-  Vertex vertex_at(const Place &place, unsigned layer) {
-    const auto [entry, is_new] =
-        indices.try_emplace({place[0], place[1], place[2]}, mesh.vertices.size());
-    if (is_new)
-      mesh.vertices.push_back(tree.point(place, layer));
+  /// A vertex is among the 27 corners and middles of the leaf that it is in, which numbers it.
+  Vertex vertex_at(const Place &place) {
+    const Cube &cube = *tree.leaf_at(place.min(tree.far_corner() - 1));
+    const Place halves = (place - cube.corner) / (cube.side / 2);
+    const auto number = static_cast<std::uint32_t>(27 * (&cube - tree.cubes.data()) + halves[0] +
+                                                   3 * halves[1] + 9 * halves[2]);
+    const auto [entry, is_new] = indices.try_emplace(number, mesh.vertices.size());
+    if (is_new) {
+      // A place on an interface is taken as the top of the layer below.
+      const bool is_on_top = cube.layer > 0 && place[2] == tree.origin(cube.layer)[2];
+      mesh.vertices.push_back((halves == 1).all()
+                                  ? centre_point(cube)
+                                  : tree.point(place, cube.layer - (is_on_top ? 1 : 0)));
+      mesh.global_vertices.push_back(number);
+    }
     return {entry->second, place};
   }
 
@@ -59,7 +63,7 @@ private:
 
   /// The pyramid on a face is flatter than the lattice's cells, and would set the step. So the
   /// centre moves away from it.
-  void add_centre(const Cube &cube) {
+  Vec3 centre_point(const Cube &cube) const {
     constexpr double shift = 0.1; // of 0, 0.05, 0.1 and 0.15, this gives the longest step
     Eigen::Array3d shares = Eigen::Array3d::Constant(0.5);
     for (unsigned face = 0; face < 6; ++face)
@@ -72,16 +76,24 @@ private:
       centre += (corner == 1).select(shares, 1 - shares).prod() *
                 tree.point(cube.corner + cube.side * corner, cube.layer);
     }
-    centres[&cube - tree.cubes.data()] = mesh.vertices.size();
-    mesh.vertices.push_back(centre);
+    return centre;
   }
 
-  Vertex centre_of(const Cube &cube) const {
-    return {centres[&cube - tree.cubes.data()], cube.corner + cube.side / 2};
+  Vertex centre_of(const Cube &cube) { return vertex_at(cube.corner + cube.side / 2); }
+
+  /// Whether any of the four cubes around the middle of an edge is finer than this one.
+  bool is_split_at(const Cube &cube, const Place &middle) const {
+    const Place across = ((middle - cube.corner) != cube.side / 2).cast<std::int64_t>();
+    for (unsigned k = 0; k < 8; ++k)
+      if (const Place back(k & 1U, k >> 1U & 1U, k >> 2U); (back <= across).all())
+        if (const Cube *other = tree.leaf_at(middle - back);
+            other != nullptr && other->side < cube.side)
+          return true;
+    return false;
   }
 
   /// In turn around a face: its corners, and those middles of its edges that finer cubes have.
-  std::vector<Vertex> rim_of(const Cube &cube, unsigned face) const {
+  std::vector<Vertex> rim_of(const Cube &cube, unsigned face) {
     const std::array along{(face / 2 + 1) % 3, (face / 2 + 2) % 3};
     std::vector<Vertex> rim;
     for (const auto &[i, j] :
@@ -90,8 +102,8 @@ private:
       place[face / 2] += face % 2 * cube.side;
       place[along[0]] += i * cube.side / 2;
       place[along[1]] += j * cube.side / 2;
-      if (const auto found = indices.find({place[0], place[1], place[2]}); found != indices.end())
-        rim.push_back({found->second, place});
+      if ((i != 1 && j != 1) || is_split_at(cube, place))
+        rim.push_back(vertex_at(place));
     }
     return rim;
   }
@@ -111,15 +123,15 @@ private:
     if (is_alike(cube, other) && face % 2 == 0)
       return;
     const std::vector<Vertex> rim = rim_of(cube, face);
+    const Vertex centre = centre_of(cube);
     const auto add = [&](const Vertex &a, const Vertex &b, const Vertex &c) {
-      add_cell(cube, {centre_of(cube), a, b, c});
-      if (other == nullptr)
-        mesh.tagged_faces[mesh.face(mesh.cells.size() - 1, 3)] = face;
+      add_cell(cube, {centre, a, b, c});
+      mesh.marks.insert(mesh.marks.end(), {0, 0, 0, other == nullptr ? face + 1 : 0});
     };
     if (is_alike(cube, other) || rim.size() > 4) {
       Place middle = cube.corner + cube.side / 2;
       middle[face / 2] = rim[0].place[face / 2];
-      const Vertex hub = is_alike(cube, other) ? centre_of(*other) : vertex_at(middle, cube.layer);
+      const Vertex hub = is_alike(cube, other) ? centre_of(*other) : vertex_at(middle);
       for (std::size_t k = 0; k < rim.size(); ++k)
         add(hub, rim[k], rim[(k + 1) % rim.size()]);
       return;
@@ -131,19 +143,26 @@ private:
     add(rim[first], rim[first + 2], rim[(first + 3) % 4]);
   }
 
-  using Key = std::array<std::int64_t, 3>;
   const Octree &tree;
-  std::unordered_map<Key, std::uint32_t, boost::hash<Key>> indices;
-  /// By cube.
-  std::vector<std::uint32_t> centres;
+  /// By the vertices' numbers.
+  std::unordered_map<std::uint32_t, std::uint32_t> indices;
 };
 
 } // namespace
 
-TetMesh make_lattice(const Layers &layers, const CellSizes<3> &sizes) {
+MeshPiece lattice_piece(const Layers &layers, const CellSizes<3> &sizes, std::size_t share,
+                        std::size_t n_shares) {
   require_positive("the deviation from surfaces", sizes.deviation);
   const Octree tree(layers, sizes);
-  TetMesh mesh = std::move(LatticeBuilder(layers, tree).mesh);
+  LatticeBuilder builder(layers, tree);
+  const auto is_leaf = [](const Cube &cube) { return cube.first_child == 0; };
+  const std::size_t n_leaves = std::count_if(tree.cubes.begin(), tree.cubes.end(), is_leaf);
+  std::size_t n_passed = 0;
+  for (const Cube &cube : tree.cubes)
+    if (is_leaf(cube) && n_passed++ * n_shares / n_leaves == share)
+      builder.fill(cube);
+  MeshPiece mesh = std::move(builder.mesh);
+  mesh.global_cells = first_numbers(mesh.cells.size());
   require_upright(mesh);
   mesh.cell_numbers.resize(mesh.cells.size());
   std::iota(mesh.cell_numbers.begin(), mesh.cell_numbers.end(), 1);
@@ -155,6 +174,12 @@ TetMesh make_lattice(const Layers &layers, const CellSizes<3> &sizes) {
                                       "Smooth it, or take smaller cells.",
                                       fmt::join(to_coordinates(*tree.rough_point), ", "))});
   return mesh;
+}
+
+TetMesh make_lattice(const Layers &layers, const CellSizes<3> &sizes) {
+  MeshPiece mesh = lattice_piece(layers, sizes, 0, 1);
+  mesh.tag_marked_faces();
+  return std::move(mesh);
 }
 
 } // namespace tetwave::internal

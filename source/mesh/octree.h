@@ -27,6 +27,9 @@ public:
   /// The place from which a layer's cubes are counted.
   Place origin(unsigned layer) const { return {0, 0, first_z[layer]}; }
 
+  /// The corner of the box that is opposite the first origin.
+  Place far_corner() const { return {extent(0)[0], extent(0)[1], first_z.back()}; }
+
   std::vector<Cube> cubes;
   /// A point at which the faces stray further from a surface than was asked, if there is one.
   std::optional<Vec3> rough_point;

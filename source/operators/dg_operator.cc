@@ -1,5 +1,5 @@
 #include "operators/kernels/tables.h"
-#include "operators/operator.h"
+#include "operators/layer_filters.h"
 #include "physics/method_data.h"
 #include "physics/penalty.h"
 
@@ -10,8 +10,12 @@ namespace {
 /// A batch is finished as soon as its neighbours have written their traces, while those are still
 /// in the cache. The traces that other workers or ranks need are written before all else. All other
 /// traces give up their block once they have been read, so that few of them ever go to memory.
+///
+/// With G the gradient less the lifted jumps, SIPDG is G' C G plus a form in the jumps that is
+/// never negative. A perfectly matched layer stretches only C, and a second sweep adds G' of what
+/// that changes.
 template <typename Real>
-class DgOperator : public Operator<Real> {
+class DgOperator : public OperatorWithMemory<Real> {
 public:
   DgOperator(const Model &model, const Medium &medium)
       : model(model), part(model.part), layout(model.layout), lanes(layout.lanes),
@@ -23,15 +27,46 @@ public:
   }
 
   void apply(const Real *x, const Update<Real> &update) override {
+    sweep(x, update, DgSweep::plain);
+  }
+
+  void start(double step) override {
+    if (!model.stretching.is_on())
+      return;
+    const std::size_t n_rows = model.n_components * kernel.n_fluxes;
+    filters.emplace(model, step, [&](const CellKind & /*kind*/) { return n_rows; });
+    first_excess = {0};
+    for (const CellKind &kind : layout.kind_of_batch)
+      first_excess.push_back(first_excess.back() + (kind.n_axes > 0 ? n_rows * lanes : 0));
+    excess.resize(first_excess.back());
+  }
+
+  void respond(const Real *x, const Update<Real> &update, const NodesDone & /*then*/) override {
+    sweep(x, update, filters ? DgSweep::find_excess : DgSweep::plain);
+    if (filters)
+      sweep(x, {update.out, update.out, 1, update.factor}, DgSweep::add_excess);
+  }
+
+  void copy_state(StateCopy &copy) override {
+    if (filters)
+      filters->copy_state(copy);
+  }
+
+private:
+  void sweep(const Real *x, const Update<Real> &update, DgSweep kind) {
     const auto run = [&](std::size_t stage) {
 #pragma omp for schedule(static, 1) nowait
       for (Worker &worker : workers) {
         for (const Task task : worker.stages[stage]) {
           const DgKernel &own = by_kind[layout.kind_of_batch[task.batch]];
-          const Operands<Real> operands{x, layout.stride, coefficients.of_batch(task.batch),
-                                        finish.inverse_mass(), worker.scratch.data()};
-          const DgBlock<Real> batch{task.batch, block_of_batch[task.batch], traces.data(),
-                                    &links[4 * lanes * task.batch]};
+          Operands<Real> operands{x, layout.stride, coefficients.of_batch(task.batch),
+                                  finish.inverse_mass(), worker.scratch.data()};
+          DgBlock<Real> batch{task.batch, block_of_batch[task.batch], traces.data(),
+                              &links[4 * lanes * task.batch], kind};
+          if (kind != DgSweep::plain) {
+            filters->add_to(operands.terms, task.batch);
+            batch.excess = excess.data() + first_excess[task.batch];
+          }
           if (task.finishes)
             kernels<Real>().dg_finish(own, operands, batch, update);
           else
@@ -56,7 +91,6 @@ public:
     }
   }
 
-private:
   enum Stage : std::size_t { exports, interior, imports };
   struct Task {
     std::uint32_t batch;
@@ -206,16 +240,22 @@ private:
   /// By batch, face and lane.
   KernelArray<DgKernel::Link> links;
   std::vector<Worker> workers;
+  std::optional<LayerFilters<Real>> filters;
+  /// The DgBlock::excess of all batches, and where that of each begins.
+  KernelArray<Real> excess;
+  std::vector<std::size_t> first_excess;
 };
 
 } // namespace
 
 template <typename Real>
-std::unique_ptr<Operator<Real>> make_dg_operator(const Model &model, const Medium &medium) {
+std::unique_ptr<OperatorWithMemory<Real>> make_dg_operator(const Model &model,
+                                                           const Medium &medium) {
   return std::make_unique<DgOperator<Real>>(model, medium);
 }
 
-template std::unique_ptr<Operator<double>> make_dg_operator(const Model &, const Medium &);
-template std::unique_ptr<Operator<float>> make_dg_operator(const Model &, const Medium &);
+template std::unique_ptr<OperatorWithMemory<double>> make_dg_operator(const Model &,
+                                                                      const Medium &);
+template std::unique_ptr<OperatorWithMemory<float>> make_dg_operator(const Model &, const Medium &);
 
 } // namespace tetwave::internal

@@ -11,7 +11,8 @@ std::vector<double> filter_rows(const Model &model, std::size_t cell, double ste
   const Vec3 &rates = stretching.rates[cell];
   const double shift = stretching.shift;
   // The axes as directions, and their coordinates as gradients, in the reference cell.
-  Mat3 jacobian = symmetric_jacobian(model.part.cell(cell));
+  const Simplex shape = model.part.cell(cell);
+  Mat3 jacobian = model.method.is_mass_lumped() ? symmetric_jacobian(shape) : shape.jacobian();
   jacobian /= jacobian.norm();
   const Mat3 directions = jacobian.inverse() * stretching.directions(cell);
   const Mat3 gradients = directions.inverse().transpose();
@@ -47,7 +48,6 @@ LayerFilters<Real>::LayerFilters(const Model &model, double step,
 
 template <typename Real>
 void LayerFilters<Real>::copy_state(StateCopy &copy) {
-  copy.begin("layer cells");
   copy.of_cells<Real>([&](const auto &visit) {
     for (const std::uint32_t slot : layout.slot_of_cell)
       for (std::size_t i = starts[slot / layout.lanes]; i < starts[slot / layout.lanes + 1];

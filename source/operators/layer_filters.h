@@ -4,7 +4,7 @@
 
 namespace tetwave::internal {
 
-/// A Model's stretching as filters in its lumped cells: a derivative along axis k is divided by
+/// A Model's stretching as filters in its cells: a derivative along axis k is divided by
 /// s_k, and the flux along it is multiplied by the other two.
 template <typename Real>
 class LayerFilters {
@@ -20,6 +20,7 @@ public:
   }
 
   void clear() { std::fill(memory.begin(), memory.end(), 0); }
+  /// As the next block.
   void copy_state(StateCopy &copy);
 
   const double step;

@@ -11,10 +11,10 @@ namespace {
 
 template <typename Real>
 struct Patch : Subspace {
-  Patch(const Model &whole, const std::vector<bool> &cells, const MediumOf &medium_of)
-      : Subspace(whole, cells, medium_of),
-        op(in_cell_bases<Real>(*model, make_matrix_free_operator<Real>(*model))),
-        values(model->size()), weighted(model->size()) {}
+  Patch(const Model &whole, const std::vector<bool> &cells, const MediumOf &medium_of,
+        const OperatorOf<Real> &operator_of)
+      : Subspace(whole, cells, medium_of), op(operator_of(*model)), values(model->size()),
+        weighted(model->size()) {}
 
   std::shared_ptr<Operator<Real>> op;
   KernelArray<Real> values;
@@ -111,6 +111,21 @@ std::vector<bool> stiffer_than(const std::vector<double> &stiffnesses, double th
   return cells;
 }
 
+/// Adds the owned cells on both sides of the faces between fluid and solid that touch these cells.
+/// The fluid's nodes there pass a solid's acceleration on.
+std::vector<bool> with_interface(const Model &model, std::vector<bool> cells) {
+  const MeshPart &part = model.part;
+  std::vector<bool> is_touched(part.vertices.size());
+  for (std::size_t cell = 0; cell < cells.size(); ++cell)
+    for (std::size_t k = 0; k < 4 && cells[cell]; ++k)
+      is_touched[part.cells[cell][k]] = true;
+  for (std::size_t side = 0; side < part.other_side.size() && model.has_fluid; ++side)
+    if (model.medium.is_fluid(side / 4) != model.medium.is_fluid(part.other_side[side] / 4))
+      for (const std::uint32_t vertex : part.cells[side / 4])
+        cells[side / 4] = cells[side / 4] || is_touched[vertex];
+  return cells;
+}
+
 double count_owned(const MeshPart &part, const std::vector<bool> &cells) {
   return sum_over(part.comm, static_cast<double>(
                                  std::count(cells.begin(), cells.begin() + part.n_owned, true)));
@@ -128,17 +143,19 @@ struct Level {
 template <typename Real>
 std::vector<Level<Real>> add_patches(const Model &whole, std::vector<double> stiffnesses,
                                      const std::vector<double> &thresholds,
-                                     const MediumOf &medium_of, Factors<Real> &factors) {
+                                     const MediumOf &medium_of, const OperatorOf<Real> &operator_of,
+                                     bool is_coupled, Factors<Real> &factors) {
   std::vector<Level<Real>> levels;
   const Model *model = &whole;
   KernelArray<Real> start = random_start<Real>(whole);
   for (const double threshold : thresholds) {
     std::vector<bool> cells = stiffer_than(stiffnesses, threshold);
+    const std::vector<bool> felt = is_coupled ? with_interface(*model, cells) : cells;
     const bool enters =
-        factors.empty() || count_owned(model->part, Subspace::cells_around(*model, cells)) <
+        factors.empty() || count_owned(model->part, Subspace::cells_around(*model, felt)) <
                                0.85 * model->part.n_global;
-    const auto patch =
-        enters ? std::make_shared<Patch<Real>>(*model, cells, medium_of) : factors.back().patch;
+    const auto patch = enters ? std::make_shared<Patch<Real>>(*model, felt, medium_of, operator_of)
+                              : factors.back().patch;
     if (enters) {
       model = patch->model.get();
       (*patch->down)(start.data(), patch->values.data(), model->n_components);
@@ -187,20 +204,25 @@ double bound_on_level(const std::shared_ptr<Factors<Real>> &factors, std::size_t
 } // namespace
 
 template <typename Real>
-LocalSteps<Real>::LocalSteps(const Model &model, const MediumOf &medium_of, unsigned time_order,
+LocalSteps<Real>::LocalSteps(const Model &model, const MediumOf &medium_of,
+                             const OperatorOf<Real> &with_coupling, unsigned time_order,
                              double affordable, const std::function<bool(std::size_t)> &is_fixed,
                              const LocalLevels *given) {
-  const std::vector<double> stiffnesses = cell_stiffnesses(model.part, model.medium);
-  const StepLevels plan(model.part, stiffnesses, model.method.is_mass_lumped(), time_order,
-                        least_threshold(model.part, model.medium, stiffnesses, is_fixed));
+  const StepLevels plan(model.part, model.medium, model.method.is_mass_lumped(), time_order,
+                        is_fixed);
   LocalLevels chosen =
       given != nullptr ? *given
                        : LocalLevels{plan.thresholds, std::vector<double>(plan.thresholds.size())};
   if (chosen.thresholds.empty())
     return;
   const auto factors = std::make_shared<Factors<Real>>();
+  is_coupled = plan.reaches_interface(chosen.thresholds.front());
+  const OperatorOf<Real> plain = [](const Model &patch) {
+    return in_cell_bases<Real>(patch, make_matrix_free_operator<Real>(patch));
+  };
   std::vector<Level<Real>> all =
-      add_patches(model, stiffnesses, chosen.thresholds, medium_of, *factors);
+      add_patches(model, plan.stiffnesses, chosen.thresholds, medium_of,
+                  is_coupled ? with_coupling : plain, is_coupled, *factors);
 
   // A filter that is stronger than it need be has the larger error.
   const double slack =

@@ -1,3 +1,4 @@
+#include "operators/chunk_nodes.h"
 #include "operators/kernels/tables.h"
 #include "operators/layer_filters.h"
 #include "physics/method_data.h"
@@ -13,14 +14,14 @@ template <typename Real>
 class LumpedOperator : public OperatorWithMemory<Real> {
 public:
   LumpedOperator(const Model &model, const FurtherMedia &media)
-      : model(model), layout(model.layout), finish(model),
+      : model(model), layout(model.layout), finish(model), nodes(model, sizeof(Real)),
         by_kind(model, [&](const Law &law) { return make_lumped_kernel(model.method, law); }) {
     add_coefficients(model.medium);
     for (const Medium &medium : media)
       add_coefficients(medium);
-    list_cache_lines();
     for (const NodeLayout::Worker &worker : layout.workers) {
       scratch.emplace_back(by_kind.n_scratch_rows * layout.lanes);
+      copies.emplace_back((coefficients.size() + 1) * copy_distance);
       // Pages that a worker never touches take no memory.
       Real *own = sums.emplace_back(KernelAllocator<Real>::allocate(model.size()), std::free).get();
       for (std::size_t a = 0; a < model.n_components; ++a, own += layout.stride) {
@@ -32,7 +33,7 @@ public:
     }
   }
 
-  void apply(const Real *x, const Update<Real> &update) override { run(x, update, false); }
+  void apply(const Real *x, const Update<Real> &update) override { run({x, update, false, {}}); }
 
   void start(double step) override {
     if (filters && filters->step == step)
@@ -43,16 +44,26 @@ public:
       });
   }
 
-  void respond(const Real *fields, double factor, Real *out) override {
-    run(fields, {out, fields, 0, factor}, true);
+  void respond(const Real *fields, const Update<Real> &update, const NodesDone &then) override {
+    run({fields, update, true, then});
   }
 
   void copy_state(StateCopy &copy) override {
-    if (filters)
-      filters->copy_state(copy);
+    if (!filters)
+      return;
+    copy.begin("layer cells");
+    filters->copy_state(copy);
   }
 
 private:
+  /// One application.
+  struct Task {
+    const Real *x;
+    const Update<Real> &update;
+    bool with_memory;
+    const NodesDone &then;
+  };
+
   /// A fluid's loss is in its inertia.
   std::size_t n_fields(const CellKind &kind) const { return kind.fluid ? 1 : coefficients.size(); }
 
@@ -80,7 +91,13 @@ private:
     return terms;
   }
 
-  void run(const Real *x, const Update<Real> &update, bool with_memory) {
+  void complete(const Task &task, std::size_t first, std::size_t last, Real *own_sums) const {
+    finish(task.update, first, last, own_sums);
+    if (task.then)
+      task.then(first, last);
+  }
+
+  void run(const Task &task) {
     const std::size_t n_workers = layout.workers.size();
     Real *total = sums[0].get();
 #pragma omp parallel num_threads(n_workers)
@@ -89,7 +106,7 @@ private:
       if (!layout.exchange.peers.empty()) {
 #pragma omp for schedule(static, 1)
         for (std::size_t w = 0; w < n_workers; ++w)
-          work_on(layout.workers[w].front, w, x, update, with_memory);
+          work_on(layout.workers[w].front, w, task);
 #pragma omp master
         {
           collect(layout.first_shared, layout.n_nodes);
@@ -98,51 +115,35 @@ private:
       }
 #pragma omp for schedule(static, 1)
       for (std::size_t w = 0; w < n_workers; ++w)
-        work_on(layout.workers[w].back, w, x, update, with_memory);
+        work_on(layout.workers[w].back, w, task);
 #pragma omp for schedule(static, 1) nowait
       for (std::size_t w = 0; w < n_workers; ++w) {
         const std::size_t n_common = layout.first_shared - layout.first_common;
         const std::size_t first = layout.first_common + n_common * w / n_workers;
         const std::size_t last = layout.first_common + n_common * (w + 1) / n_workers;
         collect(first, last);
-        finish(update, first, last, total);
+        complete(task, first, last, total);
       }
     }
     layout.exchange.finish_adding(total, layout.first_shared, layout.n_nodes);
-    finish(update, layout.first_shared, layout.n_nodes, total);
+    const FlushSubnormals flush;
+    complete(task, layout.first_shared, layout.n_nodes, total);
   }
 
-  void list_cache_lines() {
-    constexpr std::size_t line = 64 / sizeof(Real);
-    const std::size_t batch_size = layout.lanes * layout.nodes_per_cell;
-    std::vector<std::uint32_t> last_batch(layout.n_nodes / line + 1, NodeLayout::none - 1);
-    for (std::size_t k = 0; k < layout.table.size(); ++k) {
-      const std::uint32_t batch = k / batch_size;
-      if (k % batch_size == 0 && batch > 0)
-        first_line.push_back(lines.size());
-      if (const std::uint32_t before = std::exchange(last_batch[layout.table[k] / line], batch);
-          batch > 0 && batch - before > 1)
-        lines.push_back(layout.table[k]);
-    }
-    first_line.insert(first_line.end(), 2, lines.size());
-  }
-
-  void work_on(const std::vector<NodeLayout::Chunk> &chunks, std::size_t worker, const Real *x,
-               const Update<Real> &update, bool with_memory) {
+  void work_on(const std::vector<NodeLayout::Chunk> &chunks, std::size_t worker, const Task &task) {
     for (const NodeLayout::Chunk &chunk : chunks) {
-      const Operands<Real> operands{x,
+      const Operands<Real> operands{task.x,
                                     layout.stride,
                                     coefficients[0].of_batch(chunk.first_batch),
                                     finish.inverse_mass(),
                                     scratch[worker].data(),
-                                    with_memory ? memory_terms(chunk.first_batch)
-                                                : MemoryTerms<Real>()};
+                                    copies[worker].data(),
+                                    copy_distance,
+                                    task.with_memory ? memory_terms(chunk.first_batch)
+                                                     : MemoryTerms<Real>()};
       kernels<Real>().add_lumped(by_kind[layout.kind_of_batch[chunk.first_batch]], operands,
-                                 {layout.table.data(), lines.data(), first_line.data(),
-                                  chunk.first_batch, chunk.last_batch, chunk.first_node,
-                                  chunk.last_node},
-                                 update, sums[worker].get());
-      finish(update, chunk.first_node, chunk.last_node, sums[worker].get());
+                                 nodes.of(chunk), task.update, sums[worker].get());
+      complete(task, chunk.first_node, chunk.last_node, sums[worker].get());
     }
   }
 
@@ -159,13 +160,16 @@ private:
   const Model &model;
   const NodeLayout &layout;
   const Finisher<Real> finish;
+  const ChunkNodes nodes;
+  /// In whole cache lines.
+  const std::size_t copy_distance = NodeCopies::pitch * ((nodes.most_copies + 3) / 4 * 4);
   const KernelsByKind<LumpedKernel> by_kind;
   /// By field.
   std::vector<Coefficients<Real>> coefficients;
   std::optional<LayerFilters<Real>> filters;
-  std::vector<std::uint32_t> lines;
-  std::vector<std::size_t> first_line;
+  /// These three are by worker.
   std::vector<KernelArray<Real>> scratch;
+  std::vector<KernelArray<Real>> copies;
   std::vector<std::unique_ptr<Real, void (*)(void *)>> sums;
 };
 

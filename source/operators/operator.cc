@@ -60,26 +60,67 @@ private:
   KernelArray<Real> out;
 };
 
+/// The form with memory of an operator, as an Operator.
+template <typename Real>
+class Remembering : public Operator<Real> {
+public:
+  explicit Remembering(std::shared_ptr<OperatorWithMemory<Real>> op) : op(std::move(op)) {}
+
+  void apply(const Real *x, const Update<Real> &update) override { op->respond(x, update, {}); }
+
+private:
+  const std::shared_ptr<OperatorWithMemory<Real>> op;
+};
+
+/// A DG operator for each medium.
 template <typename Real>
 class DgTerms : public OperatorWithMemory<Real> {
 public:
-  DgTerms(const Model &model, const FurtherMedia &media) : size(model.size()) {
-    terms.push_back(in_cell_bases<Real>(model, make_dg_operator<Real>(model, model.medium)));
-    for (const Medium &medium : media)
-      terms.push_back(in_cell_bases<Real>(model, make_dg_operator<Real>(model, medium)));
+  DgTerms(const Model &model, const FurtherMedia &media) : model(model) {
+    for (std::size_t k = 0; k <= media.size(); ++k) {
+      references.push_back(make_dg_operator<Real>(model, k == 0 ? model.medium : media[k - 1]));
+      terms.push_back(
+          in_cell_bases<Real>(model, std::make_shared<Remembering<Real>>(references[k])));
+    }
+    plain = model.stretching.is_on() ? in_cell_bases<Real>(model, references[0]) : terms[0];
   }
 
-  void apply(const Real *x, const Update<Real> &update) override { terms[0]->apply(x, update); }
+  void apply(const Real *x, const Update<Real> &update) override { plain->apply(x, update); }
 
-  void respond(const Real *fields, double factor, Real *out) override {
-    terms[0]->apply(fields, {out, fields, 0, factor});
+  void start(double step) override {
+    for (const auto &reference : references)
+      reference->start(step);
+  }
+
+  void respond(const Real *fields, const Update<Real> &update, const NodesDone &then) override {
+    terms[0]->apply(fields, update);
     for (std::size_t k = 1; k < terms.size(); ++k)
-      terms[k]->apply(fields + k * size, {out, out, 1, factor});
+      terms[k]->apply(fields + k * model.size(), {update.out, update.out, 1, update.factor});
+    if (!then)
+      return;
+    constexpr std::size_t block = 2048;
+    const std::size_t n_nodes = model.layout.n_nodes;
+#pragma omp parallel num_threads(model.layout.workers.size())
+    {
+      const FlushSubnormals flush;
+#pragma omp for schedule(static) nowait
+      for (std::size_t first = 0; first < n_nodes; first += block)
+        then(first, std::min(first + block, n_nodes));
+    }
+  }
+
+  void copy_state(StateCopy &copy) override {
+    if (model.stretching.is_on())
+      copy.begin("layer cells");
+    for (const auto &reference : references)
+      reference->copy_state(copy);
   }
 
 private:
-  const std::size_t size;
+  const Model &model;
+  std::vector<std::shared_ptr<OperatorWithMemory<Real>>> references;
   std::vector<std::shared_ptr<Operator<Real>>> terms;
+  std::shared_ptr<Operator<Real>> plain;
 };
 
 /// Up or down at random, and right on average. A regular mesh has few different coefficients; if
@@ -121,15 +162,21 @@ std::shared_ptr<OperatorWithMemory<Real>> make_operator_with_memory(const Model 
 }
 
 template <typename Real>
-void finish_update(const Space &space, const Update<Real> &update, Real *y) {
+void finish_entries(const Update<Real> &update, std::size_t first, std::size_t last, Real *y) {
   static const KernelArray<Real> ones(2048, 1);
+  for (std::size_t i = first; i < last; i += ones.size())
+    kernels<Real>().finish(update, i, std::min(ones.size(), last - i), ones.data(), y + i);
+}
+
+template <typename Real>
+void finish_update(const Space &space, const Update<Real> &update, Real *y) {
+  constexpr std::size_t block = 2048;
 #pragma omp parallel num_threads(space.layout.workers.size())
   {
     const FlushSubnormals flush;
 #pragma omp for schedule(static) nowait
-    for (std::size_t i = 0; i < space.size(); i += ones.size())
-      kernels<Real>().finish(update, i, std::min(ones.size(), space.size() - i), ones.data(),
-                             y + i);
+    for (std::size_t i = 0; i < space.size(); i += block)
+      finish_entries(update, i, std::min(i + block, space.size()), y);
   }
 }
 
@@ -219,6 +266,8 @@ template std::shared_ptr<OperatorWithMemory<float>> make_operator_with_memory(co
                                                                               const FurtherMedia &);
 template void finish_update(const Space &, const Update<double> &, double *);
 template void finish_update(const Space &, const Update<float> &, float *);
+template void finish_entries(const Update<double> &, std::size_t, std::size_t, double *);
+template void finish_entries(const Update<float> &, std::size_t, std::size_t, float *);
 template class Coefficients<double>;
 template class Coefficients<float>;
 

@@ -25,6 +25,10 @@ public:
   virtual void balance(Real * /*noise*/) {}
 };
 
+/// Is told of some nodes whose result is whole, and whose field no cell needs any more. Several
+/// threads may call it at once.
+using NodesDone = std::function<void(std::size_t first_node, std::size_t last_node)>;
+
 /// An Operator that also has a form with memory: the sum of the operators of several media, each on
 /// a field of its own, within the Model's stretching.
 template <typename Real>
@@ -33,8 +37,9 @@ public:
   /// Clears the memory.
   virtual void start(double /*step*/) {}
 
-  /// out = factor * that form, for the next step. The `fields` follow one another.
-  virtual void respond(const Real *fields, double factor, Real *out) = 0;
+  /// Applies that form, for the next step. The `fields` follow one another. The update has a
+  /// `base`, but no `previous` or `total`. `then` may be empty.
+  virtual void respond(const Real *fields, const Update<Real> &update, const NodesDone &then) = 0;
 
   virtual void copy_state(StateCopy & /*copy*/) {}
 };
@@ -42,7 +47,7 @@ public:
 /// The media of the fields after the first, which has the Model's.
 using FurtherMedia = std::vector<Medium>;
 
-/// In the bases of the Model's cells. SIPDG takes no stretching.
+/// In the bases of the Model's cells.
 template <typename Real>
 std::shared_ptr<OperatorWithMemory<Real>> make_operator_with_memory(const Model &model,
                                                                     const FurtherMedia &media);
@@ -50,6 +55,10 @@ std::shared_ptr<OperatorWithMemory<Real>> make_operator_with_memory(const Model 
 /// Applies an update whose y is given, and clears y.
 template <typename Real>
 void finish_update(const Space &space, const Update<Real> &update, Real *y);
+
+/// The same for some entries, on this thread.
+template <typename Real>
+void finish_entries(const Update<Real> &update, std::size_t first, std::size_t last, Real *y);
 
 /// The operator in the bases of the Model's cells, from one in the reference basis.
 template <typename Real>
@@ -67,9 +76,10 @@ std::unique_ptr<OperatorWithMemory<Real>> make_lumped_operator(const Model &mode
 /// For the four-node element, whose matrix is smaller than its cells' data.
 template <typename Real>
 std::unique_ptr<Operator<Real>> make_row_operator(const Model &model);
-/// With the penalties of the Model's own medium.
+/// With the penalties of the Model's own medium. Its form with memory has one field, and no `then`.
 template <typename Real>
-std::unique_ptr<Operator<Real>> make_dg_operator(const Model &model, const Medium &medium);
+std::unique_ptr<OperatorWithMemory<Real>> make_dg_operator(const Model &model,
+                                                           const Medium &medium);
 /// An InputError if deal.II lacks Trilinos.
 std::unique_ptr<Operator<double>> make_assembled_operator(const Model &model);
 

@@ -40,24 +40,30 @@ std::vector<double> cell_stiffnesses(const MeshPart &part, const Medium &medium)
   return stiffnesses;
 }
 
-double least_threshold(const MeshPart &part, const Medium &medium,
-                       const std::vector<double> &stiffnesses,
-                       const std::function<bool(std::size_t)> &is_fixed) {
-  constexpr unsigned solid = 1;
-  constexpr unsigned fluid = 2;
+namespace {
+
+/// The stiffest of the cells that touch both a chosen cell and another one. Collective.
+double stiffest_at_edge(const MeshPart &part, const std::vector<double> &stiffnesses,
+                        const std::function<bool(std::size_t)> &is_chosen) {
   std::vector<std::uint8_t> around(part.vertices.size());
   for (std::size_t cell = 0; cell < part.cells.size(); ++cell)
     for (const std::uint32_t vertex : part.cells[cell])
-      around[vertex] |= is_fixed(cell) ? solid | fluid : medium.is_fluid(cell) ? fluid : solid;
-  double least = 0;
+      around[vertex] |= is_chosen(cell) ? 1U : 2U;
+  double most = 0;
   for (std::size_t cell = 0; cell < part.n_owned; ++cell)
     for (const std::uint32_t vertex : part.cells[cell])
-      if (around[vertex] == (solid | fluid))
-        least = std::max(least, stiffnesses[cell]);
-  return max_over(part.comm, least);
+      if (around[vertex] == 3)
+        most = std::max(most, stiffnesses[cell]);
+  return max_over(part.comm, most);
 }
 
-namespace {
+double stiffest_among(const MeshPart &part, const std::vector<double> &stiffnesses,
+                      const std::function<bool(std::size_t)> &is_chosen) {
+  double most = 0;
+  for (std::size_t cell = 0; cell < part.n_owned; ++cell)
+    most = std::max(most, is_chosen(cell) ? stiffnesses[cell] : 0);
+  return max_over(part.comm, most);
+}
 
 /// For each owned cell, the greatest stiffness among the cells that it is coupled to.
 std::vector<double> felt_stiffnesses(const MeshPart &part, const std::vector<double> &stiffnesses,
@@ -76,8 +82,9 @@ std::vector<double> felt_stiffnesses(const MeshPart &part, const std::vector<dou
 
 } // namespace
 
-StepLevels::StepLevels(const MeshPart &part, const std::vector<double> &stiffnesses, bool is_lumped,
-                       unsigned time_order, double least_threshold) {
+StepLevels::StepLevels(const MeshPart &part, const Medium &medium, bool is_lumped,
+                       unsigned time_order, const std::function<bool(std::size_t)> &is_fixed)
+    : stiffnesses(cell_stiffnesses(part, medium)) {
   constexpr double bins_per_octave = 16;
   constexpr std::size_t n_bins = 384; // steps may differ by 2^12
   // Measured, in applications to the same cells.
@@ -88,6 +95,15 @@ StepLevels::StepLevels(const MeshPart &part, const std::vector<double> &stiffnes
   stiffest = greatest_of(part.comm, stiffnesses);
   if (!(stiffest > 0) || !std::isfinite(stiffest))
     return;
+  const auto is_fluid = [&](std::size_t cell) { return medium.is_fluid(cell); };
+  stiffest_at_interface = stiffest_at_edge(part, stiffnesses, is_fluid);
+  const double fixed = std::max(stiffest_among(part, stiffnesses, is_fixed),
+                                stiffest_at_edge(part, stiffnesses, is_fixed));
+  // The filter at an interface reaches further, where it might meet a fixed cell.
+  const double least_threshold =
+      fixed > 0 ? std::max(fixed, stiffest_at_interface)
+                : std::min(stiffest_among(part, stiffnesses, is_fluid), stiffest_at_interface);
+
   // Entry k is the share of the cells that feel a stiffness of bin k or above.
   std::vector<double> shares(n_bins + 1);
   for (const double felt : felt_stiffnesses(part, stiffnesses, is_lumped))

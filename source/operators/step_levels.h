@@ -11,12 +11,6 @@ std::vector<double> cell_stiffnesses(const MeshPart &part, const Medium &medium)
 /// The same for a shape, given as its Jacobian, at a speed of 1 and without the rounding.
 double shape_stiffness(const Mat3 &jacobian, unsigned dim = 3);
 
-/// The stiffest of the cells that may take no local steps: those that touch an interface of fluid
-/// and solid, or a cell that `is_fixed`. Collective.
-double least_threshold(const MeshPart &part, const Medium &medium,
-                       const std::vector<double> &stiffnesses,
-                       const std::function<bool(std::size_t cell)> &is_fixed);
-
 /// The cheapest way to sort cells into levels for local steps, by a model of their cost.
 /// Making it is collective.
 struct StepLevels {
@@ -24,13 +18,23 @@ struct StepLevels {
   /// no margin.
   static constexpr double ratio = 3.6;
 
-  StepLevels(const MeshPart &part, const std::vector<double> &stiffnesses, bool is_lumped,
-             unsigned time_order, double least_threshold);
+  /// Cells that touch one that `is_fixed` take no local steps.
+  StepLevels(const MeshPart &part, const Medium &medium, bool is_lumped, unsigned time_order,
+             const std::function<bool(std::size_t cell)> &is_fixed);
 
+  /// Whether cells above this threshold touch an interface of fluid and solid. Only solid ones may,
+  /// and then no fluid cell takes local steps.
+  bool reaches_interface(double threshold) const { return threshold < stiffest_at_interface; }
+
+  /// As cell_stiffnesses().
+  const std::vector<double> stiffnesses;
   /// The cells that are stiffer than entry k take at least 2^(k + 1) steps for one. It is empty if
   /// local steps would gain too little.
   std::vector<double> thresholds;
   double stiffest = 0;
+
+private:
+  double stiffest_at_interface = 0;
 };
 
 } // namespace tetwave::internal

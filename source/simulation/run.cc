@@ -5,6 +5,7 @@
 #include "simulation/correction.h"
 #include "simulation/legacy/format_1.h"
 #include "time/frequency_warp.h"
+#include "waves/legacy/rising_damping.h"
 #include "waves/wavelets/wavelet_data.h"
 
 namespace tetwave::internal {
@@ -145,14 +146,14 @@ Traces Run::traces(std::optional<int> root) const {
                           setup.time.end_time);
 }
 
-// A look costs about a step. They are frequent while the damping of a perfectly matched layer
-// waits.
+// A look costs about a step. They are frequent while a RisingDamping waits.
 std::uint64_t Run::energy_period() const {
   const double period = equation.layer.period;
   const double waited = static_cast<double>(n_steps_done()) * step() - watch.settled;
   const std::uint64_t usual = n_steps / 200 + 1;
-  const bool waits = model.n_components > 1 && waited > 0 &&
-                     waited < (PmlDamping::patience + PmlDamping::rise) * period;
+  const bool waits =
+      model.n_components > 1 && equation.layer.has_rising_damping() && waited > 0 &&
+      waited < (RisingDamping<double>::patience + RisingDamping<double>::rise) * period;
   return std::max<std::uint64_t>(
       25, waits ? std::min(static_cast<std::uint64_t>(period / step() / 4), usual) : usual);
 }

@@ -6,6 +6,7 @@
 #include "simulation/checks/checks.h"
 #include "simulation/checks/prediction.h"
 #include "simulation/checks/round_off.h"
+#include "simulation/legacy/layer_1_4.h"
 #include "simulation/output/sampler.h"
 #include "simulation/output/snapshot.h"
 #include "simulation/run.h"
@@ -103,6 +104,7 @@ struct Simulation<dim>::Implementation {
       faces += 1 + (4.0 * part.global_cells[side / 4] + side % 4);
     faces = sum_over(part.comm, faces);
     return {{"method", setup.method.name()},
+            {"PML reflection", faces > 0 ? setup.boundaries.pml_reflection : 0},
             {"use of local steps", setup.time.local_steps},
             {"attenuation or perfectly matched layer",
              {faces, faces > 0 ? setup.boundaries.pml_refinement : 0,
@@ -127,7 +129,7 @@ struct Simulation<dim>::Implementation {
         reject("the checkpoint is of a run with another mesh");
       const Json own = requests();
       for (const auto &request : own.items())
-        if (header.at("requests").at(request.key()) != request.value())
+        if (header.at("requests").value(request.key(), Json(0)) != request.value())
           reject("the checkpoint is of a run with another {}", request.key());
       if (has_another_plan(header)) {
         const std::string bytes = file.meshes();
@@ -138,10 +140,15 @@ struct Simulation<dim>::Implementation {
           layered.part = std::make_shared<const MeshPart>(unpack_mesh(rest, comm));
         const SerialBlas serial;
         resumed = std::make_shared<Run>(layered, setup, Progress(), &scheme);
-        if (!run->is_silenced.empty())
-          resumed->begin_shot(run->is_silenced);
       }
+    } else if (run->equation.layer.is_on()) {
+      const SerialBlas serial;
+      resumed = std::make_shared<Run>(
+          with_layer(given_mesh.shared_data(), layer_faces, setup, side_as_in_release_1_4), setup,
+          Progress());
     }
+    if (resumed != run && !run->is_silenced.empty())
+      resumed->begin_shot(run->is_silenced);
     const double step_before = run->step();
     resumed->resume(file);
     if (resumed != run || run->step() != step_before)

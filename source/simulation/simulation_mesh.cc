@@ -3,10 +3,10 @@
 #include "base/errors.h"
 #include "mesh/gmsh_reader.h"
 #include "mesh/improve.h"
-#include "mesh/lattice.h"
 #include "mesh/triangulation.h"
 #include "simulation/checkpoints/checkpoint.h"
 #include "simulation/checkpoints/plan.h"
+#include "space/joining.h"
 #include "space/partition.h"
 
 namespace tetwave {
@@ -55,8 +55,7 @@ SimulationMesh<dim> SimulationMesh<dim>::bricks(const LayeredBox<dim> &box,
 template <int dim>
 SimulationMesh<dim> SimulationMesh<dim>::lattice(const LayeredBox<dim> &box,
                                                  const CellSizes<dim> &sizes, MPI_Comm comm) {
-  return SimulationMesh(
-      distribute_mesh([&] { return make_lattice(Layers(box), sizes); }, box.periodic, comm));
+  return SimulationMesh(distribute_lattice(Layers(box), sizes, comm));
 }
 
 template <int dim>

@@ -2,7 +2,7 @@
 
 #include "base/communication.h"
 #include "mesh/lattice_points.h"
-#include "mesh/tet_mesh.h"
+#include "mesh/mesh_piece.h"
 
 namespace tetwave::internal {
 
@@ -13,15 +13,12 @@ using Periodicity = std::array<bool, 3>;
 using Sides = std::vector<std::uint32_t>;
 
 /// One rank's share of a mesh: the cells that it owns, then the ghosts that touch them.
-/// All cells have one order, of which each rank owns a stretch.
-struct MeshPart : TetMesh {
+/// All cells have one order, of which each rank owns a stretch. The `global_cells` ascend among the
+/// owned cells, and among the ghosts.
+struct MeshPart : NumberedMesh {
   MPI_Comm comm = MPI_COMM_SELF;
   std::uint32_t n_owned = 0;
   std::uint32_t n_global = 0;
-  /// Each cell's place in the order; ascending among the owned cells, and among the ghosts.
-  std::vector<std::uint32_t> global_cells;
-  /// A number for each vertex that all ranks agree on.
-  std::vector<std::uint32_t> global_vertices;
   /// Where the stretch of each rank begins.
   std::vector<std::uint32_t> first_cells;
   /// As from pair_faces(), for the owned cells. Periodic faces are paired too.

@@ -25,6 +25,7 @@ NodeLayout::NodeLayout(const MeshPart &part, const AnyMethod &method,
 
 void NodeLayout::fill_slots(const std::vector<CellKind> &kinds, const std::vector<bool> &in_front,
                             unsigned n_threads) {
+  // The nodes of a chunk must be few enough to count in 16 bits.
   constexpr std::size_t chunk_cells = 128;
   constexpr std::size_t least_work = 8000; // cell nodes that are worth a thread
   const std::size_t n_cells = in_front.size();

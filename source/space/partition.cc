@@ -24,10 +24,6 @@ namespace {
 using Indices = std::vector<std::uint32_t>;
 constexpr std::uint32_t absent = -1;
 
-std::uint32_t first_cell_of(std::uint64_t rank, std::uint64_t n_ranks, std::uint64_t n_cells) {
-  return (rank * n_cells + n_ranks - 1) / n_ranks;
-}
-
 /// Cuts the whole mesh into parts.
 class Cutter {
 public:

@@ -1,5 +1,4 @@
 #include "base/parallel.h"
-#include "mesh/lattice.h"
 #include "mesh/lattice_layout.h"
 #include "mesh/splitting.h"
 #include "simulation/planning/wave_sizes.h"
@@ -7,6 +6,7 @@
 #include "simulation/setup/quality.h"
 #include "simulation/setup/regions.h"
 #include "space/gather.h"
+#include "space/joining.h"
 #include "space/partition.h"
 #include "studies/case_data.h"
 #include "studies/jumps.h"
@@ -71,14 +71,10 @@ SimulationMesh<3> refined_lattice(const CaseData &problem, const Resolution<3> &
       std::min(sizes.deviation / (refinement * refinement), std::max(sizes.deviation, 0.1));
   require_room(std::max(LatticeLayout(layers, sizes).n_cells,
                         problem.sizes ? least_cell_count(layers, sizes) : 0));
-  const auto make = [&] {
-    TetMesh mesh = make_lattice(layers, sizes);
-    if (const std::optional<std::string> note =
-            waves ? waves->describe_nearest_pair() : std::nullopt)
-      mesh.notes.push_back(*note);
-    return mesh;
-  };
-  return SimulationMesh<3>(distribute_mesh(make, layers.periodic, problem.comm));
+  MeshPart part = distribute_lattice(layers, sizes, problem.comm);
+  if (const std::optional<std::string> note = waves ? waves->describe_nearest_pair() : std::nullopt)
+    part.notes.push_back(*note);
+  return SimulationMesh<3>(std::move(part));
 }
 
 } // namespace
@@ -100,6 +96,7 @@ void internal::apply_resolution(const Resolution<3> &resolution, const Simulatio
   setup.material_samples = resolution.material_samples;
   setup.profile_error = resolution.profile_error;
   setup.boundaries.pml_refinement = resolution.pml_refinement;
+  setup.boundaries.pml_reflection = resolution.pml_reflection;
   setup.attenuation = of_case.attenuation;
   setup.attenuation.error = resolution.q_error;
   if (resolution.q_band != std::array<double, 2>{} &&
@@ -116,7 +113,8 @@ Resolution<dim>::Resolution(const SimulationSetup<dim> &setup)
     : method(setup.method), time(setup.time), precision(setup.precision),
       fit_points(setup.fit_points), material_samples(setup.material_samples),
       profile_error(setup.profile_error), pml_refinement(setup.boundaries.pml_refinement),
-      q_error(setup.attenuation.error), q_band(setup.attenuation.band) {}
+      q_error(setup.attenuation.error), q_band(setup.attenuation.band),
+      pml_reflection(setup.boundaries.pml_reflection) {}
 
 template <int dim>
 Case<dim>::Case(const LayeredBox<dim> &box, const SimulationSetup<dim> &setup, MPI_Comm comm)

@@ -89,7 +89,8 @@ bool Ladder::is_scalable() const {
 bool Ladder::keeps_an_error() const {
   const Request::Kept &kept = request.kept;
   return problem.setup.time.step > 0 || (kept.attenuation_error && has_loss) ||
-         (kept.pml_refinement && asks_for_pml(problem.setup.boundaries)) || kept.profile_error ||
+         ((kept.pml_refinement || kept.pml_reflection) && asks_for_pml(problem.setup.boundaries)) ||
+         kept.profile_error ||
          (kept.precision && problem.setup.precision == Precision::single_precision);
 }
 
@@ -157,6 +158,8 @@ Resolution<3> Ladder::sharpened(Resolution<3> resolution, double factor,
   };
   if (!kept.pml_refinement && asks_for_pml(problem.setup.boundaries))
     scale(resolution.pml_refinement, 0.6, 0.25, 16);
+  if (!kept.pml_reflection && resolution.pml_reflection > 0)
+    scale(resolution.pml_reflection, -4, 1e-6, 0.1);
   if (!kept.material_samples && resolution.material_samples > 0)
     resolution.material_samples = static_cast<unsigned>(
         std::clamp(three_digits(resolution.material_samples * std::pow(factor, 1.5)), 100.0, 1e5));

@@ -3,6 +3,7 @@
 #include "base/parallel.h"
 #include "operators/step_levels.h"
 #include "simulation/boundaries/boundary_map.h"
+#include "simulation/boundaries/pml.h"
 #include "simulation/checks/round_off.h"
 #include "simulation/planning/fineness.h"
 #include "simulation/setup/footprint.h"
@@ -39,12 +40,19 @@ double seconds_of_fits(const SimulationSetup<3> &setup, const Method<3> &method)
          std::pow(n_polynomials(2 * method.degree() + 3), 2);
 }
 
-/// With those of a perfectly matched layer, which count three times.
-double weighted_cells(const MeshPart &part, const Medium &medium, const Boundaries &boundaries) {
-  constexpr double cells_on_a_face = 20;
-  const auto n_faces = static_cast<double>(BoundaryMap(part, boundaries, medium).pml.size());
-  return part.n_global +
-         3 * cells_on_a_face * boundaries.pml_refinement * sum_over(part.comm, n_faces);
+/// With what a perfectly matched layer costs.
+double weighted_cells(const MeshPart &part, const Medium &medium, const SimulationSetup<3> &setup) {
+  const auto n_faces = static_cast<double>(BoundaryMap(part, setup.boundaries, medium).pml.size());
+  return part.n_global + cells_for_open_face(setup.method) * setup.boundaries.pml_refinement *
+                             sum_over(part.comm, n_faces);
+}
+
+/// By region of a mesh that this rank has whole, the area of the faces that get such a layer.
+std::vector<double> areas_with_layer(const MeshPart &part, const SimulationSetup<3> &setup) {
+  std::vector<double> areas(part.cell_tags.of_region.size());
+  for (const std::uint32_t side : pml_faces(part, setup))
+    areas[part.cell_regions[side / 4]] += part.cell(side / 4).area_vector(side % 4).norm();
+  return areas;
 }
 
 /// The greatest 1 / Q, from a sample of the cells.
@@ -108,6 +116,10 @@ Planner::Planner(const Case<3> &problem, const Request &request)
   if (setup.initial_value || setup.initial_velocity || !radiates(setup.sources))
     return;
 
+  // A field is wanted everywhere, and not only at the receivers.
+  if (!kept.pml_reflection && !request.needs_field && asks_for_pml(setup.boundaries))
+    given.pml_reflection = std::clamp(request.tolerance / 5, 1e-6, 0.02);
+
   const Survey survey(setup);
   require_few_steps(setup.time.end_time, 1 / survey.frequency);
   const auto find_paths = [&](const SimulationMesh<3> &mesh) {
@@ -120,11 +132,13 @@ Planner::Planner(const Case<3> &problem, const Request &request)
     return;
   }
   const LayeredBox<3> &box = *data.box;
-  find_paths(SimulationMesh<3>::bricks(
-      box, {10, 10, std::max<unsigned>(10, box.interfaces.size() + 1)}, MPI_COMM_SELF));
+  const auto bricks = SimulationMesh<3>::bricks(
+      box, {10, 10, std::max<unsigned>(10, box.interfaces.size() + 1)}, MPI_COMM_SELF);
+  find_paths(bricks);
   if (!data.follows_waves())
     return;
   waves = std::make_shared<const WaveSizes>(Layers(box), setup);
+  open_areas = areas_with_layer(bricks.data(), setup);
   given.follow_jumps = request.follow_jumps.value_or(any_varies(setup));
   given.focus = request.focus.value_or(!request.needs_field && !setup.receivers.empty() &&
                                        box.periodic == std::array<bool, 3>{});
@@ -194,8 +208,8 @@ Resolution<3> Planner::guess_on_lattice(double aim) const {
     const double resolution = own.elements_per_wavelength =
         request.elements_per_wavelength ? *request.elements_per_wavelength
                                         : least_resolution(misfit, reachable);
-    return std::pair{uniform(resolution),
-                     updates_on_lattice(*waves, layout_for(resolution), model.method, end_time)};
+    return std::pair{uniform(resolution), updates_on_lattice(*waves, layout_for(resolution),
+                                                             open_areas, model.method, end_time)};
   });
 
   // A lattice that was asked for less may still do, since few of its layers are at their limit.
@@ -209,7 +223,8 @@ Resolution<3> Planner::guess_on_lattice(double aim) const {
     const LatticeLayout layout = layout_for(tried.elements_per_wavelength);
     const double misfit = estimate(
         model, fineness_of(*waves, layout, *paths, uniform(tried.elements_per_wavelength)), tried);
-    if (const double updates = updates_on_lattice(*waves, layout, found.method, end_time);
+    if (const double updates =
+            updates_on_lattice(*waves, layout, open_areas, found.method, end_time);
         k == 0 || (misfit <= aim && updates < least_updates))
       std::tie(found, least_updates) = std::tie(tried, updates);
   }
@@ -270,7 +285,7 @@ void Planner::measure(Rung &rung) const {
       std::sqrt(max_over(part.comm, *std::max_element(stiffnesses.begin(), stiffnesses.end())));
   const LaxWendroff scheme = time_scheme(setup.method, setup.time.order);
   const double step = setup.time.step > 0 ? setup.time.step : leap_frog_step * scheme.max_step(4);
-  rung.work = weighted_cells(part, medium, setup.boundaries) *
+  rung.work = weighted_cells(part, medium, setup) *
               seconds_per_cell(setup.method, medium.n_components()) * scheme.n_stages() *
               setup.time.end_time / step * (setup.precision == Precision::single_precision ? 1 : 2);
 }
@@ -347,7 +362,7 @@ void Planner::require_room(const Rung &rung) const {
   const MeshPart &part = rung.made.mesh.data();
   const Medium medium = medium_of_regions(part, rung.made.setup.materials);
   require_memory(rung.made.setup, medium.n_components(),
-                 weighted_cells(part, medium, rung.made.setup.boundaries), part.comm);
+                 weighted_cells(part, medium, rung.made.setup), part.comm);
 }
 
 } // namespace tetwave::internal

@@ -74,6 +74,8 @@ private:
 
   /// The sizes of a lattice that follows the waves.
   std::shared_ptr<const WaveSizes> waves;
+  /// By layer of its box, the area of the faces that get a perfectly matched layer.
+  std::vector<double> open_areas;
 };
 
 /// An InputError unless the misfit of this set-up can be estimated, and the tolerance is in range.

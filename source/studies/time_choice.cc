@@ -1,7 +1,6 @@
 #include "studies/time_choice.h"
 
 #include "operators/step_levels.h"
-#include "simulation/boundaries/boundary_map.h"
 #include "simulation/correction.h"
 #include "waves/probes/quantities.h"
 #include "waves/scheme.h"
@@ -9,14 +8,9 @@
 namespace tetwave::internal {
 
 bool local_steps_pay(const MeshPart &part, const Medium &medium, const SimulationSetup<3> &setup) {
-  std::vector<bool> at_layer(part.cells.size());
-  for (const std::uint32_t side : BoundaryMap(part, setup.boundaries, medium).pml)
-    at_layer[side / 4] = true;
-  const std::vector<double> stiffnesses = cell_stiffnesses(part, medium);
-  return !StepLevels(part, stiffnesses, setup.method.is_mass_lumped(), 4,
-                     least_threshold(part, medium, stiffnesses,
-                                     [&](std::size_t cell) { return at_layer[cell]; }))
-              .thresholds.empty();
+  return !StepLevels(part, medium, setup.method.is_mass_lumped(), 4, [](std::size_t) {
+            return false;
+          }).thresholds.empty();
 }
 
 TimeSettings

@@ -1,5 +1,7 @@
 #include "waves/acceleration.h"
 
+#include "waves/legacy/rising_damping.h"
+
 namespace tetwave::internal {
 
 template <typename Real>
@@ -15,12 +17,9 @@ Acceleration<Real>::Acceleration(const Equation &equation, const StepRequest &re
         [&](const MeshPart &part, bool sampled) {
           return equation.attenuation.medium(part, 0, sampled);
         },
-        scheme.order(),
+        make_coupled_operator<Real>, scheme.order(),
         request.step > 0 ? scheme.stability_constant() / (request.step * request.step) : 0,
-        [&](std::size_t cell) {
-          return model.stretching.n_axes(cell) > 0 || (!bound.empty() && bound[cell]);
-        },
-        given_levels);
+        [&](std::size_t cell) { return !bound.empty() && bound[cell]; }, given_levels);
   }
   add_stages();
   is_fused = std::none_of(stages.begin(), stages.end(),
@@ -56,11 +55,11 @@ void Acceleration<Real>::add_stages() {
     return model.n_components == 1 || model.is_fluid_node(node);
   };
   const Layer &layer = equation.layer;
-  const std::vector<Field> stretch =
-      layer.is_on() ? stretched_inertia(model) : std::vector<Field>();
+  const std::vector<Field> stretch = layer.is_on() ? layer.inertia(model) : std::vector<Field>();
   const RealVector shifts = RealVector::Constant(length(stretch), model.stretching.shift);
 
-  if (local_steps && local_steps->filter)
+  const bool is_filtered = local_steps && local_steps->filter;
+  if (is_filtered && !local_steps->is_coupled)
     add(PlainStage<Real>(local_steps->filter, true));
   if (model.has_fluid)
     add(CouplingStage<Real>(coupling.emplace(model), true));
@@ -73,11 +72,13 @@ void Acceleration<Real>::add_stages() {
     add(PlainStage<Real>(equation.constraints.project, true));
   if (model.has_fluid)
     add(CouplingStage<Real>(*coupling, false));
-  if (layer.is_on() && model.n_components > 1) {
+  if (layer.is_on() && model.n_components > 1)
     add(InertiaFilter<Real>("layer solid", model, model.n_components, std::not_fn(is_fluid),
                             stretch, shifts, true));
-    add(RisingDamping<Real>(model, layer.damping(model, *equation.sources), layer.rise_time()));
-  }
+  if (layer.has_rising_damping() && model.n_components > 1)
+    add(RisingDamping<Real>(model, layer, *equation.sources));
+  if (is_filtered && local_steps->is_coupled)
+    add(PlainStage<Real>(local_steps->filter, true));
 }
 
 template <typename Real>
@@ -104,10 +105,48 @@ void Acceleration<Real>::advance(const typename Stage<Real>::Input &input, const
                                  Real *result) {
   if (!with_memory)
     return apply_forced(input.field, {result, input.field, 0, -input.factor}, force);
-  with_memory->respond(relaxed ? relaxed->from(input.field) : input.field, -input.factor, result);
+  respond(input.field, {result, input.field, 0, -input.factor});
   force(result);
   for (const auto &stage : stages)
     stage->apply(input, result);
+}
+
+template <typename Real>
+bool Acceleration<Real>::advances_in_one_pass() const {
+  return with_memory && std::all_of(stages.begin(), stages.end(),
+                                    [](const auto &stage) { return stage->is_nodal(); });
+}
+
+template <typename Real>
+void Acceleration<Real>::advance_in_one_pass(const typename Stage<Real>::Input &input,
+                                             const Force<Real> &force, const Update<Real> &update) {
+  image.resize(model.size());
+  Real *result = image.data();
+  force(result);
+  respond(input.field, {result, result, 1, -input.factor},
+          [&](std::size_t first, std::size_t last) {
+            for (const auto &stage : stages)
+              stage->apply_at(first, last, result);
+            for (std::size_t entry = 0; entry < model.size(); entry += model.layout.stride)
+              finish_entries(update, entry + first, entry + last, result);
+          });
+}
+
+// Each filter is constant in time and symmetric in M. Run backwards in time, it is its own
+// transpose.
+template <typename Real>
+void Acceleration<Real>::advance_transposed(double factor, Real *given, Real *result) {
+  if (!advances_in_one_pass())
+    throw std::logic_error("only the layer and attenuation have transposes");
+  for (auto stage = stages.rbegin(); stage != stages.rend(); ++stage)
+    (*stage)->apply({given, factor, true}, given);
+  respond(given, {result, given, 0, -factor});
+}
+
+template <typename Real>
+void Acceleration<Real>::respond(const Real *field, const Update<Real> &update,
+                                 const NodesDone &then) {
+  with_memory->respond(relaxed ? relaxed->from(field) : field, update, then);
 }
 
 template <typename Real>
@@ -121,7 +160,7 @@ double Acceleration<Real>::dot(const Model & /*model*/, const Real *a, const Rea
   if (!model.has_fluid)
     return model.dot(a, b);
   stiffness->apply(b, {image.data(), b});
-  if (local_steps && local_steps->filter)
+  if (local_steps && local_steps->filter && !local_steps->is_coupled)
     local_steps->filter(image.data());
   for (std::size_t node = 0; node < model.layout.n_nodes; ++node)
     for (std::size_t i = node; i < model.size() && !model.is_fluid_node(node);

@@ -34,6 +34,15 @@ public:
   void start(double step);
   /// Gives `factor` u'' for the field of a step, and takes that into the memory.
   void advance(const typename Stage<Real>::Input &input, const Force<Real> &force, Real *result);
+  /// Whether there is memory, and all stages are nodal.
+  bool advances_in_one_pass() const;
+  /// If so, this is advance() and then an update with its result as y. Each node goes through all
+  /// of that while it is in the cache.
+  void advance_in_one_pass(const typename Stage<Real>::Input &input, const Force<Real> &force,
+                           const Update<Real> &update);
+  /// If so, this is the transpose in M of a whole series of advance(), from the fields to the
+  /// results. It takes the steps from the last to the first, and overwrites what it is `given`.
+  void advance_transposed(double factor, Real *given, Real *result);
   /// Adds to the solids' acceleration what that of the fluids causes. There must be a fluid.
   void pass_on(const Real *of_fluid, Real *acceleration) {
     coupling->to_solid(of_fluid, acceleration, false);
@@ -47,6 +56,7 @@ public:
 private:
   void add_stiffness();
   void add_stages();
+  void respond(const Real *field, const Update<Real> &update, const NodesDone &then = {});
 
   const Equation &equation;
   const Model &model;
@@ -55,7 +65,7 @@ private:
   std::optional<RelaxedFields<Real>> relaxed;
   std::optional<Coupling<Real>> coupling;
   Stages<Real> stages;
-  /// Empty unless a stage acts at once.
+  /// Empty until it is needed. Without a fluid, it is zero between uses.
   KernelArray<Real> image;
   bool is_fused = true;
 };

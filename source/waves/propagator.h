@@ -75,7 +75,7 @@ public:
   std::vector<std::unique_ptr<Load>> loads;
   /// The loads that depend on the field; may be null.
   std::unique_ptr<FieldTerm> term;
-  /// From this time on, a perfectly matched layer is damped.
+  /// From this time on, a RisingDamping acts everywhere.
   std::optional<double> alarm;
 
 protected:

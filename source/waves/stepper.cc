@@ -195,12 +195,15 @@ void Stepper<Real>::sum_from_leap_frog(Update<Real> last) {
     if (in_layer != 0)
       term->add_in_layer(-in_layer, field);
   };
-  op.advance({now.data(), square, true, static_cast<double>(n_done) * time_step, alarm}, force,
-             first);
+  const typename Stage<Real>::Input input{now.data(), square, true,
+                                          static_cast<double>(n_done) * time_step, alarm};
+  last.factor *= ratio(0, 0);
+  if (series.n_stages() == 1 && op.advances_in_one_pass() && !term && !equation.constraints.project)
+    return op.advance_in_one_pass(input, force, last);
+  op.advance(input, force, first);
   if (in_layer != 0)
     term->add_in_layer(in_layer, first);
   op.constrain(first);
-  last.factor *= ratio(0, 0);
   if (!momentum.empty()) {
     const auto share = static_cast<Real>(last.factor);
 #pragma omp parallel for simd schedule(static) num_threads(model.layout.workers.size())

@@ -39,8 +39,8 @@ TEST(LaterPlanners, DoNotBreakARestart) {
   for (const char *keys :
        {"'Boundary/PML refinement=2'", "'Material/Q error=0.2'", "Mesh/Subdivisions=3,1,2"}) {
     const std::string other = plain + "--set " + keys;
-    space.run("rm -rf output; " + other + " && " + other +
-              " --set 'Time/End time=4' --output whole");
+    space.run("rm -rf output; " + other);
+    space.run(other + " --set 'Time/End time=4' --output whole");
     const std::string resume = "mpirun -n 2 " + plain + "--set 'Time/End time=4' --resume";
     EXPECT_TRUE(contains(space.shell(resume).error, "of a run with another")) << keys;
 

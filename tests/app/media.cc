@@ -36,7 +36,7 @@ TEST_F(Media, ResumeOnOtherRanksAndThreads) {
   expect_the_same_when_resumed("", 1e-9);
   expect_the_same_when_resumed(
       "--set Time/Order=4 --set Solver/Precision=single --set 'Solver/Fit points=true'", 1e-3);
-  expect_the_same_when_resumed("--set Method=DG1a --set Boundary/Default=absorbing --set "
+  expect_the_same_when_resumed("--set Method=DG1a --set "
                                "'Material/S wave speed=2: 1, default: 0.5' --set Source/Type=force",
                                1e-9);
   traces("--set 'Output/Checkpoint interval=9'");
@@ -87,8 +87,7 @@ TEST_F(Media, AreReportedAndComparedWithAFile) {
 
 TEST_F(Media, RefuseWhatTheyLack) {
   for (const auto &[change, cause] :
-       {std::pair{"Method=DG2a", "SIPDG has no"},
-        {"Method=DG2a' --set 'Boundary/Default=absorbing", "SIPDG takes no fluid"},
+       {std::pair{"Method=DG2a", "SIPDG takes no fluid"},
         {"Solver/Operator=assembled", "matrix-free"},
         {"Source/Position=0.3,0.2,0.7", "lies in a solid"},
         {"Source 2/Position=0.3,0.2,0.2", "lies in a fluid"},

@@ -95,13 +95,13 @@ def draw_point(chance: random.Random, levels: list[float], on_top: bool) -> Arra
     return np.array([*across, chance.uniform(low, high)])
 
 
-def draw_sides(chance: random.Random, is_lumped: bool, is_flat: bool) -> dict[str, str]:
+def draw_sides(chance: random.Random, is_flat: bool) -> dict[str, str]:
     sides = {side: chance.choice(["Neumann", "Free surface", "Absorbing", "Absorbing", "Dirichlet"]) for side in SIDES}
     if chance.random() < 0.2:
         sides = dict.fromkeys(SIDES, "Neumann")
     if chance.random() < 0.4:
         sides["z max"] = "Free surface"
-    if is_lumped and chance.random() < 0.3:
+    if chance.random() < 0.3:
         sides[chance.choice(SIDES if is_flat else ["z min"])] = "PML"
     elif chance.random() < 0.2:
         sides["z min"] = "Sponge"
@@ -141,7 +141,7 @@ def draw_problem(seed: int) -> Problem:
     relief = np.array([[0 if is_flat else chance.uniform(-0.08, 0.08) for _ in range(3)] for _ in range(3)])
     if mesh not in ("bricks", "lattice") or not is_flat:
         options.discard("periodic")
-    sides = draw_sides(chance, is_lumped, is_flat)
+    sides = draw_sides(chance, is_flat)
     if "periodic" in options:
         del sides["y min"], sides["y max"]
     problem = Problem(method, model, mesh, levels, layers, sides, relief, chance.choice([0, 0, 0.2]), [], [], [],
@@ -155,4 +155,6 @@ def draw_problem(seed: int) -> Problem:
         problem.quantities = ["fibre strain", "velocity"]
     stay_dry = problem.has_water and bool(set(of_solids) & set(problem.quantities))
     problem.receivers = [draw_point(chance, levels, k % 2 == 1 and not stay_dry) for k in range(4)]
+    if "PML" in sides.values() and "shots" not in options and chance.random() < 0.5:
+        options.add("fitted layer")
     return problem

@@ -134,7 +134,7 @@ def threads(case: Case) -> Finding:
 
 
 def restart(case: Case) -> Finding:
-    if "corrected" in case.problem.options:  # whose wavelets depend on the end time
+    if {"corrected", "fitted layer"} & case.problem.options:  # whose wavelets or sheets depend on the end time
         return None
     half = replace(case.problem, end_time=case.chance.uniform(2, 4))
     case.run("restart", half, more=("--set", "Output/Checkpoint interval=100"))

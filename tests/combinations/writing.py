@@ -145,7 +145,8 @@ def write_parameters(problem: Problem, frame: Frame, folder: Path) -> Path:
     sections: dict[str, Keys] = {
         "Mesh": mesh_keys(problem, frame, folder),
         "Material": material_keys(problem, frame),
-        "Boundary": boundary | ({"Sponge width": 0.8 * frame.length} if "Sponge" in boundary else {}),
+        "Boundary": boundary | ({"Sponge width": 0.8 * frame.length} if "Sponge" in boundary else {})
+                    | ({"PML reflection": 0.003} if "fitted layer" in options else {}),
         "Receivers": receivers | {"Quantity": ", ".join(problem.quantities), "Sampling interval": 0.0625 * frame.time},
         "Time": {"End time": problem.end_time * frame.time, "Step": problem.step * frame.time, "Order": problem.order,
                  "Local steps": "local steps" in options, "Correct traces": "corrected" in options},

@@ -32,10 +32,11 @@ void roughen(PlanePoint &x) {
 
 TEST(OnAnyRanks, TheLayerOnAUsersCellsIsLikeOpenSpace) {
   for (const unsigned m : {1, 2})
-    for (const bool rough : {false, true}) {
+    for (const auto &kind : {std::pair{"ML3n12", false}, {"ML3n12", true}, {"DG3b", false}}) {
+      const bool rough = kind.second;
       const auto traces = [&](double size, Data &data) {
         const Sheet sheet(rectangle({-size, -size}, {size, size}, 0.2, rough ? roughen : nullptr),
-                          "ML3n12", m);
+                          kind.first, m);
         data.sources[0].wavelet = Wavelet::ricker(0.625, 1.8); // the shortest waves have 3.2 cells
         WaveStepper<2> stepper(WaveOperator<2>(sheet.handler, plain(m)), data);
         EXPECT_EQ(warning_kinds(stepper.warnings()), "");
@@ -292,8 +293,6 @@ TEST(StepperMedia, RefusesOrWarns) {
     data.damping = [](const auto &, const PlanePoint &x) { return x[0]; };
   }));
   EXPECT_TRUE(refused("start_time", [](Data &data) { data.start_time = std::nan(""); }));
-  const Sheet broken(rectangle({-1.4, -1}, {1, 1}, 0.2), "DG1b");
-  EXPECT_TRUE(refuses([&] { with(layered, WaveOperator<2>(broken.handler, plain(1))); }, "SIPDG"));
   EXPECT_TRUE(refuses(
       [&] {
         with(layered, WaveOperator<2>(sheet.handler, Material<2>::general(1, 1, {2, 0.5, 0.5, 1})));

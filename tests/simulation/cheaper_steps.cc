@@ -167,6 +167,48 @@ TEST(LocalSteps, HaveTheOrderOfTheScheme) {
   }
 }
 
+// The finest cells lie on the sea floor, in a corner of the box. Those of the water set the step.
+TEST(LocalSteps, WorkBesideWaterAndTheLayer) {
+  start_mpi();
+  const Vec3 corner(0, 0, 0.5);
+  const auto size = [&](const Coordinates<3> &x, unsigned) {
+    return std::min(0.25, 0.025 + 1.5 * (to_vec3(x) - corner).norm());
+  };
+  const Mesh mesh = Mesh::lattice({{0, 0, -1}, {2, 1.5, 1.5}, {LayeredBox<3>::flat(0.5)}},
+                                  {size, {to_coordinates(corner)}});
+  for (const bool has_layer : {false, true}) {
+    SimulationSetup<3> setup = plain_setup("ML2n15", true, 3.5);
+    setup.materials = {{Material<3>::elastic(2, 4, 2), {"1"}}, {Material<3>::fluid(1, 1), {"2"}}};
+    setup.sources = {{{0.4, 0.3, 0.1}, {1, 0.5, 0.2}, {}, Wavelet::ricker(0.5, 2.4)}};
+    setup.receivers = {{"in rock", {0.05, 0.04, 0.45}}, {"in water", {0.5, 0.2, 0.8}}};
+    setup.sampling_interval = 0.05;
+    setup.time.order = 4;
+    setup.time.quick_limit = true;
+    if (has_layer) {
+      setup.boundaries.by_tag = {{"x min", Boundary::pml}};
+      setup.boundaries.pml_reflection = 0.01;
+    }
+    Simulation<3> global(mesh, setup);
+    setup.time.local_steps = true;
+    Simulation<3> local(mesh, setup);
+    ASSERT_GT(local.step(), 2 * global.step()) << has_layer;
+    global.run();
+    local.run();
+    const double difference = relative_difference(local.traces().values, global.traces().values);
+    std::cout << local.step() / global.step() << " times the step: " << difference << '\n';
+    EXPECT_LT(difference, 5e-3) << has_layer;
+
+    setup.sources[0].wavelet = Wavelet::ricker(has_layer ? 0.5 : 6, has_layer ? 2.4 : 0.3);
+    setup.time.end_time = has_layer ? 24 : 3;
+    Simulation<3> longer(mesh, setup);
+    longer.run();
+    const auto &history = longer.energy_history();
+    const double halfway = history[history.size() / 2][1];
+    EXPECT_TRUE(has_layer ? longer.energy() < halfway : is_close(longer.energy(), halfway, 1e-9))
+        << has_layer;
+  }
+}
+
 TEST(LocalSteps, AreLeftOutWhereTheyGainNothing) {
   SimulationSetup<3> setup = with_source("ML2n15", false, 1.5, 2);
   const std::vector<double> global = run_traces(box(4), setup);

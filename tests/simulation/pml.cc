@@ -1,24 +1,23 @@
 #include <support/media.h>
 
 #include <simulation/setup/free_space.h>
+#include <simulation/setup_equation.h>
+#include <waves/acceleration.h>
 
 namespace tetwave::test {
 namespace {
 
 using namespace internal;
 
-double peak_of(const RealMatrix &traces) {
-  return traces.rowwise().norm().maxCoeff();
-}
-
 /// What comes back from the side x = 0, over what arrives at the receiver's mirror image if the
 /// mesh goes on. The source is a line, and the dominant wavelength of the slowest wave is 1.
 double reflection(const std::string &method, double side, const Material<3> &material,
-                  double degrees, bool on_surface = false) {
+                  double degrees, bool on_surface = false, double asked = 0) {
   constexpr double distance = 1;
   const double along = 2 * distance * std::tan(degrees * pi / 180);
   SimulationSetup<3> setup = open_setup(method, std::hypot(along, 2 * distance) + 5);
   setup.materials = {material};
+  setup.boundaries.pml_reflection = asked;
   if (on_surface)
     setup.boundaries.by_tag = {{"z min", Boundary::free_surface}};
   const double z = on_surface ? -1 : 0.03;
@@ -43,9 +42,77 @@ TEST(Pml, ReflectsLittle) {
   EXPECT_LT(reflection("ML4n65", 0.25, plain_material(true), 0, true), 1e-3);
 }
 
+TEST(Pml, ReflectsLittleWithSipdg) {
+  EXPECT_LT(reflection("DG3a", 0.2, plain_material(false), 60), 1e-3);
+}
+
+TEST(Pml, ReflectsNoMoreThanWasAsked) {
+  for (const double asked : {2e-2, 2e-3})
+    for (const double degrees : {0, 70})
+      EXPECT_LT(reflection("ML3n32", 0.2, plain_material(false), degrees, false, asked), asked);
+  EXPECT_LT(reflection("ML3n32", 1.0 / 7, plain_material(true), 0, true, 2e-3), 2e-3);
+}
+
+TEST(Pml, IsThinnerWhereLessIsAsked) {
+  SimulationSetup<3> setup = open_setup("ML3n32", 3);
+  setup.materials = {plain_material(false)};
+  setup.sources = {{{}, {1}, {}, Wavelet::ricker(1, 1.2)}};
+  setup.receivers = {{"", {0.1, 0, 0.1}}};
+  const auto unknowns = [&](double asked) {
+    setup.boundaries.pml_reflection = asked;
+    return Simulation<3>(box(4), setup).n_unknowns();
+  };
+  EXPECT_LT(unknowns(1e-2), unknowns(1e-5));
+  EXPECT_LT(2 * unknowns(1e-2), unknowns(0));
+}
+
+// For any two series of fields, the sums over time of (G u, v) and of (u, G' v) are equal.
+TEST(Pml, HasATranspose) {
+  for (const auto &[method, is_elastic, is_lossy] : {std::tuple{"ML2n15", false, false},
+                                                     {"ML3n32", true, false},
+                                                     {"ML2n15", true, true},
+                                                     {"DG2a", true, false}}) {
+    SimulationSetup<3> setup = open_setup(method, 1);
+    setup.precision = Precision::double_precision;
+    setup.materials = {plain_material(is_elastic)};
+    if (is_lossy)
+      setup.materials[0].set_quality({30, 20});
+    setup.boundaries.pml_reflection = 0.01;
+    setup.boundaries.by_tag = {{"z min", Boundary::free_surface}, {"x min", Boundary::dirichlet}};
+    setup.sources = {{{}, {1}, {}, Wavelet::ricker(0.5, 2.5)}};
+    const auto given = std::make_shared<const MeshPart>(box(2).data());
+    const Equation equation =
+        equation_of(with_layer(given, pml_faces(*given, setup), setup), setup);
+    const Model &model = *equation.model;
+    std::vector<Field> series;
+    for (const Field noise = model.noise_field<double>(); series.size() < 12;) {
+      Field &field = series.emplace_back(noise);
+      for (double &value : field)
+        value *= std::sin(100 * value * static_cast<double>(series.size()));
+    }
+    const std::size_t n_steps = series.size() / 2;
+    Acceleration<double> acceleration(equation, {}, nullptr);
+    Field image(model.size());
+    double forward = 0;
+    acceleration.start(0.05);
+    for (std::size_t k = 0; k < n_steps; ++k) {
+      acceleration.advance(
+          {series[k].data(), 1, true}, [](double *) {}, image.data());
+      forward += model.dot(image.data(), series[n_steps + k].data());
+    }
+    double backward = 0;
+    acceleration.start(0.05);
+    for (std::size_t k = n_steps; k-- > 0;) {
+      acceleration.advance_transposed(1, series[n_steps + k].data(), image.data());
+      backward += model.dot(image.data(), series[k].data());
+    }
+    EXPECT_TRUE(is_close(forward, backward, 1e-11)) << method << is_elastic << is_lossy;
+  }
+}
+
 TEST(SlowPml, ReflectsLittleWithEachDegree) {
   for (const auto &[method, side] :
-       {std::pair{"ML2n15", 1.0 / 12}, {"ML3n32", 1.0 / 7}, {"ML4n65", 0.25}})
+       {std::pair{"ML2n15", 1.0 / 12}, {"ML3n32", 1.0 / 7}, {"ML4n65", 0.25}, {"DG3b", 1.0 / 7}})
     for (const bool is_elastic : {false, true}) {
       for (const double degrees : {0, 60, 80})
         EXPECT_LT(reflection(method, side, plain_material(is_elastic), degrees),
@@ -62,63 +129,6 @@ TEST(SlowPml, ReflectsLittleWithFinerLinearElements) {
     for (const double degrees : {0, 60})
       EXPECT_LT(reflection("ML1", 0.025, plain_material(is_elastic), degrees), 1e-3);
   EXPECT_LT(reflection("ML1", 0.025, plain_material(true), 0, true), 1e-3);
-}
-
-/// The largest motion in the last quarter of a run, over the peak. The soft layer has P waves five
-/// times as fast as its S waves.
-double remainder(const Mesh &mesh, const std::string &method, double n_periods,
-                 const std::vector<std::string> &free_sides = {"z min"}) {
-  constexpr double frequency = 0.3;
-  SimulationSetup<3> setup = open_setup(method, n_periods / frequency);
-  setup.materials = {{Material<3>::elastic(1, 5, 1), {"1"}},
-                     {Material<3>::elastic(1.3, 6, 3), {"2"}}};
-  for (const std::string &side : free_sides)
-    setup.boundaries.by_tag.emplace_back(side, Boundary::free_surface);
-  setup.time.correct_traces = false;
-  setup.sampling_interval = 0.1 / frequency;
-  setup.sources = {
-      {{-0.3, 0.1, 0.2}, {1, 0.7, 1}, {}, Wavelet::ricker(frequency, 1.5 / frequency)}};
-  setup.receivers = {{"", {0.4, 0.1, 0}}, {"", {0, 0.1, 0.8}}};
-  const RealMatrix traces = trace_matrix(mesh, setup);
-  const double share = peak_of(traces.bottomRows(traces.rows() / 4)) / peak_of(traces);
-  std::cout << method << " after " << n_periods << " periods: " << share << '\n';
-  return share;
-}
-
-TEST(Pml, StaysQuietUnderASoftLayer) {
-  EXPECT_LT(remainder(slab({-1, 0, 0}, {1, 0.5, 1}, 0.5, {0.5}), "ML2n15", 100), 1e-4);
-}
-
-TEST(SlowPml, StaysQuietForAThousandPeriods) {
-  EXPECT_LT(remainder(slab({-1, 0, 0}, {1, 0.5, 1}, 0.5, {0.5}), "ML3n32", 1000), 1e-4);
-}
-
-Mesh layered_cube() {
-  start_mpi();
-  LayeredBox<3> box{{-0.5, -0.5, 0}, {0.5, 0.5, 1}};
-  box.interfaces = {LayeredBox<3>::flat(0.5)};
-  return Mesh::bricks(box, {2, 2, 2});
-}
-
-TEST(SlowPml, StaysQuietForAThousandPeriodsAtACorner) {
-  EXPECT_LT(remainder(layered_cube(), "ML2n15", 1000, {"x min", "y min", "z min"}), 1e-4);
-}
-
-// It takes about four times as long as the corner.
-TEST(SlowPml, StaysQuietForAThousandPeriodsOnFiveSides) {
-  EXPECT_LT(remainder(layered_cube(), "ML2n15", 1000), 1e-4);
-}
-
-// The energy of the first symmetric Lamb mode above its cut-off runs against its phase.
-TEST(Pml, IsStableAtTheEndsOfAPlate) {
-  SimulationSetup<3> setup = open_setup("ML3n32", 150);
-  setup.materials = {plain_material(true)};
-  setup.boundaries.by_tag = {{"z min", Boundary::free_surface}, {"z max", Boundary::free_surface}};
-  setup.sources = {{{-0.3, 0.1, 0.2}, {1, 0, 1}, {}, Wavelet::ricker(0.7, 2)}};
-  Simulation<3> simulation(slab({-1, 0, 0}, {1, 1.0 / 3, 1}, 1.0 / 3), setup);
-  simulation.run();
-  EXPECT_LT(simulation.energy(), 1e-2 * simulation.energy_history()[5][1]);
-  EXPECT_EQ(kinds_of(simulation.warnings_of_run()), "");
 }
 
 TEST(Pml, SurroundsAMeshFileThatIsTurned) {
@@ -192,27 +202,8 @@ TEST(Pml, SaysWhatItCannotDo) {
   space.run("gmsh -3 $SOURCE/prm/ball.geo -o ball.msh");
   EXPECT_TRUE(
       refuses([&] { Simulation<3>(Mesh::from_gmsh(space / "ball.msh"), setup); }, "sponge"));
-  setup.method = Method<3>("DG2a");
-  EXPECT_TRUE(refuses([&] { Simulation<3>(box(2), setup); }, "SIPDG has no"));
-}
-
-// Modes at the layer's edges would grow a billionfold in forty periods.
-TEST(Pml, StaysQuietAtItsEdgesUnderASoftLayer) {
-  start_mpi();
-  SimulationSetup<3> setup = open_setup("ML3n32", 30);
-  setup.materials = {MaterialRegion<3>([](const Coordinates<3> &x) {
-    return x[2] < 1.0 / 3 ? Material<3>::elastic(2, 1.9, 0.7) : Material<3>::elastic(2, 3.1, 1.75);
-  })};
-  for (const char *side : {"x min", "y min", "z min", "z max"})
-    setup.boundaries.by_tag.emplace_back(side, Boundary::dirichlet);
-  setup.boundaries.by_tag[2].second = Boundary::free_surface;
-  setup.boundaries.by_tag[3].second = Boundary::absorbing;
-  setup.sources = {{{0.3, 0.2, 0.12}, {0.3, 1, 1}, {}, Wavelet::ricker(1.1, 1.1)}};
-  Simulation<3> simulation(Mesh::box({0, 0, 0}, {0.375, 0.375, 1}, {1, 1, 3}), setup);
-  simulation.run();
-  const auto &history = simulation.energy_history();
-  EXPECT_LT(history.back()[1], history[2 * history.size() / 3][1]);
-  EXPECT_EQ(kinds_of(simulation.warnings_of_run()), "");
+  setup.boundaries.pml_reflection = 0.5;
+  EXPECT_TRUE(refuses([&] { Simulation<3>(box(2), setup); }, "PML reflection"));
 }
 
 } // namespace

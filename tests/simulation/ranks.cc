@@ -25,6 +25,21 @@ TEST(Ranks, AndOperatorsAgree) {
   }
 }
 
+TEST(Ranks, EachMakeTheirPartOfALatticeAndItsLayer) {
+  const Layers space;
+  const std::string lattice =
+      "--set Method=ML2n15 --set Mesh/File= --set 'Mesh/Box=0,0,0;1,1,1' --set Mesh/Interfaces=0.4 "
+      "--set Material/Density=1 --set 'Material/P wave speed=2' --set Boundary/Dirichlet= --set "
+      "'Boundary/PML=x max, z max' --set 'Boundary/PML reflection=0.01' ";
+  for (const char *more :
+       {"--set 'Mesh/Cell size=0.08+0.2*z'", "--set 'Mesh/Cell size=0.15' --set Mesh/Periodic=y"}) {
+    const std::vector<double> expected = space.traces(lattice + more);
+    for (const int ranks : {2, 5})
+      EXPECT_LT(relative_difference(space.traces(lattice + more, ranks), expected), 1e-9)
+          << more << ranks;
+  }
+}
+
 TEST(Ranks, PrintAnErrorOnce) {
   const Layers space;
   for (const char *mistake : {"Receivers/Positions=5,5,5", "Material/Density=z-0.1",

@@ -45,6 +45,10 @@ inline internal::RealMatrix trace_matrix(const Mesh &mesh, const SimulationSetup
       .transpose();
 }
 
+inline double peak_of(const internal::RealMatrix &traces) {
+  return traces.rowwise().norm().maxCoeff();
+}
+
 /// The integral of samples times exp(-s t).
 inline internal::Complex laplace(const internal::RealVector &samples, double interval,
                                  internal::Complex s) {

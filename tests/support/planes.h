@@ -114,7 +114,9 @@ dealii::Vector<double> record(WaveStepper<dim> &stepper, std::uint64_t n_steps) 
     for (const double value : stepper.receiver_values())
       all.push_back(value);
   }
-  return dealii::Vector<double>(all.begin(), all.end());
+  dealii::Vector<double> values(all.size());
+  std::copy(all.begin(), all.end(), values.begin());
+  return values;
 }
 
 inline std::string warning_kinds(const Warnings &warnings) {

@@ -37,6 +37,7 @@ struct Request {
     bool material_samples = false;
     bool profile_error = false;
     bool pml_refinement = false;
+    bool pml_reflection = false;
   };
   Kept kept = {};
   /// The resolution and the focus of a lattice, as for sizes_for_waves(); they are chosen if empty.

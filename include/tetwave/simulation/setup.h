@@ -54,7 +54,7 @@ enum class Boundary {
   /// Absorbing, behind a damping layer inside the mesh.
   sponge,
   /// A perfectly matched layer, which is added outside the mesh. Its faces must make up flat sides
-  /// at right angles to each other. Only for mass-lumped elements.
+  /// at right angles to each other.
   pml
 };
 
@@ -69,6 +69,10 @@ struct Boundaries {
   /// A perfectly matched layer gets this many times its usual layers of cells, from 0.25 to 16. It
   /// is then wider and gentler, and reflects less.
   double pml_refinement = 1;
+  /// If it is not 0, the layer is only as thick as it takes to send back this share of a wave, from
+  /// 1e-6 to 0.1, at the angles by which waves reach the receivers in time. Else it sends back
+  /// under a thousandth up to 60 degrees, and a hundredth at 80.
+  double pml_reflection = 0;
 };
 
 /// A field's components at a point; pressure is the first.

@@ -50,7 +50,7 @@ public:
     std::vector<Receiver<dim>> receivers = std::vector<Receiver<dim>>(0);
 
     /// The cells whose centres are outside this box become a perfectly matched layer. They must be
-    /// straight and mass-lumped, and should be four or more deep. A solid is held at their far
+    /// straight, and should be four or more deep. A solid is held at their far
     /// faces.
     std::optional<dealii::BoundingBox<dim>> pml_outside = {};
     /// The dominant frequency of the waves, to which the layer is tuned. 0 takes that of the
@@ -63,8 +63,8 @@ public:
     AttenuationSettings attenuation = {};
     /// The rate g, 0 or more, of a term g u' beside u''. A wave decays as exp(-g t / 2).
     std::function<double(const Cell &, const dealii::Point<dim> &)> damping = {};
-    /// Whether the stiffest cells take shorter steps, where that pays. Cells at the layer, at a
-    /// fluid's edge or at constraints do not; `dirichlet_ids` are no hindrance.
+    /// Whether the stiffest cells take shorter steps, where that pays. Those in the layer, of a
+    /// fluid at its edge, or at constraints do not; `dirichlet_ids` are no hindrance.
     bool local_steps = false;
     /// Single precision is faster, and leaves errors of about 1e-5. Your vectors stay doubles.
     Precision precision = Precision::double_precision;
@@ -213,7 +213,7 @@ private:
 
   template <typename VectorType>
   std::shared_ptr<VectorType> make_vector() const {
-    const auto vector = std::make_shared<VectorType>();
+    auto vector = std::make_shared<VectorType>();
     op.initialize_dof_vector(*vector);
     return vector;
   }

@@ -40,6 +40,8 @@ struct Resolution {
   /// As `error` and `band` in AttenuationSettings. The reference frequency stays that of the Case.
   double q_error = 0.02;
   std::array<double, 2> q_band{};
+  /// As in Boundaries.
+  double pml_reflection = 0;
 };
 
 /// Sources and receivers as they lie on one mesh.

@@ -66,9 +66,10 @@ void read_media(Parameters &parameters, const TetMesh &tagged, const MaterialFil
                 SimulationSetup<3> &setup) {
   setup.attenuation = read_attenuation(parameters);
   setup.materials = read_materials(parameters, tagged.cell_tags, file);
-  const double pml_refinement = setup.boundaries.pml_refinement;
+  const Boundaries of_resolution = setup.boundaries;
   setup.boundaries = read_boundaries(parameters, tagged.face_tags);
-  setup.boundaries.pml_refinement = pml_refinement;
+  setup.boundaries.pml_refinement = of_resolution.pml_refinement;
+  setup.boundaries.pml_reflection = of_resolution.pml_reflection;
   read_initial_conditions(parameters, setup);
 }
 
@@ -230,7 +231,8 @@ void Job::warn_of_doubts() {
                   [](const MaterialRegion<3> &region) { return region.quality; }))
     keys.warnings.add(check_reference_frequency(setup)); // Tolerance may set that frequency
   if (!asks_for_pml(setup.boundaries))
-    keys.warn_if_unused("Boundary/PML refinement", "without a pml");
+    for (const char *key : {"Boundary/PML refinement", "Boundary/PML reflection"})
+      keys.warn_if_unused(key, "without a pml");
 }
 
 const Value &Job::mesh_key() const {

@@ -41,6 +41,7 @@ std::map<std::string, std::string> chosen_texts(const Job &job, const Resolution
   add("Solver/Fit points", resolution.fit_points);
   add("Solver/Material samples", resolution.material_samples);
   add("Boundary/PML refinement", resolution.pml_refinement);
+  add("Boundary/PML reflection", resolution.pml_reflection);
   add("Mesh/Refinement", resolution.refinement);
   if (job.problem.data().follows_waves()) {
     add("Mesh/Elements per wavelength", resolution.elements_per_wavelength);
@@ -67,8 +68,8 @@ void declare_method(Parameters &parameters) {
       "The relative L2 misfit of each receiver's traces, from 1e-6 to 0.2. Runs are refined until "
       "the measured misfit meets it. It chooses whichever of these are unset: Method, the mesh of "
       "the "
-      "Box, Improve, Refinement, PML refinement, Order, Step fraction, Local steps, Correct "
-      "traces, "
+      "Box, Improve, Refinement, PML refinement, PML reflection, Order, Step fraction, "
+      "Local steps, Correct traces, "
       "Quick limit, Precision, Fit points, Material samples, Profile error, Q error and Q band.");
 }
 
@@ -77,6 +78,10 @@ void declare_resolution(Parameters &parameters) {
       "Boundary/PML refinement", "1",
       "Multiplies the number of the layer's cells in its depth, from 0.25 to 16. More "
       "make it wider and gentler, so that it reflects less.");
+  parameters.declare("Boundary/PML reflection", "0",
+                     "The share of a wave that the layer may send back to the receivers, from 1e-6 "
+                     "to 0.1; it is made no thicker than that needs. "
+                     "0 gives under 0.1% at any angle up to 60 degrees.");
   parameters.declare("Time/End time", "1", "The run starts at 0, and may take up to 1e8 steps.");
   parameters.declare("Time/Step", "0", "0 is automatic, and ends exactly at End time.");
   parameters.declare("Time/Step fraction", "0.9",
@@ -137,6 +142,8 @@ Resolution<3> read_resolution(Parameters &parameters) {
   resolution.material_samples = parameters["Solver/Material samples"].integer(0, 100'000);
   resolution.profile_error = parameters["Solver/Profile error"].number(0, 0.1);
   resolution.pml_refinement = parameters["Boundary/PML refinement"].number(0.25, 16);
+  if (const Value &value = parameters["Boundary/PML reflection"]; value.number(0) > 0)
+    resolution.pml_reflection = value.number(1e-6, 0.1);
   resolution.refinement = parameters["Mesh/Refinement"].number(0.25, 64);
   if (follows_wavelength(parameters)) {
     if (const Value &value = parameters["Mesh/Elements per wavelength"]; !value.empty())
@@ -169,6 +176,7 @@ Request read_request(const Parameters &parameters) {
   kept.material_samples = given("Solver/Material samples");
   kept.profile_error = given("Solver/Profile error");
   kept.pml_refinement = given("Boundary/PML refinement");
+  kept.pml_reflection = given("Boundary/PML reflection");
   if (given("Mesh/Elements per wavelength"))
     request.elements_per_wavelength = parameters["Mesh/Elements per wavelength"].positive();
   if (given("Mesh/Focus"))
@@ -193,6 +201,7 @@ std::vector<std::string> kept_keys(const Parameters &parameters) {
                                 "Solver/Material samples",
                                 "Solver/Profile error",
                                 "Boundary/PML refinement",
+                                "Boundary/PML reflection",
                                 "Mesh/Refinement"};
   if (parameters["Mesh/File"].empty())
     keys.insert(keys.end(), {"Mesh/Subdivisions", "Mesh/Cell size", "Mesh/Elements per wavelength",

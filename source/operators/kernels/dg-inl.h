@@ -6,7 +6,7 @@
 #define TETWAVE_KERNEL_DG
 #endif
 
-#include "operators/kernels/rows-inl.h"
+#include "operators/kernels/filters-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace tetwave::internal::HWY_NAMESPACE {
@@ -18,6 +18,7 @@ public:
   HWY_INLINE DgBatch(const DgKernel &kernel, const Operands<Real> &operands,
                      const DgBlock<Real> &batch)
       : kernel(kernel), operands(operands), traces(batch.traces), links(batch.links),
+        sweep(batch.sweep), excess(batch.excess),
         first(batch.index * kernel.n_functions * lanes<Real>),
         trace_size(kernel.n_trace_rows() * lanes<Real>), first_trace(batch.block * m * trace_size),
         distance(kernel.n_fluxes * lanes<Real> + trace_size), coefficients(operands.coefficients),
@@ -25,6 +26,8 @@ public:
         spare(fluxes + m * distance) {}
 
   HWY_INLINE void write_traces() {
+    if (sweep == DgSweep::add_excess)
+      return write_excess_tractions();
     const size_t n = kernel.n_functions * lanes<Real>;
     const size_t n_coefficients = kernel.n_coefficient_rows() * lanes<Real>;
     soon.add(coefficients + n_coefficients, n_coefficients);
@@ -44,6 +47,8 @@ public:
   }
 
   HWY_INLINE void complete(const Update<Real> &update) {
+    if (sweep == DgSweep::add_excess)
+      return add_excess(update);
     soon.add(face_coefficients(0), 4 * kernel.n_face_rows() * lanes<Real>);
     soon.add(operands.inverse_mass + first, kernel.n_functions * lanes<Real>);
     for (size_t a = 0; a < m; ++a) {
@@ -57,8 +62,60 @@ public:
       take_jumps(traces + first_trace + a * trace_size, on_faces + a * distance);
       multiply<true>(kernel.lift, on_faces + a * distance, fluxes + a * distance, soon);
     }
-    gradients_to_fluxes();
+    if (sweep == DgSweep::find_excess && is_stretched())
+      find_excess();
+    else
+      gradients_to_fluxes();
     penalize_jumps();
+    test(update);
+  }
+
+private:
+  HWY_INLINE bool is_stretched() const { return operands.terms.n_axes > 0; }
+  HWY_INLINE size_t flux_size() const { return kernel.n_fluxes * lanes<Real>; }
+
+  /// As gradients_to_fluxes(), and the excess too.
+  HWY_NOINLINE void find_excess() {
+    const MemoryTerms<Real> &terms = operands.terms;
+    const size_t n_points = kernel.n_fluxes / 3;
+    for (size_t a = 0; a < m; ++a)
+      std::copy_n(fluxes + a * distance, flux_size(), excess + a * flux_size());
+    Real *memory =
+        stretch<m, 1>(terms.filters, terms.n_axes, n_points, distance, fluxes, terms.memory);
+    gradients_to_fluxes();
+    stretch<m, 2>(terms.filters, terms.n_axes, n_points, distance, fluxes, memory);
+    for (size_t a = 0; a < m; ++a)
+      std::swap_ranges(fluxes + a * distance, fluxes + a * distance + flux_size(),
+                       excess + a * flux_size());
+    gradients_to_fluxes();
+    for (size_t a = 0; a < m; ++a)
+      for (size_t i = 0; i < flux_size(); i += width<Real>) {
+        Real *own = excess + a * flux_size() + i;
+        store(hn::Sub(load(own), load(fluxes + a * distance + i)), own);
+      }
+  }
+
+  HWY_NOINLINE void write_excess_tractions() {
+    std::fill_n(traces + first_trace, m * trace_size, 0);
+    for (size_t a = 0; a < m && is_stretched(); ++a)
+      multiply(kernel.tractions, excess + a * flux_size(),
+               traces + first_trace + a * trace_size + 4 * kernel.n_values * lanes<Real>, soon);
+  }
+
+  HWY_NOINLINE void add_excess(const Update<Real> &update) {
+    gather_other_sides();
+    for (size_t a = 0; a < m; ++a) {
+      take_jumps(traces + first_trace + a * trace_size, on_faces + a * distance);
+      if (is_stretched())
+        std::copy_n(excess + a * flux_size(), flux_size(), fluxes + a * distance);
+      else
+        std::fill_n(fluxes + a * distance, flux_size(), 0);
+    }
+    test(update);
+  }
+
+  /// Applies the update to what the fluxes and the face terms give.
+  HWY_INLINE void test(const Update<Real> &update) {
     for (size_t a = 0; a < m; ++a) {
       multiply(kernel.test, fluxes + a * distance, spare, soon);
       finish(update, a * operands.stride + first, kernel.n_functions * lanes<Real>,
@@ -66,7 +123,6 @@ public:
     }
   }
 
-private:
   HWY_INLINE const Real *x(size_t a) const { return operands.x + a * operands.stride + first; }
 
   HWY_INLINE const Real *face_coefficients(size_t face) const {
@@ -153,6 +209,8 @@ private:
   const Operands<Real> &operands;
   Real *const traces;
   const DgKernel::Link *const links;
+  const DgSweep sweep;
+  Real *const excess;
   const size_t first;
   const size_t trace_size;
   const size_t first_trace;

@@ -15,8 +15,8 @@ namespace tetwave::internal::HWY_NAMESPACE {
 
 template <typename Real>
 constexpr Kernels<Real> table_of(const char *instruction_set) {
-  return {instruction_set, lanes<Real>,     add_lumped<Real>, finish<Real>,
-          relax<Real>,     dg_traces<Real>, dg_finish<Real>};
+  return {instruction_set, lanes<Real>,  add_lumped<Real>, finish<Real>,
+          relax<Real>,     divide<Real>, dg_traces<Real>,  dg_finish<Real>};
 }
 
 const std::tuple<Kernels<double>, Kernels<float>> *kernel_tables() {

@@ -77,6 +77,7 @@ struct LumpedKernel {
   std::size_t n_nodes = 0;
   std::vector<std::array<std::uint32_t, 4>> orbits_of_four;
   std::vector<std::array<std::uint32_t, 2>> orbits_of_two;
+  std::vector<std::array<std::uint32_t, 1>> orbits_of_one;
   Product gradient;
   Product divergence;
   Law law;
@@ -118,6 +119,10 @@ struct DgKernel {
   }
 };
 
+/// What a sweep over DG cells does about a perfectly matched layer. The "excess" is what the layer
+/// adds to a cell's fluxes.
+enum class DgSweep { plain, find_excess, add_excess };
+
 /// A batch of DG cells, which block of `traces` is its own, and its links by face and lane.
 template <typename Real>
 struct DgBlock {
@@ -125,13 +130,16 @@ struct DgBlock {
   std::size_t block;
   Real *traces;
   const DgKernel::Link *links;
+  DgSweep sweep;
+  /// By component; only for cells of the layer.
+  Real *excess = nullptr;
 };
 
 /// A low-pass filter on one direction of a cell's gradients or fluxes v, which have a memory s:
 /// y = g (a . v) + s, v += y b, and s += 2 g (a . v - y). Its rows are a, b and g.
 constexpr std::size_t n_filter_rows = 7;
 
-/// What attenuation and a perfectly matched layer add to an application with lumped cells. Each
+/// What attenuation and a perfectly matched layer add to an application. Each
 /// array begins at the first batch that is worked on.
 template <typename Real>
 struct MemoryTerms {
@@ -157,14 +165,31 @@ struct Operands {
   const Real *coefficients = nullptr; ///< of the first batch that is worked on
   const Real *inverse_mass = nullptr;
   Real *scratch = nullptr;
+  /// Room for NodeCopies: of the sums, which is zero between uses, and then of each field.
+  Real *copies = nullptr;
+  std::size_t copy_distance = 0;
   MemoryTerms<Real> terms = {};
+};
+
+/// Cells with three components work on copies of their chunk's nodes, in which the components of a
+/// node lie side by side. One load or store then does for all three.
+struct NodeCopies {
+  /// The values of a copy; the last is not used.
+  static constexpr std::size_t pitch = 4;
+
+  /// As the `table`, from the chunk's first batch on. Its own nodes come first, then the borrowed
+  /// ones.
+  const std::uint16_t *table = nullptr;
+  /// The nodes that it adds to but does not finish.
+  const std::uint32_t *borrowed = nullptr;
+  std::size_t n_borrowed = 0;
 };
 
 /// Some batches of lumped cells.
 struct LumpedChunk {
   const std::uint32_t *table = nullptr;
-  /// Entries `first_line[b]` to `first_line[b + 1]` are nodes that batch b + 1 needs, one for each
-  /// cache line that batch b does not touch.
+  /// Entries `first_line[b]` to `first_line[b + 1]` are nodes that are needed soon after batch b,
+  /// one for each cache line that is not yet there.
   const std::uint32_t *lines = nullptr;
   const std::size_t *first_line = nullptr;
   std::size_t first_batch = 0;
@@ -172,6 +197,7 @@ struct LumpedChunk {
   /// The nodes that the update will be applied to next.
   std::size_t first_node = 0;
   std::size_t last_node = 0;
+  NodeCopies copies = {};
 };
 
 /// One step of the low-pass filters of some values u. Field f is then u, for f = 0, less the sum
@@ -190,6 +216,22 @@ struct RelaxationStep {
   std::size_t distance;
 };
 
+/// One step of dividing some values by 1 + the sum of w_k h_k, with low-pass filters h_k.
+template <typename Real>
+struct DivisionStep {
+  Real *values;
+  std::size_t size;
+  std::size_t n_filters;
+  /// Whether each filter takes the result of the one before.
+  bool chained;
+  const Real *gains;
+  /// The w_k, and then the share of a value that passes at once.
+  const Real *factors;
+  Real *memory;
+  /// Between the factors, and the memories, of two filters.
+  std::size_t distance;
+};
+
 template <typename Real>
 struct Kernels {
   const char *instruction_set;
@@ -202,6 +244,7 @@ struct Kernels {
   void (*finish)(const Update<Real> &, std::size_t first, std::size_t n, const Real *inverse_mass,
                  Real *sums);
   void (*relax)(const RelaxationStep<Real> &);
+  void (*divide)(const DivisionStep<Real> &);
 
   void (*dg_traces)(const DgKernel &, const Operands<Real> &, const DgBlock<Real> &);
   void (*dg_finish)(const DgKernel &, const Operands<Real> &, const DgBlock<Real> &,

@@ -6,32 +6,102 @@
 #define TETWAVE_KERNEL_LUMPED
 #endif
 
-#include "operators/kernels/rows-inl.h"
+#include "operators/kernels/copies-inl.h"
+#include "operators/kernels/filters-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace tetwave::internal::HWY_NAMESPACE {
 
-template <typename Real>
-HWY_INLINE void hadamard(const LumpedKernel &kernel, Real *rows) {
-  for (const auto orbit : kernel.orbits_of_four)
+/// The Hadamard transform of the values of an orbit, which are `distance` apart.
+template <size_t size, size_t distance, typename Pack>
+HWY_INLINE void butterflies(Pack *v) {
+  TETWAVE_UNROLL
+  for (size_t bit = 1; bit < size; bit *= 2) {
+    TETWAVE_UNROLL
+    for (size_t k = 0; k < size; ++k)
+      if ((k & bit) == 0) {
+        const Pack other = v[(k + bit) * distance];
+        v[(k + bit) * distance] = hn::Sub(v[k * distance], other);
+        v[k * distance] = hn::Add(v[k * distance], other);
+      }
+  }
+}
+
+template <size_t size>
+using Orbits = std::vector<std::array<std::uint32_t, size>>;
+
+template <size_t size, typename Real>
+HWY_INLINE void hadamard(const Orbits<size> &orbits, Real *rows) {
+  for (const auto orbit : orbits)
     for (Real *half = rows; half < rows + lanes<Real>; half += width<Real>) {
-      Vector<Real> v[4];
+      Vector<Real> v[size];
       TETWAVE_UNROLL
-      for (size_t k = 0; k < 4; ++k)
+      for (size_t k = 0; k < size; ++k)
         v[k] = load(half + orbit[k] * lanes<Real>);
-      const Vector<Real> even[2] = {hn::Add(v[0], v[1]), hn::Add(v[2], v[3])};
-      const Vector<Real> odd[2] = {hn::Sub(v[0], v[1]), hn::Sub(v[2], v[3])};
-      store(hn::Add(even[0], even[1]), half + orbit[0] * lanes<Real>);
-      store(hn::Add(odd[0], odd[1]), half + orbit[1] * lanes<Real>);
-      store(hn::Sub(even[0], even[1]), half + orbit[2] * lanes<Real>);
-      store(hn::Sub(odd[0], odd[1]), half + orbit[3] * lanes<Real>);
+      butterflies<size, 1>(v);
+      TETWAVE_UNROLL
+      for (size_t k = 0; k < size; ++k)
+        store(v[k], half + orbit[k] * lanes<Real>);
     }
-  for (const auto orbit : kernel.orbits_of_two)
-    for (Real *half = rows; half < rows + lanes<Real>; half += width<Real>) {
-      const Vector<Real> a = load(half + orbit[0] * lanes<Real>);
-      const Vector<Real> b = load(half + orbit[1] * lanes<Real>);
-      store(hn::Add(a, b), half + orbit[0] * lanes<Real>);
-      store(hn::Sub(a, b), half + orbit[1] * lanes<Real>);
+}
+
+/// As change_components() for one vector of nodes. Curved cells have a null `jacobian`.
+template <bool to_covariant, typename Real>
+HWY_INLINE void change_node(const Real *jacobian, size_t half, Vector<Real> *v) {
+  if (jacobian == nullptr)
+    return;
+  const Vector<Real> in[3] = {v[0], v[1], v[2]};
+  constexpr size_t next = (to_covariant ? 1 : 3) * lanes<Real>;
+  TETWAVE_UNROLL
+  for (size_t a = 0; a < 3; ++a) {
+    const Real *first = jacobian + half + (to_covariant ? 3 * a : a) * lanes<Real>;
+    v[a] =
+        hn::MulAdd(load(first), in[0],
+                   hn::MulAdd(load(first + next), in[1], hn::Mul(load(first + 2 * next), in[2])));
+  }
+}
+
+/// Takes some orbits from their copies to the kernel's basis. Components are `n` apart.
+template <size_t size, typename Real>
+HWY_NOINLINE void gather_orbits(const Orbits<size> &orbits, const std::uint16_t *nodes,
+                                const Real *copies, const Real *jacobian, size_t n, Real *values) {
+  for (const auto orbit : orbits)
+    for (size_t half = 0; half < lanes<Real>; half += width<Real>) {
+      Vector<Real> v[3 * size];
+      TETWAVE_UNROLL
+      for (size_t k = 0; k < size; ++k) {
+        load_nodes(copies, nodes + orbit[k] * lanes<Real> + half, v + 3 * k);
+        change_node<true>(jacobian, half, v + 3 * k);
+      }
+      TETWAVE_UNROLL
+      for (size_t a = 0; a < 3; ++a) {
+        butterflies<size, 3>(v + a);
+        TETWAVE_UNROLL
+        for (size_t k = 0; k < size; ++k)
+          store(v[3 * k + a], values + a * n + orbit[k] * lanes<Real> + half);
+      }
+    }
+}
+
+/// Its transpose, which adds to the copies.
+template <size_t size, typename Real>
+HWY_NOINLINE void scatter_orbits(const Orbits<size> &orbits, const std::uint16_t *nodes,
+                                 const Real *values, const Real *jacobian, size_t n, Real *copies) {
+  for (const auto orbit : orbits)
+    for (size_t half = 0; half < lanes<Real>; half += width<Real>) {
+      Vector<Real> v[3 * size];
+      TETWAVE_UNROLL
+      for (size_t a = 0; a < 3; ++a) {
+        TETWAVE_UNROLL
+        for (size_t k = 0; k < size; ++k)
+          v[3 * k + a] = load(values + a * n + orbit[k] * lanes<Real> + half);
+        butterflies<size, 3>(v + a);
+      }
+      TETWAVE_UNROLL
+      for (size_t k = 0; k < size; ++k) {
+        change_node<false>(jacobian, half, v + 3 * k);
+        add_to_nodes(v + 3 * k, nodes + orbit[k] * lanes<Real> + half, copies);
+      }
     }
 }
 
@@ -60,119 +130,152 @@ HWY_INLINE void scatter(const std::uint32_t *nodes, size_t n, const Real *values
   }
 }
 
-/// Applies `count` filters in turn, and returns the end of their memory.
+/// The work on a chunk of cells with `m` components, batch by batch.
 template <size_t m, typename Real>
-HWY_NOINLINE Real *apply_filters(const Real *filters, size_t count, size_t n_points, Real *rows,
-                                 Real *memory) {
-  const size_t direction = n_points * lanes<Real>;
-  for (size_t k = 0; k < count;
-       ++k, filters += n_filter_rows * lanes<Real>, memory += m * direction)
-    for (size_t half = 0; half < lanes<Real>; half += width<Real>) {
-      Vector<Real> c[n_filter_rows];
-      load_rows<n_filter_rows>(filters + half, lanes<Real>, c);
-      const Vector<Real> twice = hn::Add(c[6], c[6]);
-      for (size_t a = 0; a < m; ++a)
-        for (size_t i = half; i < direction; i += lanes<Real>) {
-          Real *row = rows + 3 * a * direction + i;
-          Real *state = memory + a * direction + i;
-          Vector<Real> v[3];
-          load_rows<3>(row, direction, v);
-          const Vector<Real> in =
-              hn::MulAdd(c[0], v[0], hn::MulAdd(c[1], v[1], hn::Mul(c[2], v[2])));
-          const Vector<Real> before = load(state);
-          const Vector<Real> out = hn::MulAdd(c[6], in, before);
-          store(hn::MulAdd(twice, hn::Sub(in, out), before), state);
-          TETWAVE_UNROLL
-          for (size_t d = 0; d < 3; ++d)
-            store(hn::MulAdd(c[3 + d], out, v[d]), row + d * direction);
-        }
+class LumpedBatches {
+public:
+  HWY_INLINE LumpedBatches(const LumpedKernel &kernel, const Operands<Real> &operands,
+                           const LumpedChunk &chunk, Real *sums)
+      : kernel(kernel), operands(operands), terms(operands.terms), chunk(chunk), sums(sums),
+        n(kernel.n_nodes * lanes<Real>), n_gradients(3 * kernel.law.n_points * lanes<Real>),
+        n_coefficients(kernel.law.n_rows() * lanes<Real>), values(operands.scratch),
+        memory(terms.memory) {}
+
+  HWY_INLINE void add_all(const Update<Real> &update) {
+    for (size_t f = 0; f < terms.n_fields && has_copies; ++f)
+      copy_in(chunk, operands.x + f * terms.distance, operands.stride, copies_of(f));
+    for (batch = 0; batch < chunk.last_batch - chunk.first_batch; ++batch) {
+      look_ahead(update);
+      add_batch();
     }
-  return memory;
-}
+    if (has_copies)
+      add_out(chunk, operands.copies, operands.stride, sums);
+  }
 
-template <size_t m, typename Real>
-HWY_INLINE void add_lumped_as(const LumpedKernel &kernel, const Operands<Real> &operands,
-                              const LumpedChunk &chunk, const Update<Real> &update, Real *sums) {
-  const size_t n = kernel.n_nodes * lanes<Real>;
-  const size_t n_gradients = 3 * kernel.law.n_points * lanes<Real>;
-  const size_t stride = operands.stride;
-  const size_t share =
-      (chunk.last_node - chunk.first_node) / (chunk.last_batch - chunk.first_batch);
-  Real *values = operands.scratch;
-  Real *gradients = values + m * n;
-  const MemoryTerms<Real> &terms = operands.terms;
-  const size_t n_coefficients = kernel.law.n_rows() * lanes<Real>;
-  const size_t n_filters = terms.n_axes * n_filter_rows * lanes<Real>;
-  Real *memory = terms.memory;
-  Lookahead soon;
+private:
+  static constexpr bool has_copies = m == 3;
 
-  for (size_t batch = chunk.first_batch; batch < chunk.last_batch; ++batch) {
-    const std::uint32_t *nodes = chunk.table + batch * n;
-    const size_t first_coefficient = (batch - chunk.first_batch) * n_coefficients;
-    const Real *coefficients = operands.coefficients + first_coefficient;
-    const Real *filters = terms.filters + (batch - chunk.first_batch) * 3 * n_filters;
-    const size_t soon_finished = chunk.first_node + (batch - chunk.first_batch) * share;
+  HWY_INLINE Real *copies_of(size_t field) const {
+    return operands.copies + (field + 1) * operands.copy_distance;
+  }
+  HWY_INLINE const Real *coefficients_of(size_t field) const {
+    return (field == 0 ? operands.coefficients : terms.coefficients[field - 1]) +
+           batch * n_coefficients;
+  }
+  HWY_INLINE const Real *jacobian() const {
+    return kernel.law.has_jacobian() ? coefficients_of(0) : nullptr;
+  }
+  HWY_INLINE const auto *nodes() const {
+    if constexpr (has_copies)
+      return chunk.copies.table + batch * n;
+    else
+      return chunk.table + (chunk.first_batch + batch) * n;
+  }
+
+  HWY_INLINE void look_ahead(const Update<Real> &update) {
+    const size_t share =
+        (chunk.last_node - chunk.first_node) / (chunk.last_batch - chunk.first_batch);
+    const size_t soon_finished = chunk.first_node + batch * share;
+    const size_t *first_line = chunk.first_line + chunk.first_batch + batch;
+    const auto add_lines = [&](const Real *field) HWY_ATTR {
+      soon.add(field, chunk.lines + first_line[0], first_line[1] - first_line[0]);
+    };
     soon.clear();
-    soon.add(coefficients + n_coefficients, n_coefficients);
-    soon.add(nodes + n, n);
+    soon.add(nodes() + n, n);
     soon.add(operands.inverse_mass + soon_finished, share);
-    for (size_t a = 0; a < m; ++a) {
-      for (const Real *field : {operands.x, static_cast<const Real *>(sums)})
-        soon.add(field + a * stride, chunk.lines + chunk.first_line[batch],
-                 chunk.first_line[batch + 1] - chunk.first_line[batch]);
-      soon.add(update, operands.x, a * stride + soon_finished, share);
-    }
-    for (size_t f = 1; f < terms.n_fields; ++f) {
-      soon.add(terms.coefficients[f - 1] + first_coefficient + n_coefficients, n_coefficients);
-      for (size_t a = 0; a < m; ++a)
-        soon.add(operands.x + f * terms.distance + a * stride,
-                 chunk.lines + chunk.first_line[batch],
-                 chunk.first_line[batch + 1] - chunk.first_line[batch]);
+    for (size_t f = 0; f < terms.n_fields; ++f)
+      soon.add(coefficients_of(f) + n_coefficients, n_coefficients);
+    for (size_t first = 0; first < m * operands.stride; first += operands.stride) {
+      for (size_t f = 0; f < terms.n_fields; ++f)
+        add_lines(operands.x + f * terms.distance + first);
+      if (has_copies)
+        soon.add(sums + first + soon_finished, share);
+      else
+        add_lines(sums + first);
+      soon.add(update, operands.x, first + soon_finished, share);
     }
     if (const size_t size = terms.n_axes * (terms.n_fields + 2) * m * n_gradients / 3; size > 0)
       soon.add(memory + size, size);
+  }
 
+  HWY_INLINE void transform() const {
+    for (size_t a = 0; a < m; ++a) {
+      hadamard(kernel.orbits_of_four, values + a * n);
+      hadamard(kernel.orbits_of_two, values + a * n);
+    }
+  }
+
+  HWY_INLINE void read_values(size_t field) const {
+    if constexpr (has_copies) {
+      gather_orbits(kernel.orbits_of_four, nodes(), copies_of(field), jacobian(), n, values);
+      gather_orbits(kernel.orbits_of_two, nodes(), copies_of(field), jacobian(), n, values);
+      gather_orbits(kernel.orbits_of_one, nodes(), copies_of(field), jacobian(), n, values);
+    } else {
+      gather<m>(nodes(), n, operands.x + field * terms.distance, operands.stride, values);
+      transform();
+      if (kernel.law.has_jacobian())
+        change_components<m, true>(jacobian(), kernel.n_nodes, n, values);
+    }
+  }
+
+  HWY_INLINE void add_values() const {
+    if constexpr (has_copies) {
+      scatter_orbits(kernel.orbits_of_four, nodes(), values, jacobian(), n, operands.copies);
+      scatter_orbits(kernel.orbits_of_two, nodes(), values, jacobian(), n, operands.copies);
+      scatter_orbits(kernel.orbits_of_one, nodes(), values, jacobian(), n, operands.copies);
+    } else {
+      if (kernel.law.has_jacobian())
+        change_components<m, false>(jacobian(), kernel.n_nodes, n, values);
+      transform();
+      scatter<m>(nodes(), n, values, operands.stride, sums);
+    }
+  }
+
+  HWY_INLINE void add_batch() {
+    Real *fluxes = values + m * n;
+    const size_t n_points = kernel.law.n_points;
+    const Real *filters = terms.filters + batch * 3 * terms.n_axes * n_filter_rows * lanes<Real>;
     for (size_t f = 0; f < terms.n_fields; ++f) {
-      Real *own = f == 0 ? gradients : gradients + m * n_gradients;
-      gather<m>(nodes, n, operands.x + f * terms.distance, stride, values);
-      for (size_t a = 0; a < m; ++a)
-        hadamard(kernel, values + a * n);
-      if (m > 1 && kernel.law.has_jacobian())
-        change_components<m, true>(coefficients, kernel.n_nodes, n, values);
+      Real *own = f == 0 ? fluxes : fluxes + m * n_gradients;
+      read_values(f);
       for (size_t a = 0; a < m; ++a)
         multiply(kernel.gradient, values + a * n, own + a * n_gradients, soon);
-      if (terms.n_axes > 0)
-        memory = apply_filters<m>(filters, terms.n_axes, kernel.law.n_points, own, memory);
-      apply_law<m>(kernel.law,
-                   f == 0 ? coefficients : terms.coefficients[f - 1] + first_coefficient,
-                   n_gradients, own);
+      memory = stretch<m, 1>(filters, terms.n_axes, n_points, n_gradients, own, memory);
+      apply_law<m>(kernel.law, coefficients_of(f), n_gradients, own);
       for (size_t i = 0; i < m * n_gradients && f > 0; i += width<Real>)
-        store(hn::Add(load(gradients + i), load(own + i)), gradients + i);
+        store(hn::Add(load(fluxes + i), load(own + i)), fluxes + i);
     }
-    if (terms.n_axes > 0)
-      memory = apply_filters<m>(filters + n_filters, 2 * terms.n_axes, kernel.law.n_points,
-                                gradients, memory);
-    for (size_t a = 0; a < m; ++a) {
-      multiply(kernel.divergence, gradients + a * n_gradients, values + a * n, soon);
-    }
-    if (m > 1 && kernel.law.has_jacobian())
-      change_components<m, false>(coefficients, kernel.n_nodes, n, values);
-    for (size_t a = 0; a < m; ++a) {
-      hadamard(kernel, values + a * n);
-    }
-    scatter<m>(nodes, n, values, stride, sums);
+    memory = stretch<m, 2>(filters, terms.n_axes, n_points, n_gradients, fluxes, memory);
+    for (size_t a = 0; a < m; ++a)
+      multiply(kernel.divergence, fluxes + a * n_gradients, values + a * n, soon);
+    add_values();
   }
-}
+
+  const LumpedKernel &kernel;
+  const Operands<Real> &operands;
+  const MemoryTerms<Real> &terms;
+  const LumpedChunk &chunk;
+  Real *const sums;
+  /// For each component of a batch: the values at its nodes, and its gradients.
+  const size_t n;
+  const size_t n_gradients;
+  const size_t n_coefficients;
+  Real *const values;
+  /// Counted from the chunk's first, and where the memory of its filters begins.
+  size_t batch = 0;
+  Real *memory;
+  Lookahead soon;
+};
 
 template <typename Real>
 inline void add_lumped(const LumpedKernel &kernel, const Operands<Real> &operands,
                        const LumpedChunk &chunk, const Update<Real> &update, Real *sums) {
   if (kernel.law.n_components == 1)
-    add_lumped_as<1>(kernel, operands, chunk, update, sums);
+    LumpedBatches<1, Real>(kernel, operands, chunk, sums).add_all(update);
   else if (kernel.law.n_components == 2)
-    add_lumped_as<2>(kernel, operands, chunk, update, sums);
+    LumpedBatches<2, Real>(kernel, operands, chunk, sums).add_all(update);
   else
-    add_lumped_as<3>(kernel, operands, chunk, update, sums);
+    LumpedBatches<3, Real>(kernel, operands, chunk, sums).add_all(update);
 }
 
 } // namespace tetwave::internal::HWY_NAMESPACE

@@ -350,44 +350,6 @@ inline void finish(const Update<Real> &update, size_t first, size_t n, const Rea
     finish_as<false, false>(update, first, n, inverse_mass, sums);
 }
 
-template <size_t n_fields, typename Real>
-HWY_INLINE void relax_as(const RelaxationStep<Real> step) {
-  const auto at = [&](auto tag, size_t i) HWY_ATTR {
-    const auto u = hn::LoadU(tag, step.u + i);
-    decltype(hn::Zero(tag)) sums[n_fields];
-    for (auto &sum : sums)
-      sum = hn::Zero(tag);
-    for (size_t k = 0; k < step.n_filters; ++k) {
-      Real *state = step.memory + k * step.size + i;
-      const auto gain = hn::Set(tag, step.gains[k]);
-      const auto before = hn::LoadU(tag, state);
-      const auto out = hn::MulAdd(gain, u, before);
-      hn::StoreU(hn::MulAdd(hn::Add(gain, gain), hn::Sub(u, out), before), tag, state);
-      TETWAVE_UNROLL
-      for (size_t f = 0; f < n_fields; ++f)
-        sums[f] = hn::NegMulAdd(hn::Set(tag, step.terms[f * step.n_filters + k]), out, sums[f]);
-    }
-    TETWAVE_UNROLL
-    for (size_t f = 0; f < n_fields; ++f)
-      hn::StoreU(f == 0 ? hn::Add(u, sums[0]) : sums[f], tag, step.fields + f * step.distance + i);
-  };
-  size_t i = 0;
-  for (; i + width<Real> <= step.size; i += width<Real>)
-    at(Tag<Real>(), i);
-  for (; i < step.size; ++i)
-    at(hn::CappedTag<Real, 1>(), i);
-}
-
-template <typename Real>
-inline void relax(const RelaxationStep<Real> &step) {
-  if (step.n_fields == 1)
-    relax_as<1>(step);
-  else if (step.n_fields == 2)
-    relax_as<2>(step);
-  else
-    relax_as<MemoryTerms<Real>::max_fields>(step);
-}
-
 } // namespace tetwave::internal::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 

@@ -53,9 +53,11 @@ RealMatrix find_orbits(const LumpedElement &element, LumpedKernel &kernel) {
     for (unsigned k = 0; k < 4; ++k)
       images[k] = element.node_at({b[k], b[1 ^ k], b[2 ^ k], b[3 ^ k]});
     const std::set<std::uint32_t> orbit(images.begin(), images.end());
-    if (*orbit.begin() != node || orbit.size() == 1)
+    if (*orbit.begin() != node)
       continue;
-    if (orbit.size() == 4) {
+    if (orbit.size() == 1) {
+      kernel.orbits_of_one.push_back({node});
+    } else if (orbit.size() == 4) {
       kernel.orbits_of_four.push_back(images);
       transform(images, images) =
           Eigen::Matrix4d{{1, 1, 1, 1}, {1, -1, 1, -1}, {1, 1, -1, -1}, {1, -1, -1, 1}};

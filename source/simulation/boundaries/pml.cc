@@ -2,191 +2,129 @@
 
 #include "base/errors.h"
 #include "base/text.h"
+#include "mesh/cell_order.h"
 #include "operators/step_levels.h"
 #include "simulation/boundaries/boundary_map.h"
 #include "simulation/boundaries/pml_sides.h"
 #include "simulation/setup/footprint.h"
 #include "simulation/setup/regions.h"
 #include "simulation/setup/survey.h"
-#include "space/gather.h"
+#include "space/joining.h"
 #include "space/locate.h"
-#include "space/partition.h"
-#include "waves/equation/pml_profile.h"
-
-#include <set>
 
 namespace tetwave::internal {
 
 namespace {
 
-/// The layer's cells have at most this share of the stiffest cell's stiffness. At 1 the layer's
-/// regular cells would shorten the step by a sixth.
-constexpr double stiffness_share = 0.8;
-
-/// The marks of a GatheredMesh: 0 inside, and else twice the face's region plus 2, plus 1 for the
-/// layer. Faces without a tag count as one more region.
-std::uint32_t mark_of(const MeshPart &part, const Sides &faces, std::uint32_t side) {
-  if (part.other_side[side] != side)
-    return 0;
-  const auto found = part.tagged_faces.find(part.face(side / 4, side % 4));
-  const std::uint32_t region =
-      found == part.tagged_faces.end() ? part.face_tags.of_region.size() : found->second;
-  return 2 * region + (std::binary_search(faces.begin(), faces.end(), side) ? 3 : 2);
+/// The owned cells. Each vertex is numbered by the first corner of any cell that has it, which does
+/// not depend on the ranks.
+MeshPiece owned_piece(const MeshPart &part, const NumberedMesh::MarkOf &mark_of) {
+  MeshPiece piece;
+  piece.vertices = part.vertices;
+  piece.global_vertices.assign(part.vertices.size(), -1);
+  for (std::uint32_t corner = 0; corner < 4 * part.cells.size(); ++corner) {
+    std::uint32_t &number = piece.global_vertices[part.cells[corner / 4][corner % 4]];
+    number = std::min(number, 4 * part.global_cells[corner / 4] + corner % 4);
+  }
+  const std::vector<std::uint32_t> owned = first_numbers(part.n_owned);
+  piece.cells = select(part.cells, owned);
+  piece.bends = select(part.bends, part.bends.empty() ? std::vector<std::uint32_t>() : owned);
+  piece.cell_regions = select(part.cell_regions, owned);
+  piece.cell_numbers = select(part.cell_numbers, owned);
+  piece.global_cells = select(part.global_cells, owned);
+  for (std::uint32_t side = 0; side < part.other_side.size(); ++side)
+    piece.marks.push_back(part.other_side[side] == side ? mark_of(side) : 0);
+  return piece;
 }
 
-/// From pairs of slowest speed and size: the mean size of the cells whose speed is near the least.
-/// It is infinite if all are.
-double slow_cell_size(const std::vector<std::pair<double, double>> &cells, double least) {
-  double sum = 0;
-  std::size_t count = 0;
-  for (const auto &[speed, size] : cells)
-    if (speed < 1.2 * least) {
-      sum += size;
-      ++count;
-    }
-  return count < cells.size() ? sum / static_cast<double>(count)
-                              : std::numeric_limits<double>::infinity();
+/// The cells of all ranks that have a mark, with their vertices in the order of their numbers.
+MeshPiece marked_cells_of_all(const MeshPiece &own, MPI_Comm comm) {
+  std::vector<std::uint32_t> chosen;
+  for (std::uint32_t side = 0; side < own.marks.size(); ++side)
+    if (own.marks[side] > 0 && (chosen.empty() || chosen.back() != side / 4))
+      chosen.push_back(side / 4);
+  MeshPiece all;
+  all.add(
+      {gather_all(comm, own.packed(chosen, [&](std::uint32_t side) { return own.marks[side]; }))});
+  std::vector<std::uint32_t> order = first_numbers(all.vertices.size());
+  std::sort(order.begin(), order.end(),
+            [&](auto a, auto b) { return all.global_vertices[a] < all.global_vertices[b]; });
+  std::vector<std::uint32_t> places(order.size());
+  for (std::uint32_t k = 0; k < order.size(); ++k)
+    places[order[k]] = k;
+  all.vertices = select(all.vertices, order);
+  all.global_vertices = select(all.global_vertices, order);
+  for (VertexList &cell : all.cells)
+    for (std::uint32_t &vertex : cell)
+      vertex = places[vertex];
+  return all;
 }
 
-/// Lays the layer out and adds its cells, on one rank.
+/// Lays the layer out, and adds this rank's share of its cells to those at the boundary. Their
+/// marks are twice the tag_mark() plus 2, plus 1 for a face of the layer.
 class Builder {
 public:
-  Builder(GatheredMesh &mesh, const SimulationSetup<3> &setup, bool is_periodic, double stiffest,
-          double extent)
-      : mesh(mesh), extent(extent), setup(setup),
-        regions(materials_by_region(mesh.cell_tags, setup.materials)),
-        frequencies(highest_frequencies(setup.sources)) {
+  Builder(MeshPiece &rim, const MeshPart &given, const SimulationSetup<3> &setup, SidePlanner plan,
+          double stiffest)
+      : frequencies(highest_frequencies(setup.sources)) {
     std::vector<Extrusion::Face> faces;
     std::vector<Vec3> normals;
-    for (std::uint32_t side = 0; side < mesh.marks.size(); ++side)
-      if (const std::uint32_t mark = mesh.marks[side]; mark > 0) {
+    for (std::uint32_t side = 0; side < rim.marks.size(); ++side)
+      if (const std::uint32_t mark = rim.marks[side]; mark > 0) {
         Extrusion::Face &face =
-            faces.emplace_back(Extrusion::Face{mesh.face(side / 4, side % 4), side / 4, {}, {}});
-        if (mark / 2 - 1 < mesh.face_tags.of_region.size())
-          face.region = mark / 2 - 1;
+            faces.emplace_back(Extrusion::Face{rim.face(side / 4, side % 4), side / 4, {}, {}});
+        if (mark / 2 > 1)
+          face.region = mark / 2 - 2;
         if (mark % 2 == 1)
           face.side = 0;
-        normals.push_back(mesh.cell(side / 4).area_vector(side % 4));
+        normals.push_back(rim.cell(side / 4).area_vector(side % 4));
       }
-    const FlatSides flat(mesh, faces, normals);
-    layout.axes = flat.axes;
-    Extrusion extrusion(mesh, faces, is_periodic);
-    for (unsigned side = 0; side < 6; ++side)
-      if (flat.positions[side])
-        lay_out(extrusion, side, flat.normal(side), *flat.positions[side], stiffest,
-                lies_between_walls(faces, normals, side));
-
-    const std::uint32_t n_regions = regions.size();
-    const auto tags = mesh.cell_tags.of_region;
-    mesh.cell_tags.of_region.insert(mesh.cell_tags.of_region.end(), tags.begin(), tags.end());
-    for (unsigned side = 0; side < 6; ++side)
-      if (const Layer::Side &own = layout.sides[side]; !own.rates.empty())
-        extrusion.extrude(side, own.thickness * flat.normal(side), own.rates.size(), n_regions);
-    extrusion.finish();
-    describe();
-  }
-
-  Layer layout;
-
-private:
-  void lay_out(const Extrusion &extrusion, unsigned side, const Vec3 &normal, double position,
-               double stiffest, bool is_between_walls) {
-    std::vector<std::pair<const Extrusion::Face *, double>> faces; // and their fastest speeds
-    std::vector<std::pair<double, double>> slow_cells;
-    double slow = std::numeric_limits<double>::infinity();
-    double fast = 0;
-    double stiffest_here = 0;
-    PmlDamping damping{is_between_walls};
-    std::map<std::uint32_t, std::pair<double, double>> speeds;
-    for (const Extrusion::Face &face : extrusion.faces) {
-      if (face.side != side)
+    const FlatSides flat(rim, faces, normals);
+    layer.axes = flat.axes;
+    const std::vector<MaterialRegion<3>> regions =
+        materials_by_region(given.cell_tags, setup.materials);
+    Extrusion extrusion(rim, faces, given.periodic != Periodicity{}, rank_in(given.comm),
+                        n_ranks(given.comm));
+    for (unsigned side = 0; side < 6; ++side) {
+      if (!flat.positions[side])
         continue;
-      const std::uint32_t region = mesh.cell_regions[face.cell];
-      if (const bool is_new = speeds.count(region) == 0; is_new || regions[region].varies) {
-        const Material<3> material =
-            regions[region].at(to_coordinates(mesh.cell(face.cell).centre()));
-        speeds[region] = rough_speeds(material);
-        damping.add(material, speeds[region].first, speeds[region].second);
-        if (is_new || faces.size() % (extrusion.faces.size() / 300 + 1) == 0)
-          damping.backward = std::max(damping.backward, backward_share(material, normal));
-      }
-      const auto [own_slow, own_fast] = speeds[region];
-      faces.emplace_back(&face, own_fast);
-      slow_cells.emplace_back(own_slow, std::cbrt(mesh.cell(face.cell).volume()));
-      slow = std::min(slow, own_slow);
-      fast = std::max(fast, own_fast);
-      stiffest_here = std::max(stiffest_here, own_fast * own_fast *
-                                                  shape_stiffness(mesh.cell(face.cell).jacobian()));
+      SideSurvey survey(rim, extrusion, side, flat.normal(side), regions);
+      survey.hazards.is_between_walls = lies_between_walls(faces, normals, side);
+      survey.position = *flat.positions[side];
+      survey.stiffest_anywhere = stiffest;
+      survey.highest_frequency = frequencies[1];
+      survey.is_periodic = given.periodic != Periodicity{};
+      require_short_waves(survey, (given.upper - given.lower).norm());
+      add_side(side, survey, plan(survey, setup));
     }
-
-    // The thinnest layers whose cells, and the cubes at the corners, are no stiffer than that.
-    const auto thickness_for = [&](double limit) {
-      double thickness =
-          fast * std::sqrt(shape_stiffness(Mat3{{1, 1, 1}, {0, 1, 1}, {0, 0, 1}}) / limit);
-      for (const auto &[face, speed] : faces) {
-        const auto stiffness = [&, &own = *face](double height) {
-          double most = 0;
-          for (const Mat3 &jacobian : extrusion.prism(own, height * normal))
-            most = std::max(most, shape_stiffness(jacobian));
-          return most;
-        };
-        const double allowed = std::max(
-            limit / (speed * speed), 1.15 * stiffness(100 * mesh.cell(face->cell).longest_edge()));
-        while (stiffness(thickness) > allowed)
-          thickness *= 1.01;
-      }
-      return thickness;
-    };
-    const unsigned degree = setup.method.degree();
-    const unsigned wanted = wanted_pml_layers(degree, fast / slow);
-    const double wavelength = fast / (dominant_share * frequencies[1]);
-    if (const double ratio = slow / frequencies[1] / extent; frequencies[1] > 0 && ratio > 1000)
-      reject("Source/Frequency: the shortest waves are {:.3g} times as long as the mesh is wide, "
-             "and a perfectly matched layer takes at most 1000. Check the units of the frequency, "
-             "the speeds and the mesh",
-             ratio);
-    const auto [thickness, own_thinning] =
-        pml_thickness(degree, {thickness_for(stiffness_share * stiffest),
-                               thickness_for(stiffness_share * stiffest_here), wavelength / wanted,
-                               slow / frequencies[1], slow_cell_size(slow_cells, slow)});
-    thinning = std::max(thinning, own_thinning);
-    const double refinement = setup.boundaries.pml_refinement;
-    const double usual =
-        std::floor(std::clamp<double>((1 + 1e-9) * wavelength / thickness, 3, wanted));
-    const auto n_layers = static_cast<unsigned>(std::max(std::round(refinement * usual), 3.0));
-    worst_backward = std::max(worst_backward, damping.backward);
-
-    // Without a source, the waves are taken to be as long as the cells make likely.
-    const double period =
-        frequencies[0] > 0 ? 1 / (dominant_share * frequencies[0]) : 8 * thickness / slow;
-    layout.period = std::max(layout.period, period);
-    layout.sides[side] = {position, thickness};
-    layout.sides[side].set_profile(n_layers, degree, slow, fast, damping);
+    layer.first_region = regions.size();
+    for (unsigned side = 0; side < 6; ++side) {
+      std::vector<Vec3> offsets;
+      for (std::size_t sheet = 1; sheet <= layer.sides[side].rates.size(); ++sheet)
+        offsets.emplace_back(layer.sides[side].depth_of(sheet) * flat.normal(side));
+      if (!offsets.empty())
+        extrusion.extrude(side, offsets, regions.size());
+    }
+    extrusion.finish();
+    n_cells = extrusion.n_new_cells;
   }
 
-  void describe() {
-    std::set<std::size_t> counts;
-    std::set<double> widths;
-    for (const Layer::Side &side : layout.sides)
-      if (!side.rates.empty()) {
-        counts.insert(side.rates.size());
-        widths.insert(side.thickness * static_cast<double>(side.rates.size()));
-      }
+  /// Adds the notes and warnings.
+  void describe(TetMesh &mesh) const {
+    std::size_t n_sheets = 0;
+    double width = 0;
+    for (const Layer::Side &side : layer.sides) {
+      n_sheets = std::max(n_sheets, side.rates.size());
+      width = std::max(width, side.width());
+    }
     mesh.notes = {fmt::format("The perfectly matched layer adds {} cells outside the mesh. It is "
                               "up to {:.5g} wide, in up to {} layers of cells.",
-                              mesh.cells.size() - mesh.global_cells.size(), *widths.rbegin(),
-                              *counts.rbegin())};
-    if (std::any_of(layout.sides.begin(), layout.sides.end(),
-                    [](const Layer::Side &side) { return side.is_damped_at_once; }))
+                              n_cells, width, n_sheets)};
+    if (has_grave_hazards)
       mesh.notes.emplace_back(
-          "It is damped from the start where it ends a plate, or a very soft or anisotropic solid, "
+          "It is damped throughout where it ends a plate, or a very soft or anisotropic solid, "
           "and so reflects more there: a percent or so of P waves, and more of those that graze "
           "it.");
-    if (thinning > 1.05)
-      mesh.notes.push_back(
-          fmt::format("Its cells are thin enough for the slowest material, which may "
-                      "shorten the step up to {:.2g} times.",
-                      thinning));
     if (worst_backward > 1e-3)
       mesh.warnings.push_back(
           {"anisotropic-pml",
@@ -197,29 +135,44 @@ private:
                        describe_share(worst_backward))});
   }
 
-  GatheredMesh &mesh;
-  /// The diagonal of the mesh's bounding box.
-  const double extent;
-  const SimulationSetup<3> &setup;
-  const std::vector<MaterialRegion<3>> regions;
+  Layer layer;
+  /// Of all ranks.
+  std::uint32_t n_cells = 0;
+
+private:
+  static void require_short_waves(const SideSurvey &side, double extent) {
+    if (const double ratio = side.slow / side.highest_frequency / extent;
+        side.highest_frequency > 0 && ratio > 1000)
+      reject("Source/Frequency: the shortest waves are {:.3g} times as long as the mesh is wide, "
+             "and a perfectly matched layer takes at most 1000. Check the units of the frequency, "
+             "the speeds and the mesh",
+             ratio);
+  }
+
+  void add_side(unsigned side, const SideSurvey &survey, const Layer::Side &planned) {
+    layer.sides[side] = planned;
+    // Without a source, the waves are taken to be as long as the cells make likely.
+    layer.period = std::max(layer.period, frequencies[0] > 0 ? 1 / (dominant_share * frequencies[0])
+                                                             : 8 * planned.thickness / survey.slow);
+    has_grave_hazards = has_grave_hazards || survey.hazards.are_grave();
+    worst_backward = std::max(worst_backward, survey.hazards.backward);
+  }
+
   const std::array<double, 2> frequencies;
+  bool has_grave_hazards = false;
   double worst_backward = 0;
-  double thinning = 1;
 };
 
-void share(MPI_Comm comm, Layer &layout) {
-  const auto from_first_rank = [&](std::vector<double> numbers) {
-    numbers.resize(rank_in(comm) == 0 ? numbers.size() : 0);
-    return gather_all(comm, numbers);
-  };
-  layout.axes = Mat3(from_first_rank({layout.axes.data(), layout.axes.data() + 9}).data());
-  layout.period = from_first_rank({layout.period})[0];
-  for (Layer::Side &side : layout.sides) {
-    const std::vector<double> sizes = from_first_rank(
-        {side.position, side.thickness, side.speed, side.is_damped_at_once ? 1.0 : 0});
-    side = {sizes[0], sizes[1],    from_first_rank(side.rates), from_first_rank(side.damping),
-            sizes[2], sizes[3] > 0};
+/// The cells that an Extrusion has added to those at the boundary, numbered after the given mesh's.
+std::vector<double> new_cells(MeshPiece &rim, std::size_t n_before, std::uint32_t n_given) {
+  for (std::uint32_t v = rim.global_vertices.size(); v < rim.vertices.size(); ++v)
+    rim.global_vertices.push_back(4 * n_given + v);
+  std::vector<std::uint32_t> added;
+  for (std::uint32_t c = n_before; c < rim.cells.size(); ++c) {
+    rim.global_cells[c] += n_given;
+    added.push_back(c);
   }
+  return rim.packed(added, [&](std::uint32_t side) { return rim.tag_mark(side); });
 }
 
 } // namespace
@@ -237,14 +190,14 @@ Sides pml_faces(const MeshPart &given, const SimulationSetup<3> &setup) {
 }
 
 LayeredMesh with_layer(const std::shared_ptr<const MeshPart> &given, const Sides &faces,
-                       const SimulationSetup<3> &setup) {
+                       const SimulationSetup<3> &setup, SidePlanner plan) {
   if (!any_of_ranks(given->comm, !faces.empty()))
     return {given, {}};
   const Boundaries &boundaries = setup.boundaries;
   const Medium medium = medium_of_regions(*given, setup.materials);
-  if (!setup.method.is_mass_lumped())
-    reject("Boundary/PML: SIPDG has no perfectly matched layer; take a mass-lumped Method, such as "
-           "ML3n32, or a sponge");
+  if (const double share = boundaries.pml_reflection;
+      share != 0 && !(share >= 1e-6 && share <= 0.1))
+    reject("Boundary/PML reflection must be 0, or from 1e-6 to 0.1, but is {}", share);
   if (!(boundaries.pml_refinement >= 0.25 && boundaries.pml_refinement <= 16))
     reject("Boundary/PML refinement must be from 0.25 to 16, but is {}", boundaries.pml_refinement);
   locate(*given, positions_of(setup.sources),
@@ -253,26 +206,32 @@ LayeredMesh with_layer(const std::shared_ptr<const MeshPart> &given, const Sides
          [](std::size_t k) { return fmt::format("Receiver {}", k + 1); });
 
   const double stiffest = greatest_of(given->comm, cell_stiffnesses(*given, medium));
-  GatheredMesh whole(*given, std::vector<bool>(given->n_owned, true),
-                     [&](std::uint32_t side) { return mark_of(*given, faces, side); });
-  whole.face_tags = given->face_tags;
-  Layer layout;
-  const auto part = std::make_shared<const MeshPart>(distribute_mesh(
-      [&] {
-        layout = Builder(whole, setup, given->periodic != Periodicity{}, stiffest,
-                         (given->upper - given->lower).norm())
-                     .layout;
-        return TetMesh(std::move(whole));
-      },
-      given->periodic, given->comm));
-  share(part->comm, layout);
-  layout.first_region = given->cell_tags.of_region.size();
+  MeshPiece piece = owned_piece(*given, [&](std::uint32_t side) {
+    return 2 * given->tag_mark(side) +
+           (std::binary_search(faces.begin(), faces.end(), side) ? 3 : 2);
+  });
+  MeshPiece rim = marked_cells_of_all(piece, given->comm);
+  rim.face_tags = piece.face_tags = given->face_tags;
+  const std::size_t n_before = rim.cells.size();
+  std::optional<Builder> built;
+  collectively(given->comm, [&] { built.emplace(rim, *given, setup, plan, stiffest); });
   // Its cells have about three times the memory of the others.
   in_context("Boundary/PML", [&] {
-    require_memory(setup, medium.n_components(), 3.0 * part->n_global - 2.0 * given->n_global,
-                   part->comm);
+    require_memory(setup, medium.n_components(), given->n_global + 3.0 * built->n_cells,
+                   given->comm);
   });
-  return {part, layout};
+
+  for (std::uint32_t &mark : piece.marks)
+    mark = mark % 2 == 1 || mark == 0 ? 0 : mark / 2 - 1;
+  piece.add({new_cells(rim, n_before, given->n_global)});
+  rim = {};
+  piece.cell_tags = given->cell_tags;
+  const auto &tags = given->cell_tags.of_region;
+  piece.cell_tags.of_region.insert(piece.cell_tags.of_region.end(), tags.begin(), tags.end());
+  built->describe(piece);
+  return {
+      std::make_shared<const MeshPart>(join_pieces(std::move(piece), given->periodic, given->comm)),
+      built->layer};
 }
 
 std::vector<MaterialRegion<3>> continued_into(const Layer &layer,

@@ -1,8 +1,6 @@
 #pragma once
 
-#include "waves/equation/layer.h"
-
-#include <tetwave/simulation/setup.h>
+#include "simulation/boundaries/pml_plan.h"
 
 // The perfectly matched layer of a set-up, whose cells are added around the mesh.
 namespace tetwave::internal {
@@ -20,8 +18,9 @@ struct LayeredMesh {
 /// The faces of the mesh that get a layer. Collective, like the next.
 Sides pml_faces(const MeshPart &given, const SimulationSetup<3> &setup);
 
+/// Every rank learns the boundary of the mesh, and makes a share of the new cells.
 LayeredMesh with_layer(const std::shared_ptr<const MeshPart> &given, const Sides &faces,
-                       const SimulationSetup<3> &setup);
+                       const SimulationSetup<3> &setup, SidePlanner plan = plan_side);
 
 /// In the layer, these are as at the nearest point of the given mesh.
 std::vector<MaterialRegion<3>> continued_into(const Layer &layer,

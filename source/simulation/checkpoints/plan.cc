@@ -29,8 +29,6 @@ void for_members(Layer::Side &side, const Visit &visit) {
   visit("thickness", side.thickness);
   visit("rates", side.rates);
   visit("damping", side.damping);
-  visit("speed", side.speed);
-  visit("is damped at once", side.is_damped_at_once);
 }
 
 template <typename Visit>
@@ -59,6 +57,23 @@ template <typename Part>
 Part read_into(Part part, const Json &json) {
   for_members(part, [&](const char *name, auto &member) { json.at(name).get_to(member); });
   return part;
+}
+
+Json side_as_json(const Layer::Side &side) {
+  Json json = written(side);
+  if (side.rise)
+    json.update({{"speed", side.rise->speed}, {"is damped at once", side.rise->is_over}});
+  else
+    json["growth"] = side.growth;
+  return json;
+}
+
+Layer::Side side_from(const Json &json) {
+  Layer::Side side = read_into(Layer::Side(), json);
+  side.growth = json.value("growth", 1.0);
+  if (json.contains("speed"))
+    side.rise = {json.at("speed"), json.at("is damped at once")};
+  return side;
 }
 
 /// By columns.
@@ -116,7 +131,7 @@ void for_stored_arrays(TetMesh &mesh, const Visit &visit) {
 Json scheme_as_json(const Scheme &scheme) {
   Json sides = Json::array();
   for (const Layer::Side &side : scheme.layer.sides)
-    sides.push_back(written(side));
+    sides.push_back(side_as_json(side));
   return {{"order", scheme.order},
           {"step", scheme.step},
           {"largest eigenvalue", scheme.largest_eigenvalue},
@@ -141,7 +156,7 @@ Scheme scheme_from_json(const Json &json) {
                     layer.at("period"),
                     layer.at("first region").get<std::uint32_t>()};
     for (std::size_t side = 0; side < 6; ++side)
-      scheme.layer.sides[side] = read_into(Layer::Side(), layer.at("sides").at(side));
+      scheme.layer.sides[side] = side_from(layer.at("sides").at(side));
   }
   scheme.mechanisms = {relaxation_from(json.at("mechanisms of solids"), false),
                        relaxation_from(json.at("mechanisms of fluids"), true)};

@@ -3,6 +3,7 @@
 #include "dispersion/cell_shape.h"
 #include "simulation/planning/region_samples.h"
 #include "space/locate.h"
+#include "waves/equation/pml_profile.h"
 
 namespace tetwave::internal {
 
@@ -79,14 +80,33 @@ Fineness fineness_of(const WaveSizes &waves, const LatticeLayout &layout, const 
           least_at(survey.sources), least_at(survey.receivers), asked.is_focused};
 }
 
+double cells_for_open_face(const Method<3> &method) {
+  constexpr double cells_in_prism = 3;
+  constexpr double for_edges_and_filters = 2.4;
+  return cells_in_prism * for_edges_and_filters *
+         PmlTask{method.degree(), 2, {}, 2e-3, 0.4}.n_sheets();
+}
+
 double updates_on_lattice(const WaveSizes &waves, const LatticeLayout &layout,
-                          const Method<3> &method, double end_time) {
+                          const std::vector<double> &open_areas, const Method<3> &method,
+                          double end_time) {
+  const Layers &layers = waves.layers;
+  const double area = (layers.upper - layers.lower).head<2>().prod();
   double step = std::numeric_limits<double>::infinity();
-  for (unsigned layer = 0; layer < layout.stacks.size(); ++layer)
-    step = std::min(step,
-                    side_for_step(layout.stacks[layer].finest) /
-                        waves.speeds(waves.layers.point(layer, Vec3::Constant(0.5)), layer).second);
-  return layout.n_cells * end_time * LatticeLayout::side_per_size / (courant_number(method) * step);
+  double n_cells = layout.n_cells;
+  for (unsigned layer = 0; layer < layout.stacks.size(); ++layer) {
+    const LatticeLayout::Stack &stack = layout.stacks[layer];
+    // The cells at an interface have the faces of the finer side.
+    double side = side_for_step(stack.finest);
+    for (const unsigned other : {layer - 1, layer + 1})
+      if (other < layout.stacks.size())
+        side = std::min(side, layout.stacks[other].finest.head<2>().minCoeff());
+    step =
+        std::min(step, side / waves.speeds(layers.point(layer, Vec3::Constant(0.5)), layer).second);
+    const double square = std::pow(area * layers.mean_thicknesses[layer] / stack.n_cubes, 2.0 / 3);
+    n_cells += 2 * open_areas[layer] / square * cells_for_open_face(method);
+  }
+  return n_cells * end_time * LatticeLayout::side_per_size / (courant_number(method) * step);
 }
 
 } // namespace tetwave::internal

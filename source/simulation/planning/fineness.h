@@ -15,8 +15,13 @@ Fineness fineness_of(const MeshPart &part, const Medium &medium, const Survey &s
 Fineness fineness_of(const WaveSizes &waves, const LatticeLayout &layout, const Paths &paths,
                      const Fineness &asked);
 
-/// Cells times steps of leap-frog.
+/// What a face of the mesh costs if it gets a perfectly matched layer, in cells of the mesh.
+double cells_for_open_face(const Method<3> &method);
+
+/// Cells times steps of leap-frog. `open_areas` are those that get a perfectly matched layer, by
+/// the layer of the box.
 double updates_on_lattice(const WaveSizes &waves, const LatticeLayout &layout,
-                          const Method<3> &method, double end_time);
+                          const std::vector<double> &open_areas, const Method<3> &method,
+                          double end_time);
 
 } // namespace tetwave::internal

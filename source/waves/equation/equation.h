@@ -31,7 +31,7 @@ struct Equation {
   std::shared_ptr<const Model> model;
   Attenuation attenuation;
   Layer layer = {};
-  /// The layer's damping waits for the waves of these.
+  /// A RisingDamping waits for the waves of these.
   const std::vector<Source<3>> *sources = nullptr;
   Sides absorbing = {};
   VolumeDamping damping = {};

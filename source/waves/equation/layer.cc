@@ -1,8 +1,5 @@
 #include "waves/equation/layer.h"
 
-#include "mesh/point_set.h"
-#include "waves/wavelets/spectrum.h"
-
 namespace tetwave::internal {
 
 namespace {
@@ -11,7 +8,8 @@ namespace {
 double stretch_at(const Layer::Side &side, double depth) {
   double sum = 0;
   for (std::size_t sheet = 0; sheet < side.rates.size() && depth > 1e-7 * side.thickness; ++sheet) {
-    const double piece = sheet + 1 < side.rates.size() ? std::min(depth, side.thickness) : depth;
+    const double piece =
+        sheet + 1 < side.rates.size() ? std::min(depth, side.thickness_of(sheet)) : depth;
     sum += piece * side.rates[sheet];
     depth -= piece;
   }
@@ -29,29 +27,31 @@ Vec3 slope_in(const Layer &layer, unsigned side, const Simplex &cell) {
   return cell.jacobian().inverse().transpose() * rises;
 }
 
-/// Calls `visit` for each side that the centre of a cell is beyond, with the sheet there.
-void for_sheets(const Layer &layer, const MeshPart &part, std::size_t cell,
-                const std::function<void(unsigned side, std::size_t sheet)> &visit) {
-  for (unsigned side = 0; side < 6 && part.cell_regions[cell] >= layer.first_region.value_or(0);
-       ++side) {
-    const Layer::Side &own = layer.sides[side];
-    if (const double depth = layer.depth(side, part.cell(cell).centre());
-        !own.rates.empty() && depth > 0)
-      visit(side, std::min(static_cast<std::size_t>(depth / own.thickness), own.rates.size() - 1));
+} // namespace
+
+void Layer::Side::set_profile(const std::vector<PmlSheet> &sheets, double slow) {
+  for (const PmlSheet &sheet : sheets) {
+    rates.push_back(sheet.decay * slow / thickness_of(rates.size()));
+    damping.push_back(sheet.damping * rates.back());
   }
 }
 
-} // namespace
+double Layer::Side::depth_of(std::size_t sheet) const {
+  return thickness *
+         (growth == 1 ? static_cast<double>(sheet) : (std::pow(growth, sheet) - 1) / (growth - 1));
+}
 
-void Layer::Side::set_profile(unsigned n_sheets, unsigned degree, double slow, double fast,
-                              const PmlDamping &needs) {
-  speed = fast;
-  is_damped_at_once = needs.is_urgent();
-  double before = 0;
-  for (const double decay : pml_decays(degree, fast / slow, n_sheets)) {
-    rates.push_back(decay * slow / thickness);
-    damping.push_back(rates.back() * needs.share(before));
-    before += decay * slow / fast;
+void Layer::for_sheets(const MeshPart &part, std::size_t cell,
+                       const std::function<void(unsigned side, std::size_t sheet)> &visit) const {
+  for (unsigned side = 0; side < 6 && part.cell_regions[cell] >= first_region.value_or(0); ++side) {
+    const Side &own = sides[side];
+    const double own_depth = depth(side, part.cell(cell).centre());
+    if (own.rates.empty() || own_depth <= 0)
+      continue;
+    std::size_t sheet = 0;
+    while (sheet + 1 < own.rates.size() && own_depth >= own.depth_of(sheet + 1))
+      ++sheet;
+    visit(side, sheet);
   }
 }
 
@@ -61,7 +61,7 @@ Stretching Layer::stretching(const MeshPart &part) const {
   const std::vector<Vec3> zeros(part.cells.size(), Vec3::Zero());
   Stretching result{axes, pml_shift_share * 2 * pi / period, zeros};
   for (std::size_t cell = 0; cell < zeros.size() && first_region; ++cell)
-    for_sheets(*this, part, cell, [&](unsigned side, std::size_t sheet) {
+    for_sheets(part, cell, [&](unsigned side, std::size_t sheet) {
       result.rates[cell][side / 2] = sides[side].rates[sheet];
     });
   if (first_region)
@@ -85,41 +85,19 @@ Stretching Layer::stretching(const MeshPart &part) const {
   return result;
 }
 
-std::array<Field, 2> Layer::damping(const Model &model,
-                                    const std::vector<Source<3>> &sources) const {
-  const PointSet places(positions_of(sources));
-  const double onset = first_onset(sources);
-  std::vector<Field> means = model.nodal_means(
-      2,
-      [&](std::size_t cell, const Barycentric & /*point*/) {
-        const double distance =
-            sources.empty() ? 0 : places.distance(model.part.cell(cell).centre());
-        double rate = 0;
-        double start = std::numeric_limits<double>::infinity();
-        for_sheets(*this, model.part, cell, [&](unsigned side, std::size_t sheet) {
-          const Side &own = sides[side];
-          rate += own.damping[sheet];
-          start = std::min(start, own.is_damped_at_once ? -rise_time()
-                                                        : onset + distance / own.speed +
-                                                              PmlDamping::patience * period);
-        });
-        return RealVector{{rate, rate * start}};
-      },
-      [&](std::size_t cell) {
-        return model.stretching.n_axes(cell) > 0 && !model.medium.is_fluid(cell);
-      });
-  for (std::size_t node = 0; node < means[0].size(); ++node)
-    means[1][node] /= means[0][node] > 0 ? means[0][node] : 1;
-  return {std::move(means[0]), std::move(means[1])};
-}
-
-std::vector<Field> stretched_inertia(const Model &model) {
+std::vector<Field> Layer::inertia(const Model &model) const {
   const Stretching &stretching = model.stretching;
-  constexpr Index n_factors = 3;
+  const bool is_damped = model.n_components > 1 && !has_rising_damping();
+  constexpr Index n_factors = 4;
   return model.nodal_means(
       n_factors,
       [&](std::size_t cell, const Barycentric & /*point*/) {
-        const Vec3 &rates = stretching.rates[cell];
+        Eigen::Vector4d rates;
+        rates << stretching.rates[cell], 0;
+        if (is_damped && !model.medium.is_fluid(cell))
+          for_sheets(model.part, cell, [&](unsigned side, std::size_t sheet) {
+            rates[3] += sides[side].damping[sheet];
+          });
         RealVector product = RealVector::Unit(n_factors + 1, 0);
         for (const double rate : rates)
           product.tail(n_factors) += RealVector(rate / stretching.shift * product.head(n_factors));

@@ -10,21 +10,33 @@ namespace tetwave::internal {
 /// A perfectly matched layer as a profile over the depth beyond up to six flat sides. It lies on
 /// cells that are already there; to add them is a step of meshing.
 struct Layer {
-  /// The profile is constant within each of some sheets of equal thickness.
+  /// The profile is constant within each of some sheets.
   struct Side {
-    /// Makes `n_sheets` of them, for an element of this degree and waves between these speeds.
-    void set_profile(unsigned n_sheets, unsigned degree, double slow, double fast,
-                     const PmlDamping &needs);
+    /// Gives it these sheets, for a slowest wave of this speed.
+    void set_profile(const std::vector<PmlSheet> &sheets, double slow);
+
+    double thickness_of(std::size_t sheet) const { return thickness * std::pow(growth, sheet); }
+    /// Where a sheet begins.
+    double depth_of(std::size_t sheet) const;
+    double width() const { return depth_of(rates.size()); }
 
     /// Along its normal.
     double position = 0;
+    /// Of the first sheet, and how many times thicker each further one is.
     double thickness = 0;
-    /// By sheet, the rates of the stretching and of the damping; empty for a side without a layer.
+    double growth = 1;
+    /// By sheet, the rates of the stretching and of the damping of solids; empty for a side without
+    /// a layer.
     std::vector<double> rates = {};
     std::vector<double> damping = {};
-    /// The speed of the fastest wave.
-    double speed = 0;
-    bool is_damped_at_once = false;
+
+    /// For a RisingDamping: the speed of the first wave, and whether it has risen before the start.
+    struct Rise {
+      double speed;
+      bool is_over;
+    };
+    /// Without it, the damping is constant in time.
+    std::optional<Rise> rise = {};
   };
 
   bool is_on() const { return period > 0; }
@@ -39,12 +51,19 @@ struct Layer {
   /// coordinate is interpolated between the vertices, so that the layer is matched there too.
   Stretching stretching(const MeshPart &part) const;
 
-  /// By node, the rate at which solids in the layer are damped, and the time at which that begins.
-  /// Collective.
-  std::array<Field, 2> damping(const Model &model, const std::vector<Source<3>> &sources) const;
+  /// Calls `visit` for each side that the centre of a cell is beyond, with the sheet there.
+  void for_sheets(const MeshPart &part, std::size_t cell,
+                  const std::function<void(unsigned side, std::size_t sheet)> &visit) const;
 
-  /// How long the damping takes to rise.
-  double rise_time() const { return PmlDamping::rise * period; }
+  /// Mass-weighted means by node, whose sum with the powers of shift / (shift + i omega), from the
+  /// first on, is the factor on the inertia less 1. That is the product of the stretchings, and in
+  /// a solid of a like factor with the rate of a constant damping. Collective.
+  std::vector<Field> inertia(const Model &model) const;
+
+  bool has_rising_damping() const {
+    return std::any_of(sides.begin(), sides.end(),
+                       [](const Side &side) { return side.rise.has_value(); });
+  }
 
   /// Side 2 k looks against axis k, and the next one along it.
   Mat3 axes = Mat3::Identity();
@@ -54,9 +73,5 @@ struct Layer {
   /// If the cells were added in sheets, they are those of the regions from this one on.
   std::optional<std::uint32_t> first_region = {};
 };
-
-/// Mass-weighted means by node, whose sum with the powers of shift / (shift + i omega), from the
-/// first on, is the stretching's factor on the inertia less 1. Collective.
-std::vector<Field> stretched_inertia(const Model &model);
 
 } // namespace tetwave::internal

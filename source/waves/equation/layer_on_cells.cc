@@ -79,7 +79,7 @@ LayerOnCells::LayerOnCells(const MeshPart &part, const Medium &medium, unsigned 
 void LayerOnCells::lay_out(const MeshPart &part, const Medium &medium, unsigned degree,
                            unsigned side, double frequency, bool is_between_walls) {
   const Vec3 normal = layer.normal(side);
-  PmlDamping damping{is_between_walls};
+  PmlHazards hazards{is_between_walls};
   double slow = std::numeric_limits<double>::infinity();
   double fast = 0;
   std::vector<double> sums(2); // of the cells, and of their thicknesses
@@ -97,17 +97,17 @@ void LayerOnCells::lay_out(const MeshPart &part, const Medium &medium, unsigned 
         continue;
       last = material;
       const auto [own_slow, own_fast] = rough_speeds(material, part.dim);
-      damping.add(material, own_slow, own_fast);
+      hazards.add(material, own_slow, own_fast);
       slow = std::min(slow, own_slow);
       fast = std::max(fast, own_fast);
       if (++n_kinds < 100 || n_kinds % (part.n_owned / 300 + 1) == 0) // it is costly
-        damping.backward = std::max(damping.backward, backward_share(material, normal, part.dim));
+        hazards.backward = std::max(hazards.backward, backward_share(material, normal, part.dim));
     }
   });
   sum_over(part.comm, sums);
-  for (double *value : {&fast, &damping.fastest, &damping.speed_ratio, &damping.backward})
+  for (double *value : {&fast, &hazards.fastest, &hazards.speed_ratio, &hazards.backward})
     *value = max_over(part.comm, *value);
-  for (double *value : {&slow, &damping.slowest})
+  for (double *value : {&slow, &hazards.slowest})
     *value = -max_over(part.comm, -*value);
 
   Layer::Side &own = layer.sides[side];
@@ -116,7 +116,8 @@ void LayerOnCells::lay_out(const MeshPart &part, const Medium &medium, unsigned 
     reject("no whole cell lies beyond its side {}", side_name(side));
   const auto n_sheets = static_cast<unsigned>(std::max(std::round(width * sums[0] / sums[1]), 1.0));
   own.thickness = width / n_sheets;
-  own.set_profile(n_sheets, degree, slow, fast, damping);
+  const PmlTask task{degree, fast / slow, hazards};
+  own.set_profile(task.sheets(n_sheets), slow);
   layer.period = std::max(layer.period, frequency > 0 ? 1 / frequency : 8 * own.thickness / slow);
 
   if (n_sheets < 3)
@@ -124,8 +125,8 @@ void LayerOnCells::lay_out(const MeshPart &part, const Medium &medium, unsigned 
         {"thin-pml",
          fmt::format("The perfectly matched layer at {} is only {} cells thick, and may reflect "
                      "some percent. Give it {}.",
-                     side_name(side), n_sheets, wanted_pml_layers(degree, fast / slow))});
-  if (damping.backward > 1e-3)
+                     side_name(side), n_sheets, task.n_sheets())});
+  if (hazards.backward > 1e-3)
     warnings.push_back(
         {"anisotropic-pml",
          fmt::format("The material of the perfectly matched layer at {} has waves that would grow "

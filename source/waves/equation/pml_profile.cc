@@ -6,65 +6,67 @@ namespace tetwave::internal {
 
 namespace {
 
-/// The exponent by which the fastest wave decays across the layer. At 80 degrees, what comes back
-/// is exp(-2 cos(80) total).
-constexpr double total_decay = 15;
-
-/// An element follows a decay per cell that grows with its degree. Deeper cells may have more,
-/// since little of what they reflect gets out. `strain` is 1 for what suits the element.
-std::vector<double> series(unsigned degree, unsigned n_layers, double strain) {
+/// Decays that grow from sheet to sheet. A `strain` of 1 is about the most that the element takes
+/// without a reflection of its own.
+std::vector<double> strained_decays(unsigned degree, unsigned n_sheets, double strain) {
   const double first = degree == 1 ? 0.001 : 0.3 * (degree - 1);
   const double growth = degree == 1 ? 0.1 : 0.27 * degree;
   std::vector<double> decays{strain * first};
-  while (decays.size() < n_layers)
+  while (decays.size() < n_sheets)
     decays.push_back(decays.back() * (1 + strain * growth));
-  // Linear elements reflect in proportion to a jump in the decay, so theirs starts as a ramp.
-  for (unsigned k = 0; k < n_layers && degree == 1; ++k)
+  for (unsigned k = 0; k < n_sheets && degree == 1; ++k)
     decays[k] *= 2 * k + 1;
   return decays;
 }
 
-double sum_of(const std::vector<double> &values) {
-  return std::accumulate(values.begin(), values.end(), 0.0);
+bool falls_short(const std::vector<double> &decays, double total) {
+  return std::accumulate(decays.begin(), decays.end(), 0.0) < total;
 }
 
 } // namespace
 
-unsigned wanted_pml_layers(unsigned degree, double speed_ratio) {
-  unsigned n = 3;
-  while (sum_of(series(degree, n, 1)) < total_decay * speed_ratio)
-    ++n;
-  return n;
+unsigned sheets_for_decay(unsigned degree, double total, double strain) {
+  unsigned count = 1;
+  while (falls_short(strained_decays(degree, count, strain), total))
+    ++count;
+  return count;
 }
 
-PmlThickness pml_thickness(unsigned degree, const PmlLengths &lengths) {
-  // Such cells reflect a few thousandths.
-  const double for_the_waves = 0.85 * std::pow(degree / 4.0, 1.5) * lengths.shortest_wave;
-  // Prisms resolve waves worse than the cells beside them, so they are thinner where the step
-  // allows.
-  const double wished =
-      std::clamp(0.6 * for_the_waves, 0.6 * lengths.like_the_side, lengths.like_the_side);
-  const double at_no_cost = std::max(lengths.for_the_step, std::min(lengths.for_the_width, wished));
-  // Where the mesh is finer in a slow material, layers that suit the fast one's step reflect.
-  const double fine = std::max(2.2 * lengths.of_slow_cells, for_the_waves);
-  const bool is_too_thick = at_no_cost > 1.25 * fine;
-  // A quarter less reflects a third as much, which is worth up to a tenth of the step.
-  const double at_little_cost = std::max(0.82 * lengths.for_the_step, 0.75 * fine);
-  return {std::min(is_too_thick ? fine : at_no_cost, at_little_cost),
-          is_too_thick ? lengths.for_the_step / fine : 1};
-}
-
-std::vector<double> pml_decays(unsigned degree, double speed_ratio, unsigned n_layers) {
+std::vector<double> decays_by_sheet(unsigned degree, double total, unsigned n_sheets) {
   double low = 0;
   double high = 1000;
   for (unsigned k = 0; k < 40; ++k) {
     const double middle = (low + high) / 2;
-    (sum_of(series(degree, n_layers, middle)) < total_decay * speed_ratio ? low : high) = middle;
+    (falls_short(strained_decays(degree, n_sheets, middle), total) ? low : high) = middle;
   }
-  return series(degree, n_layers, high);
+  return strained_decays(degree, n_sheets, high);
 }
 
-void PmlDamping::add(const Material<3> &material, double slow, double fast) {
+double PmlTask::total_decay() const {
+  return speed_ratio * std::log(1 / reflection) / (2 * cosine);
+}
+
+unsigned PmlTask::n_sheets() const {
+  // What the cells reflect goes about with the fifth power of the strain.
+  return std::max(sheets_for_decay(degree, total_decay(), 1.3 * std::pow(reflection / 5e-4, 0.2)),
+                  2U);
+}
+
+std::vector<PmlSheet> PmlTask::sheets(unsigned count) const {
+  // Damping reflects, above all at grazing angles. So where it may, it starts only where the
+  // fastest wave has decayed by this exponent.
+  const double undamped = hazards.are_grave() ? 0 : 2;
+  const double throughout = (hazards.are_grave() ? 0.1 : 0) + 3 * hazards.backward;
+  std::vector<PmlSheet> all;
+  double before = 0;
+  for (const double decay : decays_by_sheet(degree, total_decay(), count)) {
+    all.push_back({decay, throughout + 0.05 * std::clamp(before - undamped, 0.0, 4.0)});
+    before += decay / speed_ratio;
+  }
+  return all;
+}
+
+void PmlHazards::add(const Material<3> &material, double slow, double fast) {
   if (material.n_components() == 1 || material.is_fluid())
     return;
   slowest = std::min(slowest, slow);
@@ -72,16 +74,12 @@ void PmlDamping::add(const Material<3> &material, double slow, double fast) {
   speed_ratio = std::max(speed_ratio, fast / slow);
 }
 
-bool PmlDamping::guides() const {
+bool PmlHazards::guides() const {
   return fastest > 0 && (is_between_walls || fastest > std::max(5.5, 1.1 * speed_ratio) * slowest);
 }
 
-bool PmlDamping::is_urgent() const {
+bool PmlHazards::are_grave() const {
   return guides() || backward > 1e-3 || speed_ratio > 3.2;
-}
-
-double PmlDamping::share(double decay) const {
-  return (guides() ? 0.08 : 0) + 3 * backward + 0.05 * std::min(decay, 4.0);
 }
 
 double backward_share(const Material<3> &material, const Vec3 &normal, unsigned dim) {

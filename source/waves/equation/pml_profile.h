@@ -10,53 +10,17 @@ namespace tetwave::internal {
 /// less, but without it a static field would drift.
 constexpr double pml_shift_share = 0.1;
 
-/// How many layers of cells it takes for waves whose speeds differ by this ratio.
-unsigned wanted_pml_layers(unsigned degree, double speed_ratio);
-
-/// The lengths that bear on the thickness of a side's layers of cells.
-struct PmlLengths {
-  /// The least thickness that is no stiffer than the whole mesh, and than the side's own cells.
-  double for_the_step;
-  double like_the_side;
-  /// That at which the wanted layers fill a dominant wavelength.
-  double for_the_width;
-  double shortest_wave;
-  /// The size of the cells of the slowest material; infinite if there is no other.
-  double of_slow_cells;
-};
-
-struct PmlThickness {
-  double value;
-  /// How many times shorter the step may become for the sake of a slow material.
-  double thinning;
-};
-
-PmlThickness pml_thickness(unsigned degree, const PmlLengths &lengths);
-
-/// For each layer of cells, the exponent by which the slowest wave decays when it crosses at right
-/// angles.
-std::vector<double> pml_decays(unsigned degree, double speed_ratio, unsigned n_layers);
-
-/// In a solid, any such layer lets modes grow whose energy runs against their phase: those of
-/// plates and soft layers, and the mesh's own if P waves are far faster than S waves. Damping holds
-/// them down, but reflects.
-struct PmlDamping {
+/// What could make a layer unstable at a side. In a solid, any such layer lets modes grow whose
+/// energy runs against their phase: those of plates, soft layers and some anisotropic solids, and
+/// the mesh's own.
+struct PmlHazards {
   /// Heeds a material on the side.
   void add(const Material<3> &material, double slow, double fast);
 
   /// Whether waves are caught in a plate or a very soft layer.
   bool guides() const;
-
-  /// Whether modes may grow within a few periods. If not, the damping waits, unless the
-  /// run finds that they do.
-  bool is_urgent() const;
-
-  /// The share of a cell's rate that damps, where the fastest wave has decayed by this exponent.
-  double share(double decay) const;
-
-  /// In dominant periods: the wait from the arrival of the first wave, and the rise after it.
-  static constexpr double patience = 30;
-  static constexpr double rise = 15;
+  /// Whether such modes may live in the first sheet.
+  bool are_grave() const;
 
   bool is_between_walls = false;
   /// The greatest backward_share().
@@ -64,7 +28,44 @@ struct PmlDamping {
   /// The extreme wave speeds of the solids.
   double slowest = std::numeric_limits<double>::infinity();
   double fastest = 0;
+  /// The greatest ratio of those in one solid.
   double speed_ratio = 0;
+};
+
+/// One sheet of a layer's cells.
+struct PmlSheet {
+  /// The exponent by which the slowest wave decays when it crosses at right angles.
+  double decay;
+  /// The rate at which solids are damped, over that of the stretching.
+  double damping;
+};
+
+/// The fewest sheets in which the slowest wave decays by this exponent. At a `strain` of 1 the
+/// decay rises so gently that the cells reflect next to nothing, and it may be 2 or so for a
+/// percent.
+unsigned sheets_for_decay(unsigned degree, double total, double strain);
+
+/// That exponent, shared out among so many sheets.
+std::vector<double> decays_by_sheet(unsigned degree, double total, unsigned n_sheets);
+
+/// What the layer at one side is to do.
+struct PmlTask {
+  /// The exponent by which the slowest wave must decay across it.
+  double total_decay() const;
+  /// The fewest sheets that do it.
+  unsigned n_sheets() const;
+  /// Its profile in this many.
+  std::vector<PmlSheet> sheets(unsigned count) const;
+
+  /// Of the element.
+  unsigned degree = 0;
+  /// The fastest wave's speed over the slowest one's.
+  double speed_ratio = 1;
+  PmlHazards hazards = {};
+  /// The share of a wave that may come back, if the cosine of its angle to the normal is at least
+  /// that. The defaults leave a hundredth at 80 degrees, and far less up to 60.
+  double reflection = 5e-4;
+  double cosine = 0.27;
 };
 
 /// The greatest share of the rate at which a plane wave would grow in a layer with this normal,

@@ -187,6 +187,30 @@ void Coupling<Real>::copy_state(StateCopy &copy) {
     });
 }
 
+template <typename Real>
+std::shared_ptr<Operator<Real>> make_coupled_operator(const Model &model) {
+  struct Coupled : Operator<Real> {
+    Coupled(const Model &model, std::shared_ptr<Operator<Real>> stiffness)
+        : model(model), stiffness(std::move(stiffness)), coupling(model), image(model.size()) {}
+
+    void apply(const Real *x, const Update<Real> &update) override {
+      stiffness->apply(x, {image.data(), x});
+      coupling.to_fluid(x, -1, image.data(), false);
+      coupling.to_solid(image.data(), image.data(), false);
+      finish_update(model, update, image.data());
+    }
+
+    const Model &model;
+    const std::shared_ptr<Operator<Real>> stiffness;
+    Coupling<Real> coupling;
+    KernelArray<Real> image;
+  };
+  const auto stiffness = in_cell_bases<Real>(model, make_matrix_free_operator<Real>(model));
+  return model.has_fluid ? std::make_shared<Coupled>(model, stiffness) : stiffness;
+}
+
+template std::shared_ptr<Operator<double>> make_coupled_operator(const Model &);
+template std::shared_ptr<Operator<float>> make_coupled_operator(const Model &);
 template class Coupling<double>;
 template class Coupling<float>;
 

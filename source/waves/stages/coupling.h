@@ -74,6 +74,10 @@ private:
   double gain = 0;
 };
 
+/// The L of a Model with both halves, and without memory.
+template <typename Real>
+std::shared_ptr<Operator<Real>> make_coupled_operator(const Model &model);
+
 /// One of the two halves as a stage. That into the fluid has the memory of both.
 template <typename Real>
 class CouplingStage : public Stage<Real> {

@@ -17,10 +17,6 @@ std::vector<unsigned> depths_of(const std::vector<Field> &weights,
   return depths;
 }
 
-bool every_node(std::size_t /*node*/) {
-  return true;
-}
-
 std::vector<unsigned> depths_in_solids(const Space &space, unsigned depth) {
   std::vector<unsigned> depths(space.layout.n_nodes);
   for (std::size_t node = 0; node < depths.size(); ++node)
@@ -70,83 +66,39 @@ void InertiaFilter<Real>::start(double step) {
 }
 
 template <typename Real>
+void InertiaFilter<Real>::filter(std::size_t r, Index skipped, Index size, Real *acceleration) {
+  const auto &run = memory.runs[r];
+  for (unsigned a = 0; a < memory.n_components && run.depth > 0; ++a)
+    kernels<Real>().divide({acceleration + a * layout.stride + run.first_node + skipped,
+                            static_cast<std::size_t>(size), run.depth, chained, gains.data(),
+                            factors.variables(factors.runs[r], 0, 0).data() + skipped,
+                            memory.variables(run, a, 0).data() + skipped,
+                            static_cast<std::size_t>(run.size)});
+}
+
+template <typename Real>
 void InertiaFilter<Real>::apply(const typename Stage<Real>::Input & /*input*/, Real *acceleration) {
-  using Memory = NodalMemory<Real>;
 #pragma omp parallel num_threads(layout.workers.size())
   {
     const FlushSubnormals flush;
-    typename Memory::Temporary passed;
 #pragma omp for schedule(static) nowait
-    for (std::size_t r = 0; r < memory.runs.size(); ++r) {
-      const auto &run = memory.runs[r];
-      const auto factor = [&](unsigned k) { return factors.variables(factors.runs[r], 0, k); };
-      for (unsigned a = 0; a < memory.n_components && run.depth > 0; ++a) {
-        typename Memory::Values values(acceleration + a * layout.stride + run.first_node, run.size);
-        passed.setZero(run.size); // what each filter would give for a value of zero
-        for (unsigned k = 0; k < run.depth; ++k) {
-          passed = memory.variables(run, a, k) + (chained ? gains[k] : 0) * passed;
-          values -= factor(k) * passed;
-        }
-        values *= factor(run.depth);
-        passed = values;
-        for (unsigned k = 0; k < run.depth; ++k) {
-          Real *state = memory.variables(run, a, k).data();
-          Real *in = passed.data();
-          const Real gain = gains[k];
-          const Real onward = chained ? 1 : 0;
-#pragma omp simd
-          for (Index i = 0; i < run.size; ++i) {
-            const Real out = gain * in[i] + state[i];
-            state[i] += 2 * gain * (in[i] - out);
-            in[i] = onward * out + (1 - onward) * in[i];
-          }
-        }
-      }
-    }
+    for (std::size_t r = 0; r < memory.runs.size(); ++r)
+      filter(r, 0, memory.runs[r].size, acceleration);
   }
 }
 
 template <typename Real>
-RisingDamping<Real>::RisingDamping(const Model &model, const std::array<Field, 2> &rates_and_times,
-                                   double rise_time)
-    : memory(model, model.n_components, depths_of({rates_and_times[0]}, every_node, 0)),
-      layout(model.layout), shift(model.stretching.shift), rise_time(rise_time),
-      factors(model, 1, depths_of({rates_and_times[0]}, every_node, 1)) {
-  for (const auto &run : factors.runs)
-    for (unsigned k = 0; k < run.depth; ++k)
-      factors.variables(run, 0, k) =
-          (Eigen::Map<const Eigen::ArrayXd>(&rates_and_times[k][run.first_node], run.size) /
-           (k == 0 ? shift : rise_time))
-              .template cast<Real>();
-}
-
-template <typename Real>
-void RisingDamping<Real>::apply(const typename Stage<Real>::Input &input, Real *acceleration) {
-  const double time = input.time;
-  using Memory = NodalMemory<Real>;
-  const auto least =
-      static_cast<Real>(std::max(15 * (time - input.alarm.value_or(time)) / rise_time, 0.0));
-#pragma omp parallel num_threads(layout.workers.size())
-  {
-    const FlushSubnormals flush;
-#pragma omp for schedule(static) nowait
-    for (std::size_t r = 0; r < memory.runs.size(); ++r) {
-      const auto &run = memory.runs[r];
-      if (run.depth == 0)
-        continue;
-      const auto factor = [&](unsigned k) { return factors.variables(factors.runs[r], 0, k); };
-      typename Memory::Temporary weights =
-          (static_cast<Real>(time / rise_time) - factor(1)).max(least).min(1);
-      // A rise with corners would turn waves into slow motions, which are absorbed badly.
-      weights = factor(0) * weights.cube() * (10 + weights * (6 * weights - 15));
-      const typename Memory::Temporary passed = (1 + gain * weights).inverse();
-      for (unsigned a = 0; a < memory.n_components; ++a) {
-        typename Memory::Values values(acceleration + a * layout.stride + run.first_node, run.size);
-        typename Memory::Values state = memory.variables(run, a, 0);
-        values = passed * (values - weights * state);
-        state += 2 * gain * ((1 - gain) * values - state);
-      }
-    }
+void InertiaFilter<Real>::apply_at(std::size_t first_node, std::size_t last_node,
+                                   Real *acceleration) {
+  const auto &runs = memory.runs;
+  for (auto run = std::partition_point(
+           runs.begin(), runs.end(),
+           [&](const auto &each) { return each.first_node + each.size <= first_node; });
+       run != runs.end() && run->first_node < last_node; ++run) {
+    const std::size_t from = std::max(first_node, run->first_node);
+    const std::size_t to = std::min<std::size_t>(last_node, run->first_node + run->size);
+    filter(run - runs.begin(), static_cast<Index>(from - run->first_node),
+           static_cast<Index>(to - from), acceleration);
   }
 }
 
@@ -182,8 +134,6 @@ const Real *RelaxedFields<Real>::from(const Real *u) {
 
 template class InertiaFilter<double>;
 template class InertiaFilter<float>;
-template class RisingDamping<double>;
-template class RisingDamping<float>;
 template class RelaxedFields<double>;
 template class RelaxedFields<float>;
 

@@ -21,12 +21,17 @@ public:
 
   void start(double step) override;
   void apply(const typename Stage<Real>::Input &input, Real *acceleration) override;
+  bool is_nodal() const override { return true; }
+  void apply_at(std::size_t first_node, std::size_t last_node, Real *acceleration) override;
   void copy_state(StateCopy &copy) override {
     copy.begin(name);
     memory.copy_state(copy);
   }
 
 private:
+  /// For the `size` nodes of run `r` that follow its first `skipped`.
+  void filter(std::size_t r, Index skipped, Index size, Real *acceleration);
+
   const std::string name;
   NodalMemory<Real> memory;
   const NodeLayout &layout;
@@ -34,34 +39,6 @@ private:
   const bool chained;
   std::vector<Real> gains;
   /// The w_k, and then the share of a value that passes at once.
-  NodalMemory<Real> factors;
-};
-
-/// Divides accelerations by 1 + d / (shift + i omega), where each node's d rises from 0 at a time
-/// of its own. After an alarm it rises at all nodes, and 15 times as fast.
-template <typename Real>
-class RisingDamping : public Stage<Real> {
-public:
-  /// For the final d and that time, by node.
-  RisingDamping(const Model &model, const std::array<Field, 2> &rates_and_times, double rise_time);
-
-  void start(double step) override {
-    gain = static_cast<Real>(low_pass_gain(shift, step));
-    memory.clear();
-  }
-  void apply(const typename Stage<Real>::Input &input, Real *acceleration) override;
-  void copy_state(StateCopy &copy) override {
-    copy.begin("layer damping");
-    memory.copy_state(copy);
-  }
-
-private:
-  NodalMemory<Real> memory;
-  const NodeLayout &layout;
-  const double shift;
-  const double rise_time;
-  Real gain = 0;
-  /// d over the shift, and the time over that of the rise.
   NodalMemory<Real> factors;
 };
 

@@ -21,7 +21,7 @@ public:
     /// all that depends on the past, and the next two are not used.
     bool remembers;
     double time = 0;
-    /// When the field was first seen to grow.
+    /// When the field was first seen to grow. Only RisingDamping asks for this and the time.
     std::optional<double> alarm = {};
   };
 
@@ -34,6 +34,12 @@ public:
   virtual void start(double /*step*/) {}
 
   virtual void apply(const Input &input, Real *acceleration) = 0;
+
+  /// Whether it treats each node by itself, and remembers. Only such a stage has apply_at(), which
+  /// threads may call at once for different nodes, and which is not collective.
+  virtual bool is_nodal() const { return false; }
+  virtual void apply_at(std::size_t /*first_node*/, std::size_t /*last_node*/,
+                        Real * /*acceleration*/) {}
 
   /// Declares the memory as blocks of a State, and copies it.
   virtual void copy_state(StateCopy & /*copy*/) {}

@@ -1,0 +1,130 @@
+#include "simulation/boundaries/pml_plan.h"
+
+#include "operators/step_levels.h"
+#include "simulation/setup/survey.h"
+#include "waves/wavelets/spectrum.h"
+
+namespace tetwave::internal {
+
+namespace {
+
+/// From pairs of slowest speed and size: the mean size of the cells whose speed is near the least.
+/// It is infinite if all are.
+double mean_slow_size(const std::vector<std::pair<double, double>> &cells, double least) {
+  double sum = 0;
+  std::size_t count = 0;
+  for (const auto &[speed, size] : cells)
+    if (speed < 1.2 * least) {
+      sum += size;
+      ++count;
+    }
+  return count < cells.size() ? sum / static_cast<double>(count)
+                              : std::numeric_limits<double>::infinity();
+}
+
+/// The least cosine of the angle to the normal at which a wave goes from a source to the far end of
+/// a layer of this width, and from there to a receiver before the run ends.
+double least_cosine(const SideSurvey &side, const SimulationSetup<3> &setup, double width) {
+  const Survey survey(setup);
+  const double reach = side.fast * survey.duration;
+  double least = 1;
+  const std::vector<Vec3> &sources = survey.sources.points;
+  const std::size_t stride = sources.size() * survey.receivers.points.size() / 10'000'000 + 1;
+  for (const Vec3 &receiver : survey.receivers.points)
+    for (std::size_t k = 0; k < sources.size(); k += stride) {
+      const double across = 2 * (side.position + width) - side.normal.dot(sources[k] + receiver);
+      // Between walls, the images of a source go on for ever.
+      const double path = side.hazards.is_between_walls || side.is_periodic
+                              ? reach
+                              : std::hypot(across, side.normal.cross(receiver - sources[k]).norm());
+      least = std::min(least, across / std::min(path, reach));
+    }
+  return least;
+}
+
+} // namespace
+
+SideSurvey::SideSurvey(const TetMesh &mesh, const Extrusion &extrusion, unsigned side, Vec3 outward,
+                       const std::vector<MaterialRegion<3>> &regions)
+    : normal(std::move(outward)), mesh(mesh), extrusion(extrusion) {
+  std::vector<std::pair<double, double>> slow_cells;
+  std::map<std::uint32_t, std::pair<double, double>> speeds;
+  for (const Extrusion::Face &face : extrusion.faces) {
+    if (face.side != side)
+      continue;
+    const std::uint32_t region = mesh.cell_regions[face.cell];
+    if (const bool is_new = speeds.count(region) == 0; is_new || regions[region].varies) {
+      const Material<3> material =
+          regions[region].at(to_coordinates(mesh.cell(face.cell).centre()));
+      speeds[region] = rough_speeds(material);
+      hazards.add(material, speeds[region].first, speeds[region].second);
+      if (is_new || faces.size() % (extrusion.faces.size() / 300 + 1) == 0)
+        hazards.backward = std::max(hazards.backward, backward_share(material, normal));
+    }
+    const auto [own_slow, own_fast] = speeds[region];
+    faces.emplace_back(&face, own_fast);
+    slow_cells.emplace_back(own_slow, std::cbrt(mesh.cell(face.cell).volume()));
+    slow = std::min(slow, own_slow);
+    fast = std::max(fast, own_fast);
+    stiffest =
+        std::max(stiffest, own_fast * own_fast * shape_stiffness(mesh.cell(face.cell).jacobian()));
+  }
+  slow_cell_size = mean_slow_size(slow_cells, slow);
+}
+
+double SideSurvey::thickness_for(double limit) const {
+  double thickness =
+      fast * std::sqrt(shape_stiffness(Mat3{{1, 1, 1}, {0, 1, 1}, {0, 0, 1}}) / limit);
+  for (const auto &[face, speed] : faces) {
+    const auto stiffness = [&, &own = *face](double height) {
+      double most = 0;
+      for (const Mat3 &jacobian : extrusion.prism(own, height * normal))
+        most = std::max(most, shape_stiffness(jacobian));
+      return most;
+    };
+    const double allowed = std::max(limit / (speed * speed),
+                                    1.15 * stiffness(100 * mesh.cell(face->cell).longest_edge()));
+    while (stiffness(thickness) > allowed)
+      thickness *= 1.01;
+  }
+  return thickness;
+}
+
+double SideSurvey::first_thickness(unsigned degree, double limit, double for_the_width) const {
+  const double for_the_step = thickness_for(limit);
+  const double like_the_side = thickness_for(0.8 * stiffest);
+  const double for_the_waves = 0.85 * std::pow(degree / 4.0, 1.5) * (slow / highest_frequency);
+  const double wished = std::clamp(0.6 * for_the_waves, 0.6 * like_the_side, like_the_side);
+  const double at_no_cost = std::max(for_the_step, std::min(for_the_width, wished));
+  const double fine = std::max(2.2 * slow_cell_size, for_the_waves);
+  return std::min(at_no_cost > 1.25 * fine ? fine : at_no_cost,
+                  std::max(0.82 * for_the_step, 0.75 * fine));
+}
+
+Layer::Side plan_side(const SideSurvey &side, const SimulationSetup<3> &setup) {
+  const Boundaries &boundaries = setup.boundaries;
+  const bool is_fitted = boundaries.pml_reflection > 0;
+  PmlTask task{setup.method.degree(), side.fast / side.slow, side.hazards};
+  if (is_fitted)
+    task.reflection = boundaries.pml_reflection;
+  const double wavelength = side.fast / (dominant_share * side.highest_frequency);
+  // Thicker sheets cost no more, and suit the long waves that get that far. But they are needles,
+  // whose own modes grow where there are hazards.
+  Layer::Side layer{
+      side.position,
+      side.first_thickness(task.degree, 0.8 * side.stiffest_anywhere, wavelength / task.n_sheets()),
+      is_fitted && !side.hazards.are_grave() ? 1.5 : 1};
+  if (is_fitted && radiates(setup.sources) && !setup.receivers.empty() && !setup.initial_value &&
+      !setup.initial_velocity)
+    task.cosine = std::max(task.cosine, least_cosine(side, setup, layer.depth_of(2)));
+  // Sheets that are thick against the waves are fewer, since more would not be more accurate.
+  const double wanted = task.n_sheets();
+  const double usual = std::clamp(std::floor((1 + 1e-9) * wavelength / layer.thickness),
+                                  std::min(wanted, 3.0), wanted);
+  const double count =
+      std::max(std::round(boundaries.pml_refinement * usual), std::min(usual, 3.0));
+  layer.set_profile(task.sheets(static_cast<unsigned>(count)), side.slow);
+  return layer;
+}
+
+} // namespace tetwave::internal

@@ -1,0 +1,53 @@
+#pragma once
+
+#include "mesh/extrusion.h"
+#include "waves/equation/layer.h"
+
+#include <tetwave/simulation/setup.h>
+
+// How thick the perfectly matched layer at one side is, and how strongly it stretches.
+namespace tetwave::internal {
+
+/// The cells and materials at a flat side.
+struct SideSurvey {
+  /// For one side of an Extrusion of this mesh. Both must outlive it.
+  SideSurvey(const TetMesh &mesh, const Extrusion &extrusion, unsigned side, Vec3 outward,
+             const std::vector<MaterialRegion<3>> &regions);
+
+  /// The thinnest sheet whose cells, and the cubes at the corners, have at most this stiffness.
+  double thickness_for(double limit) const;
+
+  /// The thickness of the first sheet. Its cells have at most this stiffness, unless the slowest
+  /// waves need thinner ones. No more than `for_the_width` is asked for beyond that.
+  double first_thickness(unsigned degree, double limit, double for_the_width) const;
+
+  const Vec3 normal;
+  /// The extreme wave speeds.
+  double slow = std::numeric_limits<double>::infinity();
+  double fast = 0;
+  PmlHazards hazards;
+  /// The mean size of the cells of the slowest material; infinite if there is no other.
+  double slow_cell_size = 0;
+  /// As in cell_stiffnesses(), among the cells at the side.
+  double stiffest = 0;
+
+  // The caller sets these.
+  double position = 0;
+  double stiffest_anywhere = 0;
+  /// Of the sources; 0 without any.
+  double highest_frequency = 0;
+  /// Whether waves may come from periodic images of the sources.
+  bool is_periodic = false;
+
+private:
+  const TetMesh &mesh;
+  const Extrusion &extrusion;
+  /// With their fastest speeds.
+  std::vector<std::pair<const Extrusion::Face *, double>> faces;
+};
+
+using SidePlanner = Layer::Side (*)(const SideSurvey &, const SimulationSetup<3> &);
+
+Layer::Side plan_side(const SideSurvey &side, const SimulationSetup<3> &setup);
+
+} // namespace tetwave::internal
