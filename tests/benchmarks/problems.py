@@ -55,11 +55,22 @@ class Problem:
     # The exact traces have no echo from any other side, and elastic ones only from z min.
     free_sides: list[str] = field(default_factory=list)
     other_sides: str = "neumann"
+    delay: float = 0  # of the wavelet's centre; 0 is 1.2 periods
+    quantity: str = "field"
     interval: float = 0  # between samples; 0 is a 50th of the period
 
     @property
     def is_elastic(self) -> bool:
         return any(layer.s_speed > 0 for layer in self.layers)
+
+    @property
+    def centre(self) -> float:
+        return self.delay or 1.2 / self.frequency
+
+    @property
+    def deviation(self) -> float:
+        """Of the Gaussian that the wavelet is made from."""
+        return 1 / (math.sqrt(2) * math.pi * self.frequency)
 
     @property
     def times(self) -> Array:
@@ -79,6 +90,8 @@ class Problem:
             "Receivers/Positions": "; ".join(listed(receiver) for receiver in self.receivers),
             "Receivers/Sampling interval": self.times[1],
         }
+        if self.delay:
+            keys |= {"Source/Delay": self.delay, "Receivers/Quantity": self.quantity}
         if len(self.layers) > 1:
             keys["Mesh/Interfaces"] = ", ".join(str(layer.top) for layer in self.layers[1:])
         if self.is_elastic:
@@ -94,7 +107,7 @@ class Problem:
         return keys
 
     def history(self, times: Array) -> Array:
-        s = np.pi * (self.frequency * times - 1.2)
+        s = np.pi * self.frequency * (times - self.centre)
         if self.wavelet == "smooth step":
             return np.array([math.erfc(-x) / 2 for x in s])
         return np.array(np.exp(-s * s) * (1 - 2 * s * s * (self.wavelet == "ricker")), float)
@@ -175,6 +188,15 @@ def misfits(traces: Array, exact: Array) -> Array:
     """By receiver."""
     values: Array = np.sqrt(((traces - exact) ** 2).sum((0, 2)) / (exact**2).sum((0, 2)))
     return values
+
+
+def resampled(times: Array, values: Array, wanted: Array) -> Array:
+    """By cubics through the nearest of equally spaced samples, which add no error of note. It is 0 before the first."""
+    places = (wanted - times[0]) / ((times[-1] - times[0]) / (len(times) - 1))
+    first = np.clip(places.astype(int) - 1, 0, len(values) - 4)
+    result: Array = sum(values[first + i] * np.prod([(places - first - j) / (i - j) for j in range(4) if j != i], 0)
+                        for i in range(4)) * (places >= 0)
+    return result
 
 
 def saved_traces(problem: Problem, folder: str = "run") -> Array:

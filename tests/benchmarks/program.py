@@ -8,13 +8,13 @@ from typing import Any
 
 ROOT = Path(__file__).resolve().parents[2]
 WORK = ROOT / "build" / "benchmark-results"
+ROOT_ALLOWED = {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1"}
 Result = dict[str, Any]
 
 
 def start(command: list[str]) -> "subprocess.Popen[str]":
-    allowed = {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1"}
     pipe = subprocess.PIPE
-    return subprocess.Popen(command, stdout=pipe, stderr=pipe, text=True, env=os.environ | allowed)
+    return subprocess.Popen(command, stdout=pipe, stderr=pipe, text=True, env=os.environ | ROOT_ALLOWED)
 
 
 def finish(process: "subprocess.Popen[str]") -> str:

@@ -1,107 +1,145 @@
-"""Time to a misfit, from input files to traces on one core: tetwave against SPECFEM3D and release 1.0.
+"""Time to a misfit, from input files to traces on one core: tetwave against SPECFEM3D, SW4 and release 1.4.
 
-TETWAVE_RELEASE_1_0 names that release's program. A rival whose variable is unset is left out.
+TETWAVE_RELEASE_1_4 names that release's program. A rival whose variable is unset is left out.
 """
 
-import itertools
+import math
 import os
+import re
+import subprocess
 import time
 from collections.abc import Callable, Iterator
+from dataclasses import asdict, dataclass, field
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 
 import specfem
+import sw4
 from problems import Array, Layer, Problem, misfits, saved_traces
-from program import WORK, Result, command_line, finish, start
+from program import ROOT, Result, command_line, finish, start
 
 Runner = Callable[[Problem], tuple[float, Array]]
 MOMENT = 1e15 * np.array([[-0.7137, 0.5728, -0.171], [0.5728, 0.157, -0.4698], [-0.171, -0.4698, 0.5567]])
+FOLDER = f"race-{os.getpid()}"
+ONE_RUN: Result = {"Verify": "false"}
 
 
-def shift(seed: int) -> Array:
-    """So that no program is lucky in where its cells fall."""
-    return np.random.default_rng(seed).uniform(-700, 700, 3) * (seed > 0)
-
-
-def cube(seed: int) -> Problem:
-    source = np.array([12130, 17910, 12070]) + shift(seed)
+def cube() -> Problem:
+    """No echo from its sides reaches a receiver in time."""
+    source = np.array([14130, 19910, 14070])
     offsets = np.array([(8800, -5200, 1900), (1800, -8700, 5400), (5300, -1700, 8800),
                         (6100, -5900, 6000), (7400, -7100, 1700), (8300, -3900, 4900)])
-    return Problem(np.zeros(3), np.full(3, 30000), [Layer(0, 2700, 6000, 3464)], source, source + offsets, 5, MOMENT)
+    return Problem(np.zeros(3), np.full(3, 34000), [Layer(0, 2700, 6000, 3464)], source, source + offsets, 5, MOMENT)
 
 
-def layer_over_rock(seed: int) -> Problem:
-    source = np.array([0, 0, 2000]) + shift(seed) * [1, 1, 0.3]
-    offsets = np.array([(2100, 600, 0), (700, 3100, 0), (2900, 2300, 0), (4200, 900, 0), (1500, 4400, 0), (3500, 3700, 0)])
+def layer_over_rock() -> Problem:
+    receivers = np.array([(2100, 600, 0), (700, 3100, 0), (2900, 2300, 0), (4200, 900, 0), (1500, 4400, 0), (3500, 3700, 0)])
     return Problem(np.array([-9000, -9000, 0]), np.array([12000, 12000, 9000]),
-                   [Layer(0, 2200, 3000, 1500), Layer(800, 2700, 6000, 3464)], source, source * [1, 1, 0] + offsets,
+                   [Layer(0, 2200, 3000, 1500), Layer(800, 2700, 6000, 3464)], np.array([0, 0, 2000]), receivers,
                    4.5, MOMENT, free_sides=["z min"], other_sides="absorbing")
+
+
+class Loh1(Problem):
+    """That of prm/loh1.prm, whose moment rate has this deviation."""
+
+    def __init__(self, deviation: float):
+        receivers = [(0, 693), (0, 5543), (0, 10392), (490, 490), (3919, 3919), (7348, 7348), (577, 384), (4612, 3075),
+                     (8647, 5764), (6000, 8000)]
+        super().__init__(
+            np.array([-1000, -1000, 0]), np.array([9000, 10800, 2500]),
+            [Layer(0, 2600, 4000, 2000), Layer(1000, 2700, 6000, 3464)], np.array([0, 0, 2000]),
+            np.array([(x, y, 0) for x, y in receivers]), 9.98, 1e18 * np.array([[0, 1, 0], [1, 0, 0], [0, 0, 0]]),
+            wavelet="smooth step", frequency=1 / (math.sqrt(2) * math.pi * deviation), free_sides=["z min"],
+            other_sides="pml", delay=6 * deviation, quantity="velocity", interval=0.02)
+
+    def exact(self) -> Array:
+        """The reference traces are for 0.06 s, and are widened by another Gaussian."""
+        table = np.loadtxt(ROOT / "prm" / "reference" / "loh1.csv", delimiter=",", skiprows=1)
+        variance = self.deviation**2 - 0.06**2
+        lags = self.times[:, None] - table[:, 0] - (self.delay - 0.36)
+        weights = 0.02 * np.exp(-lags**2 / (2 * variance)) / math.sqrt(2 * math.pi * variance)
+        traces: Array = (weights @ table[:, 1:]).reshape(len(lags), -1, 3)
+        return traces
 
 
 def run_tetwave(keys: Result, problem: Problem, program: str = "") -> tuple[float, Array]:
     own = problem.keys() | keys
-    command = command_line("simulate", {key: value for key, value in own.items() if value != ""}, folder="race")
+    command = command_line("simulate", {key: value for key, value in own.items() if value != ""}, folder=FOLDER)
     begun = time.perf_counter()
     finish(start([program or command[0], *command[1:]]))
-    return time.perf_counter() - begun, saved_traces(problem, "race")
+    return time.perf_counter() - begun, saved_traces(problem, FOLDER)
 
 
-def measure(make: Callable[[int], Problem], name: str, settings: Result, runner: Runner, n_seeds: int = 3) -> Result:
-    """The misfit is the worst receiver's, and the mean over the positions of the source."""
-    seconds, worst = [], []
-    for problem in map(make, range(n_seeds)):
-        took, traces = runner(problem)
-        seconds.append(took)
-        worst.append(float(misfits(traces, problem.exact()).max()))
-    return {"problem": make.__name__, "program": name, "settings": settings,
-            "seconds": round(float(np.median(seconds)), 2), "misfit": round(float(np.mean(worst)), 5),
-            "worst_misfit": round(max(worst), 5)}
+@dataclass
+class Course:
+    """A problem, with the settings of each program. The rivals' are the best that a search found."""
+    name: str
+    problem: Problem
+    tolerances: list[float]
+    verified: list[float]
+    of_specfem: list[specfem.Settings]
+    of_sw4: list[sw4.Settings] = field(default_factory=list)
+    of_release: list[float] = field(default_factory=list)
+
+    def entries(self) -> Iterator[tuple[str, Result, Runner]]:
+        for tolerance in self.tolerances:
+            keys: Result = {"Tolerance": tolerance}
+            yield "tetwave", keys, partial(run_tetwave, keys | ONE_RUN)
+        for tolerance in self.verified:
+            keys = {"Tolerance": tolerance}
+            yield "tetwave, verified", keys, partial(run_tetwave, keys)
+        for tolerance in self.of_release if "TETWAVE_RELEASE_1_4" in os.environ else []:
+            keys = {"Tolerance": tolerance}
+            yield "release 1.4", keys, partial(run_tetwave, keys, program=os.environ["TETWAVE_RELEASE_1_4"])
+        for cells in self.of_specfem if "TETWAVE_SPECFEM" in os.environ else []:
+            yield "SPECFEM3D", asdict(cells), partial(specfem.run, settings=cells)
+        for grid in self.of_sw4 if "TETWAVE_SW4" in os.environ else []:
+            yield "SW4", asdict(grid), partial(sw4.run, settings=grid)
+
+    def run(self) -> Iterator[Result]:
+        """The misfit is the worst receiver's."""
+        exact = self.problem.exact()
+        for name, settings, runner in self.entries():
+            seconds, traces = runner(self.problem)
+            by_receiver = [round(float(misfit), 5) for misfit in misfits(traces, exact)]
+            yield {"problem": self.name, "program": name, "settings": settings, "seconds": round(seconds, 2),
+                   "misfit": max(by_receiver), "misfits": by_receiver}
 
 
-def lattice_file(n: int, side: float) -> Path:
-    """The body-centred lattice in a cube, for release 1.0, which reads it but cannot make it."""
-    numbers: dict[tuple[int, ...], int] = {}
-    cells = []
-    for centre in map(np.array, itertools.product(range(1, 2 * n, 2), repeat=3)):
-        for d, sign in itertools.product(range(3), (-1, 1)):
-            out, u, v = np.roll(np.eye(3, dtype=int), -d, 0)
-            rim = [centre + sign * out + a * u + b * v for a, b in ((1, 1), (1, -1), (-1, -1), (-1, 1))]
-            if centre[d] + sign in (0, 2 * n):
-                cells += [[centre, *rim[:3]], [centre, *rim[2:], rim[0]]]
-            elif sign > 0:
-                cells += [[centre, centre + 2 * out, rim[k - 1], rim[k]] for k in range(4)]
-    rows = [" ".join(str(numbers.setdefault(tuple(x), len(numbers) + 1)) for x in cell) for cell in cells]
-    file = WORK / f"lattice-{n}.msh"
-    file.write_text(
-        f"$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n{len(numbers)}\n"
-        + "".join(f"{k} {' '.join(str(side * x / (2 * n)) for x in place)}\n" for place, k in numbers.items())
-        + f"$EndNodes\n$Elements\n{len(rows)}\n" + "".join(f"{k + 1} 4 2 1 1 {row}\n" for k, row in enumerate(rows))
-        + "$EndElements\n")
-    return file
-
-
-# Columns, rows by layer, and step: the best that a search found near each target.
-SPECFEM_SETTINGS: dict[Callable[[int], Problem], list[tuple[int, list[int], float]]] = {
-    cube: [(20, [20], 0.02), (21, [21], 0.017), (26, [26], 0.006)],
-    layer_over_rock: [(26, [2, 7], 0.0105), (30, [2, 8], 0.009)],
-}
-TOLERANCES = {cube: [0.1, 0.05, 0.02, 0.01], layer_over_rock: [0.1, 0.05, 0.02, 0.01]}
+CUBE = Course("cube", cube(), [0.1, 0.05, 0.01], [0.05, 0.01],
+              [specfem.Settings((24, 24), [24], 0.017), specfem.Settings((30, 30), [30], 0.006)],
+              [sw4.Settings(spacing, 15, (13000 - 15 * spacing, 10000 - 15 * spacing, 13000 - 15 * spacing),
+                            (24000 + 15 * spacing, 21000 + 15 * spacing, 24000 + 15 * spacing)) for spacing in (250, 170)])
+LAYER = Course("layer", layer_over_rock(), [0.05, 0.01], [0.05, 0.01],
+               [specfem.Settings((26, 26), [2, 7], 0.0105), specfem.Settings((30, 30), [2, 8], 0.009)])
+LOH1 = Course("LOH.1", Loh1(0.2), [0.05, 0.02, 0.015, 0.01], [0.01],
+              [specfem.Settings((23, 25), [1, 7], 0.011, 4000, 8000, 3), specfem.Settings((25, 27), [2, 8], 0.007, 5000, 9000, 3)],
+              [sw4.Settings(200, 20, (-6000, -6000, 0), (14000, 15800, 8000)),
+               sw4.Settings(1000 / 6, 20, (-5000, -5000, 0), (13000, 15000, 7000), 1000)],
+              [0.03, 0.01])
 
 
 def race() -> Iterator[Result]:
-    for make, tolerances in TOLERANCES.items():
-        if make is layer_over_rock and "TETWAVE_LAYERED" not in os.environ:
-            continue
-        for keys in [{"Tolerance": tolerance} for tolerance in tolerances]:
-            yield measure(make, "tetwave", keys, partial(run_tetwave, keys))
-        for columns, rows, step in SPECFEM_SETTINGS[make] if "TETWAVE_SPECFEM" in os.environ else []:
-            yield measure(make, "SPECFEM3D", {"columns": columns, "rows": rows, "step": step},
-                          partial(specfem.run, columns=columns, rows=rows, step=step))
-    uniform: Result = {"Tolerance": 0.05, "Mesh/Focus": "false"}
-    yield measure(cube, "tetwave", uniform, partial(run_tetwave, uniform))
-    if "TETWAVE_RELEASE_1_0" in os.environ:
-        old = {"Method": "ML4n65", "Mesh/Box": "", "Mesh/File": lattice_file(14, 30000), "Time/Order": 2}
-        yield measure(cube, "release 1.0", {"Method": "ML4n65", "lattice": 14, "Time/Order": 2},
-                      partial(run_tetwave, old, program=os.environ["TETWAVE_RELEASE_1_0"]))
+    for course in [LOH1, CUBE] + [LAYER] * ("TETWAVE_LAYERED" in os.environ):
+        yield from course.run()
+
+
+def forecast(keys: Result) -> Result:
+    """What `--check` says, from the time of a few whole steps."""
+    text = subprocess.run([*command_line("simulate", keys, folder=FOLDER), "--check"], check=True, text=True,
+                          stdout=subprocess.PIPE, stderr=subprocess.STDOUT).stdout
+    plan = re.search(r"(\w+) on a lattice with ([\d.]+) elements", text)
+    cost = re.findall(r"Expected time: ([\d.]+) (s|min|h)", text)[-1]
+    assert plan
+    return {"method": plan[1], "elements": plan[2], "seconds": float(cost[0]) * {"s": 1, "min": 60, "h": 3600}[cost[1]]}
+
+
+def layer_cost() -> Iterator[Result]:
+    """The time of the steps with the layer, over that with absorbing faces on the same mesh."""
+    for deviation, tolerance in ((0.2, 0.02), (0.06, 0.01)):
+        keys = Loh1(deviation).keys() | ONE_RUN | {"Tolerance": tolerance}
+        layered = forecast(keys)
+        plain = forecast(keys | {"Boundary/Default": "absorbing", "Method": layered["method"],
+                                 "Mesh/Elements per wavelength": layered["elements"]})
+        yield {"deviation": deviation, "ratio": round(layered["seconds"] / plain["seconds"], 2)} | layered

@@ -12,7 +12,7 @@ from functools import partial
 from accuracy import advice, ranking
 from levers import attenuation, improve, local_steps, memory, surveys
 from program import ROOT, WORK, Result, command_line, cube, finish, read_result, simulate, start
-from race import race
+from race import layer_cost, race
 from tolerance import tolerance, verify
 
 # The two penalties share their kernels and their matrices' patterns, and so do ML3a and ML3b.
@@ -99,17 +99,18 @@ def ranks() -> Iterator[Result]:
     grid = [-0.6 + 1.2 * k / 49 for k in range(50)]
     receivers = WORK / "receivers.txt"
     receivers.write_text("".join(f"{x} {y} {0.9 * x * y + 0.2}\n" for x in grid for y in grid))
-    keys = {"Mesh/Subdivisions": 40, "Boundary/Default": "sponge", "Boundary/Sponge width": 0.2,
-            "Source/Position": "0, 0, 0", "Receivers/File": receivers, "Time/End time": 0.1,
-            "Receivers/Sampling interval": 1e-4, "Output/Checkpoint interval": 1}
-    for n in (2, 8, 32):
+    keys = {"Mesh/Cell size": 0.027, "Boundary/Default": "pml", "Boundary/PML reflection": 0.01,
+            "Source/Position": "0, 0, 0", "Receivers/File": receivers, "Time/End time": 0.02,
+            "Receivers/Sampling interval": 1e-4}
+    for n in (2, 32):
         idle = simulate({"Mesh/Subdivisions": 4}, ranks=n)["peak_memory_bytes_by_rank"]
-        run = simulate(keys, ranks=n)
-        own = [(peak - base) / 1e6 for peak, base in zip(run["peak_memory_bytes_by_rank"], idle)]
-        yield {"ranks": n, "unknowns": run["unknowns"], "idle_MB": max(idle) / 1e6,
-               "MB_of_first": own[0], "most_MB_of_others": max(own[1:]),
-               "seconds_setup": run["seconds_setup"], "seconds_stepping": run["seconds_stepping"],
-               "seconds_checkpoints": run["seconds_checkpoints"]}
+        for interval in (0, 1):
+            (WORK / "run" / "checkpoint.bin").unlink(missing_ok=True)
+            run = simulate(keys | {"Output/Checkpoint interval": interval}, ranks=n)
+            own = [(peak - base) / 1e6 for peak, base in zip(run["peak_memory_bytes_by_rank"], idle)]
+            yield {"ranks": n, "cells": run["cells"], "unknowns": run["unknowns"], "idle_MB": max(idle) / 1e6,
+                   "MB_of_first": own[0], "most_MB_of_others": max(own[1:]), "seconds_setup": run["seconds_setup"],
+                   "seconds_stepping": run["seconds_stepping"], "seconds_checkpoints": run["seconds_checkpoints"]}
 
 
 BENCHMARKS: dict[str, Callable[[], Iterator[Result]]] = {
@@ -132,6 +133,7 @@ BENCHMARKS: dict[str, Callable[[], Iterator[Result]]] = {
     "tolerance": tolerance,
     "verify": verify,
     "race": race,
+    "layer-cost": layer_cost,
 } | {method: partial(operators_of, [method]) for method in UNKNOWNS_PER_CELL}
 
 
