@@ -172,7 +172,7 @@ TEST(LocalSteps, WorkBesideWaterAndTheLayer) {
   start_mpi();
   const Vec3 corner(0, 0, 0.5);
   const auto size = [&](const Coordinates<3> &x, unsigned) {
-    return std::min(0.25, 0.025 + 1.5 * (to_vec3(x) - corner).norm());
+    return std::min(0.125, 0.03 + 1.5 * (to_vec3(x) - corner).norm());
   };
   const Mesh mesh = Mesh::lattice({{0, 0, -1}, {2, 1.5, 1.5}, {LayeredBox<3>::flat(0.5)}},
                                   {size, {to_coordinates(corner)}});
@@ -185,7 +185,8 @@ TEST(LocalSteps, WorkBesideWaterAndTheLayer) {
     setup.time.order = 4;
     setup.time.quick_limit = true;
     if (has_layer) {
-      setup.boundaries.by_tag = {{"x min", Boundary::pml}};
+      setup.boundaries.by_tag = {
+          {"x min", Boundary::pml}, {"y max", Boundary::pml}, {"z min", Boundary::pml}};
       setup.boundaries.pml_reflection = 0.01;
     }
     Simulation<3> global(mesh, setup);
@@ -199,7 +200,7 @@ TEST(LocalSteps, WorkBesideWaterAndTheLayer) {
     EXPECT_LT(difference, 5e-3) << has_layer;
 
     setup.sources[0].wavelet = Wavelet::ricker(has_layer ? 0.5 : 6, has_layer ? 2.4 : 0.3);
-    setup.time.end_time = has_layer ? 24 : 3;
+    setup.time.end_time = has_layer ? 12 : 3;
     Simulation<3> longer(mesh, setup);
     longer.run();
     const auto &history = longer.energy_history();

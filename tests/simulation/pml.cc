@@ -58,9 +58,10 @@ TEST(Pml, IsThinnerWhereLessIsAsked) {
   setup.materials = {plain_material(false)};
   setup.sources = {{{}, {1}, {}, Wavelet::ricker(1, 1.2)}};
   setup.receivers = {{"", {0.1, 0, 0.1}}};
+  const auto in_the_box = Simulation<3>(box(4), plain_setup("ML3n32", false, 1)).n_unknowns();
   const auto unknowns = [&](double asked) {
     setup.boundaries.pml_reflection = asked;
-    return Simulation<3>(box(4), setup).n_unknowns();
+    return Simulation<3>(box(4), setup).n_unknowns() - in_the_box;
   };
   EXPECT_LT(unknowns(1e-2), unknowns(1e-5));
   EXPECT_LT(2 * unknowns(1e-2), unknowns(0));

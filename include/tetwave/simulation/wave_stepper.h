@@ -63,8 +63,8 @@ public:
     AttenuationSettings attenuation = {};
     /// The rate g, 0 or more, of a term g u' beside u''. A wave decays as exp(-g t / 2).
     std::function<double(const Cell &, const dealii::Point<dim> &)> damping = {};
-    /// Whether the stiffest cells take shorter steps, where that pays. Those in the layer, of a
-    /// fluid at its edge, or at constraints do not; `dirichlet_ids` are no hindrance.
+    /// Whether the stiffest cells take shorter steps, where that pays. Those of a fluid at its
+    /// edge, and those at constraints, do not; `dirichlet_ids` are no hindrance.
     bool local_steps = false;
     /// Single precision is faster, and leaves errors of about 1e-5. Your vectors stay doubles.
     Precision precision = Precision::double_precision;

@@ -22,6 +22,20 @@ double mean_slow_size(const std::vector<std::pair<double, double>> &cells, doubl
                               : std::numeric_limits<double>::infinity();
 }
 
+/// From pairs of a value and its weight: the least value that this share of all weights lies under.
+double weighted_quantile(std::vector<std::pair<double, double>> values, double share) {
+  std::sort(values.begin(), values.end());
+  double left = 0;
+  for (const auto &[value, weight] : values)
+    left += share * weight;
+  for (const auto &[value, weight] : values) {
+    left -= weight;
+    if (left <= 0)
+      return value;
+  }
+  return 0;
+}
+
 /// The least cosine of the angle to the normal at which a wave goes from a source to the far end of
 /// a layer of this width, and from there to a receiver before the run ends.
 double least_cosine(const SideSurvey &side, const SimulationSetup<3> &setup, double width) {
@@ -48,6 +62,7 @@ SideSurvey::SideSurvey(const TetMesh &mesh, const Extrusion &extrusion, unsigned
                        const std::vector<MaterialRegion<3>> &regions)
     : normal(std::move(outward)), mesh(mesh), extrusion(extrusion) {
   std::vector<std::pair<double, double>> slow_cells;
+  std::vector<std::pair<double, double>> stiffnesses;
   std::map<std::uint32_t, std::pair<double, double>> speeds;
   for (const Extrusion::Face &face : extrusion.faces) {
     if (face.side != side)
@@ -66,9 +81,11 @@ SideSurvey::SideSurvey(const TetMesh &mesh, const Extrusion &extrusion, unsigned
     slow_cells.emplace_back(own_slow, std::cbrt(mesh.cell(face.cell).volume()));
     slow = std::min(slow, own_slow);
     fast = std::max(fast, own_fast);
-    stiffest =
-        std::max(stiffest, own_fast * own_fast * shape_stiffness(mesh.cell(face.cell).jacobian()));
+    const double stiffness = own_fast * own_fast * shape_stiffness(mesh.cell(face.cell).jacobian());
+    stiffest = std::max(stiffest, stiffness);
+    stiffnesses.emplace_back(stiffness, std::abs(extrusion.prism(face, normal)[0].determinant()));
   }
+  stiffest_of_most = std::min(stiffest, 2 * weighted_quantile(std::move(stiffnesses), 0.9));
   slow_cell_size = mean_slow_size(slow_cells, slow);
 }
 
@@ -90,9 +107,9 @@ double SideSurvey::thickness_for(double limit) const {
   return thickness;
 }
 
-double SideSurvey::first_thickness(unsigned degree, double limit, double for_the_width) const {
-  const double for_the_step = thickness_for(limit);
-  const double like_the_side = thickness_for(0.8 * stiffest);
+double SideSurvey::first_thickness(unsigned degree, double model, double for_the_width) const {
+  const double for_the_step = thickness_for(0.8 * stiffest_anywhere);
+  const double like_the_side = thickness_for(0.8 * model);
   const double for_the_waves = 0.85 * std::pow(degree / 4.0, 1.5) * (slow / highest_frequency);
   const double wished = std::clamp(0.6 * for_the_waves, 0.6 * like_the_side, like_the_side);
   const double at_no_cost = std::max(for_the_step, std::min(for_the_width, wished));
@@ -108,12 +125,15 @@ Layer::Side plan_side(const SideSurvey &side, const SimulationSetup<3> &setup) {
   if (is_fitted)
     task.reflection = boundaries.pml_reflection;
   const double wavelength = side.fast / (dominant_share * side.highest_frequency);
-  // Thicker sheets cost no more, and suit the long waves that get that far. But they are needles,
+  // Thicker sheets cost no more, and suit the long waves that get that far. And if a few fine cells
+  // at the side made a whole sheet thin, local steps would not pay. But thick cells are needles,
   // whose own modes grow where there are hazards.
-  Layer::Side layer{
-      side.position,
-      side.first_thickness(task.degree, 0.8 * side.stiffest_anywhere, wavelength / task.n_sheets()),
-      is_fitted && !side.hazards.are_grave() ? 1.5 : 1};
+  const bool takes_needles = !side.hazards.are_grave();
+  Layer::Side layer{side.position,
+                    side.first_thickness(task.degree,
+                                         takes_needles ? side.stiffest_of_most : side.stiffest,
+                                         wavelength / task.n_sheets()),
+                    is_fitted && takes_needles ? 1.5 : 1};
   if (is_fitted && radiates(setup.sources) && !setup.receivers.empty() && !setup.initial_value &&
       !setup.initial_velocity)
     task.cosine = std::max(task.cosine, least_cosine(side, setup, layer.depth_of(2)));

@@ -17,9 +17,10 @@ struct SideSurvey {
   /// The thinnest sheet whose cells, and the cubes at the corners, have at most this stiffness.
   double thickness_for(double limit) const;
 
-  /// The thickness of the first sheet. Its cells have at most this stiffness, unless the slowest
-  /// waves need thinner ones. No more than `for_the_width` is asked for beyond that.
-  double first_thickness(unsigned degree, double limit, double for_the_width) const;
+  /// The thickness of the first sheet. Its cells are no stiffer than the mesh's stiffest, unless
+  /// the slowest waves need thinner ones. Up to `for_the_width`, they are like cells of the side
+  /// with the stiffness `model`.
+  double first_thickness(unsigned degree, double model, double for_the_width) const;
 
   const Vec3 normal;
   /// The extreme wave speeds.
@@ -30,6 +31,8 @@ struct SideSurvey {
   double slow_cell_size = 0;
   /// As in cell_stiffnesses(), among the cells at the side.
   double stiffest = 0;
+  /// The same, but at most twice that of the cells on nine tenths of the area.
+  double stiffest_of_most = 0;
 
   // The caller sets these.
   double position = 0;

@@ -9,8 +9,8 @@ Layer::Side side_as_in_release_1_4(const SideSurvey &side, const SimulationSetup
   const double total = 15 * (side.fast / side.slow);
   const unsigned wanted = std::max(sheets_for_decay(degree, total, 1), 3U);
   const double wavelength = side.fast / (dominant_share * side.highest_frequency);
-  Layer::Side layer{side.position, side.first_thickness(degree, 0.8 * side.stiffest_anywhere,
-                                                        wavelength / wanted)};
+  Layer::Side layer{side.position,
+                    side.first_thickness(degree, side.stiffest, wavelength / wanted)};
   const double usual =
       std::floor(std::clamp<double>((1 + 1e-9) * wavelength / layer.thickness, 3, wanted));
   const auto n_sheets =
