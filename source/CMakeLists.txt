@@ -33,6 +33,7 @@ file(GLOB element_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}
   dealii/*.cc elements/*.cc)
 list(APPEND element_sources fe/basis_polynomials.cc fe/quadrature.cc)
 set(wave_sources
+  dispersion/baseline_assembly.cc
   dispersion/bloch_assembly.cc
   handlers/dof_operator.cc
   handlers/field_components.cc

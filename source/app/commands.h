@@ -24,6 +24,11 @@ void run_dispersion(Parameters &parameters, const RunOptions &options);
 void declare_simulate(Parameters &parameters);
 void run_simulate(Parameters &parameters, const RunOptions &options);
 
+/// The keys that converge adds to those of simulate, and all its keys.
+void declare_study(Parameters &parameters);
+void declare_converge(Parameters &parameters);
+void run_converge(Parameters &parameters, const RunOptions &options);
+
 void declare_advise(Parameters &parameters);
 void run_advise(Parameters &parameters, const RunOptions &options);
 

@@ -36,6 +36,12 @@ Coordinates<dim> to_coordinates(const Vec3 &x) {
   return result;
 }
 
+/// A point of the plane is kept with z = 0.
+template <int to, std::size_t from>
+Coordinates<to> with_dimension(const std::array<double, from> &x) {
+  return to_coordinates<to>(to_vec3(x));
+}
+
 /// For messages and results.
 inline std::vector<double> first_coordinates(const Vec3 &x, unsigned dim) {
   return {x.data(), x.data() + dim};

@@ -13,12 +13,50 @@ using namespace internal;
 
 template <int dim>
 struct DispersionAnalysis<dim>::Implementation {
-  Implementation(const Method<dim> &method, const Material<3> &material,
+  /// What the analysis needs to know of a method or a baseline.
+  struct Subject {
+    static Subject of(const Method<dim> &method, const PeriodicCell<dim> &cell) {
+      return {method.degree(),
+              2 * method.degree(),
+              method.degree() + 1,
+              cell.element_size(),
+              min_resolution,
+              method,
+              {}};
+    }
+    static Subject of(const Baseline<dim> &baseline, const PeriodicCell<dim> &cell) {
+      const unsigned p = baseline.degree();
+      // The nodes of Gauss and Lobatto are more accurate than the rest of a cell.
+      if (baseline.kind() == Baseline<dim>::Kind::spectral)
+        return {p,
+                2 * p,
+                p + (p > 1 ? 2 : 1),
+                side_of(cell.volume(), dim),
+                std::min(2.0 / p, min_resolution),
+                {},
+                baseline};
+      const unsigned exact_degree = baseline.kind() == Baseline<dim>::Kind::scaled ? 1 : p;
+      return {p,  2 * exact_degree, exact_degree + 1, cell.element_size(), min_resolution,
+              {}, baseline};
+    }
+
+    unsigned degree;
+    unsigned disp_order;
+    unsigned vec_order;
+    double element_size;
+    double least_resolution;
+    /// There is one of these two.
+    std::optional<Method<dim>> method;
+    std::optional<Baseline<dim>> baseline;
+  };
+
+  /// With one material, or one for each region of the cell.
+  Implementation(const Subject &subject, const std::vector<Material<3>> &materials,
                  const PeriodicCell<dim> &cell, const AnalysisOptions &options)
-      : degree(method.degree()),
-        extrapolates(method.is_mass_lumped() || options.projection == Projection::exact),
-        material(material), cell(cell), options(options),
-        scheme(options.time_order > 0 ? options.time_order : 2 * degree),
+      : subject(subject), extrapolates(!subject.method || subject.method->is_mass_lumped() ||
+                                       options.projection == Projection::exact),
+        materials(materials), cell(cell), options(options),
+        scheme(options.time_order > 0 ? options.time_order : 2 * subject.degree),
         n_waves(options.wave == Wave::shear ? std::max(material.n_components(), 2U) - 1 : 1),
         first_wave(options.wave == Wave::shear ? 0 : material.n_components() - 1),
         speeds(speed_range(material, first_wave, dim).first,
@@ -28,35 +66,61 @@ struct DispersionAnalysis<dim>::Implementation {
       reject("the step fraction must be from 0 to 1, but is {}", options.step_fraction);
     const double slowest = speed_range(material, 0, dim).first;
     require_positive("the slowest wave speed", slowest);
-    op = assemble_bloch_operator(method, material, cell, options.projection);
-    if (!options.dense && op.size() >= smallest_worth_iterating)
+    op = subject.method
+             ? assemble_bloch_operator(*subject.method, materials, cell, options.projection)
+             : assemble_bloch_operator(*subject.baseline, material, cell.data());
+    if (!options.dense && op.mass.size() == 0 && op.size() >= smallest_worth_iterating)
       condensed.emplace(op);
 
     const PeriodicMesh &mesh = cell.data();
-    search.symmetries = find_symmetries(mesh, material);
+    search.symmetries = materials.size() == 1
+                            ? find_symmetries(mesh, material)
+                            : std::vector<Mat3>{Mat3::Identity(), -Mat3::Identity()};
     const auto largest = [&](const Vec3 &k) {
       return condensed ? op.largest_eigenvalue(k) : internal::eigenvalues(op.dense(k)).maxCoeff();
     };
-    top = maximize_over_zone(largest, mesh.lattice,
-                             dim == 2                  ? 24
-                             : mesh.cells.size() < 48  ? 8
-                             : mesh.cells.size() < 200 ? 6
-                                                       : 4,
-                             search);
+    top = maximize_over_zone(largest, mesh.lattice, samples_per_axis(), search);
     step = options.step_fraction * scheme.max_step(top.value);
     // A folded branch meets ours where |k - G| slowest = |k| fastest.
     mixing = 2 * pi * (1 + speeds.second / slowest) /
-             (shortest_reciprocal_vector(mesh) * cell.element_size());
+             (shortest_reciprocal_vector(mesh) * subject.element_size);
+  }
+
+  int samples_per_axis() const {
+    const std::size_t n_cells = cell.data().cells.size();
+    return dim == 2 ? 24 : n_cells < 48 ? 8 : n_cells < 200 ? 6 : 4;
+  }
+
+  /// The operator is A + f P for the factor f. With B = A + 2 P, which is definite, it has no
+  /// negative eigenvalue as long as (2 - f) P does not outweigh B.
+  double least_penalty_factor() const {
+    if (!subject.method || subject.method->is_mass_lumped())
+      reject("only SIPDG has a penalty");
+    const auto with_factor = [&](double factor) {
+      return assemble_bloch_operator(Method<dim>(subject.degree, subject.method->penalty(), factor),
+                                     materials, cell, options.projection);
+    };
+    const BlochOperator once = with_factor(1);
+    const BlochOperator twice = with_factor(2);
+    const auto needed = [&](const Vec3 &k) {
+      ComplexMatrix both = twice.dense(k);
+      const ComplexMatrix penalty = both - once.dense(k);
+      both.diagonal().array() += 1e-11 * both.norm(); // for the constants
+      return 2 - 1 / internal::eigenvalues(relative_to(penalty, both)).maxCoeff();
+    };
+    return maximize_over_zone(needed, cell.data().lattice, samples_per_axis() / 2, search).value;
   }
 
   double wave_number(double resolution) const {
-    if (!(resolution >= min_resolution && resolution <= max_resolution))
-      reject("the elements per wavelength must be from {} to {}, but are {}", min_resolution,
-             max_resolution, resolution);
-    return 2 * pi / (resolution * cell.element_size());
+    if (!(resolution >= subject.least_resolution && resolution <= max_resolution))
+      reject("the elements per wavelength must be from {} to {}, but are {}",
+             subject.least_resolution, max_resolution, resolution);
+    return 2 * pi / (resolution * subject.element_size);
   }
 
   std::pair<MatchingProblem, Modes> match(const Vec3 &k) const {
+    if (materials.size() > 1)
+      reject("a cell of several materials has no exact plane wave, and so no errors");
     require_positive("the length of a wave vector or direction", k.norm());
     const auto [all_speeds, polarizations] = plane_waves(material, k.normalized());
     const MatchingProblem problem{k,
@@ -77,11 +141,8 @@ struct DispersionAnalysis<dim>::Implementation {
     result.head(2) << plain.e_disp, plain.e_vec;
     for (Index wave = 0; wave < n_waves && options.group_speed; ++wave) {
       const double s = modes.values(wave);
-      // An eigenvalue's derivative is its eigenvector's mean of the matrix's derivative.
-      ComplexVector slope(op.size());
-      op.apply(op.phase_slopes(k, k), modes.vectors.col(wave), slope);
       const double omega_slope =
-          scheme.frequency_slope(s, step) * modes.vectors.col(wave).dot(slope).real();
+          scheme.frequency_slope(s, step) * op.slope(k, k, s, modes.vectors.col(wave));
       result(2) = std::max(result(2), std::isfinite(omega_slope)
                                           ? std::abs(omega_slope / problem.frequencies(wave) - 1)
                                           : 1);
@@ -103,20 +164,28 @@ struct DispersionAnalysis<dim>::Implementation {
   }
 
   unsigned disp_order() const {
-    return step > 0 ? std::min(2 * degree, scheme.order()) : 2 * degree;
+    return step > 0 ? std::min(subject.disp_order, scheme.order()) : subject.disp_order;
   }
 
   /// Fine enough for the leading term to dominate, yet well above round-off.
   double extrapolation_resolution() const {
     constexpr double growth = 1.3;
     const double fall = std::pow(growth, disp_order());
-    double resolution = 2.5 * mixing;
-    for (; resolution * growth < max_resolution; resolution *= growth) {
+    const auto sampled_error = [&](double resolution) {
       double error = 0;
       for (const Vec3 &direction :
            {Vec3(1, 2, 3), Vec3(5, -1, 0.5), Vec3(-1, 4, -1), Vec3(0.1, 0.3, 1)})
         error = std::max(error, errors(wave_number(resolution) *
                                        to_vec3(to_coordinates<dim>(direction)).normalized())(0));
+      return error;
+    };
+    double resolution = 2.5 * mixing;
+    // Spectral elements of high degree are then already at round-off.
+    while (subject.least_resolution < min_resolution && resolution > 4 * subject.least_resolution &&
+           sampled_error(resolution) < 1e3 * round_off(resolution))
+      resolution /= 1.1;
+    for (; resolution * growth < max_resolution; resolution *= growth) {
+      const double error = sampled_error(resolution);
       if (error / fall < 1e3 * round_off(resolution * growth) ||
           (error < 1e-5 && resolution > 10 * mixing))
         break;
@@ -134,16 +203,17 @@ struct DispersionAnalysis<dim>::Implementation {
           [&](double n) { return errors(wave_number(n) * maxima[which].position)(which); }, order,
           finest);
     };
-    return {limit(0, disp_order()), limit(1, degree + 1), disp_order(), degree + 1};
+    return {limit(0, disp_order()), limit(1, subject.vec_order), disp_order(), subject.vec_order};
   }
 
   static WaveErrors named(const RealVector &errors) {
     return {errors(0), errors(1), errors.size() > 2 ? errors(2) : 0};
   }
 
-  const unsigned degree;
+  const Subject subject;
   const bool extrapolates;
-  const Material<3> material;
+  const std::vector<Material<3>> materials;
+  const Material<3> material = materials[0];
   const PeriodicCell<dim> cell;
   const AnalysisOptions options;
   const LaxWendroff scheme;
@@ -166,7 +236,59 @@ DispersionAnalysis<dim>::DispersionAnalysis(const Method<dim> &method,
                                             const PeriodicCell<dim> &cell,
                                             const AnalysisOptions &options) {
   const SerialBlas serial;
-  self = std::make_shared<Implementation>(method, in_space(material), cell, options);
+  self = std::make_shared<Implementation>(Implementation::Subject::of(method, cell),
+                                          std::vector{in_space(material)}, cell, options);
+}
+
+template <int dim>
+DispersionAnalysis<dim>::DispersionAnalysis(const Baseline<dim> &baseline,
+                                            const Material<dim> &material,
+                                            const std::optional<PeriodicCell<dim>> &cell,
+                                            const AnalysisOptions &options) {
+  const SerialBlas serial;
+  typename PeriodicCell<dim>::Lattice cube{};
+  for (unsigned d = 0; d < dim; ++d)
+    cube[d][d] = 1;
+  const PeriodicCell<dim> taken =
+      cell.value_or(baseline.kind() == Baseline<dim>::Kind::spectral ? PeriodicCell<dim>(cube)
+                                                                     : PeriodicCell<dim>());
+  self = std::make_shared<Implementation>(Implementation::Subject::of(baseline, taken),
+                                          std::vector{in_space(material)}, taken, options);
+}
+
+template <int dim>
+DispersionAnalysis<dim> DispersionAnalysis<dim>::of_composite(
+    const Method<dim> &method, const std::map<int, Material<dim>> &materials,
+    const PeriodicCell<dim> &cell, const AnalysisOptions &options) {
+  const SerialBlas serial;
+  const Tags &tags = cell.data().cell_tags;
+  std::vector<Material<3>> by_region;
+  for (const std::vector<int> &region : tags.of_region) {
+    const auto has_material = [&](int tag) { return materials.count(tag) > 0; };
+    if (const auto count = std::count_if(region.begin(), region.end(), has_material); count != 1)
+      reject("the cells with tag {} have {} material", tags.describe(region),
+             count == 0 ? "no" : "more than one");
+    by_region.push_back(
+        in_space(materials.at(*std::find_if(region.begin(), region.end(), has_material))));
+    if (by_region.back().is_fluid() ||
+        by_region.back().n_components() != by_region[0].n_components())
+      reject("the materials of a periodic cell must be all acoustic, or all solids");
+  }
+  if (by_region.empty())
+    reject("the periodic cell has no tags; read one from a file");
+  return DispersionAnalysis(std::make_shared<Implementation>(
+      Implementation::Subject::of(method, cell), by_region, cell, options));
+}
+
+template <int dim>
+double DispersionAnalysis<dim>::element_size() const {
+  return self->subject.element_size;
+}
+
+template <int dim>
+double DispersionAnalysis<dim>::least_penalty_factor() const {
+  const SerialBlas serial;
+  return self->least_penalty_factor();
 }
 
 template <int dim>
@@ -176,7 +298,7 @@ std::size_t DispersionAnalysis<dim>::n_unknowns() const {
 
 template <int dim>
 std::size_t DispersionAnalysis<dim>::n_nonzeros() const {
-  return self->op.matrix.nonZeros();
+  return self->op.n_entries;
 }
 
 template <int dim>
@@ -274,12 +396,14 @@ double DispersionAnalysis<dim>::asymptotic_resolution(double target) const {
 template <int dim>
 double DispersionAnalysis<dim>::direct_resolution(double target) const {
   const SerialBlas serial;
-  const double guess = std::clamp(asymptotic_resolution(target), min_resolution, max_resolution);
+  const double guess =
+      std::clamp(asymptotic_resolution(target), self->subject.least_resolution, max_resolution);
   const double resolution =
       target < round_off(guess)
           ? std::numeric_limits<double>::infinity()
           : solve_for_resolution([&](double n) { return self->worst(n, 1)[0].value; }, target,
-                                 self->disp_order(), guess, min_resolution, max_resolution);
+                                 self->disp_order(), guess, self->subject.least_resolution,
+                                 max_resolution);
   if (!std::isfinite(resolution))
     reject(
         "the target error {} is lost in round-off, or needs more than {} elements per wavelength",
@@ -290,7 +414,7 @@ double DispersionAnalysis<dim>::direct_resolution(double target) const {
 template <int dim>
 Cost DispersionAnalysis<dim>::cost(double elements_per_wavelength) const {
   require_positive("the elements per wavelength", elements_per_wavelength);
-  const double wavelength = elements_per_wavelength * self->cell.element_size();
+  const double wavelength = elements_per_wavelength * element_size();
   const double n_cells = std::pow(wavelength, dim) / self->cell.volume();
   const double n_mat = n_cells * static_cast<double>(n_nonzeros());
   const double n_dt = wavelength / (self->speeds.first * (step() > 0 ? step() : stable_step()));

@@ -1,5 +1,6 @@
 #include "base/errors.h"
 #include "dispersion/bloch_operator.h"
+#include "dispersion/collector.h"
 #include "mesh/periodic_mesh.h"
 #include "physics/local_assembler.h"
 #include "physics/method_data.h"
@@ -8,8 +9,6 @@
 
 namespace tetwave::internal {
 namespace {
-
-using NodeImages = std::vector<LatticePoints::Image>;
 
 /// The scalar unknowns of each tetrahedron as images of the cell's own; also sets the projection.
 std::vector<NodeImages> number_nodes(const AnyMethod &method, const PeriodicMesh &mesh,
@@ -45,61 +44,6 @@ std::vector<NodeImages> number_nodes(const AnyMethod &method, const PeriodicMesh
   return nodes;
 }
 
-/// Collects local matrices whose unknowns are images.
-class Collector {
-public:
-  Collector(Index n_nodes, Index n_components) : n_nodes(n_nodes), n_components(n_components) {}
-
-  /// The unknowns on some nodes, moved back by `shift`.
-  NodeImages unknowns(const NodeImages &nodes, const Shift &shift = {}) const {
-    NodeImages result;
-    for (Index a = 0; a < n_components; ++a)
-      for (const auto &node : nodes)
-        result.push_back({static_cast<unsigned>(a * n_nodes + node.index), node.shift - shift});
-    return result;
-  }
-
-  void add(const NodeImages &local, const RealMatrix &matrix) {
-    for (Index i = 0; i < matrix.rows(); ++i) {
-      auto *entries = &by_shift[Shift{}];
-      for (Index j = 0; j < matrix.cols(); ++j) {
-        if (j == 0 || local[j].shift != local[j - 1].shift)
-          entries = &by_shift[local[j].shift - local[i].shift];
-        entries->emplace_back(local[i].index, local[j].index, matrix(i, j));
-      }
-    }
-  }
-
-  void finish(const Mat3 &lattice, BlochOperator &result) const {
-    const Index n = n_nodes * n_components;
-    for (Index j = 0; j < n; ++j)
-      result.images.push_back({j, Vec3::Zero()});
-    std::vector<Eigen::Triplet<double>> scaled;
-    for (const auto &[shift, entries] : by_shift) {
-      std::vector<Index> column_of(n, -1);
-      for (const Eigen::Triplet<double> &entry : entries) {
-        Index &column = column_of[entry.col()];
-        if (shift == Shift{}) {
-          column = entry.col();
-        } else if (column < 0) {
-          column = length(result.images);
-          result.images.push_back({entry.col(), lattice * to_vec3(shift)});
-        }
-        scaled.emplace_back(entry.row(), column,
-                            entry.value() /
-                                (result.root_mass(entry.row()) * result.root_mass(entry.col())));
-      }
-    }
-    result.matrix.resize(n, length(result.images));
-    result.matrix.setFromTriplets(scaled.begin(), scaled.end());
-  }
-
-private:
-  Index n_nodes;
-  Index n_components;
-  std::map<Shift, std::vector<Eigen::Triplet<double>>> by_shift;
-};
-
 void require_small(const AnyMethod &method, std::size_t n_unknowns) {
   if (n_unknowns > DispersionAnalysis<3>::max_unknowns)
     reject("{} has at least {} unknowns on this periodic cell; the limit is {}", method.name(),
@@ -109,10 +53,11 @@ void require_small(const AnyMethod &method, std::size_t n_unknowns) {
 } // namespace
 
 template <int dim>
-BlochOperator assemble_bloch_operator(const Method<dim> &method, const Material<3> &material,
+BlochOperator assemble_bloch_operator(const Method<dim> &method,
+                                      const std::vector<Material<3>> &materials,
                                       const PeriodicCell<dim> &cell, Projection projection) {
   const PeriodicMesh &mesh = cell.data();
-  const Index m = material.n_components();
+  const Index m = materials[0].n_components();
   require_small(method, m * mesh.cells.size() *
                             (method.is_mass_lumped() ? 1 : 8 * method.n_dofs_per_cell()) / 8);
   BlochOperator result;
@@ -126,13 +71,15 @@ BlochOperator assemble_bloch_operator(const Method<dim> &method, const Material<
     return typename LocalAssembler<dim>::Cell(&triangulation, 0, static_cast<int>(c));
   };
   LocalAssembler<dim> assembler(method, m, false);
-  const CellMaterial uniform{material, {}};
+  std::vector<CellMaterial> of_cells;
+  for (std::size_t c = 0; c < mesh.cells.size(); ++c)
+    of_cells.push_back({materials[materials.size() > 1 ? mesh.cell_regions[c] : 0], {}});
   Collector collector(n_nodes, m);
   RealVector mass = RealVector::Zero(m * n_nodes);
   for (unsigned c = 0; c < nodes.size(); ++c) {
     const NodeImages local = collector.unknowns(nodes[c]);
-    collector.add(local, assembler.stiffness(iterator(c), uniform));
-    const RealVector diagonal = assembler.mass_diagonal(iterator(c), material);
+    collector.add(local, assembler.stiffness(iterator(c), of_cells[c]));
+    const RealVector diagonal = assembler.mass_diagonal(iterator(c), of_cells[c].mean);
     for (Index i = 0; i < diagonal.size(); ++i)
       mass(local[i].index) += diagonal(i);
   }
@@ -140,9 +87,9 @@ BlochOperator assemble_bloch_operator(const Method<dim> &method, const Material<
   if (!method.is_mass_lumped()) {
     std::vector<std::array<double, 4>> penalties;
     for (unsigned c = 0; c < nodes.size(); ++c)
-      penalties.push_back(assembler.penalty_rule().on_cell(mesh.cell(c), uniform));
+      penalties.push_back(assembler.penalty_rule().on_cell(mesh.cell(c), of_cells[c]));
     const auto side = [&](unsigned s) {
-      return typename LocalAssembler<dim>::Side{iterator(s / 4), s % 4, uniform,
+      return typename LocalAssembler<dim>::Side{iterator(s / 4), s % 4, of_cells[s / 4],
                                                 penalties[s / 4][s % 4]};
     };
     for (const PeriodicMesh::Face &face : mesh.faces) {
@@ -157,9 +104,9 @@ BlochOperator assemble_bloch_operator(const Method<dim> &method, const Material<
   return result;
 }
 
-template BlochOperator assemble_bloch_operator(const Method<2> &, const Material<3> &,
+template BlochOperator assemble_bloch_operator(const Method<2> &, const std::vector<Material<3>> &,
                                                const PeriodicCell<2> &, Projection);
-template BlochOperator assemble_bloch_operator(const Method<3> &, const Material<3> &,
+template BlochOperator assemble_bloch_operator(const Method<3> &, const std::vector<Material<3>> &,
                                                const PeriodicCell<3> &, Projection);
 
 } // namespace tetwave::internal

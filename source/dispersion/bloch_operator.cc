@@ -4,6 +4,28 @@
 
 namespace tetwave::internal {
 
+namespace {
+
+/// One of an operator's matrices, with these factors on its images.
+ComplexMatrix folded(const BlochOperator &op,
+                     const Eigen::SparseMatrix<double, Eigen::RowMajor> &matrix,
+                     const ComplexVector &factors) {
+  ComplexMatrix result = ComplexMatrix::Zero(op.size(), op.size());
+  for (Index row = 0; row < op.size(); ++row)
+    for (Eigen::SparseMatrix<double, Eigen::RowMajor>::InnerIterator entry(matrix, row); entry;
+         ++entry)
+      result(row, op.images[entry.col()].unknown) += entry.value() * factors(entry.col());
+  return result;
+}
+
+} // namespace
+
+ComplexMatrix relative_to(const ComplexMatrix &a, const ComplexMatrix &b) {
+  const Eigen::LLT<ComplexMatrix> root(b);
+  const ComplexMatrix half = root.matrixL().solve(a).adjoint();
+  return root.matrixL().solve(half);
+}
+
 ComplexVector BlochOperator::phases(const Vec3 &wave_vector) const {
   ComplexVector factors = ComplexVector::Ones(length(images));
   for (Index j = size(); j < factors.size(); ++j)
@@ -45,14 +67,28 @@ void BlochOperator::apply(const ComplexVector &factors, const ComplexVector &x,
 
 ComplexMatrix BlochOperator::dense(const Vec3 &wave_vector) const {
   const ComplexVector factors = phases(wave_vector);
-  ComplexMatrix result = ComplexMatrix::Zero(size(), size());
-  for (Index row = 0; row < size(); ++row)
-    for (decltype(matrix)::InnerIterator entry(matrix, row); entry; ++entry)
-      result(row, images[entry.col()].unknown) += entry.value() * factors(entry.col());
-  return result;
+  const ComplexMatrix own = folded(*this, matrix, factors);
+  return mass.size() == 0 ? own : relative_to(own, folded(*this, mass, factors));
+}
+
+// It is the eigenvector's mean of the matrices' derivatives.
+double BlochOperator::slope(const Vec3 &wave_vector, const Vec3 &direction, double eigenvalue,
+                            const ComplexVector &mode) const {
+  const ComplexVector factors = phase_slopes(wave_vector, direction);
+  const ComplexVector x =
+      mass.size() == 0
+          ? mode
+          : ComplexVector(folded(*this, mass, phases(wave_vector)).llt().matrixU().solve(mode));
+  ComplexVector image(size());
+  apply(factors, x, image);
+  if (mass.size() > 0)
+    image -= eigenvalue * folded(*this, mass, factors).lazyProduct(x);
+  return x.dot(image).real();
 }
 
 double BlochOperator::largest_eigenvalue(const Vec3 &wave_vector) const {
+  if (mass.size() > 0)
+    return eigenvalues(dense(wave_vector)).maxCoeff();
   const ComplexVector factors = phases(wave_vector);
   ComplexVector start(size());
   for (Index i = 0; i < size(); ++i)
@@ -76,6 +112,8 @@ ComplexMatrix BlochOperator::plane_waves(const Vec3 &wave_vector,
   for (Index wave = 0; wave < waves.cols(); ++wave)
     for (Index a = 0; a < polarizations.rows(); ++a)
       waves.col(wave).segment(a * scalar.size(), scalar.size()) = polarizations(a, wave) * scalar;
+  if (mass.size() > 0)
+    waves = ComplexMatrix(folded(*this, mass, phases(wave_vector)).llt().matrixU()) * waves;
   return orthonormalize(root_mass.asDiagonal() * waves);
 }
 

@@ -8,12 +8,12 @@
 
 namespace tetwave::internal {
 
-EffectiveSize::EffectiveSize(unsigned degree) : degree(degree) {
-  const Basis lower = monomial_basis(degree, 3);
-  const std::vector<Barycentric> nodes = lattice_of(degree, 3);
+EffectiveSize::EffectiveSize(unsigned degree, unsigned dim) : degree(degree) {
+  const Basis lower = monomial_basis(degree, dim);
+  const std::vector<Barycentric> nodes = lattice_of(degree, dim);
   Basis higher;
   for (const Exponents &e : homogeneous_monomials(degree + 1))
-    if (e[0] == 0) {
+    if (e[0] == 0 && (dim == 3 || e[3] == 0)) {
       higher.monomials.push_back(e);
       exponents.push_back({e[1], e[2], e[3]});
     }
@@ -23,7 +23,7 @@ EffectiveSize::EffectiveSize(unsigned degree) : degree(degree) {
         1 / (std::tgamma(exponents[k][0] + 1) * std::tgamma(exponents[k][1] + 1) *
              std::tgamma(exponents[k][2] + 1));
 
-  const CellRule rule = gauss_cell_rule(2 * degree);
+  const CellRule rule = gauss_cell_rule(2 * degree, dim);
   const RealMatrix interpolant = inverse(values_at(lower, nodes)) * values_at(higher, nodes);
   std::array<RealMatrix, 3> errors = gradients_at(higher, rule.points);
   for (unsigned d = 0; d < 3; ++d)
@@ -31,14 +31,18 @@ EffectiveSize::EffectiveSize(unsigned degree) : degree(degree) {
   for (unsigned k = 0; k < 9; ++k)
     products[k] = errors[k / 3].transpose() * weights_of(rule).asDiagonal() * errors[k % 3];
 
-  const PeriodicCell<3> honeycomb;
-  reference = energy(honeycomb.data().cell(0)) / std::pow(honeycomb.element_size(), 2 * degree);
+  const PeriodicMesh honeycomb = dim == 3 ? PeriodicCell<3>().data() : PeriodicCell<2>().data();
+  reference = energy(honeycomb.cell(0)) / std::pow(honeycomb.element_size(), 2 * degree);
 }
 
 double EffectiveSize::energy(const Simplex &cell) const {
   constexpr Index n_directions = 24;
-  static const Eigen::Matrix3Xd directions = Eigen::Matrix3Xd::NullaryExpr(
-      3, n_directions, [](Index d, Index k) { return sphere_point(k, 2 * n_directions)[d]; });
+  const auto spread = [](Vec3 (*point)(std::size_t, std::size_t)) -> Eigen::Matrix3Xd {
+    return Eigen::Matrix3Xd::NullaryExpr(
+        3, n_directions, [=](Index d, Index k) { return point(k, 2 * n_directions)[d]; });
+  };
+  static const std::array by_dimension{spread(circle_point), spread(sphere_point)};
+  const Eigen::Matrix3Xd &directions = by_dimension[cell.dim - 2];
   const Mat3 jacobian = cell.jacobian();
   const Mat3 metric = (jacobian.transpose() * jacobian).inverse();
   const Eigen::Array3Xd slopes = jacobian.transpose().lazyProduct(directions);
@@ -50,7 +54,8 @@ double EffectiveSize::energy(const Simplex &cell) const {
   const RealMatrix moments = waves.transpose() * waves;
   double sum = 0;
   for (Index k = 0; k < 9; ++k)
-    sum += metric(k) * products[k].cwiseProduct(moments).sum();
+    if (k / 3 < cell.dim && k % 3 < cell.dim)
+      sum += metric(k) * products[k].cwiseProduct(moments).sum();
   return sum;
 }
 

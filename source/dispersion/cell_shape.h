@@ -6,13 +6,14 @@
 
 namespace tetwave::internal {
 
-/// The size of a disphenoid that carries waves as well as a given cell does.
+/// The size of a disphenoid, or of an equilateral triangle, that carries waves as well as a given
+/// cell does.
 ///
 /// To leading order, the error of the phase speed is the energy in the error of interpolating the
 /// wave. Two cells count as alike if that energy, averaged over directions, is the same.
 class EffectiveSize {
 public:
-  explicit EffectiveSize(unsigned degree);
+  explicit EffectiveSize(unsigned degree, unsigned dim = 3);
 
   /// In the sense of PeriodicCell::element_size().
   double operator()(const Simplex &cell) const;

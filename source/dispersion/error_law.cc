@@ -4,6 +4,7 @@
 #include "fe/built_in.h"
 #include "mesh/periodic_mesh.h"
 #include "physics/material_tensors.h"
+#include "physics/method_data.h"
 
 namespace tetwave::internal {
 
@@ -45,6 +46,16 @@ WaveErrors sampled_errors(const BlochOperator &op, const PeriodicMesh &mesh,
 
 namespace {
 
+template <int dim>
+WaveErrors errors_on_lattice(const Method<3> &method, double speed_ratio) {
+  const Material<3> material = in_space(
+      speed_ratio == 1 ? Material<dim>::acoustic(1, 1) : Material<dim>::elastic(1, speed_ratio, 1));
+  const PeriodicCell<dim> cell;
+  return sampled_errors(
+      assemble_bloch_operator(with_dimension<dim>(method), material, cell, Projection::exact),
+      cell.data(), material, reference_resolution(method));
+}
+
 /// ErrorLaw::constants() for a speed ratio, if the table has them.
 std::optional<WaveErrors> tabulated(const Method<3> &method, double speed_ratio) {
   constexpr std::array<double, 6> ratios{1, 1.5, 2, 3, 5, 10};
@@ -56,7 +67,7 @@ std::optional<WaveErrors> tabulated(const Method<3> &method, double speed_ratio)
       {"ML4n65",
        {{{0.612, 0.753}, {0.937, 0.925}, {1.2, 1.06}, {1.67, 1.25}, {2.55, 1.59}, {4.26, 2.28}}}}};
   const auto entry = table.find(method.name());
-  if (entry == table.end() || !is_built_in(method.element()) ||
+  if (dimension_of(method) == 2 || entry == table.end() || !is_built_in(method.element()) ||
       (speed_ratio != 1 && (speed_ratio < ratios[1] || speed_ratio > ratios.back())))
     return std::nullopt;
   const std::size_t k =
@@ -71,12 +82,8 @@ std::optional<WaveErrors> tabulated(const Method<3> &method, double speed_ratio)
 } // namespace
 
 WaveErrors ErrorLaw::constants(const Method<3> &method, double speed_ratio) {
-  const Material<3> material =
-      speed_ratio == 1 ? Material<3>::acoustic(1, 1) : Material<3>::elastic(1, speed_ratio, 1);
-  const PeriodicCell<3> cell;
-  const WaveErrors errors =
-      sampled_errors(assemble_bloch_operator(method, material, cell, Projection::exact),
-                     cell.data(), material, reference_resolution(method));
+  const WaveErrors errors = dimension_of(method) == 3 ? errors_on_lattice<3>(method, speed_ratio)
+                                                      : errors_on_lattice<2>(method, speed_ratio);
   return {errors.e_disp * std::pow(reference_resolution(method), 2 * method.degree()),
           errors.e_vec * std::pow(reference_resolution(method), method.degree() + 1)};
 }

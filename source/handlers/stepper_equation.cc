@@ -3,6 +3,7 @@
 #include "base/errors.h"
 #include "mesh/dealii_geometry.h"
 #include "simulation/checks/round_off.h"
+#include "simulation/setup/dimensions.h"
 #include "simulation/setup/quality.h"
 #include "waves/wavelets/wavelet_data.h"
 
@@ -17,16 +18,9 @@ std::vector<Source<3>> sources_from(const std::vector<Source<dim>> &sources, dou
                  [](const Source<dim> &source) { return source.wavelet; });
   if (start_time != 0)
     change_each(wavelets, {}, [&](const Wavelet &own) { return seen_from(own, start_time); });
-  std::vector<Source<3>> all;
-  for (const Source<dim> &source : sources) {
-    all.push_back({to_coordinates(to_vec3(source.position)),
-                   to_coordinates(to_vec3(source.force)),
-                   {},
-                   wavelets[all.size()],
-                   source.pressure});
-    for (unsigned a = 0; a < dim; ++a)
-      all.back().moment[a] = to_coordinates(to_vec3(source.moment[a]));
-  }
+  std::vector<Source<3>> all = with_dimension<3>(sources);
+  for (std::size_t k = 0; k < all.size(); ++k)
+    all[k].wavelet = wavelets[k];
   return all;
 }
 

@@ -6,6 +6,7 @@
 #include "mesh/dealii_geometry.h"
 #include "physics/penalty.h"
 #include "simulation/checks/checks.h"
+#include "simulation/setup/dimensions.h"
 #include "waves/loads/dirichlet_faces.h"
 #include "waves/loads/forcing.h"
 #include "waves/loads/wavelet_load.h"
@@ -29,14 +30,6 @@ void require_values(const OwnedDofs &owned, const ConstEntries &values, const st
   });
 }
 
-template <int dim>
-std::vector<Receiver<3>> in_space(const std::vector<Receiver<dim>> &receivers) {
-  std::vector<Receiver<3>> all(receivers.size());
-  for (std::size_t k = 0; k < all.size(); ++k)
-    all[k] = {receivers[k].name, to_coordinates(to_vec3(receivers[k].position))};
-  return all;
-}
-
 } // namespace
 
 template <int dim>
@@ -47,7 +40,7 @@ struct WaveStepper<dim>::Implementation : StepperEquation<dim> {
 
   Implementation(DofOperator<dim> &op, const AdditionalData &data)
       : StepperEquation<dim>(op, data), start_time(data.start_time),
-        points(in_space(data.receivers)),
+        points(with_dimension<3>(data.receivers)),
         receivers(model, points, locate_receivers(model.part, points)),
         offsets(receivers.n_values()), propagator(Propagator::make(equation, this->request)) {
     const double stable = propagator->stable_step();
@@ -182,7 +175,7 @@ void WaveStepper<dim>::set_boundary_values(dealii::Function<dim> &values) {
     reject(
         "SIPDG takes no boundary values on a solid with attenuation; take a mass-lumped element");
   auto &loads = self->propagator->loads;
-  std::unique_ptr<Load> load = penalized_on_faces(model, function);
+  std::unique_ptr<Load> load = penalized_on_faces(model, model.dirichlet_sides, function);
   self->boundary_load = self->boundary_load.value_or(loads.size());
   loads.resize(std::max(loads.size(), *self->boundary_load + 1));
   loads[*self->boundary_load] = std::move(load);

@@ -6,7 +6,7 @@ namespace tetwave::internal {
 
 void EdgeNodes::add(const TetMesh &mesh, const std::array<std::uint32_t, 6> &nodes) {
   const VertexList &corners = mesh.cells.back();
-  for (unsigned edge = 0; edge < 6; ++edge) {
+  for (unsigned edge = 0; edge < (mesh.dim == 3 ? 6 : 3); ++edge) {
     const auto [a, b] =
         std::minmax(corners[edge_vertices[edge][0]], corners[edge_vertices[edge][1]]);
     const Vec3 middle = (mesh.vertices[a] + mesh.vertices[b]) / 2;
@@ -35,10 +35,12 @@ void EdgeNodes::bend(TetMesh &mesh) const {
     for (unsigned edge = 0; edge < 6; ++edge) {
       const auto found = offsets.find(
           std::minmax(corners[edge_vertices[edge][0]], corners[edge_vertices[edge][1]]));
-      of_edges[edge] = found == offsets.end() ? Vec3::Zero() : found->second;
+      of_edges[edge] =
+          found == offsets.end() || (mesh.dim == 2 && edge > 2) ? Vec3::Zero() : found->second;
       is_curved = is_curved || found != offsets.end();
     }
-    mesh.bends.push_back(is_curved ? quadratic_bend(of_edges) : Bend());
+    mesh.bends.push_back(is_curved ? Bend(quadratic_bend(of_edges).leftCols(mesh.dim == 3 ? 10 : 6))
+                                   : Bend());
     n_curved += is_curved ? 1 : 0;
   }
   mesh.examine_bends();

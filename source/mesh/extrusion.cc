@@ -13,9 +13,21 @@ Edge edge_of(const Triangle &vertices, unsigned k) {
   return std::minmax(vertices[k], vertices[(k + 1) % 3]);
 }
 
-/// Vertices 0 to 2 of a prism are below 3 to 5.
-constexpr std::array<std::array<unsigned, 4>, 3> staircase{
-    {{0, 1, 2, 5}, {0, 1, 4, 5}, {0, 3, 4, 5}}};
+/// Where a face meets others: an edge, or in the plane one of its ends, twice.
+Edge rim_of(const Triangle &vertices, unsigned k, unsigned dim) {
+  if (dim == 3)
+    return edge_of(vertices, k);
+  const auto [low, high] = std::minmax({vertices[0], vertices[1], vertices[2]});
+  return k == 0 ? Edge(low, low) : Edge(high, high);
+}
+
+/// The cells of a prism, whose vertices 0 to 2 are below 3 to 5. An edge has the ends 0 and 2.
+const std::vector<std::array<unsigned, 4>> &staircase(unsigned dim) {
+  static const std::vector<std::array<unsigned, 4>> in_plane{{0, 2, 5, 5}, {0, 3, 5, 5}};
+  static const std::vector<std::array<unsigned, 4>> in_space{
+      {0, 1, 2, 5}, {0, 1, 4, 5}, {0, 3, 4, 5}};
+  return dim == 3 ? in_space : in_plane;
+}
 
 /// The cells are best if a face's widest angle is at the middle one of its vertices; right angles
 /// allow a third thinner layers then. Such heights spread over the faces, the smallest first.
@@ -81,9 +93,10 @@ Extrusion::Extrusion(NumberedMesh &mesh, std::vector<Face> boundary, bool is_per
 }
 
 void Extrusion::rank_vertices(bool is_periodic) {
-  std::vector<double> heights = spread_heights(mesh, faces);
+  std::vector<double> heights =
+      mesh.dim == 3 ? spread_heights(mesh, faces) : std::vector<double>(mesh.vertices.size());
   // Opposite sides must be cut alike.
-  for (std::size_t v = 0; v < heights.size() && is_periodic; ++v)
+  for (std::size_t v = 0; v < heights.size() && (is_periodic || mesh.dim == 2); ++v)
     heights[v] = (mesh.vertices[v] - mesh.vertices[0]).dot(Vec3(1, 1.0173, 1.0419));
   std::vector<std::uint32_t> order(heights.size());
   std::iota(order.begin(), order.end(), 0);
@@ -99,15 +112,14 @@ Triangle Extrusion::by_rank(Triangle vertices) const {
   return vertices;
 }
 
-std::array<Mat3, 3> Extrusion::prism(const Face &face, const Vec3 &offset) const {
+std::vector<Mat3> Extrusion::prism(const Face &face, const Vec3 &offset) const {
   const Triangle below = by_rank(face.vertices);
-  std::array<Mat3, 3> jacobians;
-  for (std::size_t k = 0; k < 3; ++k) {
-    Simplex cell;
+  std::vector<Mat3> jacobians;
+  for (const std::array<unsigned, 4> &corners : staircase(mesh.dim)) {
+    Simplex cell{{}, mesh.dim};
     for (std::size_t i = 0; i < 4; ++i)
-      cell.vertices[i] =
-          mesh.vertices[below[staircase[k][i] % 3]] + (staircase[k][i] < 3 ? 0 : 1) * offset;
-    jacobians[k] = cell.jacobian();
+      cell.vertices[i] = mesh.vertices[below[corners[i] % 3]] + (corners[i] < 3 ? 0 : 1) * offset;
+    jacobians.push_back(cell.jacobian());
   }
   return jacobians;
 }
@@ -126,7 +138,8 @@ void Extrusion::extrude(unsigned side, const std::vector<Vec3> &offsets,
   for (const Face &face : base)
     for (unsigned k = 0; k < 3; ++k) {
       with_rank[ranks[face.vertices[k]]] = face.vertices[k];
-      ++n_faces[edge_of(face.vertices, k)];
+      if (k < mesh.dim)
+        ++n_faces[rim_of(face.vertices, k, mesh.dim)];
     }
   std::vector<std::uint32_t> first_above(mesh.vertices.size());
   for (unsigned layer = 1; layer <= n_layers; ++layer)
@@ -140,15 +153,17 @@ void Extrusion::extrude(unsigned side, const std::vector<Vec3> &offsets,
   };
 
   for (std::size_t f = 0, n = faces.size(); f < n; ++f)
-    for (unsigned k = 0; k < 3; ++k) {
+    for (unsigned k = 0; k < mesh.dim; ++k) {
       Face next = faces[f];
-      auto [u, v] = edge_of(next.vertices, k);
+      auto [u, v] = rim_of(next.vertices, k, mesh.dim);
       if (const auto found = n_faces.find({u, v}); found == n_faces.end() || found->second != 1)
         continue;
       if (ranks[u] > ranks[v])
         std::swap(u, v);
       for (unsigned layer = 0; layer < n_layers; ++layer)
         for (const std::uint32_t middle : {above(v, layer), above(u, layer + 1)}) {
+          if (u == v && middle == above(v, layer)) // an end gives one edge
+            continue;
           next.vertices = {above(u, layer), middle, above(v, layer + 1)};
           faces.push_back(next);
         }
@@ -156,7 +171,7 @@ void Extrusion::extrude(unsigned side, const std::vector<Vec3> &offsets,
   for (const Face &face : base) {
     const Triangle v = by_rank(face.vertices);
     for (unsigned layer = 0; layer < n_layers; ++layer)
-      for (const std::array<unsigned, 4> &corners : staircase) {
+      for (const std::array<unsigned, 4> &corners : staircase(mesh.dim)) {
         if (n_new_cells++ / cells_in_a_row % n_shares != share)
           continue;
         mesh.global_cells.push_back(n_new_cells - 1);
@@ -180,6 +195,8 @@ void Extrusion::finish() {
   mesh.tagged_faces.clear();
   for (Face &face : faces) {
     std::sort(face.vertices.begin(), face.vertices.end());
+    if (mesh.dim == 2)
+      face.vertices = edge_as_face(face.vertices[0], face.vertices[2]);
     if (face.region)
       mesh.tagged_faces[face.vertices] = *face.region;
   }

@@ -6,7 +6,8 @@
 
 namespace tetwave::internal {
 
-/// Grows layers of prisms, each of three tetrahedra, on flat sides of a mesh.
+/// Grows layers of prisms, each of three tetrahedra, on flat sides of a mesh. In the plane they
+/// are rectangles of two triangles.
 class Extrusion {
 public:
   /// A boundary face.
@@ -26,8 +27,8 @@ public:
   Extrusion(NumberedMesh &mesh, std::vector<Face> boundary, bool is_periodic, std::size_t share,
             std::size_t n_shares);
 
-  /// The Jacobians of the three cells that a face would get for each layer.
-  std::array<Mat3, 3> prism(const Face &face, const Vec3 &offset) const;
+  /// The Jacobians of the cells that a face would get for each layer.
+  std::vector<Mat3> prism(const Face &face, const Vec3 &offset) const;
 
   /// The layers end at the `offsets`. The `global_cells` count the new cells from 0. Each has the
   /// number of the cell behind them, and its region plus `region_offset`. The new outer faces have

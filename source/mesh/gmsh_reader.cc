@@ -32,7 +32,10 @@ std::string other_format(std::string_view first_word) {
 
 class GmshParser {
 public:
-  GmshParser(std::string_view bytes, bool curved) : in(bytes), curved(curved) {}
+  GmshParser(std::string_view bytes, bool curved, unsigned dim)
+      : in(bytes), curved(curved), dim(static_cast<int>(dim)) {
+    mesh.dim = dim;
+  }
 
   TetMesh parse() {
     while (!in.at_end()) {
@@ -47,16 +50,32 @@ public:
       in.end_section();
     }
     if (mesh.cells.empty())
-      reject("there are no tetrahedra{}", triangles.empty()
-                                              ? ""
-                                              : ", only a surface mesh; mesh with gmsh -3, and put "
-                                                "the volumes in physical groups too");
+      reject("there are no {}{}", simplices_name(dim),
+             triangles.empty() ? ""
+             : dim == 2
+                 ? ", only lines; mesh with gmsh -2, and put the surfaces in physical groups too"
+                 : ", only a surface mesh; mesh with gmsh -3, and put the volumes in physical "
+                   "groups too, or set Dimension = 2");
+    if (dim == 2)
+      flatten();
     assign_regions();
     finish_reading(mesh, curved ? &edge_nodes : nullptr, has_curved_cells);
     return std::move(mesh);
   }
 
 private:
+  /// Takes z = 0 for a z that is only round-off.
+  void flatten() {
+    for (std::size_t c = 0; c < mesh.cells.size(); ++c)
+      for (const Vec3 &x : mesh.cell(c).vertices)
+        if (std::abs(x[2]) > 1e-9 * mesh.cell(c).longest_edge())
+          reject("cell {} has a corner at z = {:g}, but in two dimensions the mesh must lie in the "
+                 "plane z = 0",
+                 mesh.cell_numbers[c], x[2]);
+    for (Vec3 &x : mesh.vertices)
+      x[2] = 0;
+  }
+
   void read_section() {
     if (in.section == "MeshFormat")
       read_format();
@@ -93,8 +112,8 @@ private:
       const int tag = in.text_number<int>();
       std::string name = trim(decode_text(in.line()));
       name.erase(std::remove(name.begin(), name.end(), '"'), name.end());
-      if (dimension == 2 || dimension == 3)
-        (dimension == 3 ? mesh.cell_tags : mesh.face_tags).names[tag] = name;
+      if (dimension == dim - 1 || dimension == dim)
+        (dimension == dim ? mesh.cell_tags : mesh.face_tags).names[tag] = name;
     }
   }
 
@@ -163,6 +182,8 @@ private:
     static const std::map<int, const char *> refused{
         {5, "hexahedra"}, {12, "hexahedra"}, {17, "hexahedra"}, {6, "prisms"},   {13, "prisms"},
         {18, "prisms"},   {7, "pyramids"},   {14, "pyramids"},  {19, "pyramids"}};
+    if (dim == 2 && (code == 3 || code == 10 || code == 16))
+      in.fail("the mesh has quadrangles (element type {}); only triangles are supported", code);
     if (const auto known = types.find(code); known != types.end())
       return known->second;
     // Of higher order: incomplete tetrahedra, triangles, lines and tetrahedra.
@@ -178,7 +199,9 @@ private:
 
   template <typename NodeTag>
   void read_element(Count number, const ElementType &type, const Origin &origin) {
-    if (type.dimension < 2) {
+    if (type.dimension > dim)
+      in.fail("the mesh has tetrahedra, but the problem is in two dimensions");
+    if (type.dimension < dim - 1) {
       in.skip<NodeTag>(type.n_nodes);
       return;
     }
@@ -192,26 +215,30 @@ private:
     VertexList corners{};
     for (int k = 0; k <= type.dimension; ++k)
       corners[k] = read_vertex();
-    const bool bends = curved && type.dimension == 3 && type.n_nodes > 4;
-    if (bends && type.n_nodes != 10)
-      in.fail("cell {} has {} nodes, but Mesh/Curved follows only cells of ten; mesh with gmsh "
+    std::fill(corners.begin() + type.dimension, corners.end(), corners[type.dimension]);
+    const bool has_middles = type.n_nodes > mesh.dim + 1;
+    const bool bends = curved && type.dimension == dim && has_middles;
+    if (bends && type.n_nodes != (dim == 3 ? 10 : 6))
+      in.fail("cell {} has {} nodes, but Mesh/Curved follows only cells of {}; mesh with gmsh "
               "-order 2",
-              number, type.n_nodes);
+              number, type.n_nodes, dim == 3 ? "ten" : "six");
     std::array<std::uint32_t, 6> middles{};
-    if (bends)
-      for (const unsigned edge : {0, 1, 2, 3, 5, 4}) // Gmsh's order
-        middles[edge] = read_vertex();
-    else
+    constexpr std::array order_of_gmsh{0, 1, 2, 3, 5, 4};
+    for (unsigned k = 0; bends && k < type.n_nodes - mesh.dim - 1; ++k)
+      middles[order_of_gmsh[k]] = read_vertex();
+    if (!bends)
       in.skip<NodeTag>(type.n_nodes - type.dimension - 1);
-    auto &known = origins[type.dimension - 2];
+    auto &known = origins[type.dimension == dim ? 1 : 0];
     const std::uint32_t index = known.try_emplace(origin, known.size()).first->second;
-    if (type.dimension == 2) {
-      triangles.emplace_back(Triangle{corners[0], corners[1], corners[2]}, index);
+    if (type.dimension < dim) {
+      triangles.emplace_back(dim == 3 ? Triangle{corners[0], corners[1], corners[2]}
+                                      : edge_as_face(corners[0], corners[1]),
+                             index);
       return;
     }
     if (mesh.cells.size() == max_cells)
       in.fail("there are more cells than the limit of {}", max_cells);
-    has_curved_cells = has_curved_cells || type.n_nodes > 4;
+    has_curved_cells = has_curved_cells || has_middles;
     mesh.cells.push_back(corners);
     mesh.cell_numbers.push_back(number);
     mesh.cell_regions.push_back(index);
@@ -280,31 +307,32 @@ private:
 
   GmshCursor in;
   bool curved;
+  int dim;
   EdgeNodes edge_nodes;
   int version = 0;
   TetMesh mesh; // until assign_regions(), its cell regions are indices of origins
   std::unordered_map<Count, std::uint32_t> vertex_of_node;
   std::map<std::pair<int, int>, std::vector<int>> entity_groups;
-  std::array<std::map<Origin, std::uint32_t>, 2> origins; // of triangles and of cells
+  std::array<std::map<Origin, std::uint32_t>, 2> origins; // of faces and of cells
   std::vector<std::pair<Triangle, std::uint32_t>> triangles;
   bool has_curved_cells = false;
 };
 
 } // namespace
 
-TetMesh parse_gmsh(std::string_view bytes, bool curved) {
+TetMesh parse_gmsh(std::string_view bytes, bool curved, unsigned dim) {
   // An ASCII mesh that an editor saved with a byte-order mark, in UTF-16, or with old Mac line
   // ends.
   const std::string_view start = bytes.substr(0, 12);
   if (!bytes.empty() && (start[0] != '$' || start.find('\0') != std::string_view::npos ||
                          bytes.substr(0, 200).find('\n') == std::string_view::npos))
-    return GmshParser(decode_text(bytes), curved).parse();
-  return GmshParser(bytes, curved).parse();
+    return GmshParser(decode_text(bytes), curved, dim).parse();
+  return GmshParser(bytes, curved, dim).parse();
 }
 
-TetMesh read_gmsh(const std::filesystem::path &file, bool curved) {
+TetMesh read_gmsh(const std::filesystem::path &file, bool curved, unsigned dim) {
   const std::string bytes = read_bytes(file, max_mesh_bytes);
-  return in_context(file.string(), [&] { return parse_gmsh(bytes, curved); });
+  return in_context(file.string(), [&] { return parse_gmsh(bytes, curved, dim); });
 }
 
 } // namespace tetwave::internal

@@ -12,9 +12,10 @@ namespace tetwave::internal {
 constexpr std::size_t max_mesh_bytes = std::size_t{16} << 30;
 
 /// Tags are physical groups, or elementary entities if there are no groups of that dimension.
-/// Cells come out with positive volumes. If `curved`, they follow their edge nodes.
-TetMesh parse_gmsh(std::string_view bytes, bool curved = false);
+/// Cells come out with positive volumes. If `curved`, they follow their edge nodes. Triangles must
+/// lie in the plane z = 0.
+TetMesh parse_gmsh(std::string_view bytes, bool curved = false, unsigned dim = 3);
 
-TetMesh read_gmsh(const std::filesystem::path &file, bool curved = false);
+TetMesh read_gmsh(const std::filesystem::path &file, bool curved = false, unsigned dim = 3);
 
 } // namespace tetwave::internal

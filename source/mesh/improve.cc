@@ -1,5 +1,6 @@
 #include "mesh/improve.h"
 
+#include "base/errors.h"
 #include "mesh/cell_order.h"
 #include "mesh/freedoms.h"
 
@@ -309,6 +310,8 @@ private:
 } // namespace
 
 void improve(TetMesh &mesh, bool slides) {
+  if (mesh.dim == 2)
+    reject("only tetrahedra can be improved, not triangles");
   constexpr unsigned for_shapes = 3;
   constexpr unsigned max_sweeps = 150;
   order_along_curve(mesh);

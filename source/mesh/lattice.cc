@@ -21,7 +21,10 @@ public:
 
   void fill(const Cube &cube) {
     for (unsigned face = 0; face < 6; ++face)
-      fill_face(cube, face);
+      if (mesh.dim == 3)
+        fill_face(cube, face);
+      else if (face / 2 != 1)
+        fill_edge(cube, face);
   }
 
   MeshPiece mesh;
@@ -31,6 +34,9 @@ private:
     std::uint32_t index;
     Place place;
   };
+
+  /// From the corner of a cube, in half sides.
+  Place to_centre() const { return {1, mesh.dim == 3 ? 1 : 0, 1}; }
 
   /// A vertex is among the 27 corners and middles of the leaf that it is in, which numbers it.
   Vertex vertex_at(const Place &place) {
@@ -42,7 +48,7 @@ private:
     if (is_new) {
       // A place on an interface is taken as the top of the layer below.
       const bool is_on_top = cube.layer > 0 && place[2] == tree.origin(cube.layer)[2];
-      mesh.vertices.push_back((halves == 1).all()
+      mesh.vertices.push_back((halves == to_centre()).all()
                                   ? centre_point(cube)
                                   : tree.point(place, cube.layer - (is_on_top ? 1 : 0)));
       mesh.global_vertices.push_back(number);
@@ -66,7 +72,7 @@ private:
   Vec3 centre_point(const Cube &cube) const {
     constexpr double shift = 0.1; // of 0, 0.05, 0.1 and 0.15, this gives the longest step
     Eigen::Array3d shares = Eigen::Array3d::Constant(0.5);
-    for (unsigned face = 0; face < 6; ++face)
+    for (unsigned face = 0; face < (mesh.dim == 3 ? 6 : 2); ++face)
       if (const Cube *other = beyond(cube, face);
           !is_alike(cube, other) && (other == nullptr || other->side >= cube.side))
         shares[face / 2] += face % 2 == 0 ? shift : -shift;
@@ -79,7 +85,9 @@ private:
     return centre;
   }
 
-  Vertex centre_of(const Cube &cube) { return vertex_at(cube.corner + cube.side / 2); }
+  Vertex centre_of(const Cube &cube) {
+    return vertex_at(cube.corner + cube.side / 2 * to_centre());
+  }
 
   /// Whether any of the four cubes around the middle of an edge is finer than this one.
   bool is_split_at(const Cube &cube, const Place &middle) const {
@@ -143,6 +151,38 @@ private:
     add(rim[first], rim[first + 2], rim[(first + 3) % 4]);
   }
 
+  /// As fill_face(), in the plane.
+  void fill_edge(const Cube &cube, unsigned face) {
+    const Cube *other = beyond(cube, face);
+    const bool is_joined = face < 2 && is_alike(cube, other);
+    if (is_joined && face == 0)
+      return;
+    const auto on_edge = [&](std::int64_t halves) {
+      Place place = cube.corner;
+      place[face / 2] += face % 2 * cube.side;
+      place[2 - face / 2] += halves * cube.side / 2;
+      return vertex_at(place);
+    };
+    const Vertex centre = centre_of(cube);
+    const auto add = [&](Vertex a, Vertex b) {
+      const Place u = a.place - centre.place;
+      const Place v = b.place - centre.place;
+      if (u[0] * v[2] < u[2] * v[0])
+        std::swap(a, b);
+      mesh.cells.push_back({centre.index, a.index, b.index, b.index});
+      mesh.cell_regions.push_back(cube.layer);
+      const unsigned side = face < 2 ? face : face - 2;
+      mesh.marks.insert(mesh.marks.end(), {0, 0, 0, other == nullptr ? side + 1 : 0});
+    };
+    const Vertex first = on_edge(0);
+    const Vertex last = on_edge(2);
+    if (!is_joined && (other == nullptr || other->side >= cube.side))
+      return add(first, last);
+    const Vertex hub = is_joined ? centre_of(*other) : on_edge(1);
+    add(first, hub);
+    add(hub, last);
+  }
+
   const Octree &tree;
   /// By the vertices' numbers.
   std::unordered_map<std::uint32_t, std::uint32_t> indices;
@@ -168,11 +208,12 @@ MeshPiece lattice_piece(const Layers &layers, const CellSizes<3> &sizes, std::si
   std::iota(mesh.cell_numbers.begin(), mesh.cell_numbers.end(), 1);
   if (tree.rough_point)
     mesh.warnings.push_back(
-        {"rough-surface", fmt::format("Near ({:.6g}) a surface bends more sharply than flat faces "
-                                      "can follow, even on cells of "
-                                      "a quarter of the size, so waves meet it at the wrong place. "
-                                      "Smooth it, or take smaller cells.",
-                                      fmt::join(to_coordinates(*tree.rough_point), ", "))});
+        {"rough-surface",
+         fmt::format("Near ({:.6g}) a surface bends more sharply than flat faces "
+                     "can follow, even on cells of "
+                     "a quarter of the size, so waves meet it at the wrong place. "
+                     "Smooth it, or take smaller cells.",
+                     fmt::join(first_coordinates(*tree.rough_point, layers.dim), ", "))});
   return mesh;
 }
 

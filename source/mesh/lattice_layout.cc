@@ -17,17 +17,17 @@ std::vector<Needs> sample_needs(const Layers &layers, const CellSizes<3> &sizes)
   for (unsigned layer = 0; layer < layers.size(); ++layer)
     for (unsigned k = 1; k <= n; ++k)
       shares[layer][size_at(sizes, layers.point(layer, spread_fractions(k)), layer)] += 1.0 / n;
-  const double area = (layers.upper - layers.lower).head<2>().prod();
+
   for (std::size_t k = 0; k < sizes.fine_points.size(); k += sizes.fine_points.size() / 100 + 1) {
     const auto [layer, fractions] = layers.find(to_vec3(sizes.fine_points[k]));
     const double size = size_at(sizes, layers.point(layer, fractions), layer);
-    shares[layer][size] +=
-        std::min(1.0 / n, std::pow(6 * size, 3) / (area * layers.mean_thicknesses[layer]));
+    shares[layer][size] += std::min(1.0 / n, std::pow(6 * size, layers.dim) /
+                                                 (layers.base() * layers.mean_thicknesses[layer]));
   }
   std::vector<Needs> needs(layers.size());
   for (unsigned layer = 0; layer < layers.size(); ++layer)
     for (const auto &[size, share] : shares[layer]) {
-      const double side = LatticeLayout::side_per_size * size;
+      const double side = LatticeLayout::side_per_size(layers.dim) * size;
       if (needs[layer].empty() ||
           (side > 1.01 * needs[layer].back().first && layers.periodic == std::array<bool, 3>{}))
         needs[layer].emplace_back(side, 0);
@@ -38,7 +38,7 @@ std::vector<Needs> sample_needs(const Layers &layers, const CellSizes<3> &sizes)
 
 /// The cheapest way to fill a layer above columns of these widths.
 Stack best_stack(const Needs &needs, const Eigen::Vector2d &widths, double n_columns,
-                 double thickness) {
+                 double thickness, unsigned dim) {
   Stack best;
   double least_cost = std::numeric_limits<double>::infinity();
   constexpr unsigned max_level = 8;
@@ -49,16 +49,18 @@ Stack best_stack(const Needs &needs, const Eigen::Vector2d &widths, double n_col
     const double fitting = std::min(thickness / own.maxCoeff(), 1e12);
     for (const double count :
          {std::max(std::floor(fitting), 1.0), std::ceil(fitting), std::ceil(fitting) + 1}) {
-      const Vec3 sides(own[0], own[1], thickness / count);
+      const double height = thickness / count;
+      const Vec3 sides(own[0], dim == 3 ? own[1] : std::sqrt(own[0] * height), height);
       Stack stack{level, static_cast<std::int64_t>(count),
                   std::pow(sides.array().pow(4).mean(), 0.25)};
       const auto halvings = [&](double wanted) {
         return std::max(std::ceil(std::log2(stack.side / wanted)), 0.0);
       };
       for (const auto &[wanted, share] : needs)
-        stack.n_cubes += share * n_columns * count * std::exp2(2 * level + 3 * halvings(wanted));
+        stack.n_cubes +=
+            share * n_columns * count * std::exp2((dim - 1) * level + dim * halvings(wanted));
       stack.finest = sides / std::exp2(halvings(needs.front().first));
-      stack.least_size = needs.front().first / LatticeLayout::side_per_size;
+      stack.least_size = needs.front().first / LatticeLayout::side_per_size(dim);
       if (const double cost = stack.n_cubes / side_for_step(stack.finest);
           cost < (1 - 1e-9) * least_cost)
         std::tie(best, least_cost) = std::pair{stack, cost};
@@ -85,19 +87,19 @@ double least_cell_count(const Layers &layers, const CellSizes<3> &sizes) {
     // Boxes are halved while they are larger than their cells. A sample stands for them all.
     Vec3 sides = Vec3::Ones();
     double weight = 1;
-    const Vec3 lengths(extent[0], extent[1], layers.mean_thicknesses[layer]);
+    const Vec3 lengths(extent[0], layers.dim == 3 ? extent[1] : 0, layers.mean_thicknesses[layer]);
     std::vector<Vec3> corners{Vec3::Zero()};
     for (unsigned level = 0; level < 90 && !corners.empty(); ++level) {
       Index axis = 0;
       const double longest = sides.cwiseProduct(lengths).maxCoeff(&axis);
-      const double volume = sides.cwiseProduct(lengths).prod();
+      const double volume = sides.prod() * layers.base() * layers.mean_thicknesses[layer];
       std::vector<Vec3> halves;
       for (const Vec3 &corner : corners)
         if (const double size = size_at(sizes, layers.point(layer, corner + sides / 2), layer);
             longest > 2 * size)
           halves.insert(halves.end(), {corner, corner + sides[axis] / 2 * Vec3::Unit(axis)});
         else
-          count += weight * volume / std::pow(size, 3);
+          count += weight * volume / std::pow(size, layers.dim);
       sides[axis] /= 2;
       corners.resize(std::min(halves.size(), most_boxes));
       const double stride = static_cast<double>(halves.size()) /
@@ -115,7 +117,11 @@ double least_cell_count(const Layers &layers, const CellSizes<3> &sizes) {
 
 LatticeLayout::LatticeLayout(const Layers &layers, const CellSizes<3> &sizes) {
   const std::vector<Needs> needs = sample_needs(layers, sizes);
-  const Eigen::Vector2d extent = (layers.upper - layers.lower).head<2>();
+  const bool is_plane = layers.dim == 2;
+  const double stretch = is_plane ? std::pow(3, 0.25) : 1;
+  const Eigen::Vector2d extent =
+      stretch * Eigen::Vector2d((layers.upper - layers.lower)[0],
+                                (layers.upper - layers.lower)[is_plane ? 0 : 1]);
   double least = extent.maxCoeff();
   double most = 0;
   for (const Needs &of_layer : needs) {
@@ -140,14 +146,15 @@ LatticeLayout::LatticeLayout(const Layers &layers, const CellSizes<3> &sizes) {
     // In each layer the wave speeds are taken to be in proportion to the sizes.
     double step = std::numeric_limits<double>::infinity();
     for (unsigned layer = 0; layer < layers.size(); ++layer) {
-      const Stack &stack =
-          tried.emplace_back(best_stack(needs[layer], extent.array() / counts, counts.prod(),
-                                        layers.greatest_thicknesses[layer]));
+      const Stack &stack = tried.emplace_back(
+          best_stack(needs[layer], extent.array() / counts, is_plane ? counts[0] : counts.prod(),
+                     layers.greatest_thicknesses[layer] / stretch, layers.dim));
       n_cubes += stack.n_cubes;
       step = std::min(step, side_for_step(stack.finest) / stack.least_size);
     }
     if (n_cubes / step < (1 - 1e-9) * least_cost) {
-      std::tie(least_cost, stacks, n_cells) = std::tuple{n_cubes / step, tried, 12 * n_cubes};
+      std::tie(least_cost, stacks, n_cells) =
+          std::tuple{n_cubes / step, tried, (is_plane ? 4 : 12) * n_cubes};
       columns = {static_cast<std::int64_t>(counts[0]), static_cast<std::int64_t>(counts[1])};
     }
   }

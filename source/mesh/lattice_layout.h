@@ -7,9 +7,12 @@ namespace tetwave::internal {
 /// The coarsest cubes of a lattice, chosen from samples of the sizes so that halving them as needed
 /// gives the fewest cells for the longest step. "Cubes" are as near to that shape as the layers
 /// allow.
+///
+/// Equilateral triangles fill rectangles that are the root of 3 times as high as wide. So in the
+/// plane, all sides here are of a drawing that is stretched to make those squares of the same area.
 struct LatticeLayout {
-  /// The side of a cube, over the size of its twelve cells.
-  static constexpr double side_per_size = 2.2894284851066637;
+  /// The side of a cube over the size of its twelve cells, or of a square over that of its four.
+  static constexpr double side_per_size(unsigned dim) { return dim == 3 ? 2.2894284851066637 : 2; }
 
   struct Stack {
     /// How often the columns are halved in this layer.

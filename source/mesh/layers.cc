@@ -6,28 +6,40 @@
 
 namespace tetwave::internal {
 
-Layers::Layers(const LayeredBox<3> &box, const std::vector<double> &seams)
-    : lower(to_vec3(box.lower)), upper(to_vec3(box.upper)), periodic(box.periodic),
+AnyBox::AnyBox(const LayeredBox<2> &box)
+    : LayeredBox<3>{with_dimension<3>(box.lower), with_dimension<3>(box.upper)}, dim(2) {
+  const auto widened = [](const LayeredBox<2>::Surface &line) {
+    return line ? Surface([line](const Coordinates<2> &x) { return line({x[0]}); }) : Surface();
+  };
+  std::transform(box.interfaces.begin(), box.interfaces.end(), std::back_inserter(interfaces),
+                 widened);
+  topography = widened(box.topography);
+  periodic = {box.periodic[0], box.periodic[1], false};
+}
+
+Layers::Layers(const AnyBox &box, const std::vector<double> &seams)
+    : dim(box.dim), lower(to_vec3(box.lower)), upper(to_vec3(box.upper)), periodic(box.periodic),
       surfaces(box.interfaces) {
-  require_box(lower, upper);
+  require_box(lower, upper, dim);
   constexpr std::size_t max_interfaces = 1000;
   if (surfaces.size() > max_interfaces || std::count(surfaces.begin(), surfaces.end(), nullptr) > 0)
     reject("Interfaces: there may be {}, and none may be empty", max_interfaces);
-  const Coordinates<2> middle{(lower[0] + upper[0]) / 2, (lower[1] + upper[1]) / 2};
+  const Vec3 centre = (lower + upper) / 2;
+  const Coordinates<2> middle{centre[0], dim == 3 ? centre[1] : 0};
   for (const LayeredBox<3>::Surface &surface : surfaces)
     if (!std::isfinite(surface(middle)))
-      reject("Interfaces: one is not finite at ({:g})", fmt::join(middle, ", "));
+      reject("Interfaces: one is not finite at ({:g})",
+             fmt::join(first_coordinates(centre, up()), ", "));
   std::sort(surfaces.begin(), surfaces.end(),
             [&](const auto &a, const auto &b) { return a(middle) < b(middle); });
-  surfaces.insert(surfaces.begin(), LayeredBox<3>::flat(lower[2]));
-  surfaces.push_back(LayeredBox<3>::flat(upper[2]));
+  surfaces.insert(surfaces.begin(), LayeredBox<3>::flat(lower[up()]));
+  surfaces.push_back(LayeredBox<3>::flat(upper[up()]));
   if (box.topography)
-    (box.topography(middle) < (lower[2] + upper[2]) / 2 ? surfaces.front() : surfaces.back()) =
-        box.topography;
+    (box.topography(middle) < centre[up()] ? surfaces.front() : surfaces.back()) = box.topography;
   tags.resize(size());
   std::iota(tags.begin(), tags.end(), 1);
   for (const double z : seams) {
-    const unsigned layer = find({middle[0], middle[1], z}).first;
+    const unsigned layer = find(at_height(centre, z)).first;
     surfaces.insert(surfaces.begin() + layer + 1, LayeredBox<3>::flat(z));
     tags.insert(tags.begin() + layer, int{tags[layer]});
   }
@@ -39,27 +51,30 @@ Layers::Layers(const LayeredBox<3> &box, const std::vector<double> &seams)
     for (unsigned j = 0; j < n; ++j)
       for (unsigned i = 0; i < n; ++i) {
         const Vec3 x = point(layer, Vec3(i, j, 0) / (n - 1));
-        const auto [low, high] = bounds(layer, x[0], x[1]);
-        is_flat = is_flat && std::pair(low, high) == bounds(layer, middle[0], middle[1]);
+        const auto [low, high] = bounds(layer, x);
+        is_flat = is_flat && std::pair(low, high) == bounds(layer, centre);
         mean_thicknesses[layer] += (high - low) / (n * n);
         greatest_thicknesses[layer] = std::max(greatest_thicknesses[layer], high - low);
       }
-  if ((!is_flat && periodic != std::array<bool, 3>{}) || (periodic[2] && size() > 1))
-    reject("Periodic: a periodic box must have flat surfaces, and one that is periodic in z no "
-           "Interfaces");
+  if ((!is_flat && periodic != std::array<bool, 3>{}) || (periodic[up()] && size() > 1))
+    reject("Periodic: a periodic box must have flat surfaces, and one that is periodic in {} no "
+           "Interfaces",
+           "xyz"[up()]);
 }
 
-std::pair<double, double> Layers::bounds(unsigned layer, double x, double y) const {
-  const double low = surfaces[layer]({x, y});
-  const double high = surfaces[layer + 1]({x, y});
-  if (!(high - low > 1e-7 * (upper - lower).maxCoeff()) && high - low == (upper - lower)[2])
+std::pair<double, double> Layers::bounds(unsigned layer, const Vec3 &x) const {
+  const Coordinates<2> place{x[0], dim == 3 ? x[1] : 0};
+  const double low = surfaces[layer](place);
+  const double high = surfaces[layer + 1](place);
+  if (!(high - low > 1e-7 * (upper - lower).maxCoeff()) && high - low == (upper - lower)[up()])
     reject("the box is {:.3g} times as long as it is high, past the limit of 1e7",
            (upper - lower).maxCoeff() / (high - low));
   if (!(high - low > 1e-7 * (upper - lower).maxCoeff()) || !std::isfinite(high - low))
-    reject("layer {} has no thickness at x = {:g}, y = {:g}, where it goes from z = {:g} to {:g}; "
+    reject("layer {} has no thickness at x = {:g}{}, where it goes from {} = {:g} to {:g}; "
            "Interfaces must lie inside the Box, and must not touch or cross each other or the "
            "Topography",
-           layer + 1, x, y, low, high);
+           layer + 1, x[0], dim == 3 ? fmt::format(", y = {:g}", x[1]) : "", "xyz"[up()], low,
+           high);
   return {low, high};
 }
 
@@ -68,27 +83,28 @@ Vec3 Layers::point(unsigned layer, const Vec3 &fractions) const {
   const auto between = [](double a, double b, double share) {
     return share == 1 ? b : a + share * (b - a);
   };
-  const double x = between(lower[0], upper[0], fractions[0]);
-  const double y = between(lower[1], upper[1], fractions[1]);
-  const auto [low, high] = bounds(layer, x, y);
-  return {x, y, between(low, high, fractions[2])};
+  const Vec3 x(between(lower[0], upper[0], fractions[0]), between(lower[1], upper[1], fractions[1]),
+               0);
+  const auto [low, high] = bounds(layer, x);
+  return at_height(x, between(low, high, fractions[2]));
 }
 
 std::pair<unsigned, Vec3> Layers::find(const Vec3 &point) const {
   const Vec3 inside = point.cwiseMax(lower).cwiseMin(upper);
   unsigned layer = 0;
-  while (layer + 1 < size() && point[2] > bounds(layer, inside[0], inside[1]).second)
+  while (layer + 1 < size() && point[up()] > bounds(layer, inside).second)
     ++layer;
-  const auto [low, high] = bounds(layer, inside[0], inside[1]);
+  const auto [low, high] = bounds(layer, inside);
   Vec3 fractions = (inside - lower).cwiseQuotient(upper - lower);
-  fractions[2] = std::clamp((point[2] - low) / (high - low), 0.0, 1.0);
+  fractions[2] = std::clamp((point[up()] - low) / (high - low), 0.0, 1.0);
   return {layer, fractions};
 }
 
 TetMesh Layers::empty_mesh() const {
   TetMesh mesh;
   mesh.is_built_in = true;
-  mesh.face_tags = box_side_tags();
+  mesh.dim = dim;
+  mesh.face_tags = box_side_tags(dim);
   for (const int tag : tags)
     mesh.cell_tags.of_region.push_back({tag});
   return mesh;
@@ -99,17 +115,21 @@ void require_upright(const TetMesh &mesh) {
     if (const Simplex cell = mesh.cell(c); cell.signed_volume() < 0 || cell.is_flat())
       reject("near ({:g}) a layer is too thin, or its surfaces too rough, for cells of this size; "
              "smooth them, or take smaller cells",
-             fmt::join(to_coordinates(cell.centre()), ", "));
+             fmt::join(first_coordinates(cell.centre(), mesh.dim), ", "));
 }
 
 TetMesh make_bricks(const Layers &layers, const std::array<unsigned, 3> &subdivisions) {
-  if (subdivisions[2] < layers.size())
-    reject("Subdivisions: {} along z are fewer than the {} layers", subdivisions[2], layers.size());
-  TetMesh mesh = make_box(Vec3::Zero(), Vec3(1, 1, subdivisions[2]), subdivisions);
+  const unsigned up = layers.up();
+  if (subdivisions[up] < layers.size())
+    reject("Subdivisions: {} along {} are fewer than the {} layers", subdivisions[up], "xyz"[up],
+           layers.size());
+  TetMesh mesh = make_box(Vec3::Zero(), layers.at_height(Vec3(1, 1, 0), subdivisions[up]),
+                          subdivisions, layers.dim);
+
   // Each further brick goes to the layer whose bricks are the thickest.
   std::vector<unsigned> firsts(layers.size(), 1);
   RealVector heights = Eigen::Map<const RealVector>(layers.mean_thicknesses.data(), layers.size());
-  for (unsigned n = layers.size(); n < subdivisions[2]; ++n) {
+  for (unsigned n = layers.size(); n < subdivisions[up]; ++n) {
     Index layer = 0;
     heights.maxCoeff(&layer);
     heights(layer) = layers.mean_thicknesses[layer] / ++firsts[layer];
@@ -121,9 +141,9 @@ TetMesh make_bricks(const Layers &layers, const std::array<unsigned, 3> &subdivi
   };
   mesh.cell_tags = layers.empty_mesh().cell_tags;
   for (std::size_t c = 0; c < mesh.cells.size(); ++c)
-    mesh.cell_regions[c] = layer_at(mesh.cell(c).centre()[2]);
+    mesh.cell_regions[c] = layer_at(mesh.cell(c).centre()[up]);
   for (Vec3 &x : mesh.vertices) {
-    const double z = std::round(x[2]);
+    const double z = std::round(x[up]);
     const unsigned layer = layer_at(z);
     x = layers.point(layer,
                      {x[0], x[1], (z - firsts[layer]) / (firsts[layer + 1] - firsts[layer])});

@@ -8,7 +8,7 @@ namespace tetwave::internal {
 // A message counts its vertices as they come, and describes each where it first has it.
 std::vector<double> NumberedMesh::packed(const std::vector<std::uint32_t> &chosen,
                                          const MarkOf &mark_of) const {
-  std::vector<double> message{static_cast<double>(chosen.size())};
+  std::vector<double> message{1.0 * dim, static_cast<double>(chosen.size())};
   message.reserve(14 * chosen.size());
   std::unordered_map<std::uint32_t, std::uint32_t> places;
   for (const std::uint32_t c : chosen) {
@@ -62,6 +62,7 @@ void MeshPiece::add(std::vector<std::vector<double>> lists) {
   for (std::vector<double> &list : lists) {
     for (next = list.data(); next < list.data() + list.size();) {
       std::vector<std::uint32_t> met;
+      dim = take();
       for (std::uint32_t count = take(); count > 0; --count)
         take_cell(met);
     }

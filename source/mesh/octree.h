@@ -5,7 +5,8 @@
 namespace tetwave::internal {
 
 /// The cubes of a graded lattice. Those that share a face or an edge differ by a factor of 2 at
-/// most. Places are whole numbers, in which all cubes are true ones.
+/// most. Places are whole numbers, in which all cubes are true ones. In the plane it is a
+/// quadtree in the first and the last of their coordinates, and the second is always 0.
 class Octree {
 public:
   using Place = Eigen::Array<std::int64_t, 3, 1>;
@@ -40,6 +41,7 @@ private:
   Place extent(unsigned layer) const;
   Vec3 fractions(const Eigen::Array3d &place, unsigned layer) const;
   bool is_too_large(const Cube &cube, const CellSizes<3> &sizes);
+  unsigned n_children() const { return 1U << layers.dim; }
   void split(std::size_t index);
   void refine_at(const Vec3 &point, const CellSizes<3> &sizes);
   double side_of(const Cube &cube) const;

@@ -25,7 +25,7 @@ std::vector<Probe> boundary_probes(const TetMesh &mesh,
   constexpr double depth = 0.02;
   std::vector<Probe> probes;
   for (std::uint32_t side = 0; side < other_side.size(); ++side) {
-    if (other_side[side] != side)
+    if (other_side[side] != side || side % 4 < first_face(mesh.dim))
       continue;
     const Simplex cell = mesh.cell(side / 4);
     const Vec3 centre = cell.face_centre(side % 4);
@@ -33,9 +33,11 @@ std::vector<Probe> boundary_probes(const TetMesh &mesh,
     const Vec3 area = cell.area_vector(side % 4);
     probes.push_back({centre + depth * cell.inscribed_diameter() * area.normalized(), side, false});
     probes.push_back({centre + depth * (apex - centre), side, true});
-    for (const unsigned corner : face_vertices[side % 4])
+    for (unsigned k = 0; k < mesh.dim; ++k)
       probes.push_back(
-          {(1 - depth) * (0.8 * cell.vertices[corner] + 0.2 * centre) + depth * apex, side, true});
+          {(1 - depth) * (0.8 * cell.vertices[face_vertices[side % 4][k]] + 0.2 * centre) +
+               depth * apex,
+           side, true});
   }
   return probes;
 }

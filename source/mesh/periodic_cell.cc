@@ -42,8 +42,8 @@ PeriodicMesh::PeriodicMesh(TetMesh tetrahedra, const Mat3 &lattice)
   for (std::size_t c = 0; c < cells.size(); ++c)
     filled += cell(c).volume();
   if (std::abs(filled / volume() - 1) > 1e-7)
-    reject("the tetrahedra have a volume of {:g}, but the lattice's cell has {:g}", filled,
-           volume());
+    reject("the {} have a volume of {:g}, but the lattice's cell has {:g}", simplices_name(dim),
+           filled, volume());
 
   LatticePoints centres(lattice);
   std::vector<std::vector<std::pair<unsigned, Shift>>> sides;
@@ -98,16 +98,16 @@ PeriodicCell<dim>::PeriodicCell(const Lattice &lattice, double distortion) {
 template <int dim>
 PeriodicCell<dim> PeriodicCell<dim>::from_gmsh(const std::filesystem::path &file,
                                                const std::optional<Lattice> &lattice) {
-  if (dim == 2)
-    reject("a periodic cell of triangles cannot be read from a file; give its lattice");
-  TetMesh tetrahedra = read_gmsh(file);
+  TetMesh tetrahedra = read_gmsh(file, false, dim);
   Eigen::AlignedBox3d bounds;
   for (const VertexList &corners : tetrahedra.cells)
     for (const std::uint32_t vertex : corners)
       bounds.extend(tetrahedra.vertices[vertex]);
   for (Vec3 &vertex : tetrahedra.vertices)
     vertex -= bounds.min();
-  const Mat3 vectors = lattice ? checked_lattice<dim>(*lattice) : Mat3(bounds.sizes().asDiagonal());
+  const Mat3 vectors = lattice
+                           ? checked_lattice<dim>(*lattice)
+                           : Mat3(Vec3(bounds.sizes() + (3 - dim) * Vec3::UnitZ()).asDiagonal());
   return in_context(file.string(), [&] {
     return PeriodicCell(std::make_shared<const PeriodicMesh>(std::move(tetrahedra), vectors));
   });

@@ -20,20 +20,20 @@ Vec3 point_of(const CellMap &cell, const Eigen::Vector4d &b) {
 
 /// They are the paths along the edges of unit cubes that stay where n >= x >= y >= z >= 0. Their
 /// inner edges are parallel to the line from the middle of edge 0-2 to that of edge 1-3.
-std::vector<Part> reference_parts(int n) {
+std::vector<Part> reference_parts(int n, unsigned dim) {
   std::vector<Part> parts;
-  for (int cube = 0; cube < n * n * n; ++cube) {
+  for (int cube = 0; cube < n * n * (dim == 3 ? n : 1); ++cube) {
     std::array axes{0, 1, 2};
     do {
       Eigen::Vector3i x(cube % n, cube / n % n, cube / (n * n));
       Part part;
       for (int k = 0; k < 4; ++k) {
         part.col(k) << n - x[0], x[0] - x[1], x[1] - x[2], x[2];
-        ++x[axes[k % 3]];
+        x[axes[k % 3]] += k < static_cast<int>(dim) ? 1 : 0;
       }
       if (part.minCoeff() >= 0)
         parts.push_back(part);
-    } while (std::next_permutation(axes.begin(), axes.end()));
+    } while (std::next_permutation(axes.begin(), axes.begin() + dim));
   }
   return parts;
 }
@@ -46,7 +46,7 @@ std::array<int, 4> best_order(const Simplex &cell) {
   };
   std::array best{0, 1, 2, 3};
   for (const std::array<int, 4> other : {std::array{0, 2, 1, 3}, {0, 1, 3, 2}})
-    if (diagonal(other) < (1 - 1e-9) * diagonal(best))
+    if (cell.dim == 3 && diagonal(other) < (1 - 1e-9) * diagonal(best))
       best = other;
   return best;
 }
@@ -55,14 +55,14 @@ std::array<int, 4> best_order(const Simplex &cell) {
 Bend bend_of_part(const CellMap &whole, Index n_coefficients, const Eigen::Matrix4d &corners,
                   const Simplex &part) {
   unsigned degree = 1;
-  while (n_polynomials(degree) < n_coefficients)
+  while (n_polynomials(degree, part.dim) < n_coefficients)
     ++degree;
   Eigen::Matrix3Xd offsets(3, n_coefficients);
   Index column = 0;
-  for (const Barycentric &point : lattice_of(degree, 3))
+  for (const Barycentric &point : lattice_of(degree, part.dim))
     offsets.col(column++) =
         point_of(whole, corners * Eigen::Vector4d(point.data())) - part.point(point);
-  return interpolate_bend(offsets, 3);
+  return interpolate_bend(offsets, part.dim);
 }
 
 } // namespace
@@ -74,7 +74,7 @@ TetMesh split_cells(const TetMesh &mesh, unsigned n) {
   fine.cell_regions.clear();
   fine.cell_numbers.clear();
   fine.tagged_faces.clear();
-  const std::vector<Part> parts = reference_parts(static_cast<int>(n));
+  const std::vector<Part> parts = reference_parts(static_cast<int>(n), mesh.dim);
   // A new vertex is known by the old ones around it, each with its weight.
   using Key = std::array<std::pair<std::uint32_t, int>, 4>;
   std::unordered_map<Key, std::uint32_t, boost::hash<Key>> known;
@@ -97,8 +97,10 @@ TetMesh split_cells(const TetMesh &mesh, unsigned n) {
     for (const Part &reference : parts) {
       Part part;
       part(order, Eigen::all) = reference;
-      if (part.cast<double>().determinant() < 0)
+      if (mesh.dim == 3 && part.cast<double>().determinant() < 0)
         part.col(2).swap(part.col(3));
+      if (mesh.dim == 2 && part.topLeftCorner<3, 3>().cast<double>().determinant() < 0)
+        part.col(0).swap(part.col(1));
       const Eigen::Matrix4d corners = part.cast<double>() / n;
       const std::size_t index = fine.cells.size();
       fine.cells.push_back({vertex_at(part.col(0)), vertex_at(part.col(1)), vertex_at(part.col(2)),
@@ -109,9 +111,9 @@ TetMesh split_cells(const TetMesh &mesh, unsigned n) {
         fine.bends.push_back(whole.is_curved() ? bend_of_part(whole, mesh.bends[cell].cols(),
                                                               corners, fine.cell(index))
                                                : Bend());
-      for (unsigned face = 0; face < 4; ++face)
-        for (unsigned own = 0; own < 4; ++own)
-          if (corners(vertex_opposite(face), face_vertices[own]).isZero(0))
+      for (unsigned face = first_face(mesh.dim); face < 4; ++face)
+        for (unsigned own = first_face(mesh.dim); own < 4; ++own)
+          if (corners(vertex_opposite(face), face_vertices[own]).leftCols(mesh.dim).isZero(0))
             if (const auto tagged = mesh.tagged_faces.find(mesh.face(cell, face));
                 tagged != mesh.tagged_faces.end())
               fine.tagged_faces[fine.face(index, own)] = tagged->second;

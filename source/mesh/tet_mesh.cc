@@ -117,45 +117,48 @@ std::vector<std::uint32_t> TetMesh::pair_faces() const {
 }
 
 void tag_box_faces(TetMesh &mesh, const Vec3 &lower, const Vec3 &upper) {
-  mesh.face_tags = box_side_tags();
-  for (int side = 0; side < 6; ++side) {
+  mesh.face_tags = box_side_tags(mesh.dim);
+  for (unsigned side = 0; side < 2 * mesh.dim; ++side) {
     const auto is_on_side = [&](std::uint32_t vertex) {
       return mesh.vertices[vertex][side / 2] == (side % 2 == 0 ? lower : upper)[side / 2];
     };
     for (std::size_t c = 0; c < mesh.cells.size(); ++c) {
       const VertexList &v = mesh.cells[c];
-      if (std::count_if(v.begin(), v.end(), is_on_side) == 3)
+      if (std::count_if(v.begin(), v.begin() + mesh.dim + 1, is_on_side) == mesh.dim)
         mesh.tagged_faces[mesh.face(
             c, 3 - (std::find_if_not(v.begin(), v.end(), is_on_side) - v.begin()))] = side;
     }
   }
 }
 
-void require_box(const Vec3 &lower, const Vec3 &upper) {
-  if (!((upper - lower).minCoeff() > 0) || !(lower.norm() + upper.norm() < 1e30))
+void require_box(const Vec3 &lower, const Vec3 &upper, unsigned dim) {
+  if (!(Vec3(upper - lower + (3 - dim) * Vec3::UnitZ()).minCoeff() > 0) ||
+      !(lower.norm() + upper.norm() < 1e30))
     reject("Box: each coordinate of the second corner must exceed that of the first, and be below "
            "1e30");
 }
 
-Tags box_side_tags() {
+Tags box_side_tags(unsigned dim) {
   Tags tags;
-  for (int side = 0; side < 6; ++side) {
+  for (int side = 0; side < 2 * static_cast<int>(dim); ++side) {
     tags.names[side + 1] = fmt::format("{} {}", "xyz"[side / 2], side % 2 == 0 ? "min" : "max");
     tags.region_of({side + 1});
   }
   return tags;
 }
 
-TetMesh make_box(const Vec3 &lower, const Vec3 &upper,
-                 const std::array<unsigned, 3> &subdivisions) {
+TetMesh make_box(const Vec3 &lower, const Vec3 &upper, const std::array<unsigned, 3> &subdivisions,
+                 unsigned dim) {
   const auto &[nx, ny, nz] = subdivisions;
-  const double n_cells = 6.0 * nx * ny * nz;
+  const double n_cells = 1.0 * simplices_in_cube(dim) * nx * ny * (dim == 3 ? nz : 1);
   if (n_cells == 0 || n_cells > max_cells)
-    reject("Subdivisions {}, {}, {} give {:g} cells; the limits are 6 and {}", nx, ny, nz, n_cells,
-           max_cells);
-  require_box(lower, upper);
+    reject("Subdivisions {} give {:g} cells; the limits are {} and {}",
+           fmt::join(subdivisions.begin(), subdivisions.begin() + dim, ", "), n_cells,
+           simplices_in_cube(dim), max_cells);
+  require_box(lower, upper, dim);
 
   TetMesh mesh;
+  mesh.dim = dim;
   const std::array<std::uint32_t, 3> strides{1, nx + 1, (nx + 1) * (ny + 1)};
   for (std::uint32_t v = 0; v < strides[2] * (nz + 1); ++v) {
     Vec3 &x = mesh.vertices.emplace_back();
@@ -164,15 +167,15 @@ TetMesh make_box(const Vec3 &lower, const Vec3 &upper,
       const unsigned i = v / strides[d] % (subdivisions[d] + 1);
       x[d] =
           i == subdivisions[d] ? upper[d] : lower[d] + (upper[d] - lower[d]) * i / subdivisions[d];
-      starts_brick = starts_brick && i < subdivisions[d];
+      starts_brick = starts_brick && (i < subdivisions[d] || d == dim);
     }
     if (!starts_brick)
       continue;
-    std::array<std::uint32_t, 3> path = strides;
+    std::array<std::uint32_t, 3> path{strides[0], strides[1], dim == 3 ? strides[2] : 0};
     do
       mesh.cells.push_back(
           {v, v + path[0], v + path[0] + path[1], v + path[0] + path[1] + path[2]});
-    while (std::next_permutation(path.begin(), path.end()));
+    while (std::next_permutation(path.begin(), path.begin() + dim));
   }
   mesh.cell_regions.assign(mesh.cells.size(), mesh.cell_tags.region_of({1}));
   mesh.cell_numbers.resize(mesh.cells.size());

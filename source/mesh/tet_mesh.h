@@ -16,6 +16,11 @@ constexpr std::size_t max_cells = 200'000'000;
 using VertexList = std::array<std::uint32_t, 4>;
 using Triangle = std::array<std::uint32_t, 3>;
 
+/// An edge of triangles as a face: its ends in ascending order, with the last repeated.
+inline Triangle edge_as_face(std::uint32_t a, std::uint32_t b) {
+  return {std::min(a, b), std::max(a, b), std::max(a, b)};
+}
+
 /// The tags of the cells or of the faces of a mesh. A cell or face belongs to one region, which is
 /// a set of tags; an untagged one has tag 0.
 struct Tags {
@@ -87,14 +92,16 @@ struct TetMesh {
 };
 
 /// An InputError unless these are the two corners of a box.
-void require_box(const Vec3 &lower, const Vec3 &upper);
+void require_box(const Vec3 &lower, const Vec3 &upper, unsigned dim = 3);
 /// Region s has the tag s + 1, and they are named "x min", "x max", ... "z max".
-Tags box_side_tags();
+Tags box_side_tags(unsigned dim);
 /// Gives those tags to the faces that lie in the sides of a box.
 void tag_box_faces(TetMesh &mesh, const Vec3 &lower, const Vec3 &upper);
 
-/// Bricks of six tetrahedra about their diagonals. Cells have tag 1; the faces have those tags.
-TetMesh make_box(const Vec3 &lower, const Vec3 &upper, const std::array<unsigned, 3> &subdivisions);
+/// Bricks of six tetrahedra about their diagonals, or rectangles of two triangles, which have no
+/// subdivisions along z. Cells have tag 1; the faces have those tags.
+TetMesh make_box(const Vec3 &lower, const Vec3 &upper, const std::array<unsigned, 3> &subdivisions,
+                 unsigned dim = 3);
 
 /// The unit square of n^2 blocks, each cut in two by a line x + y = constant. Nothing has a tag.
 TetMesh make_square(unsigned n);

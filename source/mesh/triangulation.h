@@ -14,6 +14,7 @@ namespace tetwave::internal {
 template <int dim>
 void fill_triangulation(const TetMesh &mesh, dealii::Triangulation<dim, dim> &triangulation);
 
-TetMesh to_tet_mesh(const dealii::Triangulation<3, 3> &triangulation);
+template <int dim>
+TetMesh to_tet_mesh(const dealii::Triangulation<dim, dim> &triangulation);
 
 } // namespace tetwave::internal

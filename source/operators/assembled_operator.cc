@@ -33,7 +33,7 @@ Rows rows_of(const Model &model, std::size_t cell) {
     for (std::size_t i = 0; i < layout.nodes_per_cell; ++i)
       rows.push_back(a + model.n_components *
                              (model.method.is_mass_lumped()
-                                  ? layout.global_index[layout.node(cell, i)]
+                                  ? layout.global_index(layout.node(cell, i))
                                   : model.part.global_cells[cell] * layout.nodes_per_cell + i));
   return rows;
 }
@@ -43,8 +43,8 @@ void make_pattern(const Model &model, dealii::TrilinosWrappers::SparseMatrix &ma
   const dealii::IndexSet owned = owned_rows(model);
   dealii::IndexSet touched = owned;
   for (std::size_t node = model.layout.first_shared; node < model.layout.n_nodes; ++node)
-    touched.add_range(model.n_components * model.layout.global_index[node],
-                      model.n_components * (model.layout.global_index[node] + 1));
+    touched.add_range(model.n_components * model.layout.global_index(node),
+                      model.n_components * (model.layout.global_index(node) + 1));
   dealii::DynamicSparsityPattern pattern(touched);
   for (std::size_t cell = 0; cell < part.n_owned; ++cell) {
     const Rows rows = rows_of(model, cell);
@@ -75,7 +75,7 @@ public:
       for (std::size_t node = 0; node < layout.n_nodes; ++node)
         for (std::size_t a = 0; a < model.n_components && layout.owns(node); ++a)
           copy(a * layout.stride + node,
-               model.n_components * (layout.global_index[node] - layout.first_global) + a);
+               model.n_components * (layout.global_index(node) - layout.first_global) + a);
     };
     for_each_owned(
         [&, rows = in.begin()](std::size_t entry, std::size_t row) { rows[row] = x[entry]; });

@@ -103,7 +103,7 @@ private:
 
   Coefficients<Real> make_coefficients(const Medium &medium) const {
     const std::vector<std::array<double, 4>> penalties = cell_penalties(model);
-    const PenaltyRule rule(model.method.degree(), model.method.penalty(), part.dim);
+    const PenaltyRule rule(model.method);
     const CellRule points = sampled_stiffness_rule(model.method);
     const auto of_cell = [&](std::size_t cell) {
       const Simplex shape = part.cell(cell);

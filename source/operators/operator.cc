@@ -195,7 +195,7 @@ Finisher<Real>::Finisher(const Model &model) : model(model) {
     rounded.resize(model.inverse_mass.size());
     for (std::size_t node = 0; node < rounded.size(); ++node) {
       require_single_range(model.inverse_mass[node]);
-      rounded[node] = dithered<Real>(model.inverse_mass[node], model.layout.global_index[node]);
+      rounded[node] = dithered<Real>(model.inverse_mass[node], model.layout.global_index(node));
     }
   });
 }
@@ -273,7 +273,7 @@ template class Coefficients<float>;
 
 std::vector<std::array<double, 4>> cell_penalties(const Model &model) {
   const MeshPart &part = model.part;
-  const PenaltyRule rule(model.method.degree(), model.method.penalty(), part.dim);
+  const PenaltyRule rule(model.method);
   const CellRule points = sampled_stiffness_rule(model.method);
   std::vector<bool> needed(part.cells.size());
   for (const std::uint32_t side : part.other_side)

@@ -40,7 +40,7 @@ LocalAssembler<dim>::LocalAssembler(const Method<dim> &method, unsigned n_compon
     by_component.insert(by_component.end(), dofs.begin(), dofs.end());
   if (!method.is_mass_lumped()) {
     face_values.emplace(mapping, *fe, QSymmetricFace<dim>(2 * degree), SIPDG<dim>::face_flags());
-    penalties.emplace(degree, method.penalty(), dim);
+    penalties.emplace(method);
   }
 }
 

@@ -159,9 +159,9 @@ std::pair<double, double> speed_range(const Material<3> &material, unsigned wave
 }
 
 std::pair<double, double> extreme_speeds(const Material<3> &material) {
-  if (!is_isotropic(material))
-    return {speed_range(material, 0).first,
-            speed_range(material, material.n_components() - 1).second};
+  if (const unsigned dim = dimension_of(material); !is_isotropic(material, dim))
+    return {speed_range(material, 0, dim).first,
+            speed_range(material, material.n_components() - 1, dim).second};
   const double fastest = std::sqrt(material.stiffness(0, 0, 0, 0) / material.inertia());
   return {material.is_fluid() ? fastest
                               : std::sqrt(material.stiffness(0, 1, 0, 1) / material.inertia()),

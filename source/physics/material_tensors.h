@@ -75,7 +75,15 @@ Eigenpairs<RealMatrix> plane_waves(const Material<3> &material, const Vec3 &dire
 /// sqrt(rho n . C . n), which relates traction to velocity in an outgoing wave.
 RealMatrix impedance(const Material<3> &material, const Vec3 &normal);
 
-bool is_isotropic(const Material<3> &material, unsigned dim = 3);
+/// 2 for one from in_space() of the plane.
+inline unsigned dimension_of(const Material<3> &material) {
+  return material.n_components() < 3 && material.stiffness(0, 2, 0, 2) == 0 ? 2 : 3;
+}
+
+bool is_isotropic(const Material<3> &material, unsigned dim);
+inline bool is_isotropic(const Material<3> &material) {
+  return is_isotropic(material, dimension_of(material));
+}
 
 bool are_same(const Material<3> &first, const Material<3> &second);
 
@@ -89,7 +97,10 @@ std::pair<double, double> speed_range(const Material<3> &material, unsigned wave
 std::pair<double, double> extreme_speeds(const Material<3> &material);
 
 /// As extreme_speeds(), but quicker, and for an anisotropic material within a few percent.
-std::pair<double, double> rough_speeds(const Material<3> &material, unsigned dim = 3);
+std::pair<double, double> rough_speeds(const Material<3> &material, unsigned dim);
+inline std::pair<double, double> rough_speeds(const Material<3> &material) {
+  return rough_speeds(material, dimension_of(material));
+}
 
 Vec3 circle_point(std::size_t i, std::size_t n);
 

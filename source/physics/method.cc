@@ -10,11 +10,15 @@ using namespace internal;
 
 template <int dim>
 Method<dim>::Method(const std::string &name_or_file) {
+  const std::size_t star = name_or_file.find('*');
   for (unsigned degree = 1; degree <= max_dg_degree(dim); ++degree)
     for (const Penalty penalty : {Penalty::sharp, Penalty::inscribed_sphere})
-      if (const Method candidate(degree, penalty);
-          fold_name(candidate.name()) == fold_name(name_or_file)) {
-        *this = candidate;
+      if (fold_name(Method(degree, penalty).name()) == fold_name(name_or_file.substr(0, star))) {
+        const std::optional<double> given =
+            star == std::string::npos ? 1 : parse_plain_number(trim(name_or_file.substr(star + 1)));
+        if (!given)
+          reject("'{}' needs a number after the star", name_or_file);
+        *this = Method(degree, penalty, *given);
         return;
       }
   std::error_code ignored;
@@ -36,6 +40,13 @@ Method<dim>::Method(unsigned degree, Penalty penalty) : p(degree), kind(penalty)
 }
 
 template <int dim>
+Method<dim>::Method(unsigned degree, Penalty penalty, double factor) : Method(degree, penalty) {
+  if (!(factor >= 0.01 && factor <= 1e4))
+    reject("the factor on a penalty must be from 0.01 to 10000, but is {}", factor);
+  this->factor = factor;
+}
+
+template <int dim>
 std::vector<std::string> Method<dim>::names() {
   std::vector<std::string> all = ElementDefinition<dim>::built_in_names();
   for (unsigned degree = 1; degree <= max_dg_degree(dim); ++degree)
@@ -53,12 +64,21 @@ std::vector<std::string> Method<dim>::paper_names() {
 
 template <int dim>
 std::string Method<dim>::name() const {
-  return lumped ? lumped->name() : fmt::format("DG{}{}", p, kind == Penalty::sharp ? 'a' : 'b');
+  if (plane)
+    return plane->name();
+  return lumped ? lumped->name()
+                : fmt::format("DG{}{}{}", p, kind == Penalty::sharp ? 'a' : 'b',
+                              factor == 1 ? "" : fmt::format("*{}", factor));
+}
+
+template <int dim>
+bool Method<dim>::is_mass_lumped() const {
+  return plane ? plane->is_mass_lumped() : lumped.has_value();
 }
 
 template <int dim>
 unsigned Method<dim>::n_dofs_per_cell() const {
-  return lumped ? lumped->n_nodes() : n_polynomials(p, dim);
+  return plane ? plane->n_dofs_per_cell() : lumped ? lumped->n_nodes() : n_polynomials(p, dim);
 }
 
 template class Method<2>;

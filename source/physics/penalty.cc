@@ -17,8 +17,15 @@ RealMatrix mix_blocks(const RealMatrix &small, const RealMatrix &blocks) {
 } // namespace
 
 Warnings check_penalty(const AnyMethod &method) {
-  if (method.dim == 3 || method.is_mass_lumped() || method.degree() > 1 ||
-      method.penalty() != Penalty::sharp)
+  if (method.is_mass_lumped())
+    return {};
+  if (method.penalty_factor() < 1)
+    return {{"weak-penalty",
+             fmt::format("{} has less than the penalty that is proved to be stable, so a field may "
+                         "grow. `dispersion` finds the least factor for a periodic mesh.",
+                         method.name())}};
+  if (method.dim == 3 || method.degree() > 1 || method.penalty() != Penalty::sharp ||
+      method.penalty_factor() > 1)
     return {};
   return {
       {"marginal-penalty",
@@ -26,8 +33,8 @@ Warnings check_penalty(const AnyMethod &method) {
        "error falls only at order 1. Take DG1b, which is Penalty::inscribed_sphere."}};
 }
 
-PenaltyRule::PenaltyRule(unsigned degree, Penalty kind, unsigned dim)
-    : degree(degree), kind(kind), dim(dim) {
+PenaltyRule::PenaltyRule(unsigned degree, Penalty kind, unsigned dim, double factor)
+    : degree(degree), kind(kind), dim(dim), factor(factor) {
   // GCC 14 warns falsely of an AnyMethod that is made in one arm of a conditional.
   const auto in_space = [&] { return sampled_stiffness_rule(Method<3>(degree, kind)); };
   const auto in_plane = [&] { return sampled_stiffness_rule(Method<2>(degree, kind)); };
@@ -79,7 +86,7 @@ std::array<double, 4> PenaltyRule::on_cell(const Simplex &cell,
   // A Dirichlet face has one cell to bound its flux instead of two, and so twice the penalty.
   std::array<double, 4> penalties{};
   if (kind == Penalty::inscribed_sphere) {
-    penalties.fill(2.0 * degree * (degree + dim - 1) / cell.inscribed_diameter());
+    penalties.fill(factor * 2 * degree * (degree + dim - 1) / cell.inscribed_diameter());
     // That bound assumes a constant material; otherwise the sharp one is its floor.
     if (material.samples.empty())
       return penalties;
@@ -105,8 +112,8 @@ std::array<double, 4> PenaltyRule::on_cell(const Simplex &cell,
   }
   const double supremum = max_quotient(on_boundary, gradient(cell, m).transpose() * fluxes);
   for (unsigned face = first_face(dim); face < 4; ++face)
-    penalties[face] =
-        std::max(penalties[face], supremum * cell.area_vector(face).norm() / cell.volume());
+    penalties[face] = std::max(penalties[face],
+                               factor * supremum * cell.area_vector(face).norm() / cell.volume());
   return penalties;
 }
 

@@ -13,7 +13,9 @@ Warnings check_penalty(const AnyMethod &method);
 /// The SIPDG penalties of one degree and kind.
 class PenaltyRule {
 public:
-  PenaltyRule(unsigned degree, Penalty kind, unsigned dim);
+  PenaltyRule(unsigned degree, Penalty kind, unsigned dim, double factor = 1);
+  explicit PenaltyRule(const AnyMethod &method)
+      : PenaltyRule(method.degree(), method.penalty(), method.dim, method.penalty_factor()) {}
 
   /// A cell's penalty on each of its faces, as if that were a Dirichlet face.
   std::array<double, 4> on_cell(const Simplex &cell, const CellMaterial &material) const;
@@ -34,6 +36,7 @@ private:
   unsigned degree;
   Penalty kind;
   unsigned dim;
+  double factor;
   /// The mean products of the basis of P_{p-1} on each face.
   std::array<RealMatrix, 4> face_mass;
   /// That basis at the points of the stiffness rule, times the root of their weights.

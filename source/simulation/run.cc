@@ -2,10 +2,13 @@
 
 #include "base/errors.h"
 #include "mesh/point_set.h"
+#include "simulation/boundaries/boundary_map.h"
 #include "simulation/correction.h"
 #include "simulation/legacy/format_1.h"
 #include "time/frequency_warp.h"
 #include "waves/legacy/rising_damping.h"
+#include "waves/loads/dirichlet_faces.h"
+#include "waves/loads/volume_load.h"
 #include "waves/wavelets/wavelet_data.h"
 
 namespace tetwave::internal {
@@ -85,6 +88,35 @@ void Run::start(double length, const std::optional<DampingLadder> &dashpot) {
   propagator->start(length, dashpot);
   propagator->alarm = watch.motion.alarm;
   start_sources();
+  start_given_fields();
+}
+
+void Run::start_given_fields() {
+  if (setup.source_field || setup.boundary_values)
+    watch.settled = std::numeric_limits<double>::infinity();
+  if (setup.source_field)
+    propagator->loads.push_back(load_in_volume(model, setup.source_field));
+  if (!setup.boundary_values)
+    return;
+  const Sides faces = BoundaryMap(model.part, setup.boundaries, model.medium).prescribed;
+  if (!any_of_ranks(model.part.comm, !faces.empty()))
+    reject("Boundary/Values needs Dirichlet faces, and there is none");
+  if (any_of_ranks(model.part.comm,
+                   std::any_of(faces.begin(), faces.end(), [&](std::uint32_t side) {
+                     return model.stretching.n_axes(side / 4) > 0;
+                   })))
+    reject("Boundary/Values: a Dirichlet face goes on into the perfectly matched layer, where it "
+           "can have no values");
+  const BoundaryValues values = [&given = setup.boundary_values](double time, const Vec3 &x,
+                                                                 unsigned component) {
+    return given(to_coordinates(x), time)[component];
+  };
+  if (model.method.is_mass_lumped())
+    return propagator->set_held_values(held_on_faces(model, faces, values));
+  if (equation.attenuation.mechanisms.of_solids)
+    reject("Boundary/Values: SIPDG takes none on a solid with attenuation; take a mass-lumped "
+           "element");
+  propagator->loads.push_back(penalized_on_faces(model, faces, values));
 }
 
 void Run::start_sources() {

@@ -64,6 +64,7 @@ private:
   /// Readies all but the fields for steps of this length.
   void start(double length, const std::optional<DampingLadder> &dashpot = {});
   void start_sources();
+  void start_given_fields();
   void record() { recorder->record(propagator->field(), propagator->unit(), n_steps_done()); }
   /// The steps between two looks at the energy.
   std::uint64_t energy_period() const;

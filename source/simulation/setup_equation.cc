@@ -33,12 +33,14 @@ bool serve_alike(const Relaxation *own, const Relaxation *other) {
 
 void require_supported(const Medium &medium, const MeshPart &part,
                        const SimulationSetup<3> &setup) {
+  if (medium.has_fluid() && (setup.source_field || setup.boundary_values))
+    reject("Source/Field and Boundary/Values take no fluid in an elastic model");
   if (medium.has_fluid() && !setup.method.is_mass_lumped())
     reject("Method: SIPDG takes no fluid in an elastic model; take a mass-lumped element, such as "
            "ML3n32");
   collectively(part.comm, [&] {
     for (std::size_t cell = 0; cell < part.n_owned && medium.n_components() == 1; ++cell)
-      if (!is_isotropic(medium.at(cell)))
+      if (!is_isotropic(medium.at(cell), part.dim))
         reject(
             "the material of cell {} is neither acoustic nor elastic; only WaveOperator takes an "
             "anisotropic scalar law",

@@ -12,6 +12,8 @@
 #include "simulation/run.h"
 #include "simulation/setup/quality.h"
 #include "simulation/setup/regions.h"
+#include "simulation/setup/survey.h"
+#include "space/energy_norm.h"
 
 namespace tetwave {
 
@@ -33,9 +35,9 @@ const SimulationSetup<3> &checked(const SimulationSetup<3> &setup) {
     reject("Solver/Precision: the assembled operator is only in double precision");
   if (time.correct_traces && time_scheme(setup.method, time.order).order() != 2)
     reject("Time/Correct traces needs Time/Order = 2");
-  if (time.correct_traces && (setup.initial_value || setup.initial_velocity))
-    reject("Time/Correct traces works for sources, but not for initial conditions; take Time/Order "
-           "= 4");
+  if (time.correct_traces && has_given_fields(setup))
+    reject("Time/Correct traces works for sources, but not for initial conditions or other given "
+           "fields; take Time/Order = 4");
   return setup;
 }
 
@@ -44,8 +46,12 @@ SimulationSetup<3> with_safe_precision(const MeshPart &part, SimulationSetup<3> 
                                        Warnings &warnings) {
   if (setup.precision == Precision::double_precision)
     return setup;
-  if (const RoundOff round_off(part, medium_of_regions(part, setup.materials), setup);
-      round_off.shows()) {
+  RoundOff round_off(part, medium_of_regions(part, setup.materials), setup);
+  const bool is_driven = setup.source_field || setup.boundary_values;
+  if (is_driven)
+    round_off.cause =
+        "the size of a field that Source/Field or Boundary/Values drives is not known beforehand";
+  if (round_off.shows() || is_driven) {
     setup.precision = Precision::double_precision;
     warnings.push_back({"single-precision",
                         fmt::format("The run is in double precision. In single, round-off could "
@@ -59,7 +65,7 @@ SimulationSetup<3> with_safe_precision(const MeshPart &part, SimulationSetup<3> 
 
 template <int dim>
 struct Simulation<dim>::Implementation {
-  Implementation(const SimulationMesh<dim> &mesh, const SimulationSetup<dim> &given,
+  Implementation(const SimulationMesh<3> &mesh, const SimulationSetup<3> &given,
                  const Progress &progress)
       : first_warnings(mesh.warnings()),
         setup(with_safe_precision(mesh.data(), checked(given), first_warnings)), given_mesh(mesh),
@@ -180,8 +186,8 @@ struct Simulation<dim>::Implementation {
 
   /// The warnings of the mesh and the precision.
   Warnings first_warnings;
-  const SimulationSetup<dim> setup;
-  const SimulationMesh<dim> given_mesh;
+  const SimulationSetup<3> setup;
+  const SimulationMesh<3> given_mesh;
   const Sides layer_faces;
   /// A checkpoint may replace it.
   std::shared_ptr<Run> run;
@@ -195,7 +201,8 @@ template <int dim>
 Simulation<dim>::Simulation(const SimulationMesh<dim> &mesh, const SimulationSetup<dim> &setup,
                             const Progress &progress) {
   const SerialBlas serial;
-  self = std::make_unique<Implementation>(mesh, setup, progress);
+  self =
+      std::make_unique<Implementation>(with_dimension<3>(mesh), with_dimension<3>(setup), progress);
 }
 
 template <int dim>
@@ -260,8 +267,8 @@ void Simulation<dim>::advance(std::uint64_t count) {
 
 template <int dim>
 void Simulation<dim>::begin_shot(const std::vector<std::size_t> &sources) {
-  if (self->setup.initial_value || self->setup.initial_velocity)
-    reject("shots start from rest, and so take no initial conditions");
+  if (has_given_fields(self->setup))
+    reject("shots start from rest, and so take no initial conditions or other given fields");
   std::vector<bool> others(self->setup.sources.size(), true);
   for (const std::size_t k : sources) {
     if (k >= others.size())
@@ -274,11 +281,12 @@ void Simulation<dim>::begin_shot(const std::vector<std::size_t> &sources) {
 template <int dim>
 std::function<std::vector<double>()>
 Simulation<dim>::sampler(const std::vector<Coordinates<dim>> &points) const {
-  return [&run = self->run, points, sampled = std::weak_ptr(self->run),
-          sample = make_sampler(*self->run->propagator, points)]() mutable {
+  const std::vector<Coordinates<3>> in_space = with_dimension<3>(points);
+  return [&run = self->run, in_space, sampled = std::weak_ptr(self->run),
+          sample = make_sampler(*self->run->propagator, in_space)]() mutable {
     if (sampled.expired()) {
       sampled = run;
-      sample = make_sampler(*run->propagator, points);
+      sample = make_sampler(*run->propagator, in_space);
     }
     return sample();
   };
@@ -287,13 +295,15 @@ Simulation<dim>::sampler(const std::vector<Coordinates<dim>> &points) const {
 template <int dim>
 std::vector<double> Simulation<dim>::field_at(const std::vector<Coordinates<dim>> &points) const {
   Field copy;
-  return values_at_points(self->run->model, self->run->propagator->current(copy), points);
+  return values_at_points(self->run->model, self->run->propagator->current(copy),
+                          with_dimension<3>(points));
 }
 
 template <int dim>
 std::vector<double>
 Simulation<dim>::velocity_at(const std::vector<Coordinates<dim>> &points) const {
-  return values_at_points(self->run->model, self->run->propagator->velocity(), points);
+  return values_at_points(self->run->model, self->run->propagator->velocity(),
+                          with_dimension<3>(points));
 }
 
 template <int dim>
@@ -355,7 +365,15 @@ const std::vector<std::array<double, 2>> &Simulation<dim>::energy_history() cons
 template <int dim>
 double Simulation<dim>::l2_distance(const FieldFunction<dim> &reference) const {
   Field copy;
-  return self->run->model.l2_distance(self->run->propagator->current(copy), reference);
+  return self->run->model.l2_distance(self->run->propagator->current(copy),
+                                      function_with_dimension<3, dim, FieldFunction<3>>(reference));
+}
+
+template <int dim>
+double Simulation<dim>::energy_distance(const FieldFunction<dim> &reference) const {
+  Field copy;
+  return internal::energy_distance(self->run->model, self->run->propagator->current(copy),
+                                   function_with_dimension<3, dim, FieldFunction<3>>(reference));
 }
 
 template <int dim>
@@ -386,6 +404,7 @@ void Simulation<dim>::load_checkpoint(const std::filesystem::path &file) {
   });
 }
 
+template class Simulation<2>;
 template class Simulation<3>;
 
 } // namespace tetwave

@@ -23,7 +23,10 @@ SimulationMesh<dim> SimulationMesh<dim>::box(const Coordinates<dim> &lower,
                                              const std::array<unsigned, dim> &subdivisions,
                                              const std::array<bool, dim> &periodic, MPI_Comm comm) {
   return SimulationMesh(distribute_mesh(
-      [&] { return make_box(to_vec3(lower), to_vec3(upper), subdivisions); }, periodic, comm));
+      [&] {
+        return make_box(to_vec3(lower), to_vec3(upper), counts_in_space<dim>(subdivisions), dim);
+      },
+      {periodic[0], periodic[1], dim == 3 && periodic.back()}, comm));
 }
 
 template <int dim>
@@ -36,7 +39,7 @@ template <int dim>
 SimulationMesh<dim> SimulationMesh<dim>::from_gmsh(const std::filesystem::path &file,
                                                    CellShapes shapes, MPI_Comm comm) {
   const auto make = [&] {
-    TetMesh mesh = read_gmsh(file, shapes == CellShapes::curved);
+    TetMesh mesh = read_gmsh(file, shapes == CellShapes::curved, dim);
     if (shapes == CellShapes::improved)
       improve(mesh);
     return mesh;
@@ -49,13 +52,14 @@ SimulationMesh<dim> SimulationMesh<dim>::bricks(const LayeredBox<dim> &box,
                                                 const std::array<unsigned, dim> &subdivisions,
                                                 MPI_Comm comm) {
   return SimulationMesh(
-      distribute_mesh([&] { return make_bricks(Layers(box), subdivisions); }, box.periodic, comm));
+      distribute_mesh([&] { return make_bricks(Layers(box), counts_in_space<dim>(subdivisions)); },
+                      AnyBox(box).periodic, comm));
 }
 
 template <int dim>
 SimulationMesh<dim> SimulationMesh<dim>::lattice(const LayeredBox<dim> &box,
                                                  const CellSizes<dim> &sizes, MPI_Comm comm) {
-  return SimulationMesh(distribute_lattice(Layers(box), sizes, comm));
+  return SimulationMesh(distribute_lattice(Layers(box), with_dimension<3>(sizes), comm));
 }
 
 template <int dim>
@@ -74,7 +78,10 @@ SimulationMesh<dim> SimulationMesh<dim>::from_checkpoint(const std::filesystem::
       reject("a checkpoint of format 1 holds no mesh");
     const std::string bytes = checkpoint.meshes();
     std::string_view rest = bytes;
-    return SimulationMesh(unpack_mesh(rest, comm));
+    MeshPart stored = unpack_mesh(rest, comm);
+    if (stored.dim != dim)
+      reject("the checkpoint is of a run in {} dimensions", stored.dim);
+    return SimulationMesh(std::move(stored));
   });
 }
 
@@ -93,6 +100,7 @@ const Warnings &SimulationMesh<dim>::warnings() const {
   return part->warnings;
 }
 
+template class SimulationMesh<2>;
 template class SimulationMesh<3>;
 
 } // namespace tetwave

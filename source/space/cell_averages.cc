@@ -13,13 +13,17 @@ namespace {
 constexpr double least_share = 0.6;
 
 /// Points of equal weight that fill the cell evenly, and lie in no common planes.
-std::vector<Barycentric> even_samples(unsigned count) {
+std::vector<Barycentric> even_samples(unsigned count, unsigned dim) {
   std::vector<Barycentric> points;
   for (unsigned k = 1; k <= count; ++k) {
-    // Powers of the root of x^4 = x + 1 fill the cube; sorting folds it onto the simplex.
+    // Powers of the root of x^(dim + 1) = x + 1 fill the cube; sorting folds it onto the simplex.
     Eigen::Array3d x =
-        0.5 + k * Eigen::Array3d(0.8191725133961645, 0.6710436067037893, 0.5497004779019703);
+        0.5 + k * (dim == 3
+                       ? Eigen::Array3d(0.8191725133961645, 0.6710436067037893, 0.5497004779019703)
+                       : Eigen::Array3d(0.7548776662466927, 0.5698402909980532, 0));
     x -= x.floor();
+    if (dim == 2)
+      x[2] = 1;
     std::stable_sort(x.begin(), x.end());
     points.push_back({x[0], x[1] - x[0], x[2] - x[1], 1 - x[2]});
   }
@@ -28,10 +32,10 @@ std::vector<Barycentric> even_samples(unsigned count) {
 
 /// From values at samples (rows) to values at the points of a rule (columns).
 struct SampleWeights {
-  SampleWeights(const CellRule &rule, unsigned n_samples, unsigned degree)
-      : samples(even_samples(n_samples)) {
+  SampleWeights(const CellRule &rule, unsigned n_samples, unsigned degree, unsigned dim)
+      : samples(even_samples(n_samples, dim)) {
     // Sinkhorn's iteration deals the samples out to near points, so that each gets its weight.
-    const double width = 0.25 / std::cbrt(static_cast<double>(rule.points.size()));
+    const double width = 0.25 / side_of(static_cast<double>(rule.points.size()), dim);
     shares = RealMatrix::NullaryExpr(n_samples, length(rule.points), [&](Index s, Index q) {
       const Eigen::Vector4d way =
           Eigen::Vector4d(samples[s].data()) - Eigen::Vector4d(rule.points[q].data());
@@ -43,7 +47,7 @@ struct SampleWeights {
       shares.array().rowwise() /= Eigen::RowVectorXd(shares.colwise().sum()).array();
     }
 
-    const Basis &basis = orthonormal_basis(degree, 3);
+    const Basis &basis = orthonormal_basis(degree, dim);
     const RealMatrix at_samples = values_at(basis, samples);
     const RealMatrix at_points = values_at(basis, rule.points);
     const RealMatrix weighted = weights_of(rule).asDiagonal() * at_points;
@@ -60,10 +64,13 @@ struct SampleWeights {
   RealMatrix correction;
 };
 
-const SampleWeights &sample_weights(const CellRule &rule, unsigned n_samples, unsigned degree) {
-  static Memo<std::tuple<std::vector<double>, unsigned, unsigned>, SampleWeights> known;
-  return known({rule.weights, n_samples, degree},
-               [&] { return SampleWeights(rule, n_samples, std::min(degree, max_dg_degree(3))); });
+const SampleWeights &sample_weights(const CellRule &rule, const Averaging &averaging,
+                                    unsigned degree) {
+  static Memo<std::tuple<std::vector<double>, unsigned, unsigned, unsigned>, SampleWeights> known;
+  const unsigned dim = averaging.dim;
+  return known({rule.weights, averaging.n_samples, degree, dim}, [&] {
+    return SampleWeights(rule, averaging.n_samples, std::min(degree, max_dg_degree(dim)), dim);
+  });
 }
 
 /// One number that any likely change of the stiffness moves.
@@ -77,8 +84,8 @@ double stiffness_size(const Material<3> &material) {
 
 /// The normal, in reference coordinates, of the surface between two points on which the stiffness
 /// is half way between theirs.
-Vec3 level_normal(const MaterialInCell &material, const Barycentric &soft,
-                  const Barycentric &stiff) {
+Vec3 level_normal(const MaterialInCell &material, const Barycentric &soft, const Barycentric &stiff,
+                  unsigned dim) {
   const double level = (stiffness_size(material(soft)) + stiffness_size(material(stiff))) / 2;
   const auto crossing = [&](unsigned n_halvings, const auto &path) {
     double low = 0;
@@ -103,7 +110,8 @@ Vec3 level_normal(const MaterialInCell &material, const Barycentric &soft,
                          }) -
                 centre);
   };
-  return tangent(along.unitOrthogonal()).cross(tangent(along.cross(along.unitOrthogonal())));
+  return tangent(along.unitOrthogonal())
+      .cross(dim == 3 ? tangent(along.cross(along.unitOrthogonal())) : Vec3::UnitZ());
 }
 
 /// The three parts of a stiffness whose plain means give the stiffness of a stack of layers: the
@@ -152,7 +160,7 @@ struct Layered {
 
 template <int m>
 std::vector<Material<3>> means_of(const MaterialInCell &material, const Mat3 &jacobian,
-                                  const SampleWeights &weights, bool is_linear) {
+                                  const SampleWeights &weights, const Averaging &averaging) {
   using Stiffness = typename Layered<m>::Stiffness;
   const Index n = length(weights.samples);
   RealMatrix stiffnesses(Stiffness::SizeAtCompileTime, n);
@@ -163,7 +171,8 @@ std::vector<Material<3>> means_of(const MaterialInCell &material, const Mat3 &ja
     sizes(s) = stiffness_size(own);
   }
   std::vector<Material<3>> means;
-  const auto add = [&, inertia = material(cell_middle(3)).inertia()](const Stiffness &mean) {
+  const auto add = [&, inertia =
+                           material(cell_middle(averaging.dim)).inertia()](const Stiffness &mean) {
     means.push_back(
         MaterialAccess::make<3>(m, inertia, [&](unsigned a, unsigned i, unsigned b, unsigned j) {
           return mean(3 * a + i, 3 * b + j);
@@ -171,16 +180,17 @@ std::vector<Material<3>> means_of(const MaterialInCell &material, const Mat3 &ja
   };
   Index softest = 0;
   Index stiffest = 0;
-  if (is_linear || sizes.maxCoeff(&stiffest) == sizes.minCoeff(&softest)) {
+  if (averaging.is_linear || sizes.maxCoeff(&stiffest) == sizes.minCoeff(&softest)) {
     const RealMatrix plain = stiffnesses * weights.shares;
     for (Index q = 0; q < plain.cols(); ++q)
       add(Stiffness(&plain(0, q)));
     return means;
   }
 
-  const Vec3 normal = (jacobian.inverse().transpose() *
-                       level_normal(material, weights.samples[softest], weights.samples[stiffest]))
-                          .normalized();
+  const Vec3 normal =
+      (jacobian.inverse().transpose() *
+       level_normal(material, weights.samples[softest], weights.samples[stiffest], averaging.dim))
+          .normalized();
   RealMatrix parts(Layered<m>::size, n);
   for (Index s = 0; s < n; ++s)
     Layered<m>(&parts(0, s)).assign(Stiffness(&stiffnesses(0, s)), normal);
@@ -203,10 +213,10 @@ std::vector<Material<3>> means_of(const MaterialInCell &material, const Mat3 &ja
 
 /// Points at which a cell is probed, and an orthonormal basis of the quartics there.
 struct Probes {
-  explicit Probes(unsigned count) : points(even_samples(count)) {
-    for (const Barycentric &point : lattice_of(3, 3))
+  Probes(unsigned count, unsigned dim) : points(even_samples(count, dim)) {
+    for (const Barycentric &point : lattice_of(3, dim))
       points.push_back(point);
-    const RealMatrix values = values_at(orthonormal_basis(4, 3), points);
+    const RealMatrix values = values_at(orthonormal_basis(4, dim), points);
     quartics = values * inverse_cholesky(values.transpose() * values);
   }
 
@@ -217,9 +227,10 @@ struct Probes {
 } // namespace
 
 Roughness::Roughness(const MaterialInCell &material, const Averaging &averaging) {
-  static Memo<unsigned, Probes> known;
+  static Memo<std::pair<unsigned, unsigned>, Probes> known;
   const unsigned count = std::max(averaging.n_samples / 5, 60U);
-  const Probes &probes = known(count, [&] { return Probes(count); });
+  const Probes &probes =
+      known({count, averaging.dim}, [&] { return Probes(count, averaging.dim); });
   Eigen::MatrixX2d values(probes.points.size(), 2);
   for (Index k = 0; k < values.rows(); ++k) {
     const Material<3> own = material(probes.points[k]);
@@ -236,7 +247,7 @@ Roughness::Roughness(const MaterialInCell &material, const Averaging &averaging)
 
 RealVector mean_inertias(const MaterialInCell &material, const CellRule &rule,
                          const Averaging &averaging) {
-  const SampleWeights &weights = sample_weights(rule, averaging.n_samples, averaging.degree);
+  const SampleWeights &weights = sample_weights(rule, averaging, averaging.degree);
   RealVector samples(weights.samples.size());
   for (Index s = 0; s < samples.size(); ++s)
     samples(s) = material(weights.samples[s]).inertia();
@@ -248,10 +259,10 @@ RealVector mean_inertias(const MaterialInCell &material, const CellRule &rule,
 
 std::vector<Material<3>> mean_stiffnesses(const MaterialInCell &material, const Mat3 &jacobian,
                                           const CellRule &rule, const Averaging &averaging) {
-  const SampleWeights &weights = sample_weights(rule, averaging.n_samples, averaging.degree - 1);
-  return (material(cell_middle(3)).n_components() == 1
-              ? means_of<1>
-              : means_of<3>)(material, jacobian, weights, averaging.is_linear);
+  const SampleWeights &weights = sample_weights(rule, averaging, averaging.degree - 1);
+  return std::array{means_of<1>, means_of<2>,
+                    means_of<3>}[material(cell_middle(averaging.dim)).n_components() - 1](
+      material, jacobian, weights, averaging);
 }
 
 } // namespace tetwave::internal

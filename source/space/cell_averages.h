@@ -16,6 +16,7 @@ struct Averaging {
   unsigned degree = 1;
   /// Whether the stiffness takes plain means, which keep the fields of attenuation in proportion.
   bool is_linear = false;
+  unsigned dim = 3;
 };
 
 using MaterialInCell = std::function<Material<3>(const Barycentric &)>;

@@ -46,13 +46,13 @@ std::vector<SparseField> as_accelerations(const Model &model, std::vector<Functi
         own.emplace_back(entry, weight);
       else
         for_all.insert(for_all.end(),
-                       {static_cast<double>(k), static_cast<double>(layout.global_index[node]),
+                       {static_cast<double>(k), static_cast<double>(layout.global_index(node)),
                         static_cast<double>(a), weight});
     functionals[k] = std::move(own);
   }
   std::unordered_map<std::uint64_t, std::size_t> shared;
   for (std::size_t node = layout.first_shared; node < layout.n_nodes; ++node)
-    shared[layout.global_index[node]] = node;
+    shared[layout.global_index(node)] = node;
   for_all = gather_all(model.part.comm, for_all);
   const auto whole = [&](std::size_t i) { return static_cast<std::size_t>(for_all[i]); };
   for (std::size_t i = 0; i < for_all.size(); i += 4)

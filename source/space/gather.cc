@@ -10,6 +10,7 @@ GatheredMesh::GatheredMesh(const MeshPart &part, const std::vector<bool> &chosen
       own.push_back(c);
   std::vector<std::vector<double>> lists(n_ranks(part.comm));
   lists[0] = part.packed(own, mark_of);
+  dim = part.dim;
   is_built_in = true;
   cell_tags = part.cell_tags;
   vertices = {part.lower, part.upper};

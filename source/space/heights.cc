@@ -6,26 +6,31 @@ namespace tetwave::internal {
 
 namespace {
 
-/// The z at which a vertical line meets a face, if it does.
+/// The height at which a vertical line meets a face, if it does.
 std::optional<double> height_on(const CellMap &shape, unsigned face, const Vec3 &line) {
+  const unsigned up = shape.straight.dim - 1;
   const auto &[a, b, c] = face_vertices[face];
-  Barycentric point = face_middle(face, 3);
+  Barycentric point = face_middle(face, shape.straight.dim);
   for (unsigned k = 0; k < (shape.is_curved() ? 12 : 1); ++k) { // Newton's method
     Eigen::Matrix<double, 3, 4> slopes;
     slopes << Vec3::Zero(), shape.jacobian(point);
     Eigen::Matrix2d along;
     along << (slopes.col(b) - slopes.col(a)).head<2>(), (slopes.col(c) - slopes.col(a)).head<2>();
+    if (up == 1) // the second unknown is then the way to the edge
+      along.col(1) << 0, along.col(0).norm();
     if (std::abs(along.determinant()) < 1e-7 * along.squaredNorm())
       return std::nullopt;
-    const Eigen::Vector2d change = along.inverse() * (line - shape.point(point)).head<2>();
+    Eigen::Vector2d change = along.inverse() * (line - shape.point(point)).head<2>();
+    change[1] *= up - 1;
     point[a] -= change.sum();
     point[b] += change[0];
     point[c] += change[1];
   }
   const Vec3 found = shape.point(point);
   const bool is_met = *std::min_element(point.begin(), point.end()) > -1e-7 &&
-                      (found - line).head<2>().norm() < 1e-6 * shape.straight.longest_edge();
-  return is_met ? std::optional(found[2]) : std::nullopt;
+                      std::hypot(found[0] - line[0], up == 2 ? found[1] - line[1] : 0) <
+                          1e-6 * shape.straight.longest_edge();
+  return is_met ? std::optional(found[up]) : std::nullopt;
 }
 
 } // namespace
@@ -35,21 +40,24 @@ std::vector<std::optional<double>> face_heights(const MeshPart &part,
                                                 const std::vector<std::uint32_t> &regions) {
   const double sign = greatest ? 1 : -1;
   constexpr double none = -1e300;
+  const unsigned up = part.dim - 1;
+  const Vec3 level(1, up - 1, 0);
   const BoxTree tree(points.size(), [&](std::size_t k) {
-    const Vec3 x(points[k][0], points[k][1], 0);
+    const Vec3 x(points[k][0], up == 2 ? points[k][1] : 0, 0);
     return BoxTree::Box(x.allFinite() ? x : Vec3::UnitZ());
   });
   std::vector<double> best(points.size(), none);
   for (std::uint32_t side = 0; side < part.other_side.size(); ++side) {
     const std::uint32_t region = part.cell_regions[side / 4];
-    if (part.other_side[side] != side && !part.periodic[2] &&
-        (regions.empty() || part.cell_regions[part.other_side[side] / 4] == region))
+    if (!part.is_face(side) ||
+        (part.other_side[side] != side && !part.periodic[up] &&
+         (regions.empty() || part.cell_regions[part.other_side[side] / 4] == region)))
       continue;
     const CellMap shape = part.map(side / 4);
     BoxTree::Box box;
     for (const unsigned corner : face_vertices[side % 4])
-      box.extend(shape.straight.vertices[corner].cwiseProduct(Vec3(1, 1, 0)));
-    const Vec3 margin = (shape.greatest_offset() + 1e-6 * box.diagonal().norm()) * Vec3(1, 1, 0);
+      box.extend(shape.straight.vertices[corner].cwiseProduct(level));
+    const Vec3 margin = (shape.greatest_offset() + 1e-6 * box.diagonal().norm()) * level;
     for (const std::size_t k : tree.meeting({box.min() - margin, box.max() + margin}))
       if (const std::optional<double> z = height_on(shape, side % 4, points[k]);
           z && (regions.empty() || regions[k] == region))
@@ -59,8 +67,8 @@ std::vector<std::optional<double>> face_heights(const MeshPart &part,
   std::vector<std::optional<double>> heights(points.size());
   for (std::size_t k = 0; k < points.size(); ++k)
     if (best[k] > none)
-      heights[k] = std::clamp(sign * best[k], part.bends.empty() ? part.lower[2] : none,
-                              part.bends.empty() ? part.upper[2] : -none);
+      heights[k] = std::clamp(sign * best[k], part.bends.empty() ? part.lower[up] : none,
+                              part.bends.empty() ? part.upper[up] : -none);
   return heights;
 }
 

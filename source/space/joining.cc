@@ -209,6 +209,7 @@ std::uint32_t checksum_of(const MeshPart &part) {
 }
 
 void take_description(TetMesh &mesh, TetMesh &from) {
+  mesh.dim = from.dim;
   mesh.cell_tags = std::move(from.cell_tags);
   mesh.face_tags = std::move(from.face_tags);
   mesh.notes = std::move(from.notes);

@@ -16,13 +16,13 @@ constexpr double curved_leniency = 1000;
 
 /// For a point that is just beyond an uneven surface. Collective.
 std::string describe_height(const MeshPart &part, const Vec3 &point) {
+  const unsigned up = part.dim - 1;
   for (const bool greatest : {true, false})
-    if (const std::optional<double> z =
-            part.dim == 3 ? face_heights(part, {point}, greatest)[0] : std::nullopt;
-        z && (point[2] > *z) == greatest && *z != (greatest ? part.upper : part.lower)[2])
-      return fmt::format(". The surface there is at z = {:.8g}, {:.3g} from it; Vertical = depth "
+    if (const std::optional<double> z = face_heights(part, {point}, greatest)[0];
+        z && (point[up] > *z) == greatest && *z != (greatest ? part.upper : part.lower)[up])
+      return fmt::format(". The surface there is at {} = {:.8g}, {:.3g} from it; Vertical = depth "
                          "puts points at a depth below the mesh's own surface",
-                         *z, std::abs(point[2] - *z));
+                         "xyz"[up], *z, std::abs(point[up] - *z));
   return "";
 }
 
@@ -122,15 +122,18 @@ std::vector<double> sizes_at(const MeshPart &part, const std::vector<Vec3> &poin
   std::vector<std::pair<double, double>> around(part.vertices.size()); // volume and count
   for (std::size_t cell = 0; cell < part.cells.size(); ++cell) {
     const double volume = part.cell(cell).volume();
-    for (const std::uint32_t vertex : part.cells[cell])
-      around[vertex] = {around[vertex].first + volume, around[vertex].second + 1};
+    for (unsigned corner = 0; corner <= part.dim; ++corner) {
+      auto &[sum, count] = around[part.cells[cell][corner]];
+      sum += volume;
+      ++count;
+    }
   }
   std::vector<double> sizes(points.size());
   for (std::size_t k = 0; k < points.size(); ++k)
     for (const Location &at : locations[k])
       for (unsigned corner = 0; corner < 4; ++corner) {
         const auto [volume, count] = around[part.cells[at.cell][corner]];
-        sizes[k] += at.share * at.point[corner] * std::cbrt(volume / count);
+        sizes[k] += at.share * at.point[corner] * side_of(volume / count, part.dim);
       }
   sum_over(part.comm, sizes);
   return sizes;

@@ -30,7 +30,7 @@ std::vector<bool> choose_fluid_or_solid(const Medium &medium, MPI_Comm comm,
                                         std::vector<std::vector<Location>> &locations,
                                         const std::function<bool(std::size_t)> &prefers_fluid = {});
 
-/// The cube root of the mean volume of the cells around each point. Collective.
+/// The side_of() the mean volume of the cells around each point. Collective.
 std::vector<double> sizes_at(const MeshPart &part, const std::vector<Vec3> &points);
 
 } // namespace tetwave::internal

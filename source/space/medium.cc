@@ -12,6 +12,7 @@ Medium::Medium(const MeshPart &part, Lookup lookup, std::vector<bool> varies_by_
       any_varies(
           any_of_ranks(part.comm, sampled || std::count(varying.begin(), varying.end(), true) > 0)),
       averaging(averaging), roughnesses(averaging.n_samples > 0 ? part.cells.size() : 0) {
+  this->averaging.dim = part.dim;
   collectively(part.comm, [&] {
     if (!part.cells.empty())
       components = this->lookup(0, to_coordinates(part.cell(0).centre())).n_components();

@@ -44,7 +44,7 @@ Sides MeshPart::sides_with(const std::vector<int> &tags) const {
   Sides sides;
   std::vector<double> n_faces(tags.size());
   for (std::uint32_t side = 0; side < other_side.size() && !tags.empty(); ++side) {
-    if (other_side[side] != side || side % 4 < first_face(dim))
+    if (!is_boundary(side))
       continue;
     const std::vector<int> own = tags_of_face(side / 4, side % 4);
     for (std::size_t k = 0; k < tags.size(); ++k)

@@ -34,6 +34,9 @@ struct MeshPart : NumberedMesh {
   bool at_boundary(std::size_t cell, unsigned face) const {
     return other_side[4 * cell + face] == 4 * cell + face;
   }
+  /// For 4 cell + face. The first of a triangle's four is no face.
+  bool is_face(std::size_t side) const { return side % 4 >= first_face(dim); }
+  bool is_boundary(std::size_t side) const { return other_side[side] == side && is_face(side); }
   int owner(std::size_t cell) const;
   /// For each vertex of an owned face, the vertex of its other side that is at its place or a
   /// period away.
@@ -46,7 +49,7 @@ struct MeshPart : NumberedMesh {
   /// Whether a point lies on a side of the box that is joined to another.
   bool is_on_periodic_side(const Vec3 &point) const;
   LatticePoints periodic_classes() const {
-    return LatticePoints((upper - lower).asDiagonal(), periodic);
+    return LatticePoints(Vec3(upper - lower + (3 - dim) * Vec3::UnitZ()).asDiagonal(), periodic);
   }
 };
 

@@ -208,7 +208,7 @@ std::pair<double, double> Model::l2_distance_and_norm(const Field &field, const 
 double Model::noise_at(std::size_t node, std::size_t component) const {
   if (component > 0 && is_fluid_node(node))
     return 0;
-  return noise(3 * layout.global_index[node] + component) * std::sqrt(inverse_mass[node]);
+  return noise(3 * layout.global_index(node) + component) * std::sqrt(inverse_mass[node]);
 }
 
 template <typename Real>

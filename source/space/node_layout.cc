@@ -62,9 +62,9 @@ void NodeLayout::number_discontinuous(const MeshPart &part) {
   first_global = part.first_cells[rank_in(part.comm)] * nodes_per_cell;
   n_owned = part.n_owned * nodes_per_cell;
   n_global = part.n_global * nodes_per_cell;
-  global_index.assign(n_nodes, -1);
+  owned_index.assign(n_nodes, none);
   for (std::size_t k = 0; k < n_owned; ++k)
-    global_index[node(k / nodes_per_cell, k % nodes_per_cell)] = first_global + k;
+    owned_index[node(k / nodes_per_cell, k % nodes_per_cell)] = k;
 }
 
 Indices NodeLayout::place_nodes(const Indices &of_cells, const std::vector<bool> &shared) {
@@ -154,10 +154,13 @@ void NodeLayout::number_continuous(const MeshPart &part, const LumpedElement &el
   first_global = sum_before(part.comm, n_owned);
   n_global = static_cast<std::uint64_t>(sum_over(part.comm, static_cast<double>(n_owned)));
   std::vector<double> indices(n_nodes);
-  for (std::uint64_t k = 0; k < n_owned; ++k)
+  owned_index.assign(n_nodes, none);
+  for (std::uint32_t k = 0; k < n_owned; ++k) {
+    owned_index[place[touched.first_owned + k]] = k;
     indices[place[touched.first_owned + k]] = static_cast<double>(first_global + k);
+  }
   sum_shared(indices.data(), 1);
-  global_index.assign(indices.begin(), indices.end());
+  shared_indices.assign(indices.begin() + static_cast<Index>(first_shared), indices.end());
 }
 
 } // namespace tetwave::internal

@@ -56,7 +56,14 @@ public:
     return (slot / lanes * nodes_per_cell + i) * lanes + slot % lanes;
   }
 
-  bool owns(std::size_t node) const { return global_index[node] - first_global < n_owned; }
+  bool owns(std::size_t node) const { return owned_index[node] != none; }
+  /// Nodes are counted as the cells first touch them, whatever the number of ranks and threads.
+  /// A rank owns those that its cells touch first. Padding has the largest index.
+  std::uint64_t global_index(std::size_t node) const {
+    return owns(node)             ? first_global + owned_index[node]
+           : node >= first_shared ? shared_indices[node - first_shared]
+                                  : -1;
+  }
   /// Gives each copy of a shared node the sum of all copies.
   template <typename Real>
   void sum_shared(Real *values, unsigned n_components) const {
@@ -82,14 +89,16 @@ public:
   std::vector<std::pair<std::uint32_t, std::uint32_t>> contributions;
   mutable Exchange exchange;
 
-  /// Nodes are counted as the cells first touch them, whatever the number of ranks and threads.
-  /// A rank owns those that its cells touch first. Padding has the largest index.
-  std::vector<std::uint64_t> global_index;
   std::uint64_t first_global = 0;
   std::uint64_t n_owned = 0;
   std::uint64_t n_global = 0;
 
 private:
+  /// By node, counted from `first_global`; or none.
+  std::vector<std::uint32_t> owned_index;
+  /// The global indices of the shared nodes.
+  std::vector<std::uint64_t> shared_indices;
+
   void fill_slots(const std::vector<CellKind> &kinds, const std::vector<bool> &in_front,
                   unsigned n_threads);
   void number_discontinuous(const MeshPart &part);

@@ -53,6 +53,7 @@ public:
   /// The part that owns cells `first` to `last`, without what all parts have in common.
   MeshPart cut(std::uint32_t first, std::uint32_t last) {
     MeshPart part;
+    part.dim = whole.dim;
     part.global_cells = with_ghosts(first, last);
     part.cells = select(whole.cells, part.global_cells);
     if (!whole.bends.empty())
@@ -104,7 +105,7 @@ private:
     for (std::uint32_t &vertex : vertex_class)
       vertex = first_alike(whole.vertices[vertex], vertex);
     for (std::uint32_t side = 0; side < whole.other_side.size(); ++side)
-      if (whole.other_side[side] == side)
+      if (whole.is_boundary(side))
         std::swap(whole.other_side[side],
                   whole.other_side[first_alike(whole.cell(side / 4).face_centre(side % 4), side)]);
   }
@@ -180,7 +181,7 @@ void share_common_data(const MeshPart *whole, MeshPart &part) {
   if (whole != nullptr) // CBOR keeps names byte for byte
     json::to_cbor(json::array({whole->cell_tags, whole->face_tags, whole->notes, whole->n_global,
                                whole->checksum, to_coordinates(whole->lower),
-                               to_coordinates(whole->upper), whole->warnings}),
+                               to_coordinates(whole->upper), whole->warnings, whole->dim}),
                   message);
   broadcast(part.comm, message);
   const json common = json::from_cbor(message);
@@ -192,6 +193,7 @@ void share_common_data(const MeshPart *whole, MeshPart &part) {
   part.lower = to_vec3(common[5].get<Coordinates<3>>());
   part.upper = to_vec3(common[6].get<Coordinates<3>>());
   common[7].get_to(part.warnings);
+  common[8].get_to(part.dim);
 }
 
 } // namespace

@@ -157,7 +157,7 @@ RealMatrix fit_weights(const Model &model, const Seed &seed, const std::vector<s
 PointFits::PointFits(const Model &model, const std::vector<std::vector<Location>> &locations,
                      const std::vector<Vec3> &singularities)
     : has_fit(locations.size()), terms(locations.size()) {
-  if (locations.empty() || locations.size() > max_points)
+  if (locations.empty() || locations.size() > max_points || model.part.dim == 2)
     return;
   const MeshPart &part = model.part;
   const std::vector<Seed> seeds = own_seeds(part, locations);

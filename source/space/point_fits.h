@@ -10,7 +10,9 @@ namespace tetwave::internal {
 /// p + 1, and p in its gradient, whereas the smooth part is right to order 2p. The fit takes the
 /// cells of one region that touch the point's cell, and so averages the ripple away.
 struct PointFits {
-  /// Each takes some milliseconds, so with more points none is fitted.
+  /// Each takes some milliseconds, so with more points none is fitted. Nor is any on triangles,
+  /// where too
+  /// few nodes are around a cell.
   static constexpr std::size_t max_points = 200;
 
   /// Collective. No fit comes near the `singularities`.

@@ -11,7 +11,7 @@ void for_each_owned(const Space &space, const Visit &visit) {
   for (std::size_t node = 0; node < layout.n_nodes; ++node)
     for (std::size_t a = 0; a < space.n_components && layout.owns(node); ++a)
       visit(a * layout.stride + node,
-            (layout.global_index[node] - layout.first_global) * space.n_components + a);
+            (layout.global_index(node) - layout.first_global) * space.n_components + a);
 }
 
 } // namespace
@@ -64,7 +64,7 @@ void StateCopy::of_nodes(const NodeLayout &layout, const std::vector<Real *> &of
   std::vector<std::uint32_t> owned(layout.n_owned);
   for (std::size_t node = 0; node < layout.n_nodes; ++node)
     if (layout.owns(node))
-      owned[layout.global_index[node] - layout.first_global] = node;
+      owned[layout.global_index(node) - layout.first_global] = node;
   of_cells<Real>([&](const Visit<Real> &visit) {
     for (const std::uint32_t node : owned)
       if (of_node[node] != nullptr)

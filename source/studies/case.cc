@@ -5,6 +5,7 @@
 #include "simulation/setup/footprint.h"
 #include "simulation/setup/quality.h"
 #include "simulation/setup/regions.h"
+#include "simulation/setup/survey.h"
 #include "space/gather.h"
 #include "space/joining.h"
 #include "space/partition.h"
@@ -26,7 +27,7 @@ SimulationMesh<3> split_mesh(const SimulationMesh<3> &mesh, double refinement,
   const MeshPart &part = mesh.data();
   if (refinement != std::round(refinement))
     reject("Mesh/Refinement: a given mesh takes only whole numbers, but not {}", refinement);
-  require_room(part.n_global * std::pow(refinement, 3));
+  require_room(part.n_global * std::pow(refinement, part.dim));
   if (refinement == 1)
     return mesh;
   const TetMesh whole = whole_mesh(part);
@@ -36,25 +37,28 @@ SimulationMesh<3> split_mesh(const SimulationMesh<3> &mesh, double refinement,
 
 SimulationMesh<3> refined_bricks(const CaseData &problem, double refinement,
                                  const MemoryCheck &require_room) {
-  const LayeredBox<3> &box = *problem.box;
+  const AnyBox &box = *problem.box;
   const Eigen::Array3d counts =
       (refinement * Eigen::Array3<unsigned>(problem.subdivisions->data()).cast<double>()).ceil();
-  require_room(6 * counts.prod());
+  require_room(simplices_in_cube(box.dim) * counts.max(1).prod());
   std::array<unsigned, 3> whole{};
   Eigen::Map<Eigen::Array3<unsigned>>(whole.data()) = counts.cast<unsigned>();
   if (refinement < 1)
-    whole[2] = std::max<unsigned>(whole[2], box.interfaces.size() + 1);
-  return box.interfaces.empty() && !box.topography
-             ? SimulationMesh<3>::box(box.lower, box.upper, whole, box.periodic, problem.comm)
-             : SimulationMesh<3>::bricks(box, whole, problem.comm);
+    whole[box.dim - 1] = std::max<unsigned>(whole[box.dim - 1], box.interfaces.size() + 1);
+  const auto make = [&] {
+    return box.interfaces.empty() && !box.topography
+               ? make_box(to_vec3(box.lower), to_vec3(box.upper), whole, box.dim)
+               : make_bricks(Layers(box), whole);
+  };
+  return SimulationMesh<3>(distribute_mesh(make, box.periodic, problem.comm));
 }
 
 SimulationMesh<3> refined_lattice(const CaseData &problem, const Resolution<3> &resolution,
                                   const MemoryCheck &require_room) {
   const SimulationSetup<3> &setup = problem.setup;
-  if (resolution.focus && problem.follows_waves() &&
-      (setup.initial_value || setup.initial_velocity))
-    reject("Mesh/Focus follows waves from sources, but not from initial conditions");
+  if (resolution.focus && problem.follows_waves() && (has_given_fields(setup)))
+    reject("Mesh/Focus follows waves from sources, but not from initial conditions or other given "
+           "fields");
   const double refinement = resolution.refinement;
   const Layers layers = problem.layers(resolution);
   // Runs of different refinement differ in their focus too.
@@ -78,6 +82,13 @@ SimulationMesh<3> refined_lattice(const CaseData &problem, const Resolution<3> &
 }
 
 } // namespace
+
+SimulationMesh<3> internal::bricks_in(const AnyBox &box, unsigned n_across, unsigned n_up,
+                                      MPI_Comm comm) {
+  const std::array counts{n_across, box.dim == 3 ? n_across : n_up, box.dim == 3 ? n_up : 0};
+  return SimulationMesh<3>(
+      distribute_mesh([&] { return make_bricks(Layers(box), counts); }, box.periodic, comm));
+}
 
 Layers CaseData::layers(const Resolution<3> &resolution) const {
   if (!resolution.follow_jumps || !follows_waves())
@@ -117,46 +128,66 @@ Resolution<dim>::Resolution(const SimulationSetup<dim> &setup)
       pml_reflection(setup.boundaries.pml_reflection) {}
 
 template <int dim>
+Case<dim>::Case(const CaseData &data) {
+  CaseData own = data;
+  if constexpr (dim == 2)
+    own.plane_setup = std::make_shared<const SimulationSetup<2>>(with_dimension<2>(own.setup));
+  shared = std::make_shared<const CaseData>(std::move(own));
+}
+
+template <int dim>
 Case<dim>::Case(const LayeredBox<dim> &box, const SimulationSetup<dim> &setup, MPI_Comm comm)
-    : shared(std::make_shared<const CaseData>(CaseData{setup, comm, box})) {}
+    : Case(CaseData{with_dimension<3>(setup), comm, box}) {}
 
 template <int dim>
 Case<dim>::Case(const LayeredBox<dim> &box, const CellSizes<dim> &sizes,
                 const SimulationSetup<dim> &setup, MPI_Comm comm)
-    : shared(std::make_shared<const CaseData>(CaseData{setup, comm, box, sizes})) {}
+    : Case(CaseData{with_dimension<3>(setup), comm, box, with_dimension<3>(sizes)}) {}
 
 template <int dim>
 Case<dim>::Case(const LayeredBox<dim> &box, const std::array<unsigned, dim> &subdivisions,
                 const SimulationSetup<dim> &setup, MPI_Comm comm)
-    : shared(std::make_shared<const CaseData>(CaseData{setup, comm, box, {}, subdivisions})) {}
+    : Case(CaseData{with_dimension<3>(setup), comm, box, {}, counts_in_space<dim>(subdivisions)}) {}
 
 template <int dim>
 Case<dim>::Case(const SimulationMesh<dim> &mesh, const SimulationSetup<dim> &setup)
-    : shared(
-          std::make_shared<const CaseData>(CaseData{setup, mesh.data().comm, {}, {}, {}, mesh})) {}
+    : Case(CaseData{
+          with_dimension<3>(setup), mesh.data().comm, {}, {}, {}, with_dimension<3>(mesh)}) {}
 
 template <int dim>
 Case<dim> Case<dim>::with_placement(Placement placement) const {
   CaseData changed = *shared;
-  changed.placement = std::move(placement);
-  Case result = *this;
-  result.shared = std::make_shared<const CaseData>(std::move(changed));
-  return result;
+  if constexpr (dim == 3)
+    changed.placement = std::move(placement);
+  else
+    changed.placement =
+        !placement ? Case<3>::Placement()
+                   : [placement](const SimulationMesh<3> &mesh, const SimulationSetup<3> &setup) {
+                       const Points<2> points =
+                           placement(with_dimension<2>(mesh), with_dimension<2>(setup));
+                       return Points<3>{with_dimension<3>(points.sources),
+                                        with_dimension<3>(points.receivers), points.shots};
+                     };
+  return Case(changed);
 }
 
 template <int dim>
 const SimulationSetup<dim> &Case<dim>::setup() const {
-  return shared->setup;
+  if constexpr (dim == 3)
+    return shared->setup;
+  else
+    return *shared->plane_setup;
 }
 
 template <int dim>
 Discretization<dim> Case<dim>::discretize(const Resolution<dim> &resolution) const {
+  const Resolution<3> in_space = with_dimension<3>(resolution);
   const SerialBlas serial;
   const CaseData &problem = *shared;
-  if (!(resolution.refinement >= 0.25 && resolution.refinement <= 64))
-    reject("Mesh/Refinement must be from 0.25 to 64, but is {}", resolution.refinement);
-  SimulationSetup<dim> setup = problem.setup;
-  apply_resolution(resolution, problem.setup, setup);
+  if (!(in_space.refinement >= 0.25 && in_space.refinement <= 64))
+    reject("Mesh/Refinement must be from 0.25 to 64, but is {}", in_space.refinement);
+  SimulationSetup<3> setup = problem.setup;
+  apply_resolution(in_space, problem.setup, setup);
   const auto components_on = [&](const MeshPart &part) {
     return medium_of_regions(part, setup.materials).n_components();
   };
@@ -170,11 +201,11 @@ Discretization<dim> Case<dim>::discretize(const Resolution<dim> &resolution) con
   const MemoryCheck require_room = [&](double n_cells) {
     require_memory(setup, n_components, n_cells, problem.comm);
   };
-  const SimulationMesh<dim> mesh =
-      problem.mesh           ? split_mesh(*problem.mesh, resolution.refinement, require_room)
-      : problem.subdivisions ? refined_bricks(problem, resolution.refinement, require_room)
-                             : refined_lattice(problem, resolution, require_room);
-  return problem.on_mesh(mesh, resolution);
+  const SimulationMesh<3> mesh =
+      problem.mesh           ? split_mesh(*problem.mesh, in_space.refinement, require_room)
+      : problem.subdivisions ? refined_bricks(problem, in_space.refinement, require_room)
+                             : refined_lattice(problem, in_space, require_room);
+  return with_dimension<dim>(problem.on_mesh(mesh, in_space));
 }
 
 Discretization<3> CaseData::on_mesh(const SimulationMesh<3> &cells,
@@ -194,8 +225,8 @@ Discretization<3> CaseData::on_mesh(const SimulationMesh<3> &cells,
 
 template <int dim>
 Traces run(const Case<dim> &problem, const Resolution<dim> &resolution, const Progress &progress) {
-  const Discretization<dim> made = problem.discretize(resolution);
-  Simulation<dim> simulation(made.mesh, made.setup, progress);
+  const Discretization<3> made = with_dimension<3>(problem.discretize(resolution));
+  Simulation<3> simulation(made.mesh, made.setup, progress);
   run_to_end(simulation, progress);
   return simulation.traces();
 }
@@ -209,6 +240,9 @@ void internal::run_to_end(Simulation<3> &simulation, const Progress &progress) {
   }
 }
 
+template struct Resolution<2>;
+template class Case<2>;
+template Traces run(const Case<2> &, const Resolution<2> &, const Progress &);
 template struct Resolution<3>;
 template class Case<3>;
 template Traces run(const Case<3> &, const Resolution<3> &, const Progress &);

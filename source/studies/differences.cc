@@ -1,6 +1,7 @@
 #include "studies/differences.h"
 
 #include "base/errors.h"
+#include "studies/case_data.h"
 #include "time/stencil.h"
 #include "waves/probes/quantities.h"
 
@@ -20,9 +21,10 @@ public:
     if (setup.receivers.empty() || own.times.empty() || other.times.empty())
       reject("there are no traces to compare; that needs receivers");
     n_columns = length(own.values) / length(own.times);
+    const unsigned dim = dimension_of(setup);
     const std::size_t each = n_columns / setup.receivers.size();
-    const std::vector<TraceColumn> columns =
-        trace_columns(setup.quantities, trace_columns(setup.quantities, 1).size() == each ? 1 : 3);
+    const std::vector<TraceColumn> columns = trace_columns(
+        setup.quantities, trace_columns(setup.quantities, 1, dim).size() == each ? 1 : dim, dim);
     for (const Traces *traces : {&own, &other})
       if (traces->values.size() != traces->times.size() * columns.size() * setup.receivers.size())
         reject("the traces are not those of this problem's {} receivers and their quantities",
@@ -201,7 +203,7 @@ std::vector<Difference> internal::compare_runs(const SimulationSetup<3> &setup,
 template <int dim>
 std::vector<Misfit> misfits(const Case<dim> &problem, const Traces &traces,
                             const Traces &reference) {
-  const TracePair pair(problem.setup(), traces, reference);
+  const TracePair pair(problem.data().setup, traces, reference);
   std::vector<Misfit> all;
   for (const TracePair::Group &group : pair.groups) {
     const auto [own, other] = pair.values(group);
@@ -213,6 +215,7 @@ std::vector<Misfit> misfits(const Case<dim> &problem, const Traces &traces,
   return all;
 }
 
+template std::vector<Misfit> misfits(const Case<2> &, const Traces &, const Traces &);
 template std::vector<Misfit> misfits(const Case<3> &, const Traces &, const Traces &);
 
 } // namespace tetwave

@@ -9,10 +9,11 @@ namespace {
 
 /// The logarithms of a material's inertia, and of its stiffness along and across z.
 Vec3 signature(const Material<3> &material) {
+  const unsigned up = dimension_of(material) - 1;
   const unsigned last = material.is_fluid() ? 0 : material.n_components() - 1;
   const double along = material.stiffness(last, last, last, last);
   return Eigen::Array3d(material.inertia(), along,
-                        material.is_fluid() ? 1e-3 * along : material.stiffness(0, 2, 0, 2))
+                        material.is_fluid() ? 1e-3 * along : material.stiffness(0, up, 0, up))
       .log();
 }
 
@@ -28,7 +29,7 @@ struct Jump {
 class JumpFinder {
 public:
   JumpFinder(const MaterialRegion<3> &region, const Layers &layers, double low, double high)
-      : region(region), low(low), interval((high - low) / n_samples) {
+      : region(region), layers(layers), low(low), interval((high - low) / n_samples) {
     for (unsigned k = 0; k < 7; ++k) {
       const Eigen::Array3d turns = 0.5 + k * Eigen::Array3d(0.7548776662, 0.5698402910, 0);
       columns.push_back(layers.point(0, turns - turns.floor()));
@@ -61,7 +62,7 @@ public:
   }
 
   Material<3> at(const Vec3 &column, double z) const {
-    return region.at({column[0], column[1], z});
+    return region.at(to_coordinates(layers.at_height(column, z)));
   }
 
   std::vector<Vec3> columns;
@@ -84,6 +85,7 @@ private:
   }
 
   const MaterialRegion<3> &region;
+  const Layers &layers;
   const double low;
   const double interval;
 };
@@ -96,8 +98,8 @@ std::pair<double, double> common_range(const Layers &layers, unsigned layer) {
   for (unsigned j = 0; j < n; ++j)
     for (unsigned i = 0; i < n; ++i) {
       const Vec3 x = layers.point(layer, Vec3(i, j, 0) / (n - 1));
-      low = std::max(low, layers.bounds(layer, x[0], x[1]).first);
-      high = std::min(high, layers.bounds(layer, x[0], x[1]).second);
+      low = std::max(low, layers.bounds(layer, x).first);
+      high = std::min(high, layers.bounds(layer, x).second);
     }
   const double hair = 1e-9 * (high - low);
   return {low + hair, high - hair};
@@ -110,7 +112,7 @@ std::vector<double> flat_jumps(const Layers &layers, const SimulationSetup<3> &s
   const std::vector<MaterialRegion<3>> regions =
       materials_by_region(layers.empty_mesh().cell_tags, setup.materials);
   std::vector<double> followed;
-  for (unsigned layer = 0; layer < layers.size() && !layers.periodic[2]; ++layer) {
+  for (unsigned layer = 0; layer < layers.size() && !layers.periodic[layers.up()]; ++layer) {
     if (!regions[layer].varies)
       continue;
     const auto [low, high] = common_range(layers, layer);

@@ -12,11 +12,6 @@ double three_digits(double value) {
   return std::stod(fmt::format("{:.3g}", value));
 }
 
-/// The cheapest built-in element of a degree from 1 to 4.
-Method<3> element_of_degree(unsigned degree) {
-  return {std::array{"ML1", "ML2n15", "ML3n32", "ML4n65"}[degree - 1]};
-}
-
 /// What a run that only serves a comparison keeps.
 Request::Kept kept_by_checks() {
   Request::Kept kept;
@@ -60,14 +55,15 @@ double surface_offset(const MeshPart &part, const Layers &layers) {
   collectively(part.comm, [&] {
     for (std::uint32_t side = 0; side < part.other_side.size(); ++side) {
       const std::uint32_t other = part.other_side[side];
-      if (other != side && part.cell_regions[side / 4] == part.cell_regions[other / 4])
+      if (!part.is_face(side) ||
+          (other != side && part.cell_regions[side / 4] == part.cell_regions[other / 4]))
         continue;
       const Vec3 x = part.cell(side / 4).face_centre(side % 4);
-      const auto [low, high] =
-          layers.bounds(layers.find(part.cell(side / 4).centre()).first, x[0], x[1]);
+      const auto [low, high] = layers.bounds(layers.find(part.cell(side / 4).centre()).first, x);
       // Small faces count as much as large ones, since they lie where the waves matter.
-      const double weight = std::abs(part.cell(side / 4).area_vector(side % 4).normalized()[2]);
-      sums[0] += weight * std::min(std::abs(x[2] - low), std::abs(x[2] - high));
+      const double weight =
+          std::abs(part.cell(side / 4).area_vector(side % 4).normalized()[layers.up()]);
+      sums[0] += weight * std::min(std::abs(x[layers.up()] - low), std::abs(x[layers.up()] - high));
       sums[1] += weight;
     }
   });
@@ -79,6 +75,7 @@ double surface_offset(const MeshPart &part, const Layers &layers) {
 
 Ladder::Ladder(const Planner &planner)
     : planner(planner), problem(planner.problem.data()), request(planner.request),
+      dim(dimension_of(problem.setup)),
       has_loss(std::any_of(problem.setup.materials.begin(), problem.setup.materials.end(),
                            [](const MaterialRegion<3> &region) { return region.quality; })) {}
 
@@ -139,7 +136,7 @@ Rung Ladder::below(const Rung &guess) const {
     Resolution<3> lower = guess.resolution;
     if (request.kept.method || lower.method.degree() <= 2)
       return in_double(lower);
-    lower.method = element_of_degree(lower.method.degree() - 1);
+    lower.method = cheapest_element(lower.method.degree() - 1, dim);
     return in_double(completed(sharpened(lower, 1 / 1.4, request.kept), request.kept).resolution);
   }
   for (const double ratio : {pilot_ratio * pilot_ratio, pilot_ratio})
@@ -226,14 +223,15 @@ std::optional<Rung> Ladder::next_allowed(const Rung &rung) const {
   Resolution<3> next = sharpened(rung.resolution, 1.4, request.kept);
   const unsigned degree = next.method.degree();
   if (!request.kept.method && degree < 4) {
-    next.method = element_of_degree(degree + 1);
+    next.method = cheapest_element(degree + 1, dim);
   } else if (problem.mesh && !request.refinement) {
     next.refinement = std::ceil(1.3 * next.refinement);
     // The lower degree takes a fifth of the time, and on coarse cells still gains enough.
     if (!request.kept.method &&
-        planner.error_in_space(rung, "ML3n32", next.refinement / rung.resolution.refinement) <
+        planner.error_in_space(rung, cheapest_element(3, dim),
+                               next.refinement / rung.resolution.refinement) <
             planner.error_in_space(rung, next.method) / 3)
-      next.method = Method<3>("ML3n32");
+      next.method = cheapest_element(3, dim);
   } else {
     return std::nullopt;
   }
@@ -249,16 +247,17 @@ Rung Ladder::finer_check(const Rung &rung, bool keeps_focus) const {
                   [](const MaterialRegion<3> &region) { return region.varies; }))
     check.material_samples = std::max(check.material_samples, 400U);
   const unsigned degree = check.method.degree();
-  check.method = element_of_degree(std::min(degree + 1, 4U));
+  check.method = cheapest_element(std::min(degree + 1, 4U), dim);
   // A higher degree leaves the faces where they are.
   if (problem.box && (degree >= 4 || !Layers(*problem.box).is_flat))
     return scaled(rung, check, degree > 4 ? 2 : 1.45, kept_by_checks());
   if (degree >= 4) {
     check.refinement = std::ceil((degree > 4 ? 2 : 1.4) * check.refinement);
     if (planner.has_model() && degree == 4 &&
-        planner.error_in_space(rung, "ML3n32", check.refinement / rung.resolution.refinement) <
+        planner.error_in_space(rung, cheapest_element(3, dim),
+                               check.refinement / rung.resolution.refinement) <
             planner.error_in_space(rung, rung.resolution.method) / 5)
-      check.method = Method<3>("ML3n32");
+      check.method = cheapest_element(3, dim);
   }
   return completed(sharpened(check, 1.5, kept_by_checks()), kept_by_checks());
 }
@@ -269,7 +268,7 @@ Rung Ladder::coarser_check(const Rung &rung) const {
     return scaled(rung, check, 0.7, kept_by_checks());
   if (check.method.degree() == 1)
     reject("no method is coarser than {}", check.method.name());
-  check.method = element_of_degree(std::min(check.method.degree() - 1, 4U));
+  check.method = cheapest_element(std::min(check.method.degree() - 1, 4U), dim);
   return completed(sharpened(check, 0.7, kept_by_checks()), kept_by_checks());
 }
 

@@ -59,6 +59,7 @@ private:
   const Planner &planner;
   const CaseData &problem;
   const Request &request;
+  const unsigned dim;
   const bool has_loss;
 };
 

@@ -8,6 +8,7 @@
 #include "simulation/planning/fineness.h"
 #include "simulation/setup/footprint.h"
 #include "simulation/setup/regions.h"
+#include "simulation/setup/survey.h"
 #include "space/point_fits.h"
 #include "studies/time_choice.h"
 #include "waves/probes/receivers.h"
@@ -91,8 +92,9 @@ void require_plannable(const Request &request, const SimulationSetup<3> &setup) 
   if (!(request.tolerance >= 1e-6 && request.tolerance <= 0.2))
     reject("the tolerance must be from 1e-6 to 0.2, but is {}", request.tolerance);
   require_positive("Time/End time", setup.time.end_time);
-  if (setup.initial_value || setup.initial_velocity)
-    reject("the error is predicted for waves from sources, but not from initial conditions");
+  if (has_given_fields(setup))
+    reject("the error is predicted for waves from sources, but not from initial conditions or "
+           "other given fields");
   if (!radiates(setup.sources))
     reject("the wavelength comes from the sources, and there is none that radiates; set "
            "Source/Position");
@@ -113,7 +115,7 @@ Planner::Planner(const Case<3> &problem, const Request &request)
       (!kept.method || setup.method.is_mass_lumped()))
     given.material_samples =
         100 * static_cast<unsigned>(std::clamp(0.5 / std::sqrt(request.tolerance), 3.0, 50.0));
-  if (setup.initial_value || setup.initial_velocity || !radiates(setup.sources))
+  if (has_given_fields(setup) || !radiates(setup.sources))
     return;
 
   // A field is wanted everywhere, and not only at the receivers.
@@ -131,9 +133,9 @@ Planner::Planner(const Case<3> &problem, const Request &request)
     find_paths(*data.mesh);
     return;
   }
-  const LayeredBox<3> &box = *data.box;
-  const auto bricks = SimulationMesh<3>::bricks(
-      box, {10, 10, std::max<unsigned>(10, box.interfaces.size() + 1)}, MPI_COMM_SELF);
+  const AnyBox &box = *data.box;
+  const auto bricks =
+      bricks_in(box, 10, std::max<unsigned>(10, box.interfaces.size() + 1), MPI_COMM_SELF);
   find_paths(bricks);
   if (!data.follows_waves())
     return;
@@ -160,14 +162,16 @@ Resolution<3> Planner::cheapest(
     const std::function<std::pair<Fineness, double>(const MisfitModel &, Resolution<3> &)> &rate)
     const {
   const SimulationSetup<3> &setup = problem.setup();
+  const unsigned dim = dimension_of(setup);
   Resolution<3> best;
   std::pair best_rank{std::numeric_limits<double>::infinity(), 0.0};
-  for (const Method<3> &method : request.kept.method
-                                     ? std::vector{setup.method}
-                                     : std::vector<Method<3>>{"ML2n15", "ML3n32", "ML4n65"}) {
+  for (const Method<3> &method :
+       request.kept.method ? std::vector{setup.method}
+                           : std::vector{cheapest_element(2, dim), cheapest_element(3, dim),
+                                         cheapest_element(4, dim)}) {
     const MisfitModel model(method, *paths);
-    for (const bool fits :
-         request.kept.fit_points ? std::vector{setup.fit_points} : std::vector{false, true}) {
+    for (const bool fits : request.kept.fit_points || dim == 2 ? std::vector{setup.fit_points}
+                                                               : std::vector{false, true}) {
       Resolution<3> own = given;
       own.method = method;
       own.fit_points = fits;
@@ -235,7 +239,8 @@ Resolution<3> Planner::guess_on_lattice(double aim) const {
 
 Resolution<3> Planner::guess_on_mesh(double aim) const {
   Resolution<3> leanest = given;
-  leanest.method = request.kept.method ? given.method : Method<3>("ML2n15");
+  leanest.method =
+      request.kept.method ? given.method : cheapest_element(2, dimension_of(given.method));
   const Rung plain = take(leanest);
   return cheapest(aim, [&](const MisfitModel &model, Resolution<3> & /*own*/) {
     return std::pair{plain.fineness, static_cast<double>(plain.made.mesh.n_cells()) *
@@ -266,7 +271,7 @@ Rung Planner::take(const Resolution<3> &resolution) const {
   locate(part, positions_of(setup.receivers),
          [&](std::size_t k) { return describe_receiver(setup.receivers, k); });
   rung.fineness = paths ? fineness_of(part, medium_of_regions(part, setup.materials), Survey(setup))
-                        : Fineness{std::cbrt(part.n_global)};
+                        : Fineness{side_of(part.n_global, part.dim)};
   rung.fineness.is_focused = resolution.focus;
   measure(rung);
   return rung;

@@ -56,7 +56,7 @@ std::vector<Finding> RunLog::findings_in(std::size_t run, std::size_t shot) cons
   for (std::size_t k = 0; k < differences.size(); ++k)
     strongest[k % n_quantities] = std::max(strongest[k % n_quantities], differences[k].size);
   // Flat faces keep over a third of their error in the finer run, which faster errors would hide.
-  const std::optional<LayeredBox<3>> &box = planner.problem.data().box;
+  const std::optional<AnyBox> &box = planner.problem.data().box;
   const double least_share = box && !Layers(*box).is_flat ? 0.55 : 0;
   std::vector<Finding> findings;
   for (std::size_t k = 0; k < differences.size(); ++k) {

@@ -40,7 +40,8 @@ std::vector<std::string> keep_points_in_their_layers(const Layers &layers, const
   for (const MaterialRegion<3> &region : materials_by_region(part.cell_tags, setup.materials))
     is_fluid.push_back(
         region.at(to_coordinates(layers.point(is_fluid.size(), Vec3::Constant(0.5)))).is_fluid());
-  const double height = (layers.upper - layers.lower)[2];
+  const unsigned up = layers.up();
+  const double height = (layers.upper - layers.lower)[up];
   // The layer beyond the lower (0) or upper surface of another; not under size() if there is none.
   const auto beyond = [](std::uint32_t layer, unsigned end) { return layer + 2 * end - 1; };
 
@@ -59,7 +60,7 @@ std::vector<std::string> keep_points_in_their_layers(const Layers &layers, const
     for (const unsigned end : {0U, 1U})
       if (const std::uint32_t other = beyond(layer, end);
           other < layers.size() && is_fluid[other] != is_fluid[layer] &&
-          std::abs(layers.point(layer, {fractions[0], fractions[1], 1.0 * end})[2] - x[2]) <
+          std::abs(layers.point(layer, {fractions[0], fractions[1], 1.0 * end})[up] - x[up]) <
               1e-6 * height) {
         point.layer = is_fluid[layer] ? other : layer;
         point.is_on_floor[is_fluid[layer] ? 1 - end : end] = true;
@@ -78,13 +79,13 @@ std::vector<std::string> keep_points_in_their_layers(const Layers &layers, const
       const Point &point = points[k];
       const std::uint32_t other = beyond(point.layer, end);
       const bool is_outer = other >= layers.size();
-      const double past = outward * (places[k][2] - heights[k].value_or(places[k][2]));
+      const double past = outward * (places[k][up] - heights[k].value_or(places[k][up]));
       if ((!is_outer && is_fluid[other] == is_fluid[point.layer]) ||
           (point.is_on_floor[end] && point.is_of_pressure ? std::abs(past) : past) < 1e-9 * height)
         continue;
       // On the interface itself a point belongs to the solid.
       const double hair = !is_outer && is_fluid[point.layer] ? 1e-6 * height : 0;
-      (*point.place)[2] -= outward * (past + hair);
+      (*point.place)[up] -= outward * (past + hair);
       farthest = std::max(farthest, std::abs(past));
       ++n_moved;
     }
@@ -93,8 +94,8 @@ std::vector<std::string> keep_points_in_their_layers(const Layers &layers, const
     return {};
   return {
       fmt::format("The mesh's flat faces pass {} of the sources and receivers on the wrong side. "
-                  "Those are moved along z to the faces, by up to {:.3g}.",
-                  n_moved, farthest)};
+                  "Those are moved along {} to the faces, by up to {:.3g}.",
+                  n_moved, "xyz"[up], farthest)};
 }
 
 } // namespace tetwave::internal

@@ -2,6 +2,7 @@
 
 #include "operators/step_levels.h"
 #include "simulation/correction.h"
+#include "simulation/setup/survey.h"
 #include "waves/probes/quantities.h"
 #include "waves/scheme.h"
 
@@ -23,9 +24,9 @@ TimeChoice::operator()(const SimulationSetup<3> &setup, const Method<3> &method,
     time.local_steps = is_local && !time.correct_traces;
   // Poor cells may take many times as many steps as were reckoned.
   const bool may_correct =
-      !needs_field && !setup.initial_value && !setup.initial_velocity && !is_local &&
+      !needs_field && !has_given_fields(setup) && !is_local &&
       can_correct(10 * time.end_time / rough_step,
-                  std::max<std::size_t>(3, trace_columns(setup.quantities, 3).size()) *
+                  std::max<std::size_t>(3, trace_columns(setup.quantities, 3, 3).size()) *
                       setup.receivers.size(),
                   setup.sources.size());
   // Each application takes order 4 a 0.87th as far as leap-frog, and order 8 a 0.58th; order 6 is

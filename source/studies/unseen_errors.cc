@@ -34,7 +34,7 @@ std::vector<Facet> facets_of(const MeshPart &part, const SimulationSetup<3> &set
       const std::uint32_t cell = side / 4;
       const std::uint32_t beyond = part.other_side[side] / 4;
       const bool is_boundary = part.other_side[side] == side;
-      if (part.is_curved(cell) ||
+      if (!part.is_face(side) || part.is_curved(cell) ||
           (is_boundary ? std::binary_search(map.absorbing.begin(), map.absorbing.end(), side) ||
                              std::binary_search(map.pml.begin(), map.pml.end(), side)
                        : part.cell_regions[cell] >= part.cell_regions[beyond]))
@@ -62,10 +62,11 @@ std::vector<Facet> facets_of(const MeshPart &part, const SimulationSetup<3> &set
                   0,
                   2 * omega / std::min(slow, other_slow) * contrast};
       const std::array<unsigned, 3> &corners = face_vertices[side % 4];
-      for (unsigned k = 0; k < 3; ++k) {
+      for (unsigned k = 0; k < part.dim; ++k) {
         facet.vertices[k] = part.global_vertices[part.cells[cell][corners[k]]];
-        facet.square +=
-            (shape.vertices[corners[k]] - shape.vertices[corners[(k + 1) % 3]]).squaredNorm() / 3;
+        facet.square += (shape.vertices[corners[k]] - shape.vertices[corners[(k + 1) % part.dim]])
+                            .squaredNorm() /
+                        part.dim;
       }
       const std::vector<double> own_numbers = from_bytes<double>(bytes_of(std::array{facet}));
       numbers.insert(numbers.end(), own_numbers.begin(), own_numbers.end());
@@ -83,14 +84,15 @@ struct FacetError {
 
 /// Neighbours that meet at a small angle are taken to stand for a smooth surface. A face then lies
 /// inside it by its squared edge times an eighth of the mean curvature.
-FacetError worst_facet_error(const std::vector<Facet> &facets) {
+FacetError worst_facet_error(const std::vector<Facet> &facets, unsigned dim) {
   std::map<std::array<double, 4>, std::size_t> by_edge;
   std::vector<double> curvatures(facets.size());
   std::map<std::array<double, 2>, unsigned> n_kinks;
   for (std::size_t k = 0; k < facets.size(); ++k)
-    for (unsigned edge = 0; edge < 3; ++edge) {
+    for (unsigned edge = 0; edge < dim; ++edge) {
       const Facet &own = facets[k];
-      const auto [low, high] = std::minmax(own.vertices[edge], own.vertices[(edge + 1) % 3]);
+      const auto [low, high] =
+          std::minmax(own.vertices[edge], own.vertices[(edge + dim - 2) % dim]);
       const auto [entry, is_new] =
           by_edge.try_emplace({low, high, own.regions[0], own.regions[1]}, k);
       const Facet &other = facets[entry->second];
@@ -101,7 +103,7 @@ FacetError worst_facet_error(const std::vector<Facet> &facets) {
       const Vec3 way = to_vec3(own.centre) - to_vec3(other.centre);
       ++n_kinks[own.regions];
       for (const std::size_t each : {k, entry->second})
-        curvatures[each] += turn.dot(way) / way.squaredNorm() / 3;
+        curvatures[each] += turn.dot(way) / way.squaredNorm() / dim;
     }
 
   std::map<std::array<double, 2>, std::array<double, 3>> sums; // area, and with offset and error
@@ -147,7 +149,8 @@ Warnings unseen_errors(const Planner &planner, double misfit) {
          "does not include. Move it away, or take a pml."});
   if (!problem.mesh || problem.setup.receivers.empty())
     return warnings;
-  if (const FacetError error = worst_facet_error(facets_of(problem.mesh->data(), problem.setup));
+  if (const FacetError error = worst_facet_error(facets_of(problem.mesh->data(), problem.setup),
+                                                 dimension_of(problem.setup));
       error.misfit > misfit / 2)
     warnings.push_back(
         {"flat-faces",
@@ -155,7 +158,7 @@ Warnings unseen_errors(const Planner &planner, double misfit) {
              "The mesh's flat faces seem to stand for a curved surface, as near ({:.4g}), and lie "
              "about {:.2g} off it. Waves that meet it may be off by roughly {}. No refinement "
              "of this mesh shows that, so the misfit does not include it. Make a mesh of "
-             "ten-node cells and set Mesh/Curved, or make it finer there.",
+             "second order and set Mesh/Curved, or make it finer there.",
              fmt::join(to_coordinates(error.place), ", "), error.offset,
              describe_share(std::min(error.misfit, 1.0)))});
   return warnings;

@@ -53,15 +53,15 @@ std::string describe_worst(const std::vector<Finding> &findings) {
 template <int dim>
 class Verification<dim>::Implementation {
 public:
-  Implementation(const Case<dim> &problem, const Request &request, bool has_tolerance,
-                 double effort, const std::optional<Resolution<dim>> &first)
+  Implementation(const Case<3> &problem, const Request &request, bool has_tolerance, double effort,
+                 const std::optional<Resolution<3>> &first)
       : planner(problem, request), has_tolerance(has_tolerance) {
     if (problem.setup().receivers.empty())
       reject("a misfit is measured at receivers, and there is none");
     if (!(effort >= 1))
       reject("the effort must be 1 or more, but is {}", effort);
     Rung guess = first ? planner.take(*first) : ladder.first_guess(first_aim);
-    first_guess = guess.resolution;
+    first_guess = with_dimension<dim>(guess.resolution);
     allowed_work = effort * std::max(guess.work, least_work);
     const std::size_t last_shot = std::max<std::size_t>(guess.made.shots.size(), 1) - 1;
     const std::set<std::size_t> chosen{0, last_shot / 2, last_shot};
@@ -117,7 +117,8 @@ private:
     // A short run below the first guess seldom suffices, and is made again if it does.
     const bool is_unlikely = rung.resolution.refinement < first_guess.refinement &&
                              log.entries.size() < 2 && rung.work < 1;
-    next = {rung.resolution, rung.made, purpose, heeds && !is_unlikely};
+    next = {with_dimension<dim>(rung.resolution), with_dimension<dim>(rung.made), purpose,
+            heeds && !is_unlikely};
     pending = std::move(rung);
   }
 
@@ -265,10 +266,12 @@ private:
                    "keys unset";
       return;
     }
-    // Work goes with the fourth power. Near a limit, a smaller step may still gain something.
+    // Work goes with the fourth power, or in 2-D the third. Near a limit, a smaller step may still
+    // gain something.
     const double wanted = needed_ratio(findings);
     const double ratio =
-        std::max(std::min(wanted, 0.95 * std::pow(std::max(work_left(), 0.0) / rung.work, 0.25)),
+        std::max(std::min(wanted, 0.95 * std::pow(std::max(work_left(), 0.0) / rung.work,
+                                                  1.0 / (rung.made.mesh.data().dim + 1))),
                  std::min(wanted, least_ratio));
     try {
       plan_if_allowed(ladder.scaled(rung, ratio), purpose, true);
@@ -289,7 +292,7 @@ private:
 
   void conclude() {
     next.reset();
-    result.resolution = rung_of(result.run).resolution;
+    result.resolution = with_dimension<dim>(rung_of(result.run).resolution);
     const std::optional tolerance =
         has_tolerance ? std::optional(planner.request.tolerance) : std::nullopt;
     std::string shortfall = "The misfit is not measured.";
@@ -331,15 +334,19 @@ template <int dim>
 Verification<dim>::Verification(const Case<dim> &problem, const Resolution<dim> &resolution,
                                 double effort) {
   const SerialBlas serial;
-  self = std::make_unique<Implementation>(problem, keeping(resolution), false, effort, resolution);
+  self = std::make_unique<Implementation>(Case<3>(problem.data()),
+                                          keeping(with_dimension<3>(resolution)), false, effort,
+                                          with_dimension<3>(resolution));
 }
 
 template <int dim>
 Verification<dim>::Verification(const Case<dim> &problem, const Request &request, double effort,
                                 const std::optional<Resolution<dim>> &first) {
   const SerialBlas serial;
-  require_plannable(request, problem.setup());
-  self = std::make_unique<Implementation>(problem, request, true, effort, first);
+  require_plannable(request, problem.data().setup);
+  self = std::make_unique<Implementation>(Case<3>(problem.data()), request, true, effort,
+                                          first ? std::optional(with_dimension<3>(*first))
+                                                : std::nullopt);
 }
 
 template <int dim>
@@ -405,9 +412,9 @@ const Measurement<dim> &Verification<dim>::result() const {
 template <int dim>
 const Measurement<dim> &Verification<dim>::finish(const Progress &progress) {
   while (const PlannedRun<dim> *planned = next()) {
-    const Discretization<dim> &made = planned->discretization;
+    const Discretization<3> made = with_dimension<3>(planned->discretization);
     std::vector<Traces> all;
-    std::optional<Simulation<dim>> simulation;
+    std::optional<Simulation<3>> simulation;
     try {
       simulation.emplace(made.mesh, made.setup, progress);
     } catch (const InputError &error) {
@@ -428,6 +435,7 @@ const Measurement<dim> &Verification<dim>::finish(const Progress &progress) {
   return result();
 }
 
+template class Verification<2>;
 template class Verification<3>;
 
 } // namespace tetwave

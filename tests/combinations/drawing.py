@@ -123,6 +123,15 @@ def draw_source(chance: random.Random, problem: Problem) -> Source:
     return Source("moment tensor", position, numbers + numbers.T)
 
 
+def flatten(problem: Problem) -> None:
+    """Makes it a problem in the plane of x and z."""
+    problem.options.add("plane")
+    problem.options -= {"periodic", "fit"}
+    problem.method = {"ML2n15": "ML2n7", "ML3n32": "ML3n12"}.get(problem.method, problem.method)
+    problem.mesh = {"file": "lattice", "curved": "bricks"}.get(problem.mesh, problem.mesh)
+    problem.sides = {side: kind for side, kind in problem.sides.items() if side[0] != "y"}
+
+
 def draw_problem(seed: int) -> Problem:
     chance = random.Random(seed)
     shares = {"local steps": 0.25, "single": 0.25, "fit": 0.25, "shots": 0.35, "sampled": 0.2, "periodic": 0.2,
@@ -157,4 +166,6 @@ def draw_problem(seed: int) -> Problem:
     problem.receivers = [draw_point(chance, levels, k % 2 == 1 and not stay_dry) for k in range(4)]
     if "PML" in sides.values() and "shots" not in options and chance.random() < 0.5:
         options.add("fitted layer")
+    if chance.random() < 0.3:
+        flatten(problem)
     return problem

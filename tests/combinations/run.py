@@ -43,7 +43,11 @@ def read_traces(file: Path, problem: Problem, frame: Frame) -> Traces:
     traces = {}
     for quantity in problem.quantities:
         n = {"pressure": 1, "fibre strain": 1, "strain": 6}.get(quantity, 3)
+        if "plane" in problem.options:
+            n = {"pressure": 1, "fibre strain": 1, "rotation": 1, "strain": 3}.get(quantity, 2)
         own, rest = rest[..., :n] / units.get(quantity, 1), rest[..., n:]
+        if n == 2:
+            own = np.insert(own, 1, 0, axis=2)
         if n == 6:
             tensors = own[..., [[TENSOR.index((min(a, b), max(a, b))) for b in range(3)] for a in range(3)]]
             own = frame.rotation.T @ tensors @ frame.rotation
@@ -182,6 +186,8 @@ def reciprocity(case: Case) -> Finding:
     in_fluid = [problem.model == "acoustic", problem.model == "acoustic" or problem.has_water]
     sources = [Source("pressure" if in_fluid[k] else "force", draw_point(case.chance, problem.levels, k == 1),
                       draw_rotation(case.chance)[0]) for k in range(2)]
+    for source in sources if "plane" in problem.options else []:
+        source.shape = np.array([source.shape[0], 0, source.shape[2]]) / np.hypot(*source.shape[::2])
     pair = replace(problem, sources=sources, receivers=[source.position for source in sources],
                    quantities=["acceleration", "pressure"], options=(problem.options - {"fibre", "fit"}) | {"shots"})
     heard = [traces["pressure"][:, 1 - k, 0] if in_fluid[1 - k] else -traces["acceleration"][:, 1 - k] @ sources[1 - k].shape

@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -21,6 +21,7 @@ class Frame:
     time: float = 1
     density: float = 1
     rotation: Array = field(default_factory=lambda: np.eye(3))
+    axes: tuple[int, ...] = (0, 1, 2)  # those of the problem that the file has
 
     @property
     def speed(self) -> float:
@@ -31,11 +32,20 @@ class Frame:
         return self.density * self.speed**2
 
     def place(self, point: Array) -> str:
-        return listed(self.length * self.rotation @ point)
+        return self.vector(self.length * point)
+
+    def vector(self, components: Array) -> str:
+        return listed((self.rotation @ components)[list(self.axes)])
+
+    def pairs(self, indices: list[tuple[int, int]]) -> list[tuple[int, int]]:
+        return [pair for pair in indices if set(pair) <= set(self.axes)]
+
+    def name(self, side: str) -> str:
+        return side.replace("z", "xyz"[len(self.axes) - 1])
 
     def first_coordinate(self) -> str:
         """The problem's own x, as an expression."""
-        return "(" + " + ".join(f"({a / self.length:.17g}) * {name}" for a, name in zip(self.rotation[:, 0], "xyz")) + ")"
+        return "(" + " + ".join(f"({a / self.length:.17g}) * {name}" for a, name in zip(self.rotation[:, 0], "xyz") if a) + ")"
 
 
 def listed(numbers: Iterable[float]) -> str:
@@ -80,16 +90,17 @@ def mesh_keys(problem: Problem, frame: Frame, folder: Path) -> Keys:
     if problem.mesh in ("file", "curved"):
         (folder / "mesh.msh").write_text(gmsh_text(problem, frame))
         return {"File": "mesh.msh", "Curved": problem.mesh == "curved"}
-    keys: Keys = {"Box": "0, 0, 0; " + frame.place(np.array([1, 1, HEIGHT])),
+    keys: Keys = {"Box": frame.place(np.zeros(3)) + "; " + frame.place(np.array([1, 1, HEIGHT])),
                   "Interfaces": listed(frame.length * z for z in problem.levels[1:3]),
                   "Periodic": "y" if "periodic" in problem.options else False}
     if problem.relief.any():
-        rows = [frame.place(np.array([i / 2, j / 2, HEIGHT + problem.relief[i, j]])) for i, j in np.ndindex(3, 3)]
-        (folder / "top.csv").write_text("\n".join(["x, y, z", *rows]))
+        rows = [frame.place(np.array([i / 2, j / 2, HEIGHT + problem.relief[i, j]]))
+                for i, j in np.ndindex(3, 3 if 1 in frame.axes else 1)]
+        (folder / "top.csv").write_text("\n".join([", ".join("xyz"[:len(frame.axes)]), *rows]))
         keys["Topography"] = "top.csv"
     if problem.mesh == "lattice":
         return keys | {"Cell size": 0.31 * frame.length}
-    return keys | {"Subdivisions": "2, 2, 8"}
+    return keys | {"Subdivisions": listed((2, 2, 8)[k] for k in frame.axes)}
 
 
 def material_keys(problem: Problem, frame: Frame) -> Keys:
@@ -102,7 +113,8 @@ def material_keys(problem: Problem, frame: Frame) -> Keys:
     if problem.model == "anisotropic":
         tensors = [isotropic_stiffness(layer) if layer.stiffness is None else turn_stiffness(layer.stiffness, frame.rotation)
                    for layer in layers]
-        keys["Stiffness"] = by_tag(listed(frame.pressure * tensor[a + b] for k, a in enumerate(VOIGT) for b in VOIGT[k:])
+        voigt = frame.pairs(VOIGT)
+        keys["Stiffness"] = by_tag(listed(frame.pressure * tensor[a + b] for k, a in enumerate(voigt) for b in voigt[k:])
                                    for tensor in tensors)
     else:
         keys["P wave speed"] = by_tag(layer.p_speed * frame.speed for layer in layers)
@@ -123,20 +135,24 @@ def source_keys(problem: Problem, source: Source, frame: Frame, folder: Path) ->
         np.savetxt(folder / "wavelet.txt", np.c_[times * frame.time, (1 - 2 * squares) * np.exp(-squares)])
         keys = {"Wavelet": "sampled", "Wavelet file": "wavelet.txt"}
     if source.kind == "load":
-        return keys | {"Surface": "z max", "Profile": f"1 + {frame.first_coordinate()}", "Amplitude": frame.pressure}
+        return keys | {"Surface": frame.name("z max"), "Profile": f"1 + {frame.first_coordinate()}", "Amplitude": frame.pressure}
     keys |= {"Type": source.kind, "Position": frame.place(source.position)}
+    area = frame.length**(len(frame.axes) - 1)
     if source.kind == "pressure":  # the acceleration of a volume
-        return keys | {"Amplitude": frame.length * frame.speed**2}
+        return keys | {"Amplitude": area * frame.speed / frame.time}
     if source.kind == "force":
-        return keys | {"Direction": listed(frame.rotation @ source.shape), "Amplitude": frame.pressure * frame.length**2}
+        return keys | {"Direction": frame.vector(source.shape), "Amplitude": frame.pressure * area}
     moment = frame.rotation @ source.shape @ frame.rotation.T if source.shape[0, 1] else source.shape
-    return keys | {"Moment tensor": listed(moment[index] for index in TENSOR), "Amplitude": frame.pressure * frame.length**3}
+    return keys | {"Moment tensor": listed(moment[index] for index in frame.pairs(TENSOR)),
+                   "Amplitude": frame.pressure * area * frame.length}
 
 
 def write_parameters(problem: Problem, frame: Frame, folder: Path) -> Path:
     folder.mkdir(exist_ok=True)
     options = problem.options
-    boundary: Keys = {kind: ", ".join(side for side, own in problem.sides.items() if own == kind)
+    if "plane" in options:
+        frame = replace(frame, axes=(0, 2))
+    boundary: Keys = {kind: ", ".join(frame.name(side) for side, own in problem.sides.items() if own == kind)
                       for kind in problem.sides.values()}
     receivers: Keys = {"Positions": "; ".join(map(frame.place, problem.receivers))}
     if "fibre" in options:
@@ -154,7 +170,7 @@ def write_parameters(problem: Problem, frame: Frame, folder: Path) -> Path:
         "Output": {"Frames": 0}}
     for k, source in enumerate(problem.sources):
         sections[f"Source {k + 1}"] = source_keys(problem, source, frame, folder)
-    lines = [f"set Method = {problem.method}", f"set Shots = {'shots' in options}"]
+    lines = [f"set Dimension = {len(frame.axes)}", f"set Method = {problem.method}", f"set Shots = {'shots' in options}"]
     for name, keys in sections.items():
         lines += [f"subsection {name}", *(f"  set {key} = {value}" for key, value in keys.items()), "end"]
     file = folder / "in.prm"

@@ -28,7 +28,7 @@ std::vector<double> image_of_noise(const Mesh &mesh, SimulationSetup<3> setup, O
   std::vector<double> ordered(model.n_components * model.layout.n_global);
   for (std::size_t node = 0; node < model.layout.n_nodes; ++node)
     for (std::size_t a = 0; a < model.n_components && model.layout.owns(node); ++a)
-      ordered[model.n_components * model.layout.global_index[node] + a] =
+      ordered[model.n_components * model.layout.global_index(node) + a] =
           y[a * model.layout.stride + node];
   return ordered;
 }

@@ -5,7 +5,7 @@
 #include <string>
 
 /// Mass-lumped simplices, SIPDG forms, dispersion analysis and wave simulation for deal.II. `dim`
-/// is 2 or 3, but only 3 for Simulation, its meshes and its planning.
+/// is 2 or 3. In 2-D, y is the vertical.
 namespace tetwave {
 
 /// A point or vector, in the interfaces that need no deal.II header.

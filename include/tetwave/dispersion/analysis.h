@@ -1,5 +1,7 @@
 #pragma once
 
+#include <map>
+#include <tetwave/dispersion/baseline.h>
 #include <tetwave/mesh/periodic_cell.h>
 #include <tetwave/physics/material.h>
 #include <tetwave/physics/method.h>
@@ -82,7 +84,7 @@ struct Cost {
 /// @endcode
 ///
 /// Resolutions are elements per wavelength, N_E: the wavelength over PeriodicCell::element_size().
-/// The analysis knows nothing of boundaries, sources or changes of material.
+/// The analysis knows nothing of boundaries or sources.
 template <int dim>
 class DispersionAnalysis {
 public:
@@ -99,6 +101,21 @@ public:
                      const PeriodicCell<dim> &cell = PeriodicCell<dim>(),
                      const AnalysisOptions &options = {});
 
+  /// For a method to compare with. A spectral element fills the whole cell of the lattice, which
+  /// unless it is given is a cube or square, and takes resolutions down to 2 over its degree. Costs
+  /// leave out the solves with a consistent mass.
+  DispersionAnalysis(const Baseline<dim> &baseline, const Material<dim> &material,
+                     const std::optional<PeriodicCell<dim>> &cell = {},
+                     const AnalysisOptions &options = {});
+  /// For a cell from a file with a material for each tag. It has eigenvalues, frequencies and a
+  /// stable step. But no plane wave is exact in it, so to ask for errors is an InputError.
+  static DispersionAnalysis of_composite(const Method<dim> &method,
+                                         const std::map<int, Material<dim>> &materials,
+                                         const PeriodicCell<dim> &cell,
+                                         const AnalysisOptions &options = {});
+
+  /// The side of a cube or square with the mean volume of an element.
+  double element_size() const;
   /// The unknowns of one periodic cell.
   std::size_t n_unknowns() const;
   /// The entries of the stiffness matrix in those unknowns' rows.
@@ -110,6 +127,8 @@ public:
 
   /// The longest stable step at the order in time that the options give.
   double stable_step() const;
+  /// For SIPDG: the least factor on its plain penalty at which no mode of this cell grows.
+  double least_penalty_factor() const;
   /// The step that the errors are for.
   double step() const;
 
@@ -152,6 +171,8 @@ public:
 
 private:
   struct Implementation;
+  explicit DispersionAnalysis(std::shared_ptr<Implementation> made) : self(std::move(made)) {}
+
   std::shared_ptr<Implementation> self;
 };
 

@@ -35,6 +35,10 @@ struct ModelOptions {
   std::optional<Coordinates<3>> spacing;
   /// For raw binary.
   std::optional<std::array<std::size_t, 3>> counts;
+  /// With 2, the model is a vertical section along x, and at() takes its z from a point's y. A grid
+  /// may then have two axes, x and the vertical, and one with three is cut at y = 0. The four
+  /// members above are still for x, y and z.
+  unsigned dimension = 3;
 };
 
 /// Material properties from files, in SI units: 1-D models in .nd and .tvel, and grids in netCDF,
@@ -91,7 +95,13 @@ public:
   };
 
 private:
+  /// In the coordinates of the files.
+  Coordinates<3> place_of(const Coordinates<3> &point) const {
+    return is_section ? Coordinates<3>{point[0], 0, point[1]} : point;
+  }
+
   std::map<Property, Field> fields;
+  bool is_section = false;
   std::vector<double> jumps;
   bool has_depths = false;
   /// Whether the samples of solids, of fluids and of air count.

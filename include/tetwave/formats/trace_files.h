@@ -27,6 +27,9 @@ struct Recording {
   /// The z of the surface above each receiver, and then above the source; or empty. With the
   /// geography's axes, they give the depths.
   std::vector<double> surfaces = {};
+  /// In 2-D, positions have z = 0, and y is the vertical. SEG-Y and SAC get them as a section along
+  /// x.
+  unsigned dimension = 3;
 };
 
 /// Before a run: an InputError if the format cannot hold such traces.

@@ -15,7 +15,8 @@ class Triangulation;
 
 namespace tetwave {
 
-/// A box that surfaces cut into layers. The layers have the tags 1, 2, ... as z grows. The sides
+/// A box that surfaces cut into layers. In 2-D, read y for z.
+/// The layers have the tags 1, 2, ... as z grows. The sides
 /// have the tags 1 to 6, named "x min", "x max", ... "z max". Surfaces must not touch or cross.
 template <int dim>
 struct LayeredBox {
@@ -37,8 +38,8 @@ struct LayeredBox {
   std::array<bool, dim> periodic{};
 };
 
-/// How fine a lattice must be. The size of a cell is the cube root of its volume, as in "elements
-/// per wavelength".
+/// How fine a lattice must be. The size of a cell is the cube root of its volume, or the square
+/// root of its area, as in "elements per wavelength".
 template <int dim>
 struct CellSizes {
   /// The largest size at a point of the layer with this tag.
@@ -51,7 +52,7 @@ struct CellSizes {
 };
 
 /// Fills a box with the body-centred cubic lattice, which of all known meshes carries waves best.
-/// It is graded in steps of two.
+/// In 2-D it has equilateral triangles. It is graded in steps of two.
 ///
 /// @code
 /// tetwave::LayeredBox<3> box{{0, 0, 0}, {4000, 4000, 2000}};
@@ -67,9 +68,9 @@ template <int dim>
 void create_lattice(dealii::Triangulation<dim, dim> &triangulation, const LayeredBox<dim> &box,
                     const CellSizes<dim> &sizes);
 
-/// Lengthens the stable step of a mesh, by moving vertices and joining them anew. One bad cell sets
-/// the step of all, and a mesher leaves a few. The boundary, the faces between material ids, and
-/// the ids stay where they are.
+/// Lengthens the stable step of a mesh of tetrahedra, by moving vertices and joining them anew. One
+/// bad cell sets the step of all, and a mesher leaves a few. The boundary, the faces between
+/// material ids, and the ids stay where they are.
 ///
 /// @param triangulation A serial one, to which nothing is attached. Afterwards it has one level and
 ///   no manifolds.

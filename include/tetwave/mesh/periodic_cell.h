@@ -38,8 +38,7 @@ public:
   /// first.
   explicit PeriodicCell(const Lattice &lattice = disphenoid_lattice(), double distortion = 0);
 
-  /// A Gmsh mesh whose opposite faces match. The lattice defaults to its bounding box. Only
-  /// in 3-D.
+  /// A Gmsh mesh whose opposite faces match. The lattice defaults to its bounding box.
   static PeriodicCell from_gmsh(const std::filesystem::path &file,
                                 const std::optional<Lattice> &lattice = std::nullopt);
 

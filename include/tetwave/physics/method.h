@@ -2,9 +2,14 @@
 
 #include <tetwave/fe/element_definition.h>
 
+#include <memory>
 #include <optional>
 
 namespace tetwave {
+
+namespace internal {
+struct MethodAccess;
+}
 
 /// The interior penalties of SIPDG.
 enum class Penalty {
@@ -28,12 +33,14 @@ template <int dim>
 class Method {
 public:
   /// @param name_or_file A name from names() in any letter case, or else the path of an element
-  /// file.
+  /// file. SIPDG's name may end in a factor on its penalty, as in "DG3a*1.5".
   Method(const std::string &name_or_file);
   Method(const char *name_or_file) : Method(std::string(name_or_file)) {}
   Method(const ElementDefinition<dim> &element);
   /// SIPDG, of degree 1 to 4 on tetrahedra and to 6 on triangles.
   Method(unsigned degree, Penalty penalty);
+  /// The same with a factor on the penalty, from 0.01 to 10000. Under 1, it may be unstable.
+  Method(unsigned degree, Penalty penalty, double factor);
 
   /// All built-in methods.
   static std::vector<std::string> names();
@@ -43,7 +50,7 @@ public:
 
   std::string name() const;
   unsigned degree() const { return p; }
-  bool is_mass_lumped() const { return lumped.has_value(); }
+  bool is_mass_lumped() const;
   /// The unknowns of one cell, for one component.
   unsigned n_dofs_per_cell() const;
 
@@ -51,11 +58,17 @@ public:
   const ElementDefinition<dim> &element() const { return lumped.value(); }
   /// The penalty of SIPDG; it means nothing for a lumped method.
   Penalty penalty() const { return kind; }
+  double penalty_factor() const { return factor; }
 
 private:
+  friend struct internal::MethodAccess;
+
   std::optional<ElementDefinition<dim>> lumped;
   unsigned p = 1;
   Penalty kind = Penalty::sharp;
+  double factor = 1;
+  /// Within the library, a Method<3> may stand for this one.
+  std::shared_ptr<const Method<2>> plane;
 };
 
 } // namespace tetwave

@@ -9,7 +9,8 @@
 
 namespace tetwave {
 
-/// For each x and y, the greatest z of the mesh, or else the least; nothing where it has no cell.
+/// Above or below each point, the greatest z of the mesh (in 2-D its y), or else the least; nothing
+/// where it has no cell.
 template <int dim>
 std::vector<std::optional<double>> surface_heights(const SimulationMesh<dim> &mesh,
                                                    const std::vector<Coordinates<dim>> &points,

@@ -41,11 +41,12 @@ enum class Quantity {
   displacement,
   velocity,
   acceleration,
-  /// In a solid, minus the mean normal stress.
+  /// In a solid, minus the mean normal stress; in 2-D, of the two in the plane.
   pressure,
-  /// xx, yy, zz, xy, xz and yz of the tensor, whose shear is half the engineer's.
+  /// xx, yy, zz, xy, xz and yz of the tensor, whose shear is half the engineer's; in 2-D xx, yy
+  /// and xy.
   strain,
-  /// Half the curl of the displacement.
+  /// Half the curl of the displacement, which in 2-D has one component.
   rotation,
   /// The mean strain along the receiver's gauge.
   fibre_strain

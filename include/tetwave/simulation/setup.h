@@ -79,6 +79,10 @@ struct Boundaries {
 template <int dim>
 using FieldFunction = std::function<Coordinates<dim>(const Coordinates<dim> &)>;
 
+/// The same at a point and a time.
+template <int dim>
+using FieldInTime = std::function<Coordinates<dim>(const Coordinates<dim> &, double time)>;
+
 enum class OperatorKind {
   matrix_free,
   /// A Trilinos matrix: the reference.
@@ -109,7 +113,7 @@ struct TimeSettings {
 /// and Simulation has an example.
 template <int dim>
 struct SimulationSetup {
-  Method<dim> method = Method<dim>("ML3n32");
+  Method<dim> method = Method<dim>(dim == 3 ? "ML3n32" : "ML3n12");
   std::vector<MaterialRegion<dim>> materials;
   Boundaries boundaries;
   std::vector<Source<dim>> sources;
@@ -126,7 +130,7 @@ struct SimulationSetup {
   Precision precision = Precision::double_precision;
   /// Whether each source and receiver acts through a polynomial that is fitted to the cells around
   /// it. That is more accurate where they are over two cells apart, and takes some milliseconds. Of
-  /// sources or of receivers, more than 200 are not fitted.
+  /// sources or of receivers, more than 200 are not fitted. Only in 3-D.
   bool fit_points = false;
   AttenuationSettings attenuation = {};
   std::vector<Quantity> quantities = {Quantity::field};
@@ -136,6 +140,12 @@ struct SimulationSetup {
   /// For surface_sources(): the error of a profile's integral over each face, as a share of its
   /// peak. 0 takes the profile at the points of a fixed rule, which suits only a smooth one.
   double profile_error = 1e-4;
+
+  /// A right-hand side f throughout the mesh, and the values on the faces that are
+  /// Boundary::dirichlet. Both keep the order in time if they are smooth. They are asked for a few
+  /// steps ahead, from one thread. Neither goes with fluids in an elastic model.
+  FieldInTime<dim> source_field = {};
+  FieldInTime<dim> boundary_values = {};
 };
 
 } // namespace tetwave

@@ -33,7 +33,9 @@ struct QualityCurve {
   std::vector<std::array<double, 2>> points;
 };
 
-/// An acoustic or elastic wave simulation: what `tetwave simulate` runs, as a class.
+/// An acoustic or elastic wave simulation: what `tetwave simulate` runs, as a class. In 2-D the
+/// strain is plane, y is the vertical, and a source is a line, with its strength for each unit of
+/// length.
 ///
 /// It numbers its own unknowns, so it needs no DoFHandler; to keep yours, take WaveStepper. It
 /// makes one run at the resolution that it is given. A Verification measures the error of such
@@ -68,7 +70,7 @@ public:
   Simulation &operator=(Simulation &&other) noexcept;
   ~Simulation();
 
-  /// The components of the field: 1 in an acoustic model, and 3 in an elastic one.
+  /// The components of the field: 1 in an acoustic model, and `dim` in an elastic one.
   unsigned n_components() const;
   /// The unknowns of all ranks and components.
   std::uint64_t n_unknowns() const;
@@ -110,8 +112,8 @@ public:
   void begin_shot(const std::vector<std::size_t> &sources);
 
   /// For pictures: a function that gives the pressure of an acoustic field at the points, or else
-  /// the three components of the velocity over the last step. Outside the mesh and its layer they
-  /// are zero. It must not outlive the simulation.
+  /// the components of the velocity over the last step. Outside the mesh and its layer they are
+  /// zero. It must not outlive the simulation.
   std::function<std::vector<double>()> sampler(const std::vector<Coordinates<dim>> &points) const;
 
   /// The field at time(), by point and then component, at points that may differ between ranks. In
@@ -134,6 +136,9 @@ public:
   const std::vector<std::array<double, 2>> &energy_history() const;
   /// The L2 norm of the field at time() minus `reference`, which may be empty.
   double l2_distance(const FieldFunction<dim> &reference) const;
+  /// The same in the norm of the stiffness: the root of the integral of grad e : C : grad e over
+  /// each cell, but for fluids in an elastic model. The reference must be smooth within each cell.
+  double energy_distance(const FieldFunction<dim> &reference) const;
 
   /// Writes the field to `stem`.vtu, or with several ranks to pieces and `stem`.pvtu. Returns the
   /// file to open.

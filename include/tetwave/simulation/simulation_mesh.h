@@ -20,13 +20,14 @@ struct MeshPart;
 enum class CellShapes {
   /// Straight, between the corners that the file gives.
   as_given,
-  /// After what improve_cells() does.
+  /// After what improve_cells() does. Only in 3-D.
   improved,
-  /// Through the edge nodes of ten-node cells. A tangled cell is an InputError.
+  /// Through the edge nodes of ten-node cells, or of six-node triangles. A tangled cell is an
+  /// InputError.
   curved
 };
 
-/// A mesh of tetrahedra for a Simulation, spread over the ranks of a communicator.
+/// A mesh of tetrahedra or triangles for a Simulation, spread over the ranks of a communicator.
 ///
 /// Cells and boundary faces carry tags, numbers or names, by which a set-up gives them materials
 /// and conditions. Only the first rank ever holds the whole mesh. Making one is collective, and MPI
@@ -39,8 +40,9 @@ enum class CellShapes {
 template <int dim>
 class SimulationMesh {
 public:
-  /// Bricks of six tetrahedra. Cells have tag 1, and the sides have tags 1 to 6, named "x min",
-  /// "x max", ... "z max". Opposite sides are joined in the `periodic` directions.
+  /// Bricks of six tetrahedra, or in 2-D of two triangles. Cells have tag 1, and the sides have
+  /// tags 1 to 6, named "x min", "x max", ... "z max". Opposite sides are joined in the `periodic`
+  /// directions.
   static SimulationMesh box(const Coordinates<dim> &lower, const Coordinates<dim> &upper,
                             const std::array<unsigned, dim> &subdivisions,
                             const std::array<bool, dim> &periodic = {},
@@ -79,6 +81,8 @@ public:
 
   /// For the library's own use.
   explicit SimulationMesh(internal::MeshPart &&own_part);
+  explicit SimulationMesh(std::shared_ptr<const internal::MeshPart> shared)
+      : part(std::move(shared)) {}
   const internal::MeshPart &data() const { return *part; }
   const std::shared_ptr<const internal::MeshPart> &shared_data() const { return part; }
 

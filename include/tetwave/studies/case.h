@@ -18,7 +18,7 @@ struct Resolution {
   /// Takes the members that a set-up has too.
   explicit Resolution(const SimulationSetup<dim> &setup);
 
-  Method<dim> method = Method<dim>("ML3n32");
+  Method<dim> method = Method<dim>(dim == 3 ? "ML3n32" : "ML3n12");
 
   /// For a Case that has only a box: its lattice is that of sizes_for_waves().
   double elements_per_wavelength = 0;
@@ -105,6 +105,7 @@ public:
   Discretization<dim> discretize(const Resolution<dim> &resolution) const;
 
   /// For the library's own use.
+  explicit Case(const internal::CaseData &data);
   const internal::CaseData &data() const { return *shared; }
 
 private:

@@ -91,7 +91,7 @@ Speed::Speed(const Method<3> &method, const Material<3> &material, double n_cell
   this->setup =
       to_make / model.part.n_global + applications_for_the_step * per_step / method.degree();
   if (!method.is_mass_lumped()) {
-    const PenaltyRule rule(method.degree(), method.penalty(), 3);
+    const PenaltyRule rule(method);
     constexpr unsigned n_trials = 24;
     const auto compute_penalties = [&] {
       for (unsigned cell = 0; cell < n_trials; ++cell)

@@ -21,7 +21,11 @@ std::string conclude_on_target(const Json &runs, std::size_t n, std::size_t inde
   for (std::size_t i = 0; i < std::min(n, runs.size()); ++i) {
     const Json &cost = runs[i]["targets"][index]["direct"];
     const double resolution = cost["N_E"];
-    const double growth = std::max(1.0, runs[i]["mixing_resolution"].get<double>() / resolution);
+    // A spectral element's branches unfold to one curve, and mix only in narrow gaps.
+    const double growth =
+        runs[i]["method"].get<std::string>().rfind("SEM", 0) == 0
+            ? 1
+            : std::max(1.0, runs[i]["mixing_resolution"].get<double>() / resolution);
     costs.push_back({{"method", runs[i]["method"]},
                      {"N_E", growth * resolution},
                      {"n_comp", std::pow(growth, dim + 1) * cost["n_comp"].get<double>()},
@@ -55,6 +59,15 @@ std::vector<std::string> conclude(const Study &study, const Json &runs) {
   }
   for (std::size_t t = 0; t < study.targets.size(); ++t)
     paragraphs.push_back(conclude_on_target(runs, n, t, study.targets[t], study.dim));
+  for (const Json &run : runs)
+    if (run.contains("gaps") && !run.contains("sweep"))
+      paragraphs.push_back(
+          run["gaps"].empty()
+              ? fmt::format("{} finds no gap between the bands along the path.", name(run))
+              : fmt::format("{} finds the lowest gap along the path between the angular "
+                            "frequencies {:.5g} and {:.5g}.",
+                            name(run), run["gaps"][0]["from"].get<double>(),
+                            run["gaps"][0]["to"].get<double>()));
   if (paragraphs.empty() && !study.resolutions.empty()) {
     const Json &run =
         *least(runs, n, fmt::format("/errors/{}/e_disp", study.resolutions.size() - 1));

@@ -88,8 +88,8 @@ Json for_target(const DispersionAnalysis<dim> &analysis, double target) {
 }
 
 template <int dim>
-Json bands(const DispersionAnalysis<dim> &analysis, const Study &study) {
-  const Mat3 reciprocal = 2 * pi * study.mesh().lattice.inverse().transpose();
+Json bands(const DispersionAnalysis<dim> &analysis, const Study &study, const PeriodicMesh &mesh) {
+  const Mat3 reciprocal = 2 * pi * mesh.lattice.inverse().transpose();
   std::vector<Vec3> path{reciprocal * to_vec3(study.band_path[0])};
   for (std::size_t corner = 1; corner < study.band_path.size(); ++corner) {
     const Vec3 stride =
@@ -109,6 +109,7 @@ Json bands(const DispersionAnalysis<dim> &analysis, const Study &study) {
     std::vector<double> exact =
         with_dimension<dim>(study.material)
             .speeds(to_coordinates<dim>(path[i].norm() > 1e-100 ? path[i] : Vec3::Unit(dim - 1)));
+    exact.resize(study.materials.size() > 1 ? 0 : exact.size());
     for (double &value : exact)
       value *= path[i].norm();
     points.push_back({{"distance", distance},
@@ -117,6 +118,77 @@ Json bands(const DispersionAnalysis<dim> &analysis, const Study &study) {
                       {"exact", exact}});
   }
   return points;
+}
+
+/// The spans of frequency between two bands that no mode on the path has.
+Json gaps_between(const Json &points) {
+  Json gaps = Json::array();
+  for (std::size_t band = 1; band < points[0]["frequencies"].size(); ++band) {
+    double low = 0;
+    double high = std::numeric_limits<double>::infinity();
+    for (const Json &point : points) {
+      low = std::max(low, point["frequencies"][band - 1].get<double>());
+      high = std::min(high, point["frequencies"][band].get<double>());
+    }
+    if (high > 1.001 * low)
+      gaps.push_back({{"above_band", band}, {"from", low}, {"to", high}});
+  }
+  return gaps;
+}
+
+/// For the slowest of the analysed waves: its numerical phase speed over the true one.
+template <int dim>
+double speed_ratio(const DispersionAnalysis<dim> &analysis, const Study &study, const Vec3 &k) {
+  const RealVector exact = plane_waves(study.material, k.normalized()).values;
+  return analysis.phase_speeds(to_coordinates<dim>(k))[0] /
+         exact(study.options.wave == Wave::shear ? 0 : exact.size() - 1);
+}
+
+/// Triples of kh and the ratios of the phase and the group speed, along the first direction or x.
+template <int dim>
+Json speed_curve(const DispersionAnalysis<dim> &analysis, const Study &study) {
+  const Vec3 way =
+      study.directions.empty() ? Vec3::UnitX() : to_vec3(study.directions[0]).stableNormalized();
+  std::vector<std::array<double, 3>> points(24);
+  parallel_for(points.size(), thread_count(study.options.n_threads), [&](std::size_t i) {
+    constexpr double offset = 1e-4;
+    const double kh = 2 * pi / analysis.mixing_resolution() * static_cast<double>(i + 1) / 25;
+    const double below =
+        speed_ratio(analysis, study, (1 - offset) * kh / analysis.element_size() * way);
+    const double above =
+        speed_ratio(analysis, study, (1 + offset) * kh / analysis.element_size() * way);
+    points[i] = {kh, (below + above) / 2,
+                 ((1 + offset) * above - (1 - offset) * below) / (2 * offset)};
+  });
+  return points;
+}
+
+/// The error of the phase speed over half a turn in the plane of x and y, at the last resolution.
+template <int dim>
+Json polar_curve(const DispersionAnalysis<dim> &analysis, const Study &study) {
+  std::vector<double> errors(36);
+  parallel_for(errors.size(), thread_count(study.options.n_threads), [&](std::size_t i) {
+    errors[i] = speed_ratio(analysis, study,
+                            2 * pi / (study.resolutions.back() * analysis.element_size()) *
+                                circle_point(i, 2 * errors.size())) -
+                1;
+  });
+  return errors;
+}
+
+template <int dim>
+DispersionAnalysis<dim> make_analysis(const Study &study, const Contender &contender,
+                                      const PeriodicCell<dim> &cell,
+                                      const AnalysisOptions &options) {
+  if (!contender.method)
+    return {Baseline<dim>(contender.name), with_dimension<dim>(study.material), cell, options};
+  if (study.materials.size() <= 1)
+    return {contender.method->as<dim>(), with_dimension<dim>(study.material), cell, options};
+  std::map<int, Material<dim>> materials;
+  for (const auto &[tag, material] : study.materials)
+    materials.emplace(tag, with_dimension<dim>(material));
+  return DispersionAnalysis<dim>::of_composite(contender.method->as<dim>(), materials, cell,
+                                               options);
 }
 
 template <int dim>
@@ -135,15 +207,18 @@ Json direction_map(const DispersionAnalysis<dim> &analysis, const Study &study) 
 
 template <int dim>
 Json analyse_in(const Study &study, std::size_t method_index, const Progress &progress) {
-  const Method<dim> &method = study.methods[method_index].as<dim>();
+  const Contender &contender = study.methods[method_index];
+  const std::optional<AnyMethod> &method = contender.method;
+  const bool is_spectral =
+      !method && Baseline<dim>(contender.name).kind() == Baseline<dim>::Kind::spectral;
+  const auto &cell = std::get<PeriodicCell<dim>>(is_spectral ? *study.brick : study.cell);
   AnalysisOptions options = study.options;
   options.progress = progress;
-  const DispersionAnalysis<dim> analysis(method, with_dimension<dim>(study.material),
-                                         std::get<PeriodicCell<dim>>(study.cell), options);
-  Json run{{"method", method.name()},
+  const DispersionAnalysis<dim> analysis = make_analysis(study, contender, cell, options);
+  Json run{{"method", contender.name},
            {"dimension", dim},
            {"model", study.model},
-           {"degree", method.degree()},
+           {"degree", contender.degree},
            {"n0", analysis.n_unknowns()},
            {"nonzeros", analysis.n_nonzeros()},
            {"s_max", analysis.s_max()},
@@ -153,8 +228,10 @@ Json analyse_in(const Study &study, std::size_t method_index, const Progress &pr
            {"mixing_resolution", analysis.mixing_resolution()},
            {"errors", Json::array()},
            {"targets", Json::array()}};
-  if (!method.is_mass_lumped()) {
-    const PenaltyRule rule(method.degree(), method.penalty(), dim);
+  if (method && !method->is_mass_lumped() && study.finds_least_penalty)
+    run["least_penalty_factor"] = analysis.least_penalty_factor();
+  if (method && !method->is_mass_lumped() && study.materials.size() <= 1) {
+    const PenaltyRule rule(*method);
     double largest = 0;
     for (std::size_t c = 0; c < study.mesh().cells.size(); ++c)
       for (const double value : rule.on_cell(study.mesh().cell(c), {study.material, {}}))
@@ -175,9 +252,18 @@ Json analyse_in(const Study &study, std::size_t method_index, const Progress &pr
   for (const double target : study.targets)
     run["targets"].push_back(for_target(analysis, target));
   if constexpr (dim == 3)
-    add_published_figures(study, method, run);
+    if (method && study.materials.size() <= 1)
+      add_published_figures(study, method->as<3>(), run);
   if (!study.band_path.empty())
-    run["bands"] = bands(analysis, study);
+    run["bands"] = bands(analysis, study, cell.data());
+  if (study.materials.size() > 1)
+    run["gaps"] = gaps_between(run["bands"]);
+  constexpr std::size_t most_for_curves = 1000;
+  if (study.draws_speeds && !study.resolutions.empty() &&
+      analysis.n_unknowns() <= most_for_curves) {
+    run["speed_curve"] = speed_curve(analysis, study);
+    run["polar_curve"] = polar_curve(analysis, study);
+  }
   if (method_index < study.n_mapped_methods && !study.resolutions.empty())
     run["direction_map"] = direction_map(analysis, study);
   return run;
@@ -199,7 +285,7 @@ void run_dispersion(Parameters &parameters, const RunOptions &options) {
   for (std::size_t i = 0; i < n_runs; ++i) {
     Study &study = studies[i / n_methods];
     study.options.n_threads = options.n_threads;
-    const std::string name = study.methods[i % n_methods].name();
+    const std::string name = study.methods[i % n_methods].name;
     line.note(fmt::format("[{}/{}] {}{}", i + 1, n_runs, name,
                           study.swept_key.empty()
                               ? ""
@@ -217,7 +303,20 @@ void run_dispersion(Parameters &parameters, const RunOptions &options) {
         run["errors"][e]["e_disp_relative"] = run["errors"][e]["e_disp"].get<double>() / base;
     runs.push_back(run);
     parameters.warnings.add(warnings_of(run));
-    parameters.warnings.add(check_penalty(study.methods[i % n_methods]));
+    if (const std::optional<AnyMethod> &method = study.methods[i % n_methods].method;
+        method && method->penalty_factor() >= 1)
+      parameters.warnings.add(check_penalty(*method));
+    else if (method && method->penalty_factor() <
+                           (run.contains("least_penalty_factor") ? run : runs[i % n_methods])
+                               .value("least_penalty_factor", 1.0))
+      parameters.warnings.add(
+          Warning{"weak-penalty", fmt::format("{} may have modes that grow, since its penalty is "
+                                              "too weak; its errors then mean nothing.",
+                                              method->name())});
+    else if (!method && name == "P2scaled")
+      parameters.warnings.add(
+          Warning{"inexact-mass", "P2scaled fails the conditions of a mass-lumped element, so its "
+                                  "errors fall only at order 2."});
 
     const bool complete = i + 1 == n_runs;
     if (!complete && study.swept_key.empty())
@@ -231,7 +330,9 @@ void run_dispersion(Parameters &parameters, const RunOptions &options) {
     report.warnings = parameters.warnings.all();
     Json saved = runs;
     for (Json &each : saved)
-      each.erase("direction_map");
+      for (const char *field :
+           {"direction_map", "speed_curve", "polar_curve"}) // the figures' files have them
+        each.erase(field);
     report.add_json("results.json", {{"complete", complete}, {"runs", saved}});
     report.save(options.output, "dispersion");
     if (complete) {

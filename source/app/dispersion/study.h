@@ -9,6 +9,15 @@
 
 namespace tetwave::app {
 
+/// A method or a baseline, of either dimension.
+struct Contender {
+  /// Without the factor of Analysis/Penalty factor.
+  std::string name;
+  unsigned degree;
+  /// Empty for a baseline.
+  std::optional<internal::AnyMethod> method = {};
+};
+
 /// What the parameters ask for, at one value of a sweep.
 struct Study {
   explicit Study(Parameters &parameters);
@@ -19,10 +28,14 @@ struct Study {
 
   /// Materials, directions and paths of the plane have z = 0.
   unsigned dim;
-  std::vector<internal::AnyMethod> methods;
+  std::vector<Contender> methods;
   std::string model;
-  Material<3> material;
   std::variant<PeriodicCell<2>, PeriodicCell<3>> cell;
+  /// The cell of a spectral element, if one is among the methods.
+  std::optional<std::variant<PeriodicCell<2>, PeriodicCell<3>>> brick;
+  /// By tag, if the cell has several; `material` is then one of them.
+  std::map<int, Material<3>> materials;
+  Material<3> material;
   AnalysisOptions options;
   std::vector<double> resolutions;
   std::vector<Coordinates<3>> directions;
@@ -31,8 +44,11 @@ struct Study {
   std::size_t n_mapped_methods = 0;
   /// In fractions of the reciprocal lattice vectors.
   std::vector<Coordinates<3>> band_path;
+  std::vector<std::string> corner_names;
   unsigned band_points = 0;
   unsigned n_bands = 0;
+  bool finds_least_penalty = false;
+  bool draws_speeds = true;
   /// The swept key and its value; empty without a sweep.
   std::string swept_key;
   std::string swept_value;

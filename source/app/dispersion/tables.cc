@@ -143,6 +143,7 @@ Report report_dispersion(const std::vector<Study> &studies, const Json &runs) {
   Report report;
   report.title = fmt::format("Dispersion of {} waves on a periodic cell of {} {}", study.model,
                              studies.back().mesh().cells.size(), simplices_name(study.dim));
+  report.is_for_papers = true;
   report.conclusion = conclude(study, runs);
 
   RunTable methods(
@@ -165,6 +166,25 @@ Report report_dispersion(const std::vector<Study> &studies, const Json &runs) {
     if (run.contains("constants"))
       constants.add(run, run["constants"]);
   }
+  RunTable penalties(study, "penalties", "The weakest stable penalties",
+                     {{"least_penalty_factor",
+                       "on the method's plain penalty; below it, some mode of this mesh grows"}});
+  RunTable gaps(study, "gaps", "Band gaps along the path",
+                {{"above_band", "the band below the gap, counted from the lowest"},
+                 {"from", "the angular frequency at which the gap begins"},
+                 {"to", "and ends"}});
+  for (const Json &run : runs) {
+    if (run.contains("least_penalty_factor"))
+      penalties.add(run, run);
+    for (const Json &gap : run.value("gaps", Json::array()))
+      gaps.add(run, gap);
+  }
+  if (std::any_of(study.methods.begin(), study.methods.end(),
+                  [](const Contender &each) { return !each.method; }))
+    methods.table.remark = "SEM is a spectral element, whose cell is a cube or square. CG has a "
+                           "consistent mass matrix; its costs leave out the solves with that.";
+  report.add(gaps.table);
+  report.add(penalties.table);
   report.add(methods.table);
   report.add(constants.table);
   add_error_tables(report, study, runs);

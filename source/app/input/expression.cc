@@ -55,7 +55,7 @@ struct Expression::Parser {
   }
 };
 
-Expression::Expression(const std::string &text, bool with_time) {
+Expression::Expression(const std::string &text, bool with_time, unsigned dim) {
   if (text.find_first_not_of("0123456789+-.,eEdD") == std::string::npos &&
       (text.find(',') != std::string::npos || parse_plain_number(text))) {
     constant = parse_number(text);
@@ -69,7 +69,7 @@ Expression::Expression(const std::string &text, bool with_time) {
     parser = std::make_shared<Parser>();
     parser->text = text;
     mu::Parser &engine = parser->engine;
-    for (unsigned d = 0; d < 3; ++d)
+    for (unsigned d = 0; d < dim; ++d)
       engine.DefineVar(std::string(1, "xyz"[d]), &parser->point[d]);
     if (with_time)
       engine.DefineVar("t", &parser->time);
@@ -88,8 +88,8 @@ Expression::Expression(const std::string &text, bool with_time) {
       parser.reset();
     }
   } catch (const mu::Parser::exception_type &error) {
-    reject("'{}' is neither a finite number nor an expression of x, y and z: {}", excerpt(text),
-           excerpt(error.GetMsg()));
+    reject("'{}' is neither a finite number nor an expression of {}: {}", excerpt(text),
+           dim == 3 ? "x, y and z" : "x and y", excerpt(error.GetMsg()));
   }
 }
 

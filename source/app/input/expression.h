@@ -7,11 +7,11 @@
 
 namespace tetwave::app {
 
-/// A number, or a muParser expression of x, y, z, pi and perhaps t. It is not for several threads
-/// at once.
+/// A number, or a muParser expression of x, y, pi and perhaps z and t. It is not for several
+/// threads at once.
 class Expression {
 public:
-  explicit Expression(const std::string &text, bool with_time = false);
+  explicit Expression(const std::string &text, bool with_time = false, unsigned dim = 3);
 
   bool varies() const { return parser != nullptr; }
 

@@ -72,7 +72,7 @@ void warn_of_defaults(Parameters &parameters) {
 struct Field {
   Field(const Value &value, const MaterialFile &file, std::size_t region) {
     if (fold_name(value.text) != "file") {
-      const Expression expression = value.blame([&] { return Expression(value.text); });
+      const Expression expression = value.expression();
       std::tie(at, varies) = std::pair(expression, expression.varies());
       return;
     }
@@ -88,7 +88,8 @@ struct Field {
     varies = !value.blame(
         [&, low = low, high = high] { return file.model.is_uniform(property, low, high); });
     if (!varies)
-      at = [constant = at({0, 0, (low + high) / 2})](const Coordinates<3> &) { return constant; };
+      at = [constant = at(to_coordinates(Vec3::Constant((low + high) / 2)))](
+               const Coordinates<3> &) { return constant; };
   }
 
   std::function<double(const Coordinates<3> &)> at;
@@ -99,9 +100,10 @@ struct Field {
 template <typename Matrix>
 std::optional<double> modulus_of_fluid(const Matrix &stiffness) {
   const double modulus = stiffness[0][0];
+  const std::size_t dim = stiffness.size() == 6 ? 3 : 2;
   for (std::size_t i = 0; i < stiffness.size(); ++i)
     for (std::size_t j = 0; j < stiffness.size(); ++j)
-      if (!(std::abs(stiffness[i][j] - (i < 3 && j < 3 ? modulus : 0)) < 1e-12 * modulus))
+      if (!(std::abs(stiffness[i][j] - (i < dim && j < dim ? modulus : 0)) < 1e-12 * modulus))
         return std::nullopt;
   return modulus;
 }
@@ -143,9 +145,9 @@ MaterialRegion<3> read_region(Parameters &parameters,
       for (; k < fields.size(); ++k)
         v[k] = fields[k].at(x);
       if (takes_fluids && v[2] == 0 && (model == MaterialLaw::elastic || model == MaterialLaw::vti))
-        return Material<3>::fluid(v[0], v[1]);
+        return in_space(Material<dim>::fluid(v[0], v[1]));
       if (modulus && v[0] > 0)
-        return Material<3>::fluid(v[0], std::sqrt(*modulus / v[0]));
+        return in_space(Material<dim>::fluid(v[0], std::sqrt(*modulus / v[0])));
       switch (model) {
       case MaterialLaw::acoustic:
         return in_space(Material<dim>::acoustic(v[0], v[1]));
@@ -166,7 +168,8 @@ MaterialRegion<3> read_region(Parameters &parameters,
       });
       const std::string &origin = (named == values.end() ? values.back() : *named).origin;
       reject("{}Material/{}{}{}", origin.empty() ? "" : origin + ": ", message,
-             varies ? fmt::format(" at ({:g})", fmt::join(x, ", ")) : "", where);
+             varies ? fmt::format(" at ({:g})", fmt::join(x.begin(), x.begin() + dim, ", ")) : "",
+             where);
     }
   };
   return varies ? MaterialRegion<3>(at) : MaterialRegion<3>(at({}));
@@ -211,7 +214,7 @@ void read_quality(const std::vector<ValueByTag> &both, const Tags &tags, std::si
 } // namespace
 
 unsigned n_components(Parameters &parameters) {
-  return read_model(parameters) == MaterialLaw::acoustic ? 1 : 3;
+  return read_model(parameters) == MaterialLaw::acoustic ? 1 : parameters["Material/Model"].dim;
 }
 
 void declare_material(Parameters &parameters, bool by_tag) {
@@ -234,8 +237,9 @@ void declare_material(Parameters &parameters, bool by_tag) {
       "Material/Stiffness", "",
       "For anisotropic: the Voigt matrix (xx, yy, zz, yz, xz, xy) by rows, as 36 "
       "numbers or the 21 of its upper triangle." +
-          std::string(by_tag ? " A fluid has its bulk modulus in the upper left nine, and else 0."
-                             : " In 2-D: (xx, yy, xy), as 9 or 6."));
+          std::string(" In 2-D: (xx, yy, xy), as 9 or 6.") +
+          (by_tag ? " A fluid has its bulk modulus in the upper left nine, or four, and else 0."
+                  : ""));
 }
 
 void declare_attenuation(Parameters &parameters) {
@@ -293,8 +297,7 @@ Material<3> read_uniform_material(Parameters &parameters, unsigned dim) {
   warn_of_defaults(parameters);
   const auto whole = [](const Value &value) {
     if (!split_by_tag(value).front().first.empty() ||
-        (value.key != "Material/Stiffness" &&
-         value.blame([&] { return Expression(value.text).varies(); })))
+        (value.key != "Material/Stiffness" && value.expression().varies()))
       value.fail("without a mesh this must be one number, with no tag, x, y or z");
     return value;
   };
@@ -314,9 +317,13 @@ std::vector<MaterialRegion<3>> read_materials(Parameters &parameters, const Tags
     const auto select = [&](const Value &value) {
       return by_key.try_emplace(value.key, value, index).first->second.of(tags, region);
     };
-    materials.push_back(read_region<3>(
-        parameters, select, true, file, materials.size(),
-        tags.of_region.size() > 1 ? ", in the cells with tag " + tags.describe(region) : ""));
+    materials.push_back(
+        (parameters["Material/Model"].dim == 3
+             ? read_region<3>
+             : read_region<2>)(parameters, select, true, file, materials.size(),
+                               tags.of_region.size() > 1
+                                   ? ", in the cells with tag " + tags.describe(region)
+                                   : ""));
     if (!qualities.empty())
       read_quality(qualities, tags, materials.size() - 1, file, materials.back());
     for (const int tag : region)

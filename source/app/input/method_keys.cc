@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "fe/built_in.h"
+#include "simulation/setup/dimensions.h"
 
 #include <tetwave/time/lax_wendroff.h>
 
@@ -33,6 +34,9 @@ std::vector<Method<dim>> read_methods(Value &value) {
       meant = fold_name(name) == "all" ? Method<dim>::names() : Method<dim>::paper_names();
       // Its analysis takes longer than all the others together.
       meant.erase(std::remove(meant.begin(), meant.end(), "ML5n115"), meant.end());
+    } else if (const std::size_t star = name.find('*');
+               star != std::string::npos && find_name(name.substr(0, star), known)) {
+      meant = {value.blame([&] { return Method<dim>(name).name(); })};
     } else if (!find_name(name, known)) {
       meant = {value.part(name).resolve_path().string()};
       if (std::error_code ignored; !std::filesystem::exists(meant[0], ignored)) {
@@ -53,6 +57,10 @@ std::vector<Method<dim>> read_methods(Value &value) {
     value.fail("a method is needed");
   value.text = fmt::format("{}", fmt::join(resolved, ", "));
   return methods;
+}
+
+std::vector<Method<3>> read_methods_of_setups(Value &value) {
+  return value.dim == 3 ? read_methods<3>(value) : with_dimension<3>(read_methods<2>(value));
 }
 
 template std::vector<Method<2>> read_methods(Value &);

@@ -86,7 +86,8 @@ void fit_to_regions(Parameters &parameters, const Tags &tags,
 
 void declare_coordinates(Parameters &parameters) {
   parameters.declare("Coordinates/Axes", "",
-                     "Where x, y and z point: east north up, or north east down. Only for depths, "
+                     "Where x, y and z point: east north up, or north east down; in 2-D, up or "
+                     "down for y. Only for depths, "
                      "strikes, and geographic files; empty takes the first, with a warning.");
   parameters.declare("Coordinates/CRS", "",
                      "The mesh's map projection in metres, such as EPSG:32611. Only for latitudes "
@@ -106,9 +107,13 @@ Geography read_geography(Parameters &parameters) {
     axes = value.named<Axes>({{"east north up", Axes::east_north_up},
                               {"north east down", Axes::north_east_down},
                               {"enu", Axes::east_north_up},
-                              {"ned", Axes::north_east_down}});
+                              {"ned", Axes::north_east_down},
+                              {"up", Axes::east_north_up},
+                              {"down", Axes::north_east_down}});
   }
   const Value &crs = parameters["Coordinates/CRS"];
+  if (crs.dim == 2 && !crs.empty())
+    crs.fail("a problem in two dimensions lies on no map");
   const Geography geography = crs.blame([&] { return Geography(axes, unquote(crs.text)); });
   if (crs.empty())
     parameters.warn_if_unused("Coordinates/North", "without a CRS");
@@ -166,14 +171,27 @@ ModelOptions read_model_options(Parameters &parameters) {
     options.in_kilometres = value.choice({"m/s", "km/s"}) == 1;
   options.extends = parameters["Material/Extend"].flag();
   options.order = parameters["Material/Grid order"].text;
+  options.dimension = parameters["Material/File"].dim;
+  if (options.dimension == 2 && !options.order.empty()) {
+    std::replace_if(
+        options.order.begin(), options.order.end(), [](char c) { return std::tolower(c) == 'y'; },
+        'z');
+    options.order.insert(0, "y ");
+  }
+  // A section has this for the y of files.
+  const auto in_files = [](const Value &value, double across) {
+    const Coordinates<3> x = value.point();
+    return value.dim == 3 ? x : Coordinates<3>{x[0], across, x[1]};
+  };
   if (const Value &value = parameters["Material/Grid origin"]; !value.empty())
-    options.origin = value.point();
+    options.origin = in_files(value, 0);
   if (const Value &value = parameters["Material/Grid spacing"]; !value.empty())
-    options.spacing = value.point();
+    options.spacing = in_files(value, 1);
   if (const Value &value = parameters["Material/Grid size"]; !value.empty()) {
     options.counts.emplace();
     for (unsigned d = 0; d < 3; ++d)
-      (*options.counts)[d] = value.part(fmt::format("{}", value.point()[d])).integer(1, 10'000'000);
+      (*options.counts)[d] =
+          value.part(fmt::format("{}", in_files(value, 1)[d])).integer(1, 10'000'000);
   }
   return options;
 }
@@ -206,8 +224,8 @@ void fit_to_layers(Parameters &parameters, const Layers &layers, MaterialFile &f
     for (unsigned k = 1; k <= n; ++k)
       probes[layer].push_back(to_coordinates(layers.point(layer, spread_fractions(k))));
     if (layers.is_flat)
-      file.heights.push_back(
-          {layers.point(layer, Vec3::Zero())[2], layers.point(layer, Vec3::UnitZ())[2]});
+      file.heights.push_back({layers.point(layer, Vec3::Zero())[layers.up()],
+                              layers.point(layer, Vec3::UnitZ())[layers.up()]});
   }
   fit_to_regions(parameters, layers.empty_mesh().cell_tags, probes, file);
 }
@@ -217,7 +235,7 @@ MaterialFile read_model_files(Parameters &parameters, const SimulationMesh<3> &m
   std::optional<double> top;
   if (!parameters["Material/File"].empty()) {
     const bool is_up = read_geography(parameters).z_is_up();
-    top = (is_up ? part.upper : part.lower)[2];
+    top = (is_up ? part.upper : part.lower)[part.dim - 1];
     constexpr int n = 9;
     std::vector<Coordinates<3>> points;
     points.reserve(std::size_t{n} * n);
@@ -227,7 +245,7 @@ MaterialFile read_model_files(Parameters &parameters, const SimulationMesh<3> &m
           (part.upper - part.lower)
               .cwiseProduct(Eigen::Vector3i(k % n + 1, k / n + 1, 0).cast<double>() / (n + 1))));
     for (const std::optional<double> &z : surface_heights<3>(mesh, points, is_up))
-      if (top && z && std::abs(*z - *top) > 1e-6 * (part.upper - part.lower)[2])
+      if (top && z && std::abs(*z - *top) > 1e-6 * (part.upper - part.lower)[part.dim - 1])
         top.reset();
   }
   MaterialFile file;

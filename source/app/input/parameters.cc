@@ -127,6 +127,24 @@ const Parameters::Entry &Parameters::declared(const std::string &key) const {
   throw std::logic_error("the key " + key + " is not declared");
 }
 
+unsigned Parameters::heed_dimension() {
+  const unsigned dim = (*this)["Dimension"].integer(2, 3);
+  for (Section &section : sections)
+    for (Entry &entry : section.entries)
+      entry.value.dim = dim;
+  return dim;
+}
+
+void Parameters::change_default(const std::string &key, const std::string &text) {
+  const std::string section = section_of(key);
+  for (const std::string &name : section == repeatable ? copies() : std::vector{section}) {
+    Entry &entry = find(join_key(name, name_of(key)));
+    entry.default_text = text;
+    if (entry.value.origin.empty())
+      entry.value.text = text;
+  }
+}
+
 void Parameters::set(const Value &value) {
   Value &target = in_context(value.origin, [&]() -> Value & { return find(value.key).value; });
   std::string text = unquote(trim(value.text));
@@ -141,7 +159,7 @@ void Parameters::set(const Value &value) {
          fmt::format("{}: {} was already set at {}, and the later value holds. Remove one.",
                      value.origin, target.key, target.origin)});
   any_is_set = true;
-  target = {target.key, text, value.origin, value.folder};
+  target = {target.key, text, value.origin, value.folder, target.dim};
 }
 
 void Parameters::set_from_command_line(const std::string &assignment) {

@@ -24,6 +24,11 @@ public:
   /// The repeatable section and its copies.
   std::vector<std::string> copies() const;
 
+  /// Reads the key Dimension, and makes all points and expressions have so many coordinates.
+  unsigned heed_dimension();
+  /// Also in the copies of its section. A value that is set stays.
+  void change_default(const std::string &key, const std::string &text);
+
   /// Sets a key, given in any letter case.
   void set(const Value &value);
 

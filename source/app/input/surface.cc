@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <memory>
+#include <set>
 
 namespace tetwave::app {
 
@@ -33,7 +34,22 @@ struct Grid {
   RealMatrix z;
 };
 
-Grid to_grid(const std::vector<Record> &records, const LayeredBox<3> &box) {
+/// A line of the plane, as a grid that is the same for y = 0 and 1.
+std::vector<Record> read_line(const std::filesystem::path &file, Warnings &warnings) {
+  std::vector<Record> records;
+  for (const Record &record :
+       read_columns(file, {{{"x"}, {"y", "z", "height", "elevation"}}}, warnings))
+    for (const double y : {0, 1})
+      records.push_back({"", {record.numbers[0], y, record.numbers[1]}});
+  std::set<double> seen;
+  for (std::size_t k = 0; k < records.size(); k += 2)
+    if (!seen.insert(records[k].numbers[0]).second)
+      reject("{}: it has x = {:g} twice, and each x needs one y", file.string(),
+             records[k].numbers[0]);
+  return records;
+}
+
+Grid to_grid(const std::vector<Record> &records, const AnyBox &box) {
   Grid grid;
   for (unsigned d = 0; d < 2; ++d) {
     std::vector<double> &axis = grid.axes[d];
@@ -42,8 +58,8 @@ Grid to_grid(const std::vector<Record> &records, const LayeredBox<3> &box) {
     std::sort(axis.begin(), axis.end());
     axis.erase(std::unique(axis.begin(), axis.end()), axis.end());
     const double slack = 1e-6 * (box.upper[d] - box.lower[d]);
-    if (axis.size() < 2 || axis.front() > box.lower[d] + slack ||
-        axis.back() < box.upper[d] - slack)
+    if (d + 1 < box.dim && (axis.size() < 2 || axis.front() > box.lower[d] + slack ||
+                            axis.back() < box.upper[d] - slack))
       reject("its {} goes from {:g} to {:g}, which does not cover the Box, from {:g} to {:g}",
              "xy"[d], axis.empty() ? 0 : axis.front(), axis.empty() ? 0 : axis.back(), box.lower[d],
              box.upper[d]);
@@ -68,19 +84,23 @@ Grid to_grid(const std::vector<Record> &records, const LayeredBox<3> &box) {
 
 } // namespace
 
-LayeredBox<3>::Surface read_surface(const std::filesystem::path &file, const LayeredBox<3> &box,
+LayeredBox<3>::Surface read_surface(const std::filesystem::path &file, const AnyBox &box,
                                     Warnings &warnings) {
-  const std::vector<Record> records = read_columns(file, {{{"x"}, {"y"}, {"z"}}}, warnings);
+  const std::vector<Record> records = box.dim == 3
+                                          ? read_columns(file, {{{"x"}, {"y"}, {"z"}}}, warnings)
+                                          : read_line(file, warnings);
   const auto grid = std::make_shared<const Grid>(
       in_context(file.string(), [&] { return to_grid(records, box); }));
-  const double height = box.upper[2] - box.lower[2];
+  const unsigned up = box.dim - 1;
+  const double height = box.upper[up] - box.lower[up];
   for (const double z : {grid->z.minCoeff(), grid->z.maxCoeff()})
-    if (z < box.lower[2] - height / 2 || z > box.upper[2] + height / 2)
+    if (z < box.lower[up] - height / 2 || z > box.upper[up] + height / 2)
       warnings.push_back(
           {"far-surface",
-           fmt::format("{} reaches z = {:g}, far outside the Box, from {:g} to {:g}. Check it for "
-                       "fill values, its unit and the direction of z.",
-                       file.string(), z, box.lower[2], box.upper[2])});
+           fmt::format(
+               "{0} reaches {1} = {2:g}, far outside the Box, from {3:g} to {4:g}. Check it for "
+               "fill values, its unit and the direction of {1}.",
+               file.string(), "xyz"[up], z, box.lower[up], box.upper[up])});
   return [grid](const Coordinates<2> &x) { return grid->at(x); };
 }
 

@@ -9,6 +9,30 @@ namespace tetwave::app {
 using namespace internal;
 namespace {
 
+/// Numbers, and ranges of evenly spaced ones.
+std::vector<double> parse_ranges(const std::string &text) {
+  constexpr double max_count = 10'000;
+  std::vector<double> values;
+  for (const std::string &item : split_words(text, ",;")) {
+    const std::vector<std::string> parts = split(item, ":");
+    std::vector<double> numbers(parts.size());
+    std::transform(parts.begin(), parts.end(), numbers.begin(),
+                   [](const std::string &part) { return parse_number(part); });
+    if (numbers.size() == 1) {
+      values.push_back(numbers[0]);
+      continue;
+    }
+    const double count = numbers.back();
+    if (numbers.size() != 3 || count < 2 || count > max_count || count != std::floor(count))
+      reject("'{}' is no range; write first:last:count, with a count from 2 to {}", excerpt(item),
+             max_count);
+    for (unsigned k = 0; k < count; ++k) // rounded, so that 0.1:0.5:5 has 0.3
+      values.push_back(std::stod(
+          fmt::format("{:.13g}", numbers[0] + (numbers[1] - numbers[0]) * k / (count - 1))));
+  }
+  return values;
+}
+
 double in_range(const Value &value, double number, double least, double most) {
   if (number < least || number > most)
     value.fail("must be at {} {:g}, but is {:g}", number < least ? "least" : "most",
@@ -48,7 +72,8 @@ bool Value::flag() const {
 }
 
 std::vector<double> Value::numbers(double least, double most) const {
-  std::vector<double> values = blame([&] { return parse_list(text); });
+  std::vector<double> values = blame(
+      [&] { return text.find(':') == std::string::npos ? parse_list(text) : parse_ranges(text); });
   for (const double value : values)
     in_range(*this, value, least, most);
   return values;
@@ -62,17 +87,15 @@ std::vector<double> Value::tuple(const std::vector<std::size_t> &lengths) const 
 }
 
 Coordinates<3> Value::point() const {
-  const std::vector<double> values = tuple({3});
-  return {values[0], values[1], values[2]};
+  const std::vector<double> values = tuple({dim});
+  return {values[0], values[1], dim == 3 ? values[2] : 0};
 }
 
-std::vector<Coordinates<3>> Value::points(unsigned dim) const {
+std::vector<Coordinates<3>> Value::points() const {
   std::vector<Coordinates<3>> list;
   for (const std::string &piece : split(text, ";"))
-    if (!piece.empty()) {
-      const std::vector<double> values = part(piece).tuple({dim});
-      std::copy(values.begin(), values.end(), list.emplace_back().begin());
-    }
+    if (!piece.empty())
+      list.push_back(part(piece).point());
   return list;
 }
 

@@ -2,6 +2,8 @@
 
 #include "base/errors.h"
 
+#include "app/input/expression.h"
+
 #include <tetwave/base/types.h>
 
 #include <algorithm>
@@ -16,6 +18,7 @@ struct Value {
   std::string text;
   std::string origin;           ///< "file:line" or "--set"; empty for a default
   std::filesystem::path folder; ///< what paths are relative to
+  unsigned dim = 3;             ///< of the points in it
 
   std::string place() const { return origin.empty() ? key : origin + ": " + key; }
   bool empty() const { return text.empty(); }
@@ -32,7 +35,7 @@ struct Value {
   }
 
   /// A part of the text, from the same place.
-  Value part(const std::string &piece) const { return {key, piece, origin, folder}; }
+  Value part(const std::string &piece) const { return {key, piece, origin, folder, dim}; }
 
   static constexpr double huge = 1e100;
 
@@ -40,11 +43,16 @@ struct Value {
   double positive() const;
   unsigned integer(unsigned least, unsigned most) const;
   bool flag() const;
+  /// An item may be a range, first:last:count.
   std::vector<double> numbers(double least = -huge, double most = huge) const;
   std::vector<double> tuple(const std::vector<std::size_t> &lengths) const;
+  /// One of the plane gets z = 0.
   Coordinates<3> point() const;
-  /// Separated by semicolons. Those of a plane get z = 0.
-  std::vector<Coordinates<3>> points(unsigned dim = 3) const;
+  /// Separated by semicolons.
+  std::vector<Coordinates<3>> points() const;
+  Expression expression(bool with_time = false) const {
+    return blame([&] { return Expression(text, with_time, dim); });
+  }
   /// Separated by commas or semicolons, and without their quotes.
   std::vector<std::string> names() const;
 

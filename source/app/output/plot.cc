@@ -1,6 +1,7 @@
 #include "app/output/plot.h"
 
 #include "app/output/scale.h"
+#include "app/output/table.h"
 
 #include <fmt/format.h>
 
@@ -8,6 +9,7 @@
 #include <array>
 #include <cmath>
 #include <map>
+#include <set>
 
 namespace tetwave::app {
 
@@ -16,6 +18,8 @@ namespace {
 constexpr double plot_right = 610;
 constexpr double plot_top = 40;
 constexpr double plot_bottom = 410;
+constexpr unsigned n_line_colours = 7;
+constexpr unsigned n_variants = 6;
 
 std::string stroke(const std::string &path, const std::string &attributes) {
   return fmt::format("<path d=\"{}\" fill=\"none\" {}/>\n", path, attributes);
@@ -46,16 +50,49 @@ std::string marker_in(const Style &style, double x, double y) {
       style.variant % 2 == 0 ? colour_of(style) : "#fff");
 }
 
+/// With a power of ten if it is large or small.
+std::string tick_label(double value) {
+  if (value == 0 || (std::abs(value) >= 0.01 && std::abs(value) < 1e4))
+    return fmt::format("{:.5g}", value);
+  const auto power = static_cast<int>(std::floor(std::log10(std::abs(value)) + 1e-9));
+  const std::string factor = fmt::format("{:.5g}", value / std::pow(10, power));
+  std::string text = (factor == "1" ? "" : factor + "\u00B7") + "10" + (power < 0 ? "\u207B" : "");
+  for (const char digit : std::to_string(std::abs(power)))
+    text += std::array{"\u2070", "\u00B9", "\u00B2", "\u00B3", "\u2074",
+                       "\u2075", "\u2076", "\u2077", "\u2078", "\u2079"}[digit - '0'];
+  return text;
+}
+
+std::vector<std::pair<double, std::string>> marks_of(const Axis &axis, const Scale &scale) {
+  std::vector<std::pair<double, std::string>> marks = axis.marks;
+  for (const double tick : axis.marks.empty() ? scale.ticks() : std::vector<double>())
+    marks.emplace_back(tick, tick_label(tick));
+  return marks;
+}
+
+/// A series without a label has that of the one before.
+std::string as_csv(const LinePlot &plot) {
+  Table table{"", "", {{"series", ""}, {"curve", ""}, {plot.x.label, ""}, {plot.y.label, ""}}, {}};
+  std::string label;
+  for (std::size_t k = 0; k < plot.series.size(); ++k) {
+    label = plot.series[k].label.empty() ? label : plot.series[k].label;
+    for (const auto &[x, y] : plot.series[k].points)
+      if (std::isfinite(x + y))
+        table.rows.push_back({label, static_cast<double>(k + 1), x, y});
+  }
+  return table.as_csv();
+}
+
 std::string draw_axes(const LinePlot &plot, const Scale &x, const Scale &y) {
   std::string svg;
-  for (const double tick : x.ticks())
+  for (const auto &[tick, text] : marks_of(plot.x, x))
     svg +=
         stroke(fmt::format("M{:.1f} {}V{}", x(tick), plot_top, plot_bottom), "stroke=\"#e4e4e4\"") +
-        label_at(x(tick), plot_bottom + 18, fmt::format("{:.5g}", tick), "middle");
-  for (const double tick : y.ticks())
+        label_at(x(tick), plot_bottom + 18, text, "middle");
+  for (const auto &[tick, text] : marks_of(plot.y, y))
     svg +=
         stroke(fmt::format("M{} {:.1f}H{}", plot_left, y(tick), plot_right), "stroke=\"#e4e4e4\"") +
-        label_at(plot_left - 6, y(tick) + 4, fmt::format("{:.5g}", tick), "end");
+        label_at(plot_left - 6, y(tick) + 4, text, "end");
   return svg +
          stroke(fmt::format("M{0} {1}H{2}V{3}H{0}z", plot_left, plot_top, plot_right, plot_bottom),
                 "stroke=\"#444\"") +
@@ -67,11 +104,16 @@ std::string draw_axes(const LinePlot &plot, const Scale &x, const Scale &y) {
 } // namespace
 
 std::vector<Style> styles_by_degree(const std::vector<unsigned> &degrees) {
-  std::map<unsigned, unsigned> used;
+  std::set<std::pair<unsigned, unsigned>> used;
   std::vector<Style> styles;
-  styles.reserve(degrees.size());
-  for (const unsigned degree : degrees)
-    styles.push_back({degree - 1, used[degree]++});
+  for (const unsigned degree : degrees) {
+    unsigned k = (degree - 1) % n_line_colours * n_variants;
+    if (used.size() == std::size_t{n_line_colours} * n_variants)
+      used.clear();
+    while (!used.emplace(k / n_variants % n_line_colours, k % n_variants).second)
+      ++k;
+    styles.push_back({k / n_variants % n_line_colours, k % n_variants});
+  }
   return styles;
 }
 
@@ -86,13 +128,14 @@ std::optional<Figure> LinePlot::draw(const std::string &name) const {
                                      }),
                       each.points.end());
   std::vector<Series> guides;
-  for (const auto &[index, order] : slopes)
+  for (const auto &[index, slope] : slopes)
     if (const auto &points = shown[index].points; points.size() > 1) {
       const auto [x_end, y_end] = points.back();
       const double ratio = std::pow(x_end / points.front().first, 0.3);
-      guides.push_back({fmt::format("slope \u2212{}", order),
-                        {},
-                        {{x_end / ratio, y_end / 3 * std::pow(ratio, order)}, {x_end, y_end / 3}}});
+      guides.push_back(
+          {fmt::format("slope {}{}", slope < 0 ? "\u2212" : "", std::abs(slope)),
+           {},
+           {{x_end / ratio, y_end / 3 * std::pow(ratio, -slope)}, {x_end, y_end / 3}}});
     }
   bool any = false;
   for (const std::vector<Series> *list : {&shown, &guides})
@@ -100,6 +143,11 @@ std::optional<Figure> LinePlot::draw(const std::string &name) const {
       for (const auto &[px, py] : each.points) {
         across.include(px);
         up.include(py);
+        for (const double sign : is_polar ? std::vector{-1.0, 1.0} : std::vector<double>()) {
+          up.include(sign * std::hypot(px, py));
+          across.include(sign * std::hypot(px, py) * (plot_right - plot_left) /
+                         (plot_bottom - plot_top));
+        }
         any = true;
       }
   if (!any)
@@ -116,8 +164,9 @@ std::optional<Figure> LinePlot::draw(const std::string &name) const {
   std::string svg = draw_axes(*this, across, up);
   for (const Series &guide : guides)
     svg += stroke(path_of(guide), R"(stroke="#888" stroke-width="1")") +
-           label_at(across(guide.points[1].first) - 30, up(guide.points[1].second) + 8, guide.label,
-                    "end", R"( fill="#555" font-size="12")");
+           label_at(across(guide.points[1].first) + (guide.points[1] < guide.points[0] ? 74 : -30),
+                    up(guide.points[1].second) + 8, guide.label, "end",
+                    R"( fill="#555" font-size="12")");
   double legend_y = plot_top + 8;
   for (const Series &each : shown) {
     if (each.points.empty())
@@ -132,7 +181,9 @@ std::optional<Figure> LinePlot::draw(const std::string &name) const {
            label_at(plot_right + 62, legend_y + 4, each.label, "start");
     legend_y += 21;
   }
-  return framed(name, title, std::max(plot_bottom + 52, legend_y), svg);
+  Figure figure = framed(name, title, std::max(plot_bottom + 52, legend_y), svg);
+  figure.data = as_csv(*this);
+  return figure;
 }
 
 } // namespace tetwave::app

@@ -15,7 +15,8 @@ struct Style {
   unsigned variant = 0;
 };
 
-/// Styles for methods: a colour for each degree, and a variant for each method of that degree.
+/// Styles for methods: a colour for each degree, and a variant for each method of that degree. No
+/// two of the first 42 are alike.
 std::vector<Style> styles_by_degree(const std::vector<unsigned> &degrees);
 
 struct Series {
@@ -28,6 +29,8 @@ struct Series {
 struct Axis {
   std::string label;
   bool logarithmic = false;
+  /// Places with names, which take the place of the numbers.
+  std::vector<std::pair<double, std::string>> marks = {};
 };
 
 struct LinePlot {
@@ -35,8 +38,10 @@ struct LinePlot {
   Axis x;
   Axis y;
   std::vector<Series> series;
-  /// On log-log axes: pairs of a series and an order, for a guide of that negative slope below it.
-  std::vector<std::pair<std::size_t, unsigned>> slopes;
+  /// On log-log axes: pairs of a series and a slope, for a guide below its end.
+  std::vector<std::pair<std::size_t, int>> slopes;
+  /// Whether both axes have one scale, with the origin in the middle.
+  bool is_polar = false;
 
   /// Nothing if no point can be shown on the axes.
   std::optional<Figure> draw(const std::string &name) const;

@@ -170,6 +170,13 @@ void Report::save(const std::filesystem::path &folder, const std::string &comman
     made[table.name + ".csv"] = table.as_csv();
   for (const Figure &figure : figures)
     made[figure.name + ".svg"] = figure.svg;
+  if (is_for_papers) {
+    for (const Table &table : tables)
+      made[table.name + ".tex"] = table.as_latex();
+    for (const Figure &figure : figures)
+      if (!figure.data.empty())
+        made[figure.name + "-data.csv"] = figure.data;
+  }
   std::map<std::string, std::string_view> all(made.begin(), made.end());
   all.insert(files.begin(), files.end());
 

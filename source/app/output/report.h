@@ -27,6 +27,8 @@ struct Report {
   /// The files that a library writes, to the path that it is given.
   std::map<std::string, std::function<void(const std::filesystem::path &)>> writers;
   std::string parameters;
+  /// Whether each table is saved as LaTeX too, and each figure's data as CSV.
+  bool is_for_papers = false;
 
   void add(const std::optional<Figure> &figure) {
     if (figure)

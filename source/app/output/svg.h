@@ -12,6 +12,8 @@ struct Figure {
   /// For a film, whose frames lie below one another: their captions, and the one that it shows.
   std::vector<std::string> frames = {};
   std::size_t first_frame = 0;
+  /// What it shows, as CSV; may be empty.
+  std::string data = {};
 };
 
 /// Where titles and axes begin, in pixels.

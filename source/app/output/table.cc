@@ -34,6 +34,29 @@ std::string for_csv(const Table::Cell &cell) {
   return fmt::format("{}", both != nullptr ? both->ours : std::get<double>(cell));
 }
 
+std::string for_latex(const Table::Cell &cell) {
+  std::string text;
+  if (const auto *plain = std::get_if<std::string>(&cell)) {
+    for (const char letter : *plain)
+      text += letter == '\\'                   ? "\\textbackslash{}"
+              : letter == '~' || letter == '^' ? fmt::format("\\{}{{}}", letter)
+              : std::string_view("<>|").find(letter) != std::string_view::npos
+                  ? fmt::format("${}$", letter)
+              : std::string_view("&%$#_{}").find(letter) != std::string_view::npos
+                  ? fmt::format("\\{}", letter)
+                  : std::string(1, letter);
+    return text.find_first_of("[*") == 0 ? "{}" + text
+                                         : text; // or the last row's end would take it
+  }
+  if (const auto *both = std::get_if<BesidePublished>(&cell))
+    return fmt::format("{} [{}]", for_latex(both->ours), for_latex(both->published));
+  text = for_reading(cell);
+  const std::size_t e = text.find('e');
+  return e == std::string::npos ? "$" + text + "$"
+                                : fmt::format("${}\\times10^{{{}}}$", text.substr(0, e),
+                                              std::stoi(text.substr(e + 1)));
+}
+
 std::vector<Table::Cell> names_of(const std::vector<Column> &columns) {
   std::vector<Table::Cell> names;
   names.reserve(columns.size());
@@ -105,6 +128,20 @@ std::string Table::as_csv() const {
   add_line(names_of(columns));
   std::for_each(rows.begin(), rows.end(), add_line);
   return text;
+}
+
+std::string Table::as_latex() const {
+  std::string text =
+      fmt::format("% {}\n\\begin{{tabular}}{{l{}}}\n\\hline\n",
+                  boost::replace_all_copy(title, "\n", " "), std::string(columns.size() - 1, 'r'));
+  const auto add_line = [&](const std::vector<Cell> &row) {
+    for (const Cell &cell : row)
+      text += for_latex(cell) + (&cell == &row.back() ? " \\\\\n" : " & ");
+  };
+  add_line(names_of(columns));
+  text += "\\hline\n";
+  std::for_each(rows.begin(), rows.end(), add_line);
+  return text + "\\hline\n\\end{tabular}\n";
 }
 
 std::string Table::as_html() const {

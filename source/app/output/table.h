@@ -38,6 +38,8 @@ struct Table {
   /// Text that a spreadsheet would run as a formula gets an apostrophe in front.
   std::string as_csv() const;
   std::string as_html() const;
+  /// A tabular, which needs no package.
+  std::string as_latex() const;
 };
 
 std::string csv_field(const std::string &text);

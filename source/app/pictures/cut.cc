@@ -22,14 +22,16 @@ std::vector<double> segments_of(const Subject &subject, const View &view) {
   std::vector<double> numbers;
   for (std::uint32_t side = 0; side < part.other_side.size(); ++side) {
     const std::uint32_t other = part.other_side[side];
-    if (other < side)
+    if (other < side || !part.is_face(side))
       continue;
     std::vector<double> ends;
-    for (unsigned k = 0; k < 3; ++k) {
+    for (unsigned k = 0; k < part.dim; ++k) {
       const Vec3 &a = part.vertices[part.cells[side / 4][face_vertices[side % 4][k]]];
       const Vec3 &b = part.vertices[part.cells[side / 4][face_vertices[side % 4][(k + 1) % 3]]];
-      if (const double from = normal.dot(a - view.origin), to = normal.dot(b - view.origin);
-          (from > 0) != (to > 0))
+      if (part.dim == 2)
+        ends.insert(ends.end(), {a[0], a[1]});
+      else if (const double from = normal.dot(a - view.origin), to = normal.dot(b - view.origin);
+               (from > 0) != (to > 0))
         for (const double coordinate :
              Eigen::Vector2d(view.project(a + from / (from - to) * (b - a))))
           ends.push_back(coordinate);

@@ -1,6 +1,7 @@
 #include "app/pictures/pictures.h"
 
 #include "base/communication.h"
+#include "space/mesh_part.h"
 
 namespace tetwave::app {
 
@@ -28,9 +29,13 @@ Pictures::Pictures(const Subject &subject, const Simulation<3> &simulation, unsi
   // A short run gets fewer pixels, so that they stay a small part of its time.
   const double work =
       static_cast<double>(simulation.n_unknowns()) * static_cast<double>(simulation.n_steps());
-  const double n_pixels = std::min(std::clamp(work / 4e4, 2500.0, 32000.0), 1.3e6 / n_frames);
-  for (const View &view :
-       {View::section(subject, n_pixels), View::surface(subject, 0.7 * n_pixels)})
+  const double n_pixels =
+      std::min(std::clamp(work / (subject.mesh.data().dim == 3 ? 4e4 : 2e3), 2500.0, 32000.0),
+               1.3e6 / n_frames);
+  std::vector views{View::section(subject, n_pixels)};
+  if (subject.mesh.data().dim == 3)
+    views.push_back(View::surface(subject, 0.7 * n_pixels));
+  for (const View &view : views)
     films.push_back({view, simulation.sampler(view.points)});
   cut.emplace(subject, films[0].view);
 }
@@ -110,7 +115,8 @@ void Pictures::add_to(Report &report) const {
     return;
   report.add(draw_model(subject, films[0].view, *cut));
   report.add(draw(films[0], "wave", cut->outlines));
-  report.add(draw(films[1], "surface", ""));
+  if (films.size() > 1)
+    report.add(draw(films[1], "surface", ""));
 }
 
 } // namespace tetwave::app

@@ -13,7 +13,8 @@ std::size_t strongest_column(const std::vector<TraceColumn> &columns, const Trac
   std::vector<double> sums(columns.size());
   for (std::size_t k = 0; k < traces.values.size(); ++k)
     sums[k % sums.size()] +=
-        (columns[k % sums.size()].component == "z" ? 2 : 1) * std::abs(traces.values[k]);
+        (columns[k % sums.size()].component == (columns[0].n_components == 2 ? "y" : "z") ? 2 : 1) *
+        std::abs(traces.values[k]);
   return std::max_element(sums.begin(), sums.begin() + columns[0].n_components) - sums.begin();
 }
 

@@ -25,11 +25,25 @@ void lay_pixels(View &view, const Canvas::Span &across, const Canvas::Span &up, 
 }
 
 void sample_speeds(View &view, const Subject &subject) {
-  view.speeds = sample_materials<3>(
-      subject.mesh, subject.setup.materials, view.points, [](const Material<3> &material) {
-        const unsigned a = material.n_components() - 1;
-        return std::sqrt(material.stiffness(a, 2, a, 2) / material.inertia());
-      });
+  view.speeds =
+      sample_materials<3>(subject.mesh, subject.setup.materials, view.points,
+                          [up = subject.mesh.data().dim - 1](const Material<3> &material) {
+                            const unsigned a = material.n_components() - 1;
+                            return std::sqrt(material.stiffness(a, up, a, up) / material.inertia());
+                          });
+}
+
+View whole_plane(const Subject &subject, double n_pixels) {
+  const MeshPart &part = subject.mesh.data();
+  const Canvas::Span across{"x", part.lower[0], part.upper[0]};
+  Canvas::Span up{"y", part.lower[1], part.upper[1]};
+  if (!subject.z_is_up)
+    std::swap(up.from, up.to);
+  View view{"the plane", Vec3::Zero(), Eigen::Matrix<double, 3, 2>::Identity(),
+            Canvas(across, up, true)};
+  lay_pixels(view, across, up, n_pixels);
+  sample_speeds(view, subject);
+  return view;
 }
 
 /// Without the faint points of a fault or a surface.
@@ -53,6 +67,8 @@ std::vector<Source<3>> strong_sources(const Subject &subject) {
 
 View View::section(const Subject &subject, double n_pixels) {
   const MeshPart &part = subject.mesh.data();
+  if (part.dim == 2)
+    return whole_plane(subject, n_pixels);
   const Vec3 size = part.upper - part.lower;
   const Vec3 centre = (part.lower + part.upper) / 2;
   Eigen::AlignedBox3d sources;

@@ -9,7 +9,8 @@ namespace tetwave::app {
 
 /// A grid of pixels through the mesh. Making one is collective.
 struct View {
-  /// The vertical plane through the middle of the sources and their farthest receiver.
+  /// The vertical plane through the middle of the sources and their farthest receiver, or all of a
+  /// mesh of triangles.
   static View section(const Subject &subject, double n_pixels);
   /// The top of the mesh, seen from above.
   static View surface(const Subject &subject, double n_pixels);

@@ -7,13 +7,12 @@
 // The keys that give whole fields as expressions.
 namespace tetwave::app {
 
-using FieldInTime = std::function<Coordinates<3>(const Coordinates<3> &, double time)>;
-
-void declare_initial_conditions(Parameters &parameters);
-void read_initial_conditions(Parameters &parameters, SimulationSetup<3> &setup);
+/// The initial conditions, Source/Field and Boundary/Values.
+void declare_given_fields(Parameters &parameters);
+void read_given_fields(Parameters &parameters, SimulationSetup<3> &setup);
 
 void declare_exact_solution(Parameters &parameters);
 /// Empty if there is none.
-FieldInTime read_exact_solution(Parameters &parameters);
+FieldInTime<3> read_exact_solution(Parameters &parameters);
 
 } // namespace tetwave::app

@@ -11,6 +11,7 @@
 #include "physics/material_tensors.h"
 #include "simulation/boundaries/pml.h"
 #include "simulation/setup/quality.h"
+#include "simulation/setup/survey.h"
 #include "space/mesh_part.h"
 #include "studies/case_data.h"
 
@@ -19,6 +20,25 @@ namespace tetwave::app {
 using namespace internal;
 
 namespace {
+
+Parameters in_their_dimension(Parameters parameters) {
+  if (parameters.heed_dimension() == 3)
+    return parameters;
+  for (const auto &[key, text] : {std::pair{"Method", "ML3n12"},
+                                  {"Mesh/Box", "-1, -1; 1, 1"},
+                                  {"Mesh/Subdivisions", "8, 8"},
+                                  {"Source/Direction", "0, 1"},
+                                  {"Source/Moment tensor", "1, 1, 0"}})
+    parameters.change_default(key, text);
+  std::vector<std::string> of_space{"Plane wave/Wavelengths"};
+  for (const std::string &section : parameters.copies())
+    for (const char *name : {"/File", "/Strike", "/Dip", "/Rake", "/Moment", "/Magnitude"})
+      of_space.push_back(section + name);
+  for (const std::string &key : of_space)
+    if (!parameters[key].empty())
+      parameters[key].fail("is only for three dimensions");
+  return parameters;
+}
 
 /// What needs no mesh. An element's file may be missing on one node.
 SimulationSetup<3> read_settings(Parameters &parameters) {
@@ -45,8 +65,11 @@ bool find_up(Parameters &parameters, const Geography &geography, const Boundarie
     });
   };
   const bool is_box = parameters["Mesh/File"].empty();
-  const bool low_is_free = is_free({"z min", is_box ? "5" : "z min"});
-  const bool high_is_free = is_free({"z max", is_box ? "6" : "z max"});
+  const unsigned dim = parameters["Dimension"].dim;
+  const std::string low = dim == 3 ? "z min" : "y min";
+  const std::string high = dim == 3 ? "z max" : "y max";
+  const bool low_is_free = is_free({low, is_box ? std::to_string(2 * dim - 1) : low});
+  const bool high_is_free = is_free({high, is_box ? std::to_string(2 * dim) : high});
   const Warnings &warnings = parameters.warnings.all();
   if (!geography.has_axes() &&
       std::none_of(warnings.begin(), warnings.end(),
@@ -55,9 +78,11 @@ bool find_up(Parameters &parameters, const Geography &geography, const Boundarie
   if (low_is_free != high_is_free && low_is_free == geography.z_is_up()) {
     if (!geography.has_axes())
       parameters["Coordinates/Axes"].fail(
-          "must be set: the free surface is z min, so z may point down");
-    parameters.warn("upside-down", "Coordinates/Axes",
-                    "puts the only free surface at the bottom. Check the direction of z.");
+          "must be set: the free surface is {}, so {} may point down", low, low[0]);
+    parameters.warn(
+        "upside-down", "Coordinates/Axes",
+        fmt::format("puts the only free surface at the bottom. Check the direction of {}.",
+                    low[0]));
   }
   return geography.z_is_up();
 }
@@ -70,7 +95,7 @@ void read_media(Parameters &parameters, const TetMesh &tagged, const MaterialFil
   setup.boundaries = read_boundaries(parameters, tagged.face_tags);
   setup.boundaries.pml_refinement = of_resolution.pml_refinement;
   setup.boundaries.pml_reflection = of_resolution.pml_reflection;
-  read_initial_conditions(parameters, setup);
+  read_given_fields(parameters, setup);
 }
 
 Points<3> points_of(Sources sources, std::vector<Receiver<3>> receivers, bool has_shots) {
@@ -105,6 +130,9 @@ Case<3>::Placement placement(Parameters keys, const Geography &geography, bool h
 } // namespace
 
 void declare_job(Parameters &parameters) {
+  parameters.declare("Dimension", "3",
+                     "3 for tetrahedra, or 2 for triangles. In 2-D, points and directions have x "
+                     "and y, y takes the place of z, and sources are lines.");
   parameters.declare(
       "Verify", "",
       "true measures the misfit of the traces, by further runs at other resolutions. "
@@ -128,13 +156,14 @@ void declare_job(Parameters &parameters) {
 Case<3> Job::read_case() {
   SimulationSetup<3> setup = read_settings(keys);
   MaterialFile file;
-  const std::optional<LayeredBox<3>> box = read_box(keys, file);
+  const std::optional<AnyBox> box = read_box(keys, file);
   std::optional<SimulationMesh<3>> mesh;
   if (box) {
     read_media(keys, keys["Mesh/Box"].blame([&] { return Layers(*box).empty_mesh(); }), file,
                setup);
   } else {
-    if (!keys["Tolerance"].empty() && !keys.is_set("Mesh/Improve") && !keys["Mesh/Curved"].flag())
+    if (dim == 3 && !keys["Tolerance"].empty() && !keys.is_set("Mesh/Improve") &&
+        !keys["Mesh/Curved"].flag())
       keys["Mesh/Improve"].text = "true";
     mesh = read_mesh_file(keys, setup);
     file = read_model_files(keys, *mesh);
@@ -152,7 +181,7 @@ Case<3> Job::read_case() {
     const auto n_layers = static_cast<unsigned>(box->interfaces.size() + 1);
     const unsigned n = n_layers > 20 ? 12 : 40;
     return used.emplace(keys["Mesh/Box"].blame([&] {
-      return SimulationMesh<3>::bricks(*box, {n, n, std::max(n_layers, 8U)});
+      return bricks_in(*box, dim == 3 ? n : 25 * n, std::max(n_layers, 8U), MPI_COMM_WORLD);
     }));
   };
   SimulationSetup<3> rough = setup;
@@ -173,9 +202,9 @@ Case<3> Job::read_case() {
 }
 
 Job::Job(const Parameters &given)
-    : keys(given), geography(read_geography(keys)), has_shots(keys["Shots"].flag()),
-      problem(read_case()), resolution(read_resolution(keys)), model(material_model(keys)),
-      exact_solution(read_exact_solution(keys)),
+    : keys(in_their_dimension(given)), geography(read_geography(keys)),
+      has_shots(keys["Shots"].flag()), problem(read_case()), resolution(read_resolution(keys)),
+      model(material_model(keys)), exact_solution(read_exact_solution(keys)),
       snapshot_interval(keys["Output/Snapshot interval"].number(0)) {
   const SimulationSetup<3> &setup = problem.setup();
   z_is_up = find_up(keys, geography, setup.boundaries);
@@ -188,16 +217,15 @@ Job::Job(const Parameters &given)
   keys["Effort"].number(1, 1e9);
   keys["Output/Frames"].integer(0, max_frames);
   warn_of_doubts();
-  collectively(MPI_COMM_WORLD,
-               [&] { reference = read_reference(keys, setup, n_components(keys)); });
+  collectively(MPI_COMM_WORLD, [&] { reference = read_reference(keys, setup, n_components()); });
   constexpr double max_snapshots = 100000;
   if (snapshot_interval > 0 && setup.time.end_time / snapshot_interval > max_snapshots)
     keys["Output/Snapshot interval"].fail("there would be more than the limit of {} snapshots",
                                           max_snapshots);
-  if (has_shots && (shots.empty() || setup.initial_value || setup.initial_velocity ||
-                    exact_solution || !reference.empty()))
-    keys["Shots"].fail(
-        "they need sources, and take no initial condition, exact solution or reference file");
+  if (has_shots &&
+      (shots.empty() || has_given_fields(setup) || exact_solution || !reference.empty()))
+    keys["Shots"].fail("they need sources, and take no initial condition, other given field, exact "
+                       "solution or reference file");
 }
 
 void Job::warn_of_doubts() {

@@ -23,12 +23,14 @@ struct Job {
   /// The material, if it is the same everywhere, and neither a fluid nor one with attenuation.
   std::optional<Material<3>> uniform_material() const;
 
+  unsigned n_components() const { return model == "acoustic" ? 1 : dim; }
   /// The key that a mesh which cannot be made is blamed on.
   const Value &mesh_key() const;
 
   /// A copy of the parameters with absolute paths and all that they imply. It has the warnings and
   /// notes of reading them.
   Parameters keys;
+  unsigned dim = keys["Dimension"].dim;
   Geography geography;
   /// What each would be, if they were run apart. The sources' indices are those of the Case's own
   /// set-up.
@@ -42,7 +44,7 @@ struct Job {
   bool verifies = false;
   std::string model;
   /// At the end time; may be empty.
-  FieldInTime exact_solution;
+  FieldInTime<3> exact_solution;
   double snapshot_interval = 0;
   ReferenceTraces reference;
   /// For pictures: by Coordinates/Axes, or else by the side that is a free surface.

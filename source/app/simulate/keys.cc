@@ -19,7 +19,7 @@ void declare_simulate(Parameters &parameters) {
   declare_model_files(parameters);
   declare_coordinates(parameters);
   declare_boundaries(parameters);
-  declare_initial_conditions(parameters);
+  declare_given_fields(parameters);
   declare_sources(parameters);
   declare_receivers(parameters);
   declare_resolution(parameters);

@@ -1,6 +1,7 @@
 #include "app/simulate/measured.h"
 
 #include "base/text.h"
+#include "simulation/setup/dimensions.h"
 
 namespace tetwave::app {
 
@@ -15,13 +16,13 @@ constexpr std::size_t most_points = 2000;
 class TraceNames {
 public:
   explicit TraceNames(const Job &job)
-      : setup(job.problem.setup()), n_components(job.model == "acoustic" ? 1 : 3) {}
+      : setup(job.problem.setup()), n_components(job.n_components()) {}
 
   const std::string &receiver(const Misfit &misfit) const {
     return setup.receivers[misfit.receiver].name;
   }
   std::string quantity(Quantity own) const {
-    return trace_columns({own}, n_components)[0].quantity;
+    return trace_columns({own}, n_components, dimension_of(setup))[0].quantity;
   }
   std::string both(const Misfit &misfit) const {
     return excerpt(receiver(misfit)) +
@@ -66,7 +67,7 @@ std::optional<Figure> draw_both_traces(const TraceNames &names, const Verificati
   const std::vector<std::size_t> &shots = verification.shots();
   const auto shot = std::find(shots.begin(), shots.end(), worst.shot) - shots.begin();
   const std::vector<TraceColumn> columns =
-      trace_columns(names.setup.quantities, names.n_components);
+      trace_columns(names.setup.quantities, names.n_components, dimension_of(names.setup));
   std::size_t first = 0;
   for (std::size_t k = 0; names.setup.quantities[k] != worst.quantity; ++k)
     first += columns[first].n_components;

@@ -10,6 +10,7 @@
 #include "base/text.h"
 #include "formats/binary.h"
 #include "mesh/layers.h"
+#include "studies/case_data.h"
 
 #include <tetwave/formats/mesh_files.h>
 
@@ -21,16 +22,18 @@ namespace {
 
 std::array<bool, 3> read_periodicity(const Value &value) {
   if (value.text.find_first_not_of("xyzXYZ,; \t") != std::string::npos)
-    return {value.flag(), value.flag(), value.flag()};
+    return {value.flag(), value.flag(), value.flag() && value.dim == 3};
   const auto has = [&](const char *letters) {
     return value.text.find_first_of(letters) != std::string::npos;
   };
+  if (has("zZ") && value.dim == 2)
+    value.fail("a problem in two dimensions has no z");
   return {has("xX"), has("yY"), has("zZ")};
 }
 
 /// Each is a z or a file. Paths in the value are made absolute.
 std::vector<LayeredBox<3>::Surface> read_surfaces(Parameters &parameters, const std::string &key,
-                                                  const LayeredBox<3> &box) {
+                                                  const AnyBox &box) {
   Value &value = parameters[key];
   std::vector<LayeredBox<3>::Surface> surfaces;
   std::vector<std::string> texts;
@@ -43,6 +46,8 @@ std::vector<LayeredBox<3>::Surface> read_surfaces(Parameters &parameters, const 
       texts.push_back(name);
     } else {
       surfaces.push_back(value.blame([&] {
+        if (box.dim == 2 && is_netcdf(part.resolve_path()))
+          reject("in two dimensions a surface is a file with columns of x and y");
         return is_netcdf(part.resolve_path())
                    ? read_gridded_surface(part.text, read_model_options(parameters), remarks)
                    : read_surface(part.text, box, remarks.warnings);
@@ -55,13 +60,14 @@ std::vector<LayeredBox<3>::Surface> read_surfaces(Parameters &parameters, const 
   return surfaces;
 }
 
-void follow_discontinuities(Parameters &parameters, const EarthModel &model, LayeredBox<3> &box) {
+void follow_discontinuities(Parameters &parameters, const EarthModel &model, AnyBox &box) {
+  const unsigned up = box.dim - 1;
   std::vector<double> missing;
-  const double hair = 1e-6 * (box.upper[2] - box.lower[2]);
+  const double hair = 1e-6 * (box.upper[up] - box.lower[up]);
   for (const double z : model.discontinuities())
-    if (z > box.lower[2] + hair && z < box.upper[2] - hair &&
+    if (z > box.lower[up] + hair && z < box.upper[up] - hair &&
         std::none_of(box.interfaces.begin(), box.interfaces.end(), [&](const auto &surface) {
-          return std::abs(surface({box.lower[0], box.lower[1]}) - z) < hair;
+          return std::abs(surface({box.lower[0], up == 2 ? box.lower[1] : 0}) - z) < hair;
         }))
       missing.push_back(z);
   if (missing.empty())
@@ -69,29 +75,29 @@ void follow_discontinuities(Parameters &parameters, const EarthModel &model, Lay
   const std::string list = fmt::format("{}", fmt::join(missing, ", "));
   if (!box.interfaces.empty()) {
     parameters.warn("unmeshed-discontinuity", "Mesh/Interfaces",
-                    fmt::format("leaves out z = {}, where Material/File jumps. That costs "
+                    fmt::format("leaves out {} = {}, where Material/File jumps. That costs "
                                 "accuracy. Add them, or leave the key unset.",
-                                list));
+                                "xyz"[up], list));
     return;
   }
   std::transform(missing.begin(), missing.end(), std::back_inserter(box.interfaces),
                  LayeredBox<3>::flat);
   parameters["Mesh/Interfaces"].text = list;
   parameters.notes.push_back(
-      fmt::format("The mesh follows the model's discontinuities at z = {}.", list));
+      fmt::format("The mesh follows the model's discontinuities at {} = {}.", "xyz"[up], list));
 }
 
 bool has_subdivisions(const Parameters &parameters) {
   return parameters.is_given("Mesh/Subdivisions");
 }
 
-CellSizes<3> read_cell_sizes(const Value &value, const LayeredBox<3> &box) {
+CellSizes<3> read_cell_sizes(const Value &value, const AnyBox &box) {
   const Tags tags = Layers(box).empty_mesh().cell_tags;
   std::vector<Expression> by_layer;
   const ValueByTag by_tag(value, TagIndex(tags));
   for (const std::vector<int> &region : tags.of_region) {
     const Value own = by_tag.of(tags, region);
-    by_layer.push_back(value.blame([&] { return Expression(own.text); }));
+    by_layer.push_back(value.part(own.text).expression());
   }
   return {[by_layer](const Coordinates<3> &x, unsigned tag) { return by_layer[tag - 1](x); }};
 }
@@ -99,10 +105,10 @@ CellSizes<3> read_cell_sizes(const Value &value, const LayeredBox<3> &box) {
 } // namespace
 
 std::array<unsigned, 3> read_subdivisions(const Value &value) {
-  std::vector<double> numbers = value.tuple({3, 1});
+  std::vector<double> numbers = value.tuple({value.dim, 1});
   numbers.resize(3, numbers[0]);
   std::array<unsigned, 3> counts{};
-  for (unsigned d = 0; d < 3; ++d)
+  for (unsigned d = 0; d < value.dim; ++d)
     counts[d] = value.part(fmt::format("{}", numbers[d])).integer(1, max_cells / 6);
   return counts;
 }
@@ -110,7 +116,7 @@ std::array<unsigned, 3> read_subdivisions(const Value &value) {
 void declare_mesh(Parameters &parameters) {
   parameters.declare("Mesh/File", "",
                      "Tetrahedra from Gmsh, Abaqus, Medit, VTK, VTU, Exodus, TetGen, Netgen or "
-                     "PUML. Empty gives the box.");
+                     "PUML; in 2-D, triangles from Gmsh. Empty gives the box.");
   parameters.declare("Mesh/Improve", "false",
                      "Whether the cells of File are improved for a longer step. Boundaries, "
                      "interfaces and tags stay.");
@@ -150,23 +156,26 @@ void declare_mesh(Parameters &parameters) {
       "Whether opposite sides of the box are joined: true, false, or some of x, y, z.");
 }
 
-std::optional<LayeredBox<3>> read_box(Parameters &parameters, MaterialFile &file) {
+std::optional<AnyBox> read_box(Parameters &parameters, MaterialFile &file) {
   if (!parameters["Mesh/File"].empty())
     return std::nullopt;
   for (const char *key : {"Mesh/Improve", "Mesh/Curved"})
     parameters.warn_if_unused(key, "without Mesh/File");
   const Value &value = parameters["Mesh/Box"];
-  const std::vector<double> corners = value.tuple({6});
-  LayeredBox<3> box{{corners[0], corners[1], corners[2]}, {corners[3], corners[4], corners[5]}};
+  const std::size_t dim = value.dim;
+  const std::vector<double> corners = value.tuple({2 * dim});
+  AnyBox box(LayeredBox<3>(), dim);
+  std::copy_n(corners.data(), dim, box.lower.begin());
+  std::copy_n(corners.data() + dim, dim, box.upper.begin());
   box.periodic = read_periodicity(parameters["Mesh/Periodic"]);
   collectively(MPI_COMM_WORLD, [&] {
-    value.blame([&] { require_box(to_vec3(box.lower), to_vec3(box.upper)); });
+    value.blame([&] { require_box(to_vec3(box.lower), to_vec3(box.upper), dim); });
     box.interfaces = read_surfaces(parameters, "Mesh/Interfaces", box);
     const auto topographies = read_surfaces(parameters, "Mesh/Topography", box);
     if (topographies.size() > 1)
       parameters["Mesh/Topography"].fail("there can be only one");
     box.topography = topographies.empty() ? nullptr : topographies[0];
-    const double top = (read_geography(parameters).z_is_up() ? box.upper : box.lower)[2];
+    const double top = (read_geography(parameters).z_is_up() ? box.upper : box.lower)[dim - 1];
     file = read_model_files(parameters, box.topography ? std::nullopt : std::optional(top));
     follow_discontinuities(parameters, file.model, box);
     if (!box.interfaces.empty() || box.topography)
@@ -203,7 +212,9 @@ SimulationMesh<3> read_mesh_file(Parameters &parameters, const SimulationSetup<3
   for (const char *key : {"Box", "Subdivisions", "Interfaces", "Topography", "Cell size",
                           "Elements per wavelength", "Focus", "Follow jumps"})
     parameters.warn_if_unused(std::string("Mesh/") + key, "beside Mesh/File");
-  const bool improves = parameters["Mesh/Improve"].flag();
+  if (file.dim == 2)
+    parameters.warn_if_unused("Mesh/Improve", "on triangles");
+  const bool improves = parameters["Mesh/Improve"].flag() && file.dim == 3;
   const bool curves = parameters["Mesh/Curved"].flag();
   if (improves && curves)
     parameters["Mesh/Curved"].fail("Mesh/Improve joins the vertices anew, which would lose the "
@@ -211,19 +222,23 @@ SimulationMesh<3> read_mesh_file(Parameters &parameters, const SimulationSetup<3
   const CellShapes shapes = curves     ? CellShapes::curved
                             : improves ? CellShapes::improved
                                        : CellShapes::as_given;
-  SimulationMesh<3> mesh =
-      file.blame([&] { return tetwave::read_mesh(file.resolve_path(), shapes); });
+  SimulationMesh<3> mesh = file.blame([&] {
+    return file.dim == 3
+               ? tetwave::read_mesh(file.resolve_path(), shapes)
+               : with_dimension<3>(SimulationMesh<2>::from_gmsh(file.resolve_path(), shapes));
+  });
   require_memory(file, setup, n_components(parameters), static_cast<double>(mesh.n_cells()));
   return mesh;
 }
 
-Case<3> case_in_box(const Parameters &parameters, const LayeredBox<3> &box,
+Case<3> case_in_box(const Parameters &parameters, const AnyBox &box,
                     const SimulationSetup<3> &setup) {
-  if (follows_wavelength(parameters))
-    return {box, setup};
+  CaseData data{setup, MPI_COMM_WORLD, box};
   if (const Value &sizes = parameters["Mesh/Cell size"]; !sizes.empty())
-    return {box, read_cell_sizes(sizes, box), setup};
-  return {box, read_subdivisions(parameters["Mesh/Subdivisions"]), setup};
+    data.sizes = read_cell_sizes(sizes, box);
+  else if (!follows_wavelength(parameters))
+    data.subdivisions = read_subdivisions(parameters["Mesh/Subdivisions"]);
+  return Case<3>(data);
 }
 
 } // namespace tetwave::app

@@ -134,6 +134,7 @@ OneRun::OneRun(Session &session, const PlannedRun<3> &planned, std::size_t numbe
   summary = {
       {"method", scene.setup.method.name()},
       {"model", job.model},
+      {"dimension", job.dim},
       {"cells", scene.mesh.n_cells()},
       {"unknowns", simulation.n_unknowns()},
       {"dt", simulation.step()},

@@ -2,6 +2,7 @@
 
 #include "app/simulate/mesh_keys.h"
 #include "physics/material_tensors.h"
+#include "simulation/setup/survey.h"
 #include "space/mesh_part.h"
 
 #include <tetwave/dispersion/analysis.h>
@@ -48,7 +49,7 @@ PlaneWaveCheck::PlaneWaveCheck(Scene given, WarningLog &warnings) : scene(std::m
   const std::optional<Material<3>> material = scene.job.uniform_material();
   SimulationSetup<3> &setup = scene.setup;
   if (box.periodic != Periodicity{true, true, true} || !material || !setup.sources.empty() ||
-      !setup.receivers.empty() || setup.initial_value || setup.initial_velocity)
+      !setup.receivers.empty() || has_given_fields(setup))
     key.fail(
         "the check needs Mesh/Periodic = true, one material without Q, and no source, receiver or "
         "initial condition");

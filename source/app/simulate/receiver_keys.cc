@@ -4,6 +4,7 @@
 #include "base/communication.h"
 #include "base/simplex.h"
 #include "base/text.h"
+#include "space/mesh_part.h"
 
 #include <set>
 
@@ -20,11 +21,14 @@ void add_arrays(const Value &value, bool is_line, Receivers &receivers) {
   for (const std::string &array : split_words(value.text, "|")) {
     const std::vector<std::string> parts = split_words(array, ";");
     if (parts.size() != 3)
-      value.fail("write 'x, y, z; x, y, z; {}'", is_line ? "count" : "nx, ny, nz");
+      value.fail("write '{0}; {0}; {1}'", value.dim == 3 ? "x, y, z" : "x, y",
+                 is_line          ? "count"
+                 : value.dim == 3 ? "nx, ny, nz"
+                                  : "nx, ny");
     const Vec3 from = to_vec3(value.part(parts[0]).point());
     const Vec3 span = to_vec3(value.part(parts[1]).point()) - from;
     std::array<std::size_t, 3> counts{1, 1, 1};
-    const std::vector<double> given = value.part(parts[2]).tuple({is_line ? 1U : 3U});
+    const std::vector<double> given = value.part(parts[2]).tuple({is_line ? 1U : value.dim});
     for (std::size_t d = 0; d < given.size(); ++d) {
       counts[d] = value.part(fmt::format("{}", given[d])).integer(1, max_receivers);
       if ((counts[d] == 1) != (is_line ? span.isZero(0) : span[static_cast<Index>(d)] == 0))
@@ -81,12 +85,13 @@ Receivers buried_channels(const std::vector<Coordinates<3>> &corners, double gau
     for (Coordinates<3> &corner : channel.gauge)
       places.push_back(&corner);
   }
+  const unsigned up = site.first_mesh().data().dim - 1;
   for (const Coordinates<3> *place : places)
-    points.push_back({(*place)[0], (*place)[1], 0});
+    points.emplace_back(*place)[up] = 0;
   points = in_the_ground(points);
   for (std::size_t k = 0; k < places.size(); ++k)
-    (*places[k])[2] =
-        std::max((site.geography.z_is_up() ? 1 : -1) * (points[k][2] - (*places[k])[2]), 0.0);
+    (*places[k])[up] =
+        std::max((site.geography.z_is_up() ? 1 : -1) * (points[k][up] - (*places[k])[up]), 0.0);
   return channels;
 }
 
@@ -137,15 +142,22 @@ bool add_file(Parameters &parameters, const Site &site, Receivers &receivers) {
   bool are_stations = false;
   collectively(MPI_COMM_WORLD, [&] {
     file.blame([&] {
-      const ColumnLayout layout{{{"x", "east", "easting"},
-                                 {"y", "north", "northing"},
-                                 {"z", "elevation", "elev", "height", "altitude", "up"}},
-                                true};
+      ColumnLayout layout{{{"x", "east", "easting"},
+                           {"y", "north", "northing"},
+                           {"z", "elevation", "elev", "height", "altitude", "up"}},
+                          true};
+      if (file.dim == 2) {
+        layout.numbers.erase(layout.numbers.begin() + 1);
+        layout.numbers[1].insert(layout.numbers[1].begin(), "y");
+      }
       are_stations = is_stations_file(file.resolve_path());
+      if (are_stations && file.dim == 2)
+        reject("in two dimensions it must have columns of x, y and perhaps names");
       for (const Record &record :
            are_stations ? std::vector<Record>() : read_columns(file.text, layout, remarks.warnings))
         receivers.push_back(
-            {record.name, {record.numbers[0], record.numbers[1], record.numbers[2]}});
+            {record.name,
+             {record.numbers[0], record.numbers[1], file.dim == 3 ? record.numbers[2] : 0}});
     });
   });
   if (are_stations) {

@@ -62,7 +62,9 @@ std::map<std::string, std::string> chosen_texts(const Job &job, const Resolution
 } // namespace
 
 void declare_method(Parameters &parameters) {
-  parameters.declare("Method", "ML3n32", "A name or an element file; see tetwave elements.");
+  parameters.declare("Method", "ML3n32",
+                     "A name or an element file; see tetwave elements. In 2-D the default is "
+                     "ML3n12. A factor on SIPDG's penalty is written as in DG3a*1.5.");
   parameters.declare(
       "Tolerance", "",
       "The relative L2 misfit of each receiver's traces, from 1e-6 to 0.2. Runs are refined until "
@@ -105,7 +107,7 @@ void declare_resolution(Parameters &parameters) {
   parameters.declare("Solver/Fit points", "false",
                      "Whether sources and receivers act through polynomials fitted to the cells "
                      "around them. That is more accurate where they are over two cells apart. Of "
-                     "either kind, more than 200 are not fitted.");
+                     "either kind, more than 200 are not fitted. Only in 3-D.");
   parameters.declare(
       "Solver/Material samples", "0",
       "If it is not 0, a cell in which the material jumps or varies fast is sampled at so "
@@ -122,7 +124,7 @@ bool is_automatic(const Value &order) {
 
 Resolution<3> read_resolution(Parameters &parameters) {
   Resolution<3> resolution;
-  const std::vector<Method<3>> methods = read_methods(parameters["Method"]);
+  const std::vector<Method<3>> methods = read_methods_of_setups(parameters["Method"]);
   if (methods.size() != 1)
     parameters["Method"].fail("a simulation takes one method");
   resolution.method = methods[0];

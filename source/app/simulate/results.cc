@@ -5,6 +5,7 @@
 #include "base/text.h"
 #include "physics/material_tensors.h"
 #include "simulation/setup/free_space.h"
+#include "simulation/setup/survey.h"
 
 namespace tetwave::app {
 
@@ -19,9 +20,9 @@ constexpr std::size_t max_plotted_samples = 2000;
 std::optional<Material<3>> free_space_material(const Scene &scene) {
   const SimulationSetup<3> &setup = scene.setup;
   const std::optional<Material<3>> material = scene.job.uniform_material();
-  const bool known = material && is_isotropic(*material) && !setup.sources.empty() &&
-                     setup.sources.size() <= 10 && !setup.sources[0].is_part &&
-                     !setup.initial_value && !setup.initial_velocity;
+  const bool known = scene.job.dim == 3 && material && is_isotropic(*material) &&
+                     !setup.sources.empty() && setup.sources.size() <= 10 &&
+                     !setup.sources[0].is_part && !has_given_fields(setup);
   return known ? material : std::nullopt;
 }
 
@@ -177,7 +178,7 @@ std::optional<std::string> add_simulation_results(Report &report, Json &summary,
                                                   const Traces &traces) {
   const std::vector<Receiver<3>> &receivers = scene.setup.receivers;
   const std::vector<TraceColumn> columns =
-      trace_columns(scene.setup.quantities, simulation.n_components());
+      trace_columns(scene.setup.quantities, simulation.n_components(), scene.job.dim);
   report.add(draw_record_section(scene, columns, traces));
   Table table{"misfits",
               !scene.job.reference.empty() ? "Traces against the reference"

@@ -35,6 +35,9 @@ void declare_sources(Parameters &parameters) {
                      "pressure, force, moment tensor or none; automatic goes by the model and the "
                      "keys that are set. Further sources go in subsections such as 'Source 2'.");
   parameters.declare("Source/Amplitude", "1", "Multiplies the wavelet.");
+  parameters.declare("Source/Field", "",
+                     "A right-hand side f throughout the mesh, as expressions of x, y, z and t. It "
+                     "takes no Amplitude or Wavelet.");
   for (auto kind = source_kinds.rbegin(); kind != source_kinds.rend(); ++kind)
     kind->declare(parameters);
   declare_wavelet(parameters);

@@ -67,7 +67,9 @@ ReferenceTraces match_traces(const TitledColumns &table, const std::vector<doubl
           traces.emplace(std::pair{k, c}, Samples(times, table.numbers(*place)));
       if ((traces.size() - before) % columns[first].n_components != 0)
         reject("it has some components of '{}', but not all {}", excerpt(receivers[k].name),
-               columns[first].n_components == 3 ? "three" : "six");
+               columns[first].n_components == 2   ? "two"
+               : columns[first].n_components == 3 ? "three"
+                                                  : "six");
     }
   if (traces.empty())
     reject("no column has the title of a trace, such as '{}'",
@@ -109,7 +111,7 @@ ReferenceTraces read_reference(Parameters &parameters, const SimulationSetup<3> 
       times = table.numbers(table.time_column);
       unit = table.titles[table.time_column] + " " + table.time_unit;
       return match_traces(table, times, setup.receivers,
-                          trace_columns(setup.quantities, n_components));
+                          trace_columns(setup.quantities, n_components, file.dim));
     });
   });
   for (const std::string &word : split_words(unit, "()[]/ "))

@@ -14,7 +14,7 @@ namespace {
 
 std::string traces_as_csv(const Recording &recording, const Traces &traces) {
   const std::vector<TraceColumn> columns =
-      trace_columns(recording.quantities, recording.n_components);
+      trace_columns(recording.quantities, recording.n_components, recording.dimension);
   std::string text = "time";
   for (const Receiver<3> &receiver : recording.receivers)
     for (const TraceColumn &column : columns)
@@ -57,8 +57,9 @@ void declare_trace_formats(Parameters &parameters) {
 }
 
 TraceOutput::TraceOutput(const Scene &scene, double interval, WarningLog &warnings)
-    : recording{scene.setup.receivers, scene.setup.quantities,
-                scene.job.model == "acoustic" ? 1U : 3U, scene.job.geography} {
+    : recording{scene.setup.receivers, scene.setup.quantities, scene.job.n_components(),
+                scene.job.geography} {
+  recording.dimension = scene.job.dim;
   const Value &value = scene.job.keys["Output/Trace formats"];
   for (const std::string &name : split_words(value.text, ",; \t")) {
     const auto format =
@@ -75,9 +76,9 @@ TraceOutput::TraceOutput(const Scene &scene, double interval, WarningLog &warnin
   if (!has_csv && formats.empty())
     value.fail("there must be one or more, or the traces would be lost");
   const double end_time = scene.setup.time.end_time;
-  const double n_columns =
-      static_cast<double>(recording.receivers.size() *
-                          trace_columns(recording.quantities, recording.n_components).size());
+  const double n_columns = static_cast<double>(
+      recording.receivers.size() *
+      trace_columns(recording.quantities, recording.n_components, recording.dimension).size());
   const double limit = has_csv ? 5e7 : Simulation<3>::max_trace_values;
   if (interval > 0 && end_time / interval * n_columns > limit)
     scene.job.keys["Receivers/Sampling interval"].fail(

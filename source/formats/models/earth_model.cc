@@ -170,6 +170,7 @@ void EarthModel::read(const fs::path &file, const ModelOptions &options, Remarks
   const bool is_profile = extension == ".nd" || extension == ".tvel";
   const bool is_plain_text = !is_profile && is_text(file);
   const std::string text = is_profile ? read_long_text(file) : "";
+  is_section = options.dimension == 2;
   std::map<Property, Field> found;
   std::string note;
   Warnings warnings;
@@ -181,8 +182,9 @@ void EarthModel::read(const fs::path &file, const ModelOptions &options, Remarks
         found[column.first] = field_of(file, profile, column.first, options);
         note += " " + name_of(column.first) + ";";
       }
-      note += fmt::format(" in km, km/s and g/cm3, with depth 0 at z = {:g} and z pointing {}",
-                          options.datum, options.geography.z_is_up() ? "up" : "down");
+      note += fmt::format(
+          " in km, km/s and g/cm3, with depth 0 at {0} = {1:g} and {0} pointing {2}",
+          is_section ? 'y' : 'z', options.datum, options.geography.z_is_up() ? "up" : "down");
       jumps = jumps_of(profile, options);
       has_depths = true;
       if (!options.geography.has_axes())
@@ -195,7 +197,7 @@ void EarthModel::read(const fs::path &file, const ModelOptions &options, Remarks
           found[property] = field_of(file, property, grid, options, note, warnings);
       for (const GridAxis &axis : grids.begin()->second.grid.axes)
         has_depths = has_depths || axis.is_from_depths;
-      note += " with " + grids.begin()->second.grid.describe();
+      note += " with " + grids.begin()->second.grid.describe(options.dimension);
     }
     if (only && found.count(*only) == 0)
       reject("it has no {}", name_of(*only));
@@ -215,18 +217,19 @@ void EarthModel::read(const fs::path &file, const ModelOptions &options, Remarks
 }
 
 double EarthModel::at(Property property, const Coordinates<3> &point) const {
+  const Coordinates<3> place = place_of(point);
   if (!has(property))
     reject("the model has no {}", name_of(property));
   const Field &field = fields.at(property);
   std::array<bool, 3> own = takes;
   if (keeps_solids_apart && field.alike[0]) {
-    const bool is_solid = fields.at(Property::s_speed).at(point) > 0;
+    const bool is_solid = fields.at(Property::s_speed).at(place) > 0;
     own = {true, !is_solid, !is_solid};
   }
   if (own != std::array{true, true, true} && (field.alike[0] || field.alike[1]))
-    if (const std::optional<double> mean = mean_of_matters(field, own, point))
+    if (const std::optional<double> mean = mean_of_matters(field, own, place))
       return *mean;
-  return field.at(point);
+  return field.at(place);
 }
 
 bool EarthModel::has_grid() const {
@@ -245,7 +248,7 @@ EarthModel EarthModel::within(const std::vector<Coordinates<3>> &points, bool is
   std::array<bool, 3> is_met{};
   for (const Coordinates<3> &point : points)
     try {
-      std::array<Matter, 8> matters = matters_around(telling->second, point, 0);
+      std::array<Matter, 8> matters = matters_around(telling->second, place_of(point), 0);
       if (!is_elastic)
         std::replace(matters.begin(), matters.end(), fluid, solid);
       for (const Matter matter : matters)

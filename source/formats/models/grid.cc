@@ -27,11 +27,12 @@ std::vector<double> Grid::sample() const {
   return all;
 }
 
-std::string Grid::describe() const {
+std::string Grid::describe(unsigned dim) const {
   std::vector<std::string> parts;
   for (const GridAxis &axis : axes)
     if (axis.values.size() > 1)
-      parts.push_back(fmt::format("{} from {:.8g} to {:.8g} in {} samples", axis.name(),
+      parts.push_back(fmt::format("{} from {:.8g} to {:.8g} in {} samples",
+                                  dim == 2 && axis.kind == GridAxis::z ? "y" : axis.name(),
                                   axis.values.front() + 0.0, axis.values.back() + 0.0,
                                   axis.values.size()));
   return fmt::format("{}", fmt::join(parts, "; "));

@@ -33,7 +33,7 @@ struct Grid {
 
   /// Some of its values, from the middle and the corners.
   std::vector<double> sample() const;
-  std::string describe() const;
+  std::string describe(unsigned dim = 3) const;
 };
 
 /// For a file that is read a row at a time, at little cost for each.

@@ -30,18 +30,26 @@ public:
     for (std::size_t k = 0; k < variable.shape.size(); ++k)
       if (variable.shape[k] != 1 || variable.shape.size() == rank)
         used.push_back(k);
+    const bool is_section = options.dimension == 2 && rank == 3 && used.size() == 2;
+    rank = is_section ? 2 : rank;
     if (used.size() != rank)
       reject("its variable '{}' has {} axes, but {} are needed", variable.name, used.size(), rank);
     Grid grid{{GridAxis{GridAxis::z, {0}}, {GridAxis::z, {0}}, {GridAxis::z, {0}}}, {}};
     const std::vector<const NetcdfVariable *> scales = scales_of(variable, used);
     unsigned directions = 0;
     for (std::size_t k = 0; k < rank; ++k) {
-      grid.axes[k] = axis_of(*scales[k]);
+      grid.axes[k] = axis_of(*scales[k], is_section);
       directions |= 1U << grid.axes[k].kind;
+    }
+    if (is_section && directions != 0b101)
+      reject("the axes of '{}' are not x and a vertical one, such as y or depth", variable.name);
+    if (is_section) {
+      grid.axes[2].kind = GridAxis::y;
+      directions |= 2U;
     }
     if ((directions & ~4U) != 0b11 && (directions & ~4U) != 0b11000)
       reject("the axes of '{}' are neither x and y, nor latitude and longitude", variable.name);
-    if ((rank == 3) != ((directions & 4U) != 0))
+    if ((rank == 3 || is_section) != ((directions & 4U) != 0))
       reject("'{}' has no vertical axis, or two", variable.name);
 
     grid.read = [=, own = file, unpack = Unpacking(file, variable)](const Grid::Counts &start,
@@ -141,8 +149,9 @@ private:
     return scales;
   }
 
-  GridAxis axis_of(const NetcdfVariable &scale) {
-    const AxisMeaning meaning = *meaning_of(file, scale);
+  GridAxis axis_of(const NetcdfVariable &scale, bool is_section) {
+    const AxisMeaning named = *meaning_of(file, scale);
+    const AxisMeaning meaning = is_section && named == AxisMeaning::y ? AxisMeaning::z : named;
     constexpr std::size_t max_samples = 10'000'000;
     if (scale.shape[0] > max_samples)
       reject("its axis '{}' has {} samples, more than the limit of {}", excerpt(scale.name),
@@ -235,7 +244,7 @@ PropertyGrids internal::read_netcdf_grids(const std::filesystem::path &file,
                        name, instead)});
   std::vector<const NetcdfVariable *> volumes;
   for (const NetcdfVariable &variable : contents.variables)
-    if (variable.shape.size() >= 3 && !is_auxiliary(contents, variable))
+    if (variable.shape.size() >= options.dimension && !is_auxiliary(contents, variable))
       volumes.push_back(&variable);
   if (only && grids.empty() && volumes.size() == 1)
     add(*only, *volumes[0]);

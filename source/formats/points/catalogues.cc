@@ -144,13 +144,14 @@ std::vector<Coordinates<3>> below_surface(const SimulationMesh<3> &mesh, const G
                                           const std::function<std::string(std::size_t)> &name) {
   const auto heights = surface_heights<3>(mesh, points, geography.z_is_up());
   const MeshPart &part = mesh.data();
+  const unsigned up = part.dim - 1;
   for (std::size_t k = 0; k < points.size(); ++k) {
     if (!heights[k])
-      reject("{} at x = {:.10g}, y = {:.10g} is outside the mesh, which goes from ({:.10g}) to "
-             "({:.10g})",
-             name(k), points[k][0], points[k][1], fmt::join(first_coordinates(part.lower, 2), ", "),
-             fmt::join(first_coordinates(part.upper, 2), ", "));
-    points[k][2] = *heights[k] + (geography.z_is_up() ? -1 : 1) * points[k][2];
+      reject("{} at x = {:.10g}{} is outside the mesh, which goes from ({:.10g}) to ({:.10g})",
+             name(k), points[k][0], up == 2 ? fmt::format(", y = {:.10g}", points[k][1]) : "",
+             fmt::join(first_coordinates(part.lower, up), ", "),
+             fmt::join(first_coordinates(part.upper, up), ", "));
+    points[k][up] = *heights[k] + (geography.z_is_up() ? -1 : 1) * points[k][up];
   }
   return points;
 }

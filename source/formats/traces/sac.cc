@@ -143,9 +143,8 @@ Header header_of(const Gather &gather, std::size_t channel, const std::vector<fl
       header.set(Header::baz, course.back_azimuth);
     }
   }
-  if (column.component.size() == 1 && geography.has_axes()) {
-    const Coordinates<3> way =
-        geography.turn(to_coordinates(Vec3::Unit(column.component[0] - 'x')));
+  if (const std::optional<unsigned> axis = gather.axis_of(column); axis && geography.has_axes()) {
+    const Coordinates<3> way = geography.turn(to_coordinates(Vec3::Unit(*axis)));
     const double azimuth = way[2] != 0 ? 0 : 90 * way[0] + geography.convergence(receiver.position);
     header.set(Header::cmpaz, std::fmod(std::round(1e3 * azimuth) / 1e3 + 360, 360));
     header.set(Header::cmpinc, 90 - 90 * way[2]);
@@ -187,8 +186,9 @@ Header header_of(const Gather &gather, std::size_t channel, const std::vector<fl
 
 Warnings check_sac(const Recording &recording) {
   constexpr std::size_t max_files = 100'000;
-  if (const std::size_t n = recording.receivers.size() *
-                            trace_columns(recording.quantities, recording.n_components).size();
+  if (const std::size_t n =
+          recording.receivers.size() *
+          trace_columns(recording.quantities, recording.n_components, recording.dimension).size();
       n > max_files)
     reject("SAC would take {} files, more than the limit of {}; take hdf5", n, max_files);
   for (const Receiver<3> &receiver : recording.receivers)

@@ -82,9 +82,11 @@ std::string text_header(const Gather &gather) {
 
 /// The standard's codes: in-line for x, cross-line for y, vertical, pressure, other for a rotation,
 /// or seismic data.
-double kind_of(const TraceColumn &column) {
-  if (column.n_components == 3)
-    return column.quantity == "rotation" ? -1 : 14 - (column.component[0] - 'x');
+double kind_of(const Gather &gather, const TraceColumn &column) {
+  if (column.quantity == "rotation")
+    return -1;
+  if (const std::optional<unsigned> axis = gather.axis_of(column))
+    return 14 - *axis;
   return column.quantity == "pressure" ? 11 : 1;
 }
 
@@ -146,7 +148,7 @@ void write_segy(const std::filesystem::path &file, const Gather &gather) {
                        {13, 4, from_one(k)},
                        {21, 4, from_one(k / gather.columns.size())},
                        {25, 4, from_one(k % gather.columns.size())},
-                       {29, 2, kind_of(gather.column(k))},
+                       {29, 2, kind_of(gather, gather.column(k))},
                        {37, 4, recording.source ? (x - source).head<2>().norm() : 0},
                        {41, 4, up * x[2]},
                        {45, 4, up * source[2]},

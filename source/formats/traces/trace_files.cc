@@ -9,12 +9,33 @@ namespace tetwave {
 
 using namespace internal;
 
-Gather::Gather(const Recording &recording, const Traces &traces)
-    : recording(recording), traces(traces),
-      columns(trace_columns(recording.quantities, recording.n_components)),
+namespace {
+
+std::optional<Recording> as_section(const Recording &recording) {
+  if (recording.dimension == 3)
+    return std::nullopt;
+  Recording section = recording;
+  for (Receiver<3> &receiver : section.receivers)
+    std::swap(receiver.position[1], receiver.position[2]);
+  if (section.source)
+    std::swap((*section.source)[1], (*section.source)[2]);
+  return section;
+}
+
+} // namespace
+
+Gather::Gather(const Recording &given, const Traces &traces)
+    : section(as_section(given)), recording(section ? *section : given), traces(traces),
+      columns(trace_columns(given.quantities, given.n_components, given.dimension)),
       interval(traces.times.size() > 1 ? traces.times[1] - traces.times[0] : 0) {
   if (traces.values.empty() || traces.values.size() != traces.times.size() * n_channels())
     reject("there are no traces, or not those of these receivers and quantities");
+}
+
+std::optional<unsigned> Gather::axis_of(const TraceColumn &column) const {
+  if (column.component.size() != 1 || (section && column.component == "z"))
+    return std::nullopt;
+  return (column.component[0] - 'x') * (section ? 2 : 1);
 }
 
 std::optional<double> Gather::surface_elevation(std::optional<std::size_t> channel) const {
@@ -42,6 +63,10 @@ void internal::write_hdf5(const std::filesystem::path &file, const Gather &gathe
   const Recording &recording = gather.recording;
   const std::size_t n_receivers = recording.receivers.size();
   const std::size_t n_times = gather.traces.times.size();
+  const std::size_t dim = recording.dimension;
+  const auto coordinates = [&](const Coordinates<3> &x) {
+    return dim == 3 ? std::vector{x[0], x[1], x[2]} : std::vector{x[0], x[2]};
+  };
   Hdf5Writer out(file);
   out.attribute("format", std::vector{1.0});
   out.attribute("version", TETWAVE_VERSION);
@@ -49,8 +74,7 @@ void internal::write_hdf5(const std::filesystem::path &file, const Gather &gathe
   if (recording.geography.has_axes())
     out.attribute("axes", recording.geography.z_is_up() ? "east north up" : "north east down");
   if (recording.source)
-    out.attribute("source",
-                  std::vector<double>(recording.source->begin(), recording.source->end()));
+    out.attribute("source", coordinates(*recording.source));
   if (recording.origin_time)
     out.attribute("origin_time", std::vector{*recording.origin_time});
   out.write(out.add("time", {{"time", n_times}}, "s"), {0}, {n_times}, gather.traces.times.data());
@@ -58,11 +82,12 @@ void internal::write_hdf5(const std::filesystem::path &file, const Gather &gathe
   std::vector<double> values;
   for (const Receiver<3> &receiver : recording.receivers) {
     names.push_back(receiver.name);
-    values.insert(values.end(), receiver.position.begin(), receiver.position.end());
+    for (const double x : coordinates(receiver.position))
+      values.push_back(x);
   }
   out.add_texts("name", "receiver", names);
-  out.write(out.add("position", {{"receiver", n_receivers}, {"axis", 3}}, "m"), {0, 0},
-            {n_receivers, 3}, values.data());
+  out.write(out.add("position", {{"receiver", n_receivers}, {"axis", dim}}, "m"), {0, 0},
+            {n_receivers, dim}, values.data());
 
   std::set<std::string> written;
   for (std::size_t first = 0; first < gather.columns.size();
@@ -73,9 +98,9 @@ void internal::write_hdf5(const std::filesystem::path &file, const Gather &gathe
     const std::size_t m = column.n_components;
     const int variable = out.add(column.quantity,
                                  {{"receiver", n_receivers},
-                                  {m == 1   ? "scalar"
-                                   : m == 3 ? "axis"
-                                            : "tensor",
+                                  {m == 1     ? "scalar"
+                                   : m == dim ? "axis"
+                                              : "tensor",
                                    m},
                                   {"time", n_times}},
                                  column.unit);

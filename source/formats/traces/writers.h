@@ -9,7 +9,7 @@ namespace tetwave::internal {
 /// Traces and their headers. A channel is a receiver's column, counted over all receivers.
 struct Gather {
   /// The arguments must outlive it.
-  Gather(const Recording &recording, const Traces &traces);
+  Gather(const Recording &given, const Traces &traces);
 
   std::size_t n_channels() const { return columns.size() * recording.receivers.size(); }
   const Receiver<3> &receiver(std::size_t channel) const {
@@ -22,6 +22,11 @@ struct Gather {
   /// An InputError if they are too large for single precision.
   std::vector<float> rounded_samples(std::size_t channel) const;
 
+  /// The axis of space along which a column is measured, if it has one.
+  std::optional<unsigned> axis_of(const TraceColumn &column) const;
+
+  /// For a recording of the plane, the same with its y as z.
+  const std::optional<Recording> section;
   const Recording &recording;
   const Traces &traces;
   const std::vector<TraceColumn> columns;

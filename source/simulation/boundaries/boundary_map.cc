@@ -25,7 +25,7 @@ BoundaryMap::BoundaryMap(const MeshPart &part, const Boundaries &boundaries, con
   std::vector<double> n_faces(meant.size());
   collectively(part.comm, [&] {
     for (std::uint32_t side = 0; side < part.other_side.size(); ++side) {
-      if (part.other_side[side] != side)
+      if (!part.is_boundary(side))
         continue;
       const auto resolved = [&](Boundary given) {
         if (given != Boundary::free_surface)
@@ -35,16 +35,20 @@ BoundaryMap::BoundaryMap(const MeshPart &part, const Boundaries &boundaries, con
       };
       const std::vector<int> tags = part.tags_of_face(side / 4, side % 4);
       std::optional<Boundary> kind;
+      Boundary named = boundaries.others;
       for (std::size_t k = 0; k < meant.size(); ++k) {
         if (!share_a_tag(meant[k], tags))
           continue;
         if (kind && kind != resolved(boundaries.by_tag[k].second))
           reject("Boundary: the faces with tag {} have more than one condition",
                  part.face_tags.describe(tags));
-        kind = resolved(boundaries.by_tag[k].second);
+        named = boundaries.by_tag[k].second;
+        kind = resolved(named);
         ++n_faces[k];
       }
-      by_kind[kind.value_or(resolved(boundaries.others))].push_back(side);
+      by_kind[resolved(named)].push_back(side);
+      if (named == Boundary::dirichlet)
+        prescribed.push_back(side);
     }
   });
   for (const BoundaryKind &kind : boundary_kinds()) {

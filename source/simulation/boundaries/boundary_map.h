@@ -33,6 +33,8 @@ struct BoundaryMap {
   /// The faces of all kinds that are held, and of all that absorb.
   Sides dirichlet;
   Sides absorbing;
+  /// The Dirichlet faces that are no free surface.
+  Sides prescribed;
   /// Two of `by_kind`.
   Sides sponge;
   Sides pml;

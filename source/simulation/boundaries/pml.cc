@@ -20,6 +20,7 @@ namespace {
 /// not depend on the ranks.
 MeshPiece owned_piece(const MeshPart &part, const NumberedMesh::MarkOf &mark_of) {
   MeshPiece piece;
+  piece.dim = part.dim;
   piece.vertices = part.vertices;
   piece.global_vertices.assign(part.vertices.size(), -1);
   for (std::uint32_t corner = 0; corner < 4 * part.cells.size(); ++corner) {
@@ -33,7 +34,7 @@ MeshPiece owned_piece(const MeshPart &part, const NumberedMesh::MarkOf &mark_of)
   piece.cell_numbers = select(part.cell_numbers, owned);
   piece.global_cells = select(part.global_cells, owned);
   for (std::uint32_t side = 0; side < part.other_side.size(); ++side)
-    piece.marks.push_back(part.other_side[side] == side ? mark_of(side) : 0);
+    piece.marks.push_back(part.is_boundary(side) ? mark_of(side) : 0);
   return piece;
 }
 

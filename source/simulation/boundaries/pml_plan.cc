@@ -74,14 +74,15 @@ SideSurvey::SideSurvey(const TetMesh &mesh, const Extrusion &extrusion, unsigned
       speeds[region] = rough_speeds(material);
       hazards.add(material, speeds[region].first, speeds[region].second);
       if (is_new || faces.size() % (extrusion.faces.size() / 300 + 1) == 0)
-        hazards.backward = std::max(hazards.backward, backward_share(material, normal));
+        hazards.backward = std::max(hazards.backward, backward_share(material, normal, mesh.dim));
     }
     const auto [own_slow, own_fast] = speeds[region];
     faces.emplace_back(&face, own_fast);
-    slow_cells.emplace_back(own_slow, std::cbrt(mesh.cell(face.cell).volume()));
+    slow_cells.emplace_back(own_slow, side_of(mesh.cell(face.cell).volume(), mesh.dim));
     slow = std::min(slow, own_slow);
     fast = std::max(fast, own_fast);
-    const double stiffness = own_fast * own_fast * shape_stiffness(mesh.cell(face.cell).jacobian());
+    const double stiffness =
+        own_fast * own_fast * shape_stiffness(mesh.cell(face.cell).jacobian(), mesh.dim);
     stiffest = std::max(stiffest, stiffness);
     stiffnesses.emplace_back(stiffness, std::abs(extrusion.prism(face, normal)[0].determinant()));
   }
@@ -90,13 +91,14 @@ SideSurvey::SideSurvey(const TetMesh &mesh, const Extrusion &extrusion, unsigned
 }
 
 double SideSurvey::thickness_for(double limit) const {
-  double thickness =
-      fast * std::sqrt(shape_stiffness(Mat3{{1, 1, 1}, {0, 1, 1}, {0, 0, 1}}) / limit);
+  const double deep = mesh.dim - 2;
+  const Mat3 at_corner{{1, 1, deep}, {0, 1, deep}, {0, 0, 1}};
+  double thickness = fast * std::sqrt(shape_stiffness(at_corner, mesh.dim) / limit);
   for (const auto &[face, speed] : faces) {
     const auto stiffness = [&, &own = *face](double height) {
       double most = 0;
       for (const Mat3 &jacobian : extrusion.prism(own, height * normal))
-        most = std::max(most, shape_stiffness(jacobian));
+        most = std::max(most, shape_stiffness(jacobian, mesh.dim));
       return most;
     };
     const double allowed = std::max(limit / (speed * speed),
@@ -134,8 +136,7 @@ Layer::Side plan_side(const SideSurvey &side, const SimulationSetup<3> &setup) {
                                          takes_needles ? side.stiffest_of_most : side.stiffest,
                                          wavelength / task.n_sheets()),
                     is_fitted && takes_needles ? 1.5 : 1};
-  if (is_fitted && radiates(setup.sources) && !setup.receivers.empty() && !setup.initial_value &&
-      !setup.initial_velocity)
+  if (is_fitted && radiates(setup.sources) && !setup.receivers.empty() && !has_given_fields(setup))
     task.cosine = std::max(task.cosine, least_cosine(side, setup, layer.depth_of(2)));
   // Sheets that are thick against the waves are fewer, since more would not be more accurate.
   const double wanted = task.n_sheets();

@@ -15,7 +15,7 @@ constexpr double angle_tolerance = 1e-3;
   reject("Boundary/PML: the face of cell {} near ({:g}), with tag {}, {}. Give such faces a sponge "
          "or make them absorbing",
          mesh.cell_numbers[face.cell],
-         fmt::join(to_coordinates(mesh.vertices[face.vertices[0]]), ", "),
+         fmt::join(first_coordinates(mesh.vertices[face.vertices[0]], mesh.dim), ", "),
          mesh.face_tags.describe(face.region ? mesh.face_tags.of_region[*face.region]
                                              : std::vector{0}),
          reason);
@@ -82,7 +82,9 @@ bool lies_between_walls(const std::vector<Extrusion::Face> &faces, const std::ve
   std::vector<Vec3> ways;
   for (std::size_t f = 0; f < faces.size(); ++f)
     if (const Triangle &v = faces[f].vertices;
-        !faces[f].side && on_side.count(v[0]) + on_side.count(v[1]) + on_side.count(v[2]) == 2)
+        !faces[f].side &&
+        (v[1] == v[2] ? on_side.count(v[0]) != on_side.count(v[1])
+                      : on_side.count(v[0]) + on_side.count(v[1]) + on_side.count(v[2]) == 2))
       ways.push_back(normals[f].normalized());
   return std::any_of(ways.begin(), ways.end(), [&](const Vec3 &a) {
     return std::any_of(ways.begin(), ways.end(), [&](const Vec3 &b) { return a.dot(b) < -0.4; });

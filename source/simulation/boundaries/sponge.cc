@@ -7,13 +7,16 @@ namespace tetwave::internal {
 
 namespace {
 
+/// An edge repeats a corner.
 double distance_to_triangle(const Vec3 &x, const Mat3 &corners) {
   const Vec3 normal =
       (corners.col(1) - corners.col(0)).cross(corners.col(2) - corners.col(0)).normalized();
   double to_edges = std::numeric_limits<double>::infinity();
-  bool above = true;
+  bool above = !normal.isZero(0);
   for (Index k = 0; k < 3; ++k) {
     const Vec3 edge = corners.col((k + 1) % 3) - corners.col(k);
+    if (edge.isZero(0))
+      continue;
     const Vec3 offset = x - corners.col(k);
     above = above && edge.cross(offset).dot(normal) >= 0;
     to_edges = std::min(
@@ -105,7 +108,8 @@ RealVector Sponge::weights(std::size_t cell) const {
                                        [&](auto vertex) { return distances[vertex] >= width; }))
     return {};
   const double greatest_rate =
-      1.5 * model.medium.at(cell).speeds({0, 0, 1}).back() * -std::log(attenuation) / width;
+      1.5 * model.medium.at(cell).speeds(to_coordinates(Vec3::Unit(model.part.dim - 1))).back() *
+      -std::log(attenuation) / width;
   RealVector result = model.medium.mass_weights(cell, model.mass_points);
   for (Index q = 0; q < result.size(); ++q)
     result(q) *= 2 * greatest_rate * std::pow(depth(cell, model.mass_points.points[q]), 2);

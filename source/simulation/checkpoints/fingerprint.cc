@@ -7,6 +7,19 @@ namespace tetwave::internal {
 namespace {
 constexpr const char *of_operator = "material or boundary condition";
 
+/// A sum over some cells' middles and some times until `end`, which any likely change moves.
+double checksum_of(const FieldInTime<3> &field, const MeshPart &part, double end) {
+  double sum = 0;
+  collectively(part.comm, [&] {
+    for (std::size_t cell = 0; cell < part.n_owned; ++cell)
+      for (unsigned k = 0; k < 5 && part.global_cells[cell] % (part.n_global / 200 + 1) == 0; ++k) {
+        const Vec3 value = to_vec3(field(to_coordinates(part.cell(cell).centre()), end * k / 4));
+        sum += (k + 1) * Vec3(1, 2, 3).dot(value.cwiseAbs() + value / 2);
+      }
+  });
+  return sum_over(part.comm, sum);
+}
+
 /// The count of the numbers, and a sum that any change moves.
 std::vector<double> condensed(const std::vector<double> &numbers) {
   double sum = 0;
@@ -61,6 +74,10 @@ Fingerprint fingerprint(Propagator &propagator, const SimulationSetup<3> &setup,
       {"time order", {static_cast<double>(propagator.series.order())}},
       {"set of receivers", positions},
       {"sampling interval", {setup.sampling_interval}}};
+  for (const FieldInTime<3> &field : {setup.source_field, setup.boundary_values})
+    if (field)
+      all["source"].push_back(
+          checksum_of(field, model.part, static_cast<double>(n_done) * propagator.step()));
   // So that the header stays short.
   if (std::any_of(setup.sources.begin(), setup.sources.end(),
                   [](const Source<3> &source) { return source.is_part; }))

@@ -174,7 +174,8 @@ void pack_mesh(const MeshPart &part, std::string &bytes) {
                              {"cell tags", written(mesh.cell_tags)},
                              {"face tags", written(mesh.face_tags)},
                              {"notes", mesh.notes},
-                             {"warnings", warnings}}));
+                             {"warnings", warnings},
+                             {"dimension", part.dim}}));
   for_stored_arrays(mesh, [&](const auto &array) { pack(bytes, array); });
 }
 
@@ -185,6 +186,7 @@ MeshPart unpack_mesh(std::string_view &bytes, MPI_Comm comm) {
   const Json json = Json::from_cbor(description);
   const auto make = [&] {
     TetMesh mesh;
+    mesh.dim = json.value("dimension", 3);
     mesh.is_built_in = mesh.is_ordered = true;
     mesh.cell_tags = read_into(Tags(), json.at("cell tags"));
     mesh.face_tags = read_into(Tags(), json.at("face tags"));

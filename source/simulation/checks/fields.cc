@@ -1,6 +1,8 @@
 #include "base/errors.h"
 #include "base/text.h"
+#include "physics/penalty.h"
 #include "simulation/checks/checks.h"
+#include "simulation/setup/survey.h"
 #include "space/point_fits.h"
 
 namespace tetwave::internal {
@@ -9,7 +11,7 @@ Warnings check_initial_conditions(const Model &model, const SimulationSetup<3> &
   Warnings warnings;
   for (const auto &[key, function] :
        {std::pair{"Value", &setup.initial_value}, {"Velocity", &setup.initial_velocity}}) {
-    if (!*function)
+    if (!*function || setup.boundary_values) // which give the field on fixed faces
       continue;
     const auto [distance, norm] =
         in_context(std::string("Initial conditions/") + key, [&, &given = *function] {
@@ -30,7 +32,8 @@ Warnings check_initial_conditions(const Model &model, const SimulationSetup<3> &
                        "zero on a fixed face: its interpolation has a relative L2 error of {}. "
                        "Refine the mesh, raise the degree, or smooth it.",
                        key, describe_share(distance / std::max(norm, 0.01 * distance)))});
-    else if (norm == 0 && (function == &setup.initial_value || !setup.initial_value))
+    else if (norm == 0 && (function == &setup.initial_value || !setup.initial_value) &&
+             !setup.source_field)
       warnings.push_back(
           {"unresolved-initial-condition",
            fmt::format("Initial conditions/{} is zero wherever the mesh samples it. Is it outside "
@@ -85,7 +88,7 @@ Warnings check_contrast(const Model &model) {
 Warnings check_settings(const Equation &equation, const SimulationSetup<3> &setup,
                         double step_ratio, bool has_local_steps) {
   Warnings warnings;
-  if (setup.sources.empty() && !setup.initial_value && !setup.initial_velocity)
+  if (setup.sources.empty() && !has_given_fields(setup))
     warnings.push_back({"no-source", "There is no source and no initial condition, so the field "
                                      "stays zero. Set Source/Position."});
   if (!equation.damping.sponge_depth && setup.boundaries.sponge_width > 0)
@@ -103,6 +106,11 @@ Warnings check_settings(const Equation &equation, const SimulationSetup<3> &setu
          fmt::format(
              "Solver/Fit points has no effect on more than {} sources and receivers. Remove it.",
              PointFits::max_points)});
+  if (setup.fit_points && equation.model->part.dim == 2)
+    warnings.push_back(
+        {"unused-key", "Solver/Fit points has no effect in two dimensions. Remove it."});
+  for (const Warning &warning : check_penalty(setup.method))
+    warnings.push_back(warning);
   if (step_ratio > 1)
     warnings.push_back(
         {"unstable-step",

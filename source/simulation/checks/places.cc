@@ -119,7 +119,8 @@ Warnings check_places(const Equation &equation, const std::vector<Source<3>> &so
 }
 
 Warnings check_fits(const MeshPart &part, const SimulationSetup<3> &setup) {
-  if (!setup.fit_points || setup.sources.empty() || setup.sources.size() > PointFits::max_points)
+  if (!setup.fit_points || part.dim == 2 || setup.sources.empty() ||
+      setup.sources.size() > PointFits::max_points)
     return {};
   const PointSet sources(positions_of(setup.sources));
   const std::vector<Vec3> receivers = positions_of(setup.receivers);

@@ -28,11 +28,11 @@ Prediction::Prediction(const MeshPart &given, const Equation &equation,
   const double frequency = survey.frequency;
   const MeshPart &part = equation.model->part;
   const auto &sponge_depth = equation.damping.sponge_depth;
-  const RegionSamples samples(part, equation.model->medium, survey, setup.method.degree(),
-                              [&](std::size_t cell) {
-                                return equation.model->stretching.n_axes(cell) > 0 ||
-                                       (sponge_depth && sponge_depth(cell, cell_middle(3)) > 0);
-                              });
+  const RegionSamples samples(
+      part, equation.model->medium, survey, setup.method.degree(), [&](std::size_t cell) {
+        return equation.model->stretching.n_axes(cell) > 0 ||
+               (sponge_depth && sponge_depth(cell, cell_middle(part.dim)) > 0);
+      });
   fastest_speed = samples.fastest_speed;
   Paths paths(given, medium_of_regions(given, setup.materials), setup, survey);
   const MisfitModel model(setup.method, paths);

@@ -1,6 +1,7 @@
 #include "base/errors.h"
 #include "base/text.h"
 #include "simulation/checks/checks.h"
+#include "simulation/setup/survey.h"
 #include "waves/loads/point_sources.h"
 #include "waves/probes/receivers.h"
 #include "waves/wavelets/wavelet_data.h"
@@ -123,8 +124,7 @@ Warnings check_recording(const MeshPart &part, const SimulationSetup<3> &setup, 
   }
   const bool is_sample = std::any_of(setup.sources.begin(), setup.sources.end(),
                                      [](const Source<3> &source) { return source.is_part; });
-  if (onsets.empty() || is_sample || setup.initial_value || setup.initial_velocity ||
-      fastest_speed == 0)
+  if (onsets.empty() || is_sample || has_given_fields(setup) || fastest_speed == 0)
     return warnings;
   for (std::size_t k = 0; k < setup.receivers.size(); ++k) {
     double arrival = std::numeric_limits<double>::infinity();

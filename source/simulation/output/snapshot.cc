@@ -6,7 +6,7 @@ namespace tetwave::internal {
 
 std::filesystem::path write_snapshot(const Model &model, const Field &field,
                                      const std::filesystem::path &stem) {
-  const SubdividedVtu vtu(model.method.degree(), 3);
+  const SubdividedVtu vtu(model.method.degree(), model.part.dim);
   const auto at_points = model.evaluator(vtu.points);
   return vtu.write(
       model.part, model.n_components == 1 ? "pressure" : "displacement", model.n_components,

@@ -44,8 +44,8 @@ Fineness fineness_of(const WaveSizes &waves, const LatticeLayout &layout, const 
   for (unsigned layer = 0; layer < of_layers.size(); ++layer) {
     slownesses(layer) =
         1 / waves.speeds(waves.layers.point(layer, Vec3::Constant(0.5)), layer).first;
-    const double wanted =
-        LatticeLayout::side_per_size / (slownesses(layer) * survey.frequency * asked.bulk);
+    const double wanted = LatticeLayout::side_per_size(waves.layers.dim) /
+                          (slownesses(layer) * survey.frequency * asked.bulk);
     const double halvings = std::log2(layout.stacks[layer].side / wanted);
     of_layers(layer) =
         asked.bulk *
@@ -81,7 +81,7 @@ Fineness fineness_of(const WaveSizes &waves, const LatticeLayout &layout, const 
 }
 
 double cells_for_open_face(const Method<3> &method) {
-  constexpr double cells_in_prism = 3;
+  const double cells_in_prism = dimension_of(method);
   constexpr double for_edges_and_filters = 2.4;
   return cells_in_prism * for_edges_and_filters *
          PmlTask{method.degree(), 2, {}, 2e-3, 0.4}.n_sheets();
@@ -91,7 +91,7 @@ double updates_on_lattice(const WaveSizes &waves, const LatticeLayout &layout,
                           const std::vector<double> &open_areas, const Method<3> &method,
                           double end_time) {
   const Layers &layers = waves.layers;
-  const double area = (layers.upper - layers.lower).head<2>().prod();
+
   double step = std::numeric_limits<double>::infinity();
   double n_cells = layout.n_cells;
   for (unsigned layer = 0; layer < layout.stacks.size(); ++layer) {
@@ -103,10 +103,13 @@ double updates_on_lattice(const WaveSizes &waves, const LatticeLayout &layout,
         side = std::min(side, layout.stacks[other].finest.head<2>().minCoeff());
     step =
         std::min(step, side / waves.speeds(layers.point(layer, Vec3::Constant(0.5)), layer).second);
-    const double square = std::pow(area * layers.mean_thicknesses[layer] / stack.n_cubes, 2.0 / 3);
-    n_cells += 2 * open_areas[layer] / square * cells_for_open_face(method);
+    const double square = std::pow(
+        side_of(layers.base() * layers.mean_thicknesses[layer] / stack.n_cubes, layers.dim),
+        layers.dim - 1);
+    n_cells += (layers.dim - 1) * open_areas[layer] / square * cells_for_open_face(method);
   }
-  return n_cells * end_time * LatticeLayout::side_per_size / (courant_number(method) * step);
+  return n_cells * end_time * LatticeLayout::side_per_size(layers.dim) /
+         (courant_number(method) * step);
 }
 
 } // namespace tetwave::internal

@@ -1,5 +1,6 @@
 #include "simulation/planning/misfit_model.h"
 
+#include "base/memo.h"
 #include "simulation/setup/footprint.h"
 #include "waves/scheme.h"
 
@@ -31,7 +32,7 @@ WaveErrors MisfitModel::wave_errors(double elements_per_wavelength, double frequ
 }
 
 double MisfitModel::in_space(const Fineness &fineness, bool fit_points) const {
-  const bool is_elastic = paths.n_components == 3;
+  const bool is_elastic = paths.n_components > 1;
   // A point's error over e_vec. A fit needs two cells of room.
   const auto at_point = [&](bool can_fit, double clearance, double resolution) {
     if (!fit_points || !can_fit)
@@ -48,7 +49,8 @@ double MisfitModel::in_space(const Fineness &fineness, bool fit_points) const {
   // Cells at boundaries and interfaces are worse than the rest.
   const double surfaces = !paths.has_echoes ? 1 : is_elastic ? 1 + 3.5 * paths.surface_waves : 1.8;
   // At about five nodes for each wavelength, other modes begin to mix with the wave.
-  const double mixing = method.degree() == 1 ? 0 : 5.1 / std::cbrt(unknowns_per_cell(method));
+  const double mixing =
+      method.degree() == 1 ? 0 : 5.1 / side_of(unknowns_per_cell(method), dimension_of(method));
   // All factors above are for the worst direction and the worst place in a cell. On random problems
   // the median misfit is this share of what they give.
   constexpr double usual_share = 0.4;
@@ -113,6 +115,19 @@ double MisfitModel::in_time(const Fineness &fineness, const TimeSettings &time) 
 }
 
 double courant_number(const Method<3> &method) {
+  if (dimension_of(method) == 2) {
+    static Memo<std::string, double> known;
+    return known(method.name(), [&] {
+      AnalysisOptions options;
+      options.time_order = 2;
+      options.n_threads = 1;
+      const PeriodicCell<2> cell;
+      return DispersionAnalysis<2>(with_dimension<2>(method), Material<2>::acoustic(1, 1), cell,
+                                   options)
+                 .stable_step() /
+             cell.element_size();
+    });
+  }
   // Fitted to ML1, ML2n15, ML3n32 and ML4n65 within 10%, and to DG2a and DG3a.
   return method.is_mass_lumped() ? 4.1 * std::pow(method.n_dofs_per_cell(), -0.955)
                                  : 0.85 * std::pow(method.n_dofs_per_cell(), -0.71);

@@ -72,7 +72,8 @@ struct Ways {
     };
     for (std::uint32_t side = 0; side < part.other_side.size(); ++side) {
       const std::uint32_t other = part.other_side[side];
-      if (other != side && part.cell_regions[side / 4] == part.cell_regions[other / 4])
+      if (!part.is_face(side) ||
+          (other != side && part.cell_regions[side / 4] == part.cell_regions[other / 4]))
         continue;
       const Simplex cell = part.cell(side / 4);
       const Vec3 centre = cell.face_centre(side % 4);
@@ -228,8 +229,8 @@ Paths::Paths(const MeshPart &part, const Medium &medium, const SimulationSetup<3
              const Survey &survey)
     : frequency(survey.frequency), n_components(medium.n_components()),
       has_moment(std::any_of(setup.sources.begin(), setup.sources.end(), internal::has_moment)),
-      can_fit_sources(setup.sources.size() <= PointFits::max_points),
-      can_fit_receivers(setup.receivers.size() <= PointFits::max_points) {
+      can_fit_sources(part.dim == 3 && setup.sources.size() <= PointFits::max_points),
+      can_fit_receivers(part.dim == 3 && setup.receivers.size() <= PointFits::max_points) {
   const Speeds speeds(part, medium, survey.frequency);
   const std::vector<double> ways = Ways(part, setup.boundaries, medium, survey).lengths;
   const double duration = survey.duration_of_peak;
@@ -256,7 +257,7 @@ Paths::Paths(const MeshPart &part, const Medium &medium, const SimulationSetup<3
   reverberates = n_echoes(speeds.slow) > (ways[Ways::interface] < never ? 2 : 1) ||
                  setup.receivers.empty() || part.periodic != Periodicity{};
   has_echoes = n_echoes(speeds.slow) > 0;
-  if (has_echoes && n_components == 3)
+  if (has_echoes && n_components > 1)
     surface_waves = std::exp(-ways[Ways::source_depth] * survey.frequency / speeds.least_slow);
   if (n_echoes(speeds.fast) > 0)
     fast_ratio_beyond = speeds.least_ratio;
@@ -268,9 +269,8 @@ Paths::Paths(const MeshPart &part, const Medium &medium, const SimulationSetup<3
 
   // The direct wave keeps about its speed at the source. Waves along a slow layer take longer.
   const double share_in_layers =
-      n_components == 3 && setup.sources.size() == 1 && ways[Ways::interface] < never
-          ? surface_waves
-          : 1;
+      n_components > 1 && setup.sources.size() == 1 && ways[Ways::interface] < never ? surface_waves
+                                                                                     : 1;
   const double slowness =
       share_in_layers / speeds.least_slow +
       (1 - share_in_layers) / speed_near(part, medium, survey.sources.points[0]);

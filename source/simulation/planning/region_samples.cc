@@ -59,8 +59,10 @@ double greatest_slow_speed(const MeshPart &part, const Medium &medium) {
 /// So a cell counts as no larger than the lattice's cell with the same longest edge, or than a
 /// poor one of its volume.
 double size_for_waves(const EffectiveSize &effective_size, const Simplex &cell) {
-  return std::min(effective_size(cell), std::max(cell.longest_edge() / LatticeLayout::side_per_size,
-                                                 1.6 * std::cbrt(cell.volume())));
+  const double lattice_edge =
+      LatticeLayout::side_per_size(cell.dim) / (cell.dim == 3 ? 1 : std::pow(3, 0.25));
+  return std::min(effective_size(cell), std::max(cell.longest_edge() / lattice_edge,
+                                                 1.6 * side_of(cell.volume(), cell.dim)));
 }
 
 } // namespace
@@ -87,7 +89,7 @@ RegionSamples::RegionSamples(const MeshPart &part, const Medium &medium, const S
   sum_over(part.comm, totals);
   const double n_drawn = std::max(20.0, 600 / static_cast<double>(totals.size()));
 
-  const EffectiveSize effective_size(degree);
+  const EffectiveSize effective_size(degree, part.dim);
   std::vector<double> drawn;
   collectively(part.comm, [&] {
     std::map<std::uint32_t, std::pair<double, double>> speeds;
@@ -98,10 +100,12 @@ RegionSamples::RegionSamples(const MeshPart &part, const Medium &medium, const S
         continue;
       if (speeds.count(region) == 0 || medium.varies_in(cell))
         speeds[region] = extreme_speeds(medium.at(cell));
-      drawn.insert(drawn.end(),
-                   {static_cast<double>(region), weights[cell] / chance,
-                    size_for_waves(effective_size, part.cell(cell)), speeds[region].first,
-                    speeds[region].second, std::cbrt(6 * std::sqrt(2) * part.cell(cell).volume())});
+      drawn.insert(drawn.end(), {static_cast<double>(region), weights[cell] / chance,
+                                 size_for_waves(effective_size, part.cell(cell)),
+                                 speeds[region].first, speeds[region].second,
+                                 side_of((part.dim == 3 ? 6 * std::sqrt(2) : 4 / std::sqrt(3)) *
+                                             part.cell(cell).volume(),
+                                         part.dim)});
     }
   });
   drawn = gather_all(part.comm, drawn);

@@ -3,6 +3,7 @@
 #include "base/errors.h"
 #include "physics/material_tensors.h"
 #include "simulation/setup/regions.h"
+#include "simulation/setup/survey.h"
 
 #include <tetwave/simulation/planning.h>
 
@@ -67,11 +68,12 @@ double WaveSizes::wavelength(const Vec3 &x, unsigned layer, double share,
       reach > 0 && layers.size() > 1 &&
       layers.find((from_source < to_receiver ? survey.sources : survey.receivers).nearest(x))
               .first == layer) {
-    const auto [low, high] = layers.bounds(layer, x[0], x[1]);
+    const auto [low, high] = layers.bounds(layer, x);
     const double hair = 1e-6 * (high - low);
     for (const auto &[other, z] : {std::pair{layer - 1, low - hair}, {layer + 1, high + hair}})
-      if (other < layers.size() && std::abs(z - x[2]) < reach)
-        own = std::clamp(speeds({x[0], x[1], z}, other).first / survey.frequency, own / 2, own);
+      if (other < layers.size() && std::abs(z - x[layers.up()]) < reach)
+        own = std::clamp(speeds(layers.at_height(x, z), other).first / survey.frequency, own / 2,
+                         own);
   }
   // Near a source, the field changes over the distance from it.
   if (const double near = share * std::max(from_source + to_receiver, nearest);
@@ -109,12 +111,16 @@ CellSizes<3> WaveSizes::cell_sizes(const std::shared_ptr<const WaveSizes> &waves
 template <int dim>
 CellSizes<dim> sizes_for_waves(const LayeredBox<dim> &box, const SimulationSetup<dim> &setup,
                                double elements_per_wavelength, bool focus) {
-  if (focus && (setup.initial_value || setup.initial_velocity))
-    reject("Mesh/Focus follows waves from sources, but not from initial conditions");
-  return WaveSizes::cell_sizes(std::make_shared<const WaveSizes>(Layers(box), setup),
-                               elements_per_wavelength, focus);
+  const SimulationSetup<3> in_space = with_dimension<3>(setup);
+  if (focus && has_given_fields(in_space))
+    reject("Mesh/Focus follows waves from sources, but not from initial conditions or other given "
+           "fields");
+  return with_dimension<dim>(WaveSizes::cell_sizes(
+      std::make_shared<const WaveSizes>(Layers(box), in_space), elements_per_wavelength, focus));
 }
 
+template CellSizes<2> sizes_for_waves(const LayeredBox<2> &, const SimulationSetup<2> &, double,
+                                      bool);
 template CellSizes<3> sizes_for_waves(const LayeredBox<3> &, const SimulationSetup<3> &, double,
                                       bool);
 

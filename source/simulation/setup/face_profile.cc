@@ -67,6 +67,23 @@ Line lagrange_values(const RealVector &nodes, double x) {
 
 } // namespace
 
+std::vector<double> effective_edge_profile(const FaceFunction &profile, const FaceRule &rule,
+                                           double error) {
+  const RealVector xs =
+      RealVector::NullaryExpr(length(rule.points), [&](Index i) { return rule.points[i][1]; });
+  RealVector values = xs.unaryExpr([&](double x) { return profile({1 - x, x, 0}); });
+  double allowed = error * values.lpNorm<Eigen::Infinity>() / 20;
+  const auto integrand = [&](double x) {
+    const double inside = x + 1e-9 * (0.5 - x);
+    const double value = profile({1 - inside, inside, 0});
+    allowed = std::max(allowed, error * std::abs(value) / 20);
+    return Line(value * lagrange_values(xs, x));
+  };
+  if (error > 0 && xs.size() <= Line::MaxRowsAtCompileTime)
+    values = AdaptiveIntegral<Line>(integrand, allowed)().cwiseQuotient(weights_of(rule));
+  return {values.begin(), values.end()};
+}
+
 std::vector<double> effective_profile(const FaceFunction &profile, const FaceRule &rule,
                                       double error) {
   std::vector<double> plain;

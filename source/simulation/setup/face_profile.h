@@ -12,5 +12,8 @@ using FaceFunction = std::function<double(const std::array<double, 3> &)>;
 /// the profile's own values at the points give the right force and torque, they are returned.
 std::vector<double> effective_profile(const FaceFunction &profile, const FaceRule &rule,
                                       double error);
+/// The same for the edge of a triangle.
+std::vector<double> effective_edge_profile(const FaceFunction &profile, const FaceRule &rule,
+                                           double error);
 
 } // namespace tetwave::internal

@@ -6,6 +6,7 @@
 #include "fe/lumped_element.h"
 #include "fe/tabulation.h"
 #include "mesh/tet_mesh.h"
+#include "physics/method_data.h"
 
 #include <unistd.h>
 
@@ -16,7 +17,10 @@ namespace tetwave::internal {
 double unknowns_per_cell(const Method<3> &method) {
   if (!method.is_mass_lumped())
     return method.n_dofs_per_cell();
-  const LumpedElement &element = method.element().data();
+  const AnyMethod any = method;
+  const LumpedElement &element = any.element();
+  if (any.dim == 2)
+    return method.n_dofs_per_cell() - 2.5 - 1.5 * element.nodes_per_edge;
   return (1.0 + 7 * element.nodes_per_edge) / 6 + 2 * element.nodes_per_face + element.nodes_inside;
 }
 

@@ -2,6 +2,7 @@
 
 #include "base/errors.h"
 #include "base/text.h"
+#include "simulation/setup/survey.h"
 #include "waves/wavelets/spectrum.h"
 
 namespace tetwave::internal {
@@ -46,7 +47,7 @@ AttenuationSettings completed(AttenuationSettings settings, const std::vector<So
 
 AttenuationSettings attenuation_of(const SimulationSetup<3> &setup) {
   return completed(setup.attenuation, setup.sources,
-                   !setup.sources.empty() || setup.initial_value || setup.initial_velocity);
+                   !setup.sources.empty() || has_given_fields(setup));
 }
 
 Warnings check_reference_frequency(const SimulationSetup<3> &setup) {

@@ -2,6 +2,7 @@
 
 #include "mesh/point_set.h"
 #include "physics/material_tensors.h"
+#include "simulation/setup/dimensions.h"
 #include "waves/wavelets/spectrum.h"
 
 #include <tetwave/simulation/setup.h>
@@ -30,5 +31,11 @@ struct Survey {
 
 /// Whether any source has a wavelet that changes.
 bool radiates(const std::vector<Source<3>> &sources);
+
+/// Whether waves come from a field that is given as a function, and so not from points alone.
+inline bool has_given_fields(const SimulationSetup<3> &setup) {
+  return setup.initial_value || setup.initial_velocity || setup.source_field ||
+         setup.boundary_values;
+}
 
 } // namespace tetwave::internal

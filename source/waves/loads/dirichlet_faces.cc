@@ -82,15 +82,16 @@ std::unique_ptr<HeldValues> held_on_faces(const Model &model, const Sides &faces
       entries);
 }
 
-std::unique_ptr<Load> penalized_on_faces(const Model &model, const BoundaryValues &values) {
+std::unique_ptr<Load> penalized_on_faces(const Model &model, const Sides &faces,
+                                         const BoundaryValues &values) {
   const MeshPart &part = model.part;
-  const PenaltyRule penalties(model.method.degree(), model.method.penalty(), part.dim);
+  const PenaltyRule penalties(model.method);
   const FaceRule face_rule = gauss_face_rule(2 * model.method.degree() + 2, part.dim);
   std::vector<RealMatrix> responses;
   std::vector<std::size_t> entries;
   std::vector<ComponentAt> wanted;
   collectively(part.comm, [&] {
-    for (const std::uint32_t side : model.dirichlet_sides) {
+    for (const std::uint32_t side : faces) {
       const CellRule rule = on_face(side % 4, face_rule);
       responses.push_back(face_response(model, penalties, side, rule));
       for (unsigned a = 0; a < model.n_components; ++a) {

@@ -14,6 +14,7 @@ std::unique_ptr<HeldValues> held_on_faces(const Model &model, const Sides &faces
                                           const BoundaryValues &values);
 
 /// For SIPDG: the integral of the values against the penalty times a function, less its traction.
-std::unique_ptr<Load> penalized_on_faces(const Model &model, const BoundaryValues &values);
+std::unique_ptr<Load> penalized_on_faces(const Model &model, const Sides &faces,
+                                         const BoundaryValues &values);
 
 } // namespace tetwave::internal

@@ -41,7 +41,8 @@ inline std::vector<std::vector<Channel>> fibre_strains(const Model &model,
       reject("{} reaches into a fluid, which does not stretch a fibre", name(i));
     add_terms(
         model, terms_at(model, locations[i], false),
-        [&](std::size_t) { return RealMatrix(weights[i]); }, channels[owners[i]][0].functional);
+        [&](std::size_t) { return RealMatrix(weights[i].head(model.n_components)); },
+        channels[owners[i]][0].functional);
   }
   return channels;
 }

@@ -41,14 +41,21 @@ const QuantityKind &kind_in_model(Quantity quantity, unsigned n_components) {
 }
 
 std::vector<TraceColumn> trace_columns(const std::vector<Quantity> &quantities,
-                                       unsigned n_components) {
+                                       unsigned n_components, unsigned dim) {
   std::vector<TraceColumn> columns;
   for (const Quantity given : quantities) {
     const QuantityKind &kind = kind_in_model(given, n_components);
     const std::string prefix = quantities.size() > 1 ? "_" + kind_of(given).name : "";
-    for (const std::string &component : kind.components)
+    // The plane has the components without z, but turns about z alone.
+    std::vector<std::string> components;
+    std::copy_if(kind.components.begin(), kind.components.end(), std::back_inserter(components),
+                 [&](const std::string &name) {
+                   return dim == 3 ||
+                          (name.find('z') != std::string::npos) == (given == Quantity::rotation);
+                 });
+    for (const std::string &component : components)
       columns.push_back({fmt::format("{}{}{}", prefix, component.empty() ? "" : "_", component),
-                         kind.name, component, static_cast<unsigned>(kind.components.size()),
+                         kind.name, component, static_cast<unsigned>(components.size()),
                          &kind == &kind_in_model(Quantity::field, n_components), kind.unit});
   }
   return columns;

@@ -49,6 +49,6 @@ struct TraceColumn {
 };
 
 std::vector<TraceColumn> trace_columns(const std::vector<Quantity> &quantities,
-                                       unsigned n_components);
+                                       unsigned n_components, unsigned dim);
 
 } // namespace tetwave::internal

@@ -18,7 +18,7 @@ inline void declare(Parameters &parameters) {
                      "z, or depth if the third number of Position is the depth below the surface.");
   parameters.declare("Source/Direction", "0, 0, 1", "Of a force. It is not normalized.");
   parameters.declare("Source/Moment tensor", "1, 1, 1, 0, 0, 0",
-                     "xx, yy, zz, xy, xz, yz. The default is an explosion.");
+                     "xx, yy, zz, xy, xz, yz; in 2-D xx, yy, xy. The default is an explosion.");
   parameters.declare(
       "Source/Strike", "",
       "In degrees from north. With Dip, Rake and Moment or Magnitude, in place of Moment tensor.");
@@ -97,11 +97,15 @@ inline Source<3> at_point(const SourceSection &keys) {
     keys.parameters.warn_if_unused(keys.name + "/Moment tensor", "unless Type is moment tensor");
   Source<3> source{keys["Position"].point(), {}, {}, read_wavelet(keys.parameters, keys.name)};
   const Value &shape = keys[type == SourceType::moment_tensor ? "Moment tensor" : "Direction"];
-  const std::vector<double> numbers = type == SourceType::pressure
-                                          ? std::vector<double>{1, 0, 0}
-                                          : shape.tuple({type == SourceType::force ? 3U : 6U});
+  std::vector<double> numbers =
+      type == SourceType::pressure
+          ? std::vector<double>{1, 0, 0}
+          : shape.tuple({type == SourceType::force ? shape.dim : 3 * shape.dim - 3});
   if (std::all_of(numbers.begin(), numbers.end(), [](double x) { return x == 0; }))
     shape.fail("all of its numbers are zero");
+  if (shape.dim == 2 && type == SourceType::moment_tensor)
+    numbers = {numbers[0], numbers[1], 0, numbers[2], 0, 0};
+  numbers.resize(6);
   if (is_fault(keys))
     source.moment = fault_moment(keys, source.position);
   else if (type == SourceType::moment_tensor)

@@ -10,7 +10,8 @@ namespace tetwave::app {
 using namespace internal;
 
 bool is_by_depth(Parameters &parameters, const std::string &section) {
-  const bool is_depth = parameters[section + "/Vertical"].choice({"z", "depth"}) == 1;
+  const bool is_depth = parameters[section + "/Vertical"].choice(
+                            {parameters["Dimension"].dim == 3 ? "z" : "y", "depth", "z"}) == 1;
   if (is_depth)
     assume_axes(parameters, section + "/Vertical");
   return is_depth;

@@ -34,7 +34,7 @@ inline std::vector<Source<3>> on_surface(const SourceSection &keys) {
     keys.parameters.warn_if_unused(keys.name + "/Direction", "except on a force");
   }
   if (const Value &profile = keys["Profile"]; !profile.empty())
-    load.profile = profile.blame([&] { return Expression(profile.text); });
+    load.profile = profile.expression();
   const SimulationMesh<3> &mesh = keys.site.mesh();
   return keys["Surface"].blame([&] { return surface_sources(mesh, keys.site.setup, load); });
 }
