@@ -91,6 +91,7 @@ public:
         continue;
       SideSurvey survey(rim, extrusion, side, flat.normal(side), regions);
       survey.hazards.is_between_walls = lies_between_walls(faces, normals, side);
+      survey.hazards.room = survey.width() / survey.soft_thickness(flat.axes);
       survey.position = *flat.positions[side];
       survey.stiffest_anywhere = stiffest;
       survey.highest_frequency = frequencies[1];
@@ -123,7 +124,7 @@ public:
                               n_cells, width, n_sheets)};
     if (has_grave_hazards)
       mesh.notes.emplace_back(
-          "It is damped throughout where it ends a plate, or a very soft or anisotropic solid, "
+          "It is damped throughout where it ends a plate, a soft layer or an anisotropic solid, "
           "and so reflects more there: a percent or so of P waves, and more of those that graze "
           "it.");
     if (worst_backward > 1e-3)

@@ -64,6 +64,7 @@ SideSurvey::SideSurvey(const TetMesh &mesh, const Extrusion &extrusion, unsigned
   std::vector<std::pair<double, double>> slow_cells;
   std::vector<std::pair<double, double>> stiffnesses;
   std::map<std::uint32_t, std::pair<double, double>> speeds;
+  std::map<std::uint32_t, bool> is_solid;
   for (const Extrusion::Face &face : extrusion.faces) {
     if (face.side != side)
       continue;
@@ -72,12 +73,14 @@ SideSurvey::SideSurvey(const TetMesh &mesh, const Extrusion &extrusion, unsigned
       const Material<3> material =
           regions[region].at(to_coordinates(mesh.cell(face.cell).centre()));
       speeds[region] = rough_speeds(material);
+      is_solid[region] = material.n_components() > 1 && !material.is_fluid();
       hazards.add(material, speeds[region].first, speeds[region].second);
       if (is_new || faces.size() % (extrusion.faces.size() / 300 + 1) == 0)
         hazards.backward = std::max(hazards.backward, backward_share(material, normal, mesh.dim));
     }
     const auto [own_slow, own_fast] = speeds[region];
     faces.emplace_back(&face, own_fast);
+    solid_speeds.push_back(is_solid[region] ? own_slow : std::numeric_limits<double>::infinity());
     slow_cells.emplace_back(own_slow, side_of(mesh.cell(face.cell).volume(), mesh.dim));
     slow = std::min(slow, own_slow);
     fast = std::max(fast, own_fast);
@@ -88,6 +91,26 @@ SideSurvey::SideSurvey(const TetMesh &mesh, const Extrusion &extrusion, unsigned
   }
   stiffest_of_most = std::min(stiffest, 2 * weighted_quantile(std::move(stiffnesses), 0.9));
   slow_cell_size = mean_slow_size(slow_cells, slow);
+}
+
+double SideSurvey::width() const {
+  const auto [low, high] =
+      std::minmax_element(mesh.vertices.begin(), mesh.vertices.end(),
+                          [&](const Vec3 &a, const Vec3 &b) { return normal.dot(a - b) < 0; });
+  return normal.dot(*high - *low);
+}
+
+double SideSurvey::soft_thickness(const Mat3 &axes) const {
+  Eigen::AlignedBox3d box;
+  for (std::size_t k = 0; k < faces.size(); ++k)
+    if (solid_speeds[k] < 1.2 * hazards.slowest)
+      for (unsigned v = 0; v < mesh.dim; ++v)
+        box.extend(axes.transpose() * mesh.vertices[faces[k].first->vertices[v]]);
+  double least = std::numeric_limits<double>::infinity();
+  for (unsigned d = 0; d < mesh.dim && !box.isEmpty(); ++d)
+    if (std::abs(axes.col(d).dot(normal)) < 0.5)
+      least = std::min(least, box.sizes()[d]);
+  return least;
 }
 
 double SideSurvey::thickness_for(double limit) const {
@@ -140,10 +163,27 @@ Layer::Side plan_side(const SideSurvey &side, const SimulationSetup<3> &setup) {
     task.cosine = std::max(task.cosine, least_cosine(side, setup, layer.depth_of(2)));
   // Sheets that are thick against the waves are fewer, since more would not be more accurate.
   const double wanted = task.n_sheets();
-  const double usual = std::clamp(std::floor((1 + 1e-9) * wavelength / layer.thickness),
-                                  std::min(wanted, 3.0), wanted);
+  double usual = std::clamp(std::floor((1 + 1e-9) * wavelength / layer.thickness),
+                            std::min(wanted, 3.0), wanted);
+  const auto in_sheets = [first = layer](double count) {
+    // In longer needles, single precision's round-off makes the stiffness indefinite.
+    constexpr double greatest_lengthening = 12;
+    Layer::Side own = first;
+    own.growth = std::min(first.growth, std::pow(greatest_lengthening, 1 / (count - 1)));
+    return own;
+  };
+  // On a fine mesh those sheets are far thinner than the waves, and stretch so much that the
+  // modes of a solid grow in them.
+  const PmlHazards &hazards = side.hazards;
+  const bool is_soft =
+      hazards.speed_ratio > 2.05 || hazards.fastest > 3.3 * hazards.slowest || hazards.are_grave();
+  const double least_width = (is_soft ? 0.5 : 0.3) * wavelength;
+  while (hazards.fastest > 0 && std::isfinite(wavelength) && usual < 5 * wanted &&
+         in_sheets(usual).depth_of(static_cast<std::size_t>(usual)) < least_width)
+    ++usual;
   const double count =
       std::max(std::round(boundaries.pml_refinement * usual), std::min(usual, 3.0));
+  layer = in_sheets(count);
   layer.set_profile(task.sheets(static_cast<unsigned>(count)), side.slow);
   return layer;
 }

@@ -22,6 +22,11 @@ struct SideSurvey {
   /// with the stiffness `model`.
   double first_thickness(unsigned degree, double model, double for_the_width) const;
 
+  /// Of the mesh, along the normal.
+  double width() const;
+  /// The least extent, along those of these axes that lie in the side, of its slowest solids.
+  double soft_thickness(const Mat3 &axes) const;
+
   const Vec3 normal;
   /// The extreme wave speeds.
   double slow = std::numeric_limits<double>::infinity();
@@ -47,6 +52,8 @@ private:
   const Extrusion &extrusion;
   /// With their fastest speeds.
   std::vector<std::pair<const Extrusion::Face *, double>> faces;
+  /// The slowest speed at each of them; infinite in a fluid.
+  std::vector<double> solid_speeds;
 };
 
 using SidePlanner = Layer::Side (*)(const SideSurvey &, const SimulationSetup<3> &);

@@ -17,7 +17,8 @@ Layer::Side side_as_in_release_1_4(const SideSurvey &side, const SimulationSetup
       static_cast<unsigned>(std::max(std::round(setup.boundaries.pml_refinement * usual), 3.0));
 
   const PmlHazards &hazards = side.hazards;
-  layer.rise = {side.fast, hazards.are_grave()};
+  layer.rise = {side.fast,
+                hazards.guides() || hazards.backward > 1e-3 || hazards.speed_ratio > 3.2};
   double before = 0;
   for (const double decay : decays_by_sheet(degree, total, n_sheets)) {
     layer.rates.push_back(decay * side.slow / layer.thickness);

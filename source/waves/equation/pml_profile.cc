@@ -71,6 +71,7 @@ void PmlHazards::add(const Material<3> &material, double slow, double fast) {
     return;
   slowest = std::min(slowest, slow);
   fastest = std::max(fastest, fast);
+  slowest_of_hardest = std::max(slowest_of_hardest, slow);
   speed_ratio = std::max(speed_ratio, fast / slow);
 }
 
@@ -78,8 +79,12 @@ bool PmlHazards::guides() const {
   return fastest > 0 && (is_between_walls || fastest > std::max(5.5, 1.1 * speed_ratio) * slowest);
 }
 
+bool PmlHazards::leaks_slowly() const {
+  return slowest_of_hardest > 1.2 * slowest && (room < 2 || speed_ratio > 2.5);
+}
+
 bool PmlHazards::are_grave() const {
-  return guides() || backward > 1e-3 || speed_ratio > 3.2;
+  return guides() || leaks_slowly() || backward > 1e-3 || speed_ratio > 3.2;
 }
 
 double backward_share(const Material<3> &material, const Vec3 &normal, unsigned dim) {

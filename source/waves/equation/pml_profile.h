@@ -19,16 +19,22 @@ struct PmlHazards {
 
   /// Whether waves are caught in a plate or a very soft layer.
   bool guides() const;
+  /// Whether the mesh is so narrow that the waves of a softer layer grow before they leak away.
+  bool leaks_slowly() const;
   /// Whether such modes may live in the first sheet.
   bool are_grave() const;
 
   bool is_between_walls = false;
+  /// The mesh's width along the normal, over the thickness of the side's slower solids.
+  double room = std::numeric_limits<double>::infinity();
   /// The greatest backward_share().
   double backward = 0;
   /// The extreme wave speeds of the solids.
   double slowest = std::numeric_limits<double>::infinity();
   double fastest = 0;
-  /// The greatest ratio of those in one solid.
+  /// The greatest of their slowest speeds.
+  double slowest_of_hardest = 0;
+  /// The greatest ratio of the speeds in one solid.
   double speed_ratio = 0;
 };
 
