@@ -89,7 +89,8 @@ def run(problem: Problem, settings: Settings) -> tuple[float, Array]:
         (folder / name).mkdir()
     changes = {
         "NPROC": 1, "NSTEP": int(problem.end_time / step) + 2, "DT": step, "SUPPRESS_UTM_PROJECTION": True,
-        "MODEL": "default", "ATTENUATION": False, "STACEY_ABSORBING_CONDITIONS": problem.other_sides == "absorbing",
+        "MODEL": "default", "ATTENUATION": False, "USE_FORCE_POINT_SOURCE": False,
+        "STACEY_ABSORBING_CONDITIONS": problem.other_sides == "absorbing",
         "PML_CONDITIONS": settings.pml_cells > 0, "f0_FOR_PML": problem.frequency * PML_FREQUENCY_SHARE,
         "USE_RICKER_TIME_FUNCTION": problem.wavelet == "ricker", "SAVE_MESH_FILES": False, "PRINT_SOURCE_TIME_FUNCTION": False,
         "LOCAL_PATH": "./DATABASES_MPI", "NTSTEP_BETWEEN_OUTPUT_INFO": 100000, "SAVE_SEISMOGRAMS_DISPLACEMENT": not is_velocity,
