@@ -2,6 +2,7 @@
 
 import json
 import os
+import resource
 import subprocess
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,12 @@ ROOT = Path(__file__).resolve().parents[2]
 WORK = ROOT / "build" / "benchmark-results"
 ROOT_ALLOWED = {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1"}
 Result = dict[str, Any]
+
+
+def core_seconds() -> float:
+    """Of all the programs that have ended. Unlike the clock, it leaves out other work on the machine."""
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
 
 
 def start(command: list[str]) -> "subprocess.Popen[str]":

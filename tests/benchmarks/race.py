@@ -7,7 +7,6 @@ import math
 import os
 import re
 import subprocess
-import time
 from collections.abc import Callable, Iterator
 from dataclasses import asdict, dataclass, field
 from functools import partial
@@ -17,7 +16,7 @@ import numpy as np
 import specfem
 import sw4
 from problems import Array, Layer, Problem, misfits, saved_traces
-from program import ROOT, Result, command_line, finish, start
+from program import ROOT, Result, command_line, core_seconds, finish, start
 
 Runner = Callable[[Problem], tuple[float, Array]]
 MOMENT = 1e15 * np.array([[-0.7137, 0.5728, -0.171], [0.5728, 0.157, -0.4698], [-0.171, -0.4698, 0.5567]])
@@ -66,9 +65,9 @@ class Loh1(Problem):
 def run_tetwave(keys: Result, problem: Problem, program: str = "") -> tuple[float, Array]:
     own = problem.keys() | keys
     command = command_line("simulate", {key: value for key, value in own.items() if value != ""}, folder=FOLDER)
-    begun = time.perf_counter()
+    begun = core_seconds()
     finish(start([program or command[0], *command[1:]]))
-    return time.perf_counter() - begun, saved_traces(problem, FOLDER)
+    return core_seconds() - begun, saved_traces(problem, FOLDER)
 
 
 @dataclass
@@ -115,8 +114,7 @@ LAYER = Course("layer", layer_over_rock(), [0.05, 0.01], [0.05, 0.01],
                [specfem.Settings((26, 26), [2, 7], 0.0105), specfem.Settings((30, 30), [2, 8], 0.009)])
 LOH1 = Course("LOH.1", Loh1(0.2), [0.05, 0.02, 0.015, 0.01], [0.01],
               [specfem.Settings((23, 25), [1, 7], 0.011, 4000, 8000, 3), specfem.Settings((25, 27), [2, 8], 0.007, 5000, 9000, 3)],
-              [sw4.Settings(200, 20, (-6000, -6000, 0), (14000, 15800, 8000)),
-               sw4.Settings(1000 / 6, 20, (-5000, -5000, 0), (13000, 15000, 7000), 1000)],
+              [sw4.Settings(1000 / n, 4 * n, (-6000, -6000, 0), (14000, 16000, 8000)) for n in (5, 7, 10)],
               [0.03, 0.01])
 
 

@@ -8,14 +8,13 @@ import os
 import re
 import shutil
 import subprocess
-import time
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from problems import Array, Problem, resampled
-from program import WORK, Result
+from program import WORK, Result, core_seconds
 
 PML_FREQUENCY_SHARE = 0.3  # of the wavelet's frequency, to which its layer is tuned
 
@@ -100,10 +99,10 @@ def run(problem: Problem, settings: Settings) -> tuple[float, Array]:
         text = re.sub(rf"(?m)^{key} *=.*\n", assignments({key: value}), text)
     (folder / "DATA" / "Par_file").write_text(text)
 
-    begun = time.perf_counter()
+    begun = core_seconds()
     for program in ("xmeshfem3D", "xgenerate_databases", "xspecfem3D"):
         subprocess.run([home / "bin" / program], cwd=folder, check=True, capture_output=True)
-    seconds = time.perf_counter() - begun
+    seconds = core_seconds() - begun
 
     def trace(receiver: int, axis: str) -> Array:
         times, values = np.loadtxt(next(folder.glob(f"OUTPUT_FILES/XX.R{receiver}.?X{axis}.sem?"))).T

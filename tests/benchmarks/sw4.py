@@ -5,13 +5,12 @@ import math
 import os
 import shutil
 import subprocess
-import time
 from dataclasses import dataclass
 
 import numpy as np
 
 from problems import Array, Layer, Problem, resampled
-from program import ROOT_ALLOWED, WORK
+from program import ROOT_ALLOWED, WORK, core_seconds
 
 
 @dataclass
@@ -83,10 +82,10 @@ def run(problem: Problem, settings: Settings) -> tuple[float, Array]:
     shutil.rmtree(folder, ignore_errors=True)
     folder.mkdir(parents=True)
     (folder / "run.in").write_text(commands(problem, settings))
-    begun = time.perf_counter()
+    begun = core_seconds()
     subprocess.run([os.environ["TETWAVE_SW4"], "run.in"], cwd=folder, check=True, capture_output=True,
                    env=os.environ | ROOT_ALLOWED | {"OMP_NUM_THREADS": "1"})
-    seconds = time.perf_counter() - begun
+    seconds = core_seconds() - begun
     tables = [np.sum([weight * np.loadtxt(folder / "out" / f"R{k}-{j}.txt").T
                       for j, (_, weight) in enumerate(stencil(receiver, settings))], 0)
               for k, receiver in enumerate(problem.receivers)]
