@@ -14,7 +14,8 @@ else()
   find_package(tetwave 1.5 REQUIRED)
 endif()
 
-set(examples tutorial breather moving_front sipdg_poisson own_element simulation verified)
+set(examples tutorial breather moving_front sipdg_poisson own_element simulation verified
+  own_optimizer)
 find_package(deal.II QUIET HINTS ${DEAL_II_DIR} $ENV{DEAL_II_DIR})
 if(DEAL_II_WITH_LAPACK)
   list(APPEND examples bloch_spectrum)

@@ -95,8 +95,8 @@ if(NOT (DEAL_II_WITH_MPI AND DEAL_II_WITH_TRILINOS))
 endif()
 
 tetwave_add_tests(library_tests LIBRARY tetwave_app HEADERS <nlohmann/json.hpp>
-  FILES app/*.cc base/*.cc dispersion/*.cc formats/*.cc mesh/*.cc simulation/*.cc studies/*.cc
-    time/*.cc)
+  FILES app/*.cc base/*.cc dispersion/*.cc formats/*.cc inversion/*.cc mesh/*.cc simulation/*.cc
+    studies/*.cc time/*.cc)
 
 add_test(NAME Combinations COMMAND /usr/bin/python3 -B ${CMAKE_CURRENT_SOURCE_DIR}/combinations/run.py
   $<TARGET_FILE:tetwave_program> 1 12)

@@ -7,4 +7,5 @@
 #include <tetwave/formats/catalogues.h>
 #include <tetwave/formats/earth_model.h>
 #include <tetwave/formats/mesh_files.h>
+#include <tetwave/formats/model_grid.h>
 #include <tetwave/formats/trace_files.h>

@@ -11,5 +11,7 @@
 #include <tetwave/numerics/point_evaluator.h>
 #include <tetwave/numerics/vtu_output.h>
 #include <tetwave/operators/wave_operator.h>
+#include <tetwave/simulation/arrays.h>
 #include <tetwave/simulation/handover.h>
+#include <tetwave/simulation/processing.h>
 #include <tetwave/simulation/wave_stepper.h>

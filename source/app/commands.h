@@ -29,6 +29,11 @@ void declare_study(Parameters &parameters);
 void declare_converge(Parameters &parameters);
 void run_converge(Parameters &parameters, const RunOptions &options);
 
+/// The subsection Inversion. It is among the keys of simulate, so that one file serves all three.
+void declare_inversion(Parameters &parameters);
+void run_gradient(Parameters &parameters, const RunOptions &options);
+void run_invert(Parameters &parameters, const RunOptions &options);
+
 void declare_advise(Parameters &parameters);
 void run_advise(Parameters &parameters, const RunOptions &options);
 

@@ -117,6 +117,23 @@ RealMatrix inverse(RealMatrix square) {
   return square;
 }
 
+ComplexMatrix solve_square(ComplexMatrix a, ComplexMatrix b) {
+  std::vector<int> pivots(a.rows());
+  check(LAPACKE_zgesv(by_columns, n_rows(a), n_cols(b), a.data(), n_rows(a), pivots.data(),
+                      b.data(), n_rows(b)),
+        "zgesv");
+  return b;
+}
+
+ComplexVector BandMatrix::solve(ComplexVector right_hand_side) {
+  std::vector<int> pivots(entries.cols());
+  const auto band = static_cast<int>(width);
+  check(LAPACKE_zgbsv(by_columns, n_cols(entries), band, band, 1, entries.data(), n_rows(entries),
+                      pivots.data(), right_hand_side.data(), n_cols(entries)),
+        "zgbsv");
+  return right_hand_side;
+}
+
 RealMatrix inverse_cholesky(RealMatrix definite) {
   const int n = n_rows(definite);
   check(LAPACKE_dpotrf(by_columns, 'U', n, definite.data(), n), "dpotrf");

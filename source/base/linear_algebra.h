@@ -47,6 +47,24 @@ RealMatrix pseudo_inverse(const RealMatrix &symmetric);
 
 RealMatrix inverse(RealMatrix square);
 
+/// The X with A X = B.
+ComplexMatrix solve_square(ComplexMatrix a, ComplexMatrix b);
+
+/// A square matrix that is zero further than `width` from its diagonal.
+class BandMatrix {
+public:
+  BandMatrix(Index size, Index width)
+      : width(width), entries(ComplexMatrix::Zero(3 * width + 1, size)) {}
+
+  Complex &operator()(Index row, Index column) { return entries(2 * width + row - column, column); }
+  /// Leaves the factors in the place of the entries.
+  ComplexVector solve(ComplexVector right_hand_side);
+
+private:
+  Index width;
+  ComplexMatrix entries;
+};
+
 /// The upper triangular B with B'AB = I, for a positive definite A.
 RealMatrix inverse_cholesky(RealMatrix definite);
 

@@ -232,6 +232,10 @@ std::vector<std::string> NetcdfFile::read_texts(const NetcdfVariable &variable) 
   return texts;
 }
 
+std::vector<double> NetcdfFile::number_attribute(const char *name) const {
+  return number_attribute({"", {}, {}, *handle, NC_GLOBAL}, name);
+}
+
 Hdf5Writer::Hdf5Writer(const std::filesystem::path &file) : file(file), handle(new_handle()) {
   int id = -1;
   check(nc_create(std::filesystem::weakly_canonical(std::filesystem::absolute(file)).c_str(),
@@ -247,7 +251,11 @@ void Hdf5Writer::check(int status) const {
 }
 
 void Hdf5Writer::attribute(const std::string &name, const std::string &text) {
-  check(nc_put_att_text(*handle, NC_GLOBAL, name.c_str(), text.size(), text.data()));
+  attribute(NC_GLOBAL, name, text);
+}
+
+void Hdf5Writer::attribute(int variable, const std::string &name, const std::string &text) {
+  check(nc_put_att_text(*handle, variable, name.c_str(), text.size(), text.data()));
 }
 
 void Hdf5Writer::attribute(const std::string &name, const std::vector<double> &numbers) {
@@ -270,7 +278,8 @@ int Hdf5Writer::add(const std::string &name, const std::vector<Dimension> &dimen
   int id = 0;
   check(
       nc_def_var(*handle, name.c_str(), NC_DOUBLE, static_cast<int>(ids.size()), ids.data(), &id));
-  check(nc_put_att_text(*handle, id, "units", unit.size(), unit.data()));
+  if (!unit.empty())
+    attribute(id, "units", unit);
   return id;
 }
 
@@ -305,6 +314,9 @@ void require_netcdf() {
 NetcdfFile::NetcdfFile(const std::filesystem::path &) {
   require_netcdf();
 }
+std::vector<double> NetcdfFile::number_attribute(const char *) const {
+  return {};
+}
 Hdf5Writer::Hdf5Writer(const std::filesystem::path &) {
   require_netcdf();
 }
@@ -331,6 +343,7 @@ std::vector<std::string> NetcdfFile::read_texts(const NetcdfVariable &) const {
   return {};
 }
 void Hdf5Writer::attribute(const std::string &, const std::string &) {}
+void Hdf5Writer::attribute(int, const std::string &, const std::string &) {}
 void Hdf5Writer::attribute(const std::string &, const std::vector<double> &) {}
 int Hdf5Writer::add(const std::string &, const std::vector<Dimension> &, const std::string &) {
   return 0;

@@ -40,6 +40,7 @@ public:
   /// An attribute of a variable, or for null of the file. Empty if there is none.
   std::string text_attribute(const NetcdfVariable *variable, const char *name) const;
   std::vector<double> number_attribute(const NetcdfVariable &variable, const char *name) const;
+  std::vector<double> number_attribute(const char *name) const;
 
   /// As stored, last index fastest.
   std::vector<double> read(const NetcdfVariable &variable, const std::vector<std::size_t> &start,
@@ -72,6 +73,7 @@ public:
   explicit Hdf5Writer(const std::filesystem::path &file);
 
   void attribute(const std::string &name, const std::string &text);
+  void attribute(int variable, const std::string &name, const std::string &text);
   void attribute(const std::string &name, const std::vector<double> &numbers);
   /// Returns its number.
   int add(const std::string &name, const std::vector<Dimension> &dimensions,

@@ -5,6 +5,7 @@
 #include "simulation/checks/round_off.h"
 #include "simulation/setup/dimensions.h"
 #include "simulation/setup/quality.h"
+#include "waves/loads/source_places.h"
 #include "waves/wavelets/wavelet_data.h"
 
 namespace tetwave::internal {
@@ -39,6 +40,8 @@ StepperEquation<dim>::StepperEquation(DofOperator<dim> &op, const Data &data)
   if (!(data.step >= 0) || !std::isfinite(data.step))
     reject("the step must be from 0 to the stability limit, but is {}", data.step);
   sources = sources_from(data.sources, data.start_time);
+  if (has_plane_wave(sources))
+    reject("WaveStepper takes no plane wave among its sources; take a Simulation");
   equation.absorbing = part.sides_with({data.absorbing_ids.begin(), data.absorbing_ids.end()});
   if (any_of_ranks(part.comm, std::any_of(equation.absorbing.begin(), equation.absorbing.end(),
                                           [&](std::uint32_t side) {

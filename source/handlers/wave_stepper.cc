@@ -326,11 +326,14 @@ Warnings WaveStepper<dim>::warnings() const {
         {"field-in-right-hand-side",
          "A function of add_right_hand_side() has read the field. It is called for later times "
          "than the field's, so the steps fall to order 1. Use add_term()."});
+  std::vector<Source<3>> loads = self->loads;
+  for (std::size_t k = 0; k < loads.size(); ++k)
+    loads[k].name = fmt::format("Load {}", k + 1);
   return joined({model.part.warnings, self->warnings, of_calls,
                  check_places(self->equation, self->sources, self->points, {Quantity::field}),
-                 check_wavelets("Source", self->sources, step(), no_end, absorbs),
-                 check_wavelets("Load", self->loads, step(), no_end, absorbs),
-                 check_contrast(model), check_penalty(model.method)});
+                 check_wavelets(self->sources, step(), no_end, absorbs),
+                 check_wavelets(loads, step(), no_end, absorbs), check_contrast(model),
+                 check_penalty(model.method)});
 }
 
 template class WaveStepper<2>;

@@ -13,4 +13,17 @@ namespace tetwave::internal {
 /// reaches a shorter step.
 void improve(TetMesh &mesh, bool slides = true);
 
+/// The same for triangles, whose vertices never slide.
+void improve_triangles(TetMesh &mesh);
+
+/// That stiffness; infinite for a cell that is inside out.
+inline double upright_stiffness(const Simplex &cell) {
+  if (!(cell.signed_volume() > 0))
+    return std::numeric_limits<double>::infinity();
+  double sum = 0;
+  for (unsigned face = 0; face < 4; ++face)
+    sum += cell.area_vector(face).squaredNorm();
+  return sum / std::pow(cell.dim * cell.volume(), 2);
+}
+
 } // namespace tetwave::internal

@@ -3,6 +3,7 @@
 #include "base/errors.h"
 #include "mesh/octree.h"
 
+#include "mesh/cutting.h"
 #include <numeric>
 #include <unordered_map>
 
@@ -218,6 +219,9 @@ MeshPiece lattice_piece(const Layers &layers, const CellSizes<3> &sizes, std::si
 }
 
 TetMesh make_lattice(const Layers &layers, const CellSizes<3> &sizes) {
+  if (layers.pinches())
+    return cut_along_surfaces(make_lattice(layers.backbone(), backbone_sizes(layers, sizes)),
+                              layers, sizes.deviation);
   MeshPiece mesh = lattice_piece(layers, sizes, 0, 1);
   mesh.tag_marked_faces();
   return std::move(mesh);

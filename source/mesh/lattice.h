@@ -10,7 +10,8 @@ namespace tetwave::internal {
 /// In the plane, only squares side by side are joined so, which gives equilateral triangles.
 TetMesh make_lattice(const Layers &layers, const CellSizes<3> &sizes);
 
-/// The cells of one of `n_shares` equal shares of its cubes, numbered as if they were the first.
+/// The cells of one of `n_shares` equal shares of its cubes, numbered as if they were the first. No
+/// layer may pinch out.
 MeshPiece lattice_piece(const Layers &layers, const CellSizes<3> &sizes, std::size_t share,
                         std::size_t n_shares);
 

@@ -1,6 +1,7 @@
 #include "mesh/lattice_layout.h"
 
 #include "base/errors.h"
+#include "mesh/cutting.h"
 
 namespace tetwave::internal {
 
@@ -98,7 +99,7 @@ double least_cell_count(const Layers &layers, const CellSizes<3> &sizes) {
         if (const double size = size_at(sizes, layers.point(layer, corner + sides / 2), layer);
             longest > 2 * size)
           halves.insert(halves.end(), {corner, corner + sides[axis] / 2 * Vec3::Unit(axis)});
-        else
+        else if (layers.is_present(layer, layers.point(layer, corner + sides / 2)))
           count += weight * volume / std::pow(size, layers.dim);
       sides[axis] /= 2;
       corners.resize(std::min(halves.size(), most_boxes));
@@ -116,6 +117,17 @@ double least_cell_count(const Layers &layers, const CellSizes<3> &sizes) {
 }
 
 LatticeLayout::LatticeLayout(const Layers &layers, const CellSizes<3> &sizes) {
+  if (layers.pinches()) { // each layer gets its share of the backbone's stack
+    const Layers backbone = layers.backbone();
+    *this = LatticeLayout(backbone, backbone_sizes(layers, sizes));
+    const std::vector<unsigned> starts = layers.backbone_starts();
+    const std::vector<Stack> whole = std::exchange(stacks, {});
+    for (std::size_t k = 0; k < whole.size(); ++k)
+      for (unsigned layer = starts[k]; layer < starts[k + 1]; ++layer)
+        stacks.emplace_back(whole[k]).n_cubes *=
+            layers.mean_thicknesses[layer] / backbone.mean_thicknesses[k];
+    return;
+  }
   const std::vector<Needs> needs = sample_needs(layers, sizes);
   const bool is_plane = layers.dim == 2;
   const double stretch = is_plane ? std::pow(3, 0.25) : 1;

@@ -51,9 +51,24 @@ public:
     return x;
   }
 
-  /// The heights of a layer's two surfaces, above or below a point. An InputError if they touch or
-  /// cross there.
+  /// The heights of a layer's two surfaces, above or below a point. They are the same where it is
+  /// absent.
   std::pair<double, double> bounds(unsigned layer, const Vec3 &x) const;
+  /// The height of a surface, as far as others let it reach.
+  double height(unsigned surface, const Vec3 &x) const;
+  bool is_present(unsigned layer, const Vec3 &x) const {
+    return height(layer + 1, x) - height(layer, x) > hair();
+  }
+  /// A height that counts as none.
+  double hair() const { return 1e-9 * (upper - lower).maxCoeff(); }
+
+  /// Whether a layer ends, or nearly so.
+  bool pinches() const { return !cut_surfaces.empty(); }
+  /// The box without its `cut_surfaces`, whose layers a lattice can follow.
+  Layers backbone() const;
+  /// The first layer in each of those, and then size().
+  std::vector<unsigned> backbone_starts() const;
+
   /// The point at these fractions of the box's x and y, and of the layer's thickness. The plane has
   /// no use for the second.
   Vec3 point(unsigned layer, const Vec3 &fractions) const;
@@ -73,7 +88,16 @@ public:
   std::vector<double> mean_thicknesses;
   std::vector<double> greatest_thicknesses;
 
+  /// The surfaces that are cut into a finished mesh.
+  std::vector<unsigned> cut_surfaces;
+
 private:
+  /// The heights of a surface on a grid.
+  RealVector samples_of(const LayeredBox<3>::Surface &surface) const;
+  void add_interfaces(const std::vector<LayeredBox<3>::Surface> &interfaces);
+  void measure();
+  void require_periodic() const;
+
   std::vector<LayeredBox<3>::Surface> surfaces;
 };
 

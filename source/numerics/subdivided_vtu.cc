@@ -25,7 +25,8 @@ SubdividedVtu::SubdividedVtu(unsigned n, unsigned dim) {
   }
 }
 
-std::filesystem::path SubdividedVtu::write(const MeshPart &part, const std::string &name,
+std::filesystem::path SubdividedVtu::write(const MeshPart &part,
+                                           const std::vector<std::string> &fields,
                                            unsigned n_components,
                                            const std::function<RealMatrix(std::size_t)> &values,
                                            const std::filesystem::path &stem) const {
@@ -34,7 +35,8 @@ std::filesystem::path SubdividedVtu::write(const MeshPart &part, const std::stri
   VtuGrid grid;
   grid.dim = part.dim;
   const unsigned n_written = n_components == 2 && part.dim == 2 ? 3 : n_components; // as a vector
-  grid.point_data.push_back({name, n_written, {}});
+  for (const std::string &name : fields)
+    grid.point_data.push_back({name, n_written, {}});
   for (std::size_t cell = 0; cell < part.n_owned; ++cell) {
     const RealMatrix own = values(cell);
     if (own.size() == 0)
@@ -45,10 +47,13 @@ std::filesystem::path SubdividedVtu::write(const MeshPart &part, const std::stri
     const CellMap shape = part.map(cell);
     for (const Barycentric &point : points)
       grid.points.push_back(shape.point(point));
-    Eigen::MatrixXf by_point = Eigen::MatrixXf::Zero(n_written, length(points));
-    by_point.topRows(n_components) = own.transpose().cast<float>();
-    grid.point_data[0].values.insert(grid.point_data[0].values.end(), by_point.data(),
-                                     by_point.data() + by_point.size());
+    for (Index k = 0; k < length(fields); ++k) {
+      Eigen::MatrixXf by_point = Eigen::MatrixXf::Zero(n_written, length(points));
+      by_point.topRows(n_components) =
+          own.middleCols(k * n_components, n_components).transpose().cast<float>();
+      grid.point_data[k].values.insert(grid.point_data[k].values.end(), by_point.data(),
+                                       by_point.data() + by_point.size());
+    }
   }
 
   MPI_Comm comm = part.comm;

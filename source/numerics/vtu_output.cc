@@ -47,7 +47,7 @@ std::filesystem::path write_vtu(const dealii::Mapping<dim> *mapping,
                                                             : remote_values[access.index(dofs[i])]);
     return values;
   };
-  return vtu.write(part, name, n_components, values_on, stem);
+  return vtu.write(part, {name}, n_components, values_on, stem);
 }
 
 template std::filesystem::path write_vtu(const dealii::Mapping<2> *, const dealii::DoFHandler<2> &,

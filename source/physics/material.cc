@@ -167,6 +167,22 @@ Material<dim> Material<dim>::general(unsigned n_components, double inertia,
 }
 
 template <int dim>
+Material<dim> Material<dim>::turned(double tilt, double azimuth, double twist) const {
+  if (!std::isfinite(tilt + azimuth + twist))
+    reject("Tilt, Azimuth and Twist must be finite");
+  if (dim == 2 && (azimuth != 0 || twist != 0))
+    reject("{} has no meaning in two dimensions", azimuth != 0 ? "Azimuth" : "Twist");
+  const auto about = [](const Vec3 &axis, double degrees) -> Mat3 {
+    return Eigen::AngleAxisd(pi / 180 * degrees, axis).matrix();
+  };
+  Mat3 rotation = dim == 2 ? about(Vec3::UnitZ(), -tilt)
+                           : Mat3(about(Vec3::UnitZ(), azimuth) * about(Vec3::UnitY(), tilt) *
+                                  about(Vec3::UnitZ(), twist));
+  rotation(2, 2) = dim == 2 ? 1 : rotation(2, 2);
+  return with_dimension<dim>(MaterialAccess::rotated(in_space(*this), rotation));
+}
+
+template <int dim>
 std::vector<double> Material<dim>::speeds(const Coordinates<dim> &direction) const {
   require_positive("the length of a direction", to_vec3(direction).norm());
   const RealVector values = plane_waves(in_space(*this), to_vec3(direction).normalized()).values;

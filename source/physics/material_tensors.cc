@@ -56,6 +56,25 @@ double least_on_sphere(unsigned dim, const Function &function) {
 
 } // namespace
 
+Material<3> MaterialAccess::rotated(const Material<3> &material, const Mat3 &rotation) {
+  if (rotation == Mat3::Identity() || material.is_fluid())
+    return material;
+  using Pairs = Eigen::Matrix<double, 9, 9>;
+  const Mat3 of_components = material.n_components() > 1 ? rotation : Mat3::Identity();
+  const Pairs turn = Pairs::NullaryExpr([&](Index row, Index column) {
+    return of_components(row / 3, column / 3) * rotation(row % 3, column % 3);
+  });
+  const Pairs half = turn.lazyProduct(
+      Pairs::NullaryExpr([&](Index row, Index column) { return material.c[row][column]; }).eval());
+  const Pairs whole = half.lazyProduct(turn.transpose());
+  Material<3> result = material;
+  for (Index row = 0; row < 9; ++row)
+    for (Index column = 0; column < 9; ++column)
+      result.c[row][column] = (whole(row, column) + whole(column, row)) / 2;
+  Eigen::Map<Mat3>(result.axes.data()) = rotation * axes_of(material);
+  return result;
+}
+
 Material<3> as_solved(const Material<3> &material) {
   return !material.is_fluid()
              ? material

@@ -30,11 +30,16 @@ struct MaterialAccess {
     return material;
   }
 
-  template <int dim>
-  static Material<dim> flowing(Material<dim> material, bool flows) {
-    material.flows = flows;
+  /// Gives a material all of another but its coefficients.
+  template <int to, int from>
+  static Material<to> like(Material<to> material, const Material<from> &other) {
+    material.flows = other.flows;
+    material.axes = other.axes;
     return material;
   }
+
+  static Mat3 axes_of(const Material<3> &material) { return Mat3(material.axes.data()); }
+  static Material<3> rotated(const Material<3> &material, const Mat3 &rotation);
 };
 
 /// The library keeps the materials of the plane as those of space with no stiffness along z.
@@ -43,12 +48,12 @@ Material<to> with_dimension(const Material<from> &material) {
   if constexpr (to == from)
     return material;
   else
-    return MaterialAccess::flowing(
+    return MaterialAccess::like(
         MaterialAccess::make<to>(material.n_components(), material.inertia(),
                                  [&](unsigned a, unsigned i, unsigned b, unsigned j) {
                                    return i < 2 && j < 2 ? material.stiffness(a, i, b, j) : 0;
                                  }),
-        material.is_fluid());
+        material);
 }
 
 template <int dim>
@@ -58,6 +63,11 @@ Material<3> in_space(const Material<dim> &material) {
 
 /// The acoustic material of a fluid, and any other as it is.
 Material<3> as_solved(const Material<3> &material);
+
+/// A material as it was before it was turned.
+inline Material<3> unturned(const Material<3> &material) {
+  return MaterialAccess::rotated(material, MaterialAccess::axes_of(material).transpose());
+}
 
 /// What gives a body the energies that `material` gives its image under a map with this gradient.
 /// The components of the field stay those of space.

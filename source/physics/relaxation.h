@@ -26,6 +26,11 @@ public:
 
   RealVector weights(double loss) const { return terms * shares(loss); }
 
+  /// What each mechanism passes of exp(s t).
+  ComplexVector filters(Complex s) const {
+    return rates.cast<Complex>().array() / (rates.array() + s);
+  }
+
   /// The modulus at high frequencies, over density times the squared phase speed at the reference
   /// frequency.
   double stiffening(double loss) const;

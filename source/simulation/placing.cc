@@ -57,6 +57,15 @@ std::vector<std::optional<double>> surface_heights(const SimulationMesh<dim> &me
 
 template <int dim>
 std::vector<std::optional<double>>
+ground_heights(const SimulationMesh<dim> &mesh, const std::vector<MaterialRegion<dim>> &materials,
+               const std::vector<Coordinates<dim>> &points, bool greatest) {
+  const Medium medium = medium_of_regions(mesh.data(), with_dimension<3>(materials));
+  return cell_heights(mesh.data(), to_vec3s(with_dimension<3>(points)), greatest,
+                      [&](std::size_t cell) { return !medium.is_fluid(cell); });
+}
+
+template <int dim>
+std::vector<std::optional<double>>
 sample_materials(const SimulationMesh<dim> &mesh, const std::vector<MaterialRegion<dim>> &materials,
                  const std::vector<Coordinates<dim>> &points,
                  const std::function<double(const Material<dim> &)> &property) {
@@ -170,6 +179,9 @@ sample_materials<2>(const SimulationMesh<2> &, const std::vector<MaterialRegion<
                     const std::function<double(const Material<2> &)> &);
 template std::vector<Source<2>> surface_sources(const SimulationMesh<2> &,
                                                 const SimulationSetup<2> &, const SurfaceLoad<2> &);
+template std::vector<std::optional<double>>
+ground_heights<2>(const SimulationMesh<2> &, const std::vector<MaterialRegion<2>> &,
+                  const std::vector<Coordinates<2>> &, bool);
 template std::vector<Receiver<2>> fibre_channels<2>(const std::vector<Coordinates<2>> &, double,
                                                     double);
 
@@ -181,6 +193,9 @@ sample_materials<3>(const SimulationMesh<3> &, const std::vector<MaterialRegion<
                     const std::function<double(const Material<3> &)> &);
 template std::vector<Source<3>> surface_sources(const SimulationMesh<3> &,
                                                 const SimulationSetup<3> &, const SurfaceLoad<3> &);
+template std::vector<std::optional<double>>
+ground_heights<3>(const SimulationMesh<3> &, const std::vector<MaterialRegion<3>> &,
+                  const std::vector<Coordinates<3>> &, bool);
 template std::vector<Receiver<3>> fibre_channels<3>(const std::vector<Coordinates<3>> &, double,
                                                     double);
 

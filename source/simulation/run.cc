@@ -16,8 +16,11 @@ namespace tetwave::internal {
 Run::Run(LayeredMesh layered, const SimulationSetup<3> &setup, const Progress &progress,
          const Scheme *frozen)
     : setup(setup), mesh(std::move(layered)),
-      equation(equation_of(mesh, setup, frozen != nullptr ? &frozen->mechanisms : nullptr)),
-      model(*equation.model), watch(setup.sources), all(model, setup.sources, own_rules()) {
+      equation(equation_of(mesh, setup,
+                           frozen != nullptr ? stored_mechanisms(frozen->mechanisms)
+                                             : MechanismChoice())),
+      model(*equation.model), plane_waves(equation, setup), watch(setup.sources),
+      all(model, setup.sources, own_rules()) {
   make_recorder(setup.sources);
   const auto make = [&] {
     return Propagator::make(equation, step_request_of(setup), progress, frozen);
@@ -25,6 +28,8 @@ Run::Run(LayeredMesh layered, const SimulationSetup<3> &setup, const Progress &p
   propagator = setup.precision == Precision::single_precision ? in_context("Solver/Precision", make)
                                                               : make();
   propagator->expect_load(all.forcing.size(setup.sources));
+  if (plane_waves.size > 0)
+    propagator->expect_size(plane_waves.size);
   set_initial_conditions();
 
   const TimeSettings &time = setup.time;
@@ -43,10 +48,12 @@ Run::Run(LayeredMesh layered, const SimulationSetup<3> &setup, const Progress &p
 }
 
 void Run::make_recorder(const std::vector<Source<3>> &sources) {
-  const auto locations = locate_receivers(model.part, setup.receivers);
-  const auto fitted = setup.fit_points ? std::optional(positions_of(sources)) : std::nullopt;
+  auto locations = locate_receivers(model.part, setup.receivers);
+  plane_waves.keep_inside(locations);
+  const auto fitted = setup.fit_points ? std::optional(point_positions(sources)) : std::nullopt;
   recorder.emplace(model.part.comm, in_context("Receivers/Quantity", [&] {
-                     return Receivers(model, setup.receivers, locations, setup.quantities, fitted);
+                     return Receivers(model, setup.receivers, locations, setup.quantities, fitted,
+                                      &equation.attenuation);
                    }));
 }
 
@@ -63,15 +70,19 @@ void Run::set_initial_conditions() {
     propagator->set_fields(std::move(fields[0]), std::move(fields[1]), 0);
 }
 
-void Run::start(double length, const std::optional<DampingLadder> &dashpot) {
+void Run::start(double length, const std::optional<DampingLadder> &dashpot,
+                std::optional<std::uint64_t> early) {
+  const double before =
+      early ? static_cast<double>(*early) : std::ceil(-plane_waves.start_time() / length);
   const double count = std::max(std::ceil(setup.time.end_time / length - 1e-6), 1.0);
-  if (!(count <= Simulation<3>::max_steps))
+  if (!(before + count <= Simulation<3>::max_steps))
     reject("Time/End time: {:g} takes {:.3g} steps of {:.3g}, more than the limit of {}",
-           setup.time.end_time, count, length, Simulation<3>::max_steps);
-  n_steps = static_cast<std::uint64_t>(count);
+           setup.time.end_time, before + count, length, Simulation<3>::max_steps);
+  n_early = static_cast<std::uint64_t>(before);
+  n_steps = n_early + static_cast<std::uint64_t>(count);
   const bool corrects = setup.time.correct_traces;
   n_steps += corrects ? frequency_warp::margin(n_steps) : 0;
-  recorder->start(length, setup.sampling_interval);
+  recorder->start(length, setup.sampling_interval, true, n_early);
   if (const double size =
           recorder->n_samples(count * length) * static_cast<double>(recorder->n_columns());
       size > Simulation<3>::max_trace_values)
@@ -120,6 +131,7 @@ void Run::start_given_fields() {
 }
 
 void Run::start_sources() {
+  const double lead = static_cast<double>(n_early) * step();
   const auto carry = [&](Acting &acting, const std::vector<Source<3>> &sources,
                          const std::vector<bool> &silenced) {
     acting.wavelets.assign(sources.size(), {});
@@ -128,7 +140,7 @@ void Run::start_sources() {
         acting.wavelets[k] = sources[k].wavelet;
     change_each(acting.wavelets, {}, [&](const Wavelet &wavelet) {
       return acting.rules == SourceRules::by_cell ? as_in_release_1_0(wavelet)
-                                                  : carried_by_steps(wavelet, step());
+                                                  : carried_by_steps(wavelet.delayed(lead), step());
     });
   };
   carry(all, setup.sources, is_silenced);
@@ -145,6 +157,10 @@ void Run::start_sources() {
   propagator->loads.clear();
   propagator->loads.push_back(acting.forcing.load(std::move(wavelets), model, equation.attenuation,
                                                   step(), propagator->series.order()));
+  constexpr unsigned steps_ahead = 20; // of the stencils in time
+  const double end = static_cast<double>(n_steps + steps_ahead) * step() - lead;
+  watch.settled =
+      std::max(watch.settled, plane_waves.add_loads(*propagator, is_silenced, -lead, end));
 }
 
 void Run::begin_shot(const std::vector<bool> &silenced) {
@@ -161,6 +177,11 @@ void Run::begin_shot(const std::vector<bool> &silenced) {
   propagator->set_fields({}, {}, 0);
   start(step());
   record();
+}
+
+void Run::record() {
+  recorder->record(propagator->field(), propagator->unit(), n_steps_done(),
+                   [&](std::size_t entry) { return propagator->relaxed_value(entry); });
 }
 
 void Run::advance() {
@@ -181,7 +202,7 @@ Traces Run::traces(std::optional<int> root) const {
 // A look costs about a step. They are frequent while a RisingDamping waits.
 std::uint64_t Run::energy_period() const {
   const double period = equation.layer.period;
-  const double waited = static_cast<double>(n_steps_done()) * step() - watch.settled;
+  const double waited = time() - watch.settled;
   const std::uint64_t usual = n_steps / 200 + 1;
   const bool waits =
       model.n_components > 1 && equation.layer.has_rising_damping() && waited > 0 &&
@@ -191,15 +212,15 @@ std::uint64_t Run::energy_period() const {
 }
 
 void Run::watch_energy() {
-  const double time = static_cast<double>(n_steps_done()) * step();
-  const bool is_sound = watch.add(time - step() / 2, propagator->energy());
+
+  const bool is_sound = watch.add(time() - step() / 2, propagator->energy());
   propagator->alarm = watch.motion.alarm;
   if (is_sound)
     return;
   const std::optional<double> start = watch.start_of_growth();
   throw GrowingField(fmt::format(
       "the field has blown up by step {} (time {:g}); the step is {:.4g} times the stable one{}",
-      n_steps_done(), time, step() / propagator->stable_step(),
+      n_steps_done(), time(), step() / propagator->stable_step(),
       equation.has_memory() && step() <= propagator->stable_step() && start
           ? fmt::format(". The perfectly matched layer or the attenuation is unstable here: "
                         "trust the traces only up to time {:.3g}, or take a sponge",

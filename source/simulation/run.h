@@ -6,6 +6,7 @@
 #include "simulation/setup_equation.h"
 #include "waves/loads/forcing.h"
 
+#include "simulation/plane_waves.h"
 #include <tetwave/simulation/simulation.h>
 
 namespace tetwave::internal {
@@ -21,6 +22,9 @@ public:
   double step() const { return propagator->step(); }
   std::uint64_t n_steps_done() const { return propagator->n_steps_done(); }
 
+  double time() const {
+    return (static_cast<double>(n_steps_done()) - static_cast<double>(n_early)) * step();
+  }
   void advance();
   /// From rest, with only the sources that are not silenced.
   void begin_shot(const std::vector<bool> &silenced);
@@ -38,10 +42,13 @@ public:
   const LayeredMesh mesh;
   const Equation equation;
   const Model &model;
+  const PlaneWaves plane_waves;
   std::unique_ptr<Propagator> propagator;
   /// By source; empty until there is a shot.
   std::vector<bool> is_silenced;
   std::uint64_t n_steps = 0;
+  /// Those of the steps that come before time 0, because a plane wave is in the mesh by then.
+  std::uint64_t n_early = 0;
   EnergyWatch watch;
 
 private:
@@ -62,10 +69,11 @@ private:
   void make_recorder(const std::vector<Source<3>> &sources);
   void set_initial_conditions();
   /// Readies all but the fields for steps of this length.
-  void start(double length, const std::optional<DampingLadder> &dashpot = {});
+  void start(double length, const std::optional<DampingLadder> &dashpot = {},
+             std::optional<std::uint64_t> early = {});
   void start_sources();
   void start_given_fields();
-  void record() { recorder->record(propagator->field(), propagator->unit(), n_steps_done()); }
+  void record();
   /// The steps between two looks at the energy.
   std::uint64_t energy_period() const;
   void watch_energy();

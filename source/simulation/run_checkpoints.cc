@@ -10,8 +10,9 @@ namespace tetwave::internal {
 
 Fingerprint Run::fingerprint(bool of_present_shot, std::uint64_t n_done) const {
   const Acting &acting = of_present_shot && of_shot ? *of_shot : all;
-  Fingerprint found =
-      internal::fingerprint(*propagator, setup, acting.forcing.shapes, acting.wavelets, n_done);
+  Fingerprint found = internal::fingerprint(
+      *propagator, setup, of_present_shot && of_shot ? sources_of_shot : setup.sources,
+      acting.forcing.shapes, acting.wavelets, n_done);
   found["initial condition"] = initial_probes;
   return found;
 }
@@ -29,6 +30,7 @@ void Run::save(const std::filesystem::path &file, Json header, const std::string
       {{"step", step()},
        {"steps done", n_steps_done()},
        {"steps", n_steps},
+       {"early steps", n_early},
        {"step fraction", setup.time.step_fraction},
        {"sources", all.rules == SourceRules::by_cell ? "1.0" : "1.1"},
        {"precision", setup.precision == Precision::single_precision ? "single" : "double"},
@@ -53,7 +55,7 @@ void Run::require_resumable(const Json &header) const {
   for (const auto &choice : own.items())
     if (header.at(choice.key()) != choice.value())
       reject("the checkpoint is of a run with another {}", choice.key());
-  const double n_done = header.at("steps done");
+  const double n_done = header.at("steps done").get<double>() - header.value("early steps", 0.0);
   const double wanted = time.end_time / length;
   if (n_done - 1 >=
       wanted + static_cast<double>(
@@ -78,6 +80,7 @@ void Run::resume(CheckpointFile &file) {
       n_steps_done() > 0 ? std::optional(propagator->save()) : std::nullopt;
   const std::tuple before{all, of_shot, recorder->state};
   const Scheme scheme_before = propagator->scheme();
+  const std::uint64_t early_before = n_early;
   try {
     if (const SourceRules rules =
             header.at("sources") == "1.0" ? SourceRules::by_cell : own_rules();
@@ -86,16 +89,17 @@ void Run::resume(CheckpointFile &file) {
       if (of_shot)
         of_shot.emplace(model, sources_of_shot, rules);
     }
-    start(header.at("step"), header.contains("scheme")
-                                 ? std::optional(scheme_from_json(header["scheme"]).dashpot)
-                                 : std::nullopt);
+    start(header.at("step"),
+          header.contains("scheme") ? std::optional(scheme_from_json(header["scheme"]).dashpot)
+                                    : std::nullopt,
+          header.value("early steps", std::uint64_t{0}));
     require_fingerprint(header.at("fingerprint"), fingerprint(false, contents.state.n_steps),
                         setup.precision == Precision::single_precision ||
                             header.at("precision") != "double",
                         setup.fit_points);
   } catch (...) {
     std::tie(all, of_shot, std::ignore) = before;
-    start(scheme_before.step, scheme_before.dashpot);
+    start(scheme_before.step, scheme_before.dashpot, early_before);
     recorder->state = std::get<2>(before);
     if (state_before)
       propagator->restore(*state_before);

@@ -50,8 +50,17 @@ void require_supported(const Medium &medium, const MeshPart &part,
 
 } // namespace
 
+MechanismChoice stored_mechanisms(const Mechanisms &stored) {
+  return [stored](const Mechanisms &own) {
+    if (!serve_alike(own.of_solids.get(), stored.of_solids.get()) ||
+        !serve_alike(own.of_fluids.get(), stored.of_fluids.get()))
+      reject("the checkpoint is of a run with another attenuation or perfectly matched layer");
+    return stored;
+  };
+}
+
 Equation equation_of(const LayeredMesh &mesh, const SimulationSetup<3> &setup,
-                     const Mechanisms *frozen) {
+                     const MechanismChoice &choose) {
   const MeshPart &part = *mesh.part;
   Materials materials =
       materials_of_regions(part.cell_tags, continued_into(mesh.layer, setup.materials));
@@ -59,13 +68,8 @@ Equation equation_of(const LayeredMesh &mesh, const SimulationSetup<3> &setup,
   Equation equation{
       nullptr, Attenuation(part, materials, setup.method, [&] { return attenuation_of(setup); }),
       mesh.layer, &setup.sources};
-  if (Mechanisms &own = equation.attenuation.mechanisms; frozen != nullptr) {
-    if (!serve_alike(own.of_solids.get(), frozen->of_solids.get()) ||
-        !serve_alike(own.of_fluids.get(), frozen->of_fluids.get()))
-      reject("the checkpoint is of a run with another attenuation or perfectly matched layer");
-    own = *frozen;
-  }
-
+  if (choose)
+    equation.attenuation.mechanisms = choose(equation.attenuation.mechanisms);
   Medium medium = equation.attenuation.medium(part);
   require_supported(medium, part, setup);
   BoundaryMap boundary(part, setup.boundaries, medium);

@@ -3,9 +3,8 @@
 #include "base/errors.h"
 #include "base/parallel.h"
 #include "simulation/checkpoints/plan.h"
-#include "simulation/checks/checks.h"
-#include "simulation/checks/prediction.h"
-#include "simulation/checks/round_off.h"
+
+#include "simulation/assessment.h"
 #include "simulation/legacy/layer_1_4.h"
 #include "simulation/output/sampler.h"
 #include "simulation/output/snapshot.h"
@@ -19,86 +18,20 @@ namespace tetwave {
 
 using namespace internal;
 
-namespace {
-
-const SimulationSetup<3> &checked(const SimulationSetup<3> &setup) {
-  const TimeSettings &time = setup.time;
-  require_positive("Time/End time", time.end_time);
-  if (time.step != 0)
-    require_positive("Time/Step", time.step);
-  if (setup.sampling_interval != 0)
-    require_positive("Receivers/Sampling interval", setup.sampling_interval);
-  if (!(time.step_fraction > 0) || (time.step_fraction > 1 && time.check_step))
-    reject("Time/Step fraction must be above 0 and at most 1, but is {}", time.step_fraction);
-  if (setup.precision == Precision::single_precision &&
-      setup.operator_kind == OperatorKind::assembled)
-    reject("Solver/Precision: the assembled operator is only in double precision");
-  if (time.correct_traces && time_scheme(setup.method, time.order).order() != 2)
-    reject("Time/Correct traces needs Time/Order = 2");
-  if (time.correct_traces && has_given_fields(setup))
-    reject("Time/Correct traces works for sources, but not for initial conditions or other given "
-           "fields; take Time/Order = 4");
-  return setup;
-}
-
-/// Takes double precision where single would not hold, and adds a warning if so.
-SimulationSetup<3> with_safe_precision(const MeshPart &part, SimulationSetup<3> setup,
-                                       Warnings &warnings) {
-  if (setup.precision == Precision::double_precision)
-    return setup;
-  RoundOff round_off(part, medium_of_regions(part, setup.materials), setup);
-  const bool is_driven = setup.source_field || setup.boundary_values;
-  if (is_driven)
-    round_off.cause =
-        "the size of a field that Source/Field or Boundary/Values drives is not known beforehand";
-  if (round_off.shows() || is_driven) {
-    setup.precision = Precision::double_precision;
-    warnings.push_back({"single-precision",
-                        fmt::format("The run is in double precision. In single, round-off could "
-                                    "show in the traces, because {}. Leave Solver/Precision unset.",
-                                    round_off.cause)});
-  }
-  return setup;
-}
-
-} // namespace
-
 template <int dim>
 struct Simulation<dim>::Implementation {
   Implementation(const SimulationMesh<3> &mesh, const SimulationSetup<3> &given,
                  const Progress &progress)
       : first_warnings(mesh.warnings()),
-        setup(with_safe_precision(mesh.data(), checked(given), first_warnings)), given_mesh(mesh),
-        layer_faces(pml_faces(mesh.data(), setup)),
+        setup(with_safe_precision(mesh.data(), checked_setup(given), first_warnings)),
+        given_mesh(mesh), layer_faces(pml_faces(mesh.data(), setup)),
         run(std::make_shared<Run>(with_layer(mesh.shared_data(), layer_faces, setup), setup,
                                   progress)) {}
 
-  struct Assessment {
-    std::vector<PredictedError> errors;
-    Warnings warnings;
-  };
-
   const Assessment &assess() {
-    if (assessment)
-      return *assessment;
-    const SerialBlas serial;
-    const Equation &equation = run->equation;
-    const Model &model = run->model;
-    const double step = run->step();
-    const Prediction prediction(given_mesh.data(), equation, setup, step);
-    const bool absorbs = any_of_ranks(model.part.comm, !equation.absorbing.empty());
-    return assessment.emplace(Assessment{
-        prediction.errors,
-        joined({first_warnings, equation.layer.is_on() ? model.part.warnings : Warnings(),
-                check_attenuation(equation.attenuation, model.part.cell_tags, setup),
-                prediction.warnings,
-                check_places(equation, setup.sources, setup.receivers, setup.quantities),
-                check_wavelets("Source", setup.sources, step, setup.time.end_time, absorbs),
-                check_recording(model.part, setup, step, prediction.fastest_speed),
-                check_fits(model.part, setup), check_initial_conditions(model, setup),
-                check_contrast(model),
-                check_settings(equation, setup, step / run->propagator->stable_step(),
-                               !run->propagator->local_cell_counts.empty())})});
+    if (!assessment)
+      assessment = assess_run(given_mesh.data(), *run, first_warnings);
+    return *assessment;
   }
 
   /// What the user has asked of the scheme, by what a difference would mean. A stored scheme
@@ -256,7 +189,7 @@ std::uint64_t Simulation<dim>::n_steps_done() const {
 
 template <int dim>
 double Simulation<dim>::time() const {
-  return static_cast<double>(n_steps_done()) * step();
+  return self->run->time();
 }
 
 template <int dim>
@@ -334,6 +267,10 @@ std::vector<std::string> Simulation<dim>::notes() const {
   std::vector<std::string> all;
   if (equation.layer.is_on())
     all = equation.model->part.notes;
+  if (const Run &run = *self->run; run.n_early > 0)
+    all.push_back(
+        fmt::format("A plane wave is in the mesh before time 0, so the steps begin at {:.3g}.",
+                    -static_cast<double>(run.n_early) * step()));
   if (equation.attenuation.is_on())
     all.push_back(describe_attenuation(equation.attenuation, self->setup));
   if (equation.model->has_fluid)
@@ -378,8 +315,17 @@ double Simulation<dim>::energy_distance(const FieldFunction<dim> &reference) con
 
 template <int dim>
 std::filesystem::path Simulation<dim>::write_snapshot(const std::filesystem::path &stem) const {
+  return write_snapshot(stem, false);
+}
+
+template <int dim>
+std::filesystem::path Simulation<dim>::write_snapshot(const std::filesystem::path &stem,
+                                                      bool with_velocity) const {
+  Propagator &propagator = *self->run->propagator;
+  const Field velocity = with_velocity ? propagator.velocity() : Field();
   Field copy;
-  return internal::write_snapshot(self->run->model, self->run->propagator->current(copy), stem);
+  return internal::write_snapshot(self->run->model, propagator.current(copy),
+                                  with_velocity ? &velocity : nullptr, stem);
 }
 
 template <int dim>

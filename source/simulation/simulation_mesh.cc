@@ -6,6 +6,7 @@
 #include "mesh/triangulation.h"
 #include "simulation/checkpoints/checkpoint.h"
 #include "simulation/checkpoints/plan.h"
+#include "simulation/setup/mesh_file.h"
 #include "space/joining.h"
 #include "space/partition.h"
 
@@ -38,13 +39,14 @@ SimulationMesh<dim> SimulationMesh<dim>::from_gmsh(const std::filesystem::path &
 template <int dim>
 SimulationMesh<dim> SimulationMesh<dim>::from_gmsh(const std::filesystem::path &file,
                                                    CellShapes shapes, MPI_Comm comm) {
-  const auto make = [&] {
-    TetMesh mesh = read_gmsh(file, shapes == CellShapes::curved, dim);
-    if (shapes == CellShapes::improved)
-      improve(mesh);
-    return mesh;
-  };
-  return SimulationMesh(distribute_mesh(make, {}, comm));
+  return from_gmsh(file, MeshFileOptions{shapes}, comm);
+}
+
+template <int dim>
+SimulationMesh<dim> SimulationMesh<dim>::from_gmsh(const std::filesystem::path &file,
+                                                   const MeshFileOptions &options, MPI_Comm comm) {
+  return SimulationMesh(distribute_file(
+      [&] { return read_gmsh(file, options.shapes == CellShapes::curved, dim); }, options, comm));
 }
 
 template <int dim>

@@ -27,7 +27,7 @@ double energy_distance(const Model &model, const Field &field, const Model::Func
   double sum = 0;
   collectively(part.comm, [&] {
     for (std::size_t cell = 0; cell < part.n_owned; ++cell) {
-      if (model.stretching.n_axes(cell) > 0 || model.medium.is_fluid(cell))
+      if (model.stretching.covers(cell) || model.medium.is_fluid(cell))
         continue;
       const CellMap shape = part.map(cell);
       const RealVector weights = shape.weights(rule);

@@ -33,11 +33,11 @@ std::optional<double> height_on(const CellMap &shape, unsigned face, const Vec3 
   return is_met ? std::optional(found[up]) : std::nullopt;
 }
 
-} // namespace
-
-std::vector<std::optional<double>> face_heights(const MeshPart &part,
-                                                const std::vector<Vec3> &points, bool greatest,
-                                                const std::vector<std::uint32_t> &regions) {
+/// For the faces that `counts`, and the points that each is of.
+std::vector<std::optional<double>>
+extreme_heights(const MeshPart &part, const std::vector<Vec3> &points, bool greatest,
+                const std::function<bool(std::uint32_t side)> &counts,
+                const std::function<bool(std::uint32_t side, std::size_t point)> &is_of) {
   const double sign = greatest ? 1 : -1;
   constexpr double none = -1e300;
   const unsigned up = part.dim - 1;
@@ -48,10 +48,7 @@ std::vector<std::optional<double>> face_heights(const MeshPart &part,
   });
   std::vector<double> best(points.size(), none);
   for (std::uint32_t side = 0; side < part.other_side.size(); ++side) {
-    const std::uint32_t region = part.cell_regions[side / 4];
-    if (!part.is_face(side) ||
-        (part.other_side[side] != side && !part.periodic[up] &&
-         (regions.empty() || part.cell_regions[part.other_side[side] / 4] == region)))
+    if (!part.is_face(side) || !counts(side))
       continue;
     const CellMap shape = part.map(side / 4);
     BoxTree::Box box;
@@ -60,7 +57,7 @@ std::vector<std::optional<double>> face_heights(const MeshPart &part,
     const Vec3 margin = (shape.greatest_offset() + 1e-6 * box.diagonal().norm()) * level;
     for (const std::size_t k : tree.meeting({box.min() - margin, box.max() + margin}))
       if (const std::optional<double> z = height_on(shape, side % 4, points[k]);
-          z && (regions.empty() || regions[k] == region))
+          z && is_of(side, k))
         best[k] = std::max(best[k], sign * *z);
   }
   max_over(part.comm, best);
@@ -70,6 +67,35 @@ std::vector<std::optional<double>> face_heights(const MeshPart &part,
       heights[k] = std::clamp(sign * best[k], part.bends.empty() ? part.lower[up] : none,
                               part.bends.empty() ? part.upper[up] : -none);
   return heights;
+}
+
+} // namespace
+
+std::vector<std::optional<double>> face_heights(const MeshPart &part,
+                                                const std::vector<Vec3> &points, bool greatest,
+                                                const std::vector<std::uint32_t> &regions) {
+  const auto region = [&](std::uint32_t side) { return part.cell_regions[side / 4]; };
+  return extreme_heights(
+      part, points, greatest,
+      [&](std::uint32_t side) {
+        return part.other_side[side] == side || part.periodic[part.dim - 1] ||
+               (!regions.empty() && region(part.other_side[side]) != region(side));
+      },
+      [&](std::uint32_t side, std::size_t k) {
+        return regions.empty() || regions[k] == region(side);
+      });
+}
+
+std::vector<std::optional<double>> cell_heights(const MeshPart &part,
+                                                const std::vector<Vec3> &points, bool greatest,
+                                                const std::function<bool(std::size_t)> &wanted) {
+  return extreme_heights(
+      part, points, greatest,
+      [&](std::uint32_t side) {
+        return wanted(side / 4) &&
+               (part.other_side[side] == side || !wanted(part.other_side[side] / 4));
+      },
+      [](std::uint32_t, std::size_t) { return true; });
 }
 
 } // namespace tetwave::internal

@@ -13,4 +13,9 @@ std::vector<std::optional<double>> face_heights(const MeshPart &part,
                                                 const std::vector<Vec3> &points, bool greatest,
                                                 const std::vector<std::uint32_t> &regions = {});
 
+/// The same for the faces of the cells that are `wanted`.
+std::vector<std::optional<double>>
+cell_heights(const MeshPart &part, const std::vector<Vec3> &points, bool greatest,
+             const std::function<bool(std::size_t cell)> &wanted);
+
 } // namespace tetwave::internal

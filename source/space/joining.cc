@@ -272,6 +272,8 @@ MeshPart join_pieces(MeshPiece piece, const Periodicity &periodic, MPI_Comm comm
 }
 
 MeshPart distribute_lattice(const Layers &layers, const CellSizes<3> &sizes, MPI_Comm comm) {
+  if (layers.pinches())
+    return distribute_mesh([&] { return make_lattice(layers, sizes); }, layers.periodic, comm);
   require_mpi();
   MeshPiece piece;
   collectively(comm, [&] { piece = lattice_piece(layers, sizes, rank_in(comm), n_ranks(comm)); });

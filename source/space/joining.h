@@ -12,7 +12,8 @@ namespace tetwave::internal {
 /// warnings. Collective.
 MeshPart join_pieces(MeshPiece piece, const Periodicity &periodic, MPI_Comm comm);
 
-/// The mesh of make_lattice(), of which each rank makes a share. Collective.
+/// The mesh of make_lattice(), of which each rank makes a share, unless a layer pinches out.
+/// Collective.
 MeshPart distribute_lattice(const Layers &layers, const CellSizes<3> &sizes, MPI_Comm comm);
 
 } // namespace tetwave::internal

@@ -191,7 +191,7 @@ std::pair<double, double> Model::l2_distance_and_norm(const Field &field, const 
   std::vector<double> sums(2);
   collectively(part.comm, [&] {
     for (std::size_t cell = 0; cell < part.n_owned; ++cell) {
-      if (stretching.n_axes(cell) > 0)
+      if (stretching.covers(cell))
         continue;
       const auto integral = [&](const RealMatrix &values) {
         return part.map(cell).weights(rule).dot(values.rowwise().squaredNorm());

@@ -28,6 +28,11 @@ public:
             run.size};
   }
 
+  const Run &run_of(std::size_t node) const {
+    return *std::partition_point(runs.begin(), runs.end(),
+                                 [&](const Run &run) { return run.first_node + run.size <= node; });
+  }
+
   void clear() { std::fill(values.begin(), values.end(), 0); }
   void copy_state(StateCopy &copy);
 

@@ -9,6 +9,7 @@
 #include <boost/crc.hpp>
 
 #include <numeric>
+#include <set>
 #include <utility>
 
 namespace tetwave {
@@ -108,6 +109,34 @@ private:
       if (whole.is_boundary(side))
         std::swap(whole.other_side[side],
                   whole.other_side[first_alike(whole.cell(side / 4).face_centre(side % 4), side)]);
+    if (!whole.is_built_in && whole.periodic != Periodicity{})
+      require_matching_sides();
+  }
+
+  void require_matching_sides() const {
+    const auto classes_of = [&](std::uint32_t side) {
+      std::set<std::uint32_t> own;
+      for (const std::uint32_t vertex : whole.face(side / 4, side % 4))
+        own.insert(vertex_class[vertex]);
+      return own;
+    };
+    std::array<bool, 3> is_joined{};
+    for (std::uint32_t side = 0; side < whole.other_side.size(); ++side) {
+      const Vec3 centre = whole.cell(side / 4).face_centre(side % 4);
+      if (!whole.is_face(side) || !whole.is_on_periodic_side(centre))
+        continue;
+      const std::uint32_t other = whole.other_side[side];
+      if (other == side || classes_of(side) != classes_of(other))
+        reject("Mesh/Periodic: the face of cell {} at ({:g}) has no match on the opposite side. "
+               "The two sides need the same faces, as Gmsh's Periodic gives",
+               whole.cell_numbers[side / 4], fmt::join(first_coordinates(centre, whole.dim), ", "));
+      Index axis = 0;
+      (whole.cell(other / 4).face_centre(other % 4) - centre).cwiseAbs().maxCoeff(&axis);
+      is_joined[axis] = true;
+    }
+    for (unsigned d = 0; d < whole.dim; ++d)
+      if (whole.periodic[d] && !is_joined[d])
+        reject("Mesh/Periodic: the mesh has no flat sides at its least and greatest {}", "xyz"[d]);
   }
 
   void list_cells_by_vertex() {

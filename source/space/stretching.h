@@ -14,6 +14,11 @@ struct Stretching {
     return is_on() ? (rates[cell].array() > 0).count() : 0;
   }
 
+  /// Whether a cell is part of the layer, even if it is not stretched.
+  bool covers(std::size_t cell) const {
+    return n_axes(cell) > 0 || (!is_added.empty() && is_added[cell]);
+  }
+
   /// The directions (columns) that a cell's rates stretch. In a cell with a slant, the other two
   /// lie in the planes of equal depth.
   Mat3 directions(std::size_t cell) const {
@@ -32,6 +37,8 @@ struct Stretching {
   /// By cell, or empty. Where the stretch along one axis also varies across it: that part of its
   /// gradient, over the rate.
   std::vector<Vec3> slants = {};
+  /// By cell, or empty: whether it was added to the mesh for the layer.
+  std::vector<bool> is_added = {};
 };
 
 /// The filter rate / (rate + i omega) by the trapezoidal rule, with a memory s, is y = g x + s and

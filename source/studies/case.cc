@@ -76,7 +76,8 @@ SimulationMesh<3> refined_lattice(const CaseData &problem, const Resolution<3> &
   require_room(std::max(LatticeLayout(layers, sizes).n_cells,
                         problem.sizes ? least_cell_count(layers, sizes) : 0));
   MeshPart part = distribute_lattice(layers, sizes, problem.comm);
-  if (const std::optional<std::string> note = waves ? waves->describe_nearest_pair() : std::nullopt)
+  if (const std::optional<std::string> note =
+          waves ? waves->describe_nearest_pair(setup.sources) : std::nullopt)
     part.notes.push_back(*note);
   return SimulationMesh<3>(std::move(part));
 }

@@ -17,7 +17,7 @@ double worst_of(const std::vector<Finding> &findings) {
 std::vector<Finding> worth_pursuing(std::vector<Finding> findings, const Planner &planner,
                                     std::size_t n_runs) {
   const SimulationSetup<3> &setup = planner.problem.setup();
-  const PointSet sources(positions_of(setup.sources));
+  const PointSet sources(point_positions(setup.sources));
   const bool is_singular = !setup.sources.empty() && !setup.sources[0].is_part;
   const double reach =
       planner.paths ? planner.paths->reach : std::numeric_limits<double>::infinity();
@@ -26,7 +26,8 @@ std::vector<Finding> worth_pursuing(std::vector<Finding> findings, const Planner
         sources.distance(to_vec3(setup.receivers[found.misfit.receiver].position));
     if (found.misfit.relative_l2 && found.difference.error_after(2) < planner.request.tolerance)
       return false;
-    return (distance == 0 && is_singular) || distance > reach || (found.is_faint && n_runs > 3);
+    return (distance == 0 && is_singular) || (distance > reach && !has_plane_wave(setup.sources)) ||
+           (found.is_faint && n_runs > 3);
   };
   findings.erase(std::remove_if(findings.begin(), findings.end(), is_hopeless), findings.end());
   return findings;

@@ -98,8 +98,9 @@ bool Ladder::is_plain() const {
          planner.paths->slowing(planner.paths->frequency / 3) < 1.1 &&
          std::none_of(setup.materials.begin(), setup.materials.end(),
                       [](const MaterialRegion<3> &region) { return region.varies; }) &&
-         std::none_of(setup.sources.begin(), setup.sources.end(),
-                      [](const Source<3> &source) { return source.is_part; });
+         std::none_of(setup.sources.begin(), setup.sources.end(), [](const Source<3> &source) {
+           return source.is_part || source.is_plane_wave();
+         });
 }
 
 bool Ladder::can_climb() const {

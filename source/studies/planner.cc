@@ -142,8 +142,9 @@ Planner::Planner(const Case<3> &problem, const Request &request)
   waves = std::make_shared<const WaveSizes>(Layers(box), setup);
   open_areas = areas_with_layer(bricks.data(), setup);
   given.follow_jumps = request.follow_jumps.value_or(any_varies(setup));
-  given.focus = request.focus.value_or(!request.needs_field && !setup.receivers.empty() &&
-                                       box.periodic == std::array<bool, 3>{});
+  given.focus =
+      request.focus.value_or(!request.needs_field && !survey.has_plane_wave &&
+                             !setup.receivers.empty() && box.periodic == std::array<bool, 3>{});
 }
 
 double Planner::estimate(const MisfitModel &model, const Fineness &fineness,
@@ -220,7 +221,8 @@ Resolution<3> Planner::guess_on_lattice(double aim) const {
   const MisfitModel model(found.method, *paths);
   const double safe = found.elements_per_wavelength;
   double least_updates = std::numeric_limits<double>::infinity();
-  for (unsigned k = 0; k < 12 && waves->layers.size() > 1 && !request.elements_per_wavelength;
+  for (unsigned k = 0; k < 12 && waves->layers.size() > 1 && !waves->layers.pinches() &&
+                       !request.elements_per_wavelength;
        ++k) {
     Resolution<3> tried = found;
     tried.elements_per_wavelength = std::round(100 * safe * (1 - 0.025 * k)) / 100;
@@ -266,8 +268,7 @@ Rung Planner::take(const Resolution<3> &resolution) const {
   Rung rung{resolution, problem.discretize(resolution)};
   const MeshPart &part = rung.made.mesh.data();
   const SimulationSetup<3> &setup = rung.made.setup;
-  locate(part, positions_of(setup.sources),
-         [](std::size_t k) { return fmt::format("Source {}", k + 1); });
+  locate_sources(part, setup.sources);
   locate(part, positions_of(setup.receivers),
          [&](std::size_t k) { return describe_receiver(setup.receivers, k); });
   rung.fineness = paths ? fineness_of(part, medium_of_regions(part, setup.materials), Survey(setup))

@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "studies/unseen_errors.h"
+#include "waves/probes/quantities.h"
 
 namespace tetwave::internal {
 
@@ -44,7 +45,7 @@ SingleRun::SingleRun(const Planner &planner)
   const auto is_gradient = [&](Quantity quantity) {
     return planner.paths->n_components == 1
                ? quantity != Quantity::field && quantity != Quantity::pressure
-               : quantity == Quantity::strain || quantity == Quantity::rotation;
+               : quantity != Quantity::pressure && kind_of(quantity).takes_gradient[0];
   };
   if (std::any_of(setup.quantities.begin(), setup.quantities.end(), is_gradient))
     warnings.push_back(

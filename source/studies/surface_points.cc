@@ -20,7 +20,7 @@ struct Point {
 std::vector<Point> points_of(SimulationSetup<3> &setup) {
   std::vector<Point> points;
   for (Source<3> &source : setup.sources)
-    if (!source.is_part)
+    if (!source.is_part && !source.is_plane_wave())
       points.push_back({&source.position, source.pressure != 0});
   const bool has_pressure =
       std::count(setup.quantities.begin(), setup.quantities.end(), Quantity::pressure) > 0;
@@ -43,7 +43,12 @@ std::vector<std::string> keep_points_in_their_layers(const Layers &layers, const
   const unsigned up = layers.up();
   const double height = (layers.upper - layers.lower)[up];
   // The layer beyond the lower (0) or upper surface of another; not under size() if there is none.
-  const auto beyond = [](std::uint32_t layer, unsigned end) { return layer + 2 * end - 1; };
+  const auto beyond = [&](std::uint32_t layer, unsigned end, const Vec3 &x) {
+    do
+      layer += 2 * end - 1;
+    while (layer < layers.size() && !layers.is_present(layer, x));
+    return layer;
+  };
 
   std::vector<Point> points;
   std::vector<Vec3> places;
@@ -58,7 +63,7 @@ std::vector<std::string> keep_points_in_their_layers(const Layers &layers, const
       continue;
     point.layer = layer;
     for (const unsigned end : {0U, 1U})
-      if (const std::uint32_t other = beyond(layer, end);
+      if (const std::uint32_t other = beyond(layer, end, x);
           other < layers.size() && is_fluid[other] != is_fluid[layer] &&
           std::abs(layers.point(layer, {fractions[0], fractions[1], 1.0 * end})[up] - x[up]) <
               1e-6 * height) {
@@ -74,12 +79,14 @@ std::vector<std::string> keep_points_in_their_layers(const Layers &layers, const
   double farthest = 0;
   for (const unsigned end : {0U, 1U}) {
     const auto heights = face_heights(part, places, end == 1, regions);
+    const auto outermost = layers.pinches() ? face_heights(part, places, end == 1) : heights;
     const double outward = 2.0 * end - 1;
     for (std::size_t k = 0; k < points.size(); ++k) {
       const Point &point = points[k];
-      const std::uint32_t other = beyond(point.layer, end);
+      const std::uint32_t other = beyond(point.layer, end, places[k]);
       const bool is_outer = other >= layers.size();
-      const double past = outward * (places[k][up] - heights[k].value_or(places[k][up]));
+      const double past =
+          outward * (places[k][up] - (is_outer ? outermost : heights)[k].value_or(places[k][up]));
       if ((!is_outer && is_fluid[other] == is_fluid[point.layer]) ||
           (point.is_on_floor[end] && point.is_of_pressure ? std::abs(past) : past) < 1e-9 * height)
         continue;

@@ -24,7 +24,7 @@ TimeChoice::operator()(const SimulationSetup<3> &setup, const Method<3> &method,
     time.local_steps = is_local && !time.correct_traces;
   // Poor cells may take many times as many steps as were reckoned.
   const bool may_correct =
-      !needs_field && !has_given_fields(setup) && !is_local &&
+      !needs_field && !has_given_fields(setup) && !has_plane_wave(setup.sources) && !is_local &&
       can_correct(10 * time.end_time / rough_step,
                   std::max<std::size_t>(3, trace_columns(setup.quantities, 3, 3).size()) *
                       setup.receivers.size(),

@@ -44,8 +44,7 @@ std::vector<Facet> facets_of(const MeshPart &part, const SimulationSetup<3> &set
       const Material<3> own = medium.at(cell);
       const Material<3> other = medium.at(beyond);
       const auto [slow, fast] = rough_speeds(own);
-      if (survey.sources.distance(centre) + survey.receivers.distance(centre) >
-          std::max(fast, rough_speeds(other).second) * survey.duration)
+      if (survey.way_over(centre) > std::max(fast, rough_speeds(other).second) * survey.duration)
         continue;
       // A reflection goes the way twice. An interface counts as far as its two sides differ.
       const double other_slow = rough_speeds(other).first;

@@ -70,8 +70,10 @@ void Acceleration<Real>::add_stages() {
     add(InertiaFilter<Real>("layer fluid", model, 1, is_fluid, stretch, shifts, true));
   if (model.has_fluid && equation.constraints.project)
     add(PlainStage<Real>(equation.constraints.project, true));
-  if (model.has_fluid)
+  if (model.has_fluid) {
     add(CouplingStage<Real>(*coupling, false));
+    into_solids = stages.back().get();
+  }
   if (layer.is_on() && model.n_components > 1)
     add(InertiaFilter<Real>("layer solid", model, model.n_components, std::not_fn(is_fluid),
                             stretch, shifts, true));
@@ -132,15 +134,24 @@ void Acceleration<Real>::advance_in_one_pass(const typename Stage<Real>::Input &
           });
 }
 
-// Each filter is constant in time and symmetric in M. Run backwards in time, it is its own
-// transpose.
 template <typename Real>
-void Acceleration<Real>::advance_transposed(double factor, Real *given, Real *result) {
-  if (!advances_in_one_pass())
-    throw std::logic_error("only the layer and attenuation have transposes");
-  for (auto stage = stages.rbegin(); stage != stages.rend(); ++stage)
-    (*stage)->apply({given, factor, true}, given);
-  respond(given, {result, given, 0, -factor});
+const Real *Acceleration<Real>::apply_transposed(const typename Stage<Real>::Input &input,
+                                                 Real *given, Real *of_field,
+                                                 const std::function<void()> &at_fluids) {
+  for (auto stage = stages.rbegin(); stage != stages.rend(); ++stage) {
+    if (input.remembers || (*stage)->acts_at_once())
+      (*stage)->apply_transposed(input, given, of_field);
+    if (stage->get() == into_solids && at_fluids)
+      at_fluids();
+  }
+  const Update<Real> update{of_field, of_field, 1, -input.factor};
+  if (!input.remembers || !with_memory) {
+    stiffness->apply(given, update);
+    return given;
+  }
+  const Real *fields = relaxed ? relaxed->from(given) : given;
+  with_memory->respond(fields, update, {});
+  return fields;
 }
 
 template <typename Real>

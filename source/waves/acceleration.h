@@ -40,18 +40,26 @@ public:
   /// of that while it is in the cache.
   void advance_in_one_pass(const typename Stage<Real>::Input &input, const Force<Real> &force,
                            const Update<Real> &update);
-  /// If so, this is the transpose in M of a whole series of advance(), from the fields to the
-  /// results. It takes the steps from the last to the first, and overwrites what it is `given`.
-  void advance_transposed(double factor, Real *given, Real *result);
+  /// The transpose in M of advance(), for steps from the last to the first, or of apply_forced() if
+  /// the input `remembers` nothing. It adds to the adjoint of the field, and turns `given`, that of
+  /// the result, into that of the loads. `at_fluids` sees it when the fluids have their part of the
+  /// solids'. Returns the fields on which the stiffnesses have acted.
+  const Real *apply_transposed(const typename Stage<Real>::Input &input, Real *given,
+                               Real *of_field, const std::function<void()> &at_fluids = {});
   /// Adds to the solids' acceleration what that of the fluids causes. There must be a fluid.
   void pass_on(const Real *of_fluid, Real *acceleration) {
     coupling->to_solid(of_fluid, acceleration, false);
+  }
+  void pass_on_transposed(const Real *of_solid, Real *of_fluid) {
+    coupling->to_fluid(of_solid, -1, of_fluid, false);
   }
   void copy_state(StateCopy &copy);
 
   /// M^-1 A, for the materials at high frequencies.
   std::shared_ptr<Operator<Real>> stiffness;
   std::optional<LocalSteps<Real>> local_steps;
+  /// Only if a solid attenuates.
+  std::optional<RelaxedFields<Real>> relaxed;
 
 private:
   void add_stiffness();
@@ -62,9 +70,11 @@ private:
   const Model &model;
   /// The stiffness again, if the equation has memory.
   std::shared_ptr<OperatorWithMemory<Real>> with_memory;
-  std::optional<RelaxedFields<Real>> relaxed;
+
   std::optional<Coupling<Real>> coupling;
   Stages<Real> stages;
+  /// The one by which the solids feel the fluids.
+  const Stage<Real> *into_solids = nullptr;
   /// Empty until it is needed. Without a fluid, it is zero between uses.
   KernelArray<Real> image;
   bool is_fused = true;

@@ -6,7 +6,7 @@ namespace tetwave::internal {
 
 Propagator::Propagator(const Equation &equation, unsigned order)
     : equation(equation), model(*equation.model), series(time_scheme(model.method, order)),
-      damping(model, equation.absorbing, equation.damping) {}
+      damping(equation) {}
 
 Scheme Propagator::scheme() const {
   return {series.order(),

@@ -31,6 +31,8 @@ public:
   /// Single precision keeps the field near 1 by a unit of its own. Before the first step, this
   /// tells it of a load with such accelerations.
   void expect_load(double size) { expect_size(size / largest_eigenvalue); }
+  /// The same for a field of this size.
+  virtual void expect_size(double size) = 0;
 
   /// `previous` is the field a step earlier, or before the first step the velocity. Either may be
   /// empty for zero. The memory is cleared.
@@ -44,6 +46,8 @@ public:
   /// An entry of the field, and the same of what set_fields() calls `previous`.
   virtual double value(std::size_t entry) const = 0;
   virtual double previous_value(std::size_t entry) const = 0;
+  /// An entry of the RelaxedFields, in units of unit(). A solid must attenuate.
+  virtual double relaxed_value(std::size_t entry) = 0;
   /// The whole field, which may be made in `copy`.
   virtual const Field &current(Field &copy) const = 0;
   /// The field's derivative in time, to the order of the scheme. It takes one step less than that
@@ -80,8 +84,6 @@ public:
 
 protected:
   Propagator(const Equation &equation, unsigned order);
-
-  virtual void expect_size(double size) = 0;
 
   double largest_eigenvalue = 0;
   LocalLevels levels;

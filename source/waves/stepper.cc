@@ -273,10 +273,11 @@ void Stepper<Real>::advance() {
     sum_series(now, 0, true, last);
   if (damps_result)
     damp(previous.data(), last.total, undisturbed, weight / 2, true);
-  if (!keeps_change) {
-    op.constrain(previous.data());
+  op.constrain(previous.data());
+  if (keeps_change)
+    op.constrain(now.data());
+  else
     now.swap(previous);
-  }
   if (has_damping_memory() && !is_first)
     damping.end(damped_change());
   ++n_done;

@@ -22,6 +22,10 @@ public:
 
   // In stepper_state-inl.h.
   void set_fields(Field field, Field before, std::uint64_t n_steps) override;
+  void expect_size(double size) override;
+  double relaxed_value(std::size_t entry) override {
+    return op.relaxed->entry_from(now.data(), entry);
+  }
   void set_held_values(std::unique_ptr<HeldValues> values) override;
   AnyConstField field() const override { return now.data(); }
   double value(std::size_t entry) const override { return field_unit * now[entry]; }
@@ -38,7 +42,6 @@ private:
   /// From two rounded fields, the round-off would grow with the square of the number of steps.
   static constexpr bool keeps_change = std::is_same_v<Real, float>;
 
-  void expect_size(double size) override;
   /// Gives the nodes that are held their exact values.
   void settle_held_values();
   void prepare_loads();

@@ -171,5 +171,47 @@ TEST(OutsideSolutions, FullSpaces) {
                                 "--set 'Material/S wave speed=1732.05' --set 'Time/End time=0.8'");
 }
 
+// Its three Zener solids keep Q only roughly constant, so no other fit comes closer.
+TEST(OutsideSolutions, AFullSpaceWithLoss) {
+  const Workspace space;
+  space.write("exact.csv", one_receiver("fullspace2d_viscoelastic", 0.15));
+  expect_reference(space,
+                   "tetwave simulate $SOURCE/prm/lamb.prm --set 'Boundary/Free surface=' --set "
+                   "Source/Position=0,0 --set 'Receivers/Reference file=exact.csv' "
+                   "--set 'Mesh/Box=-100,-100;600,600' --set Source/Frequency=18 --set "
+                   "Source/Direction=0,1 --set Receivers/Positions=500,500 --set 'Material/P wave "
+                   "speed=3116.7' --set 'Material/S wave speed=2093.5' "
+                   "--set Material/Qp=20.31 --set Material/Qs=19.16 --set 'Material/Reference "
+                   "frequency=18' --set 'Time/End time=0.7'",
+                   0.04);
+}
+
+// The file is good to about 2%. Its source is our pressure source with the wavelet -A R''.
+TEST(OutsideSolutions, ASeaFloor) {
+  const std::vector<double> rows = outside_solution("fluid_solid2d");
+  std::string exact = "time,R1_velocity_x,R1_velocity_y\n";
+  for (std::size_t k = 0; k < rows.size(); k += 3)
+    exact += fmt::format("{},{},{}\n", rows[k] + 0.05, rows.at(k + 1), rows.at(k + 2));
+  std::string wavelet;
+  for (unsigned k = 0; k < 400; ++k)
+    wavelet += fmt::format("{} {}\n", 0.001 * k,
+                           Wavelet::ricker(10, 0.1535).taylor_terms(0.001 * k, 1, 3)[2]);
+  const Workspace space;
+  space.write("exact.csv", exact);
+  space.write("wavelet.txt", wavelet);
+  expect_reference(
+      space,
+      "tetwave simulate $SOURCE/tests/data/planar/sea.prm --set Tolerance=0.01 --set Verify=false "
+      "--set 'Boundary/Free surface=' --set 'Mesh/Box=-2300,-300;100,650' --set Mesh/Interfaces=0 "
+      "--set 'Material/Density=1: 2500, 2: 1020' --set 'Material/P wave speed=1: 3400, 2: 1500' "
+      "--set 'Material/S wave speed=1: 1963, 2: 0' --set Source/Type=pressure --set "
+      "Source/Position=0,500 --set Source/Amplitude=-1.94e10 --set Source/Delay=0 "
+      "--set Source/Wavelet=sampled --set 'Source/Wavelet file=wavelet.txt' --set "
+      "Receivers/Positions=-2177.29,533.33 --set Receivers/Quantity=velocity --set "
+      "'Receivers/Sampling interval=0.002' --set 'Receivers/Reference file=exact.csv' --set "
+      "'Time/End time=2.1'",
+      0.02);
+}
+
 } // namespace
 } // namespace tetwave::test

@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from accuracy import advice, ranking
+from gradients import gradient_cost, gradient_shots
 from levers import attenuation, improve, local_steps, memory, surveys
 from program import ROOT, WORK, Result, command_line, cube, finish, read_result, simulate, start
 from race import layer_cost, race
@@ -134,6 +135,8 @@ BENCHMARKS: dict[str, Callable[[], Iterator[Result]]] = {
     "verify": verify,
     "race": race,
     "layer-cost": layer_cost,
+    "gradient-cost": gradient_cost,
+    "gradient-shots": gradient_shots,
 } | {method: partial(operators_of, [method]) for method in UNKNOWNS_PER_CELL}
 
 

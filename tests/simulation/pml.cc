@@ -104,7 +104,8 @@ TEST(Pml, HasATranspose) {
     double backward = 0;
     acceleration.start(0.05);
     for (std::size_t k = n_steps; k-- > 0;) {
-      acceleration.advance_transposed(1, series[n_steps + k].data(), image.data());
+      std::fill(image.begin(), image.end(), 0);
+      acceleration.apply_transposed({nullptr, 1, true}, series[n_steps + k].data(), image.data());
       backward += model.dot(image.data(), series[k].data());
     }
     EXPECT_TRUE(is_close(forward, backward, 1e-11)) << method << is_elastic << is_lossy;

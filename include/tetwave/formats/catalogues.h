@@ -17,6 +17,18 @@ std::array<Coordinates<3>, 3> double_couple(double strike, double dip, double ra
 /// The seismic moment in N m of a moment magnitude.
 double moment_of_magnitude(double magnitude);
 
+/// A recorded motion of the ground, in metres and seconds.
+struct Accelerogram {
+  /// "acceleration", "velocity" or "displacement".
+  std::string motion;
+  double interval = 0;
+  std::vector<double> values;
+};
+
+/// From an AT2, VT2 or DT2 file of the PEER database; nothing if the file has no such header. It is
+/// not collective.
+std::optional<Accelerogram> read_peer_record(const std::filesystem::path &file);
+
 /// The points whose third coordinates are depths below the surface. For one that is not under the
 /// mesh, the message begins with `name(index)`.
 std::vector<Coordinates<3>> below_surface(const SimulationMesh<3> &mesh, const Geography &geography,

@@ -13,7 +13,8 @@ namespace internal {
 class Interpolant;
 }
 
-enum class Property { density, p_speed, s_speed, qp, qs };
+/// The last three are the angles of Material::turned(), in degrees.
+enum class Property { density, p_speed, s_speed, qp, qs, q_kappa, tilt, azimuth, twist };
 
 /// What some files do not say.
 struct ModelOptions {
@@ -95,6 +96,11 @@ public:
   };
 
 private:
+  friend class ModelGrid;
+
+  /// The matters whose samples make up a field at a place; nothing if all do.
+  std::optional<std::array<bool, 3>> matters_at(const Field &field,
+                                                const Coordinates<3> &place) const;
   /// In the coordinates of the files.
   Coordinates<3> place_of(const Coordinates<3> &point) const {
     return is_section ? Coordinates<3>{point[0], 0, point[1]} : point;

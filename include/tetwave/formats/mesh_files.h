@@ -9,5 +9,7 @@ namespace tetwave {
 SimulationMesh<3> read_mesh(const std::filesystem::path &file,
                             CellShapes shapes = CellShapes::as_given,
                             MPI_Comm comm = MPI_COMM_WORLD);
+SimulationMesh<3> read_mesh(const std::filesystem::path &file, const MeshFileOptions &options,
+                            MPI_Comm comm = MPI_COMM_WORLD);
 
 } // namespace tetwave

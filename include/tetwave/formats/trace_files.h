@@ -44,4 +44,11 @@ Warnings check_trace_format(TraceFormat format, const Recording &recording, doub
 void write_traces(TraceFormat format, const std::filesystem::path &path, const Recording &recording,
                   const Traces &traces);
 
+/// Reads traces like those of write_traces(), as the data of a recording. SEG-Y and HDF5 must have
+/// all its receivers in their order. SAC's files are found by their names, or by station and
+/// component; a column without one is not a number. Places in the headers that are not the
+/// recording's are an InputError, or if only their heights differ a little, a warning.
+Traces read_traces(TraceFormat format, const std::filesystem::path &path,
+                   const Recording &recording, Warnings &warnings);
+
 } // namespace tetwave

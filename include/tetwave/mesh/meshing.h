@@ -17,7 +17,12 @@ namespace tetwave {
 
 /// A box that surfaces cut into layers. In 2-D, read y for z.
 /// The layers have the tags 1, 2, ... as z grows. The sides
-/// have the tags 1 to 6, named "x min", "x max", ... "z max". Surfaces must not touch or cross.
+/// have the tags 1 to 6, named "x min", "x max", ... "z max".
+///
+/// Surfaces may touch or cross, as those of a basin or a lens do. The layer between them then
+/// pinches out. The ground ends all interfaces, and each interface ends those that are listed
+/// after it. Their order is that at the middle of the box, or if they meet there, that of their
+/// means.
 template <int dim>
 struct LayeredBox {
   /// z for each x and y.
@@ -33,8 +38,8 @@ struct LayeredBox {
   std::vector<Surface> interfaces = std::vector<Surface>(0); // {} can crash GCC 12
   /// If given, it takes the place of whichever of the sides "z min" and "z max" is nearer to it.
   Surface topography = {};
-  /// The directions in which opposite sides are joined. That needs flat surfaces, and in z no
-  /// interfaces. Layers are then not graded.
+  /// The directions in which opposite sides are joined. The surfaces must have the same heights
+  /// there, and not touch. In z there may be none. Layers are then not graded.
   std::array<bool, dim> periodic{};
 };
 

@@ -50,6 +50,11 @@ public:
   static Material general(unsigned n_components, double inertia,
                           const std::vector<double> &stiffness);
 
+  /// The material turned in space, by angles in degrees. It is twisted about its vertical, then
+  /// that axis is tilted towards x, and then all is turned about z from x towards y. In 2-D there
+  /// is only the tilt. Its quality factors stay those of waves along its own vertical.
+  Material turned(double tilt, double azimuth = 0, double twist = 0) const;
+
   /// The components of u: 1 for an acoustic material, and `dim` for an elastic one.
   unsigned n_components() const { return components; }
 
@@ -77,6 +82,8 @@ private:
   bool flows = false;
   double rho;
   std::array<std::array<double, std::size_t{dim} * dim>, std::size_t{dim} * dim> c{};
+  /// The rotation by which it has been turned, by columns.
+  std::array<double, 9> axes{1, 0, 0, 0, 1, 0, 0, 0, 1};
 };
 
 } // namespace tetwave

@@ -14,6 +14,14 @@ struct Quality {
   double p = 0;
   /// 0 means that shear loses nothing. Fluids and acoustic materials do not use it.
   double s = 0;
+
+  /// From the factors of the bulk and the shear modulus, each of which is 0 for no loss.
+  static Quality of_moduli(double q_kappa, double q_mu, double p_speed, double s_speed) {
+    const double of_shear = 4 * s_speed * s_speed / (3 * p_speed * p_speed);
+    const double loss =
+        (q_kappa > 0 ? (1 - of_shear) / q_kappa : 0) + (q_mu > 0 ? of_shear / q_mu : 0);
+    return {loss > 0 ? 1 / loss : 0, q_mu};
+  }
 };
 
 /// How the quality factors are kept constant.

@@ -16,6 +16,12 @@ std::vector<std::optional<double>> surface_heights(const SimulationMesh<dim> &me
                                                    const std::vector<Coordinates<dim>> &points,
                                                    bool greatest = true);
 
+/// The same for the solids alone, which under water is the sea floor.
+template <int dim>
+std::vector<std::optional<double>>
+ground_heights(const SimulationMesh<dim> &mesh, const std::vector<MaterialRegion<dim>> &materials,
+               const std::vector<Coordinates<dim>> &points, bool greatest = true);
+
 /// A property of the material at each point; nothing outside the mesh, and the mean on an
 /// interface.
 template <int dim>

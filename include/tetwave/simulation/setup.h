@@ -55,7 +55,18 @@ enum class Boundary {
   sponge,
   /// A perfectly matched layer, which is added outside the mesh. Its faces must make up flat sides
   /// at right angles to each other.
-  pml
+  pml,
+  /// A plane of symmetry, or a roller: a solid slides along it, and for a fluid it is a rigid wall.
+  symmetry,
+  /// A wall that yields, by Boundaries::impedances.
+  impedance
+};
+
+/// The force on each area of a wall, over the velocity with which the wall gives way to it.
+struct WallImpedance {
+  double normal = 0;
+  /// Fluids and acoustic materials do not use it.
+  double tangential = 0;
 };
 
 /// The conditions of all boundary faces.
@@ -73,13 +84,15 @@ struct Boundaries {
   /// 1e-6 to 0.1, at the angles by which waves reach the receivers in time. Else it sends back
   /// under a thousandth up to 60 degrees, and a hundredth at 80.
   double pml_reflection = 0;
+  /// By tag, for the faces that are Boundary::impedance. An empty tag stands for all others.
+  std::vector<std::pair<std::string, WallImpedance>> impedances = {};
 };
 
 /// A field's components at a point; pressure is the first.
 template <int dim>
 using FieldFunction = std::function<Coordinates<dim>(const Coordinates<dim> &)>;
 
-/// The same at a point and a time.
+/// A FieldFunction that also depends on the time.
 template <int dim>
 using FieldInTime = std::function<Coordinates<dim>(const Coordinates<dim> &, double time)>;
 

@@ -85,6 +85,7 @@ public:
   /// How many steps reach the end time, and for corrected traces a few more.
   std::uint64_t n_steps() const;
   std::uint64_t n_steps_done() const;
+  /// It begins before 0 if a plane wave is in the mesh by then.
   double time() const;
 
   /// What is doubtful in the mesh and the set-up; a sound problem has nothing.
@@ -143,6 +144,8 @@ public:
   /// Writes the field to `stem`.vtu, or with several ranks to pieces and `stem`.pvtu. Returns the
   /// file to open.
   std::filesystem::path write_snapshot(const std::filesystem::path &stem) const;
+  /// The same, perhaps with the derivative in time. That costs as much as for velocity_at().
+  std::filesystem::path write_snapshot(const std::filesystem::path &stem, bool with_velocity) const;
 
   /// Numbers that tell the problem of the sources that act from any other, by what they depend on.
   /// They agree to round-off on any number of ranks, so they can show that results are still valid.

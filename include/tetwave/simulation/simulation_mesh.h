@@ -27,6 +27,16 @@ enum class CellShapes {
   curved
 };
 
+/// How a mesh file is taken.
+struct MeshFileOptions {
+  CellShapes shapes = CellShapes::as_given;
+  /// Multiplies all coordinates, as 0.001 does for a mesh in millimetres.
+  double scale = 1;
+  /// The axes along which the opposite sides of its bounding box are joined. Their faces must
+  /// match.
+  std::array<bool, 3> periodic{};
+};
+
 /// A mesh of tetrahedra or triangles for a Simulation, spread over the ranks of a communicator.
 ///
 /// Cells and boundary faces carry tags, numbers or names, by which a set-up gives them materials
@@ -61,6 +71,9 @@ public:
   static SimulationMesh from_gmsh(const std::filesystem::path &file,
                                   MPI_Comm comm = MPI_COMM_WORLD);
   static SimulationMesh from_gmsh(const std::filesystem::path &file, CellShapes shapes,
+                                  MPI_Comm comm = MPI_COMM_WORLD);
+
+  static SimulationMesh from_gmsh(const std::filesystem::path &file, const MeshFileOptions &options,
                                   MPI_Comm comm = MPI_COMM_WORLD);
 
   /// From the first rank's serial triangulation. Tags are its material and boundary ids.

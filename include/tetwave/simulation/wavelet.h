@@ -31,11 +31,19 @@ public:
   static Wavelet gaussian(double frequency, double delay);
   /// The integral of the Gaussian, scaled to rise from 0 to 1.
   static Wavelet smooth_step(double frequency, double delay);
+  /// So many cycles of a sine under Hann's window. It rises through zero at its middle, the delay.
+  static Wavelet tone_burst(double frequency, double cycles, double delay);
   /// Polynomials through the nearest ten samples. Even times that were rounded are made even again.
   /// Uneven samples that follow no smooth curve are corners, and get straight lines. Before and
   /// after the samples the wavelet keeps the first and the last value. Where a run's steps cannot
   /// follow the samples, it filters them and keeps their area.
   static Wavelet sampled(std::vector<double> times, std::vector<double> values);
+
+  /// The same, so much later.
+  Wavelet delayed(double time) const;
+  /// Samples of it without the frequencies over `highest`. Those under 0.7 of that are kept, and
+  /// none is shifted, so it begins some periods earlier. It is taken as zero before its start.
+  Wavelet low_passed(double highest) const;
 
   double operator()(double time) const { return taylor_terms(time, 1, 1)[0]; }
 

@@ -131,6 +131,12 @@ MaterialRegion<3> read_region(Parameters &parameters,
     const Value &value = values.emplace_back(select(parameters["Material/" + keys[k]]));
     fields.emplace_back(value, file, region);
   }
+  for (const char *key : {"Material/Tilt", "Material/Azimuth", "Material/Twist"})
+    if (model == MaterialLaw::vti || model == MaterialLaw::anisotropic)
+      fields.emplace_back(values.emplace_back(select(with_default(parameters[key], "0"))), file,
+                          region);
+    else
+      parameters.warn_if_unused(key, "in an isotropic model");
   typename Material<dim>::VoigtMatrix stiffness{};
   if (model == MaterialLaw::anisotropic)
     stiffness = read_stiffness<dim>(values.emplace_back(select(parameters["Material/Stiffness"])));
@@ -139,11 +145,14 @@ MaterialRegion<3> read_region(Parameters &parameters,
   const bool varies =
       std::any_of(fields.begin(), fields.end(), [](const Field &field) { return field.varies; });
   const auto at = [=](const Coordinates<3> &x) {
-    std::array<double, 6> v{};
+    std::array<double, 9> v{};
     std::size_t k = 0;
     try {
       for (; k < fields.size(); ++k)
         v[k] = fields[k].at(x);
+      const auto turned = [&](const Material<dim> &material) {
+        return in_space(material.turned(v[n_fields], v[n_fields + 1], v[n_fields + 2]));
+      };
       if (takes_fluids && v[2] == 0 && (model == MaterialLaw::elastic || model == MaterialLaw::vti))
         return in_space(Material<dim>::fluid(v[0], v[1]));
       if (modulus && v[0] > 0)
@@ -154,9 +163,9 @@ MaterialRegion<3> read_region(Parameters &parameters,
       case MaterialLaw::elastic:
         return in_space(Material<dim>::elastic(v[0], v[1], v[2]));
       case MaterialLaw::vti:
-        return in_space(Material<dim>::vti(v[0], v[1], v[2], v[3], v[4], v[5]));
+        return turned(Material<dim>::vti(v[0], v[1], v[2], v[3], v[4], v[5]));
       default:
-        return in_space(Material<dim>::anisotropic(v[0], stiffness));
+        return turned(Material<dim>::anisotropic(v[0], stiffness));
       }
     } catch (const InputError &error) {
       const std::string message = error.what();
@@ -175,37 +184,49 @@ MaterialRegion<3> read_region(Parameters &parameters,
   return varies ? MaterialRegion<3>(at) : MaterialRegion<3>(at({}));
 }
 
-/// Qp and Qs. A tag that a key does not list has no loss.
+/// Qp, Qs and Qkappa. A tag that a key does not list has no loss.
 std::vector<ValueByTag> quality_by_tag(Parameters &parameters, const TagIndex &index) {
-  std::vector<ValueByTag> both;
-  for (const char *key : {"Material/Qp", "Material/Qs"}) {
+  std::vector<ValueByTag> all;
+  if (!parameters["Material/Qp"].empty() && !parameters["Material/Qkappa"].empty())
+    parameters["Material/Qkappa"].fail(
+        "Material/Qp is set too, and each follows from the other; remove one");
+  for (const char *key : {"Material/Qp", "Material/Qs", "Material/Qkappa"}) {
     Value value = parameters[key];
-    if (value.empty() || (n_components(parameters) == 1 && !both.empty()))
+    if (value.empty() || (n_components(parameters) == 1 && all.size() == 1))
       value.text = "0";
-    both.emplace_back(with_default(value, "0"), index);
+    all.emplace_back(with_default(value, "0"), index);
   }
-  return both;
+  return all;
 }
 
-void read_quality(const std::vector<ValueByTag> &both, const Tags &tags, std::size_t index,
+void read_quality(const std::vector<ValueByTag> &all, const Tags &tags, std::size_t index,
                   const MaterialFile &file, MaterialRegion<3> &region) {
   std::vector<std::pair<Value, Field>> factors;
-  for (const ValueByTag &by_tag : both) {
+  for (const ValueByTag &by_tag : all) {
     Value value = by_tag.of(tags, tags.of_region[index]);
     if (find_name(value.text, {"inf", "infinity", "none"}))
       value.text = "0";
     factors.emplace_back(value, Field(value, file, index));
   }
-  const auto at = [factors](const Coordinates<3> &x) {
+  const auto at = [factors, material = region.at](const Coordinates<3> &x) {
     const auto of = [&](const std::pair<Value, Field> &factor) {
       const double quality = factor.first.blame([&] { return factor.second.at(x); });
       if (quality != 0 && !(quality >= 3))
         factor.first.fail("must be 3 or more, or 0 for no loss, but is {:g}", quality);
       return quality;
     };
-    return Quality{of(factors[0]), of(factors[1])};
+    const double of_bulk = of(factors[2]);
+    if (of_bulk == 0)
+      return Quality{of(factors[0]), of(factors[1])};
+    const Material<3> own = unturned(material(x));
+    const unsigned up = own.n_components() - 1;
+    const bool has_shear = up > 0 && !own.is_fluid();
+    return Quality::of_moduli(of_bulk, of(factors[1]),
+                              has_shear ? std::sqrt(own.stiffness(up, up, up, up)) : 1,
+                              has_shear ? std::sqrt(own.stiffness(0, up, 0, up)) : 0);
   };
-  if (factors[0].second.varies || factors[1].second.varies)
+  if (factors[0].second.varies || factors[1].second.varies || factors[2].second.varies ||
+      (region.varies && factors[2].first.text != "0"))
     region.set_quality(at);
   else if (const Quality quality = at({}); quality.p > 0 || quality.s > 0)
     region.set_quality(quality);
@@ -233,6 +254,13 @@ void declare_material(Parameters &parameters, bool by_tag) {
                          (by_tag ? " With a mesh, 0 is a fluid." : ""));
   for (const char *name : {"epsilon", "delta", "gamma"})
     parameters.declare(fmt::format("Material/Thomsen {}", name), "0", "For vti.");
+  parameters.declare("Material/Tilt", "0",
+                     "For vti and anisotropic: the degrees by which the material's own z axis "
+                     "leans towards x. In 2-D, that is its y axis.");
+  parameters.declare("Material/Azimuth", "0",
+                     "The degrees by which it is then turned about z, from x towards y.");
+  parameters.declare("Material/Twist", "0",
+                     "The degrees by which it is turned about its own z axis, before all that.");
   parameters.declare(
       "Material/Stiffness", "",
       "For anisotropic: the Voigt matrix (xx, yy, zz, yz, xz, xy) by rows, as 36 "
@@ -249,6 +277,7 @@ void declare_attenuation(Parameters &parameters) {
   parameters.declare(
       "Material/Qs", "",
       "That of S waves. If it is empty or 0, or leaves a tag out, shear loses nothing.");
+  parameters.declare("Material/Qkappa", "", "That of pure compression, in place of Qp.");
   parameters.declare("Material/Reference frequency", "",
                      "At which the given speeds are the phase speeds. Empty means 0.4 of the Q "
                      "band's upper end, which is the Frequency of a Ricker wavelet.");
@@ -273,14 +302,14 @@ AttenuationSettings attenuation_settings(const Parameters &parameters) {
 
 AttenuationSettings read_attenuation(Parameters &parameters) {
   const AttenuationSettings settings = attenuation_settings(parameters);
-  const bool has_qp = !parameters["Material/Qp"].empty();
+  const bool has_qp = !parameters["Material/Qp"].empty() || !parameters["Material/Qkappa"].empty();
   const bool has_qs = !parameters["Material/Qs"].empty();
   if (!has_qp && !has_qs)
     for (const char *key : {"Material/Reference frequency", "Material/Q band", "Material/Q error"})
       parameters.warn_if_unused(key, "without Qp or Qs");
   if (n_components(parameters) == 1)
     parameters.warn_if_unused("Material/Qs", "in an acoustic model");
-  else if (has_qp && !has_qs)
+  else if (!parameters["Material/Qp"].empty() && !has_qs)
     parameters.warn("doubtful-default", "Material/Qs",
                     "is not set, though Qp is, so S waves lose nothing. Set it, if need be to 0.");
   return settings;

@@ -16,9 +16,10 @@ std::string material_model(Parameters &parameters);
 unsigned n_components(Parameters &parameters);
 
 /// By Property.
-constexpr std::array<const char *, 5> property_keys{"Material/Density", "Material/P wave speed",
-                                                    "Material/S wave speed", "Material/Qp",
-                                                    "Material/Qs"};
+constexpr std::array<const char *, 9> property_keys{
+    "Material/Density", "Material/P wave speed", "Material/S wave speed",
+    "Material/Qp",      "Material/Qs",           "Material/Qkappa",
+    "Material/Tilt",    "Material/Azimuth",      "Material/Twist"};
 
 /// What the value "file" stands for.
 struct MaterialFile {

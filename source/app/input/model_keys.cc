@@ -35,8 +35,11 @@ void read_files(Parameters &parameters, const ModelOptions &options, EarthModel 
 
 void leave_keys_to_file(Parameters &parameters, const EarthModel &model) {
   const Value &file = parameters["Material/File"];
-  if (material_model(parameters) == "anisotropic")
-    file.fail("a file gives wave speeds, and so does not go with Model = anisotropic");
+  const std::string law = material_model(parameters);
+  const bool has_stiffness = law == "anisotropic";
+  if (has_stiffness && (model.has(Property::p_speed) || model.has(Property::s_speed)))
+    file.fail("it gives wave speeds, and so does not go with Model = anisotropic. Write 'tilt: "
+              "FILE' to take one property");
   const bool is_acoustic = n_components(parameters) == 1;
   if (is_acoustic && model.has(Property::s_speed) && !parameters.is_set("Material/Model"))
     parameters.warn(
@@ -47,7 +50,12 @@ void leave_keys_to_file(Parameters &parameters, const EarthModel &model) {
     const auto property = static_cast<Property>(k);
     const std::string key = property_keys[k];
     if (!parameters.has(key) ||
-        (is_acoustic && (property == Property::s_speed || property == Property::qs)))
+        (is_acoustic && (property == Property::s_speed || property == Property::qs)) ||
+        (has_stiffness && (property == Property::p_speed || property == Property::s_speed)) ||
+        (property >= Property::tilt && !has_stiffness && law != "vti") ||
+        (property == Property::qp && parameters.is_given("Material/Qkappa")) ||
+        (property == Property::q_kappa && !parameters.is_given(key) &&
+         !parameters["Material/Qp"].empty()))
       continue;
     const bool is_given = parameters.is_given(key);
     if (!model.has(property) && !is_given && property < Property::qp)
@@ -222,7 +230,8 @@ void fit_to_layers(Parameters &parameters, const Layers &layers, MaterialFile &f
   std::vector<std::vector<Coordinates<3>>> probes(layers.size());
   for (unsigned layer = 0; layer < layers.size(); ++layer) {
     for (unsigned k = 1; k <= n; ++k)
-      probes[layer].push_back(to_coordinates(layers.point(layer, spread_fractions(k))));
+      if (const Vec3 x = layers.point(layer, spread_fractions(k)); layers.is_present(layer, x))
+        probes[layer].push_back(to_coordinates(x));
     if (layers.is_flat)
       file.heights.push_back({layers.point(layer, Vec3::Zero())[layers.up()],
                               layers.point(layer, Vec3::UnitZ())[layers.up()]});

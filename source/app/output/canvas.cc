@@ -136,23 +136,25 @@ Figure Canvas::finish(const std::string &name, const std::string &title,
   std::string path =
       fmt::format("M{} {}h{:.1f}v{:.1f}H{}z", plot_left, top, width, height, plot_left);
   std::string labels;
+  const AxisUnit of_x(spans[0].label, spans[0].unit, x.greatest());
+  const AxisUnit of_y(spans[1].label, spans[1].unit, y.greatest());
   const std::vector<double> across = x.ticks();
   const std::size_t every =
       1 + static_cast<std::size_t>(65 * static_cast<double>(across.size()) / width);
   for (std::size_t k = 0; k < across.size(); k += every) {
     path += fmt::format("M{:.1f} {:.1f}v4", x(across[k]), bottom);
-    labels += label_at(x(across[k]), bottom + 18, fmt::format("{:.7g}", across[k]), "middle");
+    labels +=
+        label_at(x(across[k]), bottom + 18, fmt::format("{:.7g}", across[k] / of_x.size), "middle");
   }
   for (const double tick : y.ticks()) {
     path += fmt::format("M{} {:.1f}h-4", plot_left, y(tick));
-    labels += label_at(plot_left - 6, y(tick) + 4, fmt::format("{:.7g}", tick), "end");
+    labels += label_at(plot_left - 6, y(tick) + 4, fmt::format("{:.7g}", tick / of_y.size), "end");
   }
-  return framed(name, title, std::round(bottom + 72),
-                body + fmt::format("<path d=\"{}\" fill=\"none\" stroke=\"#444\"/>\n", path) +
-                    labels +
-                    label_at(plot_left + width / 2, bottom + 38, spans[0].label, "middle") +
-                    label_at(-(top + bottom) / 2, 14, spans[1].label, "middle",
-                             " transform=\"rotate(-90)\""));
+  return framed(
+      name, title, std::round(bottom + 72),
+      body + fmt::format("<path d=\"{}\" fill=\"none\" stroke=\"#444\"/>\n", path) + labels +
+          label_at(plot_left + width / 2, bottom + 38, of_x.label, "middle") +
+          label_at(-(top + bottom) / 2, 14, of_y.label, "middle", " transform=\"rotate(-90)\""));
 }
 
 } // namespace tetwave::app

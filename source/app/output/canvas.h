@@ -28,6 +28,8 @@ public:
     /// At the left or the bottom, and at the other end.
     double from;
     double to;
+    /// As in Axis.
+    std::string unit = {};
   };
 
   /// With `is_to_scale`, both axes have one scale, unless that leaves a thin strip.

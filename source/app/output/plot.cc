@@ -63,10 +63,14 @@ std::string tick_label(double value) {
   return text;
 }
 
+AxisUnit unit_of(const Axis &axis, const Scale &scale) {
+  return {axis.label, axis.unit, scale.greatest()};
+}
+
 std::vector<std::pair<double, std::string>> marks_of(const Axis &axis, const Scale &scale) {
   std::vector<std::pair<double, std::string>> marks = axis.marks;
   for (const double tick : axis.marks.empty() ? scale.ticks() : std::vector<double>())
-    marks.emplace_back(tick, tick_label(tick));
+    marks.emplace_back(tick, tick_label(tick / unit_of(axis, scale).size));
   return marks;
 }
 
@@ -96,8 +100,9 @@ std::string draw_axes(const LinePlot &plot, const Scale &x, const Scale &y) {
   return svg +
          stroke(fmt::format("M{0} {1}H{2}V{3}H{0}z", plot_left, plot_top, plot_right, plot_bottom),
                 "stroke=\"#444\"") +
-         label_at((plot_left + plot_right) / 2, plot_bottom + 40, plot.x.label, "middle") +
-         label_at(-(plot_top + plot_bottom) / 2, 16, plot.y.label, "middle",
+         label_at((plot_left + plot_right) / 2, plot_bottom + 40, unit_of(plot.x, x).label,
+                  "middle") +
+         label_at(-(plot_top + plot_bottom) / 2, 16, unit_of(plot.y, y).label, "middle",
                   " transform=\"rotate(-90)\"");
 }
 

@@ -31,7 +31,13 @@ struct Axis {
   bool logarithmic = false;
   /// Places with names, which take the place of the numbers.
   std::vector<std::pair<double, std::string>> marks = {};
+  /// Without a prefix, which is chosen to suit the values.
+  std::string unit = {};
 };
+
+inline Axis axis_in(std::string label, std::string unit, bool logarithmic = false) {
+  return {std::move(label), logarithmic, {}, std::move(unit)};
+}
 
 struct LinePlot {
   std::string title;

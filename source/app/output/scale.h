@@ -21,6 +21,9 @@ public:
     high = std::max(high, transform(value));
   }
 
+  /// The greatest size of a value on a linear scale, and 1 on any other.
+  double greatest() const { return logarithmic ? 1 : std::max(std::abs(low), std::abs(high)); }
+
   void add_margin() {
     const double margin = high - low > 1e-9 * std::abs(high) ? 0.04 * (high - low)
                           : logarithmic                      ? 0.3

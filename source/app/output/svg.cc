@@ -2,6 +2,9 @@
 
 #include "base/text.h"
 
+#include <algorithm>
+#include <array>
+#include <cmath>
 #include <fmt/format.h>
 
 namespace tetwave::app {
@@ -11,6 +14,20 @@ std::string label_at(double x, double y, const std::string &text, const char *an
                      const char *more) {
   return fmt::format("<text x=\"{:.1f}\" y=\"{:.1f}\" text-anchor=\"{}\"{}>{}</text>\n", x, y,
                      anchor, more, escape_markup(text));
+}
+
+AxisUnit::AxisUnit(const std::string &quantity, const std::string &unit, double greatest)
+    : label(quantity) {
+  if (unit.empty() || unit == "1")
+    return;
+  constexpr std::array prefixes{"a", "f", "p", "n", "\u00B5", "m", "", "k", "M", "G", "T", "P"};
+  constexpr int plain = 6;
+  const bool takes_prefix = unit[0] != '1' && greatest > 0 && (unit != "s" || greatest < 1);
+  const int thousands =
+      takes_prefix ? static_cast<int>(std::clamp(std::floor(std::log10(greatest) / 3), -6.0, 5.0))
+                   : 0;
+  size = std::pow(1000, thousands);
+  label += " (" + (prefixes[plain + thousands] + unit) + ")";
 }
 
 Figure framed(const std::string &name, const std::string &title, double height,

@@ -23,6 +23,17 @@ constexpr double plot_left = 78;
 std::string label_at(double x, double y, const std::string &text, const char *anchor,
                      const char *more = "");
 
+/// How an axis shows its values.
+struct AxisUnit {
+  /// For values up to `greatest`. The `unit` has no prefix, and may be empty.
+  AxisUnit(const std::string &quantity, const std::string &unit, double greatest);
+
+  /// Such as "time (ms)".
+  std::string label;
+  /// The size of the unit with its prefix.
+  double size = 1;
+};
+
 /// A whole SVG document around `body`.
 Figure framed(const std::string &name, const std::string &title, double height,
               const std::string &body);

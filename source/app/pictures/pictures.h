@@ -39,10 +39,11 @@ private:
   std::uint64_t last_step;
 };
 
-/// All traces side by side; nothing for fewer than three receivers.
+/// All traces side by side; nothing for fewer than three receivers. Each is over its own peak, or
+/// over that of all.
 std::optional<Figure> draw_record_section(const Subject &subject,
                                           const std::vector<internal::TraceColumn> &columns,
-                                          const Traces &traces);
+                                          const Traces &traces, bool keeps_amplitudes);
 
 /// The sources' spectrum, and the frequencies that the mesh resolves.
 std::optional<Figure> draw_spectrum(const Subject &subject,

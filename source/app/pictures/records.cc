@@ -18,11 +18,12 @@ std::size_t strongest_column(const std::vector<TraceColumn> &columns, const Trac
   return std::max_element(sums.begin(), sums.begin() + columns[0].n_components) - sums.begin();
 }
 
-/// At most so many samples, over their peak.
-std::vector<double> scaled_trace(const Traces &traces, std::size_t channel, std::size_t stride) {
+/// At most so many samples, over their peak or over `least_peak`.
+std::vector<double> scaled_trace(const Traces &traces, std::size_t channel, std::size_t stride,
+                                 double least_peak) {
   const std::size_t n = traces.values.size() / traces.times.size();
   std::vector<double> samples;
-  double peak = std::numeric_limits<double>::min();
+  double peak = std::max(least_peak, std::numeric_limits<double>::min());
   for (std::size_t k = 0; k < traces.times.size(); k += stride)
     peak = std::max(peak, std::abs(samples.emplace_back(traces.values[k * n + channel])));
   for (double &sample : samples)
@@ -34,17 +35,23 @@ std::vector<double> scaled_trace(const Traces &traces, std::size_t channel, std:
 
 std::optional<Figure> draw_record_section(const Subject &subject,
                                           const std::vector<TraceColumn> &columns,
-                                          const Traces &traces) {
+                                          const Traces &traces, bool keeps_amplitudes) {
   const std::vector<Receiver<3>> &receivers = subject.setup.receivers;
   if (receivers.size() < 3 || traces.times.size() < 2)
     return std::nullopt;
   const std::size_t column = strongest_column(columns, traces);
-  const std::string title =
-      fmt::format("Record section: {}, each trace over its peak",
-                  trim(columns[column].quantity + ' ' + columns[column].component));
+  double peak = 0;
+  for (std::size_t k = column; k < traces.values.size() && keeps_amplitudes; k += columns.size())
+    peak = std::max(peak, std::abs(traces.values[k]));
+  const std::string title = fmt::format(
+      "Record section: {}, {}", trim(columns[column].quantity + ' ' + columns[column].component),
+      keeps_amplitudes
+          ? trim(fmt::format("all traces over {:.3g} {}", peak,
+                             columns[column].unit == "1" ? "" : subject.unit(columns[column].unit)))
+          : "each trace over its peak");
   const std::size_t stride = traces.times.size() / 1000 + 1;
   const auto count = static_cast<double>(receivers.size());
-  const Canvas::Span time{"time", traces.times.back(), 0};
+  const Canvas::Span time{"time", traces.times.back(), 0, subject.unit("s")};
   if (receivers.size() > 40) {
     const std::size_t every = receivers.size() / 600 + 1;
     // Each is two pixels wide or more, or browsers would blend neighbours.
@@ -52,7 +59,7 @@ std::optional<Figure> draw_record_section(const Subject &subject,
     Raster raster{wide * ((receivers.size() - 1) / every + 1), {}, Raster::signed_values};
     for (std::size_t k = 0; k < raster.width; ++k) {
       const std::vector<double> samples =
-          scaled_trace(traces, k / wide * every * columns.size() + column, stride);
+          scaled_trace(traces, k / wide * every * columns.size() + column, stride, peak);
       raster.values.resize(samples.size() * raster.width);
       for (std::size_t row = 0; row < samples.size(); ++row)
         raster.values[row * raster.width + k] = static_cast<float>(2 * samples[row]);
@@ -63,7 +70,8 @@ std::optional<Figure> draw_record_section(const Subject &subject,
                              canvas.colour_bar(Raster::signed_values, "\u22120.5", "0.5"));
   }
   RealVector places = RealVector::LinSpaced(length(receivers), 1, count);
-  bool is_by_distance = subject.setup.sources.size() == 1;
+  bool is_by_distance =
+      subject.setup.sources.size() == 1 && !subject.setup.sources[0].is_plane_wave();
   if (is_by_distance) {
     const RealVector distances = RealVector::NullaryExpr(places.size(), [&](Index k) {
       return (to_vec3(receivers[k].position) - to_vec3(subject.setup.sources[0].position)).norm();
@@ -73,11 +81,13 @@ std::optional<Figure> draw_record_section(const Subject &subject,
   }
   const double swing = (places.maxCoeff() - places.minCoeff()) / std::max(count, 8.0);
   const Canvas canvas({is_by_distance ? "distance from the source" : "receiver",
-                       places.minCoeff() - 1.1 * swing, places.maxCoeff() + 1.1 * swing},
+                       places.minCoeff() - 1.1 * swing, places.maxCoeff() + 1.1 * swing,
+                       subject.unit(is_by_distance ? "m" : "")},
                       time, false);
   std::string path;
   for (Index k = 0; k < places.size(); ++k) {
-    const std::vector<double> samples = scaled_trace(traces, k * columns.size() + column, stride);
+    const std::vector<double> samples =
+        scaled_trace(traces, k * columns.size() + column, stride, peak);
     for (std::size_t row = 0; row < samples.size(); ++row)
       path += (row == 0 ? "M" : " ") +
               canvas.point(places(k) + swing * samples[row], traces.times[row * stride]);
@@ -124,7 +134,7 @@ std::optional<Figure> draw_spectrum(const Subject &subject,
   return LinePlot{
       fmt::format("The source's spectrum; the mesh keeps errors under 5% up to about {:.2g}",
                   resolved),
-      {"frequency"},
+      axis_in("frequency", subject.unit("Hz")),
       {"amplitude over its peak"},
       {amplitudes, band},
       {}}

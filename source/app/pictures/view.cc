@@ -35,8 +35,8 @@ void sample_speeds(View &view, const Subject &subject) {
 
 View whole_plane(const Subject &subject, double n_pixels) {
   const MeshPart &part = subject.mesh.data();
-  const Canvas::Span across{"x", part.lower[0], part.upper[0]};
-  Canvas::Span up{"y", part.lower[1], part.upper[1]};
+  const Canvas::Span across{"x", part.lower[0], part.upper[0], subject.unit("m")};
+  Canvas::Span up{"y", part.lower[1], part.upper[1], subject.unit("m")};
   if (!subject.z_is_up)
     std::swap(up.from, up.to);
   View view{"the plane", Vec3::Zero(), Eigen::Matrix<double, 3, 2>::Identity(),
@@ -58,7 +58,8 @@ std::vector<Source<3>> strong_sources(const Subject &subject) {
   std::vector<Source<3>> strong;
   std::copy_if(subject.setup.sources.begin(), subject.setup.sources.end(),
                std::back_inserter(strong), [&](const Source<3> &source) {
-                 return !source.is_part || strength(source) >= 0.1 * greatest;
+                 return !source.is_plane_wave() &&
+                        (!source.is_part || strength(source) >= 0.1 * greatest);
                });
   return strong;
 }
@@ -91,7 +92,7 @@ View View::section(const Subject &subject, double n_pixels) {
   through[axis] = is_aligned ? 0 : through[axis];
 
   Canvas::Span across{is_aligned ? std::string(1, "xy"[axis]) : "distance from the source", -1e300,
-                      1e300};
+                      1e300, subject.unit("m")};
   for (Index d = 0; d < 2; ++d)
     if (way[d] != 0) {
       const Eigen::Array2d ends =
@@ -99,7 +100,7 @@ View View::section(const Subject &subject, double n_pixels) {
       across.from = std::max(across.from, ends.minCoeff());
       across.to = std::min(across.to, ends.maxCoeff());
     }
-  Canvas::Span up{"z", part.lower[2], part.upper[2]};
+  Canvas::Span up{"z", part.lower[2], part.upper[2], subject.unit("m")};
   if (!subject.z_is_up)
     std::swap(up.from, up.to);
   View view{is_aligned ? fmt::format("the section {} = {:.6g}", "yx"[axis], rounded[1 - axis])
@@ -117,7 +118,7 @@ View View::surface(const Subject &subject, double n_pixels) {
   const MeshPart &part = subject.mesh.data();
   const int first = subject.z_is_up ? 0 : 1;
   const auto span = [&](int d) {
-    return Canvas::Span{std::string(1, "xy"[d]), part.lower[d], part.upper[d]};
+    return Canvas::Span{std::string(1, "xy"[d]), part.lower[d], part.upper[d], subject.unit("m")};
   };
   const bool is_acoustic = subject.is_acoustic; // whose free surface has no pressure
   View view{is_acoustic ? "a sheet just below the top" : "the top surface",

@@ -4,6 +4,7 @@
 #include "mesh/tag_index.h"
 #include "simulation/boundaries/boundary_map.h"
 
+#include "app/input/value_by_tag.h"
 #include <boost/algorithm/string/case_conv.hpp>
 
 namespace tetwave::app {
@@ -22,6 +23,9 @@ void declare_boundaries(Parameters &parameters) {
   for (const BoundaryKind &kind : boundary_kinds())
     parameters.declare("Boundary/" + kind.name, "",
                        fmt::format("The tags, by number or name, of faces {}.", kind.meaning));
+  parameters.declare("Boundary/Wall impedance", "",
+                     "The pressure on a wall over the velocity with which it gives way; by tag "
+                     "like a material. For a solid, a second number is that for sliding along it.");
   parameters.declare("Boundary/Sponge width", "0",
                      "Of the layer, which lies inside the mesh. Take two wavelengths or more.");
   parameters.declare("Boundary/Sponge attenuation", "0.01",
@@ -33,7 +37,9 @@ Boundaries read_boundaries(Parameters &parameters, const Tags &face_tags) {
   for (const BoundaryKind &kind : boundary_kinds())
     known.emplace_back(kind.name, kind.boundary);
   Boundaries boundaries;
-  boundaries.others = parameters["Boundary/Default"].named(known);
+  boundaries.others = find_name(parameters["Boundary/Default"].text, {"roller"})
+                          ? Boundary::symmetry
+                          : parameters["Boundary/Default"].named(known);
   boundaries.sponge_width = parameters["Boundary/Sponge width"].number(0);
   boundaries.sponge_attenuation = parameters["Boundary/Sponge attenuation"].number(1e-12, 0.99);
   const TagIndex index(face_tags);
@@ -43,6 +49,18 @@ Boundaries read_boundaries(Parameters &parameters, const Tags &face_tags) {
       list.blame([&] { return index.find(tag); });
       boundaries.by_tag.emplace_back(tag, boundary);
     }
+  }
+  const Value &walls = parameters["Boundary/Wall impedance"];
+  if (boundaries.others != Boundary::impedance && parameters["Boundary/Impedance"].empty()) {
+    parameters.warn_if_unused(walls.key, "without Boundary/Impedance");
+    return boundaries;
+  }
+  if (walls.empty())
+    walls.fail("the walls need one");
+  for (const auto &[tag, text] : split_by_tag(walls)) {
+    const std::vector<double> numbers = walls.part(text).tuple({1, 2});
+    boundaries.impedances.emplace_back(
+        tag, WallImpedance{numbers[0], numbers.size() > 1 ? numbers[1] : 0});
   }
   return boundaries;
 }

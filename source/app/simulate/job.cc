@@ -11,6 +11,7 @@
 #include "physics/material_tensors.h"
 #include "simulation/boundaries/pml.h"
 #include "simulation/setup/quality.h"
+#include "simulation/setup/regions.h"
 #include "simulation/setup/survey.h"
 #include "space/mesh_part.h"
 #include "studies/case_data.h"
@@ -22,6 +23,13 @@ using namespace internal;
 namespace {
 
 Parameters in_their_dimension(Parameters parameters) {
+  for (const std::string &section : parameters.copies())
+    if (const Value &firing = parameters[section + "/Firing"];
+        find_name(firing.text, {"in turn"})) {
+      if (parameters.is_given("Shots") && !parameters["Shots"].flag())
+        firing.fail("in turn makes shots, but Shots is false");
+      parameters["Shots"].text = "true";
+    }
   if (parameters.heed_dimension() == 3)
     return parameters;
   for (const auto &[key, text] : {std::pair{"Method", "ML3n12"},
@@ -123,7 +131,8 @@ Case<3>::Placement placement(Parameters keys, const Geography &geography, bool h
     const Site site{[&]() -> const SimulationMesh<3> & { return mesh; }, setup, geography,
                     [&]() -> const SimulationMesh<3> & { return *first; }};
     Sources sources = read_sources(own, site);
-    return points_of(std::move(sources), read_receivers(own, site), has_shots);
+    std::vector<Receiver<3>> receivers = read_receivers(own, site, sources.elements);
+    return points_of(std::move(sources), std::move(receivers), has_shots);
   };
 }
 
@@ -155,12 +164,13 @@ void declare_job(Parameters &parameters) {
 
 Case<3> Job::read_case() {
   SimulationSetup<3> setup = read_settings(keys);
-  MaterialFile file;
+  MaterialFile &file = material_file;
   const std::optional<AnyBox> box = read_box(keys, file);
   std::optional<SimulationMesh<3>> mesh;
   if (box) {
-    read_media(keys, keys["Mesh/Box"].blame([&] { return Layers(*box).empty_mesh(); }), file,
-               setup);
+    const TetMesh tagged = keys["Mesh/Box"].blame([&] { return Layers(*box).empty_mesh(); });
+    read_media(keys, tagged, file, setup);
+    cell_tags = tagged.cell_tags;
   } else {
     if (dim == 3 && !keys["Tolerance"].empty() && !keys.is_set("Mesh/Improve") &&
         !keys["Mesh/Curved"].flag())
@@ -168,6 +178,7 @@ Case<3> Job::read_case() {
     mesh = read_mesh_file(keys, setup);
     file = read_model_files(keys, *mesh);
     read_media(keys, mesh->data(), file, setup);
+    cell_tags = mesh->data().cell_tags;
   }
 
   // A lattice depends on the points, so those that need a mesh are first placed on a stand-in.
@@ -191,7 +202,7 @@ Case<3> Job::read_case() {
   Sources sources = read_sources(keys, site);
   shots = sources.shots;
   setup.sources = sources.all;
-  setup.receivers = read_receivers(keys, site);
+  setup.receivers = read_receivers(keys, site, sources.elements);
   setup.quantities = read_quantities(keys);
   Case<3> plain = box ? case_in_box(keys, *box, setup) : Case<3>(*mesh, setup);
   if (!used && !has_shots)
@@ -230,12 +241,15 @@ Job::Job(const Parameters &given)
 
 void Job::warn_of_doubts() {
   const SimulationSetup<3> &setup = problem.setup();
+  if (std::none_of(shots.begin(), shots.end(), [](const Shot &shot) { return shot.sender; }))
+    keys.warn_if_unused("Output/Image", "without an array that fires in turn");
+  keys["Output/Units"].choice({"automatic", "SI", "none"});
   for (const std::string &key : request ? kept_keys(keys) : std::vector<std::string>())
     if (keys.is_default(key))
       keys.warn("default-blocks-tolerance", key,
                 "is set, though only to its default, and so Tolerance does not choose it. "
                 "Remove it, unless you mean that.");
-  if (snapshot_interval > 0 || exact_solution) {
+  if (snapshot_interval > 0 || exact_solution || derived.has_peaks) {
     if (resolution.focus)
       keys.warn("coarse-field", "Mesh/Focus",
                 "leaves the field wrong away from the receivers' paths, and so in snapshots "
@@ -246,7 +260,7 @@ void Job::warn_of_doubts() {
                 "2. Take Time/Order = 4.");
   }
   if (!setup.sources.empty() && setup.receivers.empty() && snapshot_interval == 0 &&
-      !exact_solution)
+      !exact_solution && !derived.has_peaks)
     keys.warnings.add(Warning{
         "nothing-recorded", "There is no receiver and no snapshot, so only the energy is recorded. "
                             "Set Receivers/Positions or Output/Snapshot interval."});
@@ -283,6 +297,23 @@ std::optional<Material<3>> Job::uniform_material() const {
     found = material;
   }
   return found;
+}
+
+bool is_in_si_units(const Scene &scene) {
+  if (const std::size_t choice = scene.job.keys["Output/Units"].choice({"automatic", "SI", "none"});
+      choice > 0)
+    return choice == 1;
+  const MeshPart &part = scene.mesh.data();
+  double fastest = 0;
+  collectively(part.comm, [&] {
+    const std::vector<MaterialRegion<3>> regions =
+        materials_by_region(part.cell_tags, scene.setup.materials);
+    for (std::size_t cell = 0; cell < part.n_owned; cell += part.n_owned / 100 + 1)
+      fastest = std::max(fastest, rough_speeds(regions[part.cell_regions[cell]].at(
+                                                   to_coordinates(part.cell(cell).centre())))
+                                      .second);
+  });
+  return max_over(part.comm, fastest) > 50;
 }
 
 } // namespace tetwave::app

@@ -6,6 +6,8 @@
 #include "app/simulate/point_keys.h"
 #include "app/simulate/trace_columns.h"
 
+#include "app/input/material_keys.h"
+#include "app/simulate/derived_keys.h"
 #include <tetwave/studies/verification.h>
 
 namespace tetwave::app {
@@ -36,6 +38,9 @@ struct Job {
   /// set-up.
   std::vector<Shot> shots;
   bool has_shots;
+  /// What the materials were read from. They are by region of these tags.
+  MaterialFile material_file;
+  internal::Tags cell_tags;
   Case<3> problem;
   /// As the keys give it, before any choice.
   Resolution<3> resolution;
@@ -49,6 +54,7 @@ struct Job {
   ReferenceTraces reference;
   /// For pictures: by Coordinates/Axes, or else by the side that is a free surface.
   bool z_is_up = true;
+  const DerivedKeys derived{keys, problem.setup(), n_components()};
 
 private:
   Case<3> read_case();
@@ -59,5 +65,8 @@ private:
 struct Scene : Subject {
   const Job &job;
 };
+
+/// By Output/Units, or else by the size of the wave speeds. Collective.
+bool is_in_si_units(const Scene &scene);
 
 } // namespace tetwave::app

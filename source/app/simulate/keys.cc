@@ -25,9 +25,11 @@ void declare_simulate(Parameters &parameters) {
   declare_resolution(parameters);
   declare_trace_formats(parameters);
   declare_job(parameters);
+  declare_derived(parameters);
   declare_checkpoints(parameters);
   declare_exact_solution(parameters);
   declare_plane_wave(parameters);
+  declare_inversion(parameters);
 }
 
 } // namespace tetwave::app

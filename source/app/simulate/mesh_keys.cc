@@ -31,18 +31,70 @@ std::array<bool, 3> read_periodicity(const Value &value) {
   return {has("xX"), has("yY"), has("zZ")};
 }
 
-/// Each is a z or a file. Paths in the value are made absolute.
+/// Splits at commas and semicolons, but not inside brackets or quotes.
+std::vector<std::string> surface_texts(const Value &value) {
+  std::vector<std::string> texts;
+  std::ptrdiff_t depth = 0;
+  for (const std::string &piece : value.names_or_file()) {
+    if (depth > 0)
+      texts.back() += ", " + piece;
+    else
+      texts.push_back(piece);
+    depth +=
+        std::count(piece.begin(), piece.end(), '(') - std::count(piece.begin(), piece.end(), ')');
+  }
+  return texts;
+}
+
+/// Whether the text is neither a file, nor looks like the name of one.
+bool is_formula(const Value &value) {
+  const std::string ending = extension_of(value.text);
+  std::error_code ignored;
+  return !std::filesystem::exists(value.folder / value.text, ignored) &&
+         (ending.size() < 2 || std::isalpha(static_cast<unsigned char>(ending[1])) == 0) &&
+         value.text.find_first_of("()*+-/^?") != std::string::npos;
+}
+
+LayeredBox<3>::Surface surface_of_formula(const Value &value) {
+  const Expression formula = value.expression();
+  // The height is given as no number, so that a formula which asks for it is refused.
+  return [formula, value](const Coordinates<2> &x) {
+    return value.blame([&] {
+      return formula({x[0], value.dim == 3 ? x[1] : std::nan(""), std::nan("")});
+    });
+  };
+}
+
+/// The ground becomes the first interface, under a layer that ends at the coast.
+void flood(const Value &level, AnyBox &box) {
+  if (!box.topography)
+    level.fail("it needs a Topography; a sea with no coast is a layer of Mesh/Interfaces");
+  const double sea = level.number();
+  const double up = 2 * sea > box.lower[box.dim - 1] + box.upper[box.dim - 1] ? 1 : -1;
+  const LayeredBox<3>::Surface ground = box.topography;
+  for (LayeredBox<3>::Surface &surface : box.interfaces)
+    surface = [=](const Coordinates<2> &x) {
+      return up * std::min(up * surface(x), up * ground(x));
+    };
+  box.interfaces.insert(box.interfaces.begin(), ground);
+  box.topography = [=](const Coordinates<2> &x) { return up * std::max(up * sea, up * ground(x)); };
+}
+
+/// Each is a z, a formula or a file. Paths in the value are made absolute.
 std::vector<LayeredBox<3>::Surface> read_surfaces(Parameters &parameters, const std::string &key,
                                                   const AnyBox &box) {
   Value &value = parameters[key];
   std::vector<LayeredBox<3>::Surface> surfaces;
   std::vector<std::string> texts;
   Remarks remarks;
-  for (const std::string &name : value.names_or_file()) {
+  for (const std::string &name : surface_texts(value)) {
     Value part = value.part(name);
     if (name.find_first_not_of("0123456789+-.eEdD \t") == std::string::npos) {
       for (const double z : part.numbers())
         surfaces.push_back(LayeredBox<3>::flat(z));
+      texts.push_back(name);
+    } else if (is_formula(part)) {
+      surfaces.push_back(surface_of_formula(part));
       texts.push_back(name);
     } else {
       surfaces.push_back(value.blame([&] {
@@ -117,6 +169,9 @@ void declare_mesh(Parameters &parameters) {
   parameters.declare("Mesh/File", "",
                      "Tetrahedra from Gmsh, Abaqus, Medit, VTK, VTU, Exodus, TetGen, Netgen or "
                      "PUML; in 2-D, triangles from Gmsh. Empty gives the box.");
+  parameters.declare("Mesh/Scale", "1",
+                     "Multiplies the coordinates of File: 0.001 makes metres of millimetres. All "
+                     "other keys are in the new unit.");
   parameters.declare("Mesh/Improve", "false",
                      "Whether the cells of File are improved for a longer step. Boundaries, "
                      "interfaces and tags stay.");
@@ -126,12 +181,16 @@ void declare_mesh(Parameters &parameters) {
   parameters.declare(
       "Mesh/Box", "-1, -1, -1; 1, 1, 1",
       "Two opposite corners. The sides have tags 1 to 6, named x min, x max, ... z max.");
-  parameters.declare("Mesh/Interfaces", "",
-                     "Surfaces that cut the box into layers, with tags 1, 2, ... as z grows. Each "
-                     "is a z, or a grid in netCDF or in columns of x, y and z. They must not "
-                     "touch. If it is unset, a 1-D model gives its discontinuities.");
+  parameters.declare(
+      "Mesh/Interfaces", "",
+      "Surfaces that cut the box into layers, with tags 1, 2, ... as z grows. Each is a z, an "
+      "expression of x and y, or a grid in netCDF or in columns of x, y and z. Where they meet, a "
+      "layer pinches out. If it is unset, a 1-D model gives its discontinuities.");
   parameters.declare("Mesh/Topography", "",
-                     "Such a file, which takes the place of the nearer of z min and z max.");
+                     "Such a surface, which takes the place of the nearer of z min and z max.");
+  parameters.declare(
+      "Mesh/Sea level", "",
+      "The z up to which a further layer covers the Topography, where that is lower.");
   parameters.declare(
       "Mesh/Subdivisions", "8, 8, 8",
       "Bricks along each axis, of six tetrahedra each. If it is unset or empty, Tolerance or one "
@@ -153,13 +212,13 @@ void declare_mesh(Parameters &parameters) {
                      "64. A File takes a whole number, and its edges are cut into so many pieces.");
   parameters.declare(
       "Mesh/Periodic", "false",
-      "Whether opposite sides of the box are joined: true, false, or some of x, y, z.");
+      "Whether opposite sides of the box or of File are joined: true, false, or some of x, y, z.");
 }
 
 std::optional<AnyBox> read_box(Parameters &parameters, MaterialFile &file) {
   if (!parameters["Mesh/File"].empty())
     return std::nullopt;
-  for (const char *key : {"Mesh/Improve", "Mesh/Curved"})
+  for (const char *key : {"Mesh/Improve", "Mesh/Curved", "Mesh/Scale"})
     parameters.warn_if_unused(key, "without Mesh/File");
   const Value &value = parameters["Mesh/Box"];
   const std::size_t dim = value.dim;
@@ -178,6 +237,8 @@ std::optional<AnyBox> read_box(Parameters &parameters, MaterialFile &file) {
     const double top = (read_geography(parameters).z_is_up() ? box.upper : box.lower)[dim - 1];
     file = read_model_files(parameters, box.topography ? std::nullopt : std::optional(top));
     follow_discontinuities(parameters, file.model, box);
+    if (const Value &level = parameters["Mesh/Sea level"]; !level.empty())
+      flood(level, box);
     if (!box.interfaces.empty() || box.topography)
       parameters[box.interfaces.empty() ? "Mesh/Topography" : "Mesh/Interfaces"].blame(
           [&] { return Layers(box); });
@@ -207,10 +268,8 @@ bool follows_wavelength(const Parameters &parameters) {
 
 SimulationMesh<3> read_mesh_file(Parameters &parameters, const SimulationSetup<3> &setup) {
   Value &file = parameters["Mesh/File"];
-  if (read_periodicity(parameters["Mesh/Periodic"]) != std::array<bool, 3>{})
-    parameters["Mesh/Periodic"].fail("only the built-in box can be periodic");
-  for (const char *key : {"Box", "Subdivisions", "Interfaces", "Topography", "Cell size",
-                          "Elements per wavelength", "Focus", "Follow jumps"})
+  for (const char *key : {"Box", "Subdivisions", "Interfaces", "Topography", "Sea level",
+                          "Cell size", "Elements per wavelength", "Focus", "Follow jumps"})
     parameters.warn_if_unused(std::string("Mesh/") + key, "beside Mesh/File");
   if (file.dim == 2)
     parameters.warn_if_unused("Mesh/Improve", "on triangles");
@@ -222,10 +281,12 @@ SimulationMesh<3> read_mesh_file(Parameters &parameters, const SimulationSetup<3
   const CellShapes shapes = curves     ? CellShapes::curved
                             : improves ? CellShapes::improved
                                        : CellShapes::as_given;
+  const MeshFileOptions options{shapes, parameters["Mesh/Scale"].number(1e-12, 1e12),
+                                read_periodicity(parameters["Mesh/Periodic"])};
   SimulationMesh<3> mesh = file.blame([&] {
     return file.dim == 3
-               ? tetwave::read_mesh(file.resolve_path(), shapes)
-               : with_dimension<3>(SimulationMesh<2>::from_gmsh(file.resolve_path(), shapes));
+               ? tetwave::read_mesh(file.resolve_path(), options)
+               : with_dimension<3>(SimulationMesh<2>::from_gmsh(file.resolve_path(), options));
   });
   require_memory(file, setup, n_components(parameters), static_cast<double>(mesh.n_cells()));
   return mesh;

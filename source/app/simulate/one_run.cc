@@ -9,6 +9,8 @@
 #include "simulation/boundaries/pml.h"
 #include "simulation/checks/energy_watch.h"
 
+#include "app/simulate/capture.h"
+#include "simulation/setup/regions.h"
 #include <iostream>
 #include <numeric>
 
@@ -28,8 +30,8 @@ struct March {
 };
 
 March march(Simulation<3> &simulation, std::optional<Snapshots> &snapshots,
-            Checkpoints &checkpoints, Pictures &pictures, Session &session,
-            const std::string &stage) {
+            Checkpoints &checkpoints, Pictures &pictures, std::optional<PeakMap> &peaks,
+            Session &session, const std::string &stage) {
   // mpirun kills its ranks a second after it has passed SIGTERM on, so look for signals often.
   constexpr double seconds_between_looks = 0.05;
   const std::uint64_t last = simulation.n_steps();
@@ -38,9 +40,10 @@ March march(Simulation<3> &simulation, std::optional<Snapshots> &snapshots,
   if (snapshots)
     session.warnings.add(snapshots->write_if_due());
   for (std::uint64_t done = simulation.n_steps_done(); done < last && result.signal == 0;) {
-    const std::uint64_t count = std::min(
-        {stride, snapshots ? snapshots->next_step() - done : stride, pictures.next_step() - done,
-         checkpoints.next_step(done, simulation.step()) - done});
+    const std::uint64_t count =
+        std::min({stride, snapshots ? snapshots->next_step() - done : stride,
+                  pictures.next_step() - done, peaks ? peaks->next_step() - done : stride,
+                  checkpoints.next_step(done, simulation.step()) - done});
     const Stopwatch watch;
     try {
       simulation.advance(count);
@@ -57,6 +60,8 @@ March march(Simulation<3> &simulation, std::optional<Snapshots> &snapshots,
     if (snapshots)
       session.warnings.add(snapshots->write_if_due());
     pictures.take_if_due();
+    if (peaks)
+      peaks->take_if_due();
     checkpoints.save_if_due(simulation);
     session.line.update(stage, static_cast<double>(done) / static_cast<double>(last));
     if (done < last)
@@ -100,6 +105,7 @@ Scene OneRun::checked_scene(const PlannedRun<3> &planned) {
   Scene made{{planned.discretization.mesh, planned.discretization.setup, job.z_is_up,
               job.model == "acoustic"},
              job};
+  made.is_in_si_units = is_in_si_units(made);
   made.setup.n_threads = session.options.n_threads;
   if (!session.job.keys["Plane wave/Wavelengths"].empty())
     made.setup = check.emplace(made, session.warnings).launch(0);
@@ -225,6 +231,8 @@ void OneRun::open_checkpoints(std::size_t shot) {
   const auto save_runs = [this] {
     if (session.verification)
       session.saved.save(*session.verification);
+    if (peaks)
+      peaks->save();
   };
   checkpoints.emplace(job, session.warnings, folder,
                       Checkpoints::Contents{labels, save_runs, is_candidate});
@@ -273,11 +281,14 @@ Outcome OneRun::fire(std::size_t shot) {
 
   outcome.output.place_points(outcome.scene);
   if (is_candidate)
-    outcome.snapshots.emplace(simulation, job.snapshot_interval, outcome.folder);
+    outcome.snapshots.emplace(simulation, job.snapshot_interval,
+                              job.derived.has_velocity_in_snapshots, outcome.folder);
+  if (is_candidate && job.derived.has_peaks)
+    peaks.emplace(scene, simulation, outcome.folder);
   Pictures pictures(outcome.scene, simulation,
                     check || !is_candidate ? 0 : job.keys["Output/Frames"].integer(0, max_frames));
   const auto [seconds, signal, failure] =
-      march(simulation, outcome.snapshots, *checkpoints, pictures, session,
+      march(simulation, outcome.snapshots, *checkpoints, pictures, peaks, session,
             job.verifies ? fmt::format("run {}", number + 1) : "stepping");
   outcome.signal = signal;
   outcome.failure = failure;
@@ -312,7 +323,12 @@ Outcome OneRun::fire(std::size_t shot) {
                           {"end_time", simulation.time()}});
   if (!outcome.is_complete() || !is_candidate) // a batch system leaves little time
     return outcome;
-  on_first_rank(MPI_COMM_WORLD, [&] { pictures.add_to(outcome.report); });
+  on_first_rank(MPI_COMM_WORLD, [&] {
+    pictures.add_to(outcome.report);
+    if (peaks)
+      peaks->add_to(outcome.report);
+    keep_for_image(outcome.report, scene, shot, outcome.traces);
+  });
   add_results(outcome);
   return outcome;
 }

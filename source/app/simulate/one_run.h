@@ -3,25 +3,16 @@
 #include "app/commands.h"
 #include "app/output/folder_lock.h"
 #include "app/output/progress_line.h"
+#include "app/pictures/peak_map.h"
 #include "app/simulate/plane_wave.h"
 #include "app/simulate/saved_runs.h"
 #include "app/simulate/snapshots.h"
 #include "app/simulate/trace_output.h"
 #include "base/communication.h"
 #include "base/parallel.h"
+#include "base/stopwatch.h"
 
 namespace tetwave::app {
-
-/// Measures the time of the slowest rank.
-class Stopwatch {
-public:
-  double seconds() const {
-    return internal::max_over(MPI_COMM_WORLD, internal::wall_seconds() - start);
-  }
-
-private:
-  double start = internal::wall_seconds();
-};
 
 /// What all runs of a job share.
 struct Session {
@@ -76,6 +67,8 @@ public:
   /// Takes the steps of a shot, or of all sources in a job without shots.
   Outcome fire(std::size_t shot);
 
+  const Scene &whole_scene() const { return scene; }
+
   /// Such as "ML1 on 6 cells: 8 unknowns, 10 steps of 0.1".
   std::string size;
   /// What is known before the first step.
@@ -92,7 +85,7 @@ private:
   void add_results(Outcome &outcome);
 
   Session &session;
-  const Stopwatch clock;
+  const internal::Stopwatch clock;
   const Resolution<3> resolution;
   const std::vector<std::vector<std::size_t>> shots;
   const bool is_candidate;
@@ -106,6 +99,8 @@ private:
   TraceOutput output;
   Simulation<3> simulation;
   std::optional<Checkpoints> checkpoints;
+  /// Only during a shot.
+  std::optional<PeakMap> peaks;
 };
 
 /// Writes the files of an outcome, and prints its headline. Collective.

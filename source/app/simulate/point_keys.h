@@ -12,18 +12,23 @@ struct Shot {
   std::string section;
   std::vector<std::size_t> sources;
   std::optional<double> origin_time;
+  std::optional<Sender> sender = {};
 };
 
 struct Sources {
   std::vector<Source<3>> all;
   /// A section is one, and so is each point of a CMTSOLUTION or FORCESOLUTION.
   std::vector<Shot> shots;
+  /// Those of all arrays.
+  std::vector<Receiver<3>> elements;
 };
 
 void declare_sources(Parameters &parameters);
 Sources read_sources(Parameters &parameters, const Site &site);
 
 void declare_receivers(Parameters &parameters);
-std::vector<Receiver<3>> read_receivers(Parameters &parameters, const Site &site);
+/// The `elements` come last.
+std::vector<Receiver<3>> read_receivers(Parameters &parameters, const Site &site,
+                                        const std::vector<Receiver<3>> &elements);
 
 } // namespace tetwave::app

@@ -51,7 +51,7 @@ void add_arrays(const Value &value, bool is_line, Receivers &receivers) {
 
 /// From corners with depths: channels with depths, whose lengths are along the ground.
 Receivers buried_channels(const std::vector<Coordinates<3>> &corners, double gauge, double apart,
-                          const Site &site) {
+                          const Value &vertical, const Site &site) {
   double length = 0;
   for (std::size_t k = 1; k < corners.size(); ++k)
     length += (to_vec3(corners[k]) - to_vec3(corners[k - 1])).norm();
@@ -66,8 +66,8 @@ Receivers buried_channels(const std::vector<Coordinates<3>> &corners, double gau
     points.push_back(corners[k]);
   }
   const auto in_the_ground = [&](const std::vector<Coordinates<3>> &depths) {
-    return below_surface(site.first_mesh(), site.geography, depths,
-                         [](std::size_t) { return "The fibre"; });
+    return from_depths(vertical, site, site.first_mesh(), depths,
+                       [](std::size_t) { return "The fibre"; });
   };
   points = in_the_ground(points);
   std::vector<Coordinates<3>> bends{points[0]};
@@ -110,14 +110,15 @@ Receivers read_fibre(Parameters &parameters, const Site &site) {
     parameters["Receivers/Quantity"].text = "fibre strain";
   const bool is_buried = corners.size() > 1 && is_by_depth(parameters, "Receivers");
   return fibre.blame([&] {
-    return is_buried ? buried_channels(corners, gauge, apart, site)
-                     : fibre_channels<3>(corners, gauge, apart);
+    return is_buried
+               ? buried_channels(corners, gauge, apart, parameters["Receivers/Vertical"], site)
+               : fibre_channels<3>(corners, gauge, apart);
   });
 }
 
 /// Takes the third coordinates for depths.
 void bury(Receivers &receivers, const std::function<bool(std::size_t)> &is_wanted,
-          const Site &site) {
+          const Value &vertical, const Site &site) {
   std::vector<std::pair<Coordinates<3> *, std::size_t>> places;
   for (std::size_t k = 0; k < receivers.size(); ++k)
     if (is_wanted(k)) {
@@ -128,7 +129,7 @@ void bury(Receivers &receivers, const std::function<bool(std::size_t)> &is_wante
   std::vector<Coordinates<3>> points(places.size());
   std::transform(places.begin(), places.end(), points.begin(),
                  [](const auto &place) { return *place.first; });
-  points = below_surface(site.mesh(), site.geography, points, [&](std::size_t k) {
+  points = from_depths(vertical, site, site.mesh(), points, [&](std::size_t k) {
     return fmt::format("Receiver {}", places[k].second + 1);
   });
   for (std::size_t k = 0; k < places.size(); ++k)
@@ -192,14 +193,14 @@ void declare_receivers(Parameters &parameters) {
   parameters.declare("Receivers/Gauge length", "",
                      "Over which each channel takes the mean strain.");
   parameters.declare("Receivers/Channel spacing", "", "Empty means the gauge length.");
+  parameters.declare("Receivers/Vertical", "z",
+                     "z; depth if the third coordinates of all those are depths below the surface; "
+                     "or sea floor if they are those below the top of the solid.");
   parameters.declare(
-      "Receivers/Vertical", "z",
-      "z, or depth if the third coordinates of all those are depths below the surface.");
-  parameters.declare("Receivers/Quantity", "field",
-                     "One or several of field, displacement, velocity, acceleration, pressure, and "
-                     "in solids strain, "
-                     "rotation and fibre strain. The field is the pressure of an acoustic model, "
-                     "or else the displacement.");
+      "Receivers/Quantity", "field",
+      "One or several of field, displacement, velocity, acceleration and pressure; in solids "
+      "strain, stress, rotation, strain rate, rotation rate and fibre strain; and at elements "
+      "normal velocity. The field is the pressure of an acoustic model, or else the displacement.");
   parameters.declare("Receivers/Reference file", "",
                      "Traces to compare with, in columns that have the titles of traces.csv. They "
                      "may have other times, and leave receivers out.");
@@ -208,7 +209,7 @@ void declare_receivers(Parameters &parameters) {
       "0 samples every step. The traces may have 5e8 values in all, and 5e7 in CSV.");
 }
 
-Receivers read_receivers(Parameters &parameters, const Site &site) {
+Receivers read_receivers(Parameters &parameters, const Site &site, const Receivers &elements) {
   Receivers receivers;
   for (const Coordinates<3> &position : parameters["Receivers/Positions"].points())
     receivers.push_back({"", position});
@@ -222,7 +223,9 @@ Receivers read_receivers(Parameters &parameters, const Site &site) {
     receivers.push_back(channel);
   if (is_by_depth(parameters, "Receivers"))
     bury(
-        receivers, [&](std::size_t k) { return k < first_station || k >= end_of_stations; }, site);
+        receivers, [&](std::size_t k) { return k < first_station || k >= end_of_stations; },
+        parameters["Receivers/Vertical"], site);
+  receivers.insert(receivers.end(), elements.begin(), elements.end());
 
   std::set<std::string> names;
   for (std::size_t k = 0; k < receivers.size(); ++k) {

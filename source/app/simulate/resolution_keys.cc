@@ -162,7 +162,8 @@ Request read_request(const Parameters &parameters) {
   Request request;
   if (!parameters["Tolerance"].empty())
     request.tolerance = parameters["Tolerance"].number(1e-6, 0.2);
-  request.needs_field = parameters["Output/Snapshot interval"].number(0) > 0 ||
+  request.needs_field = parameters["Output/Peaks"].flag() ||
+                        parameters["Output/Snapshot interval"].number(0) > 0 ||
                         !parameters["Output/Exact solution"].empty();
   const auto given = [&](const char *key) { return is_kept(parameters, key); };
   Request::Kept &kept = request.kept;

@@ -2,10 +2,13 @@
 
 #include "app/output/common_columns.h"
 #include "app/pictures/pictures.h"
+#include "app/simulate/derived_results.h"
 #include "base/text.h"
 #include "physics/material_tensors.h"
 #include "simulation/setup/free_space.h"
 #include "simulation/setup/survey.h"
+#include "waves/loads/source_places.h"
+#include <tetwave/simulation/processing.h>
 
 namespace tetwave::app {
 
@@ -22,7 +25,8 @@ std::optional<Material<3>> free_space_material(const Scene &scene) {
   const std::optional<Material<3>> material = scene.job.uniform_material();
   const bool known = scene.job.dim == 3 && material && is_isotropic(*material) &&
                      !setup.sources.empty() && setup.sources.size() <= 10 &&
-                     !setup.sources[0].is_part && !has_given_fields(setup);
+                     !setup.sources[0].is_part && !has_plane_wave(setup.sources) &&
+                     !has_given_fields(setup);
   return known ? material : std::nullopt;
 }
 
@@ -97,6 +101,13 @@ std::optional<double> plot_trace(LinePlot &plot, const Comparison &other, const 
   }
   return std::isfinite(difference / norm) ? std::optional(std::sqrt(difference / norm))
                                           : std::nullopt;
+}
+
+void add_envelope(LinePlot &plot, const Traces &traces, std::size_t column) {
+  const std::vector<double> sizes = envelope(trace_column(traces, column));
+  Series &series = plot.series.emplace_back(Series{"envelope", {2, 0}, {}, false});
+  for (std::size_t k = 0; k < sizes.size(); k += sizes.size() / max_plotted_samples + 1)
+    series.points.emplace_back(traces.times[k], sizes[k]);
 }
 
 } // namespace
@@ -179,7 +190,7 @@ std::optional<std::string> add_simulation_results(Report &report, Json &summary,
   const std::vector<Receiver<3>> &receivers = scene.setup.receivers;
   const std::vector<TraceColumn> columns =
       trace_columns(scene.setup.quantities, simulation.n_components(), scene.job.dim);
-  report.add(draw_record_section(scene, columns, traces));
+  report.add(draw_record_section(scene, columns, traces, scene.job.derived.keeps_amplitudes));
   Table table{"misfits",
               !scene.job.reference.empty() ? "Traces against the reference"
               : scene.job.exact_solution   ? "Traces against the exact solution"
@@ -194,10 +205,16 @@ std::optional<std::string> add_simulation_results(Report &report, Json &summary,
        k < receivers.size() && (k < max_plotted_receivers || !scene.job.reference.empty()); ++k)
     for (std::size_t first = 0; first < columns.size(); first += columns[first].n_components) {
       const TraceColumn &column = columns[first];
-      LinePlot plot{"Receiver " + receivers[k].name, {"time"}, {column.quantity}, {}, {}};
+      LinePlot plot{"Receiver " + receivers[k].name,
+                    axis_in("time", scene.unit("s")),
+                    axis_in(column.quantity, scene.unit(column.unit)),
+                    {},
+                    {}};
       const std::optional<double> misfit =
           plot_trace(plot, comparison_for(scene, k, first, column.n_components, column.is_field),
                      traces, k * columns.size() + first, &column);
+      if (k < max_plotted_receivers && scene.job.derived.has_envelopes && column.n_components == 1)
+        add_envelope(plot, traces, k * columns.size() + first);
       if (k < max_plotted_receivers)
         report.add(
             plot.draw(fmt::format("trace_{}{}", k + 1, has_several ? "_" + column.quantity : "")));
@@ -210,6 +227,7 @@ std::optional<std::string> add_simulation_results(Report &report, Json &summary,
                                     {"quantity", column.quantity},
                                     {"relative_l2", *misfit}});
     }
+  add_derived_results(report, summary, scene, traces);
   report.add(table);
   if (receivers.size() > max_plotted_receivers)
     report.conclusion.push_back(fmt::format("The first {} of {} receivers are plotted one by one.",

@@ -5,6 +5,7 @@
 #include "studies/single_run.h"
 #include "waves/scheme.h"
 
+#include "app/simulate/capture.h"
 #include <csignal>
 #include <iostream>
 #include <set>
@@ -75,9 +76,16 @@ public:
     if (!job.has_shots)
       return;
     clear_folder();
-    const OneRun &last = final_run(resolution);
+    OneRun &last = final_run(resolution);
+    std::optional<std::string> image;
+    on_first_rank(MPI_COMM_WORLD, [&] {
+      image =
+          add_focused_image(last.report, last.summary, last.whole_scene(), session.options.output);
+    });
+    session.warnings.add(last.report.warnings);
     save_list_of_shots(last.report, last.summary, resolution,
-                       fmt::format("{} shots shared the set-up of {}.", n_shots, last.size));
+                       fmt::format("{} shots shared the set-up of {}.{}", n_shots, last.size,
+                                   image ? " " + *image : ""));
   }
 
 private:

@@ -101,9 +101,12 @@ void copy_series(const fs::path &from, const fs::path &to, const Snapshots::Seri
 
 } // namespace
 
-Snapshots::Snapshots(const Simulation<3> &simulation, double interval, const fs::path &output)
+Snapshots::Snapshots(const Simulation<3> &simulation, double interval, bool with_velocity,
+                     const fs::path &output)
     : simulation(simulation),
       steps_apart(interval > 0 ? std::max(interval / simulation.step(), 1.0) : 0),
+      with_velocity(with_velocity), first_step(static_cast<double>(simulation.n_steps_done()) -
+                                               simulation.time() / simulation.step()),
       folder(output / "snapshots.unfinished"), final_folder(output / "snapshots") {
   on_first_rank(MPI_COMM_WORLD, [&] {
     if (simulation.n_steps_done() > 0) {
@@ -138,7 +141,7 @@ void Snapshots::take_over_series() {
 }
 
 std::uint64_t Snapshots::next_step() const {
-  const double step = std::round(static_cast<double>(index) * steps_apart);
+  const double step = std::round(first_step) + std::round(static_cast<double>(index) * steps_apart);
   return steps_apart > 0 && step <= Simulation<3>::max_steps ? static_cast<std::uint64_t>(step)
                                                              : -1;
 }
@@ -167,7 +170,7 @@ void Snapshots::write() {
     if (n_ranks(MPI_COMM_WORLD) > 1)
       set_aside(fmt::format("{}.{}.vtu", stem, rank_in(MPI_COMM_WORLD)));
   });
-  const fs::path file = simulation.write_snapshot(stem);
+  const fs::path file = simulation.write_snapshot(stem, with_velocity);
   on_first_rank(MPI_COMM_WORLD, [&] {
     series.emplace_back(simulation.time(), file.filename());
     write_index(folder, series);

@@ -11,7 +11,8 @@ namespace tetwave::app {
 class Snapshots {
 public:
   /// A resumed run keeps the files up to its present step, whatever the interval was.
-  Snapshots(const Simulation<3> &simulation, double interval, const std::filesystem::path &output);
+  Snapshots(const Simulation<3> &simulation, double interval, bool with_velocity,
+            const std::filesystem::path &output);
 
   /// The step of the next file.
   std::uint64_t next_step() const;
@@ -29,6 +30,9 @@ private:
 
   const Simulation<3> &simulation;
   double steps_apart;
+  const bool with_velocity;
+  /// The step that ends at time 0.
+  const double first_step;
   const std::filesystem::path folder;
   const std::filesystem::path final_folder;
   std::uint64_t index = 0;

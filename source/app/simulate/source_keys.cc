@@ -3,6 +3,8 @@
 #include "app/simulate/sources/point_source.h"
 #include "app/simulate/sources/surface_source.h"
 
+#include "app/simulate/sources/array_source.h"
+#include "app/simulate/sources/incident_source.h"
 #include <numeric>
 
 namespace tetwave::app {
@@ -10,16 +12,23 @@ namespace tetwave::app {
 namespace {
 
 constexpr std::array source_kinds{
-    SourceKind{"File", catalogue_source::declare, catalogue_source::read},
-    SourceKind{"Surface", surface_source::declare, surface_source::read},
-    SourceKind{"Position", point_source::declare, point_source::read}};
+    SourceKind{incident_source::is, incident_source::declare, incident_source::read},
+    SourceKind{array_source::is, array_source::declare, array_source::read},
+    SourceKind{catalogue_source::is, catalogue_source::declare, catalogue_source::read},
+    SourceKind{surface_source::is, surface_source::declare, surface_source::read},
+    SourceKind{point_source::is, point_source::declare, point_source::read}};
 
 /// Null for a section without a source.
 const SourceKind *kind_of_section(const SourceSection &keys) {
   if (keys.type() == SourceType::none)
     return nullptr;
+  if (!incident_source::is(keys))
+    keys.refuse({"Polarization", "Motion"}, "is for Type = plane wave");
+  if (!array_source::is(keys))
+    keys.refuse({"Pitch", "Width", "Axis", "Firing", "Focus", "Steering", "Element delay", "Speed"},
+                "is for an array, which needs Elements");
   for (const SourceKind &kind : source_kinds)
-    if (!keys[kind.key].empty())
+    if (kind.is(keys))
       return &kind;
   keys.parameters.warn_if_unused(keys.name + "/Smoothing", "without an SRF file");
   keys.refuse({"Type", "Amplitude", "Direction", "Moment tensor", "Wavelet", "Frequency", "Delay",
@@ -28,12 +37,49 @@ const SourceKind *kind_of_section(const SourceSection &keys) {
   return nullptr;
 }
 
+void add_group(const SourceGroup &group, const std::string &section, std::size_t number,
+               Sources &sources) {
+  sources.elements.insert(sources.elements.end(), group.elements.begin(), group.elements.end());
+  if (group.sources.empty())
+    return;
+  Shot &shot = sources.shots.emplace_back(
+      Shot{group.is_numbered
+               ? fmt::format("{}, {} {}", section, group.sender ? "element" : "point", number)
+               : section,
+           section,
+           {},
+           group.origin_time,
+           group.sender});
+  for (const Source<3> &source : group.sources) {
+    shot.sources.push_back(sources.all.size());
+    // The first section is Source 1 to the library too.
+    if (std::string &name = sources.all.emplace_back(source).name;
+        name.empty() && (sources.all.size() > 1 || group.sources.size() > 1 || section != "Source"))
+      name = shot.name;
+  }
+}
+
+/// Elements that are the only receivers record what answers to their firing.
+void choose_quantity(Parameters &parameters, const Sources &sources) {
+  for (const char *key : {"Positions", "File", "Line", "Grid", "Fibre"})
+    if (!parameters[std::string("Receivers/") + key].empty())
+      return;
+  const bool are_pistons =
+      std::any_of(sources.all.begin(), sources.all.end(),
+                  [](const Source<3> &source) { return source.is_part && source.pressure != 0; });
+  const bool has_sender = std::any_of(sources.all.begin(), sources.all.end(),
+                                      [](const Source<3> &source) { return source.is_part; });
+  if (has_sender || n_components(parameters) > 1)
+    parameters["Receivers/Quantity"].text = are_pistons ? "pressure" : "normal velocity";
+}
+
 } // namespace
 
 void declare_sources(Parameters &parameters) {
-  parameters.declare("Source/Type", "automatic",
-                     "pressure, force, moment tensor or none; automatic goes by the model and the "
-                     "keys that are set. Further sources go in subsections such as 'Source 2'.");
+  parameters.declare(
+      "Source/Type", "automatic",
+      "pressure, force, moment tensor, plane wave or none; automatic goes by the model and the "
+      "keys that are set. Further sources go in subsections such as 'Source 2'.");
   parameters.declare("Source/Amplitude", "1", "Multiplies the wavelet.");
   parameters.declare("Source/Field", "",
                      "A right-hand side f throughout the mesh, as expressions of x, y, z and t. It "
@@ -64,15 +110,13 @@ Sources read_sources(Parameters &parameters, const Site &site) {
     const std::vector<SourceGroup> &own = groups[kind][index];
     if (own[0].is_numbered && sources.shots.size() + own.size() > max_shots &&
         parameters["Shots"].flag())
-      keys[kind->key].fail("its points would make more than the limit of {} shots", max_shots);
-    for (std::size_t k = 0; k < own.size(); ++k) {
-      Shot &shot = sources.shots.emplace_back(
-          Shot{own[k].is_numbered ? fmt::format("{}, point {}", keys.name, k + 1) : keys.name,
-               keys.name, std::vector<std::size_t>(own[k].sources.size()), own[k].origin_time});
-      std::iota(shot.sources.begin(), shot.sources.end(), sources.all.size());
-      sources.all.insert(sources.all.end(), own[k].sources.begin(), own[k].sources.end());
-    }
+      parameters["Shots"].fail("{} would make more than the limit of {} shots", keys.name,
+                               max_shots);
+    for (std::size_t k = 0; k < own.size(); ++k)
+      add_group(own[k], keys.name, k + 1, sources);
   }
+  if (!sources.elements.empty() && !parameters.is_set("Receivers/Quantity"))
+    choose_quantity(parameters, sources);
   return sources;
 }
 

@@ -3,6 +3,7 @@
 #include "app/input/titled_columns.h"
 #include "base/text.h"
 
+#include "formats/words.h"
 #include <boost/algorithm/string/replace.hpp>
 
 namespace tetwave::app {
@@ -46,17 +47,28 @@ private:
   std::map<std::string, std::size_t> n_wanted;
 };
 
-ReferenceTraces match_traces(const TitledColumns &table, const std::vector<double> &times,
-                             const std::vector<Receiver<3>> &receivers,
-                             const std::vector<TraceColumn> &columns) {
-  if (times.size() < 2 ||
-      std::adjacent_find(times.begin(), times.end(), std::greater_equal<>()) != times.end())
-    reject("its column '{}' must have two or more times, which grow",
-           excerpt(table.titles[table.time_column]));
+std::vector<std::string> titles_of(const std::vector<Receiver<3>> &receivers,
+                                   const std::vector<TraceColumn> &columns) {
   std::vector<std::string> titles;
   for (const Receiver<3> &receiver : receivers)
     for (const TraceColumn &column : columns)
       titles.push_back(receiver.name + column.suffix);
+  return titles;
+}
+
+std::vector<double> times_of(const TitledColumns &table) {
+  std::vector<double> times = table.numbers(table.time_column);
+  if (times.size() < 2 ||
+      std::adjacent_find(times.begin(), times.end(), std::greater_equal<>()) != times.end())
+    reject("its column '{}' must have two or more times, which grow",
+           excerpt(table.titles[table.time_column]));
+  return times;
+}
+
+ReferenceTraces match_traces(const TitledColumns &table, const std::vector<double> &times,
+                             const std::vector<Receiver<3>> &receivers,
+                             const std::vector<TraceColumn> &columns) {
+  const std::vector<std::string> titles = titles_of(receivers, columns);
   const TitleMatcher matcher(table, titles);
   ReferenceTraces traces;
   for (std::size_t k = 0; k < receivers.size(); ++k)
@@ -88,12 +100,48 @@ std::vector<Quantity> read_quantities(Parameters &parameters) {
   std::string text = value.text;
   for (const char *spelling : {"fibre strain", "fiber strain", "fiber_strain"})
     boost::ireplace_all(text, spelling, "fibre_strain");
+
+  for (const char *name : {"strain rate", "rotation rate", "normal velocity"})
+    boost::ireplace_all(text, name, boost::replace_all_copy(std::string(name), " ", "_"));
   for (const std::string &name : split_words(text, ",; \t")) {
     const Quantity quantity = value.part(name).named(known);
     if (std::count(quantities.begin(), quantities.end(), quantity) == 0)
       quantities.push_back(quantity);
   }
   return quantities.empty() ? std::vector{Quantity::field} : quantities;
+}
+
+Traces read_csv_traces(const std::filesystem::path &file, const Recording &recording,
+                       Warnings &warnings) {
+  const std::string text = read_long_text(file);
+  return in_context(file.string(), [&] {
+    const TitledColumns table(text);
+    const std::vector<std::string> titles =
+        titles_of(recording.receivers,
+                  trace_columns(recording.quantities, recording.n_components, recording.dimension));
+    const TitleMatcher matcher(table, titles);
+    Traces traces{times_of(table), {}};
+    traces.values.assign(traces.times.size() * titles.size(), std::nan(""));
+    std::set<std::size_t> used{table.time_column};
+    for (std::size_t column = 0; column < titles.size(); ++column)
+      if (const std::optional<std::size_t> place = matcher.find(titles[column])) {
+        used.insert(*place);
+        const std::vector<double> values = table.numbers(*place);
+        for (std::size_t k = 0; k < values.size(); ++k)
+          traces.values[k * titles.size() + column] = values[k];
+      }
+    if (used.size() == 1)
+      reject("no column has the title of a trace, such as '{}'", titles[0]);
+    for (std::size_t k = 0; k < table.titles.size(); ++k)
+      if (used.count(k) == 0 && !table.titles[k].empty()) {
+        warnings.push_back(
+            {"data-geometry", fmt::format("{}: its column '{}' is no trace of the run, and is not "
+                                          "used. Check the receivers and their Quantity.",
+                                          file.string(), excerpt(table.titles[k]))});
+        break;
+      }
+    return traces;
+  });
 }
 
 ReferenceTraces read_reference(Parameters &parameters, const SimulationSetup<3> &setup,
@@ -108,7 +156,7 @@ ReferenceTraces read_reference(Parameters &parameters, const SimulationSetup<3> 
     const std::string text = read_text(path);
     return in_context(path.string(), [&] {
       const TitledColumns table(text);
-      times = table.numbers(table.time_column);
+      times = times_of(table);
       unit = table.titles[table.time_column] + " " + table.time_unit;
       return match_traces(table, times, setup.receivers,
                           trace_columns(setup.quantities, n_components, file.dim));

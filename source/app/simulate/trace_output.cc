@@ -4,6 +4,7 @@
 #include "formats/traces/writers.h"
 #include "waves/wavelets/wavelet_data.h"
 
+#include "base/bytes.h"
 #include <tetwave/simulation/placing.h>
 
 namespace tetwave::app {
@@ -26,7 +27,8 @@ std::string traces_as_csv(const Recording &recording, const Traces &traces) {
   return text + "\n";
 }
 
-/// The sources' mean position, each by its strength.
+} // namespace
+
 std::optional<Coordinates<3>> centre_of(const std::vector<Source<3>> &sources) {
   if (sources.size() < 2)
     return sources.empty() ? std::nullopt : std::optional(sources[0].position);
@@ -49,8 +51,6 @@ std::optional<Coordinates<3>> centre_of(const std::vector<Source<3>> &sources) {
   }
   return to_coordinates(sum / total);
 }
-
-} // namespace
 
 void declare_trace_formats(Parameters &parameters) {
   parameters.declare("Output/Trace formats", "csv", "One or several of csv, segy, sac and hdf5.");
@@ -109,8 +109,14 @@ void TraceOutput::place_points(const Scene &scene) {
 
 void TraceOutput::add_to(Report &report, const Traces &traces, unsigned shot,
                          std::optional<double> origin_time) const {
-  if (has_csv)
+  if (has_csv) {
     report.files["traces.csv"] = traces_as_csv(recording, traces);
+    std::string &places = report.files[places_name];
+    for (const Receiver<3> &receiver : recording.receivers)
+      places += bytes_of(receiver.position);
+    if (recording.source)
+      places += bytes_of(*recording.source);
+  }
   Recording own = recording;
   std::tie(own.shot, own.origin_time) = std::pair(shot, origin_time);
   double peak = 0;

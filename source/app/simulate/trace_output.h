@@ -9,6 +9,12 @@ namespace tetwave::app {
 
 void declare_trace_formats(Parameters &parameters);
 
+/// The sources' mean position, each by its strength.
+std::optional<Coordinates<3>> centre_of(const std::vector<Source<3>> &sources);
+
+/// A hidden file beside traces.csv: the positions of the receivers, and then that centre.
+constexpr const char *places_name = ".places";
+
 /// The files of Output/Trace formats.
 class TraceOutput {
 public:

@@ -6,6 +6,7 @@
 #include "formats/words.h"
 #include "mesh/gmsh_reader.h"
 #include "mesh/improve.h"
+#include "simulation/setup/mesh_file.h"
 #include "space/partition.h"
 
 namespace tetwave {
@@ -99,13 +100,12 @@ TetMesh read_any(const fs::path &path, bool curved) {
 } // namespace
 
 SimulationMesh<3> read_mesh(const fs::path &file, CellShapes shapes, MPI_Comm comm) {
-  const auto make = [&] {
-    TetMesh mesh = read_any(file, shapes == CellShapes::curved);
-    if (shapes == CellShapes::improved)
-      improve(mesh);
-    return mesh;
-  };
-  return SimulationMesh<3>(distribute_mesh(make, {}, comm));
+  return read_mesh(file, MeshFileOptions{shapes}, comm);
+}
+
+SimulationMesh<3> read_mesh(const fs::path &file, const MeshFileOptions &options, MPI_Comm comm) {
+  return SimulationMesh<3>(distribute_file(
+      [&] { return read_any(file, options.shapes == CellShapes::curved); }, options, comm));
 }
 
 } // namespace tetwave

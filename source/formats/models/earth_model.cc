@@ -2,6 +2,7 @@
 #include "formats/models/interpolant.h"
 #include "formats/words.h"
 
+#include "formats/models/matter.h"
 #include <algorithm>
 
 namespace tetwave {
@@ -42,10 +43,16 @@ EarthModel::Field field_of(const fs::path &file, Property property, const Proper
                            const ModelOptions &options, std::string &note, Warnings &warnings) {
   const std::string name = fmt::format("{}: {}", file.string(), name_of(property));
   note += " " + name_of(property);
-  const auto on_grid = [&](double factor, const std::array<double, 2> &range) {
-    const auto grid = std::make_shared<Interpolant>(given.grid, options, name, factor, range);
+  const auto on_grid = [&](double factor, const std::array<double, 2> &range, double period = 0) {
+    const auto grid =
+        std::make_shared<Interpolant>(given.grid, options, name, factor, range, period);
     return EarthModel::Field{[grid](const Coordinates<3> &x) { return grid->at(x); }, {}, grid};
   };
+  if (property >= Property::tilt) {
+    const bool in_radians = fold_name(given.unit).rfind("rad", 0) == 0;
+    note += in_radians ? " in radians;" : " in degrees;";
+    return on_grid(in_radians ? 180 / pi : 1, {-720, 720}, 360);
+  }
   if (property >= Property::qp) {
     note += ";";
     return on_grid(1, {0, 1e30});
@@ -118,50 +125,6 @@ std::vector<double> jumps_of(const Profile &profile, const ModelOptions &options
   return jumps;
 }
 
-/// What a sample of a grid is.
-enum Matter : std::uint8_t { solid, fluid, air };
-
-/// That of each of the samples around a point.
-std::array<Matter, 8> matters_around(const EarthModel::Field &field, const Coordinates<3> &point,
-                                     int shift) {
-  constexpr double lightest_liquid = 20;
-  std::array<Matter, 8> matters{};
-  for (unsigned k = 0; k < 2; ++k) {
-    if (!field.alike[k])
-      continue;
-    const Interpolant::Corners corners = field.alike[k]->corners(point, shift);
-    for (unsigned corner = 0; corner < 8; ++corner)
-      if (const double value = corners.values[corner];
-          k == 0 ? value == 0 : value >= 0 && value < lightest_liquid)
-        matters[corner] = k == 0 ? fluid : air;
-  }
-  return matters;
-}
-
-/// From the nearest samples of the matters that it `takes`; nothing if there is none within about
-/// two of them.
-std::optional<double> mean_of_matters(const EarthModel::Field &field,
-                                      const std::array<bool, 3> &takes,
-                                      const Coordinates<3> &point) {
-  for (const int shift : {0, -1, 1}) {
-    const std::array<Matter, 8> matters = matters_around(field, point, shift);
-    const auto count =
-        std::count_if(matters.begin(), matters.end(), [&](Matter own) { return takes[own]; });
-    if (count == 0)
-      continue;
-    Interpolant::Corners corners = field.grid->corners(point, shift);
-    if (count < 8) {
-      double sum = 0;
-      for (unsigned k = 0; k < 8; ++k)
-        sum += corners.weights[k] = takes[matters[k]] ? corners.weights[k] + 1e-9 : 0;
-      for (double &weight : corners.weights)
-        weight /= sum;
-    }
-    return field.grid->mean(corners, point);
-  }
-  return std::nullopt;
-}
-
 } // namespace
 
 void EarthModel::read(const fs::path &file, const ModelOptions &options, Remarks &remarks,
@@ -221,15 +184,21 @@ double EarthModel::at(Property property, const Coordinates<3> &point) const {
   if (!has(property))
     reject("the model has no {}", name_of(property));
   const Field &field = fields.at(property);
+  const std::optional<std::array<bool, 3>> matters = matters_at(field, place);
+  return matters ? field.grid->mean(corners_of_matters(field, *matters, place), place)
+                 : field.at(place);
+}
+
+std::optional<std::array<bool, 3>> EarthModel::matters_at(const Field &field,
+                                                          const Coordinates<3> &place) const {
   std::array<bool, 3> own = takes;
   if (keeps_solids_apart && field.alike[0]) {
     const bool is_solid = fields.at(Property::s_speed).at(place) > 0;
     own = {true, !is_solid, !is_solid};
   }
-  if (own != std::array{true, true, true} && (field.alike[0] || field.alike[1]))
-    if (const std::optional<double> mean = mean_of_matters(field, own, place))
-      return *mean;
-  return field.at(place);
+  return own != std::array{true, true, true} && (field.alike[0] || field.alike[1])
+             ? std::optional(own)
+             : std::nullopt;
 }
 
 bool EarthModel::has_grid() const {
@@ -289,11 +258,14 @@ MaterialRegion<3> EarthModel::region(bool is_elastic) const {
     return s_speed == 0 ? Material<3>::fluid(density, p_speed)
                         : Material<3>::elastic(density, p_speed, s_speed);
   });
-  if (has(Property::qp) || has(Property::qs))
-    result.set_quality([model](const Coordinates<3> &x) {
+  if (has(Property::qp) || has(Property::qs) || has(Property::q_kappa))
+    result.set_quality([model, is_elastic](const Coordinates<3> &x) {
       const auto of = [&](Property property) {
         return model.has(property) ? model.at(property, x) : 0;
       };
+      if (model.has(Property::q_kappa) && !model.has(Property::qp))
+        return Quality::of_moduli(of(Property::q_kappa), of(Property::qs), of(Property::p_speed),
+                                  is_elastic ? of(Property::s_speed) : 0);
       return Quality{of(Property::qp), of(Property::qs)};
     });
   return result;

@@ -39,7 +39,8 @@ std::string Grid::describe(unsigned dim) const {
 }
 
 const std::vector<std::string> &property_names() {
-  static const std::vector<std::string> names{"rho", "vp", "vs", "qp", "qs"};
+  static const std::vector<std::string> names{"rho",    "vp",   "vs",      "qp",   "qs",
+                                              "qkappa", "tilt", "azimuth", "twist"};
   return names;
 }
 

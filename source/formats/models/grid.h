@@ -17,6 +17,14 @@ struct GridAxis {
   bool is_from_depths = false;
   /// Whether the values are the middles of cells, so that it reaches half a step further.
   bool has_cells = false;
+
+  /// How a netCDF file has it, so that it can be written alike.
+  struct Stored {
+    std::string name;
+    std::vector<double> values;
+    std::map<std::string, std::string> attributes;
+  };
+  std::optional<Stored> stored = {};
 };
 
 /// Values on a grid as a file has them, with the slowest axis first.

@@ -36,9 +36,10 @@ void close_circle(Grid &grid, unsigned d) {
 } // namespace
 
 Interpolant::Interpolant(Grid given, const ModelOptions &options, std::string name, double factor,
-                         const std::array<double, 2> &range)
-    : grid(std::move(given)), geography(options.geography), extends(options.extends),
-      name(std::move(name)), factor(factor), range(range) {
+                         const std::array<double, 2> &range, double period)
+    : geography(options.geography), grid(std::move(given)), extends(options.extends),
+      name(std::move(name)), factor(factor), range(range), period(period),
+      is_section(options.dimension == 2) {
   for (unsigned d = 0; d < 3; ++d) {
     const GridAxis &axis = grid.axes[d];
     const std::vector<double> &values = axis.values;
@@ -54,6 +55,11 @@ Interpolant::Interpolant(Grid given, const ModelOptions &options, std::string na
     if (axis.kind == GridAxis::longitude)
       close_circle(grid, d);
   }
+}
+
+std::string Interpolant::describe(const Coordinates<3> &point) const {
+  return is_section ? fmt::format("{:g}, {:g}", point[0], point[2])
+                    : fmt::format("{:g}", fmt::join(point, ", "));
 }
 
 bool Interpolant::has_axes_of(const Interpolant &other) const {
@@ -79,6 +85,8 @@ Interpolant::Corners Interpolant::corners(const Coordinates<3> &point, int shift
     std::size_t index = 0;
     for (unsigned d = 0; d < 3; ++d) {
       const unsigned up = corner >> d & 1;
+      const std::size_t n = grid.axes[d].values.size();
+      found.indices[corner] = found.indices[corner] * n + std::min(first[d] + up, n - 1);
       weight *= up == 1 ? shares[d] : 1 - shares[d];
       index = index * tile.counts[d] + std::min(first[d] % grid.tile_side + up, tile.counts[d] - 1);
     }
@@ -88,6 +96,16 @@ Interpolant::Corners Interpolant::corners(const Coordinates<3> &point, int shift
   return found;
 }
 
+std::vector<double> Interpolant::samples() const {
+  std::vector<double> values = in_context(name, [&] {
+    return grid.read(
+        {}, {grid.axes[0].values.size(), grid.axes[1].values.size(), grid.axes[2].values.size()});
+  });
+  for (double &value : values)
+    value = is_valid(factor * value) ? factor * value : 0;
+  return values;
+}
+
 double Interpolant::mean(const Corners &corners, const Coordinates<3> &point) const {
   // Differences keep a constant constant to the last bit.
   double base = std::nan("");
@@ -95,19 +113,20 @@ double Interpolant::mean(const Corners &corners, const Coordinates<3> &point) co
   for (unsigned corner = 0; corner < 8; ++corner) {
     const double weight = corners.weights[corner];
     const double value = corners.values[corner];
-    const bool is_valid = value >= range[0] && value <= range[1];
-    if (weight == 0 || (!is_valid && weight < 1e-6)) // a point on the edge of the filled part
+
+    if (weight == 0 ||
+        (!is_valid(value) && weight < 1e-6)) // a point on the edge of the filled part
       continue;
-    if (!is_valid)
-      reject("{} has {} near ({:g}). Fill the grid there, or keep the mesh within its valid part",
+    if (!is_valid(value))
+      reject("{} has {} near ({}). Fill the grid there, or keep the mesh within its valid part",
              name,
              std::isnan(value)
                  ? "a fill value"
                  : fmt::format("the value {:g}, which must be a fill value or in another unit,",
                                value / factor),
-             fmt::join(point, ", "));
+             describe(point));
     base = std::isnan(base) ? value : base;
-    sum += weight * (value - base);
+    sum += weight * (period > 0 ? std::remainder(value - base, period) : value - base);
   }
   return base + sum;
 }
@@ -132,9 +151,10 @@ std::pair<std::size_t, double> Interpolant::place(const GridAxis &axis, const Co
   const double slack = 1e-6 * (high - low) + 2e-7 * std::max(-low, high) + // of single precision
                        (axis.has_cells ? std::abs(step) / 2 : 0);
   if (!(x >= low - slack && x <= high + slack) && !extends)
-    reject("{} does not reach the point ({:g}): its {} goes from {:g} to {:g}, but is {:g} there. "
+    reject("{} does not reach the point ({}): its {} goes from {:g} to {:g}, but is {:g} there. "
            "Check the units and axes, or set Material/Extend to hold the nearest value",
-           name, fmt::join(point, ", "), axis.name(), low, high, x);
+           name, describe(point), is_section && axis.kind == GridAxis::z ? "vertical" : axis.name(),
+           low, high, x);
   return {k, std::clamp((x - values[k]) / step, 0.0, 1.0)};
 }
 

@@ -12,12 +12,16 @@ using namespace internal;
 namespace {
 
 /// By Property.
-const std::array<std::vector<std::string>, 5> variable_names{
+const std::array<std::vector<std::string>, 9> variable_names{
     {{"rho", "density", "dens"},
      {"vp", "p wave speed", "p velocity", "vel p", "vpv"},
      {"vs", "s wave speed", "s velocity", "vel s", "vsv"},
      {"qp"},
-     {"qs", "qmu"}}};
+     {"qs", "qmu"},
+     {"qkappa"},
+     {"tilt"},
+     {"azimuth"},
+     {"twist"}}};
 
 class Reader {
 public:
@@ -158,6 +162,10 @@ private:
              scale.shape[0], max_samples);
     GridAxis axis{GridAxis::z, Unpacking(file, scale)(file.read(scale))};
     axis.has_cells = !file.text_attribute(&scale, "bounds").empty();
+    GridAxis::Stored &stored = axis.stored.emplace(GridAxis::Stored{scale.name, axis.values, {}});
+    for (const char *name : {"units", "positive", "standard_name", "axis"})
+      if (const std::string text = file.text_attribute(&scale, name); !text.empty())
+        stored.attributes[name] = text;
     if (meaning >= AxisMeaning::latitude) {
       use_axes();
       axis.kind = meaning == AxisMeaning::latitude ? GridAxis::latitude : GridAxis::longitude;
@@ -218,7 +226,9 @@ PropertyGrids internal::read_netcdf_grids(const std::filesystem::path &file,
     grids[property] = {reader.grid_of(variable, 3), contents.text_attribute(&variable, "units")};
   };
   for (std::size_t k = 0; k < variable_names.size(); ++k)
-    if (const NetcdfVariable *variable = contents.find(variable_names[k]))
+    if (const NetcdfVariable *variable = contents.find(variable_names[k]);
+        variable != nullptr && (static_cast<Property>(k) < Property::q_kappa ||
+                                variable->shape.size() >= options.dimension))
       add(static_cast<Property>(k), *variable);
   const NetcdfVariable *mu = contents.find({"mu"});
   const NetcdfVariable *lambda = contents.find({"lambda"});
@@ -234,12 +244,12 @@ PropertyGrids internal::read_netcdf_grids(const std::filesystem::path &file,
     grids[Property::p_speed] = {speed_grid(moduli[0], moduli[1], moduli[2], 2, 1), "m/s"};
     grids[Property::s_speed] = {speed_grid(moduli[0], moduli[1], moduli[2], 1, 0), "m/s"};
   }
-  for (const auto &[name, instead] : {std::pair{"vsh", "vs"}, {"vph", "vp"}, {"qkappa", "qp"}})
+  for (const auto &[name, instead] : {std::pair{"vsh", "vs"}, {"vph", "vp"}})
     if (contents.find({name}) != nullptr && contents.find({instead}) == nullptr)
       warnings.push_back(
           {"unread-attribute",
            fmt::format("its variable {} is not used: the model is isotropic, with the "
-                       "speeds of vertical waves, and pure compression loses nothing. "
+                       "speeds of vertical waves. "
                        "Add a variable {} if that will not do.",
                        name, instead)});
   std::vector<const NetcdfVariable *> volumes;

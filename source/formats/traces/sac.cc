@@ -7,6 +7,8 @@
 
 #include <boost/endian/conversion.hpp>
 
+#include "base/files.h"
+#include "formats/binary.h"
 #include <set>
 
 namespace tetwave::internal {
@@ -67,6 +69,28 @@ public:
     texts[2] = ""; // the second half of the event's name
   }
 
+  /// In either byte order. It leaves the samples in `bytes`.
+  explicit Header(std::string_view &bytes) {
+    constexpr std::size_t size = 632;
+    const auto integer_at = [&](std::size_t place) {
+      return NumberType{NumberType::whole, 4, is_big_endian}.at(&bytes[4 * (70 + place)]);
+    };
+    is_big_endian = bytes.size() >= size && bytes[std::size_t{4} * (70 + nvhdr)] == 0;
+    if (bytes.size() < size || (integer_at(nvhdr) != 6 && integer_at(nvhdr) != 7) ||
+        integer_at(leven) != 1 || integer_at(npts) < 0 ||
+        size + 4 * integer_at(npts) > static_cast<double>(bytes.size()))
+      reject("it is no whole SAC file of even samples");
+    for (std::size_t k = 0; k < reals.size(); ++k)
+      reals[k] =
+          static_cast<float>(NumberType{NumberType::real, 4, is_big_endian}.at(&bytes[4 * k]));
+    for (std::size_t k = 0; k < texts.size(); ++k)
+      texts[k] = trim(std::string(bytes.substr(
+          440 + 8 * k, std::min<std::size_t>(bytes.find('\0', 440 + 8 * k) - 440 - 8 * k, 8))));
+    bytes = bytes.substr(size, static_cast<std::size_t>(4 * integer_at(npts)));
+  }
+
+  /// As the shortest decimal number that rounds to it.
+  double get(int place) const { return std::stod(fmt::format("{}", reals[place])); }
   void set(int place, double value) { reals[place] = static_cast<float>(value); }
 
   std::string bytes(const std::vector<float> &samples) const {
@@ -90,6 +114,7 @@ public:
     return all;
   }
 
+  bool is_big_endian = false;
   std::array<float, 70> reals{};
   std::array<std::int32_t, 40> integers{};
   std::array<std::string, 24> texts;
@@ -110,6 +135,15 @@ void set_place(Header &header, const Geography &geography, const Coordinates<3> 
     header.set(latitude + 2, geography.turn(x)[2]);
   for (int k = 0; k < 2 && geography.has_crs(); ++k)
     header.set(latitude + k, geography.degrees(x)[k]);
+}
+
+std::string component_code(const Gather &gather, std::size_t channel) {
+  const TraceColumn &column = gather.column(channel);
+  std::string code = column.component.empty() || gather.recording.quantities.size() > 1
+                         ? column.quantity.substr(0, 1) + column.component
+                         : column.component;
+  std::transform(code.begin(), code.end(), code.begin(), ::toupper);
+  return code;
 }
 
 Header header_of(const Gather &gather, std::size_t channel, const std::vector<float> &samples) {
@@ -172,11 +206,7 @@ Header header_of(const Gather &gather, std::size_t channel, const std::vector<fl
   header.texts[Header::kstnm] = station;
   if (!network.empty())
     header.texts[Header::knetwk] = network;
-  std::string code = column.component.empty() || recording.quantities.size() > 1
-                         ? column.quantity.substr(0, 1) + column.component
-                         : column.component;
-  std::transform(code.begin(), code.end(), code.begin(), ::toupper);
-  header.texts[Header::kcmpnm] = code;
+  header.texts[Header::kcmpnm] = component_code(gather, channel);
   header.texts[Header::kuser0] = column.quantity;
   header.texts[Header::kuser1] = column.unit;
   return header;
@@ -201,8 +231,8 @@ Warnings check_sac(const Recording &recording) {
   return {};
 }
 
-std::map<std::string, std::string> sac_files(const Gather &gather) {
-  std::map<std::string, std::string> files;
+std::vector<std::string> sac_names(const Gather &gather) {
+  std::vector<std::string> names;
   std::set<std::string> taken;
   for (std::size_t channel = 0; channel < gather.n_channels(); ++channel) {
     std::string stem =
@@ -214,8 +244,72 @@ std::map<std::string, std::string> sac_files(const Gather &gather) {
               : '_';
     while (stem.empty() || !taken.insert(stem).second)
       stem += fmt::format("-{}", channel + 1);
+    names.push_back(stem);
+  }
+  return names;
+}
+
+RecordedTraces read_sac(const std::filesystem::path &folder, const Gather &gather) {
+  const auto codes = [](const Header &header) {
+    return fold_name(header.texts[Header::kstnm]) + "/" + fold_name(header.texts[Header::kcmpnm]);
+  };
+
+  std::map<std::string, std::size_t> by_name;
+  std::multimap<std::string, std::size_t> by_codes;
+  for (const std::string &name : sac_names(gather)) {
+    by_codes.emplace(fold_name(codes_of(gather.receiver(by_name.size()).name).second.substr(0, 8)) +
+                         "/" + fold_name(component_code(gather, by_name.size())),
+                     by_name.size());
+    by_name.emplace(name, by_name.size());
+  }
+  RecordedTraces found{{},
+                       std::vector<std::vector<double>>(gather.n_channels()),
+                       std::vector<RecordedPlaces>(gather.n_channels())};
+  for (const std::filesystem::path &file :
+       std::set<std::filesystem::path>(std::filesystem::directory_iterator(folder), {})) {
+    if (extension_of(file) != ".sac")
+      continue;
+    const std::string contents = read_bytes(file, std::size_t{1} << 30U);
+    std::string_view bytes = contents;
+    in_context(file.filename().string(), [&] {
+      const Header header(bytes);
+      const auto named = by_name.find(file.stem().string());
+      if (named == by_name.end() && by_codes.count(codes(header)) != 1)
+        reject("neither its name nor its station and component are those of one trace of the run, "
+               "such as '{}.sac'",
+               by_name.begin()->first);
+      const std::size_t channel =
+          named != by_name.end() ? named->second : by_codes.find(codes(header))->second;
+      if (!found.samples[channel].empty())
+        reject("another file has the same station and component");
+      found.samples[channel] = NumberType{NumberType::real, 4, header.is_big_endian}.all_of(bytes);
+      std::vector<double> times(bytes.size() / 4);
+      for (std::size_t k = 0; k < times.size(); ++k)
+        times[k] = header.get(Header::b) + static_cast<double>(k) * header.get(Header::delta);
+      if (!found.times.empty() && times != found.times)
+        reject("it has {} samples, {:g} apart from {:g} on, unlike the files before it",
+               times.size(), header.get(Header::delta), header.get(Header::b));
+      found.times = times;
+      // Only our own files have places in the fields for users.
+      const auto place = [&](int first) {
+        return header.texts[Header::kuser0] != gather.column(channel).quantity.substr(0, 8) ||
+                       header.get(first) == -12345
+                   ? std::nullopt
+                   : std::optional(to_vec3(gather.recording.geography.turn(Coordinates<3>{
+                         header.get(first), header.get(first + 1), header.get(first + 2)})));
+      };
+      found.places[channel] = {place(Header::user0), place(Header::user0 + 3)};
+    });
+  }
+  return found;
+}
+
+std::map<std::string, std::string> sac_files(const Gather &gather) {
+  std::map<std::string, std::string> files;
+  const std::vector<std::string> names = sac_names(gather);
+  for (std::size_t channel = 0; channel < names.size(); ++channel) {
     const std::vector<float> samples = gather.rounded_samples(channel);
-    files[stem + ".sac"] = header_of(gather, channel, samples).bytes(samples);
+    files[names[channel] + ".sac"] = header_of(gather, channel, samples).bytes(samples);
   }
   return files;
 }

@@ -6,6 +6,7 @@
 
 #include <boost/endian/conversion.hpp>
 
+#include "formats/segy_file.h"
 #include <cstring>
 #include <fstream>
 
@@ -83,7 +84,7 @@ std::string text_header(const Gather &gather) {
 /// The standard's codes: in-line for x, cross-line for y, vertical, pressure, other for a rotation,
 /// or seismic data.
 double kind_of(const Gather &gather, const TraceColumn &column) {
-  if (column.quantity == "rotation")
+  if (column.quantity.rfind("rotation", 0) == 0)
     return -1;
   if (const std::optional<unsigned> axis = gather.axis_of(column))
     return 14 - *axis;
@@ -92,8 +93,9 @@ double kind_of(const Gather &gather, const TraceColumn &column) {
 
 /// The standard's codes of units, with -1 for any other.
 double unit_of(const TraceColumn &column) {
-  const std::map<std::string, double> codes{
-      {"pressure", 1}, {"displacement", 5}, {"velocity", 6}, {"acceleration", 7}};
+  const std::map<std::string, double> codes{{"pressure", 1},        {"stress", 1},
+                                            {"normal_velocity", 6}, {"displacement", 5},
+                                            {"velocity", 6},        {"acceleration", 7}};
   return codes.count(column.quantity) > 0 ? codes.at(column.quantity) : -1;
 }
 
@@ -112,6 +114,39 @@ void check_segy(const Recording &recording, double interval, double n_samples) {
            "sac or hdf5",
            most, n_samples);
   scale_of(recording, 0, 2);
+}
+
+RecordedTraces read_segy(const std::filesystem::path &file, const Gather &gather) {
+  const SegyFile segy(open_stretches(file), std::filesystem::file_size(file));
+  if (segy.n_traces != gather.n_channels())
+    reject("it has {} traces, but the run has {} receivers with {} each", segy.n_traces,
+           gather.recording.receivers.size(), gather.columns.size());
+  RecordedTraces found;
+  const double interval = segy.interval > 0 ? segy.interval : segy.trace_field(0, 117, 2);
+  const double delay = segy.trace_field(0, 109, 2);
+  for (std::size_t k = 0; k < segy.n_samples; ++k)
+    found.times.push_back(1e-3 * delay + static_cast<double>(k) * interval / 1e6);
+  bool has_places = false;
+  for (std::size_t trace = 0; trace < segy.n_traces; ++trace) {
+    if (segy.trace_field(trace, 109, 2) != delay)
+      reject("trace {} has another delay than the first, in byte 109", trace + 1);
+    constexpr double dead = 2;
+    found.samples.emplace_back();
+    if (segy.trace_field(trace, 29, 2) != dead)
+      segy.append_samples(trace, 0, segy.n_samples, found.samples.back());
+    const auto length_at = [&](std::size_t byte, std::size_t scale_byte) {
+      const double scale = segy.trace_field(trace, scale_byte, 2);
+      return segy.trace_field(trace, byte, 4) * (scale < 0 ? -1 / scale : std::max(scale, 1.0)) *
+             (segy.is_in_feet ? 0.3048 : 1);
+    };
+    const Vec3 receiver(length_at(81, 71), length_at(85, 71), length_at(41, 69));
+    const Vec3 source(length_at(73, 71), length_at(77, 71), length_at(45, 69) - length_at(49, 69));
+    found.places.push_back({receiver, source});
+    has_places = has_places || !receiver.isZero(0) || !source.isZero(0);
+  }
+  if (!has_places || segy.trace_field(0, 89, 2) > 1) // none, or angles
+    found.places.assign(segy.n_traces, {});
+  return found;
 }
 
 void write_segy(const std::filesystem::path &file, const Gather &gather) {

@@ -28,7 +28,7 @@ Gather::Gather(const Recording &given, const Traces &traces)
     : section(as_section(given)), recording(section ? *section : given), traces(traces),
       columns(trace_columns(given.quantities, given.n_components, given.dimension)),
       interval(traces.times.size() > 1 ? traces.times[1] - traces.times[0] : 0) {
-  if (traces.values.empty() || traces.values.size() != traces.times.size() * n_channels())
+  if (n_channels() == 0 || traces.values.size() != traces.times.size() * n_channels())
     reject("there are no traces, or not those of these receivers and quantities");
 }
 
@@ -133,6 +133,8 @@ Warnings check_trace_format(TraceFormat format, const Recording &recording, doub
 void write_traces(TraceFormat format, const std::filesystem::path &path, const Recording &recording,
                   const Traces &traces) {
   const Gather gather(recording, traces);
+  if (traces.values.empty())
+    reject("there are no traces");
   if (format != TraceFormat::sac)
     return (format == TraceFormat::segy ? write_segy : write_hdf5)(path, gather);
   std::filesystem::create_directories(path);

@@ -7,6 +7,7 @@
 #define HWY_TARGET_INCLUDE "operators/kernels/kernels.cc"
 #include <hwy/foreach_target.h>
 
+#include "operators/kernels/correlation-inl.h"
 #include "operators/kernels/dg-inl.h"
 #include "operators/kernels/lumped-inl.h"
 
@@ -15,8 +16,8 @@ namespace tetwave::internal::HWY_NAMESPACE {
 
 template <typename Real>
 constexpr Kernels<Real> table_of(const char *instruction_set) {
-  return {instruction_set, lanes<Real>,  add_lumped<Real>, finish<Real>,
-          relax<Real>,     divide<Real>, dg_traces<Real>,  dg_finish<Real>};
+  return {instruction_set, lanes<Real>,     add_lumped<Real>, finish<Real>,   relax<Real>,
+          divide<Real>,    dg_traces<Real>, dg_finish<Real>,  correlate<Real>};
 }
 
 const std::tuple<Kernels<double>, Kernels<float>> *kernel_tables() {

@@ -233,6 +233,9 @@ struct DivisionStep {
 };
 
 template <typename Real>
+struct Correlation;
+
+template <typename Real>
 struct Kernels {
   const char *instruction_set;
   unsigned lanes;
@@ -249,6 +252,7 @@ struct Kernels {
   void (*dg_traces)(const DgKernel &, const Operands<Real> &, const DgBlock<Real> &);
   void (*dg_finish)(const DgKernel &, const Operands<Real> &, const DgBlock<Real> &,
                     const Update<Real> &);
+  void (*correlate)(const LumpedKernel &, const Correlation<Real> &);
 };
 
 /// The kernels for the best instruction set of this processor.

@@ -2,6 +2,7 @@
 
 #include "base/errors.h"
 #include "simulation/boundaries/sponge.h"
+#include "simulation/boundaries/walls.h"
 
 namespace tetwave::internal {
 
@@ -13,7 +14,9 @@ const std::vector<BoundaryKind> &boundary_kinds() {
       {Boundary::free_surface, "Free surface", "that are free: Dirichlet for pressure, Neumann for displacement", false, false, nullptr},
       {Boundary::absorbing, "Absorbing", "that absorb to first order", false, true, nullptr},
       {Boundary::sponge, "Sponge", "that absorb behind a damping layer", false, true, add_sponge},
-      {Boundary::pml, "PML", "outside which a perfectly matched layer is added; they must make up flat sides", true, false, nullptr}};
+      {Boundary::pml, "PML", "outside which a perfectly matched layer is added; they must make up flat sides", true, false, nullptr},
+      {Boundary::symmetry, "Symmetry", "that are planes of symmetry or rollers: a solid slides along them, and for a fluid they are rigid", false, false, add_rollers},
+      {Boundary::impedance, "Impedance", "that are walls with a given Wall impedance", false, false, add_impedances}};
   // clang-format on
   return kinds;
 }

@@ -98,6 +98,8 @@ public:
       survey.is_periodic = given.periodic != Periodicity{};
       require_short_waves(survey, (given.upper - given.lower).norm());
       add_side(side, survey, plan(survey, setup));
+      if (has_plane_wave(setup.sources))
+        layer.sides[side].add_shell();
     }
     layer.first_region = regions.size();
     for (unsigned side = 0; side < 6; ++side) {
@@ -202,8 +204,7 @@ LayeredMesh with_layer(const std::shared_ptr<const MeshPart> &given, const Sides
     reject("Boundary/PML reflection must be 0, or from 1e-6 to 0.1, but is {}", share);
   if (!(boundaries.pml_refinement >= 0.25 && boundaries.pml_refinement <= 16))
     reject("Boundary/PML refinement must be from 0.25 to 16, but is {}", boundaries.pml_refinement);
-  locate(*given, positions_of(setup.sources),
-         [](std::size_t k) { return fmt::format("Source {}", k + 1); });
+  locate_sources(*given, setup.sources);
   locate(*given, positions_of(setup.receivers),
          [](std::size_t k) { return fmt::format("Receiver {}", k + 1); });
 
@@ -241,11 +242,7 @@ std::vector<MaterialRegion<3>> continued_into(const Layer &layer,
   if (!layer.is_on())
     return materials;
   const auto nearest = [layer](const Coordinates<3> &point) {
-    Vec3 x = to_vec3(point);
-    for (unsigned side = 0; side < 6; ++side)
-      if (const double depth = layer.depth(side, x); !layer.sides[side].rates.empty() && depth > 0)
-        x -= (depth + 1e-9 * layer.sides[side].thickness) * layer.normal(side);
-    return to_coordinates(x);
+    return to_coordinates(layer.nearest_inside(to_vec3(point)));
   };
   for (MaterialRegion<3> &region : materials) {
     if (region.varies)

@@ -159,7 +159,8 @@ Layer::Side plan_side(const SideSurvey &side, const SimulationSetup<3> &setup) {
                                          takes_needles ? side.stiffest_of_most : side.stiffest,
                                          wavelength / task.n_sheets()),
                     is_fitted && takes_needles ? 1.5 : 1};
-  if (is_fitted && radiates(setup.sources) && !setup.receivers.empty() && !has_given_fields(setup))
+  if (is_fitted && radiates(setup.sources) && !setup.receivers.empty() &&
+      !has_given_fields(setup) && !has_plane_wave(setup.sources))
     task.cosine = std::max(task.cosine, least_cosine(side, setup, layer.depth_of(2)));
   // Sheets that are thick against the waves are fewer, since more would not be more accurate.
   const double wanted = task.n_sheets();
@@ -175,9 +176,7 @@ Layer::Side plan_side(const SideSurvey &side, const SimulationSetup<3> &setup) {
   // On a fine mesh those sheets are far thinner than the waves, and stretch so much that the
   // modes of a solid grow in them.
   const PmlHazards &hazards = side.hazards;
-  const bool is_soft =
-      hazards.speed_ratio > 2.05 || hazards.fastest > 3.3 * hazards.slowest || hazards.are_grave();
-  const double least_width = (is_soft ? 0.5 : 0.3) * wavelength;
+  const double least_width = (hazards.are_soft() ? 0.5 : 0.3) * wavelength;
   while (hazards.fastest > 0 && std::isfinite(wavelength) && usual < 5 * wanted &&
          in_sheets(usual).depth_of(static_cast<std::size_t>(usual)) < least_width)
     ++usual;

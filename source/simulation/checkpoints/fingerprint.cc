@@ -30,6 +30,7 @@ std::vector<double> condensed(const std::vector<double> &numbers) {
 } // namespace
 
 Fingerprint fingerprint(Propagator &propagator, const SimulationSetup<3> &setup,
+                        const std::vector<Source<3>> &sources,
                         const std::vector<SparseField> &shapes,
                         const std::vector<Wavelet> &wavelets, std::uint64_t n_done) {
   const Model &model = propagator.model;
@@ -64,6 +65,11 @@ Fingerprint fingerprint(Propagator &propagator, const SimulationSetup<3> &setup,
     positions.insert(positions.end(), receiver.position.begin(), receiver.position.end());
     for (const Coordinates<3> &corner : receiver.gauge)
       positions.insert(positions.end(), corner.begin(), corner.end());
+    Vec3 areas = Vec3::Zero();
+    for (const AperturePoint<3> &point : receiver.aperture)
+      areas += to_vec3(point.area).cwiseAbs();
+    if (!receiver.aperture.empty())
+      positions.push_back(areas.sum());
   }
   const Field noise = model.noise_field<double>();
   Fingerprint all{
@@ -74,6 +80,18 @@ Fingerprint fingerprint(Propagator &propagator, const SimulationSetup<3> &setup,
       {"time order", {static_cast<double>(propagator.series.order())}},
       {"set of receivers", positions},
       {"sampling interval", {setup.sampling_interval}}};
+  if (const auto &project = propagator.equation.constraints.project) {
+    Field free = noise;
+    project(free.data());
+    all[of_operator].push_back(model.dot(noise.data(), free.data()));
+  }
+  for (std::size_t k = 0; k < sources.size(); ++k)
+    if (const Source<3> &wave = sources[k]; wave.is_plane_wave()) {
+      std::vector<double> &numbers = all["source"];
+      for (const Coordinates<3> &three : {wave.position, wave.direction, wave.force})
+        numbers.insert(numbers.end(), three.begin(), three.end());
+      numbers.insert(numbers.end(), {wave.pressure, 1.0 * wave.time_derivative});
+    }
   for (const FieldInTime<3> &field : {setup.source_field, setup.boundary_values})
     if (field)
       all["source"].push_back(

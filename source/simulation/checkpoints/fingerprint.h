@@ -13,6 +13,7 @@ using Fingerprint = std::map<std::string, std::vector<double>>;
 
 /// After `n_done` steps, for sources with these `shapes` and `wavelets`. Collective.
 Fingerprint fingerprint(Propagator &propagator, const SimulationSetup<3> &setup,
+                        const std::vector<Source<3>> &sources,
                         const std::vector<SparseField> &shapes,
                         const std::vector<Wavelet> &wavelets, std::uint64_t n_done);
 

@@ -16,9 +16,9 @@ Warnings check_places(const Equation &equation, const std::vector<Source<3>> &so
 /// Receivers that are so near a source that they are within its fit.
 Warnings check_fits(const MeshPart &part, const SimulationSetup<3> &setup);
 
-/// Messages call a source `noun`.
-Warnings check_wavelets(const std::string &noun, const std::vector<Source<3>> &sources, double step,
-                        double end_time, bool has_absorbing_faces);
+/// Wavelets that are silent, cut, late or filtered by the steps.
+Warnings check_wavelets(const std::vector<Source<3>> &sources, double step, double end_time,
+                        bool has_absorbing_faces);
 
 /// Receivers that are not reached in time, or sampled too seldom.
 Warnings check_recording(const MeshPart &part, const SimulationSetup<3> &setup, double step,

@@ -7,6 +7,8 @@
 #include "waves/loads/point_sources.h"
 #include "waves/probes/receivers.h"
 
+#include <set>
+
 namespace tetwave::internal {
 
 namespace {
@@ -37,10 +39,10 @@ std::vector<Surroundings> surroundings(const Equation &equation, const std::vect
         return 0.0;
       };
       Eigen::Map<Eigen::Vector4d> own(&numbers[4 * k]);
-      own =
-          own.cwiseMax(Eigen::Vector4d(is_on(model.dirichlet_sides), is_on(equation.absorbing),
-                                       sponge_depth ? sponge_depth(at.cell, at.point) : 0,
-                                       side_of(model.part.cell(at.cell).volume(), model.part.dim)));
+      own = own.cwiseMax(Eigen::Vector4d(
+          is_on(model.dirichlet_sides), equation.walls.empty() ? is_on(equation.absorbing) : 0,
+          sponge_depth ? sponge_depth(at.cell, at.point) : 0,
+          side_of(model.part.cell(at.cell).volume(), model.part.dim)));
     }
   max_over(model.part.comm, numbers);
   std::vector<Surroundings> found;
@@ -52,9 +54,15 @@ std::vector<Surroundings> surroundings(const Equation &equation, const std::vect
 
 } // namespace
 
-Warnings check_places(const Equation &equation, const std::vector<Source<3>> &sources,
+Warnings check_places(const Equation &equation, const std::vector<Source<3>> &all_sources,
                       const std::vector<Receiver<3>> &receivers,
                       const std::vector<Quantity> &quantities) {
+  std::vector<Source<3>> points_alone;
+  const bool has_others = has_plane_wave(all_sources);
+  for (std::size_t k = 0; k < all_sources.size() && has_others; ++k)
+    if (!all_sources[k].is_plane_wave())
+      points_alone.emplace_back(all_sources[k]).name = describe_source(all_sources, k);
+  const std::vector<Source<3>> &sources = has_others ? points_alone : all_sources;
   std::vector<Vec3> points(sources.size() + receivers.size());
   for (std::size_t k = 0; k < points.size(); ++k)
     points[k] =
@@ -63,14 +71,19 @@ Warnings check_places(const Equation &equation, const std::vector<Source<3>> &so
   const Model &model = *equation.model;
   const BoxTree source_tree(sources.size(), [&](std::size_t k) { return BoxTree::Box(points[k]); });
 
+  std::set<std::pair<std::string, std::string>> warned_parts;
   Warnings warnings;
   for (std::size_t k = 0; k < points.size(); ++k) {
     const bool is_source = k < sources.size();
     const auto warn = [&](const std::string &kind, const std::string &rest) {
+      // One point speaks for all those of a fault or a surface.
+      if (is_source && sources[k].is_part && !sources[k].name.empty() &&
+          !warned_parts.emplace(sources[k].name, kind).second)
+        return;
       warnings.push_back(
           {(is_source ? "source-" : "receiver-") + kind,
            fmt::format("{} at ({}) {}",
-                       is_source ? fmt::format("Source {}", k + 1)
+                       is_source ? describe_source(sources, k)
                                  : describe_receiver(receivers, k - sources.size()),
                        fmt::join(first_coordinates(points[k], model.part.dim), ", "), rest)});
     };
@@ -98,14 +111,14 @@ Warnings check_places(const Equation &equation, const std::vector<Source<3>> &so
       warn("on-absorbing-boundary",
            "lies on an absorbing face, which takes up much of it and is not a free surface. Move "
            "it, or give that face another condition.");
-    if (is_source)
+    if (is_source || !receivers[k - sources.size()].aperture.empty())
       continue;
     const Vec3 reach = Vec3::Constant(0.1 * found[k].cell_size);
     if (const auto near = source_tree.meeting({points[k] - reach, points[k] + reach});
         !near.empty() && !sources[near[0]].is_part)
-      warn("at-source", fmt::format("lies at Source {}, where the true field is infinite, so its "
+      warn("at-source", fmt::format("lies at {}, where the true field is infinite, so its "
                                     "trace depends on the mesh. Move it a cell or more away.",
-                                    near[0] + 1));
+                                    describe_source(sources, near[0])));
     if (const auto near = source_tree.meeting({points[k] - 20 * reach, points[k] + 20 * reach});
         std::any_of(near.begin(), near.end(), [&](std::size_t source) {
           return sources[source].is_part && found[source].on_dirichlet_face &&
@@ -122,12 +135,12 @@ Warnings check_fits(const MeshPart &part, const SimulationSetup<3> &setup) {
   if (!setup.fit_points || part.dim == 2 || setup.sources.empty() ||
       setup.sources.size() > PointFits::max_points)
     return {};
-  const PointSet sources(positions_of(setup.sources));
+  const PointSet sources(point_positions(setup.sources));
   const std::vector<Vec3> receivers = positions_of(setup.receivers);
   const std::vector<double> sizes = sizes_at(part, receivers);
   Warnings warnings;
   for (std::size_t k = 0; k < receivers.size(); ++k)
-    if (sources.distance(receivers[k]) < 3 * sizes[k])
+    if (setup.receivers[k].aperture.empty() && sources.distance(receivers[k]) < 3 * sizes[k])
       warnings.push_back(
           {"overlapping-fits",
            fmt::format("{} is within about a cell of a source, which Solver/Fit points spreads "

@@ -30,7 +30,7 @@ Prediction::Prediction(const MeshPart &given, const Equation &equation,
   const auto &sponge_depth = equation.damping.sponge_depth;
   const RegionSamples samples(
       part, equation.model->medium, survey, setup.method.degree(), [&](std::size_t cell) {
-        return equation.model->stretching.n_axes(cell) > 0 ||
+        return equation.model->stretching.covers(cell) ||
                (sponge_depth && sponge_depth(cell, cell_middle(part.dim)) > 0);
       });
   fastest_speed = samples.fastest_speed;
@@ -63,15 +63,15 @@ Prediction::Prediction(const MeshPart &given, const Equation &equation,
       refinement *= 1.05;
     warnings.push_back(
         {"unresolved-source",
-         fmt::format("The cells with tag {} are too coarse for Source {}: at its highest "
+         fmt::format("The cells with tag {} are too coarse for {}: at its highest "
                      "frequency, {:.3g}, they have {:.2g} elements per wavelength and a predicted "
                      "error of {} in the wave speed, and traces may be off by {}{}. For {} they "
                      "need a cell size of about {:.2g} instead of {:.2g}; or lower the frequency, "
                      "or raise the degree.",
-                     error.region, survey.highest + 1, frequency, error.elements_per_wavelength,
-                     describe_share(error.e_disp), describe_share(error.misfit),
-                     error.misfit > 0.9 ? " or more" : "", describe_share(good_misfit),
-                     region.size / refinement, region.size)});
+                     error.region, describe_source(setup.sources, survey.highest), frequency,
+                     error.elements_per_wavelength, describe_share(error.e_disp),
+                     describe_share(error.misfit), error.misfit > 0.9 ? " or more" : "",
+                     describe_share(good_misfit), region.size / refinement, region.size)});
   }
   if (const double wavelength = fastest_speed / frequency;
       wavelength > 200 * (part.upper - part.lower).norm())

@@ -57,8 +57,11 @@ RoundOff::RoundOff(const MeshPart &part, const Medium &medium, const SimulationS
   };
   const int n_derivatives = medium.n_components() == 1        ? 0
                             : records(Quantity::acceleration) ? 2
-                            : records(Quantity::velocity)     ? 1
-                                                              : 0;
+                            : records(Quantity::velocity) || records(Quantity::normal_velocity) ||
+                                    records(Quantity::strain_rate) ||
+                                    records(Quantity::rotation_rate)
+                                ? 1
+                                : 0;
   consider(noise * std::pow(highest / omega, n_derivatives),
            fmt::format("the receivers record {}, and the step is short beside the period",
                        n_derivatives == 2 ? "acceleration" : "velocity"));

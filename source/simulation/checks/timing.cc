@@ -57,20 +57,21 @@ double distance_within(const MeshPart &part, const Coordinates<3> &a, const Coor
 
 } // namespace
 
-Warnings check_wavelets(const std::string &noun, const std::vector<Source<3>> &sources, double step,
-                        double end_time, bool has_absorbing_faces) {
+Warnings check_wavelets(const std::vector<Source<3>> &sources, double step, double end_time,
+                        bool has_absorbing_faces) {
   Warnings warnings;
   for (const std::size_t k : sample_of(sources)) {
     const Wavelet &wavelet = sources[k].wavelet;
     const Course course(sources[k]);
     const auto warn = [&](const char *kind, const std::string &rest) {
-      warnings.push_back({kind, fmt::format("The wavelet of {} {} {}", noun, k + 1, rest)});
+      warnings.push_back(
+          {kind, fmt::format("The wavelet of {} {}", describe_source(sources, k), rest)});
     };
     if (course.is_silent) {
       warn("silent-source", "or its amplitude is zero throughout, so it radiates nothing.");
       continue;
     }
-    if (course.before_start > 0.01)
+    if (course.before_start > 0.01 && !sources[k].is_plane_wave())
       warn("cut-wavelet",
            fmt::format("has reached {} of its peak by time 0, when the run starts. It is cut "
                        "there, and the jump rings. Increase its Delay{}.",
@@ -82,7 +83,7 @@ Warnings check_wavelets(const std::string &noun, const std::vector<Source<3>> &s
            fmt::format("ends at time {:g} while it is still changing, and keeps {} of its peak "
                        "from then on. Add samples, or taper it to zero.",
                        wavelet.data()->last_time, describe_share(course.at_end)));
-    if (course.onset > end_time)
+    if (course.onset > end_time && !sources[k].is_plane_wave())
       warn("late-source", fmt::format("begins at about time {:.3g}, after the end of the run. "
                                       "Increase Time/End time, or reduce its Delay.",
                                       course.onset));
@@ -118,12 +119,13 @@ Warnings check_recording(const MeshPart &part, const SimulationSetup<3> &setup, 
       warnings.push_back(
           {"aliased-traces",
            fmt::format("Receivers/Sampling interval {:g} is too long for {} of the energy of "
-                       "Source {}, which then appears at wrong frequencies. Take {:.2g} or less.",
-                       setup.sampling_interval, describe_share(share), k + 1,
-                       0.4 / spectrum.highest_frequency())});
+                       "{}, which then appears at wrong frequencies. Take {:.2g} or less.",
+                       setup.sampling_interval, describe_share(share),
+                       describe_source(setup.sources, k), 0.4 / spectrum.highest_frequency())});
   }
-  const bool is_sample = std::any_of(setup.sources.begin(), setup.sources.end(),
-                                     [](const Source<3> &source) { return source.is_part; });
+  const bool is_sample =
+      std::any_of(setup.sources.begin(), setup.sources.end(),
+                  [](const Source<3> &source) { return source.is_part || source.is_plane_wave(); });
   if (onsets.empty() || is_sample || has_given_fields(setup) || fastest_speed == 0)
     return warnings;
   for (std::size_t k = 0; k < setup.receivers.size(); ++k) {

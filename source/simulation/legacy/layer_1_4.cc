@@ -17,6 +17,7 @@ Layer::Side side_as_in_release_1_4(const SideSurvey &side, const SimulationSetup
       static_cast<unsigned>(std::max(std::round(setup.boundaries.pml_refinement * usual), 3.0));
 
   const PmlHazards &hazards = side.hazards;
+  // The hazards are those that release 1.4 knew, and must not follow PmlHazards::are_grave().
   layer.rise = {side.fast,
                 hazards.guides() || hazards.backward > 1e-3 || hazards.speed_ratio > 3.2};
   double before = 0;

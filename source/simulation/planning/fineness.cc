@@ -64,7 +64,7 @@ Fineness fineness_of(const WaveSizes &waves, const LatticeLayout &layout, const 
   const double astray =
       paths.reverberates || survey.sources.points.size() > 1 ? 1 : 0.2 + 0.8 * paths.surface_waves;
   double worst = 0;
-  for (const Vec3 &receiver : survey.receivers.points) {
+  for (const Vec3 &receiver : astray < 1 ? survey.receivers.points : std::vector<Vec3>()) {
     constexpr unsigned n_samples = 16;
     Eigen::Vector2d sums = Eigen::Vector2d::Zero();
     for (unsigned k = 0; k < n_samples; ++k) {

@@ -267,6 +267,15 @@ Paths::Paths(const MeshPart &part, const Medium &medium, const SimulationSetup<3
   if (reverberates)
     slow_time = fast_time = duration;
 
+  if (survey.has_plane_wave) { // it crosses the mesh, and what it scatters crosses it again
+    reverberates = has_echoes = true;
+    reach = never;
+    surface_waves = n_components > 1 ? 1 : 0;
+    slow_time = std::min(duration, 2 * (part.upper - part.lower).norm() / speeds.least_slow);
+    fast_time = n_components > 1 ? slow_time / speeds.least_ratio : 0;
+    return;
+  }
+
   // The direct wave keeps about its speed at the source. Waves along a slow layer take longer.
   const double share_in_layers =
       n_components > 1 && setup.sources.size() == 1 && ways[Ways::interface] < never ? surface_waves

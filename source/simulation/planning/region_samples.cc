@@ -18,7 +18,9 @@ struct Reach {
       distance =
           std::max(distance, (receiver - sources.center()).norm() + sources.diagonal().norm() / 2);
     }
-    if (distance == 0) {
+    if (survey.has_plane_wave)
+      sources.extend(part.lower).extend(part.upper);
+    if (distance == 0 || survey.has_plane_wave) {
       receivers = sources;
       distance = (part.upper - part.lower).norm();
     }
@@ -80,9 +82,7 @@ RegionSamples::RegionSamples(const MeshPart &part, const Medium &medium, const S
   for (std::size_t cell = 0; cell < part.n_owned; ++cell) {
     const Simplex shape = part.cell(cell);
     const bool is_too_far =
-        std::isfinite(longest_way) &&
-        survey.sources.distance(shape.centre()) + survey.receivers.distance(shape.centre()) >
-            longest_way;
+        std::isfinite(longest_way) && survey.way_over(shape.centre()) > longest_way;
     weights[cell] = (is_damped(cell) ? 1e-9 : 1) * (is_too_far ? 1e-6 : 1) * reach.weight(shape);
     totals[part.cell_regions[cell]] += weights[cell];
   }

@@ -36,25 +36,26 @@ std::pair<double, double> WaveSizes::speeds(const Vec3 &x, unsigned layer) const
   return materials[layer].varies ? rough_speeds(material(x, layer)) : layer_speeds[layer];
 }
 
-std::optional<std::string> WaveSizes::describe_nearest_pair() const {
+std::optional<std::string>
+WaveSizes::describe_nearest_pair(const std::vector<Source<3>> &all) const {
   const std::vector<Vec3> &receivers = survey.receivers.points;
   const auto receiver = std::find_if(receivers.begin(), receivers.end(), [&](const Vec3 &x) {
     return survey.sources.distance(x) == nearest;
   });
   if (receiver == receivers.end() || survey.is_spread)
     return std::nullopt;
-  const std::vector<Vec3> &sources = survey.sources.points;
-  const auto source = std::find(sources.begin(), sources.end(), survey.sources.nearest(*receiver));
+  const auto source = std::find_if(all.begin(), all.end(), [&](const Source<3> &own) {
+    return to_vec3(own.position) == survey.sources.nearest(*receiver);
+  });
   const double ratio = speeds(*receiver, layers.find(*receiver).first).first / survey.frequency /
                        (near_share * nearest);
   if (ratio < 4)
     return std::nullopt;
-  return fmt::format(
-      "Receiver {} is only {:.3g} from Source {}, so the cells there are about {:.0f} "
-      "times smaller than the waves need, which makes the run dear, and every shot. "
-      "Leave such receivers out unless you need them.",
-      receiver - receivers.begin() + 1, nearest, source - sources.begin() + 1,
-      std::min(ratio, 64.0));
+  return fmt::format("Receiver {} is only {:.3g} from {}, so the cells there are about {:.0f} "
+                     "times smaller than the waves need, which makes the run dear, and every shot. "
+                     "Leave such receivers out unless you need them.",
+                     receiver - receivers.begin() + 1, nearest,
+                     describe_source(all, source - all.begin()), std::min(ratio, 64.0));
 }
 
 double WaveSizes::wavelength(const Vec3 &x, unsigned layer, double share,
@@ -71,7 +72,8 @@ double WaveSizes::wavelength(const Vec3 &x, unsigned layer, double share,
     const auto [low, high] = layers.bounds(layer, x);
     const double hair = 1e-6 * (high - low);
     for (const auto &[other, z] : {std::pair{layer - 1, low - hair}, {layer + 1, high + hair}})
-      if (other < layers.size() && std::abs(z - x[layers.up()]) < reach)
+      if (other < layers.size() && layers.is_present(other, x) &&
+          std::abs(z - x[layers.up()]) < reach)
         own = std::clamp(speeds(layers.at_height(x, z), other).first / survey.frequency, own / 2,
                          own);
   }
@@ -93,6 +95,8 @@ CellSizes<3> WaveSizes::cell_sizes(const std::shared_ptr<const WaveSizes> &waves
   if (focus &&
       (waves->survey.receivers.points.empty() || waves->layers.periodic != std::array<bool, 3>{}))
     reject("Mesh/Focus needs receivers, and a box that is not periodic");
+  if (focus && waves->survey.has_plane_wave)
+    reject("Mesh/Focus follows waves from points, but not a plane wave");
   // However coarse the waves may be, the fits of a source and a receiver need room between them.
   const double share = near_share * std::min(elements_per_wavelength / 3, 1.0);
   const std::optional duration =

@@ -22,8 +22,9 @@ public:
   std::pair<double, double> speeds(const Vec3 &x, unsigned layer) const;
   bool varies(unsigned layer) const { return materials[layer].varies; }
 
-  /// If a receiver is so near a source that the cells there are far smaller than the waves need.
-  std::optional<std::string> describe_nearest_pair() const;
+  /// If a receiver is so near one of these sources that the cells there are far smaller than the
+  /// waves need.
+  std::optional<std::string> describe_nearest_pair(const std::vector<Source<3>> &all) const;
 
   const Layers layers;
   const Survey survey;

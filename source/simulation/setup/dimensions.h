@@ -18,7 +18,10 @@ Source<to> with_dimension(const Source<from> &source) {
                    {},
                    source.wavelet,
                    source.pressure,
-                   source.is_part};
+                   source.is_part,
+                   with_dimension<to>(source.direction),
+                   source.time_derivative,
+                   source.name};
   for (int a = 0; a < std::min(to, from); ++a)
     other.moment[a] = with_dimension<to>(source.moment[a]);
   return other;
@@ -29,6 +32,8 @@ Receiver<to> with_dimension(const Receiver<from> &receiver) {
   Receiver<to> other{receiver.name, with_dimension<to>(receiver.position)};
   for (const Coordinates<from> &corner : receiver.gauge)
     other.gauge.push_back(with_dimension<to>(corner));
+  for (const AperturePoint<from> &point : receiver.aperture)
+    other.aperture.push_back({with_dimension<to>(point.position), with_dimension<to>(point.area)});
   return other;
 }
 

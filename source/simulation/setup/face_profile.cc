@@ -1,4 +1,5 @@
 #include "simulation/setup/face_profile.h"
+#include "base/lagrange.h"
 
 namespace tetwave::internal {
 
@@ -52,19 +53,6 @@ private:
   const double &allowed;
 };
 
-Line lagrange_values(const RealVector &nodes, double x) {
-  Line values = Line::Ones(nodes.size());
-  for (Index i = 0; i < nodes.size(); ++i) {
-    double divisor = 1;
-    for (Index j = 0; j < nodes.size(); ++j) {
-      values(i) *= i == j ? 1 : x - nodes(j);
-      divisor *= i == j ? 1 : nodes(i) - nodes(j);
-    }
-    values(i) /= divisor;
-  }
-  return values;
-}
-
 } // namespace
 
 std::vector<double> effective_edge_profile(const FaceFunction &profile, const FaceRule &rule,
@@ -77,7 +65,7 @@ std::vector<double> effective_edge_profile(const FaceFunction &profile, const Fa
     const double inside = x + 1e-9 * (0.5 - x);
     const double value = profile({1 - inside, inside, 0});
     allowed = std::max(allowed, error * std::abs(value) / 20);
-    return Line(value * lagrange_values(xs, x));
+    return Line(value * lagrange_values<Line>(xs, x));
   };
   if (error > 0 && xs.size() <= Line::MaxRowsAtCompileTime)
     values = AdaptiveIntegral<Line>(integrand, allowed)().cwiseQuotient(weights_of(rule));
@@ -107,10 +95,10 @@ std::vector<double> effective_profile(const FaceFunction &profile, const FaceRul
       const double value = profile({inside((1 - x) * (1 - y)), inside(x * (1 - y)), inside(y)});
       peak = std::max(peak, std::abs(value));
       allowed = error * peak / 20;
-      return value == 0 ? Line(Line::Zero(n)) : Line(value * lagrange_values(xs, x));
+      return value == 0 ? Line(Line::Zero(n)) : Line(value * lagrange_values<Line>(xs, x));
     };
     const Line line = AdaptiveIntegral<Line>(integrand, allowed)();
-    return RealVector((2 * (1 - y) * line * lagrange_values(ys, y).transpose()).reshaped());
+    return RealVector((2 * (1 - y) * line * lagrange_values<Line>(ys, y).transpose()).reshaped());
   };
   const RealVector weights = AdaptiveIntegral<RealVector>(along_x, allowed)();
 

@@ -99,12 +99,6 @@ Warnings check_attenuation(const Attenuation &attenuation, const Tags &cell_tags
                                   "energy is outside Material/Q band, where Q is "
                                   "larger than asked. Leave that key unset.",
                                   highest)});
-  if (attenuation.mechanisms.of_solids &&
-      std::count(setup.quantities.begin(), setup.quantities.end(), Quantity::pressure) > 0)
-    warnings.push_back(
-        {"inexact-pressure",
-         "In a solid with attenuation, receivers take the pressure from the moduli at high "
-         "frequencies, so it is off by a few times 1 / Q. In fluids it is right."});
   if (attenuation.gaining_region)
     warnings.push_back(
         {"negative-bulk-loss",

@@ -9,8 +9,8 @@
 
 namespace tetwave::internal {
 
-std::vector<MaterialRegion<3>>
-materials_by_region(const Tags &tags, const std::vector<MaterialRegion<3>> &materials) {
+std::vector<std::size_t> material_indices(const Tags &tags,
+                                          const std::vector<MaterialRegion<3>> &materials) {
   const TagIndex index(tags);
   std::vector<std::vector<std::vector<int>>> meant;
   std::multimap<std::optional<int>, std::size_t> by_first_tag;
@@ -24,7 +24,7 @@ materials_by_region(const Tags &tags, const std::vector<MaterialRegion<3>> &mate
       for (const int tag : meant.back().front())
         by_first_tag.emplace(tag, meant.size() - 1);
   }
-  std::vector<MaterialRegion<3>> chosen;
+  std::vector<std::size_t> chosen;
   for (const std::vector<int> &region : tags.of_region) {
     std::set<std::size_t> candidates;
     const auto add_candidates = [&](std::optional<int> tag) {
@@ -41,8 +41,16 @@ materials_by_region(const Tags &tags, const std::vector<MaterialRegion<3>> &mate
     if (fitting.empty() || fitting.count(fitting.begin()->first) > 1)
       reject("the cells with tag {} have {} material", tags.describe(region),
              fitting.empty() ? "no" : "more than one");
-    chosen.push_back(materials[fitting.begin()->second]);
+    chosen.push_back(fitting.begin()->second);
   }
+  return chosen;
+}
+
+std::vector<MaterialRegion<3>>
+materials_by_region(const Tags &tags, const std::vector<MaterialRegion<3>> &materials) {
+  std::vector<MaterialRegion<3>> chosen;
+  for (const std::size_t index : material_indices(tags, materials))
+    chosen.push_back(materials[index]);
   return chosen;
 }
 

@@ -15,6 +15,10 @@ inline Medium medium_of_regions(const MeshPart &part,
   return materials_of_regions(part.cell_tags, materials).on(part);
 }
 
+/// The index among the materials for each of the regions of `tags`.
+std::vector<std::size_t> material_indices(const Tags &tags,
+                                          const std::vector<MaterialRegion<3>> &materials);
+
 /// The material of each of the regions of `tags`.
 std::vector<MaterialRegion<3>> materials_by_region(const Tags &tags,
                                                    const std::vector<MaterialRegion<3>> &materials);

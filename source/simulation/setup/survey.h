@@ -3,6 +3,7 @@
 #include "mesh/point_set.h"
 #include "physics/material_tensors.h"
 #include "simulation/setup/dimensions.h"
+#include "waves/loads/source_places.h"
 #include "waves/wavelets/spectrum.h"
 
 #include <tetwave/simulation/setup.h>
@@ -14,9 +15,16 @@ struct Survey {
   /// With a `step`, wavelets count as such steps carry them.
   explicit Survey(const SimulationSetup<3> &setup, double step = 0);
 
+  /// From a source over a point to a receiver. A plane wave is everywhere, and has no way to go.
+  double way_over(const Vec3 &x) const {
+    return has_plane_wave ? 0 : sources.distance(x) + receivers.distance(x);
+  }
+
+  /// Without the plane waves.
   PointSet sources;
   PointSet receivers;
-  /// Whether the sources are faults or surfaces, near which the field stays smooth.
+  bool has_plane_wave;
+  /// Whether the sources are faults, surfaces or plane waves, near which the field stays smooth.
   bool is_spread;
   /// The source with the highest frequency.
   std::size_t highest = 0;

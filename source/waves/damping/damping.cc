@@ -4,9 +4,6 @@
 
 namespace tetwave::internal {
 
-Damping::Damping(const Model &model, const Sides &absorbing, const VolumeDamping &volume)
-    : matrix(model, absorbing, volume) {}
-
 void Damping::set_step(double time_step, const DampingLadder &given) {
   step = time_step;
   ladder = given;

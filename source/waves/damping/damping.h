@@ -12,7 +12,7 @@ namespace tetwave::internal {
 /// other numbers in the places of d and 1 / 2. Every function is collective.
 class Damping {
 public:
-  Damping(const Model &model, const Sides &absorbing, const VolumeDamping &volume);
+  explicit Damping(const Equation &equation) : matrix(equation) {}
 
   void set_step(double time_step, const DampingLadder &given);
 

@@ -66,9 +66,20 @@ private:
   }
 };
 
-RealMatrix face_impedance(const Model &model, std::uint32_t side, const Barycentric &point) {
+/// For a material with one unknown, a wall's impedance takes the place of density times speed.
+RealMatrix face_impedance(const Equation &equation, std::uint32_t side, const Barycentric &point) {
+  const Model &model = *equation.model;
   const Vec3 area = model.part.map(side / 4).area_vector(side % 4, point);
-  RealMatrix terms = area.norm() * impedance(model.medium.at(side / 4, point), area.normalized());
+  const Material<3> material = model.medium.at(side / 4, point);
+  RealMatrix terms = impedance(material, area.normalized());
+  if (const auto wall = equation.walls.find(side); wall != equation.walls.end()) {
+    const auto [across, along] = wall->second;
+    const Mat3 of_solid =
+        along * Mat3::Identity() + (across - along) / area.squaredNorm() * area * area.transpose();
+    terms = terms.rows() == 1 ? RealMatrix(RealMatrix::Constant(1, 1, 1 / across))
+                              : RealMatrix(of_solid.topLeftCorner(terms.rows(), terms.rows()));
+  }
+  terms *= area.norm();
   terms.conservativeResizeLike(
       RealMatrix::Zero(model.n_components, model.n_components)); // for a fluid
   return terms;
@@ -112,16 +123,16 @@ RealVector BlockDiagonal::times(const RealVector &x, int n_threads) const {
   return y;
 }
 
-DampingMatrix::DampingMatrix(const Model &model, const Sides &absorbing,
-                             const VolumeDamping &volume)
-    : model(model), n_threads(static_cast<int>(model.layout.workers.size())),
-      is_on(any_of_ranks(model.part.comm, !absorbing.empty() || volume.weights)) {
+DampingMatrix::DampingMatrix(const Equation &equation)
+    : model(*equation.model), n_threads(static_cast<int>(model.layout.workers.size())),
+      is_on(
+          any_of_ranks(model.part.comm, !equation.absorbing.empty() || equation.damping.weights)) {
   if (!is_on)
     return;
   if (model.method.is_mass_lumped())
-    add_nodal_blocks(absorbing, volume);
+    add_nodal_blocks(equation);
   else
-    add_cell_blocks(absorbing, volume);
+    add_cell_blocks(equation);
   inverse_masses.resize(length(entries));
   owned_masses.resize(length(entries));
   for (Index k = 0; k < length(entries); ++k) {
@@ -131,7 +142,9 @@ DampingMatrix::DampingMatrix(const Model &model, const Sides &absorbing,
   }
 }
 
-void DampingMatrix::add_nodal_blocks(const Sides &absorbing, const VolumeDamping &volume) {
+void DampingMatrix::add_nodal_blocks(const Equation &equation) {
+  const Sides &absorbing = equation.absorbing;
+  const VolumeDamping &volume = equation.damping;
   const NodeLayout &layout = model.layout;
   const Index m = model.n_components;
   const FaceMasses masses(model);
@@ -146,15 +159,14 @@ void DampingMatrix::add_nodal_blocks(const Sides &absorbing, const VolumeDamping
       for (Index k = 0; k < masses.lumped.size(); ++k) {
         const Index i = masses.nodes[side % 4][k];
         if (k == 0 || model.medium.varies_in(side / 4) || model.part.is_curved(side / 4)) {
-          terms = face_impedance(model, side, model.mass_points.points[i]);
+          terms = face_impedance(equation, side, model.mass_points.points[i]);
           root = n_corrections > 0 ? square_root(terms) : RealMatrix();
         }
         const std::size_t node = layout.node(side / 4, i);
         of_faces.try_emplace(node, RealMatrix::Zero(m, m)).first->second +=
             masses.lumped(k) * terms;
         trace += model.inverse_mass[node] * masses.shares(k) * terms.trace();
-        if (n_corrections > 0)
-          face_places.push_back(node);
+        face_nodes.push_back({side, i, masses.lumped(k), static_cast<std::uint32_t>(node)});
         face_roots.insert(face_roots.end(), root.data(), root.data() + root.size());
       }
     }
@@ -190,11 +202,13 @@ void DampingMatrix::add_nodal_blocks(const Sides &absorbing, const VolumeDamping
       entries.push_back(a * layout.stride + node);
     blocks.append(model.inverse_mass[node] * terms);
   }
-  for (std::uint32_t &place : face_places)
-    place = place_of[place];
+  for (FaceNode &own : face_nodes)
+    own.place = place_of[own.place];
 }
 
-void DampingMatrix::add_cell_blocks(const Sides &absorbing, const VolumeDamping &volume) {
+void DampingMatrix::add_cell_blocks(const Equation &equation) {
+  const Sides &absorbing = equation.absorbing;
+  const VolumeDamping &volume = equation.damping;
   const Index m = model.n_components;
   const Index n = model.basis.size();
   const RealMatrix shapes = values_at(model.basis, model.mass_points.points);
@@ -234,7 +248,7 @@ void DampingMatrix::add_cell_blocks(const Sides &absorbing, const VolumeDamping 
         add_terms(RealMatrix::Identity(m, m),
                   weights.cwiseSqrt().asDiagonal() * model.in_cell_basis(cell, shapes));
       for (; side != absorbing.end() && *side / 4 == cell; ++side)
-        add_terms(face_impedance(model, *side, face_middle(*side % 4, model.part.dim)),
+        add_terms(face_impedance(equation, *side, face_middle(*side % 4, model.part.dim)),
                   model.in_cell_basis(cell, on_faces[*side % 4]));
       if (terms.size() > 0)
         add_cell(cell, terms);
@@ -259,7 +273,7 @@ void DampingMatrix::sum_shared(RealVector &x) const {
 RealVector DampingMatrix::excess(const RealVector &x) const {
   const Index m = model.n_components;
   const Index n = face_excess.rows();
-  const Index n_faces = length(face_places) / n;
+  const Index n_faces = length(face_nodes) / n;
   RealVector loads(n_faces * n * m);
   const auto multiply = [&](auto size) {
     constexpr int width = decltype(size)::value;
@@ -270,7 +284,7 @@ RealVector DampingMatrix::excess(const RealVector &x) const {
       const auto root = [&](Index k) { return Root(&face_roots[(face * n + k) * m * m]); };
       Values given(n, width);
       for (Index k = 0; k < n; ++k)
-        given.row(k) = root(k) * x.segment<width>(face_places[face * n + k]);
+        given.row(k) = root(k) * x.segment<width>(face_nodes[face * n + k].place);
       const Values sums = face_excess.lazyProduct(given);
       for (Index k = 0; k < n; ++k)
         loads.segment<width>((face * n + k) * m) = root(k) * sums.row(k).transpose();
@@ -283,11 +297,30 @@ RealVector DampingMatrix::excess(const RealVector &x) const {
   else
     multiply(std::integral_constant<int, 3>());
   RealVector y = RealVector::Zero(x.size());
-  for (Index k = 0; k < length(face_places); ++k)
+  for (Index k = 0; k < length(face_nodes); ++k)
     for (Index a = 0; a < m; ++a)
-      y(face_places[k] + a) += loads(k * m + a);
+      y(face_nodes[k].place + a) += loads(k * m + a);
   sum_shared(y);
   return y.cwiseProduct(inverse_masses);
+}
+
+void DampingMatrix::add_root_slopes(const RealVector &left, const RealVector &right,
+                                    std::vector<double> &slopes) const {
+  const Index m = model.n_components;
+  const Index n = face_excess.rows();
+  slopes.resize(face_roots.size());
+  RealMatrix given(m, n);
+  RealMatrix sums(m, n);
+  for (Index first = 0; first < length(face_nodes); first += n)
+    for (const auto &[one, other] : {std::pair{&left, &right}, {&right, &left}}) {
+      for (Index k = 0; k < n; ++k)
+        given.col(k) = Eigen::Map<const RealMatrix>(&face_roots[(first + k) * m * m], m, m)
+                           .lazyProduct(other->segment(face_nodes[first + k].place, m));
+      sums = given.lazyProduct(face_excess);
+      for (Index k = 0; k < n; ++k)
+        Eigen::Map<RealMatrix>(&slopes[(first + k) * m * m], m, m) +=
+            one->segment(face_nodes[first + k].place, m).lazyProduct(sums.col(k).transpose());
+    }
 }
 
 RealVector DampingMatrix::times(const RealVector &x) const {

@@ -32,11 +32,27 @@ private:
 /// rule for its faces, and the excess takes their error out.
 class DampingMatrix {
 public:
-  /// The Model must outlive it.
-  DampingMatrix(const Model &model, const Sides &absorbing, const VolumeDamping &volume);
+  /// The equation's Model must outlive it.
+  explicit DampingMatrix(const Equation &equation);
 
   RealVector times(const RealVector &x) const;
   RealVector excess(const RealVector &x) const;
+  /// A node of an absorbing face of a lumped element, where the blocks have `weight` times the
+  /// face's
+  /// area times its impedance.
+  struct FaceNode {
+    std::uint32_t side;
+    /// Among the cell's.
+    Index node;
+    double weight;
+    /// Of its first component among the entries.
+    std::uint32_t place;
+  };
+  /// Adds the derivatives of left' M excess(right) by the square roots of area times impedance,
+  /// which are by face node and then by columns.
+  void add_root_slopes(const RealVector &left, const RealVector &right,
+                       std::vector<double> &slopes) const;
+
   /// The product in the mass matrix.
   double dot(const RealVector &a, const RealVector &b) const;
 
@@ -46,22 +62,21 @@ public:
   const bool is_on;
   std::vector<std::size_t> entries;
   BlockDiagonal blocks;
+  std::vector<FaceNode> face_nodes;
   /// How often a solve with the blocks must be corrected for the excess. It is odd, or else 0.
   unsigned n_corrections = 0;
   /// This rank's part of a sum over its diagonal, for comparing two problems.
   double trace = 0;
 
 private:
-  void add_nodal_blocks(const Sides &absorbing, const VolumeDamping &volume);
-  void add_cell_blocks(const Sides &absorbing, const VolumeDamping &volume);
+  void add_nodal_blocks(const Equation &equation);
+  void add_cell_blocks(const Equation &equation);
   /// Gives each copy of a node that ranks share the sum of all copies.
   void sum_shared(RealVector &x) const;
 
   /// The excess on a face of unit area and impedance, between its nodes.
   RealMatrix face_excess;
-  /// By face and node: the place of its first component among the entries, and the square root of
-  /// the area times the impedance.
-  std::vector<std::uint32_t> face_places;
+  /// By face node, if there are corrections: the square root of the area times the impedance.
   std::vector<double> face_roots;
   RealVector inverse_masses;
   /// Zero at the nodes of other ranks.

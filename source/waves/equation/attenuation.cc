@@ -11,12 +11,12 @@ bool has_one_wave(const Material<3> &material) {
   return material.is_fluid() || material.n_components() == 1;
 }
 
-/// 1 / Q. In an anisotropic material they are for waves along the vertical.
+/// 1 / Q. In an anisotropic material they are for waves along its own vertical.
 struct Losses {
-  Losses(const Quality &quality, const Material<3> &material)
-      : p(quality.p > 0 ? 1 / quality.p : 0) {
-    if (has_one_wave(material))
+  Losses(const Quality &quality, const Material<3> &given) : p(quality.p > 0 ? 1 / quality.p : 0) {
+    if (has_one_wave(given))
       return;
+    const Material<3> material = unturned(given);
     s = quality.s > 0 ? 1 / quality.s : 0;
     const unsigned up = material.n_components() - 1;
     const double of_shear =
@@ -59,9 +59,11 @@ private:
 Material<3> material_of_field(const Material<3> &material, const Losses &losses,
                               const Mechanisms &mechanisms, std::size_t field) {
   if (!has_one_wave(material))
-    return mechanisms.of_solids
-               ? stiffness_of_field(material, *mechanisms.of_solids, losses.p, losses.s, field)
-               : material;
+    return mechanisms.of_solids ? MaterialAccess::rotated(
+                                      stiffness_of_field(unturned(material), *mechanisms.of_solids,
+                                                         losses.p, losses.s, field),
+                                      MaterialAccess::axes_of(material))
+                                : material;
   const double stiffening = mechanisms.of_fluids ? mechanisms.of_fluids->stiffening(losses.p) : 1;
   return material.is_fluid() ? MaterialAccess::scaled(material, 1, stiffening)
                              : MaterialAccess::scaled(material, 1 / stiffening, 1);
@@ -106,6 +108,20 @@ Attenuation::Attenuation(const MeshPart &part, Materials given, const AnyMethod 
     gaining_region = found - gains.begin();
 }
 
+RelaxingMaterial Attenuation::relaxing(const Material<3> &given, const Quality &quality) const {
+  const Losses losses(quality, given);
+  RelaxingMaterial result{{}, losses.p};
+  for (std::size_t field = 0; field < (has_one_wave(given) ? 1 : n_fields()); ++field)
+    result.fields.push_back(as_solved(material_of_field(given, losses, mechanisms, field)));
+  return result;
+}
+
+std::vector<Material<3>> Attenuation::fields_at(const Model &model, std::size_t cell,
+                                                const Barycentric &point) const {
+  const Coordinates<3> x = model.medium.place(cell, point);
+  return relaxing(materials.at(model.part, cell, x), materials.quality(model.part, cell, x)).fields;
+}
+
 Medium Attenuation::medium(const MeshPart &part, std::size_t field, bool sampled) const {
   Materials own = materials;
   own.averaging.is_linear = n_fields() > 1;
@@ -133,7 +149,9 @@ Medium Attenuation::medium(const MeshPart &part, std::size_t field, bool sampled
 
 double Attenuation::fluid_loss(const Model &model, std::size_t cell,
                                const Barycentric &point) const {
-  const double quality = materials.quality(model.part, cell, model.medium.place(cell, point)).p;
+  const double quality =
+      materials.quality ? materials.quality(model.part, cell, model.medium.place(cell, point)).p
+                        : 0;
   return quality > 0 ? 1 / quality : 0;
 }
 

@@ -19,6 +19,14 @@ struct Mechanisms {
   std::shared_ptr<const Relaxation> of_fluids;
 };
 
+/// A material at one point, as the mechanisms take it.
+struct RelaxingMaterial {
+  /// For each of the RelaxedFields; a fluid has only the first, as an acoustic material.
+  std::vector<Material<3>> fields;
+  /// 1 / Q, for a fluid.
+  double fluid_loss;
+};
+
 /// Materials whose quality factors have been turned into a few mechanisms.
 ///
 /// A solid's stress is the sum of up to three stiffnesses, each on a filtered copy of the field.
@@ -43,6 +51,12 @@ public:
   /// For each of the fluids' mechanisms, its mass-weighted mean weight by node.
   std::vector<Field> fluid_weights(const Model &model) const;
 
+  RelaxingMaterial relaxing(const Material<3> &given, const Quality &quality) const;
+  /// The materials of all fields at one point; a fluid has only the first. Not collective.
+  std::vector<Material<3>> fields_at(const Model &model, std::size_t cell,
+                                     const Barycentric &point) const;
+  /// 1 / Q at one point of a fluid. Not collective.
+  double fluid_loss(const Model &model, std::size_t cell, const Barycentric &point) const;
   /// 1 / Q at points in a fluid.
   std::vector<double> fluid_losses_at(const Model &model, const std::vector<Vec3> &points) const;
 
@@ -54,8 +68,6 @@ public:
   std::optional<std::size_t> gaining_region;
 
 private:
-  double fluid_loss(const Model &model, std::size_t cell, const Barycentric &point) const;
-
   Materials materials;
 };
 

@@ -22,6 +22,9 @@ struct FieldConstraints {
   std::vector<bool> cells = {};
 };
 
+/// By face, the impedances across it and along it: the force on each area over the velocity.
+using Walls = std::map<std::uint32_t, std::array<double, 2>>;
+
 /// All terms of M u'' + B u' + A u = f but the loads, on one mesh. A Propagator steps it.
 struct Equation {
   /// Whether a step depends on more than the two fields before it.
@@ -38,6 +41,8 @@ struct Equation {
   FieldConstraints constraints = {};
   /// If it is not null, this M^-1 A serves in double precision where there is no memory.
   std::shared_ptr<Operator<double>> stiffness = {};
+  /// Those of the absorbing faces that have their own impedance.
+  Walls walls = {};
 };
 
 /// The lanes of the Space on which fields of this precision are stepped.

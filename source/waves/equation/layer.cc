@@ -36,9 +36,22 @@ void Layer::Side::set_profile(const std::vector<PmlSheet> &sheets, double slow) 
   }
 }
 
+void Layer::Side::add_shell() {
+  rates.insert(rates.begin(), 0);
+  damping.insert(damping.begin(), 0);
+}
+
 double Layer::Side::depth_of(std::size_t sheet) const {
-  return thickness *
-         (growth == 1 ? static_cast<double>(sheet) : (std::pow(growth, sheet) - 1) / (growth - 1));
+  const std::size_t plain = growth == 1 ? sheet : std::min(sheet, n_shells());
+  return thickness * (static_cast<double>(plain) +
+                      (growth == 1 ? 0 : (std::pow(growth, sheet - plain) - 1) / (growth - 1)));
+}
+
+bool Layer::is_beyond(const Vec3 &x) const {
+  for (unsigned side = 0; side < 6; ++side)
+    if (!sides[side].rates.empty() && depth(side, x) > 1e-3 * sides[side].thickness)
+      return true;
+  return false;
 }
 
 void Layer::for_sheets(const MeshPart &part, std::size_t cell,
@@ -64,6 +77,8 @@ Stretching Layer::stretching(const MeshPart &part) const {
     for_sheets(part, cell, [&](unsigned side, std::size_t sheet) {
       result.rates[cell][side / 2] = sides[side].rates[sheet];
     });
+  for (std::size_t cell = 0; cell < zeros.size() && first_region; ++cell)
+    result.is_added.push_back(part.cell_regions[cell] >= *first_region);
   if (first_region)
     return result;
 
@@ -85,25 +100,30 @@ Stretching Layer::stretching(const MeshPart &part) const {
   return result;
 }
 
-std::vector<Field> Layer::inertia(const Model &model) const {
+RealVector Layer::inertia_in(const Model &model, std::size_t cell) const {
   const Stretching &stretching = model.stretching;
-  const bool is_damped = model.n_components > 1 && !has_rising_damping();
-  constexpr Index n_factors = 4;
+  Eigen::Vector4d rates;
+  rates << stretching.rates[cell], 0;
+  if (model.n_components > 1 && !model.medium.is_fluid(cell) && !has_rising_damping())
+    for_sheets(model.part, cell,
+               [&](unsigned side, std::size_t sheet) { rates[3] += sides[side].damping[sheet]; });
+  RealVector product = RealVector::Unit(rates.size() + 1, 0);
+  for (const double rate : rates)
+    product.tail(rates.size()) += RealVector(rate / stretching.shift * product.head(rates.size()));
+  return product.tail(rates.size());
+}
+
+std::vector<Field> Layer::inertia(const Model &model) const {
   return model.nodal_means(
-      n_factors,
-      [&](std::size_t cell, const Barycentric & /*point*/) {
-        Eigen::Vector4d rates;
-        rates << stretching.rates[cell], 0;
-        if (is_damped && !model.medium.is_fluid(cell))
-          for_sheets(model.part, cell, [&](unsigned side, std::size_t sheet) {
-            rates[3] += sides[side].damping[sheet];
-          });
-        RealVector product = RealVector::Unit(n_factors + 1, 0);
-        for (const double rate : rates)
-          product.tail(n_factors) += RealVector(rate / stretching.shift * product.head(n_factors));
-        return RealVector(product.tail(n_factors));
-      },
-      [&](std::size_t cell) { return stretching.n_axes(cell) > 0; });
+      4, [&](std::size_t cell, const Barycentric & /*point*/) { return inertia_in(model, cell); },
+      [&](std::size_t cell) { return model.stretching.n_axes(cell) > 0; });
+}
+
+Vec3 Layer::nearest_inside(Vec3 x) const {
+  for (unsigned side = 0; side < 6; ++side)
+    if (const double beyond = depth(side, x); !sides[side].rates.empty() && beyond > 0)
+      x -= (beyond + 1e-9 * sides[side].thickness) * normal(side);
+  return x;
 }
 
 } // namespace tetwave::internal

@@ -15,7 +15,12 @@ struct Layer {
     /// Gives it these sheets, for a slowest wave of this speed.
     void set_profile(const std::vector<PmlSheet> &sheets, double slow);
 
-    double thickness_of(std::size_t sheet) const { return thickness * std::pow(growth, sheet); }
+    /// Puts a sheet that is not stretched before the others, for plane waves to come in by.
+    void add_shell();
+    std::size_t n_shells() const { return !rates.empty() && rates[0] == 0 ? 1 : 0; }
+    double thickness_of(std::size_t sheet) const {
+      return thickness * std::pow(growth, sheet - std::min(sheet, n_shells()));
+    }
     /// Where a sheet begins.
     double depth_of(std::size_t sheet) const;
     double width() const { return depth_of(rates.size()); }
@@ -47,6 +52,11 @@ struct Layer {
     return normal(side).dot(x) - sides[side].position;
   }
 
+  /// The point itself, or for one in the layer the nearest that is a hair inside its inner faces.
+  Vec3 nearest_inside(Vec3 x) const;
+  /// Whether a point is in the layer, and not on its inner faces.
+  bool is_beyond(const Vec3 &x) const;
+
   /// On sheets of cells, each cell takes its sheet's rate. On other cells, the stretched
   /// coordinate is interpolated between the vertices, so that the layer is matched there too.
   Stretching stretching(const MeshPart &part) const;
@@ -59,6 +69,8 @@ struct Layer {
   /// first on, is the factor on the inertia less 1. That is the product of the stretchings, and in
   /// a solid of a like factor with the rate of a constant damping. Collective.
   std::vector<Field> inertia(const Model &model) const;
+  /// The values of one cell in those means.
+  RealVector inertia_in(const Model &model, std::size_t cell) const;
 
   bool has_rising_damping() const {
     return std::any_of(sides.begin(), sides.end(),

@@ -19,10 +19,14 @@ struct PmlHazards {
 
   /// Whether waves are caught in a plate or a very soft layer.
   bool guides() const;
-  /// Whether the mesh is so narrow that the waves of a softer layer grow before they leak away.
+  /// Whether the waves of a softer layer grow before they leak away, as they do if the mesh is
+  /// narrow
+  /// or the ratio of P and S speeds is high.
   bool leaks_slowly() const;
   /// Whether such modes may live in the first sheet.
   bool are_grave() const;
+  /// Whether those of a solid need a wider layer than usual.
+  bool are_soft() const { return speed_ratio > 2.05 || fastest > 3.3 * slowest || are_grave(); }
 
   bool is_between_walls = false;
   /// The mesh's width along the normal, over the thickness of the side's slower solids.

@@ -8,6 +8,13 @@ namespace tetwave::internal {
 std::unique_ptr<Load> Forcing::load(std::vector<Wavelet> wavelets, const Model &model,
                                     const Attenuation &attenuation, double step,
                                     unsigned order) const {
+  return std::make_unique<SourceLoads>(
+      shapes, as_stepped(std::move(wavelets), model, attenuation, step, order));
+}
+
+std::vector<Wavelet> Forcing::as_stepped(std::vector<Wavelet> wavelets, const Model &model,
+                                         const Attenuation &attenuation, double step,
+                                         unsigned order) const {
   change_each(
       wavelets, [&](std::size_t k) { return is_integrated[k]; },
       [&](const Wavelet &own) { return integrated_twice(own, step, order); });
@@ -19,7 +26,7 @@ std::unique_ptr<Load> Forcing::load(std::vector<Wavelet> wavelets, const Model &
       wavelet = with_compliance(wavelet, relaxation->weights(losses[i]), relaxation->rates, step);
     }
   }
-  return std::make_unique<SourceLoads>(shapes, wavelets);
+  return wavelets;
 }
 
 double Forcing::size(const std::vector<Source<3>> &sources) const {

@@ -15,6 +15,11 @@ struct Forcing : SourceTerms {
   std::unique_ptr<Load> load(std::vector<Wavelet> wavelets, const Model &model,
                              const Attenuation &attenuation, double step, unsigned order) const;
 
+  /// The wavelets by which that load multiplies the shapes.
+  std::vector<Wavelet> as_stepped(std::vector<Wavelet> wavelets, const Model &model,
+                                  const Attenuation &attenuation, double step,
+                                  unsigned order) const;
+
   /// The greatest acceleration that the sources give on this rank.
   double size(const std::vector<Source<3>> &sources) const;
 };

@@ -27,11 +27,14 @@ std::vector<PotentialSource> resolve_fluids(const Model &model,
   for (std::size_t k = 0; k < sources.size(); ++k) {
     const Source<3> &given = sources[k];
     PotentialSource &own = all.emplace_back(PotentialSource{given});
+    if (given.is_plane_wave()) {
+      own.source = {};
+      continue;
+    }
     if (!in_fluid[k]) {
       if (given.pressure != 0 && model.n_components > 1)
-        reject(
-            "Source {} is a pressure source, but lies in a solid; take a force or a moment tensor",
-            k + 1);
+        reject("{} is a pressure source, but lies in a solid; take a force or a moment tensor",
+               describe_source(sources, k));
       own.source.force[0] += given.pressure;
       continue;
     }
@@ -40,9 +43,9 @@ std::vector<PotentialSource> resolve_fluids(const Model &model,
     own.is_integrated = !own.is_explosion;
     if (!moment.isApprox(Mat3(moment(0, 0) * Vec3(1, 1, model.part.dim - 2).asDiagonal()), 1e-6) ||
         (has_moment(given) && (given.pressure != 0 || !to_vec3(given.force).isZero(0))))
-      reject("Source {} lies in a fluid, which takes a pressure source, a force or an explosion, "
+      reject("{} lies in a fluid, which takes a pressure source, a force or an explosion, "
              "but no other moment tensor",
-             k + 1);
+             describe_source(sources, k));
     own.source.force = {-given.pressure - moment(0, 0) * inverses[2 * k + 1]};
     own.source.moment = {to_coordinates(-inverses[2 * k] * to_vec3(given.force))};
   }

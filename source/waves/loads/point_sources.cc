@@ -23,8 +23,7 @@ SourceTerms::SourceTerms(const Model &model, const std::vector<Source<3>> &given
   std::vector<Vec3> positions(given.size());
   std::transform(given.begin(), given.end(), positions.begin(),
                  [](const Source<3> &source) { return to_vec3(source.position); });
-  auto locations =
-      locate(model.part, positions, [](std::size_t k) { return fmt::format("Source {}", k + 1); });
+  auto locations = locate_sources(model.part, given);
   std::vector<Source<3>> sources;
   for (const PotentialSource &own : resolve_fluids(model, given, locations)) {
     if (own.is_explosion) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "space/model.h"
+#include "waves/loads/source_places.h"
 
 #include <tetwave/simulation/points.h>
 

@@ -23,4 +23,14 @@ std::vector<Channel> motion(const Probe &probe) {
   return channels;
 }
 
+inline std::vector<Channel> normal_velocity(const Probe &probe) {
+  const std::vector<Channel> along = motion<1>(probe);
+  Channel sum{{}, along[0].time_order};
+  for (unsigned d = 0; d < probe.model.part.dim; ++d)
+    for (const auto &[entry, weight] : along[along.size() > 1 ? d : 0].functional)
+      sum.functional.emplace_back(entry + (along.size() > 1 ? 0 : d * probe.model.layout.stride),
+                                  probe.normal[d] * weight);
+  return {sum};
+}
+
 } // namespace tetwave::internal::probes

@@ -11,14 +11,15 @@ inline std::vector<Channel> pressure(const Probe &probe) {
                return RealMatrix::Constant(1, 1, probe.is_in_fluid ? -1 : 1);
              }),
              probe.is_in_fluid ? 2 : 0}};
-  return {{probe.combine([dim = probe.model.part.dim](const Material<3> &solid) -> RealMatrix {
-    return RealMatrix::NullaryExpr(dim, 4, [&](Index b, Index j) {
-      double sum = 0;
-      for (unsigned a = 0; a < dim && j > 0; ++a)
-        sum -= solid.stiffness(a, a, b, j - 1) / dim;
-      return sum;
-    });
-  })}};
+  return {
+      {probe.combine_stresses([dim = probe.model.part.dim](const Material<3> &solid) -> RealMatrix {
+        return RealMatrix::NullaryExpr(dim, 4, [&](Index b, Index j) {
+          double sum = 0;
+          for (unsigned a = 0; a < dim && j > 0; ++a)
+            sum -= solid.stiffness(a, a, b, j - 1) / dim;
+          return sum;
+        });
+      })}};
 }
 
 } // namespace tetwave::internal::probes

@@ -23,7 +23,11 @@ const std::vector<QuantityKind> &quantity_kinds() {
       {Quantity::pressure, "pressure", "Pa", scalar, everywhere, {true, false}, probes::pressure, nullptr, true},
       {Quantity::strain, "strain", "1", tensor, in_solids, {true, true}, probes::strain},
       {Quantity::rotation, "rotation", "rad", vector, in_solids, {true, true}, probes::rotation},
-      {Quantity::fibre_strain, "fibre_strain", "1", scalar, in_solids, {}, nullptr, probes::fibre_strains}};
+      {Quantity::fibre_strain, "fibre_strain", "1", scalar, in_solids, {}, nullptr, probes::fibre_strains},
+      {Quantity::stress, "stress", "Pa", tensor, in_solids, {true, true}, probes::stress},
+      {Quantity::strain_rate, "strain_rate", "1/s", tensor, in_solids, {true, true}, probes::rate_of<probes::strain>},
+      {Quantity::rotation_rate, "rotation_rate", "rad/s", vector, in_solids, {true, true}, probes::rate_of<probes::rotation>},
+      {Quantity::normal_velocity, "normal_velocity", "m/s", scalar, QuantityKind::on_apertures, {false, true}, probes::normal_velocity}};
   // clang-format on
   return kinds;
 }
@@ -51,7 +55,8 @@ std::vector<TraceColumn> trace_columns(const std::vector<Quantity> &quantities,
     std::copy_if(kind.components.begin(), kind.components.end(), std::back_inserter(components),
                  [&](const std::string &name) {
                    return dim == 3 ||
-                          (name.find('z') != std::string::npos) == (given == Quantity::rotation);
+                          (name.find('z') != std::string::npos) ==
+                              (given == Quantity::rotation || given == Quantity::rotation_rate);
                  });
     for (const std::string &component : components)
       columns.push_back({fmt::format("{}{}{}", prefix, component.empty() ? "" : "_", component),

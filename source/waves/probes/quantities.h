@@ -7,7 +7,7 @@ namespace tetwave::internal {
 /// A quantity that receivers can record. Each is a line in the table of quantities.cc.
 struct QuantityKind {
   /// Where it exists.
-  enum Domain { everywhere, in_solids };
+  enum Domain { everywhere, in_solids, on_apertures };
 
   /// The channels of each receiver, for a quantity that is not of one point. Collective.
   using Spread = std::vector<std::vector<Channel>> (*)(const Model &,

@@ -18,7 +18,9 @@ Recorder::Recorder(MPI_Comm comm, Receivers given) : comm(comm), receivers(std::
   }
 }
 
-void Recorder::start(double time_step, double sampling_interval, bool differentiates) {
+void Recorder::start(double time_step, double sampling_interval, bool differentiates,
+                     std::uint64_t n_early) {
+  early_steps = static_cast<double>(n_early);
   orders.clear();
   for (const std::size_t column : receivers.own_values)
     orders.push_back(differentiates ? receivers.time_orders[column] : 0);
@@ -27,11 +29,12 @@ void Recorder::start(double time_step, double sampling_interval, bool differenti
   state = {window, std::vector<double>(window * receivers.own_values.size())};
 }
 
-void Recorder::record(AnyConstField field, double unit, std::uint64_t n_steps) {
+void Recorder::record(AnyConstField field, double unit, std::uint64_t n_steps,
+                      const RelaxedEntry &relaxed) {
   if (n_columns() == 0)
     return;
   receivers.read_own(field, unit,
-                     state.values.data() + n_steps % window * receivers.own_values.size());
+                     state.values.data() + n_steps % window * receivers.own_values.size(), relaxed);
   // What is to be integrated is kept as its sum over the steps, or the sum of that.
   const auto row = [&](std::uint64_t back) {
     return state.values.data() + (n_steps + window - back) % window * orders.size();
@@ -42,7 +45,9 @@ void Recorder::record(AnyConstField field, double unit, std::uint64_t n_steps) {
                   (orders[k] == -2 ? row(1)[k] - row(2)[k] : 0);
   constexpr std::uint64_t steps_ahead = window / 2 - 1;
   if (n_steps + 1 >= window)
-    interpolate(n_steps, n_samples(step * static_cast<double>(n_steps - steps_ahead)), state);
+    interpolate(n_steps,
+                n_samples(step * (static_cast<double>(n_steps - steps_ahead) - early_steps)),
+                state);
 }
 
 void Recorder::interpolate(std::uint64_t n_steps, double last, State &target) const {
@@ -52,9 +57,9 @@ void Recorder::interpolate(std::uint64_t n_steps, double last, State &target) co
   std::vector<double> &values = target.values;
   for (; static_cast<double>(target.n_rows - window) < last; ++target.n_rows) {
     const auto sample = static_cast<double>(target.n_rows - window);
-    const RealMatrix weights =
-        trace_weights(static_cast<Index>(n_points),
-                      sample * interval / step - static_cast<double>(first_step), step);
+    const RealMatrix weights = trace_weights(
+        static_cast<Index>(n_points),
+        early_steps + sample * interval / step - static_cast<double>(first_step), step);
     values.resize(values.size() + n);
     for (Index k = 0; k < weights.rows(); ++k)
       for (std::size_t column = 0; column < n; ++column)
@@ -109,7 +114,8 @@ void Recorder::set_state(std::size_t n_rows, const std::vector<double> &stretch)
 Traces Recorder::traces(std::uint64_t n_steps, double end_time, std::optional<int> root) const {
   if (n_columns() == 0)
     return {};
-  const double count = n_samples(std::min(end_time, step * static_cast<double>(n_steps)));
+  const double count = std::max(
+      n_samples(std::min(end_time, step * (static_cast<double>(n_steps) - early_steps))), 0.0);
   State all = state;
   interpolate(n_steps, count, all);
   Traces result{std::vector<double>(static_cast<std::size_t>(count)), {}};

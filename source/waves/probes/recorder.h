@@ -15,12 +15,13 @@ public:
   Recorder(MPI_Comm comm, Receivers given);
 
   /// Begins anew. An interval of 0 samples every step. Unless it `differentiates`, the columns
-  /// still need their time_orders().
-  void start(double time_step, double sampling_interval, bool differentiates = true);
+  /// still need their time_orders(). Time 0 comes after `n_early` steps.
+  void start(double time_step, double sampling_interval, bool differentiates = true,
+             std::uint64_t n_early = 0);
 
   const std::vector<std::int8_t> &time_orders() const { return receivers.time_orders; }
   /// Takes the field after `n_steps`, which counts up from 0.
-  void record(AnyConstField field, double unit, std::uint64_t n_steps);
+  void record(AnyConstField field, double unit, std::uint64_t n_steps, const RelaxedEntry &relaxed);
   /// Collective. With a `root`, the other ranks get only the times.
   Traces traces(std::uint64_t n_steps, double end_time, std::optional<int> root) const;
 
@@ -55,6 +56,7 @@ private:
   std::vector<std::vector<double>> columns_of_ranks;
   double step = 1;
   double interval = 1;
+  double early_steps = 0;
   /// The order of the derivative in time for each of this rank's columns.
   std::vector<std::int8_t> orders;
 };

@@ -20,6 +20,28 @@ inline std::vector<Channel> strain(const Probe &probe) {
   return channels;
 }
 
+inline std::vector<Channel> stress(const Probe &probe) {
+  std::vector<Channel> channels;
+  const unsigned dim = probe.model.part.dim;
+  for (const auto &pair : {std::pair{0U, 0U}, {1, 1}, {2, 2}, {0, 1}, {0, 2}, {1, 2}})
+    if (pair.second < dim)
+      channels.push_back({probe.combine_stresses([&](const Material<3> &solid) -> RealMatrix {
+        return RealMatrix::NullaryExpr(dim, 4, [&](Index b, Index j) {
+          return j > 0 ? solid.stiffness(pair.first, pair.second, b, j - 1) : 0;
+        });
+      })});
+  return channels;
+}
+
+/// The derivative in time of another quantity.
+template <std::vector<Channel> (*quantity)(const Probe &)>
+std::vector<Channel> rate_of(const Probe &probe) {
+  std::vector<Channel> channels = quantity(probe);
+  for (Channel &channel : channels)
+    ++channel.time_order;
+  return channels;
+}
+
 /// Half the curl.
 inline std::vector<Channel> rotation(const Probe &probe) {
   if (probe.model.part.dim == 2)

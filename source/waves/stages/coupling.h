@@ -24,9 +24,9 @@ public:
     add(into_fluid, u, factor, acceleration, with_memory);
   }
 
-  /// Adds -M^-1 C' chi'', which may be in the same field.
-  void to_solid(const Real *of_fluid, Real *acceleration, bool with_memory) {
-    add(into_solid, of_fluid, 1, acceleration, with_memory);
+  /// Adds -`factor` M^-1 C' chi'', which may be in the same field.
+  void to_solid(const Real *of_fluid, Real *acceleration, bool with_memory, double factor = 1) {
+    add(into_solid, of_fluid, factor, acceleration, with_memory);
   }
 
   void copy_state(StateCopy &copy);
@@ -96,6 +96,13 @@ public:
       coupling.to_solid(acceleration, acceleration, input.remembers);
   }
 
+  void apply_transposed(const typename Stage<Real>::Input &input, Real *of_acceleration,
+                        Real *of_field) override {
+    if (is_into_fluid)
+      coupling.to_solid(of_acceleration, of_field, input.remembers, -input.factor);
+    else
+      coupling.to_fluid(of_acceleration, -1, of_acceleration, input.remembers);
+  }
   void copy_state(StateCopy &copy) override {
     if (is_into_fluid)
       coupling.copy_state(copy);

@@ -132,6 +132,19 @@ const Real *RelaxedFields<Real>::from(const Real *u) {
   return fields.data();
 }
 
+template <typename Real>
+double RelaxedFields<Real>::entry_from(const Real *u, std::size_t entry) {
+  const std::size_t own = entry % space.size();
+  const std::size_t node = own % space.layout.stride;
+  const auto field = static_cast<Index>(entry / space.size());
+  const auto &run = memory.run_of(node);
+  double sum = field == 0 ? u[own] : 0;
+  for (unsigned k = 0; k < run.depth; ++k)
+    sum -= terms(k, field) * (gains[k] * u[own] + memory.variables(run, own / space.layout.stride,
+                                                                   k)(node - run.first_node));
+  return sum;
+}
+
 template class InertiaFilter<double>;
 template class InertiaFilter<float>;
 template class RelaxedFields<double>;

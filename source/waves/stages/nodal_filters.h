@@ -52,6 +52,8 @@ public:
 
   /// One after another. In a fluid, the first is u.
   const Real *from(const Real *u);
+  /// One entry of what from() would give, in a solid. The memory stays as it is.
+  double entry_from(const Real *u, std::size_t entry);
 
   NodalMemory<Real> memory;
 

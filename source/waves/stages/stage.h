@@ -34,6 +34,12 @@ public:
   virtual void start(double /*step*/) {}
 
   virtual void apply(const Input &input, Real *acceleration) = 0;
+  /// Its transpose in M, for steps that are taken from the last to the first. It changes the
+  /// adjoint of the acceleration, and adds to that of the field. A filter that is constant in time
+  /// and symmetric in M is then its own transpose.
+  virtual void apply_transposed(const Input &input, Real *of_acceleration, Real * /*of_field*/) {
+    apply(input, of_acceleration);
+  }
 
   /// Whether it treats each node by itself, and remembers. Only such a stage has apply_at(), which
   /// threads may call at once for different nodes, and which is not collective.

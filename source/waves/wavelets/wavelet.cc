@@ -2,6 +2,7 @@
 
 #include "base/errors.h"
 #include "time/stencil.h"
+#include "waves/wavelets/low_pass.h"
 #include "waves/wavelets/wavelet_data.h"
 
 #include <boost/math/special_functions/sinc.hpp>
@@ -132,6 +133,51 @@ Wavelet Wavelet::smooth_step(double frequency, double delay) {
   return from_gaussian(frequency, delay, -1, 1 / std::sqrt(pi));
 }
 
+Wavelet Wavelet::tone_burst(double frequency, double cycles, double delay) {
+  require_positive("the frequency of a wavelet", frequency);
+  if (!(cycles >= 1 && cycles <= 1e4) || !std::isfinite(delay))
+    reject("a tone burst needs 1 to 10000 cycles and a finite delay");
+  const double half = cycles / (2 * frequency);
+  const auto all_terms = [=](double time, double step, unsigned count) {
+    std::vector<double> terms(count);
+    for (const int sideband : {-1, 0, 1}) {
+      const double omega = 2 * pi * frequency * (1 + sideband / cycles);
+      Complex term = std::polar(sideband == 0 ? 0.5 : 0.25, omega * (time - delay));
+      for (unsigned k = 0; k < count && std::abs(time - delay) < half; ++k) {
+        terms[k] += term.imag();
+        term *= Complex(0, omega * step);
+      }
+    }
+    return terms;
+  };
+  return Wavelet(std::make_shared<const WaveletData>(
+      WaveletData{all_terms, delay - half, delay + half, half / std::ceil(16 * cycles), {}}));
+}
+
+Wavelet Wavelet::delayed(double time) const {
+  if (!std::isfinite(time))
+    reject("the delay of a wavelet must be finite");
+  return seen_from(*this, -time);
+}
+
+Wavelet Wavelet::low_passed(double highest) const {
+  require_positive("the highest frequency", highest);
+  if (!shape)
+    return *this;
+  const LowPass filter(*shape, 0.7 * highest, highest);
+  const double spacing = 1 / (8 * highest);
+  const double count = (shape->last_time - shape->first_time + 2 * filter.reach) / spacing + 2;
+  if (count > 1e7)
+    reject("the highest frequency is far over those of the wavelet");
+  std::vector<double> times(static_cast<std::size_t>(count));
+  std::vector<double> values(times.size());
+  for (std::size_t k = 0; k < times.size(); ++k) {
+    times[k] = shape->first_time - filter.reach + static_cast<double>(k) * spacing;
+    values[k] = filter(times[k]);
+  }
+  return sampled(std::move(times), std::move(values));
+}
+
 Wavelet Wavelet::sampled(std::vector<double> times, std::vector<double> values) {
   const auto samples = std::make_shared<const Samples>(std::move(times), std::move(values));
   return from_values(samples, [samples](double time) { return (*samples)(time); });
@@ -145,7 +191,8 @@ std::vector<double> WaveletData::even_values() const {
   if (samples && std::abs((last_time - first_time) / resolution + 1 -
                           static_cast<double>(samples->values.size())) < 0.5)
     return samples->values;
-  std::vector<double> values(samples ? std::lround((last_time - first_time) / resolution) + 1 : 65);
+  std::vector<double> values(
+      std::isfinite(last_time) ? std::lround((last_time - first_time) / resolution) + 1 : 65);
   for (std::size_t k = 0; k < values.size(); ++k) {
     const double time = first_time + static_cast<double>(k) * resolution;
     values[k] = samples ? (*samples)(time) : terms(time, 1, 1)[0];

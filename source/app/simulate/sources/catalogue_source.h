@@ -19,6 +19,10 @@ inline void declare(Parameters &parameters) {
       "The Frequency of a Gaussian with which the slip of an SRF file is convolved.");
 }
 
+inline bool is(const SourceSection &keys) {
+  return !keys["File"].empty();
+}
+
 inline Catalogue from_file(const SourceSection &keys, double least_origin_time, Remarks &remarks) {
   keys.refuse({"Position", "Surface", "Profile", "Direction", "Moment tensor", "Strike", "Dip",
                "Rake", "Moment", "Magnitude"},

@@ -15,8 +15,11 @@ inline void declare(Parameters &parameters) {
   parameters.declare("Source/Position", "",
                      "x, y, z. Without it, a File or a Surface there is no source.");
   parameters.declare("Source/Vertical", "z",
-                     "z, or depth if the third number of Position is the depth below the surface.");
-  parameters.declare("Source/Direction", "0, 0, 1", "Of a force. It is not normalized.");
+                     "z; depth if the third number of Position is the depth below the surface; or "
+                     "sea floor if it is that below the top of the solid.");
+  parameters.declare(
+      "Source/Direction", "0, 0, 1",
+      "Of a force, where it is not normalized; or that in which a plane wave travels.");
   parameters.declare("Source/Moment tensor", "1, 1, 1, 0, 0, 0",
                      "xx, yy, zz, xy, xz, yz; in 2-D xx, yy, xy. The default is an explosion.");
   parameters.declare(
@@ -27,6 +30,10 @@ inline void declare(Parameters &parameters) {
                      "The slip of the hanging wall: 0 is left-lateral, and 90 a thrust.");
   parameters.declare("Source/Moment", "", "In N m.");
   parameters.declare("Source/Magnitude", "", "Mw, for a moment of 10^(1.5 Mw + 9.1) N m.");
+}
+
+inline bool is(const SourceSection &keys) {
+  return !keys["Position"].empty();
 }
 
 inline bool is_fault(const SourceSection &keys) {
@@ -122,23 +129,27 @@ inline Source<3> at_point(const SourceSection &keys) {
 
 inline std::vector<std::vector<SourceGroup>> read(const std::vector<SourceSection> &sections) {
   std::vector<std::vector<SourceGroup>> groups;
-  std::vector<std::size_t> buried;
-  std::vector<Coordinates<3>> depths;
+  std::array<std::vector<std::size_t>, 2> buried; // below the surface, and below the sea floor
   for (const SourceSection &keys : sections) {
     keys.parameters.warn_if_unused(keys.name + "/Smoothing", "without an SRF file");
     keys.parameters.warn_if_unused(keys.name + "/Profile", "without a Surface");
     const Source<3> source = at_point(keys);
-    if (is_by_depth(keys.parameters, keys.name)) {
-      buried.push_back(groups.size());
-      depths.push_back(source.position);
-    }
+    if (is_by_depth(keys.parameters, keys.name))
+      buried[find_name(keys["Vertical"].text, {"depth"}) ? 0 : 1].push_back(groups.size());
     groups.emplace_back(1, group_of({source}));
   }
-  if (!buried.empty())
-    depths = below_surface(sections[0].site.mesh(), sections[0].site.geography, depths,
-                           [&](std::size_t k) { return sections[buried[k]]["Position"].place(); });
-  for (std::size_t k = 0; k < buried.size(); ++k)
-    groups[buried[k]][0].sources[0].position = depths[k];
+  for (const std::vector<std::size_t> &own : buried) {
+    if (own.empty())
+      continue;
+    std::vector<Coordinates<3>> points(own.size());
+    std::transform(own.begin(), own.end(), points.begin(),
+                   [&](std::size_t k) { return groups[k][0].sources[0].position; });
+    const SourceSection &first = sections[own[0]];
+    points = from_depths(first["Vertical"], first.site, first.site.mesh(), points,
+                         [&](std::size_t k) { return sections[own[k]]["Position"].place(); });
+    for (std::size_t k = 0; k < own.size(); ++k)
+      groups[own[k]][0].sources[0].position = points[k];
+  }
   return groups;
 }
 

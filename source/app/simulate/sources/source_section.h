@@ -20,7 +20,13 @@ struct Site {
 /// Whether the section's key Vertical makes third coordinates depths.
 bool is_by_depth(Parameters &parameters, const std::string &section);
 
-enum class SourceType { automatic, pressure, force, moment_tensor, none };
+/// Such points, with their heights in the place of their depths. Messages begin with `name(index)`.
+std::vector<Coordinates<3>> from_depths(const Value &vertical, const Site &site,
+                                        const SimulationMesh<3> &mesh,
+                                        std::vector<Coordinates<3>> points,
+                                        const std::function<std::string(std::size_t)> &name);
+
+enum class SourceType { automatic, pressure, force, moment_tensor, plane_wave, none };
 
 /// The keys of one subsection Source.
 struct SourceSection {
@@ -38,18 +44,29 @@ struct SourceSection {
   const bool is_acoustic;
 };
 
+/// An element that fires by itself.
+struct Sender {
+  Coordinates<3> position;
+  /// That of the waves with which images are made.
+  double speed;
+};
+
 /// Point sources that go off together.
 struct SourceGroup {
   std::vector<Source<3>> sources;
   std::optional<double> origin_time;
-  /// Whether it is one of a file's points, each of which is a shot.
+  /// Whether it is one of a file's points or an array's elements, each of which is a shot.
   bool is_numbered = false;
+
+  /// The elements of an array, which receive.
+  std::vector<Receiver<3>> elements = {};
+  std::optional<Sender> sender = {};
 };
 
 /// A way to give a source. Each is a line in the table of source_keys.cc.
 struct SourceKind {
-  /// A section is of the first kind whose key is not empty.
-  const char *key;
+  /// A section is of the first kind that it `is`.
+  bool (*is)(const SourceSection &keys);
   void (*declare)(Parameters &parameters);
   /// For all sections of its kind, the groups of each. Collective.
   std::vector<std::vector<SourceGroup>> (*read)(const std::vector<SourceSection> &sections);

@@ -18,6 +18,10 @@ inline void declare(Parameters &parameters) {
                      "An expression of x, y and z that multiplies the load on a Surface.");
 }
 
+inline bool is(const SourceSection &keys) {
+  return !keys["Surface"].empty();
+}
+
 inline std::vector<Source<3>> on_surface(const SourceSection &keys) {
   keys.refuse({"Position", "Moment tensor", "Strike", "Dip", "Rake", "Moment", "Magnitude"},
               "a source on a Surface is a pressure or a traction, and has no use for this");
