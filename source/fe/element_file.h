@@ -10,7 +10,7 @@
 namespace tetwave::internal {
 
 constexpr unsigned max_element_nodes = 200;
-constexpr unsigned max_element_degree = 6;
+constexpr unsigned max_element_degree = 7;
 constexpr unsigned max_space_degree = 12;
 
 /// A rule is exact for P_degree, or for the products of P_degree with the element's space.

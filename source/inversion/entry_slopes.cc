@@ -111,8 +111,7 @@ void add_entry_slopes(const Equation &equation, const std::vector<MaterialRegion
       const IsotropicValues own =
           add(cell, model.mass_points.points[i], {volumes(i) * slopes.by_mass[node]});
       const double inertia = own[2] > 0 ? own[0] : 1 / (own[0] * own[1] * own[1]);
-      const double light =
-          inertia * std::sqrt(slopes.forward_energy[node]) * std::sqrt(slopes.adjoint_energy[node]);
+      const double light = inertia * slopes.illumination[node];
       for (const auto &[entry, weight] : terms) {
         gradient.illumination[entry] += std::abs(weight) * volumes(i) * light;
         gradient.volumes[entry] += std::abs(weight) * volumes(i);

@@ -16,7 +16,8 @@ public:
   /// No edge is split nearer to an end than the share `thinnest`.
   SurfaceCutter(TetMesh &mesh, const Layers &layers, double thinnest)
       : mesh(mesh), layers(layers), thinnest(thinnest), around(mesh.vertices.size()),
-        holds(mesh.vertices.size()) {
+        holds(mesh.vertices.size()),
+        spacings(mesh.vertices.size(), std::numeric_limits<double>::infinity()) {
     const std::vector<unsigned> starts = layers.backbone_starts();
     for (std::uint32_t c = 0; c < mesh.cells.size(); ++c) {
       const std::uint32_t region = mesh.cell_regions[c];
@@ -31,6 +32,9 @@ public:
           if (is_on_side(x, side))
             holds[v].insert(-1 - side);
         around[v].push_back(c);
+        for (const std::uint32_t other : mesh.cells[c])
+          if (other != v)
+            spacings[v] = std::min(spacings[v], (mesh.vertices[other] - x).norm());
       }
       mesh.cell_regions[c] = starts[region];
     }
@@ -65,6 +69,36 @@ public:
       if ((sum != 0 ? sum : sign_at(mesh.cell(c).centre(), {})) > 0)
         mesh.cell_regions[c] = std::max<std::uint32_t>(mesh.cell_regions[c], surface);
     }
+  }
+
+  /// Cuts of cuts leave edges that are far shorter than either alone would. This joins their ends.
+  void collapse_short_edges() {
+    std::vector<bool> is_gone(mesh.cells.size());
+    for (unsigned sweep = 0; sweep < 3; ++sweep)
+      for (std::uint32_t c = 0; c < mesh.cells.size(); ++c)
+        for (const auto &[i, j] : edge_vertices)
+          if (const auto [a, b] = std::pair(mesh.cells[c][i], mesh.cells[c][j]);
+              !is_gone[c] && a != b && !try_collapse(a, b, is_gone))
+            try_collapse(b, a, is_gone);
+    std::vector<std::uint32_t> numbers;
+    std::uint32_t n_kept = 0;
+    for (std::uint32_t v = 0; v < around.size(); ++v) {
+      numbers.push_back(n_kept);
+      if (around[v].empty())
+        continue;
+      mesh.vertices[n_kept] = mesh.vertices[v];
+      std::swap(holds[n_kept++], holds[v]);
+    }
+    mesh.vertices.resize(n_kept);
+    n_kept = 0;
+    for (std::uint32_t c = 0; c < is_gone.size(); ++c)
+      if (!is_gone[c]) {
+        mesh.cell_regions[n_kept] = mesh.cell_regions[c];
+        std::transform(mesh.cells[c].begin(), mesh.cells[c].end(), mesh.cells[n_kept++].begin(),
+                       [&](std::uint32_t v) { return numbers[v]; });
+      }
+    mesh.cells.resize(n_kept);
+    mesh.cell_regions.resize(n_kept);
   }
 
   void tag_sides() {
@@ -201,6 +235,46 @@ private:
     return true;
   }
 
+  /// Puts vertex `kept` in the place of `lost`, if they are near and that leaves better cells.
+  bool try_collapse(std::uint32_t lost, std::uint32_t kept, std::vector<bool> &is_gone) {
+    const double distance = (mesh.vertices[lost] - mesh.vertices[kept]).norm();
+    const double share = distance / std::min(spacings[lost], spacings[kept]);
+    if (share > 0.5)
+      return false;
+    for (const int own : holds[lost]) // only a cut surface may be rounded, and only by so much
+      if (holds[kept].count(own) == 0 &&
+          (share > thinnest ||
+           std::count(layers.cut_surfaces.begin(), layers.cut_surfaces.end(), own) == 0))
+        return false;
+    std::vector<std::uint32_t> changed;
+    std::vector<std::uint32_t> flattened;
+    for (const std::uint32_t c : around[lost])
+      (std::count(mesh.cells[c].begin(), mesh.cells[c].end(), kept) > 0 ? flattened : changed)
+          .push_back(c);
+    const double before = worst_stiffness(around[lost]);
+    const Vec3 place = std::exchange(mesh.vertices[lost], mesh.vertices[kept]);
+    const bool is_better = !changed.empty() && worst_stiffness(changed) < 0.8 * before;
+    mesh.vertices[lost] = place;
+    if (!is_better)
+      return false;
+    for (const std::uint32_t c : flattened) {
+      is_gone[c] = true;
+      for (const std::uint32_t v : mesh.cells[c])
+        around[v].erase(std::remove(around[v].begin(), around[v].end(), c), around[v].end());
+    }
+    for (const std::uint32_t c : changed) {
+      std::replace(mesh.cells[c].begin(), mesh.cells[c].end(), lost, kept);
+      around[kept].push_back(c);
+    }
+    around[lost].clear();
+    if (!std::includes(holds[kept].begin(), holds[kept].end(), holds[lost].begin(),
+                       holds[lost].end()) &&
+        distance > worst_rounding.first)
+      worst_rounding = {distance, place};
+    holds[kept].merge(holds[lost]);
+    return true;
+  }
+
   void split(const Crossing &edge) {
     const auto middle = static_cast<std::uint32_t>(mesh.vertices.size());
     const Vec3 straight =
@@ -209,6 +283,7 @@ private:
     mesh.vertices.push_back(straight);
     holds.push_back(common_holds(holds[edge.near], holds[edge.far]));
     signs.push_back(0);
+    spacings.push_back(std::min(spacings[edge.near], spacings[edge.far]));
     around.emplace_back();
     for (const std::uint32_t c : std::vector(around[edge.near])) {
       VertexList other = mesh.cells[c];
@@ -233,9 +308,11 @@ private:
   TetMesh &mesh;
   const Layers &layers;
   const double thinnest;
-  // The next four are by vertex.
+  // The next five are by vertex.
   std::vector<std::vector<std::uint32_t>> around;
   std::vector<Holds> holds;
+  /// The shortest edge there before any cut.
+  std::vector<double> spacings;
   std::vector<int> signs;
   /// Whether it has been moved onto the present surface, or taken to lie there.
   std::vector<bool> is_settled;
@@ -270,6 +347,7 @@ TetMesh cut_along_surfaces(TetMesh mesh, const Layers &layers, double deviation)
   SurfaceCutter cutter(mesh, layers, std::clamp(3 * deviation, 0.15, 0.3));
   for (const unsigned surface : layers.cut_surfaces)
     cutter.cut(static_cast<int>(surface));
+  cutter.collapse_short_edges();
   mesh.cell_numbers.resize(mesh.cells.size());
   cutter.tag_sides();
   mesh.cell_tags = layers.empty_mesh().cell_tags;

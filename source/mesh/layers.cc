@@ -121,10 +121,13 @@ void Layers::measure() {
     }
     const bool is_upper =
         k == 0 || (k + 2 < kept.size() && reliefs[kept[k + 1]] > reliefs[kept[k]]);
-    const auto cut = kept.begin() + static_cast<Index>(is_upper ? k + 1 : k);
-    cut_surfaces.push_back(*cut);
-    kept.erase(cut);
-    k -= is_upper ? 0 : 1;
+    // The other has a kink where they part, unless it is flat, and would get tiny cells there.
+    const std::size_t other = is_upper ? k : k + 1;
+    const bool cuts_both = other > 0 && other + 1 < kept.size() && reliefs[kept[other]] > 0;
+    const auto first = kept.begin() + static_cast<Index>(is_upper && !cuts_both ? k + 1 : k);
+    cut_surfaces.insert(cut_surfaces.end(), first, first + (cuts_both ? 2 : 1));
+    k = first - kept.begin() - 1;
+    kept.erase(first, first + (cuts_both ? 2 : 1));
   }
   std::sort(cut_surfaces.begin(), cut_surfaces.end());
 

@@ -9,7 +9,11 @@ namespace {
 template <typename Model>
 bool has_form(const Material<3> &material, unsigned dim, const Model &model) {
   const unsigned n = dim * material.n_components();
-  const double tolerance = 1e-13 * std::abs(material.stiffness(0, 0, 0, 0));
+  double tolerance = 0;
+  for (unsigned row = 0; row < n; ++row)
+    tolerance =
+        std::max(tolerance,
+                 1e-13 * std::abs(material.stiffness(row / dim, row % dim, row / dim, row % dim)));
   for (unsigned row = 0; row < n; ++row)
     for (unsigned column = 0; column < n; ++column)
       if (std::abs(material.stiffness(row / dim, row % dim, column / dim, column % dim) -

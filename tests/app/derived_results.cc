@@ -72,6 +72,7 @@ TEST(DerivedResults, TheSpectralRatioOfALayerIsHaskells) {
   const Workspace space;
   space.run(
       rising_wave + std::string(straight_up) +
+      "--set 'Mesh/Elements per wavelength=8' "
       "--set Material/Qs= --set Material/Qp= --set 'Time/End time=12' --set "
       "Receivers/Positions=0,0 --set Receivers/Quantity=acceleration --set Source/Amplitude=3 "
       "--set 'Output/Spectral ratios=source' --set 'Output/Response periods=0.001,1' --set "

@@ -27,10 +27,10 @@ TEST(IncidentWaves, MatchPropagatorMatrices) {
   const Workspace space;
   EXPECT_LT(worst_misfit(space, "sv.prm --strict"), 0.005);
   EXPECT_LT(worst_misfit(space, "sea.prm --strict"), 0.005);
-  EXPECT_LT(
-      worst_misfit(space, "sv.prm --set Source/Direction=0.866025,-0.5 --set Source/Polarization=P "
-                          "--set \"Receivers/Reference file=$SOURCE/tests/data/incident/p.csv\""),
-      0.005);
+  EXPECT_LT(worst_misfit(space,
+                         "sv.prm --set Source/Direction=0.866025,-0.5 --set Source/Polarization=P "
+                         "--set \"Receivers/Reference file=$SOURCE/tests/data/incident/p.csv\""),
+            0.005);
   // The same layers as one material that varies, which takes other rules.
   EXPECT_LT(worst_misfit(space, "sv.prm --set 'Material/Density=y < 600 ? 2100 : 2700'" +
                                     std::string(on_a_fixed_mesh)),
@@ -181,7 +181,10 @@ TEST(IncidentWaves, ComeBackFromAWallByItsImpedance) {
     setup.boundaries = {Boundary::symmetry,
                         {{"x min", Boundary::pml}, {"x max", Boundary::impedance}}};
     setup.boundaries.impedances = {{"", {9}}};
-    const Traces traces = traces_in_square(setup);
+    // The layer between two rollers is damped, as at a plate's end, so its echo is kept out.
+    Simulation<2> simulation(SimulationMesh<2>::box({-2, 0}, {1, 1}, {18, 6}), setup);
+    simulation.run();
+    const Traces &traces = simulation.traces();
     const double reflection = (is_solid ? -1 : 1) * (9.0 - 3) / (9 + 3);
     std::vector<double> exact;
     for (const double time : traces.times)
@@ -241,7 +244,7 @@ TEST(IncidentWaves, RefuseWhatTheyCannotCross) {
   const std::string run = simulate_incident + std::string("sv.prm") + on_a_fixed_mesh + "--set ";
   for (const auto &[change, message] : std::initializer_list<std::pair<const char *, const char *>>{
            {"'Mesh/Interfaces=600 + x / 20'", "flat layers"},
-           {"'Mesh/Topography=x / 20'", "flat layers"},
+           {"'Mesh/Topography=x / 20 - 100'", "flat layers"},
            {"'Material/Density=2000 + x / 10'", "flat layers"},
            {"Source/Direction=0.6,-0.8 --set Source/Polarization=SV", "critical angle of 35"},
            {"Source/Polarization=1,0", "along its Direction or across it"},

@@ -65,9 +65,10 @@ def commands(problem: Problem, settings: Settings) -> str:
         text += block(layer, f"z1={layer.top}")
         if layer.top != settings.refined_depth:  # where each grid has its own side's material
             text += block(between(above, layer), f"z1={layer.top - 1} z2={layer.top + 1}")
-    moment = " ".join(f"m{'xyz'[i]}{'xyz'[j]}={problem.moment[i, j]}" for i in range(3) for j in range(i, 3))
     # The displacement for a Gaussian is the velocity for its integral. Its Ricker wavelet is ours upside down.
-    wavelet = (f"type=Ricker freq={problem.frequency} m0=-1" if problem.wavelet == "ricker" else
+    tensor = -problem.moment if problem.wavelet == "ricker" else problem.moment
+    moment = " ".join(f"m{'xyz'[i]}{'xyz'[j]}={tensor[i, j]}" for i in range(3) for j in range(i, 3))
+    wavelet = (f"type=Ricker freq={problem.frequency}" if problem.wavelet == "ricker" else
                f"type=Gaussian freq={1 / problem.deviation}")
     text += f"source {at(problem.source)} {moment} t0={problem.centre} {wavelet}\n"
     for k, receiver in enumerate(problem.receivers):

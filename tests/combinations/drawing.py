@@ -26,7 +26,7 @@ class Layer:
 
 @dataclass
 class Source:
-    kind: str  # pressure, force, moment tensor, or load (on the top)
+    kind: str  # pressure, force, moment tensor, plane wave, or on the top a load or an array
     position: Array
     shape: Array
 
@@ -132,6 +132,30 @@ def flatten(problem: Problem) -> None:
     problem.sides = {side: kind for side, kind in problem.sides.items() if side[0] != "y"}
 
 
+def add_site_features(chance: random.Random, problem: Problem) -> None:
+    """Walls, turned grain, a layer that pinches out, further quantities, and a plane wave or an array."""
+    options, sides = problem.options, problem.sides
+    for side in SIDES[:5]:
+        if side in sides and chance.random() < 0.25:
+            sides[side] = {"Neumann": "Symmetry", "Absorbing": "Impedance"}.get(sides[side], sides[side])
+    if problem.model == "anisotropic" and chance.random() < 0.4:
+        options.add("tilt")
+    if "strain" in problem.quantities and chance.random() < 0.6:
+        problem.quantities[problem.quantities.index("strain")] = chance.choice(["stress", "strain rate"])
+    if problem.mesh not in ("bricks", "lattice"):
+        return
+    if not {"periodic", "local steps"} & options and chance.random() < 0.3:
+        options.add("pinch")
+    if problem.relief.any():
+        return
+    if sides["z max"] == "Free surface" and not problem.has_water and not {"fibre", "shots"} & options and chance.random() < 0.5:
+        problem.sources[0] = Source("array", np.array([0.5, 0.5, HEIGHT]), np.zeros(3))
+    elif not {"pinch", "tilt", "corrected"} & options and problem.method != "DG2a" and problem.model != "anisotropic" and chance.random() < 0.6:
+        problem.gradient = 0
+        sides |= dict.fromkeys(sides, "Symmetry") | {"x min": "PML", "x max": "PML", "z min": "PML", "z max": "Free surface"}
+        problem.sources[0] = Source("plane wave", np.array([0.5, 0.5, 2]), np.array([chance.uniform(0, 0.4), 0, 1]))
+
+
 def draw_problem(seed: int) -> Problem:
     chance = random.Random(seed)
     shares = {"local steps": 0.25, "single": 0.25, "fit": 0.25, "shots": 0.35, "sampled": 0.2, "periodic": 0.2,
@@ -166,6 +190,7 @@ def draw_problem(seed: int) -> Problem:
     problem.receivers = [draw_point(chance, levels, k % 2 == 1 and not stay_dry) for k in range(4)]
     if "PML" in sides.values() and "shots" not in options and chance.random() < 0.5:
         options.add("fitted layer")
+    add_site_features(random.Random(f"site {seed}"), problem)
     if chance.random() < 0.3:
         flatten(problem)
     return problem

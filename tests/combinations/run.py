@@ -39,12 +39,13 @@ def read_traces(file: Path, problem: Problem, frame: Frame) -> Traces:
     n_receivers = len({title.split("_")[0] for title in titles[1:]})
     rest = values[:, 1:].reshape(len(values), n_receivers, -1)
     units = {"displacement": frame.length, "velocity": frame.speed, "acceleration": frame.speed / frame.time,
-             "pressure": frame.pressure}
+             "pressure": frame.pressure, "stress": frame.pressure, "strain rate": 1 / frame.time}
     traces = {}
     for quantity in problem.quantities:
-        n = {"pressure": 1, "fibre strain": 1, "strain": 6}.get(quantity, 3)
+        kind = "strain" if quantity in ("stress", "strain rate") else quantity
+        n = {"pressure": 1, "fibre strain": 1, "strain": 6}.get(kind, 3)
         if "plane" in problem.options:
-            n = {"pressure": 1, "fibre strain": 1, "rotation": 1, "strain": 3}.get(quantity, 2)
+            n = {"pressure": 1, "fibre strain": 1, "rotation": 1, "strain": 3}.get(kind, 2)
         own, rest = rest[..., :n] / units.get(quantity, 1), rest[..., n:]
         if n == 2:
             own = np.insert(own, 1, 0, axis=2)
@@ -86,9 +87,13 @@ class Case:
     def run(self, name: str, problem: Problem, frame: Frame | None = None, ranks: int = 1, threads: int = 1,
             more: tuple[str, ...] = ()) -> list[Traces]:
         frame = frame or Frame()
+        self.call("simulate", name, problem, frame, ranks, threads, more)
+        return [read_traces(folder / "traces.csv", problem, frame) for folder in self.results(name)]
+
+    def call(self, verb: str, name: str, problem: Problem, frame: Frame, ranks: int, threads: int, more: tuple[str, ...]) -> None:
         file = write_parameters(problem, frame, self.folder / name)
         command = ["mpirun", "-n", str(ranks)] * (ranks > 1) + [
-            self.program, "simulate", file.name, "--threads", str(threads), *more]
+            self.program, verb, file.name, "--threads", str(threads), *more]
         try:
             done = subprocess.run(command, cwd=file.parent, stdin=subprocess.DEVNULL, capture_output=True, text=True,
                                   timeout=600, check=False)
@@ -96,7 +101,6 @@ class Case:
             raise Failure(f"{name} hangs") from error
         if done.returncode != 0 or "growing-field" in done.stderr:
             raise Failure(f"{name} ends with {done.returncode}: {done.stderr.strip().splitlines()[-1][:300]}")
-        return [read_traces(folder / "traces.csv", problem, frame) for folder in self.results(name)]
 
     def alone(self, source: Source) -> Problem:
         return replace(self.problem, sources=[source], options=self.problem.options - {"shots"})
@@ -162,7 +166,7 @@ def rotation(case: Case) -> Finding:
     if case.problem.mesh not in ("file", "curved"):
         return None
     features = case.problem.features()
-    if "fit" in features:  # which cells and which degree a fit takes can depend on the axes
+    if {"fit", "tilt"} & features:  # a tilt is from an axis, and the cells and degree of a fit can depend on them
         return None
     frame = Frame(rotation=draw_rotation(case.chance))
     if "anisotropic" in features and {"Q", "Sponge"} & features:  # Qp and a sponge's rate are for waves along z
@@ -193,14 +197,28 @@ def reciprocity(case: Case) -> Finding:
     heard = [traces["pressure"][:, 1 - k, 0] if in_fluid[1 - k] else -traces["acceleration"][:, 1 - k] @ sources[1 - k].shape
              for k, traces in enumerate(case.run("reciprocity", pair))]
     # These features keep the symmetry only up to the error of the steps.
-    is_exact = not {"PML", "Q", "local steps", "water", "Absorbing", "Sponge"} & problem.features()
+    is_exact = not {"PML", "Q", "local steps", "water", "Absorbing", "Impedance", "Sponge"} & problem.features()
     return difference([{"": heard[0]}], [{"": heard[1]}]), max(case.round_off, 1e-6) if is_exact else 5e-3
+
+
+def adjoint(case: Case) -> Finding:
+    """With the traces for adjoint sources, the derivatives by the sources' amplitudes sum to their square."""
+    refused = {"DG2a", "anisotropic", "curved", "local steps", "corrected", "Sponge", "plane wave", "load", "array"}
+    if refused & case.problem.features():
+        return None
+    more = ("--set", f"Inversion/Adjoint sources={case.folder / 'first/output'}")
+    case.call("gradient", "adjoint", case.problem, Frame(), case.chance.choice([1, 2, 3]), case.chance.choice([1, 2]), more)
+    sources = json.loads((case.folder / "adjoint/output/gradient.json").read_text())["sources"]
+    square = sum(0.0625 * np.sum(np.loadtxt(folder / "traces.csv", delimiter=",", skiprows=1)[:, 1:]**2)
+                 for folder in case.results("first"))
+    # The first step treats the wavelet's small cut at time 0 in another way.
+    return float(abs(sum(source["amplitude"] for source in sources) / square - 1)), max(case.round_off, 1e-5)
 
 
 # With the share of the cases that draw each.
 CHECKS: dict[Callable[[Case], Finding], float] = {
     energy: 1, long_run: 0.25, ranks: 0.25, threads: 0.1, restart: 0.25, shot: 0.6, units: 0.3, rotation: 0.6,
-    reciprocity: 0.35}
+    reciprocity: 0.35, adjoint: 0.8}
 
 
 def main() -> int:

@@ -93,6 +93,9 @@ def mesh_keys(problem: Problem, frame: Frame, folder: Path) -> Keys:
     keys: Keys = {"Box": frame.place(np.zeros(3)) + "; " + frame.place(np.array([1, 1, HEIGHT])),
                   "Interfaces": listed(frame.length * z for z in problem.levels[1:3]),
                   "Periodic": "y" if "periodic" in problem.options else False}
+    if "pinch" in problem.options:  # the lower interface rises to meet the upper one
+        rise = f"{problem.levels[1]} + 4 * max(0, {frame.first_coordinate()} - 0.35)"
+        keys["Interfaces"] = f"{frame.length * problem.levels[2]}, {frame.length} * min({rise}, {problem.levels[2]})"
     if problem.relief.any():
         rows = [frame.place(np.array([i / 2, j / 2, HEIGHT + problem.relief[i, j]]))
                 for i, j in np.ndindex(3, 3 if 1 in frame.axes else 1)]
@@ -118,6 +121,8 @@ def material_keys(problem: Problem, frame: Frame) -> Keys:
                                    for tensor in tensors)
     else:
         keys["P wave speed"] = by_tag(layer.p_speed * frame.speed for layer in layers)
+    if "tilt" in problem.options:
+        keys["Tilt"] = f"20 + 50 * {frame.first_coordinate()}"
     if problem.model == "elastic":
         keys["S wave speed"] = by_tag(layer.s_speed * frame.speed for layer in layers)
     if any(layer.q for layer in layers):
@@ -136,7 +141,14 @@ def source_keys(problem: Problem, source: Source, frame: Frame, folder: Path) ->
         keys = {"Wavelet": "sampled", "Wavelet file": "wavelet.txt"}
     if source.kind == "load":
         return keys | {"Surface": frame.name("z max"), "Profile": f"1 + {frame.first_coordinate()}", "Amplitude": frame.pressure}
+    if source.kind == "array":
+        across = ", 1" * (len(frame.axes) - 2)
+        return keys | {"Surface": frame.name("z max"), "Position": frame.place(source.position), "Elements": "3" + across,
+                       "Pitch": listed([0.27 * frame.length] * (len(frame.axes) - 1)), "Steering": 20, "Amplitude": frame.pressure}
     keys |= {"Type": source.kind, "Position": frame.place(source.position)}
+    if source.kind == "plane wave":
+        return keys | {"Direction": frame.vector(source.shape)} | (
+            {"Amplitude": frame.pressure} if problem.model == "acoustic" else {"Polarization": "P", "Amplitude": frame.length})
     area = frame.length**(len(frame.axes) - 1)
     if source.kind == "pressure":  # the acceleration of a volume
         return keys | {"Amplitude": area * frame.speed / frame.time}
@@ -162,6 +174,7 @@ def write_parameters(problem: Problem, frame: Frame, folder: Path) -> Path:
         "Mesh": mesh_keys(problem, frame, folder),
         "Material": material_keys(problem, frame),
         "Boundary": boundary | ({"Sponge width": 0.8 * frame.length} if "Sponge" in boundary else {})
+                    | ({"Wall impedance": 2.5 * frame.density * frame.speed} if "Impedance" in boundary else {})
                     | ({"PML reflection": 0.003} if "fitted layer" in options else {}),
         "Receivers": receivers | {"Quantity": ", ".join(problem.quantities), "Sampling interval": 0.0625 * frame.time},
         "Time": {"End time": problem.end_time * frame.time, "Step": problem.step * frame.time, "Order": problem.order,

@@ -210,7 +210,9 @@ TEST(InvertCommand, LowersTheMisfitHoldsWaterAndResumesAfterASignal) {
   EXPECT_TRUE(work.refuses(invert, "add --resume"));
   EXPECT_TRUE(work.refuses(invert + " --resume --set Inversion/Smoothing=1",
                            "differs in Inversion/Smoothing"));
-  work.run("mpirun -n 2 " + invert + " --resume");
+  work.run("cp -r output again && " + invert + " --resume --output again && mpirun -n 2 " + invert +
+           " --resume");
+  EXPECT_EQ(work.json("again/inversion.json")["history"], history);
   EXPECT_TRUE(
       is_close(work.json("output/inversion.json")["misfit"], history.back()["misfit"], 1e-6));
 }

@@ -119,9 +119,17 @@ TEST(SlowGradient, ManyCombinationsAgreeWithDifferences) {
   std::cout << "The worst relative difference is " << worst << std::endl;
 }
 
+/// The first step of a wavelet that is cut at time 0 is a matter of convention.
+TinySurvey<2> starting_quietly(const Features &features) {
+  TinySurvey<2> survey(features);
+  for (Source<2> &source : survey.made.setup.sources)
+    source.wavelet = source.wavelet.delayed(0.9);
+  return survey;
+}
+
 TEST(Gradient, StepsAreThoseOfASimulation) {
   for (const Features &features : stages) {
-    TinySurvey<2> survey(features);
+    TinySurvey<2> survey = starting_quietly(features);
     Objective<2> objective(survey.made, survey.basis, {});
     survey.made.setup.time.step = objective.step();
     survey.made.setup.materials =
@@ -138,7 +146,7 @@ TEST(Gradient, StepsAreThoseOfASimulation) {
 TEST(Gradient, ByMomentAndWavelet) {
   for (const Features &features :
        {Features{"elastic"}, Features{"elastic", "order 4", "water", "Q", "pml"}}) {
-    TinySurvey<2> survey(features);
+    TinySurvey<2> survey = starting_quietly(features);
     ObjectiveSettings settings;
     settings.with_sources = true;
     Objective<2> objective(survey.made, survey.basis, weighted_sum, settings);
@@ -182,7 +190,7 @@ TEST(Gradient, IsTheSameWithLittleMemoryOrADisk) {
     };
     const Gradient<2> whole = gradient_with({});
     EXPECT_EQ(whole.n_passes, 1);
-    const double memory = survey.has("pml") ? 1.2e6 : 2e4;
+    const double memory = survey.has("pml") ? 5e5 : 2e4;
     for (const ObjectiveSettings &settings :
          {ObjectiveSettings{memory}, ObjectiveSettings{memory / 3, work / "."}}) {
       const Gradient<2> found = gradient_with(settings);

@@ -73,7 +73,8 @@ std::vector<std::vector<double>> Workspace::csv(const std::string &name) const {
 
 Outcome Workspace::shell(const std::string &command) const {
   write(".command",
-        fmt::format("export SOURCE='{}' PATH='{}':'{}':\"$PATH\" OMPI_ALLOW_RUN_AS_ROOT=1 "
+        fmt::format("unset $(compgen -e | grep -E '^(PMIX|OMPI|ORTE)_') # from start_mpi()\n"
+                    "export SOURCE='{}' PATH='{}':'{}':\"$PATH\" OMPI_ALLOW_RUN_AS_ROOT=1 "
                     "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1 "
                     "PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe "
                     "OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_hwloc_base_binding_policy=none\n{}\n",

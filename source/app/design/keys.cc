@@ -14,7 +14,7 @@ void declare_design(Parameters &parameters) {
     parameters.declare(name, text, meaning);
   };
   key("Dimension", "3", "3 for tetrahedra, or 2 for triangles.");
-  key("Degree", "2", "From 1 to 6. Without a Space, several may be given.");
+  key("Degree", "2", "From 1 to 7. Without a Space, several may be given.");
   key("Space", "",
       "Barycentric exponents, whose permutations span the space: '1, 0, 0, 0; 1, 1, 0, 0'. Empty "
       "searches all spaces.");

@@ -55,6 +55,8 @@ public:
     reversal->run(
         {[&](std::uint64_t end, bool tapes) { advance(end, tapes); }, go_back, push, pop});
     backward->end_shot(forward_unit * adjoint_unit, slopes);
+    for (std::size_t node = 0; node < model.layout.stride; ++node)
+      slopes.illumination[node] += std::sqrt(energies[0][node]) * std::sqrt(energies[1][node]);
     return shot->end_shot(
         adjoint_unit, [&](unsigned term, std::uint64_t n) { return terms.load_weights(term, n); },
         slopes);
@@ -122,6 +124,7 @@ private:
     adjoint_unit = unit_for(observations->transpose(judge(finite_traces()), forward_unit, slopes));
     shot->start_adjoint(plan.settings.with_sources);
     backward->start();
+    energies.fill(Field(model.layout.stride));
   }
 
   void retreat() {
@@ -145,8 +148,8 @@ private:
       for (std::size_t node = 0, i = first; node < stride; ++node, ++i) {
         const double acceleration = forward_unit * (after[i] - 2.0 * now[i] + before[i]);
         const double adjoint = adjoint_unit * backward->of_change[i];
-        slopes.forward_energy[node] += acceleration * acceleration;
-        slopes.adjoint_energy[node] += adjoint * adjoint;
+        energies[0][node] += acceleration * acceleration;
+        energies[1][node] += adjoint * adjoint;
       }
   }
 
@@ -167,6 +170,8 @@ private:
   /// The steps before the tape's first, and the field a step before that.
   std::uint64_t first_taped = 0;
   KernelArray<Real> before_tape;
+  /// By node, the squares of the norms in Slopes::illumination for this shot.
+  std::array<Field, 2> energies;
 };
 
 } // namespace

@@ -20,8 +20,7 @@ using SlopeVisit =
 
 /// The slopes by the mass of each node, which all that share it have alike, and by some materials.
 struct Slopes {
-  explicit Slopes(const Model &model)
-      : by_mass(model.layout.stride), forward_energy(by_mass), adjoint_energy(by_mass) {}
+  explicit Slopes(const Model &model) : by_mass(model.layout.stride), illumination(by_mass) {}
 
   void add(std::size_t cell, const Barycentric &point, const MaterialSlope &slope) {
     MaterialSlope &sum = at_points[{cell, point}];
@@ -32,9 +31,10 @@ struct Slopes {
 
   Field by_mass;
   std::map<std::pair<std::size_t, Barycentric>, MaterialSlope> at_points;
-  /// By node, sums over some steps of the squared second differences of either field.
-  Field forward_energy;
-  Field adjoint_energy;
+  /// By node, the sum over shots of the product of two norms in time: of the second difference of
+  /// the field,
+  /// and of its adjoint.
+  Field illumination;
 };
 
 } // namespace tetwave::internal

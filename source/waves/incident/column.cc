@@ -14,13 +14,8 @@ const Column::NodeValues lobatto_weights{1.0 / 21,    0.276826047361566, 0.43174
                                          256.0 / 525, 0.431745381209863, 0.276826047361566,
                                          1.0 / 21};
 
-/// The derivative of shape function i at node q.
-double lobatto_slope(Index q, Index i) {
-  if (q == i)
-    return q == 0 ? -10.5 : q == Column::n_nodes - 1 ? 10.5 : 0;
-  return ((q + i) % 2 == 0 ? 1 : -1) * std::sqrt(lobatto_weights(i) / lobatto_weights(q)) /
-         (lobatto_nodes(q) - lobatto_nodes(i));
-}
+/// The derivative of shape function i at node q is entry (i, q).
+const RealMatrix lobatto_slopes = lagrange_slopes(lobatto_nodes);
 
 } // namespace
 
@@ -66,6 +61,10 @@ Column::NodeValues Column::Element::shapes(double place) const {
   return lagrange_values<NodeValues>(lobatto_nodes, 2 * (place - from) / (to - from) - 1);
 }
 
+Column::NodeValues Column::Element::slopes(double place) const {
+  return 2 / (to - from) * lobatto_slopes.lazyProduct(shapes(place));
+}
+
 Column::Column(const FlatLayers &layers, const IncidentWave &wave, double highest, double step)
     : across(wave.direction - wave.direction.dot(layers.axis) * layers.axis), axis(layers.axis),
       end(layers.end), mechanisms(layers.mechanisms), wave(wave), step(step) {
@@ -108,13 +107,19 @@ ComplexVector Column::relaxed_fields(Complex s) const {
          terms.transpose().cast<Complex>().lazyProduct(mechanisms.of_solids->filters(stepped(s)));
 }
 
+Complex Column::inertia_factor(const RelaxingMaterial &material, Complex s) const {
+  const auto &fluids = mechanisms.of_fluids;
+  return fluids && material.fields[0].n_components() == 1
+             ? 1.0 + fluids->weights(material.fluid_loss)
+                         .cast<Complex>()
+                         .dot(fluids->filters(stepped(s)))
+             : 1.0;
+}
+
 Column::Blocks Column::blocks_of(const RelaxingMaterial &material, Complex s) const {
   const Index m = material.fields[0].n_components();
   const ComplexMatrix zero = ComplexMatrix::Zero(m, m);
-  Blocks blocks{zero, zero, zero, material.fields[0].inertia()};
-  if (const auto &fluids = mechanisms.of_fluids; fluids && m == 1)
-    blocks.inertia *=
-        1.0 + fluids->weights(material.fluid_loss).cast<Complex>().dot(fluids->filters(stepped(s)));
+  Blocks blocks{zero, zero, zero, material.fields[0].inertia() * inertia_factor(material, s)};
   const ComplexVector factors = m == 1 ? ComplexVector::Ones(1) : relaxed_fields(s);
   for (Index field = 0; field < factors.size(); ++field) {
     const RealMatrix stiffness = stiffness_matrix(material.fields[field]);
@@ -154,10 +159,10 @@ void Column::add_element(const Element &element, Complex s, Complex slowness_of_
         };
         add(q, q, half * ((a == b ? s * s * blocks.inertia : 0) - k * k * blocks.across(a, b)));
         for (Index i = 0; i < n_nodes; ++i) {
-          add(i, q, -k * lobatto_slope(q, i) * blocks.mixed(a, b));
-          add(q, i, k * lobatto_slope(q, i) * blocks.mixed(b, a));
+          add(i, q, -k * lobatto_slopes(i, q) * blocks.mixed(a, b));
+          add(q, i, k * lobatto_slopes(i, q) * blocks.mixed(b, a));
           for (Index j = 0; j < n_nodes; ++j)
-            add(i, j, lobatto_slope(q, i) * lobatto_slope(q, j) / half * blocks.along(a, b));
+            add(i, j, lobatto_slopes(i, q) * lobatto_slopes(j, q) / half * blocks.along(a, b));
         }
       }
   }

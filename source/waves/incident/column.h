@@ -42,6 +42,8 @@ public:
     Index n_components() const { return materials[0].fields[0].n_components(); }
     /// The values of its shape functions at a place on the axis.
     NodeValues shapes(double place) const;
+    /// Their derivatives there.
+    NodeValues slopes(double place) const;
 
     double from;
     double to;
@@ -61,6 +63,8 @@ public:
   ComplexVector solve(Complex s) const;
   /// The factors that make the fields of a relaxing solid out of its displacement.
   ComplexVector relaxed_fields(Complex s) const;
+  /// What the memory of a lossy fluid multiplies its inertia by; 1 for a solid.
+  Complex inertia_factor(const RelaxingMaterial &material, Complex s) const;
   /// The element that has a place, or the nearest.
   const Element &element_at(double place) const;
 

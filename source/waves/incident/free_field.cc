@@ -55,14 +55,19 @@ FreeField::FreeField(const FlatLayers &layers, const IncidentWave &wave,
     settled += 2 * (element.to - element.from) / rough_speeds(element.materials[0].fields[0]).first;
 }
 
-std::size_t FreeField::ask(const Vec3 &x, const Vec3 &inside, unsigned signal) {
+std::size_t FreeField::ask(const Vec3 &x, const Vec3 &inside, unsigned signal,
+                           Derivative derivative) {
   const Column::Element &element = column.element_at(axis.dot(inside));
   const double offset = column.across.dot(x - wave.position);
   const double grain = 1e-12 * (column.elements.back().to - column.elements[0].from);
   const auto [entry, is_new] = known.try_emplace(
-      {&element, signal, std::round(axis.dot(x) / grain), std::round(offset / grain)}, n_values);
+      {&element, signal, derivative, std::round(axis.dot(x) / grain), std::round(offset / grain)},
+      n_values);
   if (is_new) {
-    points.push_back({&element, signal, element.shapes(axis.dot(x)), offset, n_values});
+    points.push_back(
+        {&element, signal, derivative,
+         derivative == along_axis ? element.slopes(axis.dot(x)) : element.shapes(axis.dot(x)),
+         offset, n_values});
     n_values += element.n_components();
   }
   return entry->second;
@@ -80,8 +85,11 @@ void FreeField::choose_offsets() {
     return offset_range[0] +
            half * (1 + std::cos(pi * (static_cast<double>(k) + 0.5) / static_cast<double>(count)));
   });
-  for (Point &point : points)
+  const RealMatrix slopes = lagrange_slopes(offsets);
+  for (Point &point : points) {
     point.shares = lagrange_values(offsets, point.offset);
+    point.share_slopes = slopes.lazyProduct(point.shares);
+  }
 }
 
 // The transform is over twice the time that is needed, and damped, so that what rings on past its
@@ -95,16 +103,13 @@ void FreeField::tabulate(double end_time) {
       std::max(end_time - slowness * offset_range[0] - first_time, 0.0) + filtered.reach;
 
   double n_columns = 0;
-  for (const Point &point : points) {
-    const Column::Element &element = *point.element;
-    std::vector<RealMatrix> &table = tables[point.signal];
-    table.resize(column.elements.back().first_unknown + 3 * Column::n_nodes);
-    for (Index k = 0; k < Column::n_nodes * element.n_components(); ++k)
-      if (RealMatrix &own = table[element.first_unknown + k]; own.cols() == 0) {
-        own.resize(0, offsets.size());
-        n_columns += static_cast<double>(own.cols());
-      }
-  }
+  tables.resize(column.elements.size());
+  for (const Point &point : points)
+    if (std::vector<RealMatrix> &own = tables[point.element - column.elements.data()][point.signal];
+        own.empty()) {
+      own.resize(Column::n_nodes * point.element->n_components());
+      n_columns += static_cast<double>(length(own) * offsets.size());
+    }
   constexpr double max_values = 5e8;
   if (n_columns * span / interval > max_values)
     reject("its table would have more than the limit of {:g} values; lower its Highest frequency, "
@@ -142,32 +147,37 @@ void FreeField::tabulate(double end_time) {
                            (-s * excess(s) * (way_in + offsets.array())).exp()});
   }
   std::fill(spectrum.begin(), spectrum.end(), 0);
-  const auto fill = [&](unsigned signal, Index unknown, bool is_solid) {
-    RealMatrix &table = tables[signal][unknown];
-    table.resize(n_times, table.cols());
+  const auto fill = [&](const Column::Element &element, unsigned signal, Index entry,
+                        RealMatrix &table) {
+    const bool is_solid = element.n_components() > 1;
+    table.resize(n_times, offsets.size());
     for (Index offset = 0; offset < table.cols(); ++offset) {
       for (Index k = 0; k < n_frequencies; ++k) {
         const auto &[s, unknowns, by_field, by_offset] = frequencies[k];
-        const Complex factor = signal == coupled ? (is_solid ? 1 : s * s)
-                               : is_solid        ? by_field(signal)
-                                                 : 1;
-        spectrum[k] = factor * by_offset(offset) * unknowns(unknown);
+        const Complex factor =
+            signal == inertial
+                ? s * s *
+                      column.inertia_factor(element.materials[entry / element.n_components()], s)
+            : signal == coupled ? (is_solid ? 1 : s * s)
+            : is_solid          ? by_field(signal)
+                                : 1;
+        spectrum[k] = factor * by_offset(offset) * unknowns(element.first_unknown + entry);
       }
       fft.inv(samples, spectrum, size);
       table.col(offset) =
           Eigen::Map<RealVector>(samples.data(), n_times).cwiseProduct(growth.head(n_times));
     }
   };
-  for (const Point &point : points)
-    for (Index k = 0; k < Column::n_nodes * point.element->n_components(); ++k)
-      if (const Index unknown = point.element->first_unknown + k;
-          tables[point.signal][unknown].rows() == 0)
-        fill(point.signal, unknown, point.element->n_components() > 1);
+  for (std::size_t e = 0; e < tables.size(); ++e)
+    for (unsigned signal = 0; signal <= inertial; ++signal)
+      for (Index entry = 0; entry < length(tables[e][signal]); ++entry)
+        fill(column.elements[e], signal, entry, tables[e][signal][entry]);
 }
 
 void FreeField::at(double time, unsigned n_threads, std::vector<double> &values) const {
   using Stencil = Eigen::Matrix<double, 8, 1>;
   const Stencil stencil = Stencil::LinSpaced(0, 7);
+  const Eigen::Matrix<double, 8, 8> by_offset = -slowness / interval * lagrange_slopes(stencil);
   values.assign(n_values, 0);
   const double risen = std::clamp((time - start) * passed / rising_periods, 0.0, 1.0);
   const double strength = risen < 1 ? risen - std::sin(2 * pi * risen) / (2 * pi) : 1;
@@ -175,17 +185,21 @@ void FreeField::at(double time, unsigned n_threads, std::vector<double> &values)
   for (const Point &point : points) {
     const double place = (time - slowness * point.offset - first_time) / interval;
     const Index m = point.element->n_components();
-    const RealMatrix *table = &tables[point.signal][point.element->first_unknown];
+    const RealMatrix *table = tables[point.element - column.elements.data()][point.signal].data();
     if (place < 3 || strength == 0)
       continue;
     const Index first = std::min(static_cast<Index>(place) - 3, table->rows() - stencil.size());
     const Stencil weights =
         strength * lagrange_values<Stencil>(stencil, place - static_cast<double>(first));
-    for (Index i = 0; i < Column::n_nodes; ++i)
-      for (Index a = 0; a < m; ++a, ++table)
-        for (Index k = 0; k < point.shares.size(); ++k)
-          values[point.first_value + a] +=
-              point.shapes(i) * point.shares(k) * weights.dot(table->block<8, 1>(first, k));
+    for (Index k = 0; k < point.shares.size(); ++k) {
+      const Stencil own = point.derivative == across_axis
+                              ? Stencil(point.share_slopes(k) * weights +
+                                        point.shares(k) * by_offset.lazyProduct(weights))
+                              : Stencil(point.shares(k) * weights);
+      for (Index entry = 0; entry < Column::n_nodes * m; ++entry)
+        values[point.first_value + entry % m] +=
+            point.shapes(entry / m) * own.dot(table[entry].block<8, 1>(first, k));
+    }
   }
 }
 

@@ -22,13 +22,24 @@ public:
   /// When the wavelet's last change has crossed the layers.
   double settling_time() const { return settled; }
 
-  /// The signal that a sea floor passes on: a solid's displacement, or the second derivative of a
-  /// fluid's potential. Any other signal is the number of one of the RelaxedFields.
+  /// A signal is the number of one of the RelaxedFields, or one of the next two. This is what a sea
+  /// floor
+  /// passes on: a solid's displacement, or the second derivative of a fluid's potential.
   static constexpr unsigned coupled = 3;
+  /// What multiplies the inertia: the second derivative in time, with the memory of a lossy fluid.
+  static constexpr unsigned inertial = 4;
+
+  /// The gradient is the sum of two derivatives, each times its direction().
+  enum Derivative { value, along_axis, across_axis };
+  const Vec3 &direction(Derivative derivative) const {
+    return derivative == along_axis ? axis : column.across;
+  }
 
   /// Asks for the components of a signal at x, and returns their first index in at(). They are
   /// those of the layer that has the point `inside`.
-  std::size_t ask(const Vec3 &x, const Vec3 &inside, unsigned signal);
+  std::size_t ask(const Vec3 &x, const Vec3 &inside, unsigned signal,
+                  Derivative derivative = value);
+
   /// Computes all that was asked for, up to a time.
   void tabulate(double end_time);
   void at(double time, unsigned n_threads, std::vector<double> &values) const;
@@ -37,12 +48,14 @@ private:
   struct Point {
     const Column::Element *element;
     unsigned signal;
+    Derivative derivative;
     Column::NodeValues shapes;
     /// Its product with Column::across, from the wave's position.
     double offset;
     std::size_t first_value;
-    /// The weights of the `offsets`.
+    /// The weights of the `offsets`, and their derivatives.
     RealVector shares = {};
+    RealVector share_slopes = {};
   };
 
   void choose_offsets();
@@ -68,14 +81,17 @@ private:
   double settled = 0;
 
   std::vector<Point> points;
-  std::map<std::tuple<const Column::Element *, unsigned, double, double>, std::size_t> known;
+  std::map<std::tuple<const Column::Element *, unsigned, Derivative, double, double>, std::size_t>
+      known;
   std::size_t n_values = 0;
 
   RealVector offsets;
   double first_time = 0;
   double interval = 0;
-  /// By signal and unknown, a row for each time and a column for each of the `offsets`.
-  std::array<std::vector<RealMatrix>, coupled + 1> tables;
+  /// By element and signal, and then by node and component: a row for each time, and a column for
+  /// each of
+  /// the `offsets`.
+  std::vector<std::array<std::vector<RealMatrix>, inertial + 1>> tables;
 };
 
 } // namespace tetwave::internal

@@ -1,38 +1,37 @@
 #include "waves/incident/shell_load.h"
 
 #include "fe/tabulation.h"
+#include "physics/material_tensors.h"
 #include "waves/loads/sampled_load.h"
 
 namespace tetwave::internal {
 
 namespace {
 
-/// The terms of one cell or face that join nodes of the given mesh (rows) to the others (columns).
+/// The loads of one cell or face, as a matrix times values of the free field.
 struct ShellBlock {
-  /// By component and node: the index of the free field's value, and the entry that is loaded.
-  struct End {
-    std::vector<std::size_t> values;
-    std::vector<std::size_t> entries;
-  };
-
-  End inner;
-  End outer;
+  /// Those of the rows, by component and node; and the indices of the columns' values.
+  std::vector<std::size_t> entries;
+  std::vector<std::size_t> values;
   RealMatrix matrix;
 };
 
-/// The nodes of a cell, by whether they belong to the given mesh.
+/// The nodes of a cell or of one of its faces, and those of them that belong to the given mesh.
 struct ShellNodes {
   ShellNodes(const Equation &equation, std::size_t cell, std::optional<unsigned> face = {}) {
     const Model &model = *equation.model;
     for (Index i = 0; i < model.basis.size(); ++i) {
       const Barycentric &point = model.mass_points.points[i];
-      if (!face || point[vertex_opposite(*face)] == 0)
-        (equation.layer.is_beyond(model.part.cell(cell).point(point)) ? outer : inner).push_back(i);
+      if (face && point[vertex_opposite(*face)] != 0)
+        continue;
+      all.push_back(i);
+      if (!equation.layer.is_beyond(model.part.cell(cell).point(point)))
+        inner.push_back(i);
     }
   }
 
+  std::vector<Index> all;
   std::vector<Index> inner;
-  std::vector<Index> outer;
 };
 
 class ShellBlocks {
@@ -61,13 +60,13 @@ public:
       return sum;
     };
     const unsigned m = material.mean.n_components();
-    const Index rows = length(nodes.inner);
-    const Index columns = length(nodes.outer);
+    const Index rows = length(nodes.all);
+    const Index columns = length(nodes.inner);
     RealMatrix matrix = RealMatrix::Zero(m * rows, m * columns);
     for (unsigned i = 0; i < shape.dim; ++i)
       for (unsigned j = 0; j < shape.dim; ++j) {
-        const RealMatrix left = gradient(i, nodes.inner).transpose() * weights.asDiagonal();
-        const RealMatrix right = gradient(j, nodes.outer);
+        const RealMatrix left = gradient(i, nodes.all).transpose() * weights.asDiagonal();
+        const RealMatrix right = gradient(j, nodes.inner);
         const RealMatrix plain = rule == 0 ? RealMatrix(left * right) : RealMatrix();
         for (unsigned a = 0; a < m; ++a)
           for (unsigned b = 0; b < m; ++b) {
@@ -84,10 +83,18 @@ public:
                               right));
           }
       }
-    const auto end = [&](const std::vector<Index> &own) {
-      return ShellBlock::End{values(cell, own, cell, signal), entries(cell, own)};
-    };
-    all.push_back({end(nodes.inner), end(nodes.outer), matrix});
+    all.push_back({entries(cell, nodes.all), values(cell, nodes.inner, cell, signal), matrix});
+    for (unsigned face = first_face(shape.dim); face < 4; ++face)
+      add_traction(cell, face, medium, signal);
+  }
+
+  void add_mass(std::size_t cell) {
+    const RealVector volumes = model.part.cell(cell).volume() * weights_of(model.mass_points);
+    for (const Index i : ShellNodes(equation, cell).inner) {
+      const double mass = volumes(i) * model.medium.at(cell, model.mass_points.points[i]).inertia();
+      all.push_back({entries(cell, {i}), values(cell, {i}, cell, FreeField::inertial),
+                     mass * RealMatrix::Identity(n_components(cell), n_components(cell))});
+    }
   }
 
   /// What a fluid or a solid feels of the other across one of its faces, as in Coupling.
@@ -95,30 +102,19 @@ public:
     const std::size_t cell = side / 4;
     const std::size_t other = model.part.other_side[side] / 4;
     const ShellNodes nodes(equation, cell, side % 4);
-    if (nodes.inner.empty() || nodes.outer.empty())
+    if (nodes.inner.empty())
       return;
-    const CellRule rule =
-        on_face(side % 4, gauss_face_rule(2 * model.basis.max_degree(), model.part.dim));
-    const RealMatrix shapes = values_at(model.basis, rule.points);
-    const RealMatrix products = RealMatrix(shapes.transpose() * weights_of(rule).asDiagonal() *
-                                           shapes)(nodes.inner, nodes.outer);
+    const RealMatrix products = face_products(side % 4)(nodes.all, nodes.inner);
     const Vec3 area = model.part.cell(cell).area_vector(side % 4);
-    // The components are those of the rows, or else of the columns.
-    const auto terms = [&](bool by_rows) {
-      const Index m = model.n_components;
-      RealMatrix matrix((by_rows ? m : 1) * products.rows(), (by_rows ? 1 : m) * products.cols());
-      for (Index a = 0; a < m; ++a)
-        matrix.block(by_rows ? a * products.rows() : 0, by_rows ? 0 : a * products.cols(),
-                     products.rows(), products.cols()) = -area[a] * products;
-      return matrix;
-    };
+    // The components are those of the rows in a solid, and else those of the columns.
     const bool is_solid = !model.medium.is_fluid(cell);
-    all.push_back({{{}, entries(cell, nodes.inner)},
-                   {values(cell, nodes.outer, other, FreeField::coupled), {}},
-                   terms(is_solid)});
-    all.push_back({{values(cell, nodes.inner, other, FreeField::coupled), {}},
-                   {{}, entries(cell, nodes.outer)},
-                   terms(!is_solid)});
+    const Index m = model.n_components;
+    RealMatrix matrix((is_solid ? m : 1) * products.rows(), (is_solid ? 1 : m) * products.cols());
+    for (Index a = 0; a < m; ++a)
+      matrix.block(is_solid ? a * products.rows() : 0, is_solid ? 0 : a * products.cols(),
+                   products.rows(), products.cols()) = -area[a] * products;
+    all.push_back(
+        {entries(cell, nodes.all), values(cell, nodes.inner, other, FreeField::coupled), matrix});
   }
 
   std::vector<ShellBlock> all;
@@ -128,14 +124,53 @@ private:
     return model.medium.is_fluid(cell) ? 1 : model.n_components;
   }
 
+  /// The means of the products of a cell's shape functions over one of its faces.
+  const RealMatrix &face_products(unsigned face) {
+    if (products_by_face[face].size() == 0) {
+      const CellRule rule =
+          on_face(face, gauss_face_rule(2 * model.basis.max_degree(), model.part.dim));
+      const RealMatrix shapes = values_at(model.basis, rule.points);
+      products_by_face[face] = shapes.transpose() * weights_of(rule).asDiagonal() * shapes;
+    }
+    return products_by_face[face];
+  }
+
+  /// That of one of the RelaxedFields, if the face lies on the given mesh.
+  void add_traction(std::size_t cell, unsigned face, const Medium &medium, unsigned signal) {
+    const ShellNodes nodes(equation, cell, face);
+    if (nodes.inner.size() < nodes.all.size())
+      return;
+    const RealMatrix products = face_products(face)(nodes.all, nodes.all);
+    const Vec3 area = -model.part.cell(cell).area_vector(face);
+    const Index m = n_components(cell);
+    const Index n = products.rows();
+    for (const FreeField::Derivative derivative : {FreeField::along_axis, FreeField::across_axis}) {
+      RealMatrix matrix(m * n, m * n);
+      for (Index k = 0; k < n; ++k) {
+        Barycentric point = model.mass_points.points[nodes.all[k]];
+        for (std::size_t v = 0; v < 4; ++v) // a material that jumps there is the cell's own
+          point[v] += 1e-6 * (cell_middle(model.part.dim)[v] - point[v]);
+        const RealMatrix stiffness = stiffness_matrix(medium.at(cell, point));
+        for (Index a = 0; a < m; ++a)
+          for (Index b = 0; b < m; ++b)
+            matrix.block(a * n, b * n + k, n, 1) =
+                area.dot(Mat3(stiffness.block<3, 3>(3 * a, 3 * b)) * field.direction(derivative)) *
+                products.col(k);
+      }
+      all.push_back(
+          {entries(cell, nodes.all), values(cell, nodes.all, cell, signal, derivative), matrix});
+    }
+  }
+
   /// At these nodes of a cell, in the material of the cell `of`.
   std::vector<std::size_t> values(std::size_t cell, const std::vector<Index> &nodes, std::size_t of,
-                                  unsigned signal) {
+                                  unsigned signal,
+                                  FreeField::Derivative derivative = FreeField::value) {
     std::vector<std::size_t> indices;
     const Vec3 centre = model.part.cell(of).centre();
     for (const Index i : nodes) {
       const Vec3 x = model.part.cell(cell).point(model.mass_points.points[i]);
-      indices.push_back(field.ask(x, x + shell_inset * (centre - x), signal));
+      indices.push_back(field.ask(x, x + shell_inset * (centre - x), signal, derivative));
     }
     for (std::size_t k = 0; k < (n_components(of) - 1) * nodes.size(); ++k)
       indices.push_back(indices[k] + 1);
@@ -156,25 +191,16 @@ private:
   /// For a constant material, and for samples.
   const std::array<CellRule, 2> rules;
   const std::array<std::array<RealMatrix, 3>, 2> slopes;
+  std::array<RealMatrix, 4> products_by_face;
 };
 
 void add_loads_of(const ShellBlock &block, const std::vector<double> &values, Field &sums) {
   using Values = Eigen::Matrix<double, Eigen::Dynamic, 1, 0, 600, 1>;
-  const auto gathered = [&](const ShellBlock::End &end) {
-    return Values(
-        Values::NullaryExpr(length(end.values), [&](Index k) { return values[end.values[k]]; }));
-  };
-  const Values inner = gathered(block.inner);
-  const Values outer = gathered(block.outer);
-  Values on_inner = Values::Zero(length(block.inner.entries));
-  for (Index k = 0; k < block.matrix.cols(); ++k) {
-    if (outer.size() > 0)
-      on_inner -= outer(k) * block.matrix.col(k);
-    if (inner.size() > 0)
-      sums[block.outer.entries[k]] += block.matrix.col(k).dot(inner);
-  }
-  for (Index k = 0; k < on_inner.size(); ++k)
-    sums[block.inner.entries[k]] += on_inner(k);
+  Values loads = Values::Zero(block.matrix.rows());
+  for (Index k = 0; k < block.matrix.cols(); ++k)
+    loads += values[block.values[k]] * block.matrix.col(k);
+  for (Index k = 0; k < loads.size(); ++k)
+    sums[block.entries[k]] += loads(k);
 }
 
 } // namespace
@@ -196,6 +222,7 @@ std::unique_ptr<Load> shell_load(const Equation &equation, const std::vector<std
   std::vector<bool> is_in_shell(part.cells.size());
   for (const std::size_t cell : shell) {
     is_in_shell[cell] = true;
+    blocks.add_mass(cell);
     for (std::uint32_t side = 4 * cell; side < 4 * cell + 4; ++side)
       if (model.medium.is_fluid(cell) != model.medium.is_fluid(part.other_side[side] / 4))
         blocks.add_face(side);
