@@ -56,7 +56,7 @@ def commands(problem: Problem, settings: Settings) -> str:
     def at(point: Array) -> str:
         return " ".join(f"{axis}={value}" for axis, value in zip("xyz", point - corner))
 
-    text = f"grid h={settings.spacing} nx={nx} ny={ny} nz={nz}\ntime t={problem.end_time + 0.05}\nfileio path=out\n"
+    text = f"grid h={settings.spacing} nx={nx} ny={ny} nz={nz} extrapolate={int(settings.refined_depth > 0)}\ntime t={problem.end_time + 0.05}\nfileio path=out\n"
     text += f"supergrid gp={settings.damped_points}\n"
     text += "" if problem.free_sides else "boundary_conditions lz=2\n"
     text += f"refinement zmax={settings.refined_depth}\n" if settings.refined_depth else ""

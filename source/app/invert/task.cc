@@ -7,6 +7,7 @@
 #include "studies/single_run.h"
 #include "waves/wavelets/spectrum.h"
 
+#include "studies/case_data.h"
 #include <csignal>
 
 namespace tetwave::app {
@@ -60,8 +61,9 @@ InverseTask::InverseTask(Parameters &parameters, const RunOptions &options, bool
       is_in_si_units(app::is_in_si_units(
           {{first.mesh, first.setup, job.z_is_up, job.model == "acoustic"}, job})) {
   collectively(MPI_COMM_WORLD, [&] { read_settings(inverts); });
-  for (const std::string &note : job.keys.notes)
-    line.note(note);
+  for (const std::vector<std::string> &notes : {job.keys.notes, first.mesh.notes(), first.notes})
+    for (const std::string &note : notes)
+      line.note(note);
   if (options.strict)
     warnings.refuse_any();
   on_first_rank(MPI_COMM_WORLD, [&] {
@@ -72,12 +74,28 @@ InverseTask::InverseTask(Parameters &parameters, const RunOptions &options, bool
 }
 
 Discretization<3> InverseTask::discretize(const Case<3> &own) const {
+  // A lattice is finer where a receiver is near a source, which is no use if such traces do not
+  // count.
+  const auto without_near_pairs = [&](const Case<3> &given) {
+    const Value &offsets = job.keys["Inversion/Offsets"];
+    if (offsets.empty() || offsets.tuple({2})[0] <= 0 || job.resolution.focus)
+      return given;
+    CaseData bare = given.data();
+    if (!bare.placement)
+      bare.placement = [points = Points<3>{bare.setup.sources, bare.setup.receivers}](
+                           const SimulationMesh<3> &, const SimulationSetup<3> &) {
+        return points;
+      };
+    bare.setup.receivers.clear();
+    return Case<3>(bare);
+  };
   Request request = job.request.value_or(read_request(job.keys));
   request.needs_field = request.kept.local_steps = request.kept.correct_traces =
       request.kept.material_samples = true;
   Discretization<3> made =
       job.request ? job.keys["Tolerance"].blame([&] { return SingleRun(own, request).rung.made; })
-                  : job.mesh_key().blame([&] { return own.discretize(job.resolution); });
+                  : job.mesh_key().blame(
+                        [&] { return without_near_pairs(own).discretize(job.resolution); });
   if (!job.request && is_automatic(job.keys["Time/Order"]))
     made.setup.time = cheapest_time_scheme(request, made.mesh, made.setup);
   made.setup.n_threads = options.n_threads;
