@@ -37,8 +37,6 @@ namespace {
 
 template <int dim>
 Material<3> changed_material(const Material<3> &given, const IsotropicValues &change) {
-  if (!is_isotropic(given, dim))
-    reject("gradients are by the density and the two wave speeds, and so need isotropic materials");
   if ((change == 0).all())
     return given;
   const IsotropicValues own = isotropic_values(given) + change;
@@ -128,21 +126,26 @@ std::vector<MaterialRegion<dim>> materials_at(const SimulationSetup<dim> &setup,
   if (values.size() != basis.values.size() || !shared->changes.allFinite())
     reject("the model needs {} finite values, but has {}", basis.values.size(), values.size());
   shared->changes -= Eigen::Map<const RealVector>(basis.values.data(), length(values));
-  const auto changed = dimension_of(with_dimension<3>(setup.method)) == 2 ? changed_material<2>
-                                                                          : changed_material<3>;
+  const unsigned n_axes = dimension_of(with_dimension<3>(setup.method));
+  const bool is_unchanged = shared->changes.isZero(0);
   std::vector<MaterialRegion<dim>> regions = setup.materials;
   for (std::size_t k = 0; k < regions.size(); ++k) {
     MaterialRegion<dim> &region = regions[k];
     region.at = [=, at = region.at](const Coordinates<dim> &x) {
+      const Material<3> given = in_space(at(x));
+      const bool can_change = is_isotropic(given, n_axes);
       shared->terms.clear();
-      append_terms(shared->basis, k, with_dimension<3>(x), shared->terms);
-      if (shared->terms.empty())
-        return at(x);
+      if (!is_unchanged || !can_change)
+        append_terms(shared->basis, k, with_dimension<3>(x), shared->terms);
+      if (!can_change && !shared->terms.empty())
+        reject("gradients are by the density and the two wave speeds, and so need isotropic "
+               "materials");
       IsotropicValues change = IsotropicValues::Zero();
       for (const auto &[entry, weight] : shared->terms)
         change[static_cast<Index>(shared->basis.properties[entry])] +=
             weight * shared->changes(static_cast<Index>(entry));
-      return with_dimension<dim>(changed(in_space(at(x)), change));
+      return with_dimension<dim>(
+          (n_axes == 2 ? changed_material<2> : changed_material<3>)(given, change));
     };
     region.varies = region.varies || basis.varies;
     if (!region.varies)

@@ -9,7 +9,7 @@ COMMON: Result = {"Shots": "true", "Time/Order": 2, "Solver/Precision": "single"
                   "Receivers/Sampling interval": 0.02, "Material/Density": 2, "Material/P wave speed": "2 + 0.1 * x"}
 PLANE = COMMON | {"Dimension": 2, "Mesh/Box": "0, 0; 4, 2", "Mesh/Cell size": 0.045, "Time/End time": 3,
                   "Receivers/Line": "0.1, 1.9; 3.9, 1.9; 40", "Inversion/Grid spacing": 0.02}
-SPACE = COMMON | {"Mesh/Box": "0, 0, 0; 2, 2, 2", "Mesh/Cell size": 0.22, "Time/End time": 3,
+SPACE = COMMON | {"Mesh/Box": "0, 0, 0; 2, 2, 2", "Mesh/Cell size": 0.13, "Time/End time": 4,
                   "Receivers/Line": "0.1, 1, 1.9; 1.9, 1, 1.9; 20", "Inversion/Grid spacing": 0.1}
 ELASTIC: Result = {"Material/Model": "elastic", "Material/S wave speed": 1.1}
 OPEN: Result = {"Boundary/Default": "pml", "Boundary/PML reflection": 0.01}
@@ -24,10 +24,11 @@ def with_shots(keys: Result, n_shots: int) -> Result:
 
 
 def make_data(keys: Result, n_shots: int) -> float:
-    """Returns the seconds that the steps of all shots took."""
+    """Returns the seconds of the set-up and of the steps of all shots."""
     shutil.rmtree(WORK / "run", ignore_errors=True)
     simulate(keys | {"Material/Density": 2.2})
-    return sum(float(read_result(f"shot-{k + 1:04}/summary.json")["seconds_stepping"]) for k in range(n_shots))
+    shots = [read_result(f"shot-{k + 1:04}/summary.json") for k in range(n_shots)]
+    return float(shots[0]["seconds_setup"] + sum(shot["seconds_stepping"] for shot in shots))
 
 
 def gradient(keys: Result, ranks: int = 1) -> Result:
@@ -39,11 +40,11 @@ def gradient(keys: Result, ranks: int = 1) -> Result:
 def gradient_cost() -> Iterator[Result]:
     cases = {"2-D acoustic, layer": PLANE | OPEN, "2-D elastic, layer, Q": PLANE | ELASTIC | OPEN | LOSSY,
              "2-D elastic, absorbing, order 4": PLANE | ELASTIC | {"Boundary/Default": "absorbing", "Time/Order": 4},
-             "3-D acoustic": SPACE, "3-D elastic, layer": SPACE | ELASTIC | OPEN | {"Mesh/Cell size": 0.3}}
+             "3-D acoustic": SPACE, "3-D elastic, layer": SPACE | ELASTIC | OPEN | {"Mesh/Cell size": 0.2}}
     for name, plain in cases.items():
         keys = with_shots(plain, 4)
         forward = make_data(keys, 4)
-        for memory, folder in ((0, ""), (0.05, ""), (0.02, WORK)):
+        for memory, folder in ((0, ""), (0.1, ""), (0.02, WORK)):
             run = gradient(keys | {"Inversion/Memory": memory, "Inversion/Scratch folder": folder})
             yield {"case": name, "GB": memory, "on_disk": bool(folder), "forward_seconds": forward,
                    "forward_passes": run["forward_passes"], "forward_runs": run["seconds"] / forward}

@@ -108,7 +108,7 @@ class Course:
 
 CUBE = Course("cube", cube(), [0.1, 0.05, 0.01], [0.05, 0.01],
               [specfem.Settings((24, 24), [24], 0.017), specfem.Settings((30, 30), [30], 0.006)],
-              [sw4.Settings(spacing, round(7000 / spacing), (6000, 3000, 6000), (31000, 28000, 31000)) for spacing in (350, 250)])
+              [sw4.Settings(spacing, round(7000 / spacing), (6000, 3000, 6000), (31000, 28000, 31000)) for spacing in (350, 250, 175)])
 LAYER = Course("layer", layer_over_rock(), [0.05, 0.01], [0.05, 0.01],
                [specfem.Settings((26, 26), [2, 7], 0.0105), specfem.Settings((30, 30), [2, 8], 0.009)])
 LOH1 = Course("LOH.1", Loh1(0.2), [0.05, 0.02, 0.015, 0.01], [0.01],

@@ -34,7 +34,7 @@ struct InversionSettings {
   std::vector<double> mask = {};
   /// On a grid, changes of the model pass a Gaussian whose standard deviation is so many of the
   /// stage's shortest wavelengths.
-  double smoothing = 0.15;
+  double smoothing = 0.25;
   /// As in MisfitSettings.
   std::function<double(std::size_t shot, std::size_t column, double time)> weight = {};
   /// Whether each shot's wavelet and strength are taken from the data, by the filter of

@@ -63,10 +63,11 @@ struct GridSection {
         (2 * (shown.array() - low) / std::max(high - low, 1e-300) - 1).cast<float>();
     const Raster raster{width, {scaled.begin(), scaled.end()}, palette};
     const Canvas canvas(spans[0], spans[1], true);
-    return canvas.finish(
-        name, title + place,
-        canvas.image(raster, raster.height()) +
-            canvas.colour_bar(palette, fmt::format("{:.4g}", low), fmt::format("{:.4g}", high)));
+    const int n_digits = high < 1 ? 2 : 4;
+    return canvas.finish(name, title + place,
+                         canvas.image(raster, raster.height()) +
+                             canvas.colour_bar(palette, fmt::format("{:.{}g}", low, n_digits),
+                                               fmt::format("{:.{}g}", high, n_digits)));
   }
 
   std::array<Canvas::Span, 2> spans;

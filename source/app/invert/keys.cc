@@ -21,7 +21,7 @@ void declare_inversion(Parameters &parameters) {
           "A stage for each: the corner of its low-pass filter, or 0 for none.");
   for (const char *name : {"P wave speed bounds", "S wave speed bounds", "Density bounds"})
     declare(name, "", "The least and the greatest. Empty means half and twice the first model.");
-  declare("Smoothing", "0.15",
+  declare("Smoothing", "0.25",
           "The standard deviation of the Gaussian that smooths changes of a grid, in the stage's "
           "shortest wavelengths.");
   declare("Mask", "1",

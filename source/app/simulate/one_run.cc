@@ -160,7 +160,7 @@ OneRun::OneRun(Session &session, const PlannedRun<3> &planned, std::size_t numbe
     report.tables.clear(); // the measured misfits take the place of those estimates
   else if (prediction)
     report.conclusion.push_back(*prediction);
-  add_quality_curves(report, summary, simulation.quality_curves());
+  add_quality_curves(report, summary, scene, simulation.quality_curves());
   if (scene.setup.time.local_steps) {
     summary["local_step_levels"] = simulation.local_step_levels();
     report.conclusion.push_back(describe_local_steps(simulation.local_step_levels()));
@@ -313,7 +313,7 @@ Outcome OneRun::fire(std::size_t shot) {
       outcome.warnings.push_back(warning);
   } else {
     keep_finite(outcome.traces);
-    add_energy(outcome.report, outcome.summary, simulation.energy_history());
+    add_energy(outcome.report, outcome.summary, scene, simulation.energy_history());
     outcome.warnings.push_back({"growing-field", "The run ended early, as " + failure + "."});
     outcome.headline = {"The field blew up, so the run ended early. The traces end there."};
   }

@@ -112,10 +112,12 @@ void add_envelope(LinePlot &plot, const Traces &traces, std::size_t column) {
 
 } // namespace
 
-void add_energy(Report &report, Json &summary, const std::vector<std::array<double, 2>> &history) {
+void add_energy(Report &report, Json &summary, const Scene &scene,
+                const std::vector<std::array<double, 2>> &history) {
   if (history.empty())
     return;
-  LinePlot plot{"Discrete energy", {"time"}, {"energy"}, {{"", {}, {}, false}}, {}};
+  LinePlot plot{
+      "Discrete energy", axis_in("time", scene.unit("s")), {"energy"}, {{"", {}, {}, false}}, {}};
   double least = history.front()[1];
   double peak = least;
   for (const auto &[time, energy] : history) {
@@ -131,8 +133,13 @@ void add_energy(Report &report, Json &summary, const std::vector<std::array<doub
                        {"history", history}};
 }
 
-void add_quality_curves(Report &report, Json &summary, const std::vector<QualityCurve> &curves) {
-  LinePlot plot{"Q against frequency", {"frequency", true}, {"Q obtained over Q asked"}, {}, {}};
+void add_quality_curves(Report &report, Json &summary, const Scene &scene,
+                        const std::vector<QualityCurve> &curves) {
+  LinePlot plot{"Q against frequency",
+                axis_in("frequency", scene.unit("Hz"), true),
+                {"Q obtained over Q asked"},
+                {},
+                {}};
   for (const QualityCurve &curve : curves) {
     Series &series = plot.series.emplace_back(Series{fmt::format("Q = {:.4g}", curve.asked),
                                                      {static_cast<unsigned>(plot.series.size()), 0},
@@ -232,7 +239,7 @@ std::optional<std::string> add_simulation_results(Report &report, Json &summary,
   if (receivers.size() > max_plotted_receivers)
     report.conclusion.push_back(fmt::format("The first {} of {} receivers are plotted one by one.",
                                             max_plotted_receivers, receivers.size()));
-  add_energy(report, summary, simulation.energy_history());
+  add_energy(report, summary, scene, simulation.energy_history());
   if (worst.first < 0 || (scene.job.reference.empty() && !scene.job.exact_solution))
     return std::nullopt;
   return fmt::format(

@@ -6,7 +6,7 @@
 namespace tetwave::app {
 
 /// As a figure and a field of the summary.
-void add_quality_curves(Report &report, internal::Json &summary,
+void add_quality_curves(Report &report, internal::Json &summary, const Scene &scene,
                         const std::vector<QualityCurve> &curves);
 
 /// As a table and a field of the summary. Returns a sentence on the worst region, if there is one.
@@ -14,7 +14,7 @@ std::optional<std::string> add_predicted_errors(Report &report, internal::Json &
                                                 const std::vector<PredictedError> &errors);
 
 /// Adds a figure and a field of the summary, from pairs of time and energy.
-void add_energy(Report &report, internal::Json &summary,
+void add_energy(Report &report, internal::Json &summary, const Scene &scene,
                 const std::vector<std::array<double, 2>> &history);
 
 /// Adds figures of the traces and the energy, and their numbers to the summary. Returns a sentence

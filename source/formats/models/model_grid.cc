@@ -190,6 +190,8 @@ ModelBasis<dim> ModelGrid::basis() const {
                          (axis.kind == GridAxis::latitude ? 1 : std::cos(latitude * pi / 180));
   made.terms = [self = std::make_shared<const ModelGrid>(*this)](
                    std::size_t material, const Coordinates<3> &x, std::vector<BasisTerm> &terms) {
+    // The properties share their grid, and so their weights.
+    std::optional<Interpolant::Corners> corners;
     for (std::size_t k = 0; k < self->properties.size(); ++k) {
       const EarthModel *own = &self->model;
       if (!self->uses.empty()) {
@@ -199,14 +201,16 @@ ModelBasis<dim> ModelGrid::basis() const {
       }
       if (own == nullptr)
         continue;
-      const EarthModel::Field &field = own->fields.at(as_property(self->properties[k]));
-      const Coordinates<3> place = own->place_of(x);
-      const std::optional<std::array<bool, 3>> matters = own->matters_at(field, place);
-      const Interpolant::Corners corners =
-          matters ? corners_of_matters(field, *matters, place) : field.grid->corners(place);
+      if (!corners) {
+        const EarthModel::Field &field = own->fields.at(as_property(self->properties[k]));
+        const Coordinates<3> place = own->place_of(x);
+        const std::optional<std::array<bool, 3>> matters = own->matters_at(field, place);
+        corners = matters ? corners_of_matters(field, *matters, place) : field.grid->corners(place);
+      }
       for (std::size_t corner = 0; corner < 8; ++corner)
-        if (corners.weights[corner] != 0 && field.grid->is_valid(corners.values[corner]))
-          terms.push_back({k * self->n_points + corners.indices[corner], corners.weights[corner]});
+        if (corners->weights[corner] != 0)
+          terms.push_back(
+              {k * self->n_points + corners->indices[corner], corners->weights[corner]});
     }
   };
   return with_dimension<dim>(made);
