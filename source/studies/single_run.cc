@@ -28,6 +28,12 @@ SingleRun::SingleRun(const Planner &planner)
   const SimulationSetup<3> &setup = rung.made.setup;
   const bool is_mesh_free =
       planner.problem.data().follows_waves() && !request.elements_per_wavelength;
+  // The guess is for the lattice's own cells. Those that are cut or squeezed can be worse.
+  if (const double aim = unverified_aim * request.tolerance;
+      is_mesh_free && rung.estimate > request.tolerance)
+    if (Rung finer = planner.guess(aim * std::max(aim / rung.estimate, 0.1));
+        finer.estimate < rung.estimate)
+      rung = std::move(finer);
   if (rung.estimate > (is_mesh_free ? 1 : unverified_aim) * request.tolerance)
     warnings.push_back(
         {"tolerance-not-met",
