@@ -147,8 +147,8 @@ def source_keys(problem: Problem, source: Source, frame: Frame, folder: Path) ->
                        "Pitch": listed([0.27 * frame.length] * (len(frame.axes) - 1)), "Steering": 20, "Amplitude": frame.pressure}
     keys |= {"Type": source.kind, "Position": frame.place(source.position)}
     if source.kind == "plane wave":
-        return keys | {"Direction": frame.vector(source.shape)} | (
-            {"Amplitude": frame.pressure} if problem.model == "acoustic" else {"Polarization": "P", "Amplitude": frame.length})
+        keys |= {"Direction": frame.vector(source.shape), "Polarization": "" if problem.model == "acoustic" else "P"}
+        return keys | {"Amplitude": frame.pressure if problem.model == "acoustic" else frame.length}
     area = frame.length**(len(frame.axes) - 1)
     if source.kind == "pressure":  # the acceleration of a volume
         return keys | {"Amplitude": area * frame.speed / frame.time}

@@ -106,7 +106,8 @@ void Dashpots::add_face_slopes(double unit, Slopes &slopes) const {
     const RealVector normal = (is_solid ? area.normalized() : Vec3::UnitX()).head(m);
     const RealMatrix across = normal.lazyProduct(normal.transpose());
     // The slope by the logarithm of the density, or of this modulus.
-    const auto of_logarithm = [&](const RealMatrix &part, double modulus) {
+    const auto of_logarithm = [&, weight = weight, place = place](const RealMatrix &part,
+                                                                  double modulus) {
       const double own = area.norm() * std::sqrt(material.inertia() * modulus);
       const double of_root =
           by_root.empty()
