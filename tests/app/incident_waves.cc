@@ -203,8 +203,9 @@ TEST(IncidentWaves, AreTheSameOnRanksAndAfterARestart) {
     space.run("rm -rf one halves && " + run + "one");
     const std::string fixed = fmt::format("halves --set Time/Step={}",
                                           space.json("one/summary.json")["dt"].get<double>());
-    space.run("mpirun -n 3 " + run + fixed +
-              " --set 'Time/End time=0.5' --set 'Output/Checkpoint interval=100'");
+    space.run(fmt::format(
+        "mpirun -n 3 {}{} --set 'Time/End time=0.5' --set 'Output/Checkpoint interval=100'", run,
+        fixed));
     space.run(fmt::format("mpirun -n 2 {}{} --resume", run, fixed));
     EXPECT_LT(relative_difference(saved_traces(space, "halves"), saved_traces(space, "one")), 1e-4)
         << problem;

@@ -62,7 +62,7 @@ Unknowns::Unknowns(const Job &job, const Discretization<3> &made, bool inverts,
   for (const ModelGrid::Use &use : uses)
     for (std::size_t p = 0; p < 3; ++p)
       in_file[p] = in_file[p] || (use[p] && job.material_file.model.has_grid());
-  const bool takes_file = spacing.empty() && in_file != std::array<bool, 3>();
+  const bool takes_file = spacing.empty() && (in_file[0] || in_file[1] || in_file[2]);
   properties = read_properties(
       job, takes_file ? in_file : std::array{true, true, job.n_components() > 1}, inverts);
   if (takes_file)

@@ -85,8 +85,8 @@ Fingerprint fingerprint(Propagator &propagator, const SimulationSetup<3> &setup,
     project(free.data());
     all[of_operator].push_back(model.dot(noise.data(), free.data()));
   }
-  for (std::size_t k = 0; k < sources.size(); ++k)
-    if (const Source<3> &wave = sources[k]; wave.is_plane_wave()) {
+  for (const Source<3> &wave : sources)
+    if (wave.is_plane_wave()) {
       std::vector<double> &numbers = all["source"];
       for (const Coordinates<3> &three : {wave.position, wave.direction, wave.force})
         numbers.insert(numbers.end(), three.begin(), three.end());

@@ -75,7 +75,7 @@ Wavelet read_whole_band(Parameters &parameters, const std::string &section) {
 } // namespace
 
 Wavelet read_wavelet(Parameters &parameters, const std::string &section) {
-  const Wavelet wavelet = read_whole_band(parameters, section);
+  Wavelet wavelet = read_whole_band(parameters, section);
   const Value &highest = parameters[section + "/Highest frequency"];
   if (highest.empty())
     return wavelet;
