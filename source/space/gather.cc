@@ -24,7 +24,7 @@ TetMesh whole_mesh(const MeshPart &part) {
   gathered.tag_marked_faces();
   std::tie(gathered.face_tags, gathered.notes, gathered.warnings) =
       std::tie(part.face_tags, part.notes, part.warnings);
-  return std::move(gathered);
+  return std::move(static_cast<TetMesh &>(gathered));
 }
 
 } // namespace tetwave::internal

@@ -71,7 +71,7 @@ TEST(SlowInversion, ElasticUnderAHillInThreeDimensions) {
 subsection Mesh
   set Box = 0, 0, -1000; 1200, 1200, 0
   set Topography = 80 * exp(-((x - 600)^2 + (y - 500)^2) / 400^2)
-  set Elements per wavelength = 2.4
+  set Cell size = 125
 end
 subsection Material
   set Model = elastic
@@ -111,7 +111,7 @@ end
   work.write("in.prm", text);
   const std::string lens = "exp(-((x - 600)^2 + (y - 600)^2 + (z + 450)^2) / 250^2)";
   work.run(fmt::format(
-      "tetwave simulate in.prm --output observed --set 'Mesh/Elements per wavelength=3' --set "
+      "tetwave simulate in.prm --output observed --set 'Mesh/Cell size=90' --set "
       "'Material/P wave speed=3000 + 300 * {0}' --set 'Material/S wave speed=1700 + 200 * {0}'",
       lens));
   std::cout << work.run("tetwave invert in.prm");

@@ -31,7 +31,7 @@ public:
         add_products<0>(of_u, of_v, sums, n_sums);
       else if (task.n_axes == 1)
         add_products<1>(of_u, of_v, sums, n_sums);
-      else if (task.n_axes == 2)
+      else if (task.n_axes == 2) // NOLINTNEXTLINE(bugprone-branch-clone): only in 2-D
         add_products<2>(of_u, of_v, sums, n_sums);
       else
         add_products<dim>(of_u, of_v, sums, n_sums);
