@@ -146,7 +146,7 @@ TEST(SlowMarmousi, FromItsOneDimensionalStart) {
   const auto files = [&](const char *name) {
     return fmt::format(R"( --set 'Material/File=vp: "{0}{1}.vp", rho: "{0}{1}.rho"')", stem, name);
   };
-  work.run("tetwave simulate in.prm --output observed --set 'Mesh/Elements per wavelength=2.5' "
+  work.run("tetwave simulate in.prm --output observed --set 'Mesh/Elements per wavelength=4' "
            "--set Time/Order=4" +
            files("marine"));
   std::cout << work.run("mpirun -n 2 tetwave invert in.prm" + files("start_1D"));
