@@ -224,7 +224,7 @@ TetMesh make_lattice(const Layers &layers, const CellSizes<3> &sizes) {
                               layers, sizes.deviation);
   MeshPiece mesh = lattice_piece(layers, sizes, 0, 1);
   mesh.tag_marked_faces();
-  return std::move(mesh);
+  return std::move(static_cast<TetMesh &>(mesh));
 }
 
 } // namespace tetwave::internal

@@ -127,7 +127,8 @@ private:
         continue;
       const std::uint32_t other = whole.other_side[side];
       if (other == side || classes_of(side) != classes_of(other))
-        reject("Mesh/Periodic: the face of cell {} at ({:g}) has no match on the opposite side. "
+        reject("the mesh is periodic, but the face of cell {} at ({:g}) has no match on the "
+               "opposite side. "
                "The two sides need the same faces, as Gmsh's Periodic gives",
                whole.cell_numbers[side / 4], fmt::join(first_coordinates(centre, whole.dim), ", "));
       Index axis = 0;
@@ -136,7 +137,8 @@ private:
     }
     for (unsigned d = 0; d < whole.dim; ++d)
       if (whole.periodic[d] && !is_joined[d])
-        reject("Mesh/Periodic: the mesh has no flat sides at its least and greatest {}", "xyz"[d]);
+        reject("the mesh is periodic, but has no flat sides at its least and greatest {}",
+               "xyz"[d]);
   }
 
   void list_cells_by_vertex() {

@@ -65,7 +65,15 @@ TEST(LaterPlanners, ACheckpointOfRelease15Resumes) {
       "tetwave simulate $SOURCE/tests/data/release-1.4/media.prm --resume --set 'Time/End time=4' "
       "2>&1");
   EXPECT_TRUE(contains(said, "Resuming at step"));
-  EXPECT_LT(relative_difference(saved_traces(space), saved_traces(space, "old")), 1e-9);
+  std::vector<double> ours = saved_traces(space);
+  std::vector<double> stored = saved_traces(space, "old");
+  ASSERT_EQ(ours.size(), stored.size());
+  // The last column is the pressure in a lossy solid, which the stored traces have without the
+  // loss. It is compared only up to the checkpoint.
+  constexpr std::size_t n_columns = 8;
+  for (std::size_t k = 11 * n_columns - 1; k < ours.size(); k += n_columns)
+    ours[k] = stored[k] = 0;
+  EXPECT_LT(relative_difference(ours, stored), 1e-9);
 }
 
 } // namespace

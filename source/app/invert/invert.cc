@@ -1,6 +1,7 @@
 #include "app/invert/figures.h"
 #include "app/output/plot.h"
 #include "base/bytes.h"
+#include "base/checksum.h"
 #include "base/files.h"
 #include "inversion/band.h"
 
@@ -23,7 +24,7 @@ public:
                            "Inversion/Scratch folder", "Inversion/Groups"}))
         labels[key] = text;
     labels["the data"] = task.data.checksum;
-    labels["the first model"] = checksum_of(bytes_of(task.unknowns.basis.values));
+    labels["the first model"] = checksum_share(bytes_of(task.unknowns.basis.values), 0);
   }
 
   /// What invert() goes on from; empty for a new start. Collective.
@@ -35,9 +36,9 @@ public:
       const std::string bytes = read_bytes(file, std::size_t{1} << 40U);
       const std::size_t end = bytes.find('\n');
       const Json header = Json::parse(bytes.substr(0, end), nullptr, false);
-      const bool is_whole =
-          header.is_object() && header.value("format", Json()) == 1 &&
-          header.value("checksum", Json()) == checksum_of(std::string_view(bytes).substr(end + 1));
+      const bool is_whole = header.is_object() && header.value("format", Json()) == 1 &&
+                            header.value("checksum", Json()) ==
+                                checksum_share(std::string_view(bytes).substr(end + 1), 0);
       if (!resumes && is_whole && header.at("complete") == false)
         reject("{} is that of an unfinished inversion; add --resume to go on, or remove it",
                file.string());
@@ -62,7 +63,7 @@ public:
   void save(const std::string &checkpoint, bool is_complete) const {
     const Json header{{"format", 1},
                       {"complete", is_complete},
-                      {"checksum", checksum_of(checkpoint)},
+                      {"checksum", checksum_share(checkpoint, 0)},
                       {"labels", labels}};
     write_atomically(file, header.dump() + "\n" + checkpoint);
   }

@@ -3,13 +3,13 @@
 #include "app/simulate/shot_folders.h"
 #include "app/simulate/trace_output.h"
 #include "base/bytes.h"
+#include "base/checksum.h"
 #include "base/files.h"
 #include "formats/binary.h"
 #include "formats/traces/writers.h"
 #include "waves/wavelets/spectrum.h"
 
 #include <boost/algorithm/string/case_conv.hpp>
-#include <boost/crc.hpp>
 
 namespace tetwave::app {
 
@@ -58,7 +58,7 @@ SurveyData::SurveyData(const Job &job, const Value &key, const Discretization<3>
     for (std::size_t shot = 0; shot < sources.size(); ++shot) {
       Traces traces = read(shot, found);
       key.blame([&] { check(traces, find_file(shot).path.string(), made.setup, found); });
-      checksum = 31 * checksum + checksum_of(bytes_of(traces.values));
+      checksum = 31 * checksum + checksum_share(bytes_of(traces.values), 0);
       n_values += traces.values.size();
       if (n_values <= most_kept_values)
         kept.push_back(std::move(traces));
@@ -72,12 +72,6 @@ SurveyData::SurveyData(const Job &job, const Value &key, const Discretization<3>
   for (const Warning &warning : found)
     if (kinds.insert(warning.kind).second)
       warnings.add(warning);
-}
-
-std::uint32_t checksum_of(std::string_view bytes) {
-  boost::crc_32_type sum;
-  sum.process_bytes(bytes.data(), bytes.size());
-  return sum.checksum();
 }
 
 SurveyData::File SurveyData::find_file(std::size_t shot) const {

@@ -7,8 +7,6 @@
 
 namespace tetwave::app {
 
-std::uint32_t checksum_of(std::string_view bytes);
-
 /// The recorded traces of a job's shots. They are read when they are asked for.
 class SurveyData {
 public:
