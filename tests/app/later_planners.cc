@@ -1,6 +1,6 @@
 // A checkpoint goes on with its own mesh and scheme, whatever a release would choose anew.
 
-#include <support/simulations.h>
+#include <support/stored_traces.h>
 
 #include <base/checksum.h>
 
@@ -65,15 +65,7 @@ TEST(LaterPlanners, ACheckpointOfRelease15Resumes) {
       "tetwave simulate $SOURCE/tests/data/release-1.4/media.prm --resume --set 'Time/End time=4' "
       "2>&1");
   EXPECT_TRUE(contains(said, "Resuming at step"));
-  std::vector<double> ours = saved_traces(space);
-  std::vector<double> stored = saved_traces(space, "old");
-  ASSERT_EQ(ours.size(), stored.size());
-  // The last column is the pressure in a lossy solid, which the stored traces have without the
-  // loss. It is compared only up to the checkpoint.
-  constexpr std::size_t n_columns = 8;
-  for (std::size_t k = 11 * n_columns - 1; k < ours.size(); k += n_columns)
-    ours[k] = stored[k] = 0;
-  EXPECT_LT(relative_difference(ours, stored), 1e-9);
+  EXPECT_LT(difference_from_stored(space, "media"), 1e-9);
 }
 
 } // namespace

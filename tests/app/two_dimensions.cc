@@ -189,7 +189,7 @@ TEST(OutsideSolutions, AFullSpaceWithLoss) {
 // The file is good to about 2%. Its source is our pressure source with the wavelet -A R''.
 TEST(OutsideSolutions, ASeaFloor) {
   const std::vector<double> rows = outside_solution("fluid_solid2d");
-  std::string exact = "time,R1_velocity_x,R1_velocity_y\n";
+  std::string exact = "time,R1_x,R1_y\n";
   for (std::size_t k = 0; k < rows.size(); k += 3)
     exact += fmt::format("{},{},{}\n", rows[k] + 0.05, rows.at(k + 1), rows.at(k + 2));
   std::string wavelet;

@@ -5,6 +5,7 @@
 #include <base/text.h>
 
 #include <csignal>
+#include <support/stored_traces.h>
 
 namespace tetwave::test {
 namespace {
@@ -156,7 +157,7 @@ TEST_F(Verified, CheckpointsOfRelease14GoOnWithTheirOwnPlan) {
                             "tetwave simulate {0}.prm --resume --set 'Time/End time=4' {1}",
                             stem, verify));
       EXPECT_TRUE(contains(outcome.error, "Resuming at step"));
-      EXPECT_LT(relative_difference(saved_traces(*this), saved_traces(*this, "old")), 1e-5) << name;
+      EXPECT_LT(difference_from_stored(*this, name), 1e-5) << name;
     }
 }
 

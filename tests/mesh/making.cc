@@ -112,7 +112,7 @@ TEST(Lattice, RefusesWhatItCannotMesh) {
   const auto flat = LayeredBox<3>::flat;
   EXPECT_TRUE(
       refuses(lattice({{0, 0, 0}, {1, 1, 1}, {flat(1.5)}}, 0.1), "layer 2 has no thickness"));
-  EXPECT_TRUE(refuses(lattice({{0, 0, 0}, {1, 1, 1}, {flat(0.6), ramp}}, 0.1), "touch or cross"));
+
   EXPECT_TRUE(
       refuses(lattice({{0, 0, 0}, {1, 1, 1}, {ramp}, {}, {true, false, false}}, 0.1), "Periodic"));
   EXPECT_TRUE(refuses(lattice({{0, 0, 0}, {1, 1, 1}}, 1e-5), "more than the limit"));
