@@ -101,6 +101,7 @@ subsection Inversion
   set Data = observed
   set Grid spacing = 50
   set Iterations = 12
+  set Smoothing = 0.5
 end
 )";
   for (int k = 0; k < 6; ++k)
@@ -109,19 +110,19 @@ end
                         k + 1, 600 + 480 * std::cos(1.05 * k), 600 + 480 * std::sin(1.05 * k),
                         k % 2 == 0 ? -200 : -750, k % 3 - 1, k % 2 * 2 - 1);
   work.write("in.prm", text);
-  const std::string lens = "exp(-((x - 600)^2 + (y - 600)^2 + (z + 450)^2) / 250^2)";
+  const std::string lens = "exp(-((x - 600)^2 + (y - 600)^2 + (z + 450)^2) / 350^2)";
   work.run(fmt::format(
       "tetwave simulate in.prm --output observed --set 'Mesh/Cell size=90' --set "
       "'Material/P wave speed=3000 + 300 * {0}' --set 'Material/S wave speed=1700 + 200 * {0}'",
       lens));
-  std::cout << work.run("tetwave invert in.prm");
+  std::cout << work.run("tetwave invert in.prm --threads 1");
   for (const auto &[name, property, speed, more] :
        {std::tuple{"vp", Property::p_speed, 3000.0, 300.0},
         {"vs", Property::s_speed, 1700.0, 200.0}}) {
     const Speed truth = [speed = speed, more = more](const Coordinates<3> &x) {
       return speed + more * std::exp(-(std::pow(x[0] - 600, 2) + std::pow(x[1] - 600, 2) +
                                        std::pow(x[2] + 450, 2)) /
-                                     (250 * 250));
+                                     (350 * 350));
     };
     const Speed first = [speed = speed](const Coordinates<3> &) { return speed; };
     EXPECT_LT(share_of_error_left(name, truth, first,
