@@ -10,7 +10,7 @@ from pathlib import Path
 
 from program import Result
 
-STYLES = {"tetwave": "o-C0", "tetwave, verified": "o--C9", "release 1.4": "v-C7", "SPECFEM3D": "s-C1", "SW4": "D-C2"}
+STYLES = {"tetwave": "o-C0", "tetwave, verified": "o--C9", "release 1.4": "v-C7", "SPECFEM3D": "s-C1", "SW4": "DC2"}
 
 
 def draw(rows: list[Result], file: str) -> None:
