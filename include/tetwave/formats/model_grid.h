@@ -38,7 +38,7 @@ public:
 
   /// Slowest first.
   std::vector<Axis> axes() const;
-  /// Of each point, in the mesh. One of a section has z = 0.
+  /// Where each point of the grid lies in the mesh. In two dimensions z is 0.
   std::vector<Coordinates<3>> positions() const;
   /// Whether each point is in a fluid or in the air, by an S speed of 0.
   std::vector<bool> is_fluid() const;
@@ -46,7 +46,7 @@ public:
   /// A netCDF file on the model's own axes, which EarthModel reads. It also has the model's other
   /// properties on that grid.
   void write_model(const std::filesystem::path &file, const std::vector<double> &values) const;
-  /// The same with only the derivatives by the properties.
+  /// A netCDF file on the model's own axes, with the derivatives by the properties.
   void write_gradient(const std::filesystem::path &file, const std::vector<double> &by_entry) const;
 
 private:

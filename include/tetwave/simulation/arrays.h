@@ -25,7 +25,7 @@ template <int dim>
 struct TransducerArray {
   static constexpr unsigned max_elements = 4096;
 
-  /// Of the faces that it lies on.
+  /// The tags of the faces that the array lies on.
   std::vector<std::string> tags;
   Coordinates<dim> centre{};
   /// The next three are along the axis, and then across it.
@@ -58,7 +58,7 @@ template <int dim>
 std::vector<double> focusing_delays(const std::vector<Receiver<dim>> &elements,
                                     const Coordinates<dim> &focus, double speed);
 
-/// The same for a plane front that travels in a direction.
+/// The elements' delays for a plane front that travels in a direction. The least is 0.
 template <int dim>
 std::vector<double> steering_delays(const std::vector<Receiver<dim>> &elements,
                                     const Coordinates<dim> &direction, double speed);

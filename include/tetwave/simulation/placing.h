@@ -16,7 +16,7 @@ std::vector<std::optional<double>> surface_heights(const SimulationMesh<dim> &me
                                                    const std::vector<Coordinates<dim>> &points,
                                                    bool greatest = true);
 
-/// The same for the solids alone, which under water is the sea floor.
+/// As surface_heights(), but for the top of the solids, which under water is the sea floor.
 template <int dim>
 std::vector<std::optional<double>>
 ground_heights(const SimulationMesh<dim> &mesh, const std::vector<MaterialRegion<dim>> &materials,

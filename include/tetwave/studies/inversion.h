@@ -50,9 +50,9 @@ struct Iterate {
   /// Within the stage, from 0.
   unsigned iteration;
   double misfit;
-  /// Of the gradient, in all stages so far.
+  /// How many gradients all stages have taken so far.
   unsigned n_evaluations;
-  /// Of the mesh, without a perfectly matched layer, and of each shot.
+  /// The cells of the mesh, without a perfectly matched layer, and the steps of each shot.
   std::uint64_t n_cells;
   std::uint64_t n_steps;
 };

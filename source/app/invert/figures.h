@@ -8,7 +8,7 @@ namespace tetwave::app {
 /// For each property on a grid, a vertical section of the first model and of another, in one scale.
 void add_models(Report &report, const InverseTask &task, const std::vector<double> &values);
 
-/// The same of a gradient, without the entries that are held.
+/// For each property on a grid, a section of the gradient, without the entries that are held.
 void add_gradients(Report &report, const InverseTask &task, const std::vector<double> &by_entry);
 
 /// One shot's data beside our traces.

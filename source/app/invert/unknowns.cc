@@ -22,7 +22,7 @@ std::vector<ModelGrid::Use> uses_of_file(const Job &job) {
   return uses;
 }
 
-/// Of those that are `there`, which are in the order of ModelProperty.
+/// The properties that the keys ask for. `there` says, by ModelProperty, which the model has.
 std::vector<ModelProperty> read_properties(const Job &job, const std::array<bool, 3> &there,
                                            bool inverts) {
   const Value &key = job.keys["Inversion/Parameters"];

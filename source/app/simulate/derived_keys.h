@@ -20,7 +20,7 @@ struct DerivedKeys {
   bool has_ratios;
   /// The receiver that the spectra are divided by; nothing for the source.
   std::optional<std::size_t> reference;
-  /// Those of the response spectra.
+  /// The periods of the response spectra.
   std::vector<double> periods;
   double damping;
   /// Two corners of the focused image, or none.

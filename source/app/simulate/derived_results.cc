@@ -208,7 +208,7 @@ private:
     return Eigen::Map<const RealVector>(values.data(), length(values));
   }
 
-  /// That of a plane wave in the column's kind of motion, and else that of the wavelet alone.
+  /// The spectrum of a plane wave in the column's kind of motion, or else of the wavelet alone.
   RealVector spectrum_of_source(const TraceColumn &column) const {
     const Source<3> &source = scene.setup.sources[0];
     const double first = std::min(source.wavelet.data()->first_time, 0.0);

@@ -19,7 +19,7 @@ struct Sources {
   std::vector<Source<3>> all;
   /// A section is one, and so is each point of a CMTSOLUTION or FORCESOLUTION.
   std::vector<Shot> shots;
-  /// Those of all arrays.
+  /// The elements of all arrays.
   std::vector<Receiver<3>> elements;
 };
 
