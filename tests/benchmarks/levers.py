@@ -4,7 +4,7 @@ import math
 import time
 from collections.abc import Iterator
 
-from program import ROOT, WORK, Result, cube, finish, simulate, start
+from program import ROOT, WORK, Result, command_line, cube, finish, read_result, simulate, start
 
 POINTS = {"Source/Position": "0.1, 0.05, -0.2", "Source/Frequency": 2.5, "Receivers/Positions": "0.01, 0.02, 0.3"}
 
@@ -28,6 +28,22 @@ def improve() -> Iterator[Result]:
         per_step = improved["seconds_stepping"] / improved["steps"]
         yield {"cells": plain["cells"], "gain_in_step": improved["stable_dt"] / plain["stable_dt"],
                "cost_in_steps": (improved["seconds_setup"] - plain["seconds_setup"]) / per_step}
+
+
+def lattice_steps() -> Iterator[Result]:
+    """The stable step of acoustic ML3n32 on lattices, over that of the endless one with their least size and speed 1."""
+    size = 0.1
+    plain: Result = {"Mesh/Box": "0, 0, 0; 3, 2.6, 2", "Mesh/Cell size": size, "Time/Order": 2, "Time/End time": 0.02}
+    finish(start(command_line("dispersion", {"Methods": "ML3n32", "Time/Order": 2, "Analysis/Constants": "false"})))
+    wave = read_result("results.json")["runs"][0]["errors"][0]
+    endless = size * wave["elements_per_wavelength"] / wave["N_dt"]
+    cases: dict[str, Result] = {"a box": {}, "graded along z": {"Mesh/Cell size": f"{size} + 0.15 * z"}}
+    for ratio in (1.3, 1.73, 2, 3):
+        two = {"Mesh/Interfaces": 0.7, "Mesh/Cell size": f"1: {size}, 2: {ratio * size}"}
+        cases[f"cells {ratio} times as large beyond an interface"] = two
+        cases[f"cells and speed {ratio} times as large beyond an interface"] = two | {"Material/P wave speed": f"1: 1, 2: {ratio}"}
+    for name, keys in cases.items():
+        yield {"lattice": name, "share_of_step": round(simulate(plain | keys)["stable_dt"] / endless, 2)}
 
 
 def local_steps() -> Iterator[Result]:

@@ -9,6 +9,7 @@ from typing import Any
 
 ROOT = Path(__file__).resolve().parents[2]
 WORK = ROOT / "build" / "benchmark-results"
+PROGRAM = os.environ.get("TETWAVE_PROGRAM", str(ROOT / "build" / "tetwave"))
 ROOT_ALLOWED = {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1"}
 Result = dict[str, Any]
 
@@ -52,7 +53,7 @@ def command_line(command: str, keys: Result, threads: int = 1, folder: str = "ru
     empty = WORK / "empty.prm"
     empty.write_text("subsection Material\nend\n")
     options = ["--threads", str(threads), "--output", str(WORK / folder)]
-    return [os.environ.get("TETWAVE_PROGRAM", str(ROOT / "build" / "tetwave")), command, str(empty), *options, *settings]
+    return [PROGRAM, command, str(empty), *options, *settings]
 
 
 def read_result(name: str, folder: str = "run") -> Result:

@@ -16,7 +16,7 @@ import numpy as np
 import specfem
 import sw4
 from problems import Array, Layer, Problem, misfits, saved_traces
-from program import ROOT, Result, command_line, core_seconds, finish, start
+from program import PROGRAM, ROOT, WORK, Result, command_line, core_seconds, finish, read_result, start
 
 Runner = Callable[[Problem], tuple[float, Array]]
 MOMENT = 1e15 * np.array([[-0.7137, 0.5728, -0.171], [0.5728, 0.157, -0.4698], [-0.171, -0.4698, 0.5567]])
@@ -121,6 +121,22 @@ LOH1 = Course("LOH.1", Loh1(0.2), [0.05, 0.02, 0.015, 0.01], [0.01],
 def race() -> Iterator[Result]:
     for course in [LOH1, CUBE] + [LAYER] * ("TETWAVE_LAYERED" in os.environ):
         yield from course.run()
+
+
+def full_benchmark(name: str) -> Iterator[Result]:
+    """Runs prm/NAME.prm to its end. Release 1.4 gets it without `Verify`, which it does not know."""
+    text = (ROOT / "prm" / f"{name}.prm").read_text().replace("reference/", f"{ROOT}/prm/reference/")
+    entries = [("tetwave", PROGRAM, text)]
+    if release := os.environ.get("TETWAVE_RELEASE_1_4"):
+        entries.insert(0, ("release 1.4", release, re.sub("set Verify.*", "", text)))
+    for title, program, keys in entries:
+        (file := WORK / f"{name}.prm").write_text(keys)
+        begun = core_seconds()
+        finish(start([program, "simulate", str(file), "--threads", "1", "--output", str(WORK / FOLDER)]))
+        run = read_result("summary.json", FOLDER)
+        yield {"problem": name, "program": title, "seconds": round(core_seconds() - begun),
+               **{field: run[field] for field in ("method", "unknowns", "steps")},
+               "misfits": [round(misfit["relative_l2"], 5) for misfit in run["misfits"]]}
 
 
 def forecast(keys: Result) -> Result:

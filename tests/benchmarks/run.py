@@ -11,9 +11,9 @@ from functools import partial
 
 from accuracy import advice, ranking
 from gradients import gradient_cost, gradient_shots
-from levers import attenuation, improve, local_steps, memory, surveys
+from levers import attenuation, improve, lattice_steps, local_steps, memory, surveys
 from program import ROOT, WORK, Result, command_line, cube, finish, read_result, simulate, start
-from race import layer_cost, race
+from race import full_benchmark, layer_cost, race
 from tolerance import tolerance, verify
 
 # The two penalties share their kernels and their matrices' patterns, and so do ML3a and ML3b.
@@ -128,12 +128,15 @@ BENCHMARKS: dict[str, Callable[[], Iterator[Result]]] = {
     "precision": precision,
     "memory": memory,
     "improve": improve,
+    "lattice-steps": lattice_steps,
     "local-steps": local_steps,
     "attenuation": attenuation,
     "surveys": surveys,
     "tolerance": tolerance,
     "verify": verify,
     "race": race,
+    "loh1": partial(full_benchmark, "loh1"),
+    "loh3": partial(full_benchmark, "loh3"),
     "layer-cost": layer_cost,
     "gradient-cost": gradient_cost,
     "gradient-shots": gradient_shots,
