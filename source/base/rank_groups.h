@@ -26,7 +26,7 @@ public:
   RankGroups &operator=(const RankGroups &) = delete;
 
   const int count;
-  /// Of this rank's group, like the next.
+  /// The index and the communicator of this rank's group.
   const int index;
   MPI_Comm comm;
 };

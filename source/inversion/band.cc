@@ -29,7 +29,7 @@ Band::Band(const InverseProblem<3> &problem, const InversionSettings &settings, 
       highest_frequency(highest_frequencies(filtered(problem.start.setup().sources, frequency))[1]),
       problem(problem), frequency(frequency) {
   if (!(highest_frequency > 0))
-    reject("a gradient needs sources and receivers");
+    reject("an inversion needs a source that radiates");
   if (frequency > 0)
     data = [given = problem.data, frequency](std::size_t shot) {
       return causally_low_passed(given(shot), frequency);

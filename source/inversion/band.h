@@ -17,7 +17,7 @@ public:
 
   ShotData data;
   MisfitSettings misfit;
-  /// Of the filtered wavelets.
+  /// The highest frequency of the filtered wavelets.
   double highest_frequency = 0;
 
 private:

@@ -206,7 +206,7 @@ private:
   const double speed;
   InversionState state;
   Leg leg;
-  /// Of the leg, like the next. It is not made for evaluations that are known.
+  /// The leg's objective and least misfit. The first is not made for evaluations that are known.
   std::optional<Objective<3>> objective;
   double least_misfit = 0;
 };

@@ -4,6 +4,7 @@
 #include "base/parallel.h"
 #include "base/rank_groups.h"
 #include "inversion/entry_slopes.h"
+#include "inversion/requirements.h"
 #include "simulation/assessment.h"
 #include "simulation/boundaries/boundary_map.h"
 #include "simulation/checkpoints/plan.h"
@@ -39,8 +40,7 @@ void require_differentiable(const MeshPart &part, const SimulationSetup<3> &setu
             "sponge; take a pml, or absorbing faces");
   refuse_if(has_plane_wave(setup.sources), "plane wave");
   refuse_if(has_given_fields(setup), "initial conditions or other given fields");
-  if (setup.sources.empty() || setup.receivers.empty())
-    reject("a gradient needs sources and receivers");
+  require_sources_and_receivers(setup);
 }
 
 /// The mesh on the ranks of one group.

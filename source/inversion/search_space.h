@@ -59,7 +59,7 @@ private:
   const double first_misfit;
   const GridSmoothing smoothing;
   RealVector upper;
-  /// Of the smoothed variables; 0 for an entry that is held.
+  /// The scales of the smoothed variables; 0 for an entry that is held.
   RealVector scales;
 };
 

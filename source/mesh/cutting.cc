@@ -1,9 +1,9 @@
 #include "mesh/cutting.h"
 
+#include "base/errors.h"
 #include "mesh/improve.h"
 #include "mesh/lattice_layout.h"
 
-#include "base/errors.h"
 #include <numeric>
 #include <set>
 
@@ -127,7 +127,7 @@ private:
   struct Crossing {
     std::uint32_t near;
     std::uint32_t far;
-    /// Of the edge, from the near end.
+    /// How far along the edge it lies, from the near end.
     double share;
     Vec3 point;
   };

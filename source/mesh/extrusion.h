@@ -39,7 +39,7 @@ public:
   void finish();
 
   std::vector<Face> faces;
-  /// Of all shares.
+  /// The new cells of all shares.
   std::uint32_t n_new_cells = 0;
 
 private:

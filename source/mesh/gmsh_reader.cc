@@ -186,7 +186,7 @@ private:
       in.fail("the mesh has quadrangles (element type {}); only triangles are supported", code);
     if (const auto known = types.find(code); known != types.end())
       return known->second;
-    // Of higher order: incomplete tetrahedra, triangles, lines and tetrahedra.
+    // The types of higher order: incomplete tetrahedra, triangles, lines and tetrahedra.
     for (const auto &[first, last] :
          {std::pair{32, 33}, {42, 46}, {52, 56}, {62, 66}, {71, 75}, {79, 83}, {137, 137}})
       if (code >= first && code <= last)

@@ -1,9 +1,9 @@
 #include "mesh/lattice.h"
 
 #include "base/errors.h"
+#include "mesh/cutting.h"
 #include "mesh/octree.h"
 
-#include "mesh/cutting.h"
 #include <numeric>
 #include <unordered_map>
 

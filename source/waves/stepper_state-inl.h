@@ -2,6 +2,7 @@
 
 // The members of Stepper that take and give its state, for stepper.cc.
 
+#include "base/scaling.h"
 #include "waves/stepper.h"
 
 namespace tetwave::internal {
@@ -10,10 +11,6 @@ namespace tetwave::internal {
 inline double largest_entry(const Model &model, const Field &field) {
   const Eigen::Map<const RealVector> values(field.data(), length(field));
   return max_over(model.part.comm, field.empty() ? 0 : values.lpNorm<Eigen::Infinity>());
-}
-
-inline double power_of_two_near(double size) {
-  return size > 0 && std::isfinite(size) ? std::exp2(std::round(std::log2(size))) : 1;
 }
 
 template <typename Real>

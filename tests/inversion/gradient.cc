@@ -1,6 +1,7 @@
 // The gradient against transposes, differences and the forward solver.
 
 #include "inversion/adjoint/reversal.h"
+#include "support/simulations.h"
 #include "support/surveys.h"
 
 #include <tetwave/simulation/simulation.h>
@@ -14,12 +15,6 @@ namespace {
 
 double dot_of(const std::vector<double> &a, const std::vector<double> &b) {
   return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
-}
-
-double distance_over_size(const std::vector<double> &ours, std::vector<double> theirs) {
-  const double size = dot_of(theirs, theirs);
-  std::transform(ours.begin(), ours.end(), theirs.begin(), theirs.begin(), std::minus<>());
-  return std::sqrt(dot_of(theirs, theirs) / size);
 }
 
 /// For each property, along a random direction, at a model that is not the set-up's own.
@@ -138,7 +133,7 @@ TEST(Gradient, StepsAreThoseOfASimulation) {
     simulation.advance(simulation.n_steps());
     const Traces ours = objective.traces(survey.basis.values, 0);
     ASSERT_EQ(ours.values.size(), simulation.traces().values.size());
-    EXPECT_LT(distance_over_size(ours.values, simulation.traces().values), 1e-9)
+    EXPECT_LT(relative_difference(ours.values, simulation.traces().values), 1e-9)
         << fmt::format("{}", fmt::join(features, ", "));
   }
 }
@@ -195,7 +190,7 @@ TEST(Gradient, IsTheSameWithLittleMemoryOrADisk) {
          {ObjectiveSettings{memory}, ObjectiveSettings{memory / 3, work / "."}}) {
       const Gradient<2> found = gradient_with(settings);
       EXPECT_GT(found.n_passes, 1.2);
-      EXPECT_LT(distance_over_size(found.by_entry, whole.by_entry), 1e-11);
+      EXPECT_LT(relative_difference(found.by_entry, whole.by_entry), 1e-11);
     }
     EXPECT_TRUE(std::filesystem::is_empty(work / "."));
     EXPECT_TRUE(refuses([&] { gradient_with({100}); }, "allow more"));
@@ -237,7 +232,7 @@ TEST(Gradient, SinglePrecisionIsNearDouble) {
   };
   const std::vector<double> exact = gradient();
   features.insert("single");
-  EXPECT_LT(distance_over_size(gradient(), exact), 1e-3);
+  EXPECT_LT(relative_difference(gradient(), exact), 1e-3);
 }
 
 TEST(Gradient, RefusesWhatItCannotDifferentiate) {

@@ -2,12 +2,12 @@
 
 #include "app/invert/weights.h"
 #include "app/output/signals.h"
-
 #include "app/simulate/resolution_keys.h"
+#include "inversion/requirements.h"
+#include "studies/case_data.h"
 #include "studies/single_run.h"
 #include "waves/wavelets/spectrum.h"
 
-#include "studies/case_data.h"
 #include <csignal>
 
 namespace tetwave::app {
@@ -43,9 +43,7 @@ Parameters without_reference(Parameters parameters) {
 /// Hands on what the job has to say.
 Job &announced(Job &job, WarningLog &warnings) {
   warnings = job.keys.warnings;
-  const SimulationSetup<3> &setup = job.problem.setup();
-  if (setup.sources.empty() || setup.receivers.empty())
-    reject("a gradient needs sources and receivers");
+  require_sources_and_receivers(job.problem.setup());
   return job;
 }
 
@@ -89,7 +87,7 @@ Discretization<3> InverseTask::discretize(const Case<3> &own) const {
     bare.setup.receivers.clear();
     return Case<3>(bare);
   };
-  Request request = job.request.value_or(read_request(job.keys));
+  Request request = job.request ? *job.request : read_request(job.keys);
   request.needs_field = request.kept.local_steps = request.kept.correct_traces =
       request.kept.material_samples = true;
   Discretization<3> made =

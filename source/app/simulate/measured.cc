@@ -62,7 +62,7 @@ std::optional<Figure> draw_misfits(const TraceNames &names, const std::vector<Mi
 }
 
 std::optional<Figure> draw_both_traces(const TraceNames &names, const Verification<3> &verification,
-                                       const Misfit &worst) {
+                                       const Misfit &worst, bool is_in_si_units) {
   const Measurement<3> &found = verification.result();
   const std::vector<std::size_t> &shots = verification.shots();
   const auto shot = std::find(shots.begin(), shots.end(), worst.shot) - shots.begin();
@@ -72,8 +72,8 @@ std::optional<Figure> draw_both_traces(const TraceNames &names, const Verificati
   for (std::size_t k = 0; names.setup.quantities[k] != worst.quantity; ++k)
     first += columns[first].n_components;
   LinePlot plot{"The two runs at the worst receiver, " + names.receiver(worst),
-                {"time"},
-                {columns[first].quantity},
+                axis_in("time", is_in_si_units ? "s" : ""),
+                axis_in(columns[first].quantity, is_in_si_units ? columns[first].unit : ""),
                 {},
                 {}};
   const unsigned m = columns[first].n_components;
@@ -197,8 +197,9 @@ std::vector<std::string> add_measurement(Report &report, Json &summary, const Se
                                 runs));
   if (!measured.empty() && rank_in(MPI_COMM_WORLD) == 0) {
     report.tables.insert(report.tables.begin(), misfit_table(names, measured));
-    for (const std::optional<Figure> &figure : {draw_both_traces(names, verification, measured[0]),
-                                                draw_misfits(names, measured, job.request)})
+    for (const std::optional<Figure> &figure :
+         {draw_both_traces(names, verification, measured[0], session.is_in_si_units),
+          draw_misfits(names, measured, job.request)})
       if (figure)
         report.figures.insert(report.figures.begin(), *figure);
   }

@@ -105,7 +105,7 @@ Scene OneRun::checked_scene(const PlannedRun<3> &planned) {
   Scene made{{planned.discretization.mesh, planned.discretization.setup, job.z_is_up,
               job.model == "acoustic"},
              job};
-  made.is_in_si_units = is_in_si_units(made);
+  session.is_in_si_units = made.is_in_si_units = is_in_si_units(made);
   made.setup.n_threads = session.options.n_threads;
   if (!session.job.keys["Plane wave/Wavelengths"].empty())
     made.setup = check.emplace(made, session.warnings).launch(0);

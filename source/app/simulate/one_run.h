@@ -25,6 +25,8 @@ struct Session {
   std::optional<Verification<3>> verification = {};
   /// The time that it took to read the job and choose its first run.
   double seconds_before = 0;
+  /// As the latest run has found.
+  bool is_in_si_units = false;
 };
 
 /// What one shot of one run has given. It needs its Simulation no more.

@@ -2,6 +2,7 @@
 
 #include "base/errors.h"
 #include "base/files.h"
+#include "formats/earth.h"
 #include "formats/models/matter.h"
 #include "formats/netcdf_file.h"
 #include "inversion/model_basis.h"
@@ -20,7 +21,7 @@ Property as_property(ModelProperty property) {
   return static_cast<Property>(property);
 }
 
-/// Of the axes of a grid, those that its files have.
+/// Those axes of a grid that its files have.
 std::vector<GridAxis> axes_in_files(const Grid &grid, bool is_section) {
   std::vector<GridAxis> axes(grid.axes.begin(), grid.axes.end());
   const auto across = std::find_if(axes.begin(), axes.end(), [](const GridAxis &axis) {
@@ -177,7 +178,7 @@ ModelBasis<dim> ModelGrid::basis() const {
     made.values.insert(made.values.end(), samples.begin(), samples.end());
     made.properties.resize(made.values.size(), property);
   }
-  constexpr double metres_in_a_degree = 111195;
+
   double latitude = 0;
   for (const GridAxis &axis : grid().given().axes)
     latitude =

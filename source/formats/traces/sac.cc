@@ -1,14 +1,15 @@
 // Debian has no library for SAC, whose header is three plain arrays.
 
 #include "base/errors.h"
+#include "base/files.h"
 #include "base/simplex.h"
 #include "base/text.h"
+#include "formats/binary.h"
+#include "formats/earth.h"
 #include "formats/traces/writers.h"
 
 #include <boost/endian/conversion.hpp>
 
-#include "base/files.h"
-#include "formats/binary.h"
 #include <set>
 
 namespace tetwave::internal {
@@ -169,7 +170,7 @@ Header header_of(const Gather &gather, std::size_t channel, const std::vector<fl
     if (const std::optional<double> surface = gather.surface_elevation({}))
       header.set(Header::evdp, (*surface - geography.turn(*recording.source)[2]) / 1000);
     const Geography::Course course = geography.course(*recording.source, receiver.position);
-    constexpr double metres_in_a_degree = 111195;
+
     header.set(Header::dist, course.metres / 1000);
     header.set(Header::gcarc, course.metres / metres_in_a_degree);
     if (geography.has_axes() || geography.has_crs()) {

@@ -1,5 +1,6 @@
 #include "inversion/adjoint/shot_solver.h"
 
+#include "base/scaling.h"
 #include "inversion/adjoint/adjoint_steps.h"
 #include "inversion/adjoint/observations.h"
 #include "inversion/adjoint/reversal.h"
@@ -10,11 +11,6 @@
 namespace tetwave::internal {
 
 namespace {
-
-/// A power of two that keeps a field of about this size within single precision.
-double unit_for(double size) {
-  return size > 0 && std::isfinite(size) ? std::exp2(std::round(std::log2(size))) : 1;
-}
 
 template <typename Real>
 class ShotSolverIn : public ShotSolver {
@@ -77,7 +73,7 @@ private:
                  plan.scheme, plan.n_steps);
     if (!observations || setup.fit_points)
       observations.emplace(equation, setup, sources, terms.step, plan.n_steps);
-    forward_unit = unit_for(shot->size * terms.factor(0));
+    forward_unit = power_of_two_near(shot->size * terms.factor(0));
     forward.start(*shot->load, forward_unit);
     n_recorded = 0;
     n_passes = 0;
@@ -121,7 +117,8 @@ private:
   }
 
   void turn(const Judge &judge) {
-    adjoint_unit = unit_for(observations->transpose(judge(finite_traces()), forward_unit, slopes));
+    adjoint_unit =
+        power_of_two_near(observations->transpose(judge(finite_traces()), forward_unit, slopes));
     shot->start_adjoint(plan.settings.with_sources);
     backward->start();
     energies.fill(Field(model.layout.stride));

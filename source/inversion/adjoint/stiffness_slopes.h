@@ -124,7 +124,7 @@ private:
   /// By batch.
   std::vector<std::size_t> first_sums{0};
   std::vector<std::size_t> first_memories{0};
-  /// Of the present shot, and of those before.
+  /// The slopes of the present shot, and of those before.
   KernelArray<Real> sums;
   std::vector<double> totals;
   KernelArray<Real> memory;

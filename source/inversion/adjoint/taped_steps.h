@@ -29,7 +29,7 @@ struct StepTerms {
         dashpots(equation, scheme.step, scheme.dashpot), is_damped(dashpots.matrix.is_on),
         passed(is_damped && model.has_fluid ? model.size() : 0) {}
 
-  /// Of M^-1 A on the sum so far, in a term.
+  /// The factor of M^-1 A on the sum so far, in a term.
   double factor(unsigned term) const {
     return step * step * (term == 0 ? 1 : ratio(n_terms - term));
   }

@@ -21,7 +21,7 @@ struct Incidence {
   IncidentWave wave;
   /// The owned cells through which it comes in, as for shell_load().
   std::vector<std::size_t> shell;
-  /// Of a box around those of all ranks.
+  /// The corners of a box around those cells on all ranks.
   std::vector<Vec3> corners;
   /// About how large the unknown gets.
   double size = 0;

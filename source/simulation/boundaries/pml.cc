@@ -101,6 +101,7 @@ public:
       if (has_plane_wave(setup.sources))
         layer.sides[side].add_shell();
     }
+    layer.restrain();
     layer.first_region = regions.size();
     for (unsigned side = 0; side < 6; ++side) {
       std::vector<Vec3> offsets;
@@ -140,7 +141,7 @@ public:
   }
 
   Layer layer;
-  /// Of all ranks.
+  /// The layer's cells on all ranks.
   std::uint32_t n_cells = 0;
 
 private:

@@ -143,22 +143,22 @@ double SideSurvey::first_thickness(unsigned degree, double model, double for_the
                   std::max(0.82 * for_the_step, 0.75 * fine));
 }
 
-Layer::Side plan_side(const SideSurvey &side, const SimulationSetup<3> &setup) {
+namespace {
+
+/// Each sheet is up to `growth` times as thick as the one before.
+Layer::Side plan_sheets(const SideSurvey &side, const SimulationSetup<3> &setup, double growth) {
   const Boundaries &boundaries = setup.boundaries;
   const bool is_fitted = boundaries.pml_reflection > 0;
   PmlTask task{setup.method.degree(), side.fast / side.slow, side.hazards};
   if (is_fitted)
     task.reflection = boundaries.pml_reflection;
   const double wavelength = side.fast / (dominant_share * side.highest_frequency);
-  // Thicker sheets cost no more, and suit the long waves that get that far. And if a few fine cells
-  // at the side made a whole sheet thin, local steps would not pay. But thick cells are needles,
-  // whose own modes grow where there are hazards.
-  const bool takes_needles = !side.hazards.are_grave();
+  // If a few fine cells at the side made a whole sheet thin, local steps would not pay. But thicker
+  // cells are needles, whose own modes grow where there are hazards.
+  const double stiffness = side.hazards.are_grave() ? side.stiffest : side.stiffest_of_most;
   Layer::Side layer{side.position,
-                    side.first_thickness(task.degree,
-                                         takes_needles ? side.stiffest_of_most : side.stiffest,
-                                         wavelength / task.n_sheets()),
-                    is_fitted && takes_needles ? 1.5 : 1};
+                    side.first_thickness(task.degree, stiffness, wavelength / task.n_sheets()),
+                    growth};
   if (is_fitted && radiates(setup.sources) && !setup.receivers.empty() &&
       !has_given_fields(setup) && !has_plane_wave(setup.sources))
     task.cosine = std::max(task.cosine, least_cosine(side, setup, layer.depth_of(2)));
@@ -183,8 +183,23 @@ Layer::Side plan_side(const SideSurvey &side, const SimulationSetup<3> &setup) {
   const double count =
       std::max(std::round(boundaries.pml_refinement * usual), std::min(usual, 3.0));
   layer = in_sheets(count);
-  layer.set_profile(task.sheets(static_cast<unsigned>(count)), side.slow);
+  layer.set_profile(task, static_cast<unsigned>(count), side.slow);
   return layer;
+}
+
+} // namespace
+
+Layer::Side plan_side(const SideSurvey &side, const SimulationSetup<3> &setup) {
+  if (side.hazards.are_grave())
+    return plan_sheets(side, setup, 1);
+  if (setup.boundaries.pml_reflection == 0) {
+    Layer::Side even = plan_sheets(side, setup, 1);
+    const double shift = least_pml_shift * 2 * pi * dominant_share * side.highest_frequency;
+    if (shift == 0 || even.shift_per_rate * even.rates.back() <= shift)
+      return even;
+  }
+  // Thicker sheets cost no more, suit the long waves that get that far, and need lower rates.
+  return plan_sheets(side, setup, 1.5);
 }
 
 } // namespace tetwave::internal

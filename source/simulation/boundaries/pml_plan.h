@@ -22,7 +22,7 @@ struct SideSurvey {
   /// with the stiffness `model`.
   double first_thickness(unsigned degree, double model, double for_the_width) const;
 
-  /// Of the mesh, along the normal.
+  /// The mesh's extent along the normal.
   double width() const;
   /// The least extent, along those of these axes that lie in the side, of its slowest solids.
   double soft_thickness(const Mat3 &axes) const;
@@ -42,7 +42,7 @@ struct SideSurvey {
   // The caller sets these.
   double position = 0;
   double stiffest_anywhere = 0;
-  /// Of the sources; 0 without any.
+  /// The sources' highest frequency; 0 without any.
   double highest_frequency = 0;
   /// Whether waves may come from periodic images of the sources.
   bool is_periodic = false;

@@ -141,6 +141,7 @@ Json scheme_as_json(const Scheme &scheme) {
                                           : Json{{"axes", entries_of(scheme.layer.axes)},
                                                  {"sides", sides},
                                                  {"period", scheme.layer.period},
+                                                 {"shift", scheme.layer.shift_share},
                                                  {"first region", *scheme.layer.first_region}}},
           {"mechanisms of solids", relaxation_as_json(scheme.mechanisms.of_solids)},
           {"mechanisms of fluids", relaxation_as_json(scheme.mechanisms.of_fluids)}};
@@ -154,7 +155,8 @@ Scheme scheme_from_json(const Json &json) {
     scheme.layer = {matrix_from(layer.at("axes"), 3),
                     {},
                     layer.at("period"),
-                    layer.at("first region").get<std::uint32_t>()};
+                    layer.at("first region").get<std::uint32_t>(),
+                    layer.value("shift", least_pml_shift)};
     for (std::size_t side = 0; side < 6; ++side)
       scheme.layer.sides[side] = side_from(layer.at("sides").at(side));
   }

@@ -45,7 +45,7 @@ public:
     /// Among the cell's.
     Index node;
     double weight;
-    /// Of its first component among the entries.
+    /// Where the node's first component is among the entries.
     std::uint32_t place;
   };
   /// Adds the derivatives of left' M excess(right) by the square roots of area times impedance,

@@ -29,11 +29,12 @@ Vec3 slope_in(const Layer &layer, unsigned side, const Simplex &cell) {
 
 } // namespace
 
-void Layer::Side::set_profile(const std::vector<PmlSheet> &sheets, double slow) {
-  for (const PmlSheet &sheet : sheets) {
+void Layer::Side::set_profile(const PmlTask &task, unsigned count, double slow) {
+  for (const PmlSheet &sheet : task.sheets(count)) {
     rates.push_back(sheet.decay * slow / thickness_of(rates.size()));
     damping.push_back(sheet.damping * rates.back());
   }
+  shift_per_rate = task.shift_per_rate();
 }
 
 void Layer::Side::add_shell() {
@@ -45,6 +46,18 @@ double Layer::Side::depth_of(std::size_t sheet) const {
   const std::size_t plain = growth == 1 ? sheet : std::min(sheet, n_shells());
   return thickness * (static_cast<double>(plain) +
                       (growth == 1 ? 0 : (std::pow(growth, sheet - plain) - 1) / (growth - 1)));
+}
+
+void Layer::restrain() {
+  const double frequency = 2 * pi / period;
+  for (Side &side : sides)
+    for (std::size_t sheet = 0; sheet < side.rates.size(); ++sheet) {
+      const double needed = side.shift_per_rate * side.rates[sheet] / frequency;
+      shift_share = std::clamp(needed, shift_share, greatest_pml_shift);
+      if (needed > greatest_pml_shift)
+        for (double *rate : {&side.rates[sheet], &side.damping[sheet]})
+          *rate *= greatest_pml_shift / needed;
+    }
 }
 
 bool Layer::is_beyond(const Vec3 &x) const {
@@ -72,7 +85,7 @@ Stretching Layer::stretching(const MeshPart &part) const {
   if (!is_on())
     return {};
   const std::vector<Vec3> zeros(part.cells.size(), Vec3::Zero());
-  Stretching result{axes, pml_shift_share * 2 * pi / period, zeros};
+  Stretching result{axes, shift_share * 2 * pi / period, zeros};
   for (std::size_t cell = 0; cell < zeros.size() && first_region; ++cell)
     for_sheets(part, cell, [&](unsigned side, std::size_t sheet) {
       result.rates[cell][side / 2] = sides[side].rates[sheet];

@@ -12,8 +12,8 @@ namespace tetwave::internal {
 struct Layer {
   /// The profile is constant within each of some sheets.
   struct Side {
-    /// Gives it these sheets, for a slowest wave of this speed.
-    void set_profile(const std::vector<PmlSheet> &sheets, double slow);
+    /// Gives it this many sheets, for a slowest wave of this speed.
+    void set_profile(const PmlTask &task, unsigned count, double slow);
 
     /// Puts a sheet that is not stretched before the others, for plane waves to come in by.
     void add_shell();
@@ -27,7 +27,7 @@ struct Layer {
 
     /// Along its normal.
     double position = 0;
-    /// Of the first sheet, and how many times thicker each further one is.
+    /// The first sheet's thickness, and how many times thicker each further one is.
     double thickness = 0;
     double growth = 1;
     /// By sheet, the rates of the stretching and of the damping of solids; empty for a side without
@@ -42,9 +42,15 @@ struct Layer {
     };
     /// Without it, the damping is constant in time.
     std::optional<Rise> rise = {};
+    /// As in PmlTask.
+    double shift_per_rate = 0;
   };
 
   bool is_on() const { return period > 0; }
+
+  /// Raises the shift as far as the sides need it, and where that does not suffice lowers their
+  /// rates. It needs the period.
+  void restrain();
 
   Vec3 normal(unsigned side) const { return (side % 2 == 0 ? -1 : 1) * axes.col(side / 2); }
   /// How far a point is beyond a side.
@@ -84,6 +90,8 @@ struct Layer {
   double period = 0;
   /// If the cells were added in sheets, they are those of the regions from this one on.
   std::optional<std::uint32_t> first_region = {};
+  /// The shift of the stretching, over the angular frequency of that period.
+  double shift_share = least_pml_shift;
 };
 
 } // namespace tetwave::internal

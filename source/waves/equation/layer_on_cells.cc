@@ -61,6 +61,7 @@ LayerOnCells::LayerOnCells(const MeshPart &part, const Medium &medium, unsigned 
       lay_out(part, medium, degree, side, frequency,
               is_closed((side / 2 + 1) % 3) || is_closed((side / 2 + 2) % 3));
   }
+  layer.restrain();
 
   for (std::uint32_t face = 0; face < part.other_side.size() && medium.n_components() > 1; ++face) {
     if (part.other_side[face] != face || face % 4 < first_face(part.dim) ||
@@ -117,7 +118,7 @@ void LayerOnCells::lay_out(const MeshPart &part, const Medium &medium, unsigned 
   const auto n_sheets = static_cast<unsigned>(std::max(std::round(width * sums[0] / sums[1]), 1.0));
   own.thickness = width / n_sheets;
   const PmlTask task{degree, fast / slow, hazards};
-  own.set_profile(task.sheets(n_sheets), slow);
+  own.set_profile(task, n_sheets, slow);
   layer.period = std::max(layer.period, frequency > 0 ? 1 / frequency : 8 * own.thickness / slow);
 
   if (n_sheets < 3)

@@ -66,6 +66,12 @@ std::vector<PmlSheet> PmlTask::sheets(unsigned count) const {
   return all;
 }
 
+double PmlTask::shift_per_rate() const {
+  // Where hazards are grave, the same shift also holds down guided modes, whatever the degree.
+  const double weight = hazards.are_grave() ? 1 : std::min(std::pow(degree / 5.0, 4), 1.0);
+  return 0.008 * weight * std::pow(std::min(hazards.speed_ratio, 5.0), 2);
+}
+
 void PmlHazards::add(const Material<3> &material, double slow, double fast) {
   if (material.n_components() == 1 || material.is_fluid())
     return;

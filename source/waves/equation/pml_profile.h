@@ -6,9 +6,10 @@
 
 namespace tetwave::internal {
 
-/// The shift of the stretching, over the dominant angular frequency. Lower frequencies are absorbed
-/// less, but without it a static field would drift.
-constexpr double pml_shift_share = 0.1;
+/// The least and the greatest shift of the stretching, over the dominant angular frequency. Lower
+/// frequencies are absorbed less, but without it a static field would drift.
+constexpr double least_pml_shift = 0.1;
+constexpr double greatest_pml_shift = 0.3;
 
 /// What could make a layer unstable at a side. In a solid, any such layer lets modes grow whose
 /// energy runs against their phase: those of plates, soft layers and some anisotropic solids, and
@@ -20,8 +21,7 @@ struct PmlHazards {
   /// Whether waves are caught in a plate or a very soft layer.
   bool guides() const;
   /// Whether the waves of a softer layer grow before they leak away, as they do if the mesh is
-  /// narrow
-  /// or the ratio of P and S speeds is high.
+  /// narrow or the ratio of P and S speeds is high.
   bool leaks_slowly() const;
   /// Whether such modes may live in the first sheet.
   bool are_grave() const;
@@ -66,8 +66,14 @@ struct PmlTask {
   unsigned n_sheets() const;
   /// Its profile in this many.
   std::vector<PmlSheet> sheets(unsigned count) const;
+  /// The least shift that it needs, over its greatest rate. A solid's cells have no stiffness for
+  /// some fields when they are stretched by certain complex factors s. Such a field goes as exp(p
+  /// t), with p = rate / (s - 1) - shift, and damping hardly slows it. The real part of 1 / (s - 1)
+  /// rises with the degree and with the ratio of P and S speeds. This is a bound on it from
+  /// measured rates of growth.
+  double shift_per_rate() const;
 
-  /// Of the element.
+  /// The element's degree.
   unsigned degree = 0;
   /// The fastest wave's speed over the slowest one's.
   double speed_ratio = 1;
