@@ -16,7 +16,7 @@ import numpy as np
 import specfem
 import sw4
 from problems import Array, Layer, Problem, misfits, saved_traces
-from program import PROGRAM, ROOT, WORK, Result, command_line, core_seconds, finish, read_result, start
+from program import PROGRAM, ROOT, WORK, Result, command_line, core_seconds, finish, start
 
 Runner = Callable[[Problem], tuple[float, Array]]
 MOMENT = 1e15 * np.array([[-0.7137, 0.5728, -0.171], [0.5728, 0.157, -0.4698], [-0.171, -0.4698, 0.5567]])
@@ -123,37 +123,36 @@ def race() -> Iterator[Result]:
         yield from course.run()
 
 
-def full_benchmark(name: str) -> Iterator[Result]:
-    """Runs prm/NAME.prm to its end. Release 1.4 gets it without `Verify`, which it does not know."""
-    text = (ROOT / "prm" / f"{name}.prm").read_text().replace("reference/", f"{ROOT}/prm/reference/")
-    entries = [("tetwave", PROGRAM, text)]
-    if release := os.environ.get("TETWAVE_RELEASE_1_4"):
-        entries.insert(0, ("release 1.4", release, re.sub("set Verify.*", "", text)))
-    for title, program, keys in entries:
-        (file := WORK / f"{name}.prm").write_text(keys)
-        begun = core_seconds()
-        finish(start([program, "simulate", str(file), "--threads", "1", "--output", str(WORK / FOLDER)]))
-        run = read_result("summary.json", FOLDER)
-        yield {"problem": name, "program": title, "seconds": round(core_seconds() - begun),
-               **{field: run[field] for field in ("method", "unknowns", "steps")},
-               "misfits": [round(misfit["relative_l2"], 5) for misfit in run["misfits"]]}
-
-
-def forecast(keys: Result) -> Result:
+def forecast(command: list[str]) -> Result:
     """What `--check` says, from the time of a few whole steps."""
-    text = subprocess.run([*command_line("simulate", keys, folder=FOLDER), "--check"], check=True, text=True,
-                          stdout=subprocess.PIPE, stderr=subprocess.STDOUT).stdout
+    text = subprocess.run([*command, "--check"], check=True, text=True, stdout=subprocess.PIPE, stderr=subprocess.STDOUT).stdout
     plan = re.search(r"(\w+) on a lattice with ([\d.]+) elements", text)
     cost = re.findall(r"Expected time: ([\d.]+) (s|min|h)", text)[-1]
     assert plan
     return {"method": plan[1], "elements": plan[2], "seconds": float(cost[0]) * {"s": 1, "min": 60, "h": 3600}[cost[1]]}
 
 
+def full_size() -> Iterator[Result]:
+    """The time of the steps of prm/loh1.prm and prm/loh3.prm, in turn with release 1.4's own files if it is given.
+
+    All steps of a run cost the same, so a few are timed. `scripts/validate SlowLayered` has the misfits.
+    """
+    for name, of_release in (("loh1", []), ("loh3", ["--set", "Method=ML4n65", "--set", "Tolerance=0.02"])):
+        file = ROOT / "prm" / f"{name}.prm"
+        options = ["--threads", "1", "--output", str(WORK / FOLDER)]
+        commands = {"tetwave": [PROGRAM, "simulate", str(file), *options]}
+        if release := os.environ.get("TETWAVE_RELEASE_1_4"):
+            (older := WORK / file.name).write_text(re.sub("set (Verify|PML reflection|Reference file).*", "", file.read_text()))
+            commands["release 1.4"] = [release, "simulate", str(older), *options, *of_release]
+        rounds = [{program: forecast(command)["seconds"] for program, command in commands.items()} for _ in range(3)]
+        yield {"problem": name} | {program: sorted(seconds[program] for seconds in rounds) for program in commands}
+
+
 def layer_cost() -> Iterator[Result]:
     """The time of the steps with the layer, over that with absorbing faces on the same mesh."""
     for deviation, tolerance in ((0.2, 0.02), (0.06, 0.01)):
         keys = Loh1(deviation).keys() | ONE_RUN | {"Tolerance": tolerance}
-        layered = forecast(keys)
-        plain = forecast(keys | {"Boundary/Default": "absorbing", "Method": layered["method"],
-                                 "Mesh/Elements per wavelength": layered["elements"]})
+        layered = forecast(command_line("simulate", keys, folder=FOLDER))
+        keys |= {"Boundary/Default": "absorbing", "Method": layered["method"], "Mesh/Elements per wavelength": layered["elements"]}
+        plain = forecast(command_line("simulate", keys, folder=FOLDER))
         yield {"deviation": deviation, "ratio": round(layered["seconds"] / plain["seconds"], 2)} | layered

@@ -13,7 +13,7 @@ from accuracy import advice, ranking
 from gradients import gradient_cost, gradient_shots
 from levers import attenuation, improve, lattice_steps, local_steps, memory, surveys
 from program import ROOT, WORK, Result, command_line, cube, finish, read_result, simulate, start
-from race import full_benchmark, layer_cost, race
+from race import full_size, layer_cost, race
 from tolerance import tolerance, verify
 
 # The two penalties share their kernels and their matrices' patterns, and so do ML3a and ML3b.
@@ -135,8 +135,7 @@ BENCHMARKS: dict[str, Callable[[], Iterator[Result]]] = {
     "tolerance": tolerance,
     "verify": verify,
     "race": race,
-    "loh1": partial(full_benchmark, "loh1"),
-    "loh3": partial(full_benchmark, "loh3"),
+    "full-size": full_size,
     "layer-cost": layer_cost,
     "gradient-cost": gradient_cost,
     "gradient-shots": gradient_shots,

@@ -8,14 +8,8 @@
 
 #include <fmt/ranges.h>
 
-#include <numeric>
-
 namespace tetwave::test {
 namespace {
-
-double dot_of(const std::vector<double> &a, const std::vector<double> &b) {
-  return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
-}
 
 /// For each property, along a random direction, at a model that is not the set-up's own.
 template <int dim>
