@@ -101,7 +101,7 @@ public:
       if (has_plane_wave(setup.sources))
         layer.sides[side].add_shell();
     }
-    layer.restrain();
+    warnings = layer.restrain();
     layer.first_region = regions.size();
     for (unsigned side = 0; side < 6; ++side) {
       std::vector<Vec3> offsets;
@@ -130,6 +130,7 @@ public:
           "It is damped throughout where it ends a plate, a soft layer or an anisotropic solid, "
           "and so reflects more there: a percent or so of P waves, and more of those that graze "
           "it.");
+    mesh.warnings.insert(mesh.warnings.end(), warnings.begin(), warnings.end());
     if (worst_backward > 1e-3)
       mesh.warnings.push_back(
           {"anisotropic-pml",
@@ -164,6 +165,7 @@ private:
   }
 
   const std::array<double, 2> frequencies;
+  Warnings warnings;
   bool has_grave_hazards = false;
   double worst_backward = 0;
 };

@@ -1,5 +1,7 @@
 #include "waves/equation/layer.h"
 
+#include "base/text.h"
+
 namespace tetwave::internal {
 
 namespace {
@@ -35,6 +37,7 @@ void Layer::Side::set_profile(const PmlTask &task, unsigned count, double slow) 
     damping.push_back(sheet.damping * rates.back());
   }
   shift_per_rate = task.shift_per_rate();
+  fast = task.speed_ratio * slow;
 }
 
 void Layer::Side::add_shell() {
@@ -48,9 +51,13 @@ double Layer::Side::depth_of(std::size_t sheet) const {
                       (growth == 1 ? 0 : (std::pow(growth, sheet - plain) - 1) / (growth - 1)));
 }
 
-void Layer::restrain() {
+Warnings Layer::restrain() {
   const double frequency = 2 * pi / period;
-  for (Side &side : sides)
+  double worst_echo = 0;
+  for (Side &side : sides) {
+    if (side.shift_per_rate == 0)
+      continue;
+    const double before = stretch_at(side, side.width());
     for (std::size_t sheet = 0; sheet < side.rates.size(); ++sheet) {
       const double needed = side.shift_per_rate * side.rates[sheet] / frequency;
       shift_share = std::clamp(needed, shift_share, greatest_pml_shift);
@@ -58,6 +65,17 @@ void Layer::restrain() {
         for (double *rate : {&side.rates[sheet], &side.damping[sheet]})
           *rate *= greatest_pml_shift / needed;
     }
+    // At 60 degrees, the way there and back weakens a wave as one straight way does.
+    if (const double after = stretch_at(side, side.width()); after < 0.7 * before)
+      worst_echo = std::max(worst_echo, std::exp(-after / side.fast));
+  }
+  if (worst_echo < 0.03)
+    return {};
+  return {{"weakened-pml",
+           fmt::format("The perfectly matched layer is weakened to keep it stable, and may send "
+                       "back {} of a P wave at 60 degrees. Make it thicker, or if the sources' "
+                       "frequencies differ widely, give each its own run.",
+                       describe_share(worst_echo))}};
 }
 
 bool Layer::is_beyond(const Vec3 &x) const {

@@ -3,6 +3,7 @@
 #include "space/model.h"
 #include "waves/equation/pml_profile.h"
 
+#include <tetwave/base/warning.h>
 #include <tetwave/simulation/points.h>
 
 namespace tetwave::internal {
@@ -42,15 +43,16 @@ struct Layer {
     };
     /// Without it, the damping is constant in time.
     std::optional<Rise> rise = {};
-    /// As in PmlTask.
+    /// As in PmlTask, and the speed of the fastest wave. Only restrain() needs them.
     double shift_per_rate = 0;
+    double fast = 0;
   };
 
   bool is_on() const { return period > 0; }
 
   /// Raises the shift as far as the sides need it, and where that does not suffice lowers their
-  /// rates. It needs the period.
-  void restrain();
+  /// rates. It needs the period, and warns if that leaves a side too weak.
+  Warnings restrain();
 
   Vec3 normal(unsigned side) const { return (side % 2 == 0 ? -1 : 1) * axes.col(side / 2); }
   /// How far a point is beyond a side.

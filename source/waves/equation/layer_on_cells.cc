@@ -61,7 +61,8 @@ LayerOnCells::LayerOnCells(const MeshPart &part, const Medium &medium, unsigned 
       lay_out(part, medium, degree, side, frequency,
               is_closed((side / 2 + 1) % 3) || is_closed((side / 2 + 2) % 3));
   }
-  layer.restrain();
+  for (const Warning &warning : layer.restrain())
+    warnings.push_back(warning);
 
   for (std::uint32_t face = 0; face < part.other_side.size() && medium.n_components() > 1; ++face) {
     if (part.other_side[face] != face || face % 4 < first_face(part.dim) ||
