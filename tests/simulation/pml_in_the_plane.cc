@@ -1,5 +1,6 @@
 // The stability of the perfectly matched layer on triangles, where many long runs are cheap.
 
+#include <support/checks.h>
 #include <support/media.h>
 #include <support/random_media.h>
 
