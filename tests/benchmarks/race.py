@@ -133,17 +133,18 @@ def forecast(command: list[str]) -> Result:
 
 
 def full_size() -> Iterator[Result]:
-    """The time of the steps of prm/loh1.prm and prm/loh3.prm, in turn with release 1.4's own files if it is given.
+    """The time of the steps of prm/loh1.prm and prm/loh3.prm, in turn with release 1.4 if that is given.
 
     All steps of a run cost the same, so a few are timed. `scripts/validate SlowLayered` has the misfits.
     """
-    for name, of_release in (("loh1", []), ("loh3", ["--set", "Method=ML4n65", "--set", "Tolerance=0.02"])):
+    for name in ("loh1", "loh3"):
         file = ROOT / "prm" / f"{name}.prm"
         options = ["--threads", "1", "--output", str(WORK / FOLDER)]
         commands = {"tetwave": [PROGRAM, "simulate", str(file), *options]}
         if release := os.environ.get("TETWAVE_RELEASE_1_4"):
+            # Without these keys, it is the file of that release.
             (older := WORK / file.name).write_text(re.sub("set (Verify|PML reflection|Reference file).*", "", file.read_text()))
-            commands["release 1.4"] = [release, "simulate", str(older), *options, *of_release]
+            commands["release 1.4"] = [release, "simulate", str(older), *options]
         rounds = [{program: forecast(command)["seconds"] for program, command in commands.items()} for _ in range(3)]
         yield {"problem": name} | {program: sorted(seconds[program] for seconds in rounds) for program in commands}
 

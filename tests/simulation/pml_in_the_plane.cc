@@ -4,6 +4,8 @@
 #include <support/media.h>
 #include <support/random_media.h>
 
+#include <tetwave/simulation/planning.h>
+
 namespace tetwave::test {
 namespace {
 
