@@ -25,17 +25,13 @@ void expect_found_again(const std::string &folder) {
     const internal::RealVector expected =
         internal::weights_of(ElementDefinition<dim>(name).data().nodes);
     double nearest = 1;
-    bool is_of_a_family = false;
     for (const DesignedElement &found : design_elements(pattern))
-      if (const double distance =
-              (internal::weights_of(
-                   ElementDefinition<dim>::from_text(found.text, "").data().nodes) -
-               expected)
-                  .norm();
-          distance < nearest)
-        std::tie(nearest, is_of_a_family) = std::pair{distance, found.n_free_parameters > 0};
-    // The conditions fix no free parameter, so it keeps the round-off of the search.
-    EXPECT_LT(nearest, is_of_a_family ? 1e-10 : 1e-13) << name;
+      nearest = std::min(
+          nearest,
+          (internal::weights_of(ElementDefinition<dim>::from_text(found.text, "").data().nodes) -
+           expected)
+              .norm());
+    EXPECT_LT(nearest, 1e-13) << name;
   }
 }
 

@@ -181,14 +181,7 @@ def rotation(case: Case) -> Finding:
     # The axes can decide how a layer's prisms are cut, and in an anisotropic solid how wide it is. Such
     # meshes differ by their error, which is small with an accurate method.
     accurate = replace(case.problem, method="ML4n65", step=0)
-    limit = 0.02
-    for refinement in (1, 2):  # the second is for gradients beside the layer, which converge more slowly
-        more = ("--set", f"Mesh/Refinement={refinement}")
-        found = difference(case.run(f"turned finely {refinement}", accurate, frame, more=more),
-                           case.run(f"finely {refinement}", accurate, more=more))
-        if found <= limit:
-            break
-    return found, limit
+    return difference(case.run("turned finely", accurate, frame), case.run("finely", accurate)), 0.02
 
 
 def reciprocity(case: Case) -> Finding:
