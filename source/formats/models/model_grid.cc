@@ -21,7 +21,7 @@ Property as_property(ModelProperty property) {
   return static_cast<Property>(property);
 }
 
-/// Those axes of a grid that its files have.
+/// A grid's axes as a model file has them. A section's file lacks the axis across it.
 std::vector<GridAxis> axes_in_files(const Grid &grid, bool is_section) {
   std::vector<GridAxis> axes(grid.axes.begin(), grid.axes.end());
   const auto across = std::find_if(axes.begin(), axes.end(), [](const GridAxis &axis) {
